@@ -1,0 +1,1 @@
+"""From a site and its sizes to an audited Dispatch."""

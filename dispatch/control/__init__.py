@@ -1,0 +1,1 @@
+"""The closed-loop controllers and the plant that they drive."""

@@ -1,0 +1,37 @@
+"""Faults in what the user wrote, each with its place and its remedy."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing to mend: `path` names the input, and `place` is its file and line once known."""
+
+    path: str
+    message: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        what = f"{self.path}: {self.message}" if self.path else self.message
+        return f"{self.place}  {what}" if self.place else what
+
+
+class InputError(Exception):
+    """The input cannot be used; `faults` holds every reason found."""
+
+    def __init__(self, faults: Iterable[Fault] | Fault) -> None:
+        self.faults = (faults,) if isinstance(faults, Fault) else tuple(dict.fromkeys(faults))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    choices = {choice.lower(): choice for choice in known}
+    if nearest := get_close_matches(str(word).lower(), choices, n=1):
+        return f'Did you mean "{choices[nearest[0]]}"?'
+    return f"Choose from: {', '.join(choices.values())}." if choices else "None is defined."

@@ -1,0 +1,155 @@
+"""Batteries and hydrogen tanks."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidatorFunctionWrapHandler, field_validator, model_validator
+
+from inputs.schema.component import Component, OnElectricBus, OnHydrogenBus, Port
+from inputs.schema.fields import (
+    Efficiency,
+    Energy,
+    EnergyPrice,
+    Fraction,
+    Hydrogen,
+    HydrogenFlow,
+    Location,
+    PowerOrRate,
+    PowerPrice,
+    Reads,
+    Section,
+    Wants,
+    faults_at,
+)
+from inputs.schema.money import EnergyAsset, HydrogenAsset
+from inputs.units import ENERGY, MASS, NUMBER, RATE
+
+
+class Store(Component):
+    """The keys that every store shares."""
+
+    min_level: Fraction = 0.0
+    """The lowest level, as a share of size."""
+    max_level: Fraction = 1.0
+    """The highest level."""
+    start_level: Fraction | None = None
+    """The level at the start. Left out, the optimiser picks it."""
+    end_level: Fraction | Literal["free"] | None = None
+    """The level at the end. Left out, it equals the start; `free` is anywhere."""
+    min_end_level: Fraction | None = None
+    """A floor under a free `end_level`."""
+    self_discharge: Annotated[float, Reads(RATE, Wants("a loss an hour (1 %/h)", most=1))] = 0.0
+    """The share of the level that is lost."""
+
+    @field_validator("end_level", mode="wrap")
+    @classmethod
+    def _level_or_free(cls, raw: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(raw)
+        except ValueError:
+            raise ValueError(f'"{raw}" is no level. Give a fraction up to 100 % (50 %), or free.') from None
+
+    @model_validator(mode="after")
+    def _levels_fit(self) -> Self:
+        if self.min_level > self.max_level:
+            raise faults_at([(("min_level",), "this is above max_level. Lower it.")])
+        allowed = f"from min_level to max_level, {self.min_level * 100:g} to {self.max_level * 100:g} %"
+        faults: list[tuple[Location, str]] = [
+            ((key,), f"{level * 100:g} % is out of range. Give a level {allowed}.")
+            for key in ("start_level", "end_level", "min_end_level")
+            if isinstance(level := getattr(self, key), float)
+            and not self.min_level <= level <= self.max_level
+        ]
+        if self.end_level == "free" and self.start_level is None:
+            faults.append(
+                (("end_level",), "a free end needs a start_level, or the store starts full for nothing.")
+            )
+        if self.min_end_level is not None and self.end_level != "free":
+            faults.append((("min_end_level",), 'this needs "end_level: free".'))
+        if faults:
+            raise faults_at(faults)
+        return self
+
+
+class Taper(Section):
+    """A lower power near full and near empty."""
+
+    band: Fraction
+    """How near to `max_level` (charging) or `min_level` (discharging) a step must end, as a share of size."""
+    power: PowerOrRate
+    """The power allowed in those steps."""
+
+
+class Battery(EnergyAsset, Store, OnElectricBus):
+    """A store of electricity. It never charges and discharges at once."""
+
+    size_key = "size_kwh"
+    exclusive_flows = ("charge", "discharge")
+
+    type: Literal["battery"]
+    size: Energy
+    """Nominal energy."""
+    power: PowerOrRate | None = None
+    """The most power at the bus, either way."""
+    charge_power: PowerOrRate | None = None
+    """A lower limit on charging alone."""
+    discharge_power: PowerOrRate | None = None
+    """A lower limit on discharging alone."""
+    power_capex: PowerPrice = 0.0
+    """Investment per unit of `power`."""
+    charge_efficiency: Efficiency = 1.0
+    """The share of the charge that is stored."""
+    discharge_efficiency: Efficiency = 1.0
+    """The share of what leaves the store that reaches the bus."""
+    charge_wear: EnergyPrice | None = None
+    """A steering cost on energy charged."""
+    discharge_wear: EnergyPrice | None = None
+    """A steering cost on energy discharged. With neither wear given, it follows from `cycle_life`."""
+    cycle_life: Annotated[float, Reads(NUMBER, Wants("a number of cycles (3500)", zero=False))] | None = None
+    """Cycles until it is replaced; a cycle is a discharge of `size` at the bus."""
+    taper: Taper | None = None
+    """A lower power near full and near empty."""
+
+    @model_validator(mode="after")
+    def _priced_power_is_given(self) -> Self:
+        if self.power_capex and self.power is None:
+            raise faults_at([(("power_capex",), 'this prices "power". Give that too (10 MW, or 0.5 /h).')])
+        return self
+
+    @property
+    def power_kw(self) -> float | None:
+        return None if self.power is None else float(self.power.at(self.size))
+
+    @property
+    def total_capex(self) -> float:
+        return super().total_capex + (self.power_capex * (self.power_kw or 0.0) if self.size > 0 else 0.0)
+
+    @property
+    def has_capex(self) -> bool:
+        return super().has_capex or self.power_capex > 0
+
+    def ports(self) -> tuple[Port, ...]:
+        return (self.electric_port(feeds=True, draws=True),)
+
+    def cautions(self) -> tuple[str, ...]:
+        if self.charge_efficiency == self.discharge_efficiency == 1:
+            return ("is lossless. Real batteries are not: set charge_efficiency and discharge_efficiency.",)
+        return ()
+
+
+class Tank(HydrogenAsset, Store, OnHydrogenBus, OnElectricBus):
+    """A store of hydrogen."""
+
+    size_key = "size_kg"
+    exclusive_flows = ("fill", "draw")
+
+    type: Literal["tank"]
+    size: Hydrogen
+    """Nominal content."""
+    max_flow: HydrogenFlow | None = None
+    """The most that goes in or out."""
+    compression: Annotated[float, Reads(ENERGY / MASS, Wants("an energy per mass (2 kWh/kg)"))] = 0.0
+    """Electricity for each kg put in, drawn from `node`."""
+
+    def ports(self) -> tuple[Port, ...]:
+        compressor = (self.electric_port(draws=True),) if self.compression else ()
+        return (self.hydrogen_port(feeds=True, draws=True), *compressor)

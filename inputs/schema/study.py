@@ -1,0 +1,88 @@
+"""A whole study file."""
+
+import re
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator
+
+from inputs.errors import suggest
+from inputs.schema.component import Component
+from inputs.schema.converters import Electrolyzer, FuelCell, Generator
+from inputs.schema.dispatch import DispatchSettings
+from inputs.schema.fields import Section, faults_at
+from inputs.schema.finance import Finance
+from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply, RenewableHydrogen
+from inputs.schema.network import EvCharging, Grid, Link, Load, Renewable
+from inputs.schema.series import SeriesSpec
+from inputs.schema.sizing import Sizing
+from inputs.schema.storage import Battery, Tank
+from inputs.schema.time import Time
+
+COMPONENT_CLASSES: tuple[type[Component], ...] = (
+    Renewable,
+    Load,
+    Grid,
+    Battery,
+    Tank,
+    Electrolyzer,
+    FuelCell,
+    Generator,
+    HydrogenSale,
+    HydrogenSupply,
+    HydrogenLoad,
+    Link,
+    EvCharging,
+)
+COMPONENT_TYPES = {
+    name: schema for schema in COMPONENT_CLASSES for name in get_args(schema.model_fields["type"].annotation)
+}
+
+
+def _by_type(raw: Any, handler: Any, info: ValidationInfo) -> Component:
+    if not isinstance(raw, dict):
+        raise ValueError("a component needs keys and values, such as {type: pv, size: 10 kW, profile: sun}.")
+    if (kind := str(raw.get("type"))) not in COMPONENT_TYPES:
+        problem = f'"{kind}" is no component type' if "type" in raw else "this key is required"
+        raise faults_at([(("type",), f"{problem}. {suggest(raw.get('type', ''), COMPONENT_TYPES)}")])
+    return COMPONENT_TYPES[kind].model_validate(raw, context=info.context)
+
+
+def _currency(code: str) -> str:
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise ValueError(f'"{code}" is no currency code. Give three capitals, such as EUR or USD.')
+    return code
+
+
+class StudySpec(Section):
+    """The top level of a study file."""
+
+    format: Literal[1]
+    """The version of this format."""
+    name: str = "Study"
+    """The title of the reports."""
+    currency: Annotated[str, AfterValidator(_currency)] = "EUR"
+    """An ISO currency code."""
+    time: Time = Time()
+    """The time axis."""
+    series: dict[str, SeriesSpec] = Field(default_factory=dict)
+    """Time series, by name."""
+    components: dict[str, Annotated[SerializeAsAny[Component], WrapValidator(_by_type)]] = Field(
+        default_factory=dict
+    )
+    """The parts of the site, by name."""
+    never_together: tuple[Annotated[tuple[str, ...], Field(min_length=2)], ...] = ()
+    """Lists of units and flows, of which at most one is active in any step."""
+    renewable_hydrogen: RenewableHydrogen | None = None
+    """The rule by which hydrogen counts as renewable."""
+    dispatch: DispatchSettings = DispatchSettings()
+    """How the dispatch is solved."""
+    finance: Finance | None = None
+    """The terms of the investment."""
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named sets of `path: value` overrides."""
+    sizing: Sizing | None = None
+    """The sizes to try."""
+    sensitivity: dict[str, Any] | None = None
+    """Inputs to vary one or two at a time."""
+    validation: dict[str, Any] | None = None
+    """Closed-loop checks of the best designs."""

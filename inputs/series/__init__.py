@@ -1,0 +1,1 @@
+"""Time series from files, on the study's axis."""

@@ -1,0 +1,82 @@
+"""Puts a signal on the time axis, in the unit of its key."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from inputs import tariffs, units
+from inputs.axis import Floats, TimeAxis
+from inputs.errors import suggest
+from inputs.schema.signals import Signal, Varies
+from inputs.series.series import Series
+from inputs.units import ENERGY, MASS, NUMBER, TIME, Dimension, Quantity
+
+_BARE_ZERO = Quantity(0.0, NUMBER)
+
+
+def _shared_dimension(quantities: list[Quantity]) -> Dimension:
+    dimensions = {quantity.dimension for quantity in quantities if quantity != _BARE_ZERO}
+    if len(dimensions) > 1:
+        raise ValueError("the bands are in different kinds of unit. Give each the same kind.")
+    return dimensions.pop() if dimensions else NUMBER
+
+
+def _source(signal: Signal, axis: TimeAxis, series: Mapping[str, Series]) -> tuple[Floats, Dimension]:
+    if signal.value is not None:
+        return np.full(axis.steps, signal.value.value), signal.value.dimension
+    if signal.series is not None:
+        if signal.series not in series:
+            raise ValueError(f'"{signal.series}" is not a series. {suggest(signal.series, series)}')
+        return series[signal.series].values, series[signal.series].dimension
+    if signal.values is not None:
+        if len(signal.values) != axis.steps:
+            raise ValueError(f"it has {len(signal.values)} values for {axis.steps} steps. Give one a step.")
+        unit = signal.unit or Quantity(1.0, NUMBER)
+        values = np.array(signal.values, dtype=float) * unit.value
+        if unit.dimension in (ENERGY, MASS) and signal.times is None:
+            return values / axis.step_h, unit.dimension / TIME
+        return values, unit.dimension
+    if isinstance(signal.bands, tuple):
+        if not signal.bands:
+            raise ValueError("the list of bands is empty. Give at least one.")
+        dimension = _shared_dimension([band.value for band in signal.bands])
+        return tariffs.band_values(axis, signal.bands), dimension
+    prices = [price for price in (signal.F1, signal.F2, signal.F3) if price is not None]
+    return tariffs.arera_values(axis, *(price.value for price in prices)), _shared_dimension(prices)
+
+
+def _refusal(signal: Signal, dimension: Dimension, kind: Varies, currency: str) -> ValueError:
+    wanted = kind.wants.text.replace("EUR", currency)
+    subject = f'series "{signal.series}"' if signal.series else "this"
+    if dimension != NUMBER:
+        return ValueError(f"{subject} gives {units.describe(dimension)}. Give {wanted}.")
+    remedy = f": set series.{signal.series}.unit, or scale it with times" if signal.series else ""
+    return ValueError(f"{subject} has no unit. Give {wanted}{remedy}.")
+
+
+def resolve(
+    signal: Signal, kind: Varies, axis: TimeAxis, series: Mapping[str, Series], currency: str
+) -> tuple[Floats, Dimension]:
+    """One value a step, and the dimension in which it was given. Raises ValueError with the remedy."""
+    values, dimension = _source(signal, axis, series)
+    if signal.times is not None:
+        values, dimension = values * signal.times.value, dimension * signal.times.dimension
+    plus = signal.plus if signal.plus != _BARE_ZERO else None
+    if dimension == NUMBER and not np.any(np.nan_to_num(values)):
+        dimension = plus.dimension if plus else next(iter(kind.accepted))
+    if dimension not in kind.accepted:
+        raise _refusal(signal, dimension, kind, currency)
+    values = values * kind.accepted[dimension]
+    if plus is not None:
+        convertible = plus.dimension in kind.accepted and len(set(kind.accepted.values())) > 1
+        if plus.dimension != dimension and not convertible:
+            raise ValueError(f"plus is {units.describe(plus.dimension)}. Give {units.describe(dimension)}.")
+        values = values + plus.value * kind.accepted[plus.dimension]
+    values = values * signal.scale
+    if not kind.gaps and (empty := np.flatnonzero(np.isnan(values))).size:
+        remedy = "Add a last band with only a value" if signal.bands else "Give one in every step"
+        raise ValueError(f"it has no value {axis.when(int(empty[0]))}. {remedy}.")
+    if kind.wants.least == 0 and (negative := np.flatnonzero(values < 0)).size:
+        first = int(negative[0])
+        raise ValueError(f"it is negative ({values[first]:g}) {axis.when(first)}. Give zero or more.")
+    return values, dimension

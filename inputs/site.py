@@ -1,0 +1,69 @@
+"""The physical and commercial site: all that a dispatch needs to know."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from inputs.axis import Floats, TimeAxis
+from inputs.schema.component import Carrier, Component
+from inputs.schema.dispatch import DispatchSettings
+from inputs.schema.hydrogen import RenewableHydrogen
+
+
+@dataclass(frozen=True)
+class Site:
+    """Components with their signals on one axis. Each `with_` method returns a changed copy."""
+
+    axis: TimeAxis
+    components: Mapping[str, Component]
+    signals: Mapping[str, Floats]
+    """One value a step, by path (`grid.import_price`). A signal that was left out is absent."""
+    never_together: tuple[tuple[str, ...], ...] = ()
+    renewable_hydrogen: RenewableHydrogen | None = None
+    settings: DispatchSettings = field(default_factory=DispatchSettings)
+    health: Mapping[str, float] = field(default_factory=dict)
+    """What ageing has left of a component, where less than 1: of a renewable's output, a store's
+    capacity, or a unit's or a link's efficiency."""
+
+    @property
+    def buses(self) -> dict[str, Carrier]:
+        return {port.bus: port.carrier for spec in self.components.values() for port in spec.ports()}
+
+    def with_signals(self, signals: Mapping[str, Floats]) -> "Site":
+        return replace(self, signals={**self.signals, **signals})
+
+    def with_component(self, name: str, **keys: Any) -> "Site":
+        """With some keys of one component replaced by values in base units, unchecked."""
+        changed = self.components[name].model_copy(update=keys)
+        return replace(self, components={**self.components, name: changed})
+
+    def with_settings(self, **keys: Any) -> "Site":
+        return replace(self, settings=self.settings.model_copy(update=keys))
+
+    def without(self, names: Collection[str]) -> "Site":
+        """Without these components and the rules that name them."""
+        rules = (
+            tuple(flow for flow in rule if self.owner(flow)[0] not in names) for rule in self.never_together
+        )
+        return replace(
+            self,
+            components={name: spec for name, spec in self.components.items() if name not in names},
+            signals={
+                path: values for path, values in self.signals.items() if self.owner(path)[0] not in names
+            },
+            never_together=tuple(rule for rule in rules if len(rule) > 1),
+        )
+
+    def window(self, first: int, steps: int) -> "Site":
+        """Some steps of the span. Start and end levels and initial states stay as the study gave them."""
+        if first < 0 or first + steps > self.axis.steps:
+            raise IndexError(f"steps {first} to {first + steps} are outside the span")
+        signals = {path: values[first : first + steps] for path, values in self.signals.items()}
+        return replace(self, axis=self.axis.window(first, steps), signals=signals)
+
+    def owner(self, path: str) -> tuple[str, str]:
+        """The component and the key or flow in a name such as `battery.charge`; "" for a bare component."""
+        if path in self.components:
+            return path, ""
+        name, _, key = path.rpartition(".")
+        return name, key

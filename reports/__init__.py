@@ -1,0 +1,1 @@
+"""From results to the results folder, the workbook and the web page."""

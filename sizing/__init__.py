@@ -1,0 +1,1 @@
+"""The outer loops: sweep, search, sensitivity, risk and validation."""
