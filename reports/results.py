@@ -1,0 +1,44 @@
+"""Everything that a command found: what the results folder stores and the reports show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dispatch.result import Dispatch
+from inputs.axis import TimeAxis
+from inputs.schema.money import Asset
+from inputs.study import Study
+
+
+@dataclass(frozen=True)
+class Results:
+    """A study and the outcome of each stage that ran. Nothing here needs the study's input files."""
+
+    version: str
+    """Of the hysize that computed them."""
+    command: str
+    study: Study
+    """At the reported design: after a sizing, the best one."""
+    warnings: tuple[str, ...] = ()
+    """Of the study and of every stage, each said once."""
+    dispatch: Dispatch | None = None
+
+    @property
+    def name(self) -> str:
+        return self.study.spec.name
+
+    @property
+    def currency(self) -> str:
+        return self.study.spec.currency
+
+    @property
+    def axis(self) -> TimeAxis:
+        return self.study.site.axis
+
+    @property
+    def design(self) -> Mapping[str, Mapping[str, float]]:
+        """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
+        return {
+            name: {component.size_key: component.size}
+            for name, component in self.study.spec.components.items()
+            if isinstance(component, Asset) and component.size_key
+        }
