@@ -35,3 +35,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if nearest := get_close_matches(str(word).lower(), choices, n=1):
         return f'Did you mean "{choices[nearest[0]]}"?'
     return f"Choose from: {', '.join(choices.values())}." if choices else "None is defined."
+
+
+class FetchError(Exception):
+    """A data service cannot be reached or gave no usable answer; the message says what to do."""

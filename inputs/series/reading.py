@@ -26,9 +26,10 @@ def read_all(
 
 def read_on(axis: TimeAxis, name: str, spec: SeriesSpec, folder: Path, currency: str) -> Series:
     """One series on any axis. Raises InputError."""
-    table = pd.read_csv(folder / spec.file)
+    table = pd.read_csv(folder / spec.file, comment="#")
     values = table[spec.column]
     if "time" in table:
         values = values.set_axis(pd.to_datetime(table["time"], utc=True)).reindex(axis.stamps, method="ffill")
     unit = units.parse_unit(spec.unit or "", currency)
-    return Series(name, values.to_numpy(float) * unit.value, unit.dimension, spec.file, "table")
+    values = values.to_numpy(float) * unit.value
+    return Series(name=name, values=values, dimension=unit.dimension, source=spec.file, format="table")
