@@ -31,6 +31,8 @@ class Study:
     site: Site
     as_written: StudySpec
     """The study before any `with_changes`. It settles what belongs to the baseline."""
+    origin: Document
+    """What `as_written` was read from."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -44,7 +46,8 @@ class Study:
         """The study with each path set to a value written as in the file. Raises InputError."""
         if not changes:
             return self
-        return replace(_build(paths.changed(self.document, changes, place), self), as_written=self.as_written)
+        changed = _build(paths.changed(self.document, changes, place), self)
+        return replace(changed, as_written=self.as_written, origin=self.origin)
 
     def in_scenario(self, name: str) -> "Study":
         """The study as if it had been written with a scenario's overrides."""
@@ -141,6 +144,17 @@ def _build(document: Document, earlier: Study | None = None) -> Study:
     elif ("time",) not in broken:
         axis, series, series_faults = read_all(spec.series, spec.time, document.folder, spec.currency)
         faults += series_faults
+    return _assemble(document, spec, axis, series, faults, broken)
+
+
+def _assemble(
+    document: Document,
+    spec: StudySpec,
+    axis: TimeAxis | None,
+    series: Mapping[str, Series],
+    faults: list[Fault],
+    broken: set[Keys],
+) -> Study:
     resolved: dict[str, Floats] = {}
     if axis is not None and ("series",) not in broken:
         unread = {*spec.series, *(keys[-1] for keys in broken if keys[:1] == ("series",))} - set(series)
@@ -151,7 +165,16 @@ def _build(document: Document, earlier: Study | None = None) -> Study:
     if faults or axis is None:
         raise InputError(_placed(document, fault) for fault in faults)
     site = Site(axis, spec.components, resolved, spec.never_together, spec.renewable_hydrogen, spec.dispatch)
-    return Study(document, spec, series, site, spec)
+    return Study(document, spec, series, site, spec, document)
+
+
+def restore_study(
+    document: Document, origin: Document, axis: TimeAxis, series: Mapping[str, Series]
+) -> Study:
+    """A stored study, without reading its files again."""
+    spec, faults, broken = _validate(document)
+    study = _assemble(document, spec, axis, series, faults, broken)
+    return replace(study, as_written=_validate(origin)[0], origin=origin)
 
 
 def _with_scenario(document: Document, name: str) -> Document:
