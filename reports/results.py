@@ -7,6 +7,10 @@ from dispatch.result import Dispatch
 from inputs.axis import TimeAxis
 from inputs.schema.money import Asset
 from inputs.study import Study
+from sizing.results import RiskResult, SensitivityResult, SizingResult
+
+FORMAT = 1
+"""Of the results folder."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,9 @@ class Results:
     warnings: tuple[str, ...] = ()
     """Of the study and of every stage, each said once."""
     dispatch: Dispatch | None = None
+    sizing: SizingResult | None = None
+    sensitivity: SensitivityResult | None = None
+    risk: RiskResult | None = None
 
     @property
     def name(self) -> str:
