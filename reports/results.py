@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dispatch.result import Dispatch
+from economics.result import Economics
 from inputs.axis import TimeAxis
 from inputs.schema.money import Asset
 from inputs.study import Study
@@ -25,6 +26,7 @@ class Results:
     warnings: tuple[str, ...] = ()
     """Of the study and of every stage, each said once."""
     dispatch: Dispatch | None = None
+    economics: Economics | None = None
     sizing: SizingResult | None = None
     sensitivity: SensitivityResult | None = None
     risk: RiskResult | None = None
