@@ -1,0 +1,151 @@
+"""Runs the cases of a job wherever the user asked, and stores each as it finishes."""
+
+import os
+import pickle
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from inputs.errors import Fault, InputError
+from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
+from sizing.workers.processes import Processes
+from sizing.workers.progress import Meter, Progress
+from sizing.workers.store import Store
+
+Shared = TypeVar("Shared")
+Case = TypeVar("Case")
+Result = TypeVar("Result")
+
+_WORTH_PROCESSES_S = 4.0
+"""Less work than this is done before processes would have paid for their start."""
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Where cases run. Use it in a `with`, whose end stops every process that it started.
+
+    `jobs` is the number of processes, by default one a core; `scheduler` is the address of a Dask
+    scheduler to use instead. Finished cases are kept in the folder `store`, if there is one.
+    """
+
+    def __init__(
+        self,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        store: Path | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        say: Callable[[str], None] | None = None,
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(Fault("", f"{jobs} is no number of processes. Give 1 or more.", "--jobs"))
+        if jobs is not None and scheduler is not None:
+            raise InputError(Fault("", "a cluster has its own workers. Give this or --scheduler.", "--jobs"))
+        self.jobs, self._scheduler, self._store = jobs or _cores(), scheduler, store
+        self.report: Callable[[Progress], None] = progress or (lambda progress: None)
+        self.say: Callable[[str], None] = say or (lambda text: None)
+        self._pool: Pool | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.close()
+
+    def prepare(self, task: Callable[..., object], cases: int, seconds: float) -> None:
+        """Starts the workers if so much work is worth it. They load while the caller gets ready."""
+        if self._scheduler is not None:
+            self._pool = self._pool or self._connect(self._scheduler)
+        elif self.jobs > 1 and cases > 1 and seconds > _WORTH_PROCESSES_S:
+            self._pool = self._pool or Processes([task.__module__])
+            assert isinstance(self._pool, Processes)
+            self._pool.grow(min(self.jobs, cases))
+
+    def _connect(self, address: str) -> Pool:
+        try:
+            from sizing.workers.cluster import Cluster
+        except ImportError:
+            fault = Fault("", 'a cluster needs Dask. Run: pip install "hysize[cluster]"', "--scheduler")
+            raise InputError(fault) from None
+        return Cluster(address, self.say)
+
+    def map(
+        self,
+        task: Callable[[Shared, Case], Result],
+        shared: Shared,
+        cases: Sequence[Case],
+        *,
+        returns: type[Result] | None,
+        label: str,
+        seconds_each: float = 0.0,
+        limit_s: float = 3600.0,
+        if_lost: Callable[[Case, str], Result] | None = None,
+    ) -> list[Result]:
+        """`task(shared, case)` for each case, in their order. `task` is a function of a module.
+
+        Results of the type `returns` are stored as JSON; with None, nothing is stored. `seconds_each` is
+        a guess, and a case that outlasts `limit_s` hangs. A case that is lost twice becomes
+        `if_lost(case, reason)`, which is not stored, or else raises WorkerError.
+        """
+        store = None
+        if self._store is not None and returns is not None:
+            store = Store(self._store, returns, task.__module__, task.__qualname__, shared)
+        results = _stored(store, cases)
+        meter = Meter(label, len(cases), len(results), self.report, self.say)
+        waiting = deque(number for number in range(len(cases)) if number not in results)
+        try:
+            if waiting:
+                self.prepare(task, len(waiting), len(waiting) * seconds_each)
+            for number, reply in self._replies(task, shared, cases, waiting, meter, limit_s):
+                if reply.error is not None:
+                    raise reply.error
+                if reply.loss and if_lost is None:
+                    raise WorkerError(f"{label}, case {number + 1}: {reply.loss} Is there enough memory?")
+                results[number] = (
+                    if_lost(cases[number], reply.loss) if reply.loss and if_lost else reply.result
+                )
+                if store is not None and not reply.loss:
+                    store.write(cases[number], reply.result)
+                meter.count(reply.seconds, len(self._pool.members()) if self._pool else 1)
+        except BaseException:
+            self.close()  # Its workers still hold cases of this job.
+            raise
+        return [results[number] for number in range(len(cases))]
+
+    def _replies(
+        self,
+        task: Callable[[Any, Any], Any],
+        shared: object,
+        cases: Sequence[object],
+        waiting: deque[int],
+        meter: Meter,
+        limit_s: float,
+    ) -> Iterator[tuple[int, Reply]]:
+        """Works in this process until there is a pool, which it starts once the work proves long."""
+        while waiting and self._pool is None:
+            number, started = waiting.popleft(), time.monotonic()
+            result = task(shared, cases[number])
+            yield number, Reply(time.monotonic() - started, result)
+            self.prepare(task, len(waiting), meter.work_left_s)
+        if waiting and self._pool is not None:
+            self._pool.begin(pickle.dumps((task, shared), pickle.HIGHEST_PROTOCOL))
+            yield from Supervisor(self._pool, cases, limit_s, self.say).replies(waiting)
+
+
+def _stored(store: Store[Result] | None, cases: Sequence[object]) -> dict[int, Result]:
+    found: dict[int, Result] = {}
+    if store is not None:
+        for number, case in enumerate(cases):
+            with suppress(KeyError):
+                found[number] = store.read(case)
+    return found
