@@ -13,6 +13,8 @@ from inputs.schema.fields import Section, faults_at
 from inputs.schema.finance import Finance
 from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply, RenewableHydrogen
 from inputs.schema.network import EvCharging, Grid, Link, Load, Renewable
+from inputs.schema.risk import Risk
+from inputs.schema.sensitivity import Sensitivity
 from inputs.schema.series import SeriesSpec
 from inputs.schema.sizing import Sizing
 from inputs.schema.storage import Battery, Tank
@@ -82,7 +84,9 @@ class StudySpec(Section):
     """Named sets of `path: value` overrides."""
     sizing: Sizing | None = None
     """The sizes to try."""
-    sensitivity: dict[str, Any] | None = None
+    sensitivity: Sensitivity | None = None
     """Inputs to vary one or two at a time."""
+    risk: Risk | None = None
+    """Inputs to draw at random."""
     validation: dict[str, Any] | None = None
     """Closed-loop checks of the best designs."""
