@@ -1,0 +1,109 @@
+"""Batteries."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from dispatch.components.store import StoreTechnology
+from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Tally
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.result import BusTerm
+from inputs.axis import Floats
+from inputs.schema.storage import Battery, Taper
+
+
+class BatteryTechnology(StoreTechnology[Battery]):
+    inflow, outflow, level, unit = "charge_kw", "discharge_kw", "level_kwh", "kWh"
+
+    @property
+    def efficiencies(self) -> tuple[float, float]:
+        return self.spec.charge_efficiency, self.spec.discharge_efficiency
+
+    def sizes(self) -> dict[str, float]:
+        power = self.spec.power
+        return super().sizes() | ({} if power is None or power.per_size else {"power": power.fixed})
+
+    def formulate(self, part: Part) -> None:
+        charge, discharge, level = self.formulate_level(part)
+        if (taper := self.spec.taper) is None:
+            return
+        capacity = self.health * part.size(self.spec.size)
+        top, bottom = self.spec.max_level - taper.band, self.spec.min_level + taper.band
+        self._formulate_taper(part, taper, "charge", charge, lambda t: level(t) - top * capacity)
+        self._formulate_taper(part, taper, "discharge", discharge, lambda t: bottom * capacity - level(t))
+
+    def _formulate_taper(self, part: Part, taper: Taper, way: str, power: Term, depth: Term) -> None:
+        """Power above the taper's, and ending a step inside its band, exclude each other."""
+        size, largest = part.size(self.spec.size), part.size_range(self.spec.size)[1]
+        headroom_kw = np.maximum(self.most(f"{way}_kw") - taper.power.at(self.spec.size), 0.0)
+        fast = part.variable(f"fast_{way}", np.inf if part.model.free_sizes else headroom_kw, tie=0.1)
+        in_band = part.variable(f"{way}_band", taper.band * self.health * largest, tie=0.01)
+        part.rule(f"taper_{way}_power", lambda t: power(t) <= taper.power.at(size) + fast(t))
+        part.rule(f"taper_{way}_band", lambda t: depth(t) <= in_band(t))
+        part.exclude(f"taper_{way}", (fast,), (in_band,))
+
+    def limits(self) -> Iterator[Limit]:
+        yield from super().limits()
+        for way in ("charge", "discharge"):
+            if "power" in self.sizes():
+                yield Limit(f"{way}_limit", "power", f"{way}_kw", per_size=1.0, of="power")
+            elif self.spec.power is not None:
+                yield Limit(f"{way}_limit", "power", f"{way}_kw", per_size=self.spec.power.per_size)
+            if (own := getattr(self.spec, f"{way}_power")) is not None:
+                yield Limit(f"{way}_power", f"{way}_power", f"{way}_kw", own.fixed, own.per_size)
+
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield self.electric(self.spec.node, self.outflow, 1)
+        yield self.electric(self.spec.node, self.inflow, -1)
+
+    def charges(self) -> Iterator[Charge]:
+        spec = self.spec
+        yield from self.hourly("variable_om", "upkeep", "variable_om", self.outflow, spec.variable_om)
+        yield from self.hourly("wear", "steering", "charge_wear", self.inflow, spec.charge_wear)
+        yield from self.hourly("wear", "steering", "discharge_wear", self.outflow, spec.discharge_wear)
+        if spec.charge_wear is None and spec.discharge_wear is None and spec.cycle_life and spec.size:
+            wear = spec.total_capex * spec.replacement / (spec.cycle_life * spec.size)
+            yield from self.hourly("wear", "steering", "capex", self.outflow, wear)
+
+    def tallies(self) -> Iterator[Tally]:
+        yield Tally("lost", self.inflow, 1 - self.spec.charge_efficiency)
+        yield Tally("lost", self.outflow, 1 / self.spec.discharge_efficiency - 1)
+        yield Tally("lost", "leak_kw")
+
+    def derive(self, flows: Flows) -> Flows:
+        before = np.append(self.start_level(flows), flows[self.level][:-1])
+        return {"leak_kw": before * (1 - self.kept) / self.step_h}
+
+    def _band_edges(self, taper: Taper) -> tuple[float, float]:
+        """The levels between which a step may end at full power."""
+        spec = self.spec
+        return (spec.min_level + taper.band) * self.capacity, (spec.max_level - taper.band) * self.capacity
+
+    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        yield from super().checks(flows, table)
+        if (taper := self.spec.taper) is not None:
+            slow_kw, level = taper.power.at(self.spec.size), flows[self.level]
+            low, high = self._band_edges(taper)
+            yield "taper_charge", np.minimum(flows[self.inflow] - slow_kw, level - high)
+            yield "taper_discharge", np.minimum(flows[self.outflow] - slow_kw, low - level)
+
+    def activities(self) -> dict[str, str]:
+        return {f"{self.name} charge": self.inflow, f"{self.name} discharge": self.outflow}
+
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        spec, idle = self.spec, flows[self.level] - self._change(flows)
+
+        def power_between(low: float, high: float) -> tuple[Floats, Floats]:
+            give = (idle - low) * spec.discharge_efficiency / self.step_h
+            take = (high - idle) / spec.charge_efficiency / self.step_h
+            return np.minimum(give, self.most(self.outflow)), np.minimum(take, self.most(self.inflow))
+
+        give, take = power_between(spec.min_level * self.capacity, spec.max_level * self.capacity)
+        if spec.taper is not None:
+            slow_kw = spec.taper.power.at(spec.size)
+            give_fast, take_fast = power_between(*self._band_edges(spec.taper))
+            give = np.maximum(np.minimum(give, slow_kw), give_fast)
+            take = np.maximum(np.minimum(take, slow_kw), take_fast)
+        output = flows[self.outflow] - flows[self.inflow]
+        yield Room(spec.node, give - output, take + output)

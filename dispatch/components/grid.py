@@ -1,0 +1,127 @@
+"""The connection to a public grid, with its peak charge and its requested export."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Tally, Technology
+from dispatch.equations.model import Shortfall, Term, Variable
+from dispatch.equations.part import Part, numbered
+from dispatch.result import BusTerm
+from inputs.axis import Floats, Ints
+from inputs.schema.network import Grid, Peak
+
+PERIODS_A_YEAR = {"month": 12, "year": 1}
+
+
+class GridTechnology(Technology[Grid]):
+    def columns(self) -> tuple[str, ...]:
+        return "import_kw", "export_kw"
+
+    def formulate(self, part: Part) -> None:
+        ways = {"import": part.variable("import", tie=1), "export": part.variable("export")}
+        for way, variable in ways.items():
+            part.define(f"{way}_kw", variable)
+            part.offer(way, variable)
+        if not self.spec.simultaneous:
+            part.exclude("one_direction", (ways["import"],), (ways["export"],))
+        if self.spec.peak is not None:
+            self._formulate_peak(part, self.spec.peak, ways)
+        if (request := self.signal("request")) is not None:
+            self._formulate_request(part, request, lambda t: ways["export"](t) - ways["import"](t))
+
+    def _billing(self, peak: Peak) -> tuple[Ints, Floats]:
+        """Each step's billing period, and the power in each period that costs nothing more."""
+        periods = numbered(self.site.axis.periods(peak.per))
+        free_kw = np.full(periods[-1] + 1, peak.above)
+        if self.opening and self.name in self.opening and not self.site.axis.period_starts(peak.per)[0]:
+            free_kw[0] = max(peak.above, 0.0 if peak.per == "step" else self.opening[self.name].peak_kw)
+        return periods, free_kw
+
+    def _formulate_peak(self, part: Part, peak: Peak, ways: dict[str, Variable]) -> None:
+        periods, free_kw = self._billing(peak)
+        excess = part.variable("peak", tie=1, per=None if peak.per == "step" else periods)
+        free, opens = part.data(free_kw[periods]), part.data(np.diff(periods, prepend=-1) > 0)
+        part.rule("peak_import", lambda t: ways["import"](t) <= free(t) + excess(t))
+        if peak.counts == "both":
+            part.rule("peak_export", lambda t: ways["export"](t) <= free(t) + excess(t))
+        part.define("peak_rise", lambda t: opens(t) * excess(t))
+
+    def _formulate_request(self, part: Part, request: Floats, net_export: Term) -> None:
+        is_owed, owed = ~np.isnan(request), part.data(np.nan_to_num(request))
+        room = np.where(is_owed, np.inf, 0.0)
+        under: Term
+        over: Term
+        if self.signal("request_price") is None:
+            headline, remedy = f"No operation meets {self.name}.request", f"set {self.name}.request_price."
+            under = part.shortfall("under", Shortfall(headline, "kW", f"add supply, or {remedy}", 0.5), room)
+            over = part.shortfall("over", Shortfall(headline, "kW", remedy, 0.5, "too much"), room)
+        else:
+            under, over = part.variable("under", room, tie=1), part.variable("over", room, tie=1)
+        part.rule("request", lambda t: net_export(t) + under(t) - over(t) == owed(t), where=is_owed)
+        part.define("request_missed", lambda t: under(t) + over(t))
+
+    def limits(self) -> Iterator[Limit]:
+        for way in ("import", "export"):
+            if self.signal(f"{way}_price") is None:
+                yield Limit(f"{way}_closed", "", f"{way}_kw")
+            elif (limit_kw := self.signal(f"{way}_limit")) is not None:
+                yield Limit(f"{way}_limit", f"{way}_limit", f"{way}_kw", limit_kw)
+
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield self.electric(self.spec.node, "import_kw", 1)
+        yield self.electric(self.spec.node, "export_kw", -1)
+
+    def charges(self) -> Iterator[Charge]:
+        signal = self.signal
+        yield from self.hourly("import", "power_purchase", "import_price", "import_kw", signal("import_price"))
+        yield from self.earning("export", "power_sale", "export_price", "export_kw", signal("export_price"))
+        yield from self.hourly(
+            "request", "grid_charge", "request_price", "request_missed", signal("request_price")
+        )
+        if (peak := self.spec.peak) is not None:
+            billed = len(self._billing(peak)[1])
+            year_factor = PERIODS_A_YEAR[peak.per] / billed if peak.per in PERIODS_A_YEAR else None
+            yield Charge("peak", "grid_charge", "peak.price", "peak_rise", peak.price, year_factor)
+
+    def tallies(self) -> Iterator[Tally]:
+        yield Tally("imported", "import_kw")
+        yield Tally("exported", "export_kw")
+        if (emissions := self.signal("emissions")) is not None:
+            yield Tally("co2", "import_kw", emissions)
+
+    def derive(self, flows: Flows) -> Flows:
+        derived = {}
+        if (request := self.signal("request")) is not None:
+            missed = np.abs(flows["export_kw"] - flows["import_kw"] - request)
+            derived["request_missed"] = np.nan_to_num(missed)
+        if (peak := self.spec.peak) is not None:
+            periods, free_kw = self._billing(peak)
+            counted = np.maximum(flows["import_kw"], flows["export_kw"] * (peak.counts == "both"))
+            rise = np.maximum(counted - free_kw[periods], 0.0)
+            if peak.per != "step":
+                # A period's charge is booked in the steps that set a new record.
+                by_period = np.split(rise, np.flatnonzero(np.diff(periods)) + 1)
+                rise = np.concatenate([np.diff(np.maximum.accumulate(each), prepend=0) for each in by_period])
+            derived["peak_rise"] = rise
+        return derived
+
+    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        if not self.spec.simultaneous:
+            yield "one_direction", np.minimum(flows["import_kw"], flows["export_kw"])
+        if "request_missed" in flows and self.signal("request_price") is None:
+            yield "request", flows["request_missed"]
+
+    def totals(self, flows: Flows) -> dict[str, float]:
+        totals = {f"peak_{column}": float(flows[column].max()) for column in self.columns()}
+        if "request_missed" in flows:
+            totals["request_missed_kwh"] = float(flows["request_missed"].sum()) * self.step_h
+        return totals
+
+    def activities(self) -> dict[str, str]:
+        return {f"{self.name} import": "import_kw", f"{self.name} export": "export_kw"}
+
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        net_export = flows["export_kw"] - flows["import_kw"]
+        up, down = self.most("export_kw") - net_export, self.most("import_kw") + net_export
+        yield Room(self.spec.node, up, down, is_outlet=True)

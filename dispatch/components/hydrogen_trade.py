@@ -1,0 +1,52 @@
+"""Buyers and sellers of hydrogen."""
+
+from collections.abc import Iterator
+from typing import TypeVar
+
+from dispatch.components.technology import Charge, Limit, Tally, Technology
+from dispatch.equations.part import Part
+from dispatch.result import BusTerm
+from inputs.schema.hydrogen import HydrogenSale, HydrogenSupply
+
+TradeSpec = TypeVar("TradeSpec", HydrogenSale, HydrogenSupply)
+FLOW = "hydrogen_kg_h"
+
+
+class Trade(Technology[TradeSpec]):
+    into_bus: int
+
+    def columns(self) -> tuple[str, ...]:
+        return (FLOW,)
+
+    def formulate(self, part: Part) -> None:
+        flow = part.variable("flow", tie=1)
+        part.define(FLOW, flow)
+        part.offer("", flow)
+
+    def limits(self) -> Iterator[Limit]:
+        if (max_flow := self.signal("max_flow")) is not None:
+            yield Limit("max_flow", "max_flow", FLOW, max_flow)
+
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield self.hydrogen(self.spec.hydrogen_node, FLOW, self.into_bus)
+
+
+class HydrogenSaleTechnology(Trade[HydrogenSale]):
+    into_bus = -1
+
+    def charges(self) -> Iterator[Charge]:
+        yield from self.earning("sale", "hydrogen_sale", "price", FLOW, self.signal("price"))
+
+    def tallies(self) -> Iterator[Tally]:
+        yield Tally("hydrogen_delivered", FLOW)
+
+
+class HydrogenSupplyTechnology(Trade[HydrogenSupply]):
+    into_bus = 1
+
+    def charges(self) -> Iterator[Charge]:
+        yield from self.hourly("purchase", "hydrogen_purchase", "price", FLOW, self.signal("price"))
+
+    def tallies(self) -> Iterator[Tally]:
+        if self.spec.emissions is not None:
+            yield Tally("co2", FLOW, self.spec.emissions)

@@ -1,0 +1,57 @@
+"""PV and wind."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Tally, Technology
+from dispatch.equations.part import Part
+from dispatch.result import BusTerm
+from inputs.axis import Floats
+from inputs.schema.network import Renewable
+
+
+class RenewableTechnology(Technology[Renewable]):
+    @property
+    def yield_per_kw(self) -> Floats:
+        return self.given("profile") * self.health
+
+    def columns(self) -> tuple[str, ...]:
+        return "output_kw", "curtailed_kw"
+
+    def sizes(self) -> dict[str, float]:
+        return {"size": self.spec.size}
+
+    def formulate(self, part: Part) -> None:
+        size, available = part.size(self.spec.size), part.data(self.yield_per_kw)
+        curtailed = part.variable("curtailed", tie=0.5)
+        part.define("curtailed_kw", curtailed)
+        part.define("output_kw", lambda t: available(t) * size - curtailed(t))
+        part.offer("curtailed", curtailed)
+
+    def limits(self) -> Iterator[Limit]:
+        yield Limit("available", "", "curtailed_kw", per_size=self.yield_per_kw)
+
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield self.electric(self.spec.node, "output_kw", 1)
+
+    def charges(self) -> Iterator[Charge]:
+        spec = self.spec
+        yield from self.hourly("variable_om", "upkeep", "variable_om", "output_kw", spec.variable_om)
+        yield from self.hourly(
+            "curtailment", "steering", "curtailment_cost", "curtailed_kw", spec.curtailment_cost
+        )
+
+    def tallies(self) -> Iterator[Tally]:
+        yield Tally("renewable", "output_kw")
+        yield Tally("curtailed", "curtailed_kw")
+
+    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        available_kw = self.yield_per_kw * self.spec.size
+        yield "available", np.abs(flows["output_kw"] + flows["curtailed_kw"] - available_kw)
+
+    def totals(self, flows: Flows) -> dict[str, float]:
+        return self.full_load_hours(flows["output_kw"])
+
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        yield Room(self.spec.node, flows["curtailed_kw"], flows["output_kw"])

@@ -1,0 +1,183 @@
+"""What every technology tells the dispatch about itself."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+
+from dispatch.equations.part import Part
+from dispatch.result import BusTerm, Category
+from dispatch.state import Opening
+from inputs.axis import Floats
+from inputs.schema.fields import Section
+from inputs.site import Site
+
+Spec = TypeVar("Spec", bound=Section)
+Flows = dict[str, Floats]
+"""One component's columns, and the quantities that follow from them, in each step."""
+Role = Literal[
+    "renewable",
+    "curtailed",
+    "imported",
+    "exported",
+    "burnt",
+    "delivered",
+    "auxiliary",
+    "unserved",
+    "lost",
+    "hydrogen_made",
+    "hydrogen_delivered",
+    "hydrogen_unserved",
+    "hydrogen_renewable",
+    "co2",
+]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A ceiling on a column: `fixed` plus `per_size` times the size named by `of`."""
+
+    name: str
+    key: str
+    """The input that sets it, if the user could be told to raise it."""
+    column: str
+    fixed: Floats | float = 0.0
+    per_size: Floats | float = 0.0
+    of: str = "size"
+
+
+@dataclass(frozen=True)
+class Charge:
+    """A part of a money line: a quantity times its price in each step, the step's length included."""
+
+    line: str
+    category: Category
+    key: str
+    """The input that the price is proportional to."""
+    quantity: str
+    price: Floats | float
+    year_factor: float | None = None
+    """What scales it to a year, where that is not the hours of the span."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A column times `factor` counts towards a figure of the whole site."""
+
+    role: Role
+    column: str
+    factor: Floats | float = 1.0
+
+
+@dataclass(frozen=True)
+class Room:
+    """How much more (`up`) and less power could reach `bus` in each step."""
+
+    bus: str
+    up: Floats
+    down: Floats
+    beyond: str | None = None
+    """For a link: the bus at its other end, whose room it passes on at `efficiency`."""
+    efficiency: float = 1.0
+    is_outlet: bool = False
+    """For a grid: the room is what it could take from the bus."""
+
+
+Check = tuple[str, Floats]
+"""The name of a rule, and by how much each step breaks it: zero or less where it holds."""
+
+
+class Technology(Generic[Spec]):
+    """One component of a site. Only `formulate` uses Pyomo; the rest works on any table of flows."""
+
+    def __init__(self, name: str, spec: Spec, site: Site, opening: Opening | None = None) -> None:
+        self.name, self.spec, self.site = name, spec, site
+        self.opening = opening
+        self.step_h = site.axis.step_h
+        self.health = site.health.get(name, 1.0)
+
+    def signal(self, key: str) -> Floats | None:
+        return self.site.signals.get(f"{self.name}.{key}")
+
+    def given(self, key: str) -> Floats:
+        """A signal that the schema requires."""
+        return self.site.signals[f"{self.name}.{key}"]
+
+    def columns(self) -> tuple[str, ...]:
+        """Its columns in the result table."""
+        raise NotImplementedError
+
+    def formulate(self, part: Part) -> None:
+        """Adds its variables and rules, and defines its columns and every quantity that it prices."""
+        raise NotImplementedError
+
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield from ()
+
+    def sizes(self) -> dict[str, float]:
+        """The inputs, by key, that a search may choose."""
+        return {}
+
+    def limits(self) -> Iterator[Limit]:
+        """Ceilings that the formulation imposes, the audit checks and an explanation may blame."""
+        yield from ()
+
+    def charges(self) -> Iterator[Charge]:
+        yield from ()
+
+    def tallies(self) -> Iterator[Tally]:
+        yield from ()
+
+    def derive(self, flows: Flows) -> Flows:
+        """The priced quantities that are not columns, worked out from the columns."""
+        return {}
+
+    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        """Its rules other than `limits`, tested without the solver."""
+        yield from ()
+
+    def totals(self, flows: Flows) -> dict[str, float]:
+        """Figures over the span, besides the sum of each flow."""
+        return {}
+
+    def activities(self) -> dict[str, str]:
+        """The columns that make up the site's operating mode, by what they are called there."""
+        return {}
+
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        yield from ()
+
+    def ceiling(self, limit: Limit) -> Floats:
+        size = self.sizes().get(limit.of, 0.0)
+        return np.zeros(self.site.axis.steps) + limit.fixed + limit.per_size * size
+
+    def most(self, column: str) -> Floats:
+        """The lowest ceiling on a column in each step."""
+        ceilings = [self.ceiling(limit) for limit in self.limits() if limit.column == column]
+        return np.min([np.full(self.site.axis.steps, np.inf), *ceilings], axis=0)
+
+    def electric(self, bus: str, column: str, factor: float) -> BusTerm:
+        return BusTerm(bus, "electric", self.name, f"{self.name}.{column}", factor)
+
+    def hydrogen(self, bus: str, column: str, factor: float) -> BusTerm:
+        return BusTerm(bus, "hydrogen", self.name, f"{self.name}.{column}", factor)
+
+    def hourly(
+        self, line: str, category: Category, key: str, quantity: str, price: Floats | float | None
+    ) -> Iterator[Charge]:
+        """A price on a flow or on each hour of a state, if there is one."""
+        if price is not None and (np.ndim(price) or price):
+            yield Charge(line, category, key, quantity, price * self.step_h)
+
+    def earning(
+        self, line: str, category: Category, key: str, quantity: str, price: Floats | float | None
+    ) -> Iterator[Charge]:
+        yield from self.hourly(line, category, key, quantity, None if price is None else -price)
+
+    def full_load_hours(self, power_kw: Floats) -> dict[str, float]:
+        size = self.sizes()["size"]
+        return {"full_load_hours": float(power_kw.sum()) * self.step_h / size if size else 0.0}
+
+
+AnyTechnology = Technology[Any]

@@ -1,0 +1,1 @@
+"""The Pyomo formulation, and its two forms: one step tiled into a matrix, or every step written out."""

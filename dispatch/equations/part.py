@@ -1,0 +1,135 @@
+"""The vocabulary in which a technology writes its equations."""
+
+import math
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from dispatch.equations.model import Exclusion, Kind, Model, Rule, Shortfall, Term, Variable
+from inputs.axis import Flags, Floats, Ints
+
+
+def nothing(step: int) -> float:
+    return 0.0
+
+
+def numbered(labels: Ints) -> Ints:
+    """Period labels that never fall, renumbered from zero without holes."""
+    return np.cumsum(np.diff(labels, prepend=labels[0]) != 0)
+
+
+class Part:
+    """One component's share of a model. Every term is a function of the step."""
+
+    def __init__(self, model: Model, name: str) -> None:
+        self.model = model
+        self.name = name
+
+    @property
+    def first_step(self) -> Flags:
+        return np.arange(self.model.steps) == 0
+
+    @property
+    def last_step(self) -> Flags:
+        return np.arange(self.model.steps) == self.model.steps - 1
+
+    @property
+    def whole_span(self) -> Ints:
+        """For `per`: one period that holds every step."""
+        return np.zeros(self.model.steps, dtype=np.int64)
+
+    def data(self, values: Floats | Flags | float) -> Term:
+        """Known values, one a step or one for all."""
+        array = np.asarray(values, dtype=float)
+        if array.ndim and (array != array[0]).any():
+            return self.model.data(array)
+        constant = float(array.flat[0])
+        return lambda step: constant
+
+    def variable(
+        self,
+        name: str,
+        upper: Floats | float = math.inf,
+        *,
+        lower: Floats | float = 0.0,
+        kind: Kind = "amount",
+        tie: float = 0.0,
+        before: float = 0.0,
+        per: Ints | None = None,
+    ) -> Variable:
+        """A decision. An amount is in kW, kWh, kg/h or kg; shares and binaries end at one."""
+        upper = upper if kind == "amount" else np.minimum(upper, 1.0)
+        per = None if per is None else numbered(per)
+        variable = Variable(f"{self.name}.{name}", kind, lower, upper, tie, before, per)
+        variable.symbol = self.model.symbol(self.model.block(self.name), name, variable)
+        self.model.variables[variable.path] = variable
+        return variable
+
+    def rule(self, name: str, relation: Term, where: Flags | None = None, per: Ints | None = None) -> None:
+        """A constraint, such as `lambda t: a(t) <= b(t - 1)`."""
+        per = None if per is None else numbered(per)
+        self.model.rules.append(Rule(f"{self.name}.{name}", relation, where, per, name == "balance"))
+
+    def define(self, name: str, term: Term) -> None:
+        """Names a result column, or a quantity that has a price."""
+        self.model.quantities[f"{self.name}.{name}"] = term
+
+    def quantity(self, name: str) -> Term:
+        return self.model.quantities[f"{self.name}.{name}"]
+
+    def pay(self, term: Term, price: Floats | float) -> None:
+        self.model.costs.append((term, price))
+
+    def exclude(self, name: str, *members: tuple[Variable, ...]) -> None:
+        """At most one of the members is active in any step. A member is active if any of its variables is."""
+        binaries = [variable for member in members for variable in member if variable.kind == "binary"]
+        if sum(any(variable.kind == "binary" for variable in member) for member in members) > 1:
+            self.rule(name, lambda t: sum(binary(t) for binary in binaries) <= 1)
+        for one, other in combinations(members, 2):
+            for first, second in product(one, other):
+                if first.kind == second.kind == "binary":
+                    self.model.rivals.append((first, second))
+                else:
+                    self.model.exclusions.append(Exclusion(f"{self.name}.{name}", first, second))
+
+    def offer(self, flow: str, *variables: Variable) -> None:
+        """Lets `never_together` name these variables; "" is the component itself."""
+        self.model.flows[f"{self.name}.{flow}" if flow else self.name] = variables
+
+    def shortfall(self, name: str, shortfall: Shortfall, upper: Floats | float = math.inf) -> Term:
+        """How far a hard limit is missed: nothing, except while explaining why a site cannot operate."""
+        if not self.model.elastic:
+            return nothing
+        variable = self.variable(name, upper)
+        self.model.shortfalls[variable] = shortfall
+        return variable
+
+    def is_free(self, key: str = "size") -> bool:
+        """Whether the search is choosing this size."""
+        return f"{self.name}.{key}" in self.model.free_sizes
+
+    def size_range(self, given: float, key: str = "size") -> tuple[float, float]:
+        return self.model.free_sizes.get(f"{self.name}.{key}", (given, given))
+
+    def size(self, given: float, key: str = "size") -> Any:
+        """The given size, or the variable that stands for it in a search."""
+        if not self.is_free(key):
+            return given
+        if (variable := self.model.variables.get(f"{self.name}.{key}")) is None:
+            lowest, highest = self.size_range(given, key)
+            variable = self.variable(key, highest, lower=lowest, per=self.whole_span)
+        return variable(0)
+
+    def times_size(self, name: str, share: Variable, given: float) -> Term:
+        """Size times a share. For a free size it is a variable, exact where the share is zero or one."""
+        size = self.size(given)
+        if not self.is_free():
+            return lambda t: size * share(t)
+        lowest, highest = self.size_range(given)
+        both = self.variable(name, highest)
+        self.rule(f"{name}_within_size", lambda t: both(t) <= size - lowest * (1 - share(t)))
+        self.rule(f"{name}_only_if", lambda t: both(t) <= highest * share(t))
+        self.rule(f"{name}_whole_size", lambda t: both(t) >= size - highest * (1 - share(t)))
+        self.rule(f"{name}_at_least", lambda t: both(t) >= lowest * share(t))
+        return both

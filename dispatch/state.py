@@ -1,0 +1,30 @@
+"""What a component carries from one stretch of time into the next."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+Mode = Literal["off", "standby", "on"]
+
+
+@dataclass(frozen=True)
+class State:
+    """A component just before a step. Each technology reads the fields that it has."""
+
+    level: float = 0.0
+    """A store's content, in kWh or kg."""
+    mode: Mode = "off"
+    since_h: float = math.inf
+    """Since a unit last started or stopped."""
+    power_kw: float | None = None
+    """A unit's power in the step before; None frees the next step of the ramp."""
+    peak_kw: float = 0.0
+    """A grid's highest exchange so far in the billing period."""
+    renewable_kwh: float = 0.0
+    """Of a battery: the part of its level that counts as renewable. Of `renewable_hydrogen`: renewable
+    output of the current matching period that no electrolyzer has used yet."""
+
+
+Opening = Mapping[str, State]
+"""States by component. They replace the study's start levels, end levels, seams and initial states."""
