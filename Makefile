@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint docs clean
 
 demo: .venv/has-hysize
 	$(BIN)/hysize demo
@@ -15,6 +15,9 @@ lint: .venv/has-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/has-hysize
+	$(BIN)/python -m inputs.reference docs/study.md
 
 clean:
 	rm -rf .venv build dist .*_cache

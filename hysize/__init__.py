@@ -1,1 +1,72 @@
-"""What to build and what it will earn."""
+"""What to build and what it will earn.
+
+    import hysize
+
+    result = hysize.size("study.yaml", changes={"pv.capex": "550 EUR/kW"}, out="results")
+    print(result["design"], result["economics"]["npv"])
+
+Only the names in `__all__` are public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from hysize.api import (
+    check,
+    compare,
+    demo,
+    dispatch,
+    evaluate,
+    init,
+    list_examples,
+    load,
+    report,
+    risk,
+    run,
+    sensitivity,
+    size,
+    validate,
+)
+from hysize.options import Options
+from hysize.result import Result
+from hysize.shadowing import own_packages
+
+__version__ = "1.0.0"
+__all__ = [
+    "CannotOperateError",
+    "InputError",
+    "Options",
+    "Result",
+    "SolveError",
+    "check",
+    "compare",
+    "demo",
+    "dispatch",
+    "evaluate",
+    "init",
+    "list_examples",
+    "load",
+    "report",
+    "risk",
+    "run",
+    "sensitivity",
+    "size",
+    "validate",
+]
+
+_ERROR_HOMES = {
+    "InputError": "inputs.errors",
+    "CannotOperateError": "dispatch.result",
+    "SolveError": "dispatch.result",
+}
+
+if TYPE_CHECKING:
+    from dispatch.result import CannotOperateError, SolveError
+    from inputs.errors import InputError
+else:
+
+    def __getattr__(name: str) -> type[Exception]:
+        if name not in _ERROR_HOMES:
+            raise AttributeError(f"module 'hysize' has no attribute {name!r}")
+        with own_packages():
+            return getattr(import_module(_ERROR_HOMES[name]), name)

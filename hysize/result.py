@@ -1,0 +1,63 @@
+"""What every verb returns."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hysize.options import PathOrText
+from hysize.shadowing import own_packages
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from reports.results import Results
+
+
+class Result:
+    """The figures and tables of a results folder, in memory. Printing one gives the command's summary."""
+
+    def __init__(self, results: "Results", folder: Path | None = None, notes: Sequence[str] = ()) -> None:
+        self._results = results
+        self.folder = folder
+        """Where the results are saved, if anywhere."""
+        self.warnings = (*results.warnings, *notes)
+        """What to know before trusting the figures, and anything notable about the saving."""
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """What result.json holds."""
+        with own_packages():
+            from reports.folder.figures import figures_of
+
+            return figures_of(self._results)
+
+    @cached_property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """What each CSV file holds, by its name without `.csv`."""
+        with own_packages():
+            from reports.folder.tables import tables_of
+
+            return {name: table.copy() for name, table in tables_of(self._results).items()}
+
+    def __getitem__(self, section: str) -> Any:
+        """One section of `figures`: `result["economics"]["npv"]`."""
+        if section not in self.figures:
+            raise KeyError(f"these results have no {section!r}. They have: {', '.join(self.figures)}")
+        return self.figures[section]
+
+    def __contains__(self, section: object) -> bool:
+        return section in self.figures
+
+    def save(self, folder: PathOrText, *, reports: bool = True, language: str = "en") -> "Result":
+        """Write a results folder, and return the result as saved there."""
+        with own_packages():
+            from hysize.job import save_to
+
+            return save_to(self._results, Path(folder), language if reports else None)
+
+    def __repr__(self) -> str:
+        with own_packages():
+            from hysize.summary import summary
+
+            return summary(self._results, self.warnings, self.folder)

@@ -1,0 +1,127 @@
+"""Which stages each verb runs. Each stage imports its machinery late, so that a verb loads only its own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import hysize
+from inputs.errors import InputError
+from inputs.study import Study
+from reports.results import Results
+from sizing.workers import Workers
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of the chain: it adds its outcome to the results of the steps before it."""
+
+    title: str
+    needs: tuple[str, ...]
+    """The sections that the study must have."""
+    add: Callable[[Results, Workers], Results]
+
+
+def _dispatch(results: Results, workers: Workers) -> Results:
+    from dispatch.operate import operate
+
+    return replace(results, dispatch=operate(results.study.site))
+
+
+def _evaluate(results: Results, workers: Workers) -> Results:
+    from sizing.evaluation import evaluate
+
+    found = evaluate(results.study)
+    return replace(results, dispatch=found.dispatch, economics=found.economics)
+
+
+def _size(results: Results, workers: Workers) -> Results:
+    from sizing.size import size
+
+    sized = size(results.study, workers)
+    best = replace(results, study=sized.study, sizing=sized.result)
+    return replace(best, dispatch=sized.evaluation.dispatch, economics=sized.evaluation.economics)
+
+
+def _compare(results: Results, workers: Workers) -> Results:
+    from sizing.scenarios import compare
+
+    return replace(results, comparison=compare(results.study, workers))
+
+
+def _sensitivity(results: Results, workers: Workers) -> Results:
+    from sizing.sensitivity import sensitivity
+
+    return replace(results, sensitivity=sensitivity(results.study, workers))
+
+
+def _risk(results: Results, workers: Workers) -> Results:
+    from sizing.risk import risk
+
+    return replace(results, risk=risk(results.study, workers))
+
+
+_DISPATCH = Stage("Dispatch", ("components",), _dispatch)
+_EVALUATE = Stage("Dispatch and economics", ("components", "finance"), _evaluate)
+_SIZE = Stage("Sizing", ("components", "finance", "sizing"), _size)
+_COMPARE = Stage("Scenarios", ("components", "scenarios"), _compare)
+_SENSITIVITY = Stage("Sensitivity", ("finance",), _sensitivity)
+_RISK = Stage("Risk", ("finance", "risk"), _risk)
+
+_LEAST = {
+    "components": "components: {pv: {type: pv, size: 1 MW, profile: sun}, ...}",
+    "finance": "finance: {years: 20, discount_rate: 6 %}",
+    "sizing": "sizing: {vary: {pv.size: {min: 0 MW, max: 10 MW, step: 1 MW}}}",
+    "scenarios": "scenarios: {cheap_pv: {pv.capex: 400 EUR/kW}}",
+    "risk": "the one in `hysize init demo`",
+}
+
+
+def _has(study: Study, section: str) -> bool:
+    written = getattr(study.spec, section)
+    return bool(written) if section in ("components", "scenarios") else written is not None
+
+
+def _stages(verb: str, study: Study) -> list[Stage]:
+    as_written = _EVALUATE if _has(study, "finance") else _DISPATCH
+    design = _SIZE if _has(study, "sizing") else as_written
+    optional = {"scenarios": _COMPARE, "sensitivity": _SENSITIVITY, "risk": _RISK}
+    return {
+        "check": [],
+        "dispatch": [_DISPATCH],
+        "evaluate": [_EVALUATE],
+        "compare": [_COMPARE],
+        "size": [_SIZE],
+        "sensitivity": [_EVALUATE, _SENSITIVITY],
+        "risk": [_EVALUATE, _RISK],
+        "run": [design, *(stage for section, stage in optional.items() if _has(study, section))],
+    }[verb]
+
+
+def plan(verb: str, study: Study) -> list[Stage]:
+    """The verb's stages. Raises InputError if the study lacks a section that one of them needs."""
+    stages = _stages(verb, study)
+    if missing := [section for stage in stages for section in stage.needs if not _has(study, section)]:
+        raise InputError(
+            study.fault(section, f"`{verb}` needs this section. Add one such as {_LEAST[section]}")
+            for section in missing
+        )
+    if verb in ("check", "run"):
+        from sizing.checks import check_cases
+
+        check_cases(study)
+    return stages
+
+
+def _warnings(results: Results) -> tuple[str, ...]:
+    operation = results.dispatch and results.dispatch.operation
+    sources = (results.sizing, results.study, operation, results.economics, results.sensitivity, results.risk)
+    return tuple(dict.fromkeys(warning for source in sources if source for warning in source.warnings))
+
+
+def carry_out(
+    verb: str, stages: Sequence[Stage], study: Study, workers: Workers, begin: Callable[[str], None]
+) -> Results:
+    results = Results(hysize.__version__, verb, study)
+    for stage in stages:
+        begin(stage.title)
+        results = stage.add(results, workers)
+    return replace(results, warnings=_warnings(results))

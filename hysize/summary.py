@@ -1,0 +1,158 @@
+"""The short text that a command ends with: the design, what it earns, warnings, and where the files are."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dispatch.result import Operation
+from economics.result import Economics
+from hysize.wording import UNDEFINED, block, counted, money, number, percent, quantity
+from inputs.series.series import Series
+from reports.folder.store import FILE_NAMES
+from reports.results import Results
+from sizing.results import RiskResult, SensitivityResult
+
+_SIZE_UNITS = {"size_kw": "kW", "size_kwh": "kWh", "size_kg": "kg"}
+_MOST_ROWS = 6
+_WIDTH = 100
+_CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def _heading(results: Results) -> str:
+    axis = results.axis
+    step = f"{number(axis.step_h)} h" if axis.step_h >= 1 else f"{number(axis.step_h * 60)} min"
+    start = f"{axis.start:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    lines = [results.name, f"{counted(axis.steps, 'step')} of {step} from {start} ({axis.zone})"]
+    if made_up := [name for name, series in results.study.series.items() if series.made_up]:
+        lines.append(f"Made-up series, not for real decisions: {', '.join(made_up)}")
+    return "\n".join(lines)
+
+
+def _series(series: Series) -> str:
+    adjustments = [("Adjusted", adjustment) for adjustment in series.adjustments]
+    return block(f"Series {series.name}", [*series.facts(), *adjustments])
+
+
+def _design(results: Results) -> str:
+    title, chosen = "Design", {}
+    if sizing := results.sizing:
+        title += f": the best {sizing.objective.upper()} of {counted(len(sizing.designs), 'design')}"
+        if sizing.gap is not None:
+            title += f" in a search, proven within {percent(sizing.gap, 2)}"
+        chosen = dict(sizing.best.changes)
+    rows = [
+        (
+            name,
+            quantity(size, _SIZE_UNITS[key]),
+            "chosen" if chosen.pop(f"{name}.size", None) is not None else "",
+        )
+        for name, sizes in results.design.items()
+        for key, size in sizes.items()
+    ]
+    rows += [(path, str(written), "chosen") for path, written in chosen.items()]
+    return block(title, rows) if rows else ""
+
+
+def _operation(operation: Operation, currency: str) -> str:
+    found = operation.indicators
+    cash = "Net cost" if operation.cash_cost > 0 else "Net income"
+    rows = [(cash, money(abs(operation.cash_cost), currency))]
+    amounts = (
+        ("Electricity delivered", found.electricity_delivered_kwh, "kWh"),
+        ("Hydrogen made", found.hydrogen_made_kg, "kg"),
+        ("Curtailed", found.curtailed_kwh, "kWh"),
+        ("Electricity unserved", found.unserved_kwh, "kWh"),
+        ("Hydrogen unserved", found.unserved_kg, "kg"),
+    )
+    rows += [(label, quantity(amount, unit)) for label, amount, unit in amounts if amount > 1e-3]
+    if found.self_sufficiency is not None:
+        rows.append(("Self-sufficiency", percent(found.self_sufficiency)))
+    span = "a year" if operation.year_factor == 1 else f"{number(operation.hours)} h"
+    return block(f"Operation over {span}, proven within {percent(operation.gap, 2)} of the best", rows)
+
+
+def _economics(economics: Economics, results: Results) -> str:
+    currency, terms = results.currency, results.study.spec.finance
+    against = " over the site without the investment" if economics.measured_against == "baseline" else ""
+    payback = economics.payback_years
+    rows = [
+        ("Capex", money(economics.capex, currency)),
+        ("NPV", money(economics.npv, currency) + against),
+        ("IRR", "not defined" if economics.irr is None else percent(economics.irr)),
+        ("Payback", "not reached" if payback is None else f"{payback:.1f} years"),
+        ("Annual cost", money(economics.annual_cost, currency))
+        if economics.annual_cost >= 0
+        else ("Annual gain", money(-economics.annual_cost, currency)),
+    ]
+    if economics.lcoe_per_kwh is not None:
+        rows.append(("LCOE", f"{number(economics.lcoe_per_kwh * 1000)} {currency}/MWh"))
+    if economics.lcoh_per_kg is not None:
+        rows.append(("LCOH", f"{economics.lcoh_per_kg:,.2f} {currency}/kg"))
+    if economics.debt:
+        cover = UNDEFINED if economics.min_dscr is None else f"{economics.min_dscr:.2f}"
+        returns = f"equity IRR {percent(economics.equity_irr)}, lowest DSCR {cover}"
+        rows.append(("Debt", f"{money(economics.debt, currency)}: {returns}"))
+    over = f" over {counted(terms.years, 'year')} at {number(terms.discount_rate * 100)} %" if terms else ""
+    return block(f"Economics{over}", rows)
+
+
+def _sensitivity(found: SensitivityResult, currency: str) -> Iterator[str]:
+    rows = [
+        (
+            bar.path,
+            f"{money(bar.low_npv, currency)} at {bar.low_label}",
+            f"{money(bar.high_npv, currency)} at {bar.high_label}",
+        )
+        for bar in found.tornado[:_MOST_ROWS]
+    ]
+    if rows:
+        some = f" ({len(rows)} widest of {len(found.tornado)})" if len(found.tornado) > len(rows) else ""
+        yield block(f"Sensitivity: lowest and highest NPV{some}", rows)
+    if found.break_even:
+        points = (
+            (
+                point.path,
+                "NPV of zero" if point.irr is None else f"IRR of {percent(point.irr)}",
+                point.found.label if point.found else point.reason,
+            )
+            for point in found.break_even
+        )
+        yield block("Break-even", points)
+
+
+def _risk(risk: RiskResult, currency: str) -> str:
+    levels = {"P90": risk.npv.p90, "P50": risk.npv.p50, "P10": risk.npv.p10}
+    rows = [(f"NPV {name}", money(level and level.value, currency)) for name, level in levels.items()]
+    rows.append(("Chance of a loss", percent(risk.loss_chance.value)))
+    if risk.drivers:
+        rows.append(("Matters most", risk.drivers[0].path))
+    return block(f"Risk over {counted(risk.draws, 'draw')}; P90 is exceeded nine times in ten", rows)
+
+
+def _stages(results: Results) -> Iterator[str]:
+    if results.command == "check":
+        yield from map(_series, results.study.series.values())
+        parts = f"{counted(len(results.study.spec.components), 'component')}"
+        yield f"The study is valid: {parts} and {len(results.study.series)} series."
+        return
+    yield _design(results)
+    if results.dispatch:
+        yield _operation(results.dispatch.operation, results.currency)
+    if results.economics:
+        yield _economics(results.economics, results)
+    if results.sensitivity:
+        yield from _sensitivity(results.sensitivity, results.currency)
+    if results.risk:
+        yield _risk(results.risk, results.currency)
+
+
+def summary(results: Results, warnings: Sequence[str], folder: Path | None) -> str:
+    blocks = [_heading(results), *_stages(results)]
+    if warnings:
+        # Left whole, so that a script can look for a warning's words.
+        blocks.append("\n".join(f"Warning: {warning}" for warning in warnings))
+    if folder is not None:
+        names = ", ".join(name for name in FILE_NAMES if (folder / name).is_file())
+        blocks.append(f"Results in {folder}\n{textwrap.indent(textwrap.fill(names, _WIDTH), '  ')}")
+    return _CONTROL_CHARACTERS.sub(" ", "\n\n".join(filter(None, blocks)))

@@ -1,0 +1,50 @@
+"""Numbers and small tables as the terminal shows them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+_LARGER_UNITS = {"kW": ("MW", "GW"), "kWh": ("MWh", "GWh", "TWh"), "kg": ("t", "kt")}
+UNDEFINED = "-"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """To about so many digits, with no exponent and no trailing zeros."""
+    decimals = min(max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0), 5)
+    text = f"{value:z,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def quantity(value: float, unit: str) -> str:
+    """In the unit's multiple that reads best: 50,000 kW is "50 MW"."""
+    for larger in _LARGER_UNITS.get(unit, ()):
+        if abs(value) >= 1000:
+            value, unit = value / 1000, larger
+    return f"{number(value)} {unit}".rstrip()
+
+
+def money(amount: float | None, currency: str) -> str:
+    if amount is None:
+        return UNDEFINED
+    if abs(amount) >= 1e6:
+        return f"{amount / 1e6:,.2f} M{currency}"
+    return f"{amount:z,.{0 if abs(amount) >= 1000 else 2}f} {currency}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return UNDEFINED if share is None else f"{share * 100:z.{decimals}f} %"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def block(title: str, rows: Iterable[Sequence[str]], *, figures_from: int | None = None) -> str:
+    """A title over indented columns. Columns from `figures_from` on are aligned to the right."""
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    first_figure = len(widths) if figures_from is None else figures_from
+    aligned = (
+        [cell.rjust(widths[n]) if n >= first_figure else cell.ljust(widths[n]) for n, cell in enumerate(row)]
+        for row in table
+    )
+    return "\n".join([title, *(f"  {'  '.join(row)}".rstrip() for row in aligned)])

@@ -1,0 +1,109 @@
+"""What result.json holds."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispatch.result import Operation
+from economics.result import Economics
+from reports.results import FORMAT, Results
+from sizing.results import Figures, Point, RiskResult, SensitivityResult, SizingResult
+
+Json = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types. A number that is not defined becomes None."""
+    match value:
+        case np.generic() | np.ndarray() | pd.Series():
+            return plain(value.tolist())
+        case float():
+            return value + 0.0 if math.isfinite(value) else None
+        case list() | tuple():
+            return [plain(item) for item in value]
+        case Mapping():
+            return {str(key): plain(item) for key, item in value.items()}
+        case pd.Timestamp():
+            return value.isoformat()
+        case _ if is_dataclass(value):
+            return plain(_fields(value))
+    return value
+
+
+def _fields(stage: Any, *left_out: str) -> Json:
+    """Warnings are always left out: the top level has them all."""
+    names = [field.name for field in fields(stage) if field.name not in (*left_out, "warnings")]
+    return {name: getattr(stage, name) for name in names}
+
+
+def figures_or_blanks(figures: Figures | None) -> Json:
+    return {field.name: getattr(figures, field.name, None) for field in fields(Figures)}
+
+
+def _dispatch(operation: Operation) -> Json:
+    money = {line.key: _fields(line, "component", "name", "price_path") for line in operation.lines}
+    return {**_fields(operation, "lines"), "money": money}
+
+
+def _economics(economics: Economics) -> Json:
+    return _fields(economics, "detail", "loan")
+
+
+def _sizing(sizing: SizingResult) -> Json:
+    return {
+        "designs": len(sizing.designs),
+        "best": sizing.best.changes,
+        "ties": [design.changes for design in sizing.ties],
+        **_fields(sizing, "designs", "variables"),
+    }
+
+
+def _point(point: Point) -> Json:
+    return {**figures_or_blanks(point.figures), **_fields(point, "figures")}
+
+
+def _sensitivity(found: SensitivityResult) -> Json:
+    """`sensitivity` has one key a path and no others, so the rest stands beside it."""
+    two_way = [
+        {**_fields(table), "rows": [[_point(point) for point in row] for row in table.rows]}
+        for table in found.two_way
+    ]
+    return {
+        "sensitivity": {table.path: [_point(point) for point in table.points] for table in found.one_way},
+        "sensitivity_details": {**_fields(found, "one_way"), "two_way": two_way},
+    }
+
+
+def _risk(risk: RiskResult) -> Json:
+    return _fields(risk, "npv_draws")
+
+
+def figures_of(results: Results) -> Json:
+    """The study's facts, and one section for each stage that ran."""
+    axis = results.axis
+    figures: Json = {
+        "format": FORMAT,
+        "version": results.version,
+        "command": results.command,
+        "name": results.name,
+        "currency": results.currency,
+        "time": {"start": axis.start, "end": axis.end, "step_h": axis.step_h, "zone": axis.zone},
+        "warnings": results.warnings,
+        "design": results.design,
+    }
+    if results.dispatch:
+        figures["dispatch"] = _dispatch(results.dispatch.operation)
+    if results.economics:
+        figures["economics"] = _economics(results.economics)
+    if results.sizing:
+        figures["sizing"] = _sizing(results.sizing)
+    if results.sensitivity:
+        figures |= _sensitivity(results.sensitivity)
+    if results.risk:
+        figures["risk"] = _risk(results.risk)
+    figures["series"] = {name: series.to_json() for name, series in results.study.series.items()}
+    return dict(plain(figures))

@@ -1,0 +1,104 @@
+"""Saves results in a folder, and reads them back."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from inputs.errors import Fault, InputError
+from inputs.study import Study
+from reports.folder.csv_text import csv_text
+from reports.folder.figures import figures_of
+from reports.folder.record import read_record, refuse_other_format, write_record
+from reports.folder.resolved import resolved_text
+from reports.folder.tables import TABLE_NAMES, tables_of
+from reports.folder.transaction import FIGURES, RECORD, Transaction, claim, explaining
+from reports.results import Results
+
+RESOLVED = "study.resolved.yaml"
+WORKBOOK = "report.xlsx"
+PAGE = "report.html"
+FILE_NAMES = (WORKBOOK, PAGE, FIGURES, *(f"{name}.csv" for name in TABLE_NAMES), RESOLVED, RECORD)
+
+
+class ReportError(Exception):
+    """A report could not be made, but the other results were saved."""
+
+
+def _input_files(study: Study) -> set[Path]:
+    return {(study.document.folder / series.file).resolve() for series in study.spec.series.values()}
+
+
+@contextmanager
+def results_folder(folder: Path, study: Study, study_file: Path | None = None) -> Iterator[Transaction]:
+    """Claims the folder for a study's results, and refuses it now if they could not be saved later."""
+    inputs = _input_files(study) | ({study_file.resolve()} if study_file else set())
+    with claim(folder) as transaction:
+        transaction.refuse_clashes(FILE_NAMES, FILE_NAMES, inputs)
+        yield transaction
+
+
+def _stage_data(results: Results, transaction: Transaction) -> None:
+    home = transaction.folder.resolve()
+    texts = {f"{name}.csv": csv_text(table) for name, table in tables_of(results).items()}
+    texts[FIGURES] = json.dumps(figures_of(results), indent=2, allow_nan=False) + "\n"
+    texts[RESOLVED] = resolved_text(results.study, home)
+    for name, text in texts.items():
+        (transaction.staging / name).write_bytes(text.encode())
+    write_record(results, transaction.staging / RECORD, home)
+
+
+def _stage_reports(results: Results, staging: Path, language: str) -> None:
+    # Imported late: a run without reports needs neither XlsxWriter nor Plotly.
+    from reports.page import write_page
+    from reports.workbook import write_workbook
+
+    writers: dict[str, Callable[[Results, Path, str], object]] = {WORKBOOK: write_workbook, PAGE: write_page}
+    for name, write in writers.items():
+        try:
+            write(results, staging / name, language)
+        except Exception as error:
+            (staging / name).unlink(missing_ok=True)
+            # XlsxWriter wraps a full disk in an error of its own.
+            for cause in (error, error.__context__):
+                if isinstance(cause, OSError):
+                    raise cause from None
+            raise ReportError(f"{name} could not be made ({type(error).__name__}: {error}).") from error
+
+
+def save(results: Results, transaction: Transaction, language: str | None) -> list[str]:
+    """Replaces the folder's results, with reports unless `language` is None. Returns notes for the user."""
+    with explaining(transaction.folder):
+        _stage_data(results, transaction)
+        try:
+            if language is not None:
+                _stage_reports(results, transaction.staging, language)
+        except ReportError as error:
+            transaction.commit(FILE_NAMES)
+            raise ReportError(f"{error} The other results are in {transaction.folder}.") from error
+        return transaction.commit(FILE_NAMES)
+
+
+def report_again(folder: Path, language: str) -> tuple[Results, list[str]]:
+    """Replaces the folder's reports and nothing else."""
+    if not folder.is_dir():
+        raise _no_results(folder)
+    with claim(folder) as transaction:
+        results = load(folder)
+        with explaining(folder):
+            _stage_reports(results, transaction.staging, language)
+            return results, transaction.commit(FILE_NAMES, keep_others=True)
+
+
+def _no_results(folder: Path) -> InputError:
+    problem = f"it has no {RECORD}" if folder.is_dir() else "there is no such folder"
+    return InputError(Fault("", f"{problem}. Give a folder that `hysize run --out` wrote.", str(folder)))
+
+
+def load(folder: Path) -> Results:
+    """The results in a folder, whole. Raises InputError."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        refuse_other_format(json.loads((folder / FIGURES).read_bytes())["format"], folder / FIGURES)
+    if not (folder / RECORD).is_file():
+        raise _no_results(folder)
+    return read_record(folder / RECORD)
