@@ -1,5 +1,8 @@
 """The colours of both reports."""
 
+from collections import Counter
+from collections.abc import Mapping
+
 NAVY = "#16324F"
 INK = "#1D2630"
 MUTED = "#5F6B78"
@@ -12,3 +15,43 @@ ALERT_FILL = "#FDECEA"
 GAIN = "#2A7F62"
 LOSS = "#C8553D"
 ACCENT = "#2F6FAE"
+GREY = "#8A96A3"
+SERIES = (ACCENT, "#E08E2B", GAIN, "#8E5EA2", LOSS, "#4FB0C6", "#7A6A53", GREY)
+"""For things that are no component, such as scenarios."""
+CARRIERS = {"electric": NAVY, "hydrogen": "#0E8C8C"}
+
+_BY_TYPE = {
+    "pv": "#F2B134",
+    "wind": "#5DA9E0",
+    "load": "#3D4A5C",
+    "grid": "#98A2AD",
+    "battery": "#5BAA5B",
+    "tank": "#B08BD6",
+    "electrolyzer": "#14A3A3",
+    "fuel_cell": "#D9649B",
+    "generator": "#9A6238",
+    "hydrogen_sale": "#3558B8",
+    "hydrogen_supply": "#B5B84A",
+    "hydrogen_load": "#6A3D9A",
+    "link": "#E07B4A",
+    "ev_charging": "#C23B4B",
+}
+
+
+def tint(colour: str, share: float) -> str:
+    """A colour moved toward white by a share, or toward black by a negative one."""
+    channels = (int(colour[at : at + 2], 16) for at in (1, 3, 5))
+    goal = 255 if share > 0 else 0
+    return "#" + "".join(f"{round(channel + (goal - channel) * abs(share)):02X}" for channel in channels)
+
+
+def component_colours(types: Mapping[str, str]) -> dict[str, str]:
+    """A colour for each name: its type's, in a shade of its own where the type appears more than once."""
+    shades = (0.0, 0.45, -0.35, 0.7, -0.6, 0.22, -0.18)
+    seen: Counter[str] = Counter()
+    colours = {}
+    for position, (name, kind) in enumerate(types.items()):
+        base = _BY_TYPE.get(kind, SERIES[position % len(SERIES)])
+        colours[name] = tint(base, shades[seen[kind] % len(shades)])
+        seen[kind] += 1
+    return colours

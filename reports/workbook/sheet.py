@@ -131,6 +131,10 @@ class Sheet:
         """In characters, in place of the width that fits the column's cells."""
         self._widths[column] = width
 
+    def widen(self, column: int, width: float) -> None:
+        """To at least so many characters."""
+        self._needed[column] = max(self._needed.get(column, 0), width)
+
     def width(self, column: int) -> float:
         return self._widths.get(column, min(_WIDEST_COLUMN, max(self._needed.get(column, 0), 9.0)))
 
@@ -153,7 +157,7 @@ class Sheet:
     def _note(self, row: int, column: int, value: Value, style: Style) -> None:
         self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
         if value is not None:
-            self._needed[column] = max(self._needed.get(column, 0), _characters(value, style))
+            self.widen(column, _characters(value, style))
 
 
 def _characters(value: str | float, style: Style) -> float:

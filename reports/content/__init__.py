@@ -1,0 +1,1 @@
+"""What the reports say, in a form that both the workbook and the page can show."""

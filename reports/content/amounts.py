@@ -1,0 +1,141 @@
+"""Figures, and the unit in which to show them so that a home and a 100 MW plant read equally well."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from reports.language import Translator, label
+
+Kind = Literal[
+    "money",
+    "power",
+    "energy",
+    "mass",
+    "flow",
+    "power_price",
+    "hydrogen_price",
+    "share",
+    "ratio",
+    "years",
+    "hours",
+    "count",
+    "year",
+    "number",
+]
+
+_PREFIXED: dict[Kind, tuple[str, ...]] = {
+    "power": ("kW", "MW", "GW"),
+    "energy": ("kWh", "MWh", "GWh", "TWh"),
+    "mass": ("kg", "t", "kt"),
+    "flow": ("kg/h", "t/h"),
+}
+_KIND_BY_ENDING: dict[str, Kind] = {
+    "_kw": "power",
+    "_kwh": "energy",
+    "_kg": "mass",
+    "_kg_h": "flow",
+    "_cost": "money",
+    "_hours": "hours",
+    "hours_on": "hours",
+    "starts": "count",
+}
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A figure in base units."""
+
+    value: float | None
+    kind: Kind
+    link: str = ""
+    """Its key among the finance sheets' figures, where the workbook can keep it live."""
+    otherwise: str = label("not defined")
+    """What is said where there is no value."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    factor: float = 1.0
+    """From base units."""
+    decimals: int = 0
+    grouped: bool = True
+
+    def beside(self, title: str) -> str:
+        return f"{title} ({self.name})" if self.name and title else title or self.name
+
+
+def kind_of(key: str) -> Kind:
+    """Of a result key, which ends in its unit."""
+    return next((kind for ending, kind in _KIND_BY_ENDING.items() if key.endswith(ending)), "number")
+
+
+def _decimals(shown: list[float], digits: int) -> int:
+    """Enough for so many digits of the largest value; none where all are whole."""
+    largest = max(map(abs, shown), default=0.0)
+    if all(abs(value - round(value)) < 1e-9 for value in shown):
+        return 0
+    return min(6, max(0, digits - 1 - math.floor(math.log10(largest))))
+
+
+@dataclass(frozen=True)
+class Units:
+    tr: Translator
+    currency: str
+    large_site: bool
+    """Prices power by the MWh."""
+
+    def of(self, kind: Kind, values: Iterable[float | None], *, brief: bool = False) -> Unit:
+        """One unit for all the values. `brief` suits a lone figure or an axis: 12.3 MEUR, not 12,345 kEUR."""
+        known = [value for value in values if value is not None and math.isfinite(value)]
+        largest = max(map(abs, known), default=0.0)
+        if kind == "money":
+            return self._money(largest, brief)
+        if kind in _PREFIXED:
+            names, step_at = _PREFIXED[kind], 1e3 if brief or kind == "power" else 1e4
+            if kind in ("mass", "flow"):
+                step_at = 1e4
+            step = sum(largest >= step_at * 1e3**power * (1 - 1e-9) for power in range(len(names) - 1))
+            shown = [round(value / 1e3**step, 6) for value in known]
+            return Unit(names[step], 1e-3**step, _decimals(shown, 3 if brief else 4))
+        if kind == "number":
+            return Unit("", 1, _decimals([round(value, 6) for value in known], 4))
+        return self._fixed(kind, largest)
+
+    def text(self, amount: Amount) -> str:
+        """A figure with its unit, for a sentence."""
+        unit = self.of(amount.kind, [amount.value], brief=True)
+        number = self.digits(amount, unit)
+        return number if amount.value is None else number + suffix(unit)
+
+    def digits(self, amount: Amount, unit: Unit) -> str:
+        if amount.value is None:
+            return self.tr(amount.otherwise)
+        shown = amount.value * unit.factor
+        return self.tr.number(shown, unit.decimals) if unit.grouped else f"{shown:.0f}"
+
+    def _money(self, largest: float, brief: bool) -> Unit:
+        if largest >= (1e6 if brief else 1e10):
+            return Unit(f"M{self.currency}", 1e-6, 2 if largest < 1e7 else 1 if largest < 1e9 else 0)
+        if largest >= 1e6:
+            return Unit(f"k{self.currency}", 1e-3)
+        return Unit(self.currency, 1, 2 if 0.005 <= largest < 100 else 0)
+
+    def _fixed(self, kind: Kind, largest: float) -> Unit:
+        by_the_mwh, by_the_kwh = Unit(f"{self.currency}/MWh", 1e3, 1), Unit(f"{self.currency}/kWh", 1, 3)
+        return {
+            "power_price": by_the_mwh if self.large_site else by_the_kwh,
+            "hydrogen_price": Unit(f"{self.currency}/kg", 1, 2),
+            "share": Unit("%", 100, 3 if 1e-7 < largest < 1e-3 else 2 if 1e-7 < largest < 0.01 else 1),
+            "ratio": Unit("x", 1, 2),
+            "years": Unit(self.tr("years"), 1, 1),
+            "hours": Unit("h", 1, 1 if 0 < largest < 100 else 0),
+            "count": Unit(""),
+            "year": Unit("", grouped=False),
+        }[kind]
+
+
+def suffix(unit: Unit) -> str:
+    """What follows the digits."""
+    return unit.name if unit.name in ("", "x") else f"\N{NO-BREAK SPACE}{unit.name}"

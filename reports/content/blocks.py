@@ -1,0 +1,82 @@
+"""Tables, charts and chapters. Their text is already translated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reports.content.amounts import Amount, Kind, Unit, Units
+
+Cell = str | Amount | None
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    look: Literal["plain", "total", "chosen", "alert", "heading"] = "plain"
+
+
+def row(*cells: Cell) -> Row:
+    return Row(cells)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: Sequence[str]
+    """Empty for a list of labels and values."""
+    rows: Sequence[Row]
+    note: str = ""
+    units_by: Literal["column", "row", "table", "cell"] = "column"
+    """Which figures of one kind share a unit."""
+    sheet: str = ""
+    """A long table's own sheet in the workbook."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    values: Sequence[float | None]
+    colour: str
+    mark: Literal["bar", "line", "point"] = "bar"
+    x: Sequence[float] = ()
+    """Where a chart has no categories."""
+    labels: Sequence[str] = ()
+    """What each point is."""
+    link: str = ""
+    """Its key among the finance sheets' rows, where the workbook can keep it live."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    key: str
+    title: str
+    kind: Kind
+    """Of the values."""
+    traces: Sequence[Trace]
+    categories: Sequence[str] = ()
+    x_title: str = ""
+    x_kind: Kind = "number"
+    y_title: str = ""
+    bars: Literal["stacked", "grouped", "touching"] = "stacked"
+    horizontal: bool = False
+    colours: Sequence[str] = ()
+    """Of each category, where there is one trace."""
+    note: str = ""
+
+    def value_unit(self, units: Units) -> Unit:
+        return units.of(self.kind, (value for trace in self.traces for value in trace.values), brief=True)
+
+    def x_unit(self, units: Units) -> Unit:
+        return units.of(self.x_kind, (x for trace in self.traces for x in trace.x), brief=True)
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A sheet of the workbook and a section of the page."""
+
+    key: str
+    title: str
+    lead: Sequence[str] = ()
+    """What a reader should take from it."""
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()

@@ -1,0 +1,90 @@
+"""Settles a table's units, so that both reports show the same digits."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from reports.content.amounts import Amount, Unit, Units
+from reports.content.blocks import Cell, Row, Table
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A figure in its unit."""
+
+    amount: Amount
+    unit: Unit
+    named: bool
+    """The cell names its unit, because no header or row does."""
+
+
+@dataclass(frozen=True)
+class ShownRow:
+    cells: tuple[str | Shown, ...]
+    look: str
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    title: str
+    headers: tuple[str, ...]
+    rows: tuple[ShownRow, ...]
+    numeric: tuple[bool, ...]
+    """Whether each column holds figures."""
+    note: str
+
+
+def lone(amount: Amount, units: Units) -> Shown:
+    return Shown(amount, units.of(amount.kind, [amount.value], brief=True), named=True)
+
+
+def _groups(table: Table) -> dict[Hashable, list[tuple[int, int, Amount]]]:
+    groups = defaultdict(list)
+    for r, line in enumerate(table.rows):
+        for c, cell in enumerate(line.cells):
+            if isinstance(cell, Amount):
+                scope = {"column": c, "row": r, "table": None, "cell": (r, c)}[table.units_by]
+                groups[scope, cell.kind].append((r, c, cell))
+    return dict(groups.items())
+
+
+def _only(names: set[str]) -> str | None:
+    return next(iter(names)) if len(names) == 1 else None
+
+
+def lay_out(table: Table, units: Units) -> ShownTable:
+    """A unit is named once in its column's header or beside its row's label, or else in each cell."""
+    unit_at: dict[tuple[int, int], Unit] = {}
+    for members in _groups(table).values():
+        values = [amount.value for _, _, amount in members]
+        unit = units.of(members[0][2].kind, values, brief=table.units_by == "cell")
+        unit_at |= {(r, c): unit for r, c, _ in members}
+    width = max(len(table.headers), *(len(line.cells) for line in table.rows))
+    of_row: dict[int, set[str]] = defaultdict(set)
+    of_column: dict[int, set[str]] = defaultdict(set)
+    for (r, c), unit in unit_at.items():
+        of_row[r].add(unit.name)
+        of_column[c].add(unit.name)
+    in_headers = bool(table.headers) and table.units_by in ("column", "table")
+    header_units = [_only(of_column[c]) if in_headers else None for c in range(width)]
+
+    def shown_row(r: int, line: Row) -> ShownRow:
+        row_unit = _only(of_row[r]) if table.units_by == "row" else None
+        cells: list[Cell] = [*line.cells, *[None] * (width - len(line.cells))]
+        if row_unit and isinstance(cells[0], str):
+            cells[0] = Unit(row_unit).beside(cells[0])
+        shown = (
+            Shown(cell, unit_at[r, c], named=row_unit is None and header_units[c] is None)
+            if isinstance(cell, Amount)
+            else cell or ""
+            for c, cell in enumerate(cells)
+        )
+        return ShownRow(tuple(shown), line.look)
+
+    return ShownTable(
+        table.title,
+        tuple(Unit(header_units[c] or "").beside(title) for c, title in enumerate(table.headers)),
+        tuple(shown_row(r, line) for r, line in enumerate(table.rows)),
+        tuple(bool(of_column[c]) for c in range(width)),
+        table.note,
+    )

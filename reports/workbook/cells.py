@@ -1,0 +1,115 @@
+"""Writes the shared tables into a sheet."""
+
+import math
+from collections.abc import Mapping
+
+from reports.content.amounts import Unit, suffix
+from reports.content.layout import Shown, ShownTable
+from reports.palette import GAIN, tint
+from reports.workbook.links import Link
+from reports.workbook.sheet import Sheet
+from reports.workbook.styles import ALERT_CELL, HEADER, NOTE, PLAIN, SECTION, TOTAL, Style
+
+ROW_POINTS = 15.0
+_LINE_POINTS = 13.0
+_LONG_TEXT = 56
+_LOOKS = {
+    "plain": PLAIN.but(bottom=True),
+    "total": TOTAL,
+    "chosen": PLAIN.but(bold=True, bottom=True, fill=tint(GAIN, 0.85)),
+    "alert": ALERT_CELL.but(bold=False, bottom=True),
+    "heading": SECTION.but(size=10),
+}
+
+
+def number_format(unit: Unit, named: bool) -> tuple[str, float]:
+    """A format, and the factor that the cell's value needs. A lone sum stays in whole currency."""
+    digits = ("#,##0" if unit.grouped else "0") + ("." + "0" * unit.decimals if unit.decimals else "")
+    if unit.name == "%" and named:
+        return f"{digits}%", 1.0
+    if not named or not unit.name:
+        return digits, unit.factor
+    if unit.factor < 1:
+        return f'{digits}{"," * round(-math.log10(unit.factor) / 3)}"{suffix(unit)}"', 1.0
+    return f'{digits}"{suffix(unit)}"', unit.factor
+
+
+def write_figure(
+    sheet: Sheet, row: int, column: int, shown: Shown, style: Style, links: Mapping[str, Link]
+) -> None:
+    """A figure, as a formula where a finance sheet computes it."""
+    pattern, factor = number_format(shown.unit, shown.named)
+    style = style.showing(pattern)
+    if link := links.get(shown.amount.link):
+        formula = f"={link.ref}" if factor == 1 else f"=IF(ISNUMBER({link.ref}),{link.ref}*{factor:g},{link.ref})"
+        stored = link.value * factor if isinstance(link.value, int | float) else link.value
+        sheet.formula(row, column, formula, stored, style)
+    elif shown.amount.value is None:
+        sheet.put(row, column, sheet.book.tr(shown.amount.otherwise), style)
+    else:
+        sheet.put(row, column, shown.amount.value * factor, style)
+
+
+def lines_for(text: str, characters: float) -> int:
+    """How many lines text takes in a width; average text is narrower than the digits that measure it."""
+    return max(1, math.ceil(len(text) / (characters * 1.08)))
+
+
+class Tables:
+    """Stacks tables in a sheet. Heights wait for `settle`, because a later table may widen a column."""
+
+    def __init__(self, sheet: Sheet, links: Mapping[str, Link]) -> None:
+        self.sheet, self.links = sheet, links
+        self._wrapped: list[tuple[int, int, str]] = []
+        self._notes: list[tuple[int, str, Style]] = []
+
+    def add(self, row: int, table: ShownTable, *, titled: bool = True) -> int:
+        """Returns the first row after the table."""
+        if titled:
+            self.sheet.put(row, 0, table.title, SECTION.but(fill=None), fit=False)
+            row += 1
+        if table.headers:
+            for column, title in enumerate(table.headers):
+                self._text(row, column, title, HEADER, table.numeric)
+            row += 1
+        for line in table.rows:
+            for column, cell in enumerate(line.cells):
+                if isinstance(cell, Shown):
+                    write_figure(self.sheet, row, column, cell, _LOOKS[line.look], self.links)
+                else:
+                    self._text(row, column, cell, _LOOKS[line.look], table.numeric)
+            row += 1
+        return self.say(row, table.note, NOTE) if table.note else row
+
+    def say(self, row: int, text: str, style: Style) -> int:
+        """A paragraph across the whole sheet."""
+        self._notes.append((row, text, style))
+        return row + 1
+
+    def settle(self, least_width: float = 0) -> dict[int, float]:
+        """Writes the paragraphs and returns the height of each row that is not of the usual height."""
+        sheet = self.sheet
+        while sum(map(sheet.width, range(sheet.last_column + 1))) < least_width:
+            sheet.last_column += 1
+        columns = range(sheet.last_column + 1)
+        heights: dict[int, float] = {}
+        for row, column, text in self._wrapped:
+            if (lines := lines_for(text, sheet.width(column) - 1)) > 1:
+                heights[row] = max(heights.get(row, 0), min(400, lines * _LINE_POINTS + 3))
+        for row, height in heights.items():
+            sheet.raw.set_row(row, height)
+        for row, text, style in self._notes:
+            lines = lines_for(text, sum(map(sheet.width, columns)))
+            sheet.paragraph(row, columns, text, style, lines)
+            heights[row] = lines * _LINE_POINTS + 3
+        return heights
+
+    def _text(self, row: int, column: int, text: str, style: Style, numeric: tuple[bool, ...]) -> None:
+        after_figures = column > 0 and numeric[column - 1] and not numeric[column]
+        style = style.but(align="right" if numeric[column] else "left", indent=int(after_figures))
+        if len(text) > _LONG_TEXT and not style.wrap:
+            self.sheet.widen(column, _LONG_TEXT)
+            style = style.but(wrap=True)
+        self.sheet.put(row, column, text, style)
+        if style.wrap:
+            self._wrapped.append((row, column, text))

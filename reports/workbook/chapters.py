@@ -1,0 +1,74 @@
+"""A sheet for a chapter: what it found, its charts, then its tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reports.content.amounts import Units
+from reports.content.blocks import Chapter, Chart, Table
+from reports.content.layout import lay_out
+from reports.workbook.cells import ROW_POINTS, Tables
+from reports.workbook.charts import Charts
+from reports.workbook.sheet import FIRST_ROW, Book, Sheet
+from reports.workbook.styles import NOTE, PLAIN
+
+_CHART_PIXELS, _CHART_ROWS = 520, 15
+_PIXELS_A_CHARACTER = 7
+_PAGE_SHAPE = 0.62
+"""The height of a landscape page over its width, less margins and some room for error."""
+
+
+def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts) -> Sheet:
+    sheet = book.sheet(chapter.title)
+    sheet.freeze(FIRST_ROW - 1)
+    tables, row = Tables(sheet, {}), FIRST_ROW
+    for sentence in chapter.lead:
+        row = tables.say(row, sentence, PLAIN)
+    row += bool(chapter.lead)
+    blocks = []
+    for first in range(0, len(chapter.charts), 2):
+        start, pair = row, chapter.charts[first : first + 2]
+        row = _draw(sheet, row, pair, charts)
+        for chart in pair:
+            row = tables.say(row, f"{chart.title}: {chart.note}", NOTE) if chart.note else row
+        blocks.append(range(start, row))
+        row += 1
+    for table in chapter.tables:
+        if not table.sheet:
+            blocks.append(range(row, tables.add(row, lay_out(table, units))))
+            row = blocks[-1].stop + 1
+    sheet.last_row = row - 2
+    heights = tables.settle((2 * _CHART_PIXELS + 20) / _PIXELS_A_CHARACTER if chapter.charts else 130)
+    _break_pages(sheet, blocks, heights)
+    for table in chapter.tables:
+        if table.sheet:
+            _write_long_table(book, table, units)
+    return sheet
+
+
+def _draw(sheet: Sheet, row: int, pair: Sequence[Chart], charts: Charts) -> int:
+    rows = max(_CHART_ROWS, *(6 + len(chart.categories) for chart in pair if chart.horizontal), 0)
+    for position, chart in enumerate(pair):
+        place = {"x_offset": 1 + position * (_CHART_PIXELS + 10), "object_position": 2}
+        drawn = charts.draw(chart, _CHART_PIXELS, rows * 20 - 4)
+        sheet.raw.insert_chart(row, 0, drawn, place | {"description": chart.title})
+    return row + rows
+
+
+def _break_pages(sheet: Sheet, blocks: Sequence[range], heights: dict[int, float]) -> None:
+    """Starts a new page rather than cut a chart, or a table that would fit on one."""
+    width_points = sum(map(sheet.width, range(sheet.last_column + 1))) * _PIXELS_A_CHARACTER * 0.75
+    page = max(width_points, 770) * _PAGE_SHAPE - 3 * ROW_POINTS
+    breaks, top = [], FIRST_ROW
+    for block in blocks:
+        if block is not blocks[0] and sum(heights.get(r, ROW_POINTS) for r in range(top, block.stop)) > page:
+            breaks.append(top := block.start)
+    sheet.raw.set_h_pagebreaks(breaks)
+
+
+def _write_long_table(book: Book, table: Table, units: Units) -> None:
+    sheet = book.sheet(table.sheet, table.note, title=table.title)
+    tables, shown = Tables(sheet, {}), lay_out(replace(table, note=""), units)
+    end = tables.add(FIRST_ROW, shown, titled=False)
+    tables.settle()
+    sheet.freeze(FIRST_ROW + 1, 1)
+    sheet.raw.autofilter(FIRST_ROW, 0, end - 1, len(shown.headers) - 1)

@@ -1,0 +1,136 @@
+"""Native charts, and the sheet that holds the figures behind them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reports.content.amounts import Unit, Units
+from reports.content.blocks import Chart, Trace
+from reports.palette import MUTED, NAVY, RULE
+from reports.workbook.cells import number_format
+from reports.workbook.links import RowLink
+from reports.workbook.sheet import FIRST_ROW, Book, Sheet
+from reports.workbook.styles import FONT, HEADER, PLAIN, SECTION
+
+_TEXT = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
+_MOST_LABELS = 16
+
+
+class Charts:
+    """Makes charts at once, and writes their figures when `write_figures` adds the last sheet."""
+
+    def __init__(self, book: Book, units: Units, rows: Mapping[str, RowLink]) -> None:
+        self._book, self._units, self._rows = book, units, rows
+        self._name = book.tr("Chart data")
+        self._charts: list[tuple[int, Chart]] = []
+        self._next_column = 0
+
+    def draw(self, chart: Chart, width: int, height: int) -> Any:
+        """An XlsxWriter chart of so many pixels."""
+        first = self._next_column
+        self._charts.append((first, chart))
+        self._next_column += 1 + (1 + len(chart.traces) if chart.categories else 2 * len(chart.traces))
+        drawn: dict[str, Any] = {}
+        for position, trace in enumerate(chart.traces):
+            options = _chart_type(chart, trace)
+            if options["type"] not in drawn:
+                drawn[options["type"]] = self._book.raw.add_chart(options)
+            x, y = _columns(chart, first, position)
+            cells = {"categories": self._cells(x, trace), "values": self._cells(y, trace)}
+            name = [self._name, FIRST_ROW + 1, y]
+            drawn[options["type"]].add_series({"name": name, **cells, **_look(chart, trace)})
+        main, *others = drawn.values()
+        for other in others:
+            main.combine(other)
+        self._dress(main, chart)
+        main.set_size({"width": width, "height": height})
+        return main
+
+    def write_figures(self) -> None:
+        if not self._charts:
+            return
+        sheet = self._book.sheet(self._name)
+        sheet.freeze(FIRST_ROW + 2)
+        for first, chart in self._charts:
+            unit, x_unit = chart.value_unit(self._units), chart.x_unit(self._units)
+            sheet.put(FIRST_ROW, first, unit.beside(chart.title), SECTION.but(fill=None, size=9), fit=False)
+            for position, trace in enumerate(chart.traces):
+                x, y = _columns(chart, first, position)
+                sheet.put(FIRST_ROW + 1, x, x_unit.beside(chart.x_title), HEADER)
+                sheet.put(FIRST_ROW + 1, y, trace.name, HEADER.but(align="right"))
+                for offset, at in enumerate(chart.categories or [at * x_unit.factor for at in trace.x]):
+                    sheet.put(FIRST_ROW + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0]))
+                self._write_values(sheet, y, trace, unit)
+        sheet.pages_wide = 0
+
+    def _write_values(self, sheet: Sheet, column: int, trace: Trace, unit: Unit) -> None:
+        style = PLAIN.showing(number_format(unit, False)[0])
+        link = self._rows.get(trace.link)
+        for offset, value in enumerate(link.values if link else trace.values):
+            row, shown = FIRST_ROW + 2 + offset, None if value is None else value * unit.factor
+            if link:
+                sheet.formula(row, column, f"=INDEX({link.ref},1,{offset + 1})*{unit.factor:f}", shown, style)
+            else:
+                sheet.put(row, column, shown, style)
+
+    def _cells(self, column: int, trace: Trace) -> list[str | int]:
+        return [self._name, FIRST_ROW + 2, column, FIRST_ROW + 1 + len(trace.values), column]
+
+    def _dress(self, drawn: Any, chart: Chart) -> None:
+        common = {"num_font": _TEXT, "name_font": _TEXT, "label_position": "low", "major_tick_mark": "none"}
+        unit, x_unit = chart.value_unit(self._units), chart.x_unit(self._units)
+        values = common | {
+            "name": _plain(unit.beside(chart.y_title)),
+            "num_format": _tick_format(chart, unit),
+            "line": {"none": True},
+            "major_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.5}},
+        }
+        across = common | {"name": _plain(x_unit.beside(chart.x_title)), "line": {"color": MUTED}}
+        if chart.horizontal:
+            across["reverse"] = True
+            values["crossing"], across["crossing"] = None, "max"
+        elif chart.categories:
+            across["interval_unit"] = 1 + len(chart.categories) // (_MOST_LABELS + 1)
+        else:
+            across["num_format"] = "General"
+        drawn.set_x_axis(values if chart.horizontal else across)
+        drawn.set_y_axis(across if chart.horizontal else values)
+        title_font = _TEXT | {"size": 11, "bold": True, "color": NAVY}
+        drawn.set_title({"name": _plain(chart.title), "name_font": title_font})
+        drawn.set_legend({"position": "bottom", "font": _TEXT} if len(chart.traces) > 1 else {"none": True})
+        drawn.set_chartarea({"border": {"color": RULE}})
+
+
+def _plain(text: str) -> str:
+    """XlsxWriter reads a title that looks like `Sheet!A1` as a reference."""
+    return text.replace("!", "\N{LATIN LETTER RETROFLEX CLICK}")
+
+
+def _tick_format(chart: Chart, unit: Unit) -> str:
+    largest = max((abs(value or 0) for trace in chart.traces for value in trace.values), default=0)
+    return "#,##0" if largest * unit.factor >= 100 else "General"
+
+
+def _columns(chart: Chart, first: int, position: int) -> tuple[int, int]:
+    if chart.categories:
+        return first, first + 1 + position
+    return first + 2 * position, first + 2 * position + 1
+
+
+def _chart_type(chart: Chart, trace: Trace) -> dict[str, str]:
+    if not chart.categories:
+        return {"type": "scatter"}
+    if trace.mark != "bar":
+        return {"type": "line"}
+    stacking = {} if chart.bars == "grouped" else {"subtype": "stacked"}
+    return {"type": "bar" if chart.horizontal else "column", **stacking}
+
+
+def _look(chart: Chart, trace: Trace) -> dict[str, Any]:
+    fill = {"color": trace.colour}
+    if trace.mark == "bar":
+        points = [{"fill": {"color": colour}} for colour in chart.colours]
+        return {"fill": fill, "gap": 5 if chart.bars == "touching" else 50, "points": points}
+    if trace.mark == "line":
+        return {"line": fill | {"width": 1.75}, "marker": {"type": "none"}}
+    size = 9 if len(trace.values) == 1 else 5
+    return {"line": {"none": True}, "marker": {"type": "circle", "size": size, "fill": fill, "border": fill}}
