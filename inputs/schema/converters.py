@@ -20,7 +20,7 @@ from inputs.schema.fields import (
     faults_at,
     sized,
 )
-from inputs.schema.money import PowerAsset
+from inputs.schema.money import PowerAsset, Wear
 from inputs.schema.signals import FuelPriceSignal
 from inputs.units import (
     ENERGY,
@@ -118,6 +118,10 @@ class Unit(PowerAsset, OnElectricBus):
     """Cash for each hour on."""
     running_life: PositiveHours | None = None
     """Hours on until it is replaced."""
+    running_degradation: Annotated[
+        float, Reads(RATE, Wants("a loss for each hour on (0.00017 %/h)", most=1e-4))
+    ] = 0.0
+    """Loss of efficiency for each hour on, compounding until it is replaced."""
     initially: Initially = Initially(running=False)
     """Its state before the first step."""
 
@@ -147,6 +151,11 @@ class Unit(PowerAsset, OnElectricBus):
         ):
             raise faults_at([(("initially", "load"), "this needs running: true, and at least min_load.")])
         return self
+
+    @property
+    def wear(self) -> Wear | None:
+        wears = self.running_life or self.running_degradation
+        return Wear("hours_on", self.running_life, self.running_degradation) if wears else None
 
     @property
     def lowest_load(self) -> float:

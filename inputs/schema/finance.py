@@ -1,20 +1,185 @@
 """The `finance` section."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from inputs.schema.fields import Fraction, Section, WholeYears
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from inputs.schema.fields import (
+    Fraction,
+    Location,
+    Number,
+    Reads,
+    Section,
+    Sized,
+    Wants,
+    WholeYears,
+    by_mass_or_energy,
+    faults_at,
+)
+from inputs.schema.tax import Tax
+from inputs.units import ENERGY, HOURS_A_YEAR, LHV_KWH_PER_KG, MASS, MONEY, NUMBER, RATE, TIME, Quantity
+
+MAX_YEARS = 100
+
+
+def _share_or_sum(given: Quantity) -> Sized:
+    if given.dimension not in (NUMBER, RATE):
+        return Sized(fixed=given.value)
+    if given.value > 1:
+        raise ValueError("this is a share of capex above 100 %. If it is a sum of money, give its unit.")
+    return Sized(per_size=given.value)
+
+
+def _dispatch_years(raw: object) -> str:
+    if raw not in ("representative", "every year"):
+        raise ValueError(f'"{raw}" is no choice of years. Write representative, or every year.')
+    return str(raw)
+
+
+ShareOrSum = Annotated[
+    Sized, Reads({MONEY: 1.0, NUMBER: 1.0}, Wants("a sum (500 kEUR) or a share of capex (5 %)"), _share_or_sum)
+]
+YearlyShareOrSum = Annotated[
+    Sized,
+    Reads(
+        {MONEY / TIME: HOURS_A_YEAR, NUMBER: 1.0, RATE: HOURS_A_YEAR},
+        Wants("a sum a year (5000 EUR/year) or a share of capex (0.5 %)"),
+        _share_or_sum,
+    ),
+]
+Growth = Annotated[
+    float, Reads({NUMBER: 1.0, RATE: HOURS_A_YEAR}, Wants("a change a year (2 %)", least=-0.5, most=1))
+]
+YearCount = Annotated[WholeYears, Field(ge=1, le=MAX_YEARS)]
+Cover = Annotated[float, Reads(NUMBER, Wants("a cover ratio (1.3)", least=1))]
+
+
+class Premium(Section):
+    """A payment for each kWh or kg in the first years, on top of the price. It steers the dispatch too."""
+
+    price: Annotated[
+        Quantity,
+        Reads(
+            dict.fromkeys(by_mass_or_energy(MONEY / MASS, -1), 1.0),
+            Wants("a price per energy (20 EUR/MWh) or of hydrogen (2 EUR/kg)"),
+            lambda given: given,
+        ),
+    ]
+    """The payment."""
+    years: YearCount
+    """For how many years it is paid."""
+    indexed: bool = False
+    """Whether it rises with inflation."""
+
+    def per(self, volume: str) -> float:
+        """The payment for each unit of a total such as `export_kwh` or `hydrogen_kg`."""
+        by_heating_value = volume.endswith("_kg") and self.price.dimension == MONEY / ENERGY
+        return self.price.value * (LHV_KWH_PER_KG if by_heating_value else 1.0)
+
+
+class Debt(Section):
+    """A loan, drawn during construction and repaid from the first year of operation."""
+
+    share: Fraction
+    """The gearing cap: the most debt, as a share of all that must be funded."""
+    rate: Fraction
+    """The interest rate."""
+    years: YearCount
+    """Years of repayment."""
+    repayment: Literal["annuity", "sculpted"] = "annuity"
+    """Equal payments, or payments in proportion to the cash available."""
+    dscr: Cover | None = None
+    """The target cover ratio. Debt is at most the present value of the cash available, over this."""
+    fee: Annotated[float, Reads(NUMBER, Wants("a share of the loan (1.5 %)", most=0.1))] = 0.0
+    """Paid in year 0, as a share of the loan."""
+    reserve: Annotated[float, Reads({TIME: 1 / HOURS_A_YEAR}, Wants("a duration (6 month)"))] = 0.0
+    """How much of the next year's debt service is held in reserve, up to 12 months."""
+
+    @model_validator(mode="after")
+    def _keys_fit(self) -> Self:
+        faults: list[tuple[Location, str]] = []
+        if self.repayment == "sculpted" and self.dscr is None:
+            faults.append((("dscr",), "a sculpted loan needs its cover ratio. Give one, such as 1.3."))
+        if self.reserve > 1:
+            faults.append((("reserve",), "this is more than a year. Give up to 12 month; 6 is usual."))
+        if faults:
+            raise faults_at(faults)
+        return self
 
 
 class Finance(Section):
-    """The terms of the investment."""
+    """The terms of the investment. Rates are nominal."""
 
-    years: WholeYears
+    years: YearCount
     """Years of operation."""
     discount_rate: Fraction
-    """The nominal discount rate."""
+    """The discount rate of the project's cash flow."""
+    equity_rate: Fraction | None = None
+    """The discount rate of the equity's cash flow; by default `discount_rate`."""
     replacements: bool = True
-    """Whether replacements enter the cash flow."""
+    """Whether replacements enter the cash flow. Without them, nothing that has aged is renewed."""
     salvage: bool = True
     """Whether unused life is credited in the last year."""
     baseline: Literal["without_investment", "none"] = "without_investment"
-    """What NPV and IRR are measured against."""
+    """What NPV and IRR are measured against: the site with only its existing and capex-free parts, or nothing."""
+    start_year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    """The first calendar year of operation; by default the year of `time.start`."""
+    inflation: Growth = 0.0
+    """Raises prices, O&M and replacements from year 2."""
+    escalation: dict[str, Growth] = Field(default_factory=dict)
+    """A price's own change a year, in place of inflation: `{grid.export_price: 1 %}`."""
+    price_factors: dict[str, tuple[Number, ...]] = Field(default_factory=dict)
+    """A price year by year, as factors on the study's, in place of inflation: `{offtake.price: [1, 0.9, ...]}`."""
+    dispatch_years: Annotated[
+        str, PlainValidator(_dispatch_years), WithJsonSchema({"enum": ["representative", "every year"]})
+    ] = "representative"
+    """Where years differ: dispatch a few `representative` ones and interpolate, or `every year`."""
+    construction: Annotated[tuple[Fraction, ...], Field(min_length=1, max_length=10)] = (1.0,)
+    """The share of the investment spent in each year from year 0. Operation starts in the year after."""
+    project_costs: dict[str, ShareOrSum] = Field(default_factory=dict)
+    """Investment beyond the components, by any name: `{connection: 2 MEUR, contingency: 5 %}`."""
+    grant: ShareOrSum = Sized()
+    """A grant to the project, received as the money is spent."""
+    premiums: dict[str, Premium] = Field(default_factory=dict)
+    """Premiums by component: on a grid's export, a PV or wind plant's output, charging, or hydrogen delivered."""
+    insurance: YearlyShareOrSum = Sized()
+    """Insurance a year."""
+    land: YearlyShareOrSum = Sized()
+    """Rent for land a year."""
+    decommissioning: ShareOrSum = Sized()
+    """Paid in the last year; in the money of year 1."""
+    tax: Tax | None = None
+    """Tax on profit; none by default."""
+    debt: Debt | None = None
+    """A loan; none by default."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _none_means_none(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict):
+            return raw
+        return {key: value for key, value in raw.items() if key not in ("tax", "debt") or value != "none"}
+
+    @model_validator(mode="after")
+    def _keys_fit(self) -> Self:
+        faults: list[tuple[Location, str]] = []
+        if abs((spent := sum(self.construction)) - 1) > 1e-3:
+            faults.append((("construction",), f"its shares add up to {spent * 100:g} %. Make that 100 %."))
+        if self.debt and self.debt.years > self.years:
+            faults.append((("debt", "years"), f"the loan outlasts the project. Give at most {self.years}."))
+        if self.tax and self.start_year is None and any(levy.rate_by_year for levy in self.tax.levies):
+            faults.append((("start_year",), "the tax has rates by calendar year. Give the first year of operation."))
+        for path, factors in self.price_factors.items():
+            if len(factors) < self.years:
+                message = f"it has {len(factors)} factors for {self.years} years. Give one a year."
+                faults.append((("price_factors", path), message))
+            if path in self.escalation:
+                faults.append((("price_factors", path), "this price has an escalation too. Remove one."))
+        if faults:
+            raise faults_at(faults)
+        return self
+
+    @property
+    def overheads(self) -> dict[str, Sized]:
+        """Costs of the project as a whole, in each year of operation."""
+        return {"insurance": self.insurance, "land": self.land}

@@ -1,10 +1,14 @@
 """The money keys of anything with a size."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
+from pydantic import ValidationInfo, model_validator
+
+from inputs import presets
 from inputs.schema.fields import (
     EnergyPrice,
+    Fraction,
     HydrogenPrice,
     Money,
     Number,
@@ -14,6 +18,8 @@ from inputs.schema.fields import (
     Wants,
     Years,
     by_mass_or_energy,
+    currency_of,
+    faults_at,
 )
 from inputs.units import ENERGY, HOURS_A_YEAR, MASS, MONEY, NUMBER, POWER, RATE, TIME, Dimension, Quantity
 
@@ -43,6 +49,53 @@ def _fixed_om(per_size: dict[Dimension, float], example: str) -> Reads:
 YearlyLoss = Annotated[float, Reads({RATE: HOURS_A_YEAR}, Wants("a loss a year (0.5 %/year)", most=1))]
 
 
+def with_preset(raw: Any, applies_to: str, info: ValidationInfo) -> Any:
+    """A section as written, with the values of its preset, if it names one, where it gives none."""
+    if not isinstance(raw, dict) or raw.get("preset") is None:
+        return raw
+    try:
+        return presets.filled(raw, applies_to, currency_of(info))
+    except ValueError as error:
+        raise faults_at([(("preset",), str(error))]) from None
+
+
+@dataclass(frozen=True)
+class Wear:
+    """How use wears a component out."""
+
+    total: str
+    """The dispatch's total that counts the use: `hours_on` or `cycles`."""
+    limit: float | None = None
+    """The use after which it is replaced."""
+    loss: float = 0.0
+    """The share of its performance that each unit of use takes."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """What is bought, kept and replaced as one: a component, or a battery's power electronics."""
+
+    key: str
+    """The key that gives its quantity: `size` or `power`."""
+    quantity: float
+    unit_capex: float
+    fixed_capex: float
+    fixed_om: FixedOm
+    life: float | None
+    replacement: float
+    wears: bool = True
+    """Whether the component's use shortens its life."""
+
+    @property
+    def capex(self) -> float:
+        return self.unit_capex * self.quantity + self.fixed_capex if self.quantity > 0 else 0.0
+
+    @property
+    def yearly_om(self) -> float:
+        om = self.fixed_om
+        return om.share_of_capex * self.capex + om.per_size * self.quantity + om.fixed * (self.quantity > 0)
+
+
 class Asset(Section):
     """Anything with a size. Subclasses narrow the units of `size` and of the costs that follow it."""
 
@@ -50,6 +103,8 @@ class Asset(Section):
     capex: float = 0.0
     fixed_om: FixedOm = FixedOm()
     variable_om: float = 0.0
+    preset: str | None = None
+    """A dated table of costs and lives, such as `pem_2025`, which fills the keys left out."""
     fixed_capex: Money = 0.0
     """Paid once if the size is above zero, whatever the size."""
     life: Years | None = None
@@ -58,8 +113,27 @@ class Asset(Section):
     """The cost of a replacement, as a share of capex."""
     degradation: YearlyLoss = 0.0
     """Loss of performance a year, compounding from year 2."""
+    cost_decline: YearlyLoss = 0.0
+    """How fast the cost of a replacement falls, before inflation, from year 2."""
+    grant: Fraction = 0.0
+    """The share of its capex that a grant pays."""
     existing: bool = False
     """Already built: it has no capex in year 0, and belongs to the baseline."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, raw: Any, info: ValidationInfo) -> Any:
+        return with_preset(raw, str(raw.get("type")), info) if isinstance(raw, dict) else raw
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The first is the one that `size` measures, and whose replacement undoes ageing."""
+        costs = (self.capex, self.fixed_capex, self.fixed_om)
+        return (Part("size", self.size, *costs, self.life, self.replacement),)
+
+    @property
+    def wear(self) -> Wear | None:
+        return None
 
     @property
     def total_capex(self) -> float:

@@ -18,9 +18,10 @@ from inputs.schema.fields import (
     Reads,
     Section,
     Wants,
+    Years,
     faults_at,
 )
-from inputs.schema.money import EnergyAsset, HydrogenAsset
+from inputs.schema.money import EnergyAsset, FixedOm, HydrogenAsset, Part, Wear
 from inputs.units import ENERGY, MASS, NUMBER, RATE
 
 
@@ -96,6 +97,10 @@ class Battery(EnergyAsset, Store, OnElectricBus):
     """A lower limit on discharging alone."""
     power_capex: PowerPrice = 0.0
     """Investment per unit of `power`."""
+    power_om: Fraction | None = None
+    """Upkeep a year as a share of the power's capex; by default the share that `fixed_om` gives."""
+    power_life: Years | None = None
+    """A life of its own for what `power_capex` buys, which is then replaced at its full cost."""
     charge_efficiency: Efficiency = 1.0
     """The share of the charge that is stored."""
     discharge_efficiency: Efficiency = 1.0
@@ -118,6 +123,19 @@ class Battery(EnergyAsset, Store, OnElectricBus):
     @property
     def power_kw(self) -> float | None:
         return None if self.power is None else float(self.power.at(self.size))
+
+    @property
+    def wear(self) -> Wear | None:
+        return Wear("cycles", self.cycle_life) if self.cycle_life else None
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        if not self.power_capex:
+            return super().parts
+        om = FixedOm(self.fixed_om.share_of_capex if self.power_om is None else self.power_om)
+        power_kw = (self.power_kw or 0.0) if self.size > 0 else 0.0
+        renewal = (self.power_life, 1.0, False) if self.power_life else (self.life, self.replacement, True)
+        return (*super().parts, Part("power", power_kw, self.power_capex, 0.0, om, *renewal))
 
     @property
     def total_capex(self) -> float:

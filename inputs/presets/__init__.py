@@ -1,0 +1,64 @@
+"""Dated tables of costs and tax rules, which fill the keys that a study leaves out."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from inputs.errors import suggest
+
+# A study that gives any one of these has said how its unit converts, and takes none from a preset.
+_CONVERSION_KEYS = {"consumption", "efficiency", "curve"}
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Values as a study would write them, for one component type or for `tax`."""
+
+    applies_to: str
+    date: str
+    source: str
+    values: Mapping[str, Any]
+    currency: str | None = None
+
+
+@cache
+def presets() -> Mapping[str, Preset]:
+    """Every preset by name."""
+    found = {}
+    for file in ("costs.toml", "tax.toml"):
+        table = tomllib.loads((files(__name__) / file).read_text(encoding="utf-8"))
+        about = table.pop("about")
+        for name, values in table.items():
+            own = {key: values.pop(key) for key in ("applies_to", "date", "source") if key in values}
+            found[name] = Preset(**(about | own), values=values)
+    return found
+
+
+def filled(written: Mapping[str, Any], applies_to: str, currency: str) -> dict[str, Any]:
+    """A section with its preset's values under its own. Raises ValueError if the preset does not fit."""
+    name = str(written["preset"])
+    fitting = {name: preset for name, preset in presets().items() if preset.applies_to == applies_to}
+    if name not in fitting:
+        raise ValueError(f'"{name}" is no preset for {applies_to}. {suggest(name, fitting)}')
+    if fitting[name].currency not in (None, currency):
+        raise ValueError(f"its costs are in {fitting[name].currency}. Write your own, in {currency}.")
+    return _overlaid(supplied(written), written)
+
+
+def supplied(written: object) -> dict[str, Any]:
+    """The values that a section takes from its preset, if it names one."""
+    if not isinstance(written, Mapping) or (preset := presets().get(str(written.get("preset")))) is None:
+        return {}
+    settled = set(written) | (_CONVERSION_KEYS if _CONVERSION_KEYS & set(written) else set())
+    return {
+        key: value for key, value in preset.values.items() if key not in settled or isinstance(value, dict)
+    }
+
+
+def _overlaid(below: Any, above: Any) -> Any:
+    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
+        return above
+    return {**below, **{key: _overlaid(below.get(key), value) for key, value in above.items()}}

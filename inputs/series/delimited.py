@@ -1,0 +1,97 @@
+"""Text to rows of cells, whatever the separator."""
+
+import csv
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeVar
+
+from inputs import limits
+from inputs.series.cells import look
+from inputs.series.job import SeriesError
+
+Rows = list[list[str]]
+Item = TypeVar("Item")
+NO_SEPARATOR = "\0"
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+
+
+def spread(items: Sequence[Item], most: int) -> Sequence[Item]:
+    """A sample from all over the sequence."""
+    return items[:: len(items) // most + 1 | 1]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = re.sub(r"\s+(?![\[(]|[AP]M\b)", "\t", line.strip())
+    try:
+        return next(csv.reader([line], delimiter=separator.replace(" ", "\t"), skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _sense(lines: Sequence[str], separator: str) -> int:
+    """How many characters fall into cells that are numbers or stamps."""
+    wanted = ("number",) if separator == NO_SEPARATOR else ("number", "stamp")
+    rows = (_split(line[:1000], separator) for line in lines)
+    cells = (cell for row in rows if len(row) > 1 or separator == NO_SEPARATOR for cell in row)
+    return sum(len(cell.strip()) for cell in cells if look(cell) in wanted)
+
+
+def _two_columns(lines: Sequence[str]) -> bool:
+    """Whether lines such as "3,25" are two numbers, and not one with a decimal comma."""
+    first = next(number for number, line in enumerate(lines) if look(line) == "number" or line is lines[-1])
+    header = _split(lines[first - 1], ",") if first else []
+    leading = [line.partition(",")[0] for line in lines[first : first + 12]]
+    counting = all(a.isdecimal() and b.isdecimal() and int(b) - int(a) == 1 for a, b in pairwise(leading))
+    all_split = all(len(_split(line, ",")) > 1 for line in lines[first : first + 200])
+    return all_split and (len(header) > 1 or (counting and not header and len(leading) > 2))
+
+
+def _separator(lines: Sequence[str]) -> str:
+    filled = [line for line in lines if line.strip() and not line.startswith("#")]
+    sample = spread(filled, 12 if len(filled) > 500 else 60)
+    best = max((*_SEPARATORS, NO_SEPARATOR), key=lambda separator: _sense(sample, separator))
+    if not _sense(sample, best):
+        return max(_SEPARATORS[:-1], key=lambda separator: sum(line.count(separator) for line in sample))
+    return "," if best == NO_SEPARATOR and _two_columns(filled[:500]) else best
+
+
+def _quoted_rows(lines: list[str], separator: str) -> Rows:
+    """A quoted cell may span a few lines; blank rows follow it, so that rows keep their line numbers."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    rows: Rows = []
+    try:
+        for row in reader:
+            extra_lines = reader.line_num - len(rows) - 1
+            if extra_lines > 30 or any(cell.count("\n") > 3 for cell in row if extra_lines):
+                raise csv.Error
+            rows += [row, *([[]] * extra_lines)]
+    except csv.Error:  # a quote that never closes
+        return [_split(line, separator) for line in lines]
+    return rows
+
+
+def split_rows(text: str) -> tuple[Rows, str]:
+    """One row a line, and the separator that was found."""
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=([^"\w])"?[,;]*', lines[0].strip(" "), re.IGNORECASE):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _separator(lines)
+    if len(lines) + text.count(separator) > limits.MAX_CELLS:
+        raise SeriesError(f"has over {limits.MAX_CELLS:,} cells. Keep only the columns needed.", "file")
+    if separator == " ":
+        return [_split(line, separator) for line in lines], separator
+    if '"' in text:
+        return _quoted_rows(lines, separator), separator
+    return [line.split(separator) for line in lines], separator
+
+
+def unpacked(rows: Rows) -> tuple[Rows, str] | None:
+    """The rows split again, where a spreadsheet kept each whole line in its first cell."""
+    sample = [row for row in spread(rows, 30) if any(row)]
+    packed = [row for row in sample if not any(row[1:]) and look(row[0]) == "text"]
+    if len(packed) <= len(sample) * 0.8:
+        return None
+    return split_rows("\n".join(",".join(row).rstrip(",").replace("\n", " ") for row in rows))

@@ -1,0 +1,83 @@
+"""From a series' `file` to its tables. A file is parsed once, however many series use it."""
+
+import glob
+from functools import lru_cache
+from pathlib import Path
+
+from inputs import limits
+from inputs.decoding import decode
+from inputs.errors import suggest
+from inputs.schema.series import SeriesSpec
+from inputs.series.delimited import Rows, split_rows, unpacked
+from inputs.series.job import SeriesError
+from inputs.series.json_rows import json_rows
+from inputs.series.table import Table, find_table
+from inputs.series.workbook import read_sheet
+
+
+def _not_found(path: Path, written: str) -> SeriesError:
+    if path.is_dir():
+        return SeriesError(f'"{written}" is a folder. Name a file, or several with "{written}/*.csv".', "file")
+    neighbours = sorted(file.name for file in path.parent.iterdir()) if path.parent.is_dir() else []
+    hint = suggest(path.name, neighbours[:2000])
+    remedy = hint if hint.startswith("Did") else "Files are relative to the study."
+    return SeriesError(f'there is no file "{written}" (looked in {path.parent}). {remedy}', "file")
+
+
+def find_files(written: str, folder: Path) -> list[Path]:
+    """The file named, or the matches of a glob. Backslashes separate folders on any system."""
+    try:
+        relative = Path(written.strip().replace("\\", "/")).expanduser()
+        if (path := folder / relative).is_file():
+            return [path]
+        matches = (folder / match for match in glob.iglob(str(relative), root_dir=folder))  # noqa: PTH207
+        found = sorted(match for match in matches if match.is_file() and not match.name.startswith("~$"))
+        if not found:
+            raise _not_found(path, written)
+    except (OSError, ValueError, RuntimeError):
+        raise SeriesError(f"{written[:200]!r} is not a path that can be opened. Check it.", "file") from None
+    if len(found) > limits.MAX_FILES:
+        raise SeriesError(f"it matches over {limits.MAX_FILES:,} files. Narrow the pattern.", "file")
+    return found
+
+
+def _text_rows(data: bytes, encoding: str | None) -> tuple[Rows, str]:
+    try:
+        text = decode(data, encoding)
+    except ValueError as error:
+        raise SeriesError(f'{error}. Save it as CSV or xlsx, or set "encoding".', "file") from None
+    opening = text[:200].lstrip()
+    if opening.startswith("<"):
+        raise SeriesError("is a web page or XML, not a table. Download it as CSV or xlsx.", "file")
+    if opening.startswith("{") or "".join(opening.split()).startswith("[{"):
+        return json_rows(text), ""
+    return split_rows(text)
+
+
+@lru_cache(maxsize=16)
+def _parse(path: Path, _version: tuple[int, int, int], sheet: str | None, encoding: str | None) -> Table:
+    data, title = path.read_bytes(), ""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SeriesError("is an old xls workbook or has a password. Save it as xlsx or CSV.", "file")
+    if data.startswith(b"PK\x03\x04"):
+        (rows, title), separator = read_sheet(data, sheet), ""
+    elif sheet is not None:
+        raise SeriesError('is not a workbook. Remove "sheet".', "sheet")
+    else:
+        rows, separator = _text_rows(data, encoding)
+    rows, separator = unpacked(rows) or (rows, separator)
+    return find_table(rows, path.name, title, separator)
+
+
+def read_table(path: Path, spec: SeriesSpec) -> Table:
+    try:
+        status = path.stat()
+        if status.st_size > limits.MAX_FILE_BYTES:
+            most = f"{limits.MAX_FILE_BYTES / 1e6:,.0f} MB"
+            raise SeriesError(f"is over {most}. Keep only the columns and years needed.", "file")
+        version = status.st_mtime_ns, status.st_size, status.st_ino
+        return _parse(path.resolve(), version, spec.sheet, spec.encoding)
+    except OSError as error:
+        raise SeriesError(f"{path.name} cannot be opened: {error.strerror}.", "file") from None
+    except SeriesError as error:
+        raise SeriesError(f"{path.name} {error}", error.key) from None

@@ -1,0 +1,205 @@
+"""Finds the table among a file's rows: titles above, the header, the body, totals and footers below."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from inputs import limits
+from inputs.errors import suggest
+from inputs.series.cells import Look, clean, look, plain
+from inputs.series.delimited import Rows, spread
+from inputs.series.header_units import is_unit, without_unit
+from inputs.series.job import SeriesError, quoted
+
+Signature = tuple[Look, ...]
+_TOTAL = re.compile(
+    r"\W*((grand|sub)\W?)?(tot(al[ei]?s?)?|sum(me|ma)?|gesamt\w*|average|avg|mean|medi[ao]|mittel\w*"
+    r"|m(in|ax)(imum|imo)?|massimo)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The body of a file, as text. Without a header, columns are named by their number from 1."""
+
+    file: str
+    sheet: str
+    separator: str
+    preamble: Rows
+    headers: tuple[str, ...]
+    rows: Rows
+    lines: Sequence[int]
+    """The line of the file on which each row stands."""
+    passed_over: int = 0
+    """Rows of totals and notes within and below the body."""
+    _columns: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
+
+    def column(self, index: int) -> list[str]:
+        if index not in self._columns:
+            self._columns[index] = [clean(row[index]) if index < len(row) else "" for row in self.rows]
+        return self._columns[index]
+
+    def sample(self, index: int, most: int = 15) -> list[str]:
+        """Some filled cells of a column: from its top, and from all over it."""
+        rows = (*self.rows[:3], *spread(self.rows, most))
+        return [cell for row in rows if index < len(row) and (cell := clean(row[index]))]
+
+    def mostly(self, index: int, wanted: Look) -> bool:
+        looks = [seen for cell in self.sample(index) if (seen := look(cell)) != "missing"]
+        return looks.count(wanted) > len(looks) / 2
+
+    def at(self, row: int) -> str:
+        """A row's place, for messages."""
+        return f"{self.file} {'row' if self.sheet else 'line'} {self.lines[row]}"
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose header, in lower case and without accents, holds the pattern."""
+        return [index for index, header in enumerate(self.headers) if re.search(pattern, plain(header))]
+
+    def find(self, wanted: str, key: str) -> int:
+        """The one column that `wanted` names: its whole header, that less its unit, or any part of it."""
+        word = plain(wanted)
+        found = (
+            [index for index, header in enumerate(self.headers) if header == wanted]
+            or self.matching(f"^{re.escape(word)}$")
+            or [index for index, header in enumerate(self.headers) if plain(without_unit(header)) == word]
+            or self.matching(re.escape(word))
+        )
+        if len(found) > 1:
+            message = f'"{wanted}" matches several columns of {self.file}: {self.names(found)}. Give more of one.'
+            raise SeriesError(message, key)
+        if not found:
+            raise SeriesError(f'{self.file} has no column "{wanted}". {suggest(wanted, self.headers[:40])}', key)
+        return found[0]
+
+    def names(self, columns: Sequence[int]) -> str:
+        return ", ".join(quoted(self.headers[index]) for index in columns[:30])
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
+
+
+def _signature(row: list[str]) -> Signature:
+    looks = [look(cell) for cell in row[:40]]
+    while looks and looks[-1] == "blank":
+        looks.pop()
+    return tuple(looks)
+
+
+def _is_comment(row: list[str]) -> bool:
+    return bool(row) and clean(row[0]).startswith("#") and look(row[0]) != "missing"
+
+
+@dataclass(frozen=True)
+class _Body:
+    """What the body's rows look like. The key is their first stamp, or else their first number."""
+
+    signature: Signature
+    key: int
+
+    @classmethod
+    def of(cls, rows: Rows) -> "_Body":
+        weights: Counter[Signature] = Counter()
+        for row in spread(rows, 25 if len(rows) > 500 else 100):
+            if not _is_comment(row):
+                signature = _signature(row)
+                weights[signature] += signature.count("number") + 2 * signature.count("stamp")
+        if not weights.total():
+            raise SeriesError("holds no rows of numbers. Check that it is the file meant.", "file")
+        usual = weights.most_common(1)[0][0]
+        return cls(usual, usual.index("stamp" if "stamp" in usual else "number"))
+
+    def holds(self, row: list[str]) -> bool:
+        if self.key >= len(row) or _is_comment(row) or _TOTAL.match(row[0]):
+            return False
+        wanted = self.signature[self.key]
+        return look(row[self.key]) in ((wanted, "missing") if wanted == "number" else (wanted,))
+
+    def opens(self, row: list[str]) -> bool:
+        """Whether the row is surely of the body, and no title that happens to start like one."""
+        return self.holds(row) and _signature(row) == self.signature
+
+
+def _filled(row: list[str]) -> int:
+    return sum(bool(clean(cell)) for cell in row)
+
+
+def _first_row(rows: Rows, body: _Body) -> int:
+    first = next((number for number, row in enumerate(rows) if body.opens(row)), None)
+    if first is None:
+        raise SeriesError("holds totals but no rows of values. Check that it is the file meant.", "file")
+    for number in range(first - 1, -1, -1):
+        if body.holds(rows[number]):
+            first = number
+        elif _filled(rows[number]) and not _is_comment(rows[number]):
+            earlier = rows[max(0, number - 2) : number]
+            if len(earlier) < 2 or not all(body.holds(row) and len(row) == len(rows[first]) for row in earlier):
+                break
+    return first
+
+
+def _is_units_row(row: list[str], above: list[str], width: int) -> bool:
+    names_above = _filled(above) >= max(_filled(row), width - 1) and "number" not in _signature(above)
+    return names_above and not _is_comment(above) and (not clean(row[0]) or any(map(is_unit, row)))
+
+
+def _split_header(above: Rows, width: int) -> tuple[Rows, list[str]]:
+    """The titles, and the header with any row of units joined to it."""
+    notes = 0
+    while notes < len(above) and _is_comment(above[-1 - notes]) and (width == 1 or _filled(above[-1 - notes]) != width):
+        notes += 1
+    titles, comments = above[: len(above) - notes], above[len(above) - notes :]
+    if titles and not re.search(r"\w", "".join(titles[-1])) and set("".join(titles[-1])) <= set("-= "):
+        titles = titles[:-1]  # a rule under the header
+    if not titles or _filled(titles[-1]) * 2 < width or (len(titles[-1]) == 1 < width):
+        return above, []
+    header = [clean(cell) for cell in titles.pop()]
+    if titles and _is_units_row(header, titles[-1], width):
+        names = [clean(cell) for cell in titles.pop()]
+        units = [f"[{unit}]" if unit and unit[-1] not in ")]" else unit for unit in header]
+        header = [f"{name} {unit}" for name, unit in zip(names, units + [""] * len(names), strict=False)]
+    return titles + comments, [" ".join(cell.lstrip("#").split()) for cell in header]
+
+
+def _used_width(row: list[str]) -> int:
+    return max((number for number, cell in enumerate(row, 1) if clean(cell)), default=0)
+
+
+def _refuse_spilled_rows(table: Table, width: int) -> None:
+    for number, row in enumerate(table.rows):
+        if len(row) > width and clean(row[width]).isdigit():
+            raise SeriesError(
+                f"has more cells on line {table.lines[number]} than in its header, as when a comma both"
+                " separates cells and stands in numbers. Save it with semicolons, or quote the numbers.",
+                "file",
+            )
+
+
+def find_table(rows: Rows, file: str, sheet: str, separator: str) -> Table:
+    if max(map(len, rows), default=0) > limits.MAX_COLUMNS:
+        raise SeriesError(f"has over {limits.MAX_COLUMNS:,} columns. Put time down the rows.", "file")
+    body = _Body.of([row for row in rows if any(row)])
+    first = _first_row(rows, body)
+    last = next(number for number in range(len(rows) - 1, -1, -1) if body.holds(rows[number]))
+    above = [row for row in rows[:first] if _filled(row)]
+    repeated = {tuple(row) for row in above[-50:]}
+
+    def belongs(row: list[str]) -> bool:
+        if len(row) > body.key and row[body.key][:1].isdigit() and row[0][:1].isdigit():
+            return True
+        label = next(filter(None, map(clean, row)), "")
+        return bool(label) and not (_is_comment(row) or _TOTAL.match(label) or tuple(row) in repeated)
+
+    numbers = [number for number in range(first, last + 1) if belongs(rows[number])] or [first]
+    kept = [rows[number] for number in numbers]
+    widths = sorted(map(_used_width, spread(kept, 50)))
+    preamble, header = _split_header(above, widths[len(widths) // 2])
+    width = max(_used_width(header), widths[-1])
+    headers = tuple(name or str(n) for n, name in enumerate((header + [""] * width)[:width], 1))
+    others = sum(map(any, rows[first:])) - len(kept)
+    table = Table(file, sheet, separator, preamble, headers, kept, [n + 1 for n in numbers], others)
+    if header and separator == ",":
+        _refuse_spilled_rows(table, len(header))
+    return table
