@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from dispatch.result import Dispatch
+from economics.result import Economics
+
 Objective = Literal["npv", "irr", "lcoe", "lcoh"]
 Status = Literal["ok", "excluded", "infeasible", "failed"]
 """`excluded` misses a requirement, `infeasible` cannot operate, and `failed` has no usable answer."""
@@ -113,6 +116,29 @@ class SizingResult:
     @property
     def ties(self) -> tuple[Design, ...]:
         return tuple(design for design in self.designs if design.tied)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One scenario, evaluated as if the study had been written that way."""
+
+    name: str
+    changes: Mapping[str, Any]
+    design: Mapping[str, Mapping[str, float]]
+    """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
+    dispatch: Dispatch | None = None
+    economics: Economics | None = None
+    """None also where the study has no finance section."""
+    reason: str = ""
+    """Why there is no dispatch."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The scenarios, in the order written."""
+
+    scenarios: tuple[Scenario, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
