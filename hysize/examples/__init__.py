@@ -1,0 +1,19 @@
+"""The bundled examples: a commented study each, with made-up series."""
+
+from importlib.resources import files
+
+EXAMPLES = {
+    "demo": "A glassworks sizes PV, a battery, an electrolyzer and a tank at today's costs",
+    "pv-hydrogen": "A 120 MW PV plant sells power and hydrogen, and follows a requested export",
+    "home": "A home with PV, a battery and a fuel cell, checked with a three-layer controller",
+    "tram-depot": "An AC/DC microgrid of five buses, whose battery shaves the peaks",
+    "campus": "A campus with wind, hydrogen and diesel, on Italy's time bands",
+    "ev-stations": "Two charging stations share energy, route their vehicles, or do both",
+}
+
+
+def example_files(name: str) -> dict[str, str]:
+    """The text of each of an example's files, by file name. It is the same at every call."""
+    from hysize.examples.series import SERIES
+
+    return {"study.yaml": (files(__name__) / f"{name}.yaml").read_text("utf-8"), **SERIES[name]()}
