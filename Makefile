@@ -1,6 +1,7 @@
 # `make demo` and `make test` each set up what they need in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGES := inputs dispatch economics sizing reports hysize
 
 .PHONY: demo test lint docs clean
 
@@ -28,8 +29,10 @@ $(BIN)/pip:
 
 .venv/has-hysize: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@
 
 .venv/has-tools: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@ .venv/has-hysize

@@ -117,12 +117,15 @@ def load(folder: PathOrText) -> Result:
         return Result(store.load(Path(folder)), Path(folder))
 
 
-def report(folder: PathOrText, *, language: str = "en", out: PathOrText | None = None) -> Result:
+def report(
+    folder: PathOrText, *, out: PathOrText | None = None, language: str = "en", dispatch_sheet: bool = False
+) -> Result:
     """Write the reports again from a results folder, without solving.
 
     With `out`, the folder is left alone, and `out` gets the results with their new reports.
     """
     with own_packages():
         from hysize.job import report_from
+        from reports.folder.store import ReportSettings
 
-        return report_from(Path(folder), language, None if out is None else Path(out))
+        return report_from(Path(folder), Path(out or folder), ReportSettings(language, dispatch_sheet))

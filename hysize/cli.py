@@ -1,9 +1,6 @@
 """The `hysize` command: a thin layer over the Python API. Nothing heavy is imported here."""
 
-import gc
-import io
 import json
-import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +15,9 @@ from hysize.exits import report_failure
 from inputs.errors import Fault, InputError
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The results folder; by default results/STUDY-COMMAND.")
+]
 Sets = Annotated[
     list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change one input; may be repeated.")
 ]
@@ -29,12 +28,21 @@ Jobs = Annotated[
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve the cases on a Dask cluster.")]
 Language = Annotated[str, typer.Option(metavar="en|it", help="The language of the reports.")]
 Reports = Annotated[bool | None, typer.Option("--reports/--no-reports", help="Write the workbook and page.")]
+Steps = Annotated[bool, typer.Option("--dispatch-sheet", help="Put every step in the workbook.")]
 Json = Annotated[bool, typer.Option("--json", help="Print result.json instead of the summary.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no progress and no summary.")]
 Model = Annotated[Path | None, typer.Option(metavar="FILE", help="Also export the model as .lp or .mps.")]
 
 
 class _Commands(TyperGroup):
+    """Lists each command with its whole sentence, and ends any failure with a message and a status."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(
+                [(name, (one.help or "").partition("\n")[0]) for name, one in self.commands.items()]
+            )
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
@@ -101,20 +109,21 @@ def _call(verb: Callable[..., hysize.Result], given: dict[str, Any]) -> None:
     options |= {"changes": _changes(options.pop("sets", [])), "progress": not quiet}
     if "study" in options and verb is not hysize.check:
         study = Path(options["study"])
-        options.setdefault("out", study.parent / "results" / study.stem)
+        options.setdefault("out", study.parent / "results" / f"{study.stem}-{verb.__name__}")
     _show(verb(**options), as_json, quiet)
 
 
 @app.command()
 def demo(
     ctx: typer.Context,
-    out: Out = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default hysize-demo.")] = None,
     sets: Sets = None,
     scenario: Scenario = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     language: Language = "en",
     reports: Reports = None,
+    dispatch_sheet: Steps = False,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
@@ -149,6 +158,7 @@ def _add_study_command(verb: Callable[..., hysize.Result]) -> None:
         scheduler: Scheduler = None,
         language: Language = "en",
         reports: Reports = None,
+        dispatch_sheet: Steps = False,
         as_json: Json = False,
         quiet: Quiet = False,
         write_model: Model = None,
@@ -171,21 +181,9 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a copy here instead.")] = None,
     language: Language = "en",
+    dispatch_sheet: Steps = False,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
     """Write the reports again from a results folder, without solving."""
-    _show(hysize.report(folder, language=language, out=out), as_json, quiet)
-
-
-def main() -> None:
-    # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Imports make many objects and little garbage; collecting as often as usual only slows the start.
-    gc.set_threshold(200_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    try:
-        app(prog_name="hysize")
-    finally:
-        gc.freeze()
+    _show(hysize.report(folder, out=out, language=language, dispatch_sheet=dispatch_sheet), as_json, quiet)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from inputs.errors import FetchError, InputError
 
+INTERRUPTED = "Interrupted. Earlier results are intact; run again to resume."
+
 
 class Status(IntEnum):
     """The exit status of a command that did not finish."""
@@ -29,7 +31,7 @@ def _unexpected(error: BaseException) -> str:
 def _explain(error: BaseException) -> tuple[Status, str]:
     match error:
         case KeyboardInterrupt():
-            return Status.OTHER, "Interrupted. Earlier results are intact; run again to resume."
+            return Status.OTHER, INTERRUPTED
         case InputError():
             return Status.BAD_INPUT, str(error)
         case MemoryError():

@@ -16,8 +16,8 @@ from inputs.errors import Fault, InputError, suggest
 from inputs.study import Study, load_study
 from reports.folder import store
 from reports.folder.figures import plain
+from reports.folder.store import ReportSettings
 from reports.folder.transaction import explaining
-from reports.language import Translator
 from reports.results import Results
 from sizing.workers import Workers
 
@@ -56,8 +56,8 @@ def _export_model(study: Study, path: Path) -> None:
 def perform(verb: str, source: StudySource, options: Options, model: Path | None = None) -> Result:
     """Whatever can be refused is refused before anything is solved."""
     _refuse_unknown(options)
-    language = Translator(options.get("language", "en")).language
-    with_reports = options.get("reports", verb not in _WITHOUT_REPORTS)
+    reports = ReportSettings(options.get("language", "en"), options.get("dispatch_sheet", False))
+    with_reports = options.get("reports", verb not in _WITHOUT_REPORTS or reports != ReportSettings())
     file = None if isinstance(source, Mapping) else Path(source)
     changes = _as_in_yaml(options.get("changes") or {})
     study = load_study(file or _as_in_yaml(source), changes, options.get("scenario"))
@@ -76,21 +76,17 @@ def perform(verb: str, source: StudySource, options: Options, model: Path | None
         if folder is None:
             return Result(results)
         display.begin("Writing the results")
-        notes = store.save(results, folder, language if with_reports else None)
+        notes = store.save(results, folder, reports if with_reports else None)
         return Result(results, folder.folder, notes)
 
 
-def save_to(results: Results, out: Path, language: str | None) -> Result:
-    """With reports unless `language` is None."""
-    if language is not None:
-        Translator(language)
+def save_to(results: Results, out: Path, reports: ReportSettings | None) -> Result:
     with store.results_folder(out, results.study) as folder:
-        return Result(results, out, store.save(results, folder, language))
+        return Result(results, out, store.save(results, folder, reports))
 
 
-def report_from(folder: Path, language: str, out: Path | None) -> Result:
-    Translator(language)
-    if out is not None and out.resolve() != folder.resolve():
-        return save_to(store.load(folder), out, language)
-    results, notes = store.report_again(folder, language)
+def report_from(folder: Path, out: Path, reports: ReportSettings) -> Result:
+    if out.resolve() != folder.resolve():
+        return save_to(store.load(folder), out, reports)
+    results, notes = store.report_again(folder, reports)
     return Result(results, folder, notes)

@@ -22,6 +22,8 @@ class Options(TypedDict, total=False):
     """Whether `out` also gets report.xlsx and report.html; by default all but `check` and `dispatch` do."""
     language: str
     """Of the reports: "en" (the default) or "it"."""
+    dispatch_sheet: bool
+    """Whether the workbook also holds the dispatch step by step; by default not."""
     jobs: int | None
     """How many processes may solve at once; by default one a core."""
     scheduler: str | None

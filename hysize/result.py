@@ -49,12 +49,16 @@ class Result:
     def __contains__(self, section: object) -> bool:
         return section in self.figures
 
-    def save(self, folder: PathOrText, *, reports: bool = True, language: str = "en") -> "Result":
+    def save(
+        self, folder: PathOrText, *, reports: bool = True, language: str = "en", dispatch_sheet: bool = False
+    ) -> "Result":
         """Write a results folder, and return the result as saved there."""
         with own_packages():
             from hysize.job import save_to
+            from reports.folder.store import ReportSettings
 
-            return save_to(self._results, Path(folder), language if reports else None)
+            settings = ReportSettings(language, dispatch_sheet)
+            return save_to(self._results, Path(folder), settings if reports else None)
 
     def __repr__(self) -> str:
         with own_packages():

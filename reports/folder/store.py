@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
@@ -13,6 +14,7 @@ from reports.folder.record import read_record, refuse_other_format, write_record
 from reports.folder.resolved import resolved_text
 from reports.folder.tables import TABLE_NAMES, tables_of
 from reports.folder.transaction import FIGURES, RECORD, Transaction, claim, explaining
+from reports.language import Translator
 from reports.results import Results
 
 RESOLVED = "study.resolved.yaml"
@@ -23,6 +25,17 @@ FILE_NAMES = (WORKBOOK, PAGE, FIGURES, *(f"{name}.csv" for name in TABLE_NAMES),
 
 class ReportError(Exception):
     """A report could not be made, but the other results were saved."""
+
+
+@dataclass(frozen=True)
+class ReportSettings:
+    """How the reports are written. Raises InputError for a language that they do not speak."""
+
+    language: str = "en"
+    dispatch_sheet: bool = False
+
+    def __post_init__(self) -> None:
+        Translator(self.language)
 
 
 def _input_files(study: Study) -> set[Path]:
@@ -48,15 +61,18 @@ def _stage_data(results: Results, transaction: Transaction) -> None:
     write_record(results, transaction.staging / RECORD, home)
 
 
-def _stage_reports(results: Results, staging: Path, language: str) -> None:
+def _stage_reports(results: Results, staging: Path, settings: ReportSettings) -> None:
     # Imported late: a run without reports needs neither XlsxWriter nor Plotly.
     from reports.page import write_page
     from reports.workbook import write_workbook
 
-    writers: dict[str, Callable[[Results, Path, str], object]] = {WORKBOOK: write_workbook, PAGE: write_page}
+    writers: dict[str, Callable[[Path], object]] = {
+        WORKBOOK: lambda path: write_workbook(results, path, settings.language, settings.dispatch_sheet),
+        PAGE: lambda path: write_page(results, path, settings.language),
+    }
     for name, write in writers.items():
         try:
-            write(results, staging / name, language)
+            write(staging / name)
         except Exception as error:
             (staging / name).unlink(missing_ok=True)
             # XlsxWriter wraps a full disk in an error of its own.
@@ -66,27 +82,27 @@ def _stage_reports(results: Results, staging: Path, language: str) -> None:
             raise ReportError(f"{name} could not be made ({type(error).__name__}: {error}).") from error
 
 
-def save(results: Results, transaction: Transaction, language: str | None) -> list[str]:
-    """Replaces the folder's results, with reports unless `language` is None. Returns notes for the user."""
+def save(results: Results, transaction: Transaction, reports: ReportSettings | None) -> list[str]:
+    """Replaces the folder's results, with reports unless `reports` is None. Returns notes for the user."""
     with explaining(transaction.folder):
         _stage_data(results, transaction)
         try:
-            if language is not None:
-                _stage_reports(results, transaction.staging, language)
+            if reports is not None:
+                _stage_reports(results, transaction.staging, reports)
         except ReportError as error:
             transaction.commit(FILE_NAMES)
             raise ReportError(f"{error} The other results are in {transaction.folder}.") from error
         return transaction.commit(FILE_NAMES)
 
 
-def report_again(folder: Path, language: str) -> tuple[Results, list[str]]:
+def report_again(folder: Path, reports: ReportSettings) -> tuple[Results, list[str]]:
     """Replaces the folder's reports and nothing else."""
     if not folder.is_dir():
         raise _no_results(folder)
     with claim(folder) as transaction:
         results = load(folder)
         with explaining(folder):
-            _stage_reports(results, transaction.staging, language)
+            _stage_reports(results, transaction.staging, reports)
             return results, transaction.commit(FILE_NAMES, keep_others=True)
 
 

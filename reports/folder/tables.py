@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from economics.table import cash_flow_table
 from reports.folder.figures import figures_or_blanks
 from reports.results import Results
 
@@ -15,7 +14,11 @@ def _dispatch(results: Results) -> pd.DataFrame | None:
 
 
 def _cashflow(results: Results) -> pd.DataFrame | None:
-    return cash_flow_table(results.economics) if results.economics else None
+    if results.economics is None:
+        return None
+    from economics.table import cash_flow_table
+
+    return cash_flow_table(results.economics)
 
 
 def _series(results: Results) -> pd.DataFrame:

@@ -123,6 +123,10 @@ class Transaction:
         for path in self.staging.iterdir():
             _flush(path)
         self._swap(sorted(leaving, key=lambda name: name != FIGURES), arriving)
+        if without_successor := sorted(set(leaving) - set(staged)):
+            earlier = self._old.replace(_unused(self.folder / "results", "earlier"))
+            names = ", ".join(without_successor)
+            notes.append(f"This run wrote no {names}, so the earlier results are kept in {earlier}.")
         return notes
 
     def _keep_if_edited(self, name: str, checksum: str) -> str | None:
