@@ -113,7 +113,15 @@ def plan(verb: str, study: Study) -> list[Stage]:
 
 def _warnings(results: Results) -> tuple[str, ...]:
     operation = results.dispatch and results.dispatch.operation
-    sources = (results.sizing, results.study, operation, results.economics, results.sensitivity, results.risk)
+    sources = (
+        results.sizing,
+        results.study,
+        operation,
+        results.economics,
+        results.comparison,
+        results.sensitivity,
+        results.risk,
+    )
     return tuple(dict.fromkeys(warning for source in sources if source for warning in source.warnings))
 
 

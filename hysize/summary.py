@@ -11,7 +11,7 @@ from hysize.wording import UNDEFINED, block, counted, money, number, percent, qu
 from inputs.series.series import Series
 from reports.folder.store import FILE_NAMES
 from reports.results import Results
-from sizing.results import RiskResult, SensitivityResult
+from sizing.results import Comparison, RiskResult, SensitivityResult
 
 _SIZE_UNITS = {"size_kw": "kW", "size_kwh": "kWh", "size_kg": "kg"}
 _MOST_ROWS = 6
@@ -97,6 +97,20 @@ def _economics(economics: Economics, results: Results) -> str:
     return block(f"Economics{over}", rows)
 
 
+def _scenarios(comparison: Comparison, currency: str) -> str:
+    with_economics = any(one.economics for one in comparison.scenarios)
+    rows = [["", "Net cost", "Unserved", *(["Capex", "NPV", "IRR"] * with_economics)]]
+    for one in comparison.scenarios:
+        row = [one.name]
+        if one.dispatch:
+            operation = one.dispatch.operation
+            row += [money(operation.cash_cost, currency), quantity(operation.indicators.unserved_kwh, "kWh")]
+        if found := one.economics:
+            row += [money(found.capex, currency), money(found.npv, currency), percent(found.irr)]
+        rows.append(row + [UNDEFINED] * (len(rows[0]) - len(row)))
+    return block("Scenarios; cost and energy are over the span", rows, figures_from=1)
+
+
 def _sensitivity(found: SensitivityResult, currency: str) -> Iterator[str]:
     rows = [
         (
@@ -136,11 +150,14 @@ def _stages(results: Results) -> Iterator[str]:
         parts = f"{counted(len(results.study.spec.components), 'component')}"
         yield f"The study is valid: {parts} and {len(results.study.series)} series."
         return
-    yield _design(results)
+    if results.command != "compare":
+        yield _design(results)
     if results.dispatch:
         yield _operation(results.dispatch.operation, results.currency)
     if results.economics:
         yield _economics(results.economics, results)
+    if results.comparison:
+        yield _scenarios(results.comparison, results.currency)
     if results.sensitivity:
         yield from _sensitivity(results.sensitivity, results.currency)
     if results.risk:

@@ -8,7 +8,7 @@ from economics.result import Economics
 from inputs.axis import TimeAxis
 from inputs.schema.money import Asset
 from inputs.study import Study
-from sizing.results import RiskResult, SensitivityResult, SizingResult
+from sizing.results import Comparison, RiskResult, SensitivityResult, SizingResult
 
 FORMAT = 1
 """Of the results folder."""
@@ -28,6 +28,7 @@ class Results:
     dispatch: Dispatch | None = None
     economics: Economics | None = None
     sizing: SizingResult | None = None
+    comparison: Comparison | None = None
     sensitivity: SensitivityResult | None = None
     risk: RiskResult | None = None
 

@@ -26,7 +26,9 @@ def _cell(value: object) -> str:
 
 def _iso_stamps(stamps: pd.DatetimeIndex) -> list[str]:
     clock = stamps.tz_localize(None).to_numpy()
-    _, firsts, which = np.unique(clock - stamps.values, return_index=True, return_inverse=True)
+    _, firsts, which = np.unique(
+        clock - stamps.tz_convert(None).to_numpy(), return_index=True, return_inverse=True
+    )
     offsets = np.array([stamps[first].isoformat(timespec="seconds")[19:] for first in firsts], dtype=str)
     texts: list[str] = np.char.add(np.datetime_as_string(clock, unit="s"), offsets[which]).tolist()
     return texts

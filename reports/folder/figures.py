@@ -11,7 +11,7 @@ import pandas as pd
 from dispatch.result import Operation
 from economics.result import Economics
 from reports.results import FORMAT, Results
-from sizing.results import Figures, Point, RiskResult, SensitivityResult, SizingResult
+from sizing.results import Figures, Point, RiskResult, Scenario, SensitivityResult, SizingResult
 
 Json = dict[str, Any]
 
@@ -62,6 +62,14 @@ def _sizing(sizing: SizingResult) -> Json:
     }
 
 
+def _scenario(scenario: Scenario) -> Json:
+    return {
+        **_fields(scenario, "name"),
+        "dispatch": scenario.dispatch and _dispatch(scenario.dispatch.operation),
+        "economics": scenario.economics and _economics(scenario.economics),
+    }
+
+
 def _point(point: Point) -> Json:
     return {**figures_or_blanks(point.figures), **_fields(point, "figures")}
 
@@ -101,6 +109,8 @@ def figures_of(results: Results) -> Json:
         figures["economics"] = _economics(results.economics)
     if results.sizing:
         figures["sizing"] = _sizing(results.sizing)
+    if results.comparison:
+        figures["scenarios"] = {one.name: _scenario(one) for one in results.comparison.scenarios}
     if results.sensitivity:
         figures |= _sensitivity(results.sensitivity)
     if results.risk:

@@ -88,7 +88,8 @@ class _Packer:
                 return {"$": "column", "index": self.pack(value.index), "name": value.name, "values": values}
             case pd.DatetimeIndex():
                 zone = value.tz and str(value.tz)
-                return {"$": "stamps", "name": value.name, "zone": zone, "values": self.pack(value.values)}
+                utc = (value.tz_convert(None) if zone else value).to_numpy()
+                return {"$": "stamps", "name": value.name, "zone": zone, "values": self.pack(utc)}
             case pd.Index():
                 return {"$": "labels", "names": list(value.names), "values": self._pack_values(value)}
             case np.ndarray():

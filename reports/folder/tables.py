@@ -1,16 +1,29 @@
 """The tables of a results folder, one a CSV file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from dispatch.result import Dispatch
 from reports.folder.figures import figures_or_blanks
 from reports.results import Results
 
+_OF_OPERATION = ("objective", "cash_cost", "gap")
+_OF_SITE = ("unserved_kwh", "unserved_kg", "hydrogen_made_kg", "self_sufficiency", "co2_kg")
+_OF_ECONOMICS = ("capex", "npv", "irr", "payback_years", "annual_cost", "lcoe_per_kwh", "lcoh_per_kg")
+
+
+def _picked(source: object, names: Sequence[str]) -> dict[str, object]:
+    return {name: None if source is None else getattr(source, name) for name in names}
+
+
+def _steps(dispatch: Dispatch) -> pd.DataFrame:
+    # Rounding drops the solver's noise, such as 1e-13 kW.
+    return dispatch.table.round(9).rename_axis("time")
+
 
 def _dispatch(results: Results) -> pd.DataFrame | None:
-    # Rounding drops the solver's noise, such as 1e-13 kW.
-    return results.dispatch.table.round(9).rename_axis("time") if results.dispatch else None
+    return _steps(results.dispatch) if results.dispatch else None
 
 
 def _cashflow(results: Results) -> pd.DataFrame | None:
@@ -44,6 +57,35 @@ def _designs(results: Results) -> pd.DataFrame | None:
         for design in results.sizing.designs
     ]
     return pd.DataFrame(rows).astype({"rank": "Int64"}).set_index("rank")
+
+
+def _scenarios(results: Results) -> pd.DataFrame | None:
+    if results.comparison is None:
+        return None
+    rows = [
+        {
+            "scenario": one.name,
+            **_picked(one.dispatch and one.dispatch.operation, _OF_OPERATION),
+            **_picked(one.dispatch and one.dispatch.operation.indicators, _OF_SITE),
+            **_picked(one.economics, _OF_ECONOMICS),
+            "reason": one.reason,
+        }
+        for one in results.comparison.scenarios
+    ]
+    return pd.DataFrame(rows).set_index("scenario")
+
+
+def _scenario_dispatch(results: Results) -> pd.DataFrame | None:
+    """Each flow's scenarios stand next to each other. A scenario is empty outside its own steps."""
+    scenarios = results.comparison.scenarios if results.comparison else ()
+    tables = {
+        one.name: _steps(one.dispatch).tz_convert(results.axis.zone) for one in scenarios if one.dispatch
+    }
+    flows = dict.fromkeys(flow for table in tables.values() for flow in table)
+    columns = {
+        f"{name}:{flow}": table[flow] for flow in flows for name, table in tables.items() if flow in table
+    }
+    return pd.DataFrame(columns) if columns else None
 
 
 def _sensitivity(results: Results) -> pd.DataFrame | None:
@@ -80,6 +122,8 @@ _TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
     "dispatch": _dispatch,
     "cashflow": _cashflow,
     "designs": _designs,
+    "scenarios": _scenarios,
+    "scenario_dispatch": _scenario_dispatch,
     "sensitivity": _sensitivity,
     "risk": _risk,
     "series": _series,
