@@ -1,0 +1,153 @@
+"""The designs that a `sizing` section allows."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from inputs import paths, units
+from inputs.schema.money import Asset
+from inputs.schema.sizing import Range
+from inputs.study import Study
+from sizing.faults import Faults
+from sizing.results import Variable
+from sizing.values import Changes, Ruler, label_of, measure, measure_range, steps
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The values of one path. Numbers are in base units."""
+
+    path: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    """Both None where the values are not numbers."""
+    step: float | None = None
+    values: tuple[float, ...] | None = None
+    """Rising. None if it is continuous, or not of numbers."""
+    options: tuple[Any, ...] = ()
+    """Its values as a study writes them, in the order of `values`; empty if it is continuous."""
+    size_of: tuple[str, str] | None = None
+    """The component and its key, `size` or `power`, if the path is a size."""
+    ruler: Ruler = Ruler()
+
+    @property
+    def continuous(self) -> bool:
+        return not self.options
+
+    def written(self, value: float) -> Any:
+        """The nearest value that is allowed, as a study writes it."""
+        if self.values is None:
+            assert self.low is not None and self.high is not None
+            return self.ruler.written(min(max(value, self.low), self.high))
+        values, above = self.values, min(bisect_left(self.values, value), len(self.values) - 1)
+        return self.options[min(max(above - 1, 0), above, key=lambda place: abs(values[place] - value))]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Every combination of the values of its axes."""
+
+    axes: tuple[Axis, ...]
+    currency: str
+
+    @property
+    def count(self) -> int | None:
+        """None if an axis is continuous."""
+        return math.prod(len(axis.options) for axis in self.axes) or None
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(Variable(axis.path, axis.unit, axis.low, axis.high) for axis in self.axes)
+
+    @property
+    def middle(self) -> Changes:
+        """Of a space with no continuous axis. Of two middle values it takes the larger, which is built."""
+        return {axis.path: axis.options[len(axis.options) // 2] for axis in self.axes}
+
+    def combinations(self) -> Iterator[Changes]:
+        names = [axis.path for axis in self.axes]
+        for options in product(*(axis.options for axis in self.axes)):
+            yield dict(zip(names, options, strict=True))
+
+    def changes(self, values: Mapping[str, float]) -> Changes:
+        """The design nearest to these numbers."""
+        return {axis.path: axis.written(values[axis.path]) for axis in self.axes}
+
+    def values(self, changes: Mapping[str, Any]) -> dict[str, float | None]:
+        return {axis.path: self._value(axis, changes[axis.path]) for axis in self.axes}
+
+    def _value(self, axis: Axis, written: Any) -> float | None:
+        if axis.low is None:
+            return None
+        given = units.parse_quantity(written, self.currency)
+        return given.value * (units.hydrogen_factor(given.dimension, axis.ruler.dimension) or 1.0)
+
+
+def _size_of(study: Study, path: str, ruler: Ruler) -> tuple[str, str] | None:
+    match paths.keys_of(study.document.tree, path):
+        case ("components", name, key) if isinstance(study.spec.components[name], Asset):
+            if key == "size" or (key == "power" and ruler.dimension == units.POWER):
+                return name, key
+    return None
+
+
+def _numeric_axis(
+    study: Study, path: str, ruler: Ruler, numbers: list[float], options: list[Any], step: float | None = None
+) -> Axis:
+    """With no `options`, `numbers` are the ends of a continuous range."""
+    size_of, factor = _size_of(study, path, ruler), 1.0
+    if size_of and study.spec.components[size_of[0]].size_key == "size_kg":
+        factor = units.hydrogen_factor(ruler.dimension, units.MASS) or 1.0
+        ruler = replace(ruler, factor=ruler.factor * factor, dimension=units.MASS)
+    values = tuple(number * factor for number in numbers)
+    unit = "" if ruler.dimension == units.NUMBER else units.base_unit(ruler.dimension, study.spec.currency)
+    listed, step = values if options else None, step and step * factor
+    return Axis(path, unit, values[0], values[-1], step, listed, tuple(options), size_of, ruler)
+
+
+def _axis(study: Study, path: str, choices: Range | tuple[Any, ...]) -> Axis:
+    if isinstance(choices, Range):
+        ruler, low, high, step = measure_range(choices, study.spec.currency)
+        if step is None and low < high:
+            return _numeric_axis(study, path, ruler, [low, high], [])
+        numbers = steps(low, high, step) if step else [low]
+        return _numeric_axis(study, path, ruler, numbers, list(map(ruler.written, numbers)), step)
+    try:
+        ruler, numbers = measure(choices, study.spec.currency)
+    except units.UnitError:
+        return Axis(path, options=tuple({repr(option): option for option in choices}.values()))
+    options = dict(zip(numbers, choices, strict=True))
+    return _numeric_axis(study, path, ruler, sorted(options), [options[one] for one in sorted(options)])
+
+
+def design_space(study: Study) -> Space:
+    """Raises InputError with every fault of `sizing.vary`."""
+    assert study.spec.sizing is not None
+    faults, axes = Faults(study), []
+    for path, choices in study.spec.sizing.vary.items():
+        with faults.at("sizing", "vary", path) as place:
+            faults.refuse_loops(path)
+            tried = [choices.min, choices.max] if isinstance(choices, Range) else choices
+            for value in tried:
+                study.with_changes({path: value}, place)
+            axes.append(axis := _axis(study, path, choices))
+            if axis.step and len(axis.options) > 2:
+                study.with_changes({path: axis.options[1]}, place)
+    faults.raise_any()
+    return Space(tuple(axes), study.spec.currency)
+
+
+def edge_warnings(space: Space, best: Mapping[str, Any]) -> Iterator[str]:
+    """Nothing lies beyond a size of zero, so that edge needs no warning."""
+    for axis, value in zip(space.axes, space.values(best).values(), strict=True):
+        if value is None or axis.low is None or axis.high is None or axis.low == axis.high:
+            continue
+        near, path, label = 1e-6 * (axis.high - axis.low), axis.path, label_of(best[axis.path])
+        if value >= axis.high - near:
+            yield f"The best {path} ({label}) is the top of its range. A larger one may be better."
+        elif value <= axis.low + near and axis.low != 0:
+            yield f"The best {path} ({label}) is the bottom of its range. A smaller one may be better."

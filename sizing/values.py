@@ -1,0 +1,138 @@
+"""Between values as a study writes them ("50 MW") and the numbers that the loops work with."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from inputs import presets, units
+from inputs.errors import InputError
+from inputs.limits import MAX_DESIGNS
+from inputs.schema.signals import Signal, in_full
+from inputs.schema.sizing import Range
+from inputs.study import Study
+from inputs.units import NUMBER, Dimension, Quantity, UnitError
+from sizing.results import Setting
+
+Changes = dict[str, Any]
+"""Values by path, as a study writes them."""
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Writes numbers in base units back in the unit that the user chose."""
+
+    unit: str = ""
+    factor: float = 1.0
+    """One `unit` in base units."""
+    dimension: Dimension = NUMBER
+
+    def written(self, value: float, digits: int = 12) -> Any:
+        number = float(f"{value / self.factor:.{digits}g}") + 0.0
+        if self.unit:
+            return f"{number:.15g} {self.unit}"
+        return int(number) if number.is_integer() else number
+
+
+def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
+    """Quantities of one kind in base units, and a ruler in the unit of the largest. Raises UnitError."""
+    found = [units.parse_quantity(value, currency) for value in values]
+    # A bare zero suits every kind of quantity.
+    telling = [n for n, one in enumerate(found) if one != Quantity(0.0, NUMBER) or "%" in str(values[n])]
+    model = max(telling, key=lambda n: abs(found[n].value), default=0)
+    for other in telling:
+        if found[other].dimension != found[model].dimension:
+            raise UnitError(
+                f'"{values[other]}" and "{values[model]}" differ in kind. Give both the same unit.'
+            )
+    unit = units.split_quantity(values[model])[1]
+    ruler = Ruler(unit, units.parse_unit(unit, currency).value, found[model].dimension)
+    return ruler, [one.value for one in found]
+
+
+def measure_range(span: Range, currency: str) -> tuple[Ruler, float, float, float | None]:
+    """The ruler, the ends and the step of a range. Raises ValueError."""
+    given = [span.min, span.max] + ([] if span.step is None else [span.step])
+    ruler, (low, high, *step) = measure(given, currency)
+    if low > high:
+        raise ValueError(f'min ("{span.min}") is above max ("{span.max}"). Swap them.')
+    if step and step[0] <= 0:
+        raise ValueError(f'the step ("{span.step}") must be more than zero.')
+    return ruler, low, high, step[0] if step else None
+
+
+def steps(low: float, high: float, step: float) -> list[float]:
+    """From `low` in whole steps, never past `high`. Raises ValueError if they are too many."""
+    count = (high - low) / step + 1e-9
+    if count >= MAX_DESIGNS:
+        raise ValueError(f"this makes more than {MAX_DESIGNS:,} values. Take a larger step.")
+    # Rounding to a billionth of a step keeps -0.3 + 3 x 0.1 at zero.
+    places = 9 - math.floor(math.log10(step))
+    return [round(low + number * step, places) for number in range(int(count) + 1)]
+
+
+def label_of(written: Any) -> str:
+    """A value on one line, as YAML would write it."""
+    match written:
+        case dict():
+            return "{" + ", ".join(f"{key}: {label_of(item)}" for key, item in written.items()) + "}"
+        case list():
+            return "[" + ", ".join([*map(label_of, written[:6]), *["..."] * (len(written) > 6)]) + "]"
+        case bool() | None:
+            return {True: "true", False: "false", None: "not given"}[written]
+    return str(written)
+
+
+def describe(changes: Changes) -> str:
+    return ", ".join(f"{path} = {label_of(value)}" for path, value in changes.items())
+
+
+def setting(written: Any, currency: str, by: float | None = None) -> Setting:
+    try:
+        value = units.parse_quantity(written, currency).value
+    except UnitError:
+        value = None
+    return Setting(label_of(written) if by is None else f"{by * 100:+.6g} %", written, value, by)
+
+
+def own_value(study: Study, path: str) -> Any:
+    """What the study writes at a path, or else what its preset does; None where neither does."""
+    if (written := study.written(path)) is not None or "." not in path:
+        return written
+    holder, _, key = path.rpartition(".")
+    try:
+        return presets.supplied(study.written(holder)).get(key)
+    except InputError:  # The dot was part of a name.
+        return None
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """Multiplies the study's own value at a path. A signal that is no constant is scaled whole."""
+
+    own: float
+    """The number in base units, or the signal's `scale`."""
+    ruler: Ruler = Ruler()
+    signal: dict[str, Any] | None = None
+
+    def written(self, value: float, digits: int = 12) -> Any:
+        number = self.ruler.written(value, digits)
+        return number if self.signal is None else {**self.signal, "scale": number}
+
+    def times(self, factor: float) -> Any:
+        return self.written(self.own * factor)
+
+
+def scaler(study: Study, path: str) -> Scaler:
+    """Raises UnitError where the study gives no number or signal."""
+    written, parsed = own_value(study, path), study.parsed(path)
+    if isinstance(parsed, Signal) and (parsed.value is None or isinstance(written, dict)):
+        whole: Any = in_full(written)
+        return Scaler(parsed.scale, signal=whole)
+    if written is None and path.endswith((".scale", ".times")):
+        return Scaler(1.0)
+    try:
+        ruler, (own,) = measure([written], study.spec.currency)
+    except UnitError:
+        raise UnitError(f"the study gives no number at {path} to start from. Write one there.") from None
+    return Scaler(own, ruler)
