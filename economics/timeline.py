@@ -1,0 +1,67 @@
+"""The years of a project, and how prices move through them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from inputs.axis import Floats
+from inputs.schema.finance import Finance, Premium
+
+
+def growth(rate: float, years: int) -> Floats:
+    """1 in the first year, compounding from the second."""
+    return (1.0 + rate) ** np.arange(years)
+
+
+def price_index(finance: Finance, path: str) -> Floats:
+    """A price in each year of operation, over the study's."""
+    if path in finance.price_factors:
+        return np.array(finance.price_factors[path][: finance.years])
+    return growth(finance.escalation.get(path, finance.inflation), finance.years)
+
+
+def premium_index(finance: Finance, premium: Premium) -> Floats:
+    """A premium in each year of operation, over the study's; zero once it has ended."""
+    index = growth(finance.inflation if premium.indexed else 0.0, finance.years)
+    return index * (np.arange(finance.years) < premium.years)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Year 0, any further years of construction, then the years of operation. Cash falls at year ends."""
+
+    first: int
+    """The first year of operation."""
+    spending: Floats
+    """The share of the investment that is spent in each year."""
+    inflation: Floats
+    """The price level in each year of operation; zero before."""
+    discount: Floats
+
+    @classmethod
+    def of(cls, finance: Finance) -> "Timeline":
+        first = len(finance.construction)
+        spending, inflation = np.zeros((2, first + finance.years))
+        spending[:first] = np.array(finance.construction) / sum(finance.construction)
+        inflation[first:] = growth(finance.inflation, finance.years)
+        return cls(first, spending, inflation, 1 / growth(finance.discount_rate, len(spending)))
+
+    @property
+    def annuity(self) -> float:
+        """The present value of 1 in each year of operation."""
+        return float(self.discount[self.first :].sum())
+
+    def zeros(self) -> Floats:
+        return np.zeros(len(self.spending))
+
+    def operating(self, values: ArrayLike) -> Floats:
+        """A row from year 0, given its years of operation."""
+        row = self.zeros()
+        row[self.first :] = values
+        return row
+
+    def at_end(self, amount: float) -> Floats:
+        row = self.zeros()
+        row[-1] = amount
+        return row

@@ -1,0 +1,1 @@
+"""How the years of operation differ, and how a few dispatches stand for all of them."""

@@ -1,0 +1,119 @@
+"""One dispatched year, reduced to what the finance model reads, and years mixed from several."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.result import Operation
+from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
+from economics.years.conditions import Conditions
+from inputs.axis import Floats
+from inputs.prices import PAID_BY_TYPE
+from inputs.schema.finance import Finance
+from inputs.schema.money import Asset
+from inputs.site import Site
+
+LineKey = tuple[str, str, CashCategory, str]
+"""Component, name, category and price path."""
+
+
+@dataclass(frozen=True)
+class Operated:
+    """What a dispatch found."""
+
+    operation: Operation
+    restocking: float = 0.0
+    """What it costs to put back the stock that was used up over the span."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A dispatch scaled to a year. Its cash is at the study's own prices, without premiums."""
+
+    year: int
+    conditions: Conditions
+    cash: Mapping[LineKey, float]
+    electricity_kwh: float
+    hydrogen_delivered_kg: float
+    hydrogen_bought_kg: float
+    hydrogen_burnt_kg: float
+    use: Mapping[str, float]
+    premium_volumes: Mapping[str, float]
+
+
+def _restocked_store(operation: Operation) -> str:
+    """The store whose stock fell, or "" if several did."""
+    stores = [
+        name
+        for name, totals in operation.totals.items()
+        if max(totals.get("stock_used_kwh", 0.0), totals.get("stock_used_kg", 0.0)) > 1e-6
+    ]
+    return stores[0] if len(stores) == 1 else ""
+
+
+def sample_of(site: Site, finance: Finance, year: int, conditions: Conditions, found: Operated) -> Sample:
+    operation = found.operation
+
+    def yearly(name: str, total: str) -> float:
+        return operation.totals[name][total] * operation.year_factor
+
+    def hydrogen_kg(kind: str) -> float:
+        return sum(yearly(name, "hydrogen_kg") for name, part in site.components.items() if part.type == kind)
+
+    volumes, premiums = {}, {}
+    for name, factor in conditions.premiums.items():
+        paid = PAID_BY_TYPE[site.components[name].type]
+        volumes[name] = yearly(name, paid.volume)
+        premiums[f"{name}.{paid.key}"] = factor * finance.premiums[name].per(paid.volume) * volumes[name]
+    cash: dict[LineKey, float] = {}
+    for line in operation.lines:
+        premium, factor = premiums.get(line.price_path, 0.0), conditions.prices.get(line.price_path, 1.0)
+        # A line that was all premium leaves only rounding.
+        if line.is_cash and factor and abs(own := -line.yearly - premium) > 1e-9 * abs(premium):
+            cash[line.component, line.name, line.category, line.price_path] = own / factor
+    if found.restocking:
+        cash[_restocked_store(operation), "restocking", "restocking", ""] = (
+            -found.restocking * operation.year_factor
+        )
+    use = {
+        name: yearly(name, asset.wear.total)
+        for name, asset in site.components.items()
+        if isinstance(asset, Asset) and asset.wear
+    }
+    return Sample(
+        year,
+        conditions,
+        cash,
+        operation.indicators.electricity_delivered_kwh * operation.year_factor,
+        operation.indicators.hydrogen_delivered_kg * operation.year_factor,
+        hydrogen_kg("hydrogen_supply"),
+        hydrogen_kg("fuel_cell"),
+        use,
+        volumes,
+    )
+
+
+def mixed(samples: Sequence[Sample], weights: Floats) -> SiteYears:
+    """`weights` has a row for each year of operation and a column for each sample."""
+
+    def by_year(values: Iterable[float]) -> ByYear:
+        return tuple((weights @ np.fromiter(values, float)).tolist())
+
+    keys = dict.fromkeys(key for sample in samples for key in sample.cash)
+    burnt_kg = sum(by_year(sample.hydrogen_burnt_kg for sample in samples))
+    used_kg = burnt_kg + sum(by_year(sample.hydrogen_delivered_kg for sample in samples))
+    return SiteYears(
+        dispatched=tuple(sorted({sample.year for sample in samples})),
+        lines=tuple(
+            OperatingLine(*key, by_year(sample.cash.get(key, 0.0) for sample in samples)) for key in keys
+        ),
+        electricity_kwh=by_year(sample.electricity_kwh for sample in samples),
+        hydrogen_kg=by_year(sample.hydrogen_delivered_kg - sample.hydrogen_bought_kg for sample in samples),
+        fuel_share=burnt_kg / used_kg if used_kg > 0 else 0.0,
+        use={name: by_year(sample.use[name] for sample in samples) for name in samples[0].use},
+        premium_volumes={
+            name: by_year(sample.premium_volumes[name] for sample in samples)
+            for name in samples[0].premium_volumes
+        },
+    )
