@@ -9,6 +9,7 @@ from inputs.axis import TimeAxis
 from inputs.schema.money import Asset
 from inputs.study import Study
 from sizing.results import Comparison, RiskResult, SensitivityResult, SizingResult
+from sizing.validation.results import ValidationResult
 
 FORMAT = 1
 """Of the results folder."""
@@ -31,6 +32,7 @@ class Results:
     comparison: Comparison | None = None
     sensitivity: SensitivityResult | None = None
     risk: RiskResult | None = None
+    validation: ValidationResult | None = None
 
     @property
     def name(self) -> str:

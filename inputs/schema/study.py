@@ -19,6 +19,7 @@ from inputs.schema.series import SeriesSpec
 from inputs.schema.sizing import Sizing
 from inputs.schema.storage import Battery, Tank
 from inputs.schema.time import Time
+from inputs.schema.validation import Validation
 
 COMPONENT_CLASSES: tuple[type[Component], ...] = (
     Renewable,
@@ -88,5 +89,5 @@ class StudySpec(Section):
     """Inputs to vary one or two at a time."""
     risk: Risk | None = None
     """Inputs to draw at random."""
-    validation: dict[str, Any] | None = None
+    validation: Validation | None = None
     """Closed-loop checks of the best designs."""

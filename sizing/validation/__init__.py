@@ -1,0 +1,1 @@
+"""Runs the chosen designs under real controllers, and prices what wrong forecasts cost."""
