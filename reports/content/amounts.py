@@ -39,6 +39,7 @@ _KIND_BY_ENDING: dict[str, Kind] = {
     "_hours": "hours",
     "hours_on": "hours",
     "starts": "count",
+    "cycles": "number",
 }
 
 

@@ -12,7 +12,7 @@ Cell = str | Amount | None
 @dataclass(frozen=True)
 class Row:
     cells: Sequence[Cell]
-    look: Literal["plain", "total", "chosen", "alert", "heading"] = "plain"
+    look: Literal["plain", "total", "chosen", "alert", "heading", "minor"] = "plain"
 
 
 def row(*cells: Cell) -> Row:
@@ -26,10 +26,16 @@ class Table:
     """Empty for a list of labels and values."""
     rows: Sequence[Row]
     note: str = ""
-    units_by: Literal["column", "row", "table", "cell"] = "column"
-    """Which figures of one kind share a unit."""
+    units_by: Literal["column", "table", "kind", "grid", "cell"] = "column"
+    """Which figures of one kind share a unit: those of a `column`, or of the whole `table`, with the unit in
+    the headers; all, with it beside each row (`kind`) or in the title (`grid`); or none."""
     sheet: str = ""
     """A long table's own sheet in the workbook."""
+    in_workbook: bool = True
+    """False where the finance sheets show the same, live."""
+    on_page: bool = True
+    folded: bool = False
+    """The page shows only its title until it is opened."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,12 @@ class Chart:
     colours: Sequence[str] = ()
     """Of each category, where there is one trace."""
     note: str = ""
+    wide: bool = False
+    """It takes the place of two charts."""
+
+    @property
+    def label_lines(self) -> int:
+        return sum(1 + category.count("\n") for category in self.categories)
 
     def value_unit(self, units: Units) -> Unit:
         return units.of(self.kind, (value for trace in self.traces for value in trace.values), brief=True)

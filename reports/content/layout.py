@@ -43,7 +43,7 @@ def _groups(table: Table) -> dict[Hashable, list[tuple[int, int, Amount]]]:
     for r, line in enumerate(table.rows):
         for c, cell in enumerate(line.cells):
             if isinstance(cell, Amount):
-                scope = {"column": c, "row": r, "table": None, "cell": (r, c)}[table.units_by]
+                scope = {"column": c, "cell": (r, c)}.get(table.units_by)
                 groups[scope, cell.kind].append((r, c, cell))
     return dict(groups.items())
 
@@ -68,13 +68,15 @@ def lay_out(table: Table, units: Units) -> ShownTable:
     in_headers = bool(table.headers) and table.units_by in ("column", "table")
     header_units = [_only(of_column[c]) if in_headers else None for c in range(width)]
 
+    title_unit = _only({unit.name for unit in unit_at.values()}) if table.units_by == "grid" else None
+
     def shown_row(r: int, line: Row) -> ShownRow:
-        row_unit = _only(of_row[r]) if table.units_by == "row" else None
+        row_unit = _only(of_row[r]) if table.units_by == "kind" else None
         cells: list[Cell] = [*line.cells, *[None] * (width - len(line.cells))]
         if row_unit and isinstance(cells[0], str):
             cells[0] = Unit(row_unit).beside(cells[0])
         shown = (
-            Shown(cell, unit_at[r, c], named=row_unit is None and header_units[c] is None)
+            Shown(cell, unit_at[r, c], named=(title_unit, row_unit, header_units[c]) == (None, None, None))
             if isinstance(cell, Amount)
             else cell or ""
             for c, cell in enumerate(cells)
@@ -82,7 +84,7 @@ def lay_out(table: Table, units: Units) -> ShownTable:
         return ShownRow(tuple(shown), line.look)
 
     return ShownTable(
-        table.title,
+        f"{table.title}, {title_unit}" if title_unit else table.title,
         tuple(Unit(header_units[c] or "").beside(title) for c, title in enumerate(table.headers)),
         tuple(shown_row(r, line) for r, line in enumerate(table.rows)),
         tuple(bool(of_column[c]) for c in range(width)),

@@ -13,11 +13,12 @@ from reports.workbook.styles import ALERT_CELL, HEADER, NOTE, PLAIN, SECTION, TO
 ROW_POINTS = 15.0
 _LINE_POINTS = 13.0
 _LONG_TEXT = 56
-_LOOKS = {
+LOOKS = {
     "plain": PLAIN.but(bottom=True),
     "total": TOTAL,
     "chosen": PLAIN.but(bold=True, bottom=True, fill=tint(GAIN, 0.85)),
     "alert": ALERT_CELL.but(bold=False, bottom=True),
+    "minor": NOTE.but(bottom=True),
     "heading": SECTION.but(size=10),
 }
 
@@ -41,7 +42,9 @@ def write_figure(
     pattern, factor = number_format(shown.unit, shown.named)
     style = style.showing(pattern)
     if link := links.get(shown.amount.link):
-        formula = f"={link.ref}" if factor == 1 else f"=IF(ISNUMBER({link.ref}),{link.ref}*{factor:g},{link.ref})"
+        formula = (
+            f"={link.ref}" if factor == 1 else f"=IF(ISNUMBER({link.ref}),{link.ref}*{factor:g},{link.ref})"
+        )
         stored = link.value * factor if isinstance(link.value, int | float) else link.value
         sheet.formula(row, column, formula, stored, style)
     elif shown.amount.value is None:
@@ -75,9 +78,9 @@ class Tables:
         for line in table.rows:
             for column, cell in enumerate(line.cells):
                 if isinstance(cell, Shown):
-                    write_figure(self.sheet, row, column, cell, _LOOKS[line.look], self.links)
+                    write_figure(self.sheet, row, column, cell, LOOKS[line.look], self.links)
                 else:
-                    self._text(row, column, cell, _LOOKS[line.look], table.numeric)
+                    self._text(row, column, cell, LOOKS[line.look], table.numeric)
             row += 1
         return self.say(row, table.note, NOTE) if table.note else row
 

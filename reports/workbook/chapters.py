@@ -6,8 +6,10 @@ from dataclasses import replace
 from reports.content.amounts import Units
 from reports.content.blocks import Chapter, Chart, Table
 from reports.content.layout import lay_out
+from reports.workbook.banner import write_banner
 from reports.workbook.cells import ROW_POINTS, Tables
 from reports.workbook.charts import Charts
+from reports.workbook.links import Links
 from reports.workbook.sheet import FIRST_ROW, Book, Sheet
 from reports.workbook.styles import NOTE, PLAIN
 
@@ -17,23 +19,25 @@ _PAGE_SHAPE = 0.62
 """The height of a landscape page over its width, less margins and some room for error."""
 
 
-def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts) -> Sheet:
+def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, links: Links) -> Sheet:
     sheet = book.sheet(chapter.title)
-    sheet.freeze(FIRST_ROW - 1)
+    stale = book.tr("The assumptions were edited. The figures on this sheet are still those of the run.")
+    write_banner(sheet, FIRST_ROW - 1, "", [(links.edited, stale)], PLAIN)
+    sheet.freeze(FIRST_ROW)
     tables, row = Tables(sheet, {}), FIRST_ROW
     for sentence in chapter.lead:
         row = tables.say(row, sentence, PLAIN)
     row += bool(chapter.lead)
     blocks = []
-    for first in range(0, len(chapter.charts), 2):
-        start, pair = row, chapter.charts[first : first + 2]
+    for pair in _side_by_side(chapter.charts):
+        start = row
         row = _draw(sheet, row, pair, charts)
         for chart in pair:
             row = tables.say(row, f"{chart.title}: {chart.note}", NOTE) if chart.note else row
         blocks.append(range(start, row))
         row += 1
     for table in chapter.tables:
-        if not table.sheet:
+        if table.in_workbook and not table.sheet:
             blocks.append(range(row, tables.add(row, lay_out(table, units))))
             row = blocks[-1].stop + 1
     sheet.last_row = row - 2
@@ -45,11 +49,21 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts) ->
     return sheet
 
 
+def _side_by_side(charts: Sequence[Chart]) -> list[list[Chart]]:
+    pairs: list[list[Chart]] = []
+    for chart in charts:
+        if pairs and len(pairs[-1]) == 1 and not (chart.wide or pairs[-1][0].wide):
+            pairs[-1].append(chart)
+        else:
+            pairs.append([chart])
+    return pairs
+
+
 def _draw(sheet: Sheet, row: int, pair: Sequence[Chart], charts: Charts) -> int:
-    rows = max(_CHART_ROWS, *(6 + len(chart.categories) for chart in pair if chart.horizontal), 0)
+    rows = max(_CHART_ROWS, *(6 + chart.label_lines for chart in pair if chart.horizontal), 0)
     for position, chart in enumerate(pair):
         place = {"x_offset": 1 + position * (_CHART_PIXELS + 10), "object_position": 2}
-        drawn = charts.draw(chart, _CHART_PIXELS, rows * 20 - 4)
+        drawn = charts.draw(chart, 2 * _CHART_PIXELS + 10 if chart.wide else _CHART_PIXELS, rows * 20 - 4)
         sheet.raw.insert_chart(row, 0, drawn, place | {"description": chart.title})
     return row + rows
 

@@ -58,7 +58,9 @@ class Charts:
                 sheet.put(FIRST_ROW + 1, x, x_unit.beside(chart.x_title), HEADER)
                 sheet.put(FIRST_ROW + 1, y, trace.name, HEADER.but(align="right"))
                 for offset, at in enumerate(chart.categories or [at * x_unit.factor for at in trace.x]):
-                    sheet.put(FIRST_ROW + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0]))
+                    sheet.put(
+                        FIRST_ROW + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0])
+                    )
                 self._write_values(sheet, y, trace, unit)
         sheet.pages_wide = 0
 

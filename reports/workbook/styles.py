@@ -22,6 +22,7 @@ class Style:
     """By default text is left and numbers are right."""
     valign: str = "vcenter"
     wrap: bool = False
+    shrink: bool = False
     indent: int = 0
     top: bool = False
     bottom: bool = False
@@ -47,6 +48,7 @@ class Style:
             "align": self.align or (self.indent and "left"),
             "valign": self.valign,
             "text_wrap": self.wrap,
+            "shrink": self.shrink,
             "indent": self.indent,
             "top": int(self.top),
             "top_color": self.top and NAVY,

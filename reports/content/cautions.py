@@ -1,0 +1,59 @@
+"""What could go wrong, and what a reader must know before trusting the figures."""
+
+from collections.abc import Iterator
+
+from reports.content.checks import checks_of
+from reports.content.context import Context
+
+_RISKS = 3
+_A_YEAR_OR_SO = 1.02
+"""The largest year factor of a span that still has every season."""
+
+
+def largest_risks(context: Context) -> list[str]:
+    """The inputs that lower the NPV most in the sensitivity; without one, those that spread the draws most."""
+    tr, say, results = context.tr, context.say, context.results
+    if found := results.sensitivity:
+        base = found.base.npv
+        falls = sorted((bar for bar in found.tornado if bar.low_npv < base), key=lambda bar: bar.low_npv)
+        if falls:
+            return [
+                tr(
+                    "{path} at {value} lowers the NPV by {fall}, to {npv}.",
+                    path=bar.path,
+                    value=bar.low_label,
+                    fall=say(base - bar.low_npv, "money"),
+                    npv=say(bar.low_npv, "money"),
+                )
+                for bar in falls[:_RISKS]
+            ]
+    return [
+        tr(
+            "{path} explains {share} of the NPV's variance.",
+            path=driver.path,
+            share=say(driver.share, "share"),
+        )
+        for driver in (results.risk.drivers[:_RISKS] if results.risk else ())
+    ]
+
+
+def _of_the_data(context: Context) -> Iterator[str]:
+    tr, results = context.tr, context.results
+    if made_up := [name for name, series in results.study.series.items() if series.made_up]:
+        yield tr(
+            "These series are made up, so the figures are not for real decisions: {names}.",
+            names=", ".join(made_up),
+        )
+    if results.economics and results.axis.year_factor > _A_YEAR_OR_SO:
+        yield tr(
+            "The yearly figures are scaled up from {hours} of operation, so they miss the other seasons.",
+            hours=context.say(results.axis.hours, "hours"),
+        )
+
+
+def cautions_of(context: Context) -> list[str]:
+    tr = context.tr
+    failed = [
+        tr("A check fails: {check}.", check=check.text) for check in checks_of(context) if not check.holds
+    ]
+    return [*failed, *_of_the_data(context), *map(tr.message, context.results.warnings)]

@@ -1,0 +1,87 @@
+"""Checks that the report makes again on the figures it shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispatch.result import Dispatch
+from economics.result import Economics
+from reports.content.amounts import Amount, Kind
+from reports.content.blocks import Chapter, Row, Table
+from reports.content.context import Context
+from reports.content.flows import buses_of
+
+_ROUNDING = 1e-5
+"""Of the largest amount in a sum."""
+
+
+@dataclass(frozen=True)
+class Check:
+    text: str
+    found: float
+    allowed: float
+    kind: Kind
+
+    @property
+    def holds(self) -> bool:
+        return self.found <= self.allowed
+
+
+def checks_of(context: Context) -> list[Check]:
+    results = context.results
+    return [
+        *(_of_dispatch(context, results.dispatch) if results.dispatch else ()),
+        *(_of_economics(context, results.economics) if results.economics else ()),
+    ]
+
+
+def _of_dispatch(context: Context, dispatch: Dispatch) -> Iterator[Check]:
+    tr, operation = context.tr, dispatch.operation
+    for bus in buses_of(context):
+        flows = np.array([flow.values for flow in bus.flows])
+        text = tr("{bus}: supply equals use in every step", bus=bus.title)
+        allowed = _ROUNDING * max(1.0, float(np.abs(flows).max()))
+        yield Check(text, float(np.abs(flows.sum(axis=0)).max()), allowed, bus.rate)
+    money = dispatch.money.to_numpy(float)
+    rounding = _ROUNDING * max(1.0, float(np.abs(money).sum()))
+    missed = abs(float(money.sum()) - operation.objective)
+    yield Check(tr("The money of all steps adds up to the objective"), missed, rounding, "money")
+    excess = max(0.0, operation.bound - operation.objective)
+    yield Check(tr("The proven bound is not above the objective"), excess, rounding, "money")
+    wanted = context.results.study.site.settings.gap
+    yield Check(tr("The dispatch's gap is within its target"), operation.gap, wanted + 1e-9, "share")
+
+
+def _of_economics(context: Context, economics: Economics) -> Iterator[Check]:
+    tr, cash, terms = context.tr, np.array(economics.cash_flow), context.results.study.spec.finance
+    rounding = _ROUNDING * max(1.0, float(np.abs(cash).max()))
+    if economics.detail:
+        missed = float(np.abs(sum(np.array(line.cash) for line in economics.detail.lines) - cash).max())
+        yield Check(tr("The lines add up to the cash flow in every year"), missed, rounding, "money")
+    if terms:
+        present = float(cash @ (1 + terms.discount_rate) ** -np.arange(cash.size, dtype=float))
+        yield Check(
+            tr("The discounted cash flow adds up to the NPV"), abs(present - economics.npv), rounding, "money"
+        )
+
+
+def checks_chapter(context: Context) -> Chapter | None:
+    tr, checks = context.tr, checks_of(context)
+    rows = [
+        Row(
+            [
+                check.text,
+                tr("OK") if check.holds else tr("FAILS"),
+                Amount(round(check.found, 6), check.kind),
+                Amount(check.allowed, check.kind),
+            ],
+            "plain" if check.holds else "alert",
+        )
+        for check in checks
+    ]
+    headers = [tr("Check"), tr("Result"), tr("Found"), tr("Allowed")]
+    table = Table(tr("Checks of the run"), headers, rows, units_by="cell")
+    said = [Row([tr.message(warning)]) for warning in context.results.warnings]
+    tables = [table for table in (table, Table(tr("Warnings"), (), said, on_page=False)) if table.rows]
+    return Chapter("checks", tr("Checks"), tables=tables) if tables else None

@@ -1,0 +1,38 @@
+"""What every part of a report starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reports.content.amounts import Amount, Kind, Units
+from reports.language import Translator
+from reports.palette import GREY, component_colours
+from reports.results import Results
+
+_LARGE_SITE_KW = 250
+
+
+@dataclass(frozen=True)
+class Context:
+    results: Results
+    tr: Translator
+    units: Units
+    colours: Mapping[str, str]
+    """By component."""
+
+    def colour(self, component: str) -> str:
+        return self.colours.get(component, GREY)
+
+    def say(self, value: float | None, kind: Kind) -> str:
+        """A figure with its unit, for a sentence."""
+        return self.units.text(Amount(value, kind))
+
+
+def context_of(results: Results, language: str) -> Context:
+    tr = Translator(language)
+    powers_kw = [sizes.get("size_kw", 0.0) for sizes in results.design.values()]
+    if results.dispatch:
+        table = results.dispatch.table
+        powers_kw += [table[term.column].max() for term in results.dispatch.bus_terms]
+    units = Units(tr, results.currency, large_site=max(powers_kw, default=0) >= _LARGE_SITE_KW)
+    types = {name: component.type for name, component in results.study.spec.components.items()}
+    return Context(results, tr, units, component_colours(types))

@@ -1,0 +1,44 @@
+"""The headline figures, as every table of cases shows them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reports.content.amounts import Amount, Kind
+from reports.language import label
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str
+    """Its name in `Figures`, in `Economics` and among the finance sheets' figures."""
+    title: str
+    kind: Kind
+    otherwise: str = label("not defined")
+
+    def of(self, case: object, *, live: bool = False) -> Amount:
+        return Amount(getattr(case, self.key), self.kind, self.key if live else "", self.otherwise)
+
+
+CAPEX = Measure("capex", label("Capex"), "money")
+NPV = Measure("npv", label("NPV"), "money")
+IRR = Measure("irr", label("IRR"), "share")
+PAYBACK = Measure("payback_years", label("Payback"), "years", label("not reached"))
+DISCOUNTED_PAYBACK = Measure(
+    "discounted_payback_years", label("Discounted payback"), "years", PAYBACK.otherwise
+)
+ANNUAL_COST = Measure("annual_cost", label("Net annual cost"), "money")
+LCOE = Measure("lcoe_per_kwh", label("LCOE"), "power_price")
+LCOH = Measure("lcoh_per_kg", label("LCOH"), "hydrogen_price")
+DEBT = Measure("debt", label("Debt"), "money")
+EQUITY_IRR = Measure("equity_irr", label("Equity IRR"), "share")
+MIN_DSCR = Measure("min_dscr", label("Lowest DSCR"), "ratio")
+LLCR = Measure("llcr", label("LLCR"), "ratio")
+SELF_SUFFICIENCY = Measure("self_sufficiency", label("Self-sufficiency"), "share")
+CO2 = Measure("co2_kg", label("CO2 emitted"), "mass")
+OBJECTIVES = {"npv": NPV, "irr": IRR, "lcoe": LCOE, "lcoh": LCOH}
+
+
+def defined(measures: Iterable[Measure], cases: Iterable[object]) -> list[Measure]:
+    """Those that at least one case has."""
+    known = [case for case in cases if case is not None]
+    return [measure for measure in measures if any(getattr(case, measure.key) is not None for case in known)]

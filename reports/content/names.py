@@ -1,0 +1,109 @@
+"""What the reports call the keys of a study and of its results. A key that is not listed is shown as it is."""
+
+import re
+
+from reports.language import Translator, label
+
+_TYPES = {
+    "pv": label("PV"),
+    "wind": label("Wind"),
+    "load": label("Load"),
+    "grid": label("Grid"),
+    "battery": label("Battery"),
+    "tank": label("Hydrogen tank"),
+    "electrolyzer": label("Electrolyzer"),
+    "fuel_cell": label("Fuel cell"),
+    "generator": label("Generator"),
+    "hydrogen_sale": label("Hydrogen sale"),
+    "hydrogen_supply": label("Hydrogen supply"),
+    "hydrogen_load": label("Hydrogen load"),
+    "link": label("Link"),
+    "ev_charging": label("EV charging"),
+}
+_FLOWS = {
+    "output": label("output"),
+    "input": label("input"),
+    "curtailed": label("curtailed"),
+    "served": label("served"),
+    "unserved": label("unserved"),
+    "import": label("import"),
+    "export": label("export"),
+    "charge": label("charge"),
+    "discharge": label("discharge"),
+    "level": label("level"),
+    "fill": label("filling"),
+    "draw": label("drawing"),
+    "compression": label("compression"),
+    "hydrogen": label("hydrogen"),
+    "fuel": label("fuel"),
+    "forward": label("forward"),
+    "reverse": label("reverse"),
+    "on": label("on"),
+    "standby": label("standby"),
+    "matched": label("matched"),
+    "stored": label("stored"),
+    "released": label("released"),
+    "reserve_up": label("upward reserve"),
+    "reserve_down": label("downward reserve"),
+    "import_price": label("import price"),
+    "export_price": label("export price"),
+    "fuel_price": label("fuel price"),
+    "price": label("price"),
+}
+_LINES = {
+    "import": label("power bought"),
+    "export": label("power sold"),
+    "peak": label("peak charge"),
+    "request": label("missed request"),
+    "sale": label("sales"),
+    "purchase": label("purchases"),
+    "premium": label("premium"),
+    "fuel": label("fuel"),
+    "water": label("water"),
+    "running": label("running cost"),
+    "start": label("starts"),
+    "stop": label("stops"),
+    "variable_om": label("variable O&M"),
+    "fixed_om": label("fixed O&M"),
+    "wear": label("wear"),
+    "curtailment": label("curtailment"),
+    "unserved": label("unserved demand"),
+    "restocking": label("restocking"),
+    "capex": label("capex"),
+    "power_capex": label("capex of power"),
+    "power_fixed_om": label("fixed O&M of power"),
+    "power_replacement": label("replacements of power"),
+    "power_salvage": label("salvage of power"),
+    "grant": label("grant"),
+    "replacement": label("replacements"),
+    "salvage": label("salvage"),
+    "insurance": label("insurance"),
+    "land": label("land"),
+    "decommissioning": label("decommissioning"),
+    "tax": label("tax"),
+}
+MONTHS = label("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec")
+WEEKDAYS = label("Sun Mon Tue Wed Thu Fri Sat")
+_UNIT_ENDING = re.compile(r"_(kwh?|kg(_h)?)$")
+
+
+def type_name(tr: Translator, kind: str) -> str:
+    return tr(_TYPES.get(kind, kind))
+
+
+def line_name(tr: Translator, component: str, name: str) -> str:
+    """A line of money, such as "pv: fixed O&M"; the component is empty for one of the whole project."""
+    words = tr(_LINES[name]) if name in _LINES else name
+    return f"{component}: {words}" if component else words[:1].upper() + words[1:]
+
+
+def flow_name(tr: Translator, column: str) -> str:
+    """A column of the dispatch or the path of a price, such as "battery: charge"."""
+    component, _, key = column.rpartition(".")
+    key = _UNIT_ENDING.sub("", key)
+    words = tr(_FLOWS[key]) if key in _FLOWS else key.removeprefix("at_")
+    return f"{component}: {words}" if component else words
+
+
+def month_name(tr: Translator, month: int) -> str:
+    return tr(MONTHS).split()[month - 1]

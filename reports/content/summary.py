@@ -1,0 +1,156 @@
+"""The first page of both reports: what to build, what it earns, what could go wrong."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from economics.result import Economics
+from inputs.schema.money import Asset
+from reports.content import measures
+from reports.content.amounts import Amount, kind_of
+from reports.content.blocks import Chart, Row, Table, row
+from reports.content.cautions import cautions_of, largest_risks
+from reports.content.context import Context
+from reports.content.designs import how_chosen
+from reports.content.economics import cash_flow_chart, grouped_cash
+from reports.content.measures import Measure
+from reports.content.names import type_name
+from reports.content.periods import span_text
+from reports.language import label
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure."""
+
+    title: str
+    amount: Amount
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    subtitle: str
+    verdict: str
+    """Holds no text of the user's."""
+    tiles: Sequence[Tile]
+    build: Table
+    earnings: Table
+    chart: Chart | None
+    risks: Sequence[str]
+    cautions: Sequence[str]
+
+
+def summary_of(context: Context) -> Summary:
+    results, economics = context.results, context.results.economics
+    return Summary(
+        title=results.name,
+        subtitle=f"{span_text(context)} \N{MIDDLE DOT} hysize {results.version}",
+        verdict=_verdict(context, economics) if economics else "",
+        tiles=list(_finance_tiles(context, economics) if economics else _operation_tiles(context)),
+        build=_build(context),
+        earnings=Table(
+            context.tr("What it earns"),
+            (),
+            list(_earnings(context, economics) if economics else ()),
+            units_by="cell",
+        ),
+        chart=cash_flow_chart(context, economics) if economics else None,
+        risks=largest_risks(context),
+        cautions=cautions_of(context),
+    )
+
+
+def _verdict(context: Context, economics: Economics) -> str:
+    tr, terms = context.tr, context.results.study.spec.finance
+    assert terms is not None
+    fields = {
+        "capex": context.say(economics.capex, "money"),
+        "npv": context.say(economics.npv, "money"),
+        "years": terms.years,
+        "rate": context.say(terms.discount_rate, "share"),
+    }
+    worth = tr("An investment of {capex} has an NPV of {npv} over {years} years at {rate}", **fields)
+    if economics.measured_against == "baseline":
+        return tr("{worth}, compared with the site without it.", worth=worth)
+    return tr("{worth}, counting all of the site's costs and revenue.", worth=worth)
+
+
+def _finance_tiles(context: Context, economics: Economics) -> Iterator[Tile]:
+    tr, results = context.tr, context.results
+
+    def tile(measure: Measure, remark: str) -> Tile:
+        return Tile(tr(measure.title), measure.of(economics, live=True), remark)
+
+    yield tile(measures.CAPEX, tr("before grants"))
+    yield tile(measures.NPV, tr("after tax, before debt"))
+    yield tile(
+        measures.IRR, tr("the highest of several") if len(economics.irr_roots) > 1 else tr("of the project")
+    )
+    yield tile(measures.PAYBACK, tr("not discounted"))
+    if economics.lcoh_per_kg is not None:
+        yield tile(measures.LCOH, tr("break-even hydrogen price"))
+    elif economics.lcoe_per_kwh is not None:
+        yield tile(measures.LCOE, tr("of the electricity delivered"))
+    if economics.debt:
+        yield tile(measures.MIN_DSCR, tr("debt service cover"))
+    if results.risk:
+        p90 = results.risk.npv.p90
+        yield Tile(tr("P90 NPV"), Amount(p90 and p90.value, "money"), tr("exceeded nine times in ten"))
+
+
+def _operation_tiles(context: Context) -> Iterator[Tile]:
+    if (dispatch := context.results.dispatch) is None:
+        return
+    tr, cost, found = context.tr, dispatch.operation.cash_cost, dispatch.operation.indicators
+    span = tr("over the span")
+    yield Tile(
+        tr("Net operating cost") if cost > 0 else tr("Net operating income"), Amount(abs(cost), "money"), span
+    )
+    yield Tile(tr("Electricity delivered"), Amount(found.electricity_delivered_kwh, "energy"), span)
+    if found.hydrogen_made_kg > 0:
+        yield Tile(tr("Hydrogen made"), Amount(found.hydrogen_made_kg, "mass"), span)
+    if found.self_sufficiency is not None:
+        yield Tile(
+            tr("Self-sufficiency"), Amount(found.self_sufficiency, "share"), tr("of the electricity used")
+        )
+
+
+def _build(context: Context) -> Table:
+    tr, results, rows = context.tr, context.results, list[Row]()
+    economics, spent = results.economics, 0.0
+    for name, part in results.study.spec.components.items():
+        if not isinstance(part, Asset) or part.size_key is None:
+            continue
+        kind = type_name(tr, part.type)
+        title = kind if name == part.type else f"{name} ({kind})"
+        size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))
+        spent += 0 if part.existing else part.total_capex
+        capex = Amount(
+            None if part.existing else part.total_capex, "money", f"capex:{name}", label("existing")
+        )
+        rows.append(row(title, size, *([capex if part.size else None] if economics else [])))
+    if economics and rows:
+        if economics.capex - spent > 1e-6 * economics.capex:
+            rows.append(
+                row(tr("Project costs"), None, Amount(economics.capex - spent, "money", "project_costs"))
+            )
+        rows.append(Row([tr("Total"), None, measures.CAPEX.of(economics, live=True)], "total"))
+    headers = [tr("Component"), tr("Size"), *([tr("Capex")] if economics else [])]
+    note = how_chosen(context, results.sizing) if results.sizing else ""
+    return Table(tr("What to build") if economics else tr("The plant"), headers, rows, note, units_by="cell")
+
+
+def _earnings(context: Context, economics: Economics) -> Iterator[Row]:
+    tr, m = context.tr, measures
+    if detail := economics.detail:
+        first = {key: cash[detail.first_operating_year] for key, cash in grouped_cash(detail).items()}
+        yield row(tr("Revenue, first year"), Amount(first["revenue"], "money", "revenue"))
+        yield row(tr("Operating costs"), Amount(-first["opex"], "money", "opex"))
+        if first["baseline"]:
+            yield row(tr("Baseline avoided"), Amount(first["baseline"], "money", "baseline"))
+        gain = first["revenue"] + first["opex"] + first["baseline"]
+        yield Row([tr("Operating gain"), Amount(gain, "money", "ebitda")], "total")
+    others = [m.DISCOUNTED_PAYBACK, *m.defined([m.LCOE] * (economics.lcoh_per_kg is not None), [economics])]
+    for measure in (*others, *((m.DEBT, m.EQUITY_IRR, m.LLCR) if economics.debt else ())):
+        yield row(tr(measure.title), measure.of(economics, live=True))
