@@ -74,7 +74,9 @@ class GridTechnology(Technology[Grid]):
 
     def charges(self) -> Iterator[Charge]:
         signal = self.signal
-        yield from self.hourly("import", "power_purchase", "import_price", "import_kw", signal("import_price"))
+        yield from self.hourly(
+            "import", "power_purchase", "import_price", "import_kw", signal("import_price")
+        )
         yield from self.earning("export", "power_sale", "export_price", "export_kw", signal("export_price"))
         yield from self.hourly(
             "request", "grid_charge", "request_price", "request_missed", signal("request_price")

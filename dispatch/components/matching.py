@@ -28,6 +28,7 @@ class Matching(Technology[RenewableHydrogen]):
         self, spec: RenewableHydrogen, site: Site, plant: Sequence[AnyTechnology], opening: Opening | None
     ) -> None:
         super().__init__(NAME, spec, site, opening)
+        self.plant = plant
         self.stacks = [each for each in plant if isinstance(each, ElectrolyzerTechnology)]
         self.sources = [
             each.name
@@ -123,6 +124,20 @@ class Matching(Technology[RenewableHydrogen]):
 
     def tallies(self) -> Iterator[Tally]:
         yield Tally("hydrogen_renewable", "hydrogen_kg_h")
+
+    def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
+        made_kg_h = sum(float(flows[stack.name][stack.other].sum()) for stack in self.stacks)
+        emitted_kg_h = sum(
+            float(np.sum(flows[each.name][tally.column] * tally.factor))
+            for each in self.plant
+            for tally in each.tallies()
+            if tally.role == "co2"
+        )
+        if made_kg_h and emitted_kg_h / made_kg_h > self.spec.co2_ceiling:
+            yield (
+                f"The site emits {emitted_kg_h / made_kg_h:.2f} kg of CO2 for each kg of hydrogen, above "
+                f"renewable_hydrogen.co2_ceiling ({self.spec.co2_ceiling:g}). Check that its hydrogen qualifies."
+            )
 
     def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
         def total(paths: list[str]) -> Floats:

@@ -10,7 +10,9 @@ from dispatch.equations.part import Part
 from dispatch.result import BusTerm, Category
 from dispatch.state import Opening
 from inputs.axis import Floats
+from inputs.schema.component import signals_of
 from inputs.schema.fields import Section
+from inputs.schema.money import Asset
 from inputs.site import Site
 
 Spec = TypeVar("Spec", bound=Section)
@@ -144,6 +146,23 @@ class Technology(Generic[Spec]):
     def activities(self) -> dict[str, str]:
         """The columns that make up the site's operating mode, by what they are called there."""
         return {}
+
+    def activity(self, flow: str, flows: Flows) -> Floats:
+        """How much of a flow that `never_together` names there is; "" is the component itself."""
+        return flows[next(column for column in self.columns() if column.startswith(flow))]
+
+    def blamable(self) -> Iterator[Limit]:
+        """The ceilings that may explain a shortage."""
+        yield from self.limits()
+
+    def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
+        """What a user should know about an operation, given every component's flows."""
+        yield from ()
+
+    def idle_keys(self) -> set[str]:
+        """Its keys that reach the dispatch only through `signal` and `charges`, or not at all."""
+        capital = {*Asset.model_fields, "power_capex"} - {"size", "variable_om", "existing"}
+        return capital | {key for key, _, _ in signals_of(self.spec)}
 
     def rooms(self, flows: Flows) -> Iterator[Room]:
         yield from ()

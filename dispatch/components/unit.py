@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from dispatch.components.technology import Charge, Check, Flows, Room, Technology
+from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Technology
 from dispatch.equations.model import Term, Variable
 from dispatch.equations.part import Part, nothing
 from dispatch.state import State
@@ -93,7 +93,9 @@ class UnitTechnology(Technology[UnitSpec]):
             return
         exists = float(part.size_range(spec.size)[1] > 0)
         modes = {
-            mode: part.variable(mode, exists, kind="binary", tie=1, before=exists * (self.before.mode == mode))
+            mode: part.variable(
+                mode, exists, kind="binary", tie=1, before=exists * (self.before.mode == mode)
+            )
             for mode in (("on", "standby") if spec.standby else ("on",))
         }
         for mode, variable in modes.items():
@@ -103,7 +105,9 @@ class UnitTechnology(Technology[UnitSpec]):
         part.offer("", *modes.values())
         part.offer("on", modes["on"])
         part.exclude("one_mode", *((variable,) for variable in modes.values()))
-        part.model.governed[modes["on"]] = self._formulate_curve(part, part.quantity("online"))
+        online = part.quantity("online")
+        segments = self._formulate_curve(part, online)
+        part.model.governed[modes["on"]] = [*segments, online] if isinstance(online, Variable) else segments
         if self.counts_starts and exists:
             self._formulate_starts(part, lambda t: sum(variable(t) for variable in modes.values()))
 
@@ -111,11 +115,15 @@ class UnitTechnology(Technology[UnitSpec]):
         """Power is the lowest load of the capacity that is on, plus segments that fill in order."""
         spec, (lowest, lowest_flow) = self.spec, self.curve[0]
         largest = part.size_range(spec.size)[1]
-        above_before = max((self.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (self.before.mode == "on")
+        above_before = max((self.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (
+            self.before.mode == "on"
+        )
         segments, slopes, rooms = [], [], []
         for number, ((load_a, flow_a), (load_b, flow_b)) in enumerate(pairwise(self.curve)):
             width = load_b - load_a
-            filled = part.variable(f"segment_{number}", width * largest, tie=1, before=above_before * (not number))
+            filled = part.variable(
+                f"segment_{number}", width * largest, tie=1, before=above_before * (not number)
+            )
             room: Term = nothing
             if number < len(self.curve) - 2:
                 room = part.variable(f"room_{number}", width * largest)
@@ -130,7 +138,9 @@ class UnitTechnology(Technology[UnitSpec]):
             return lowest * online(t) + sum(segment(t) for segment in segments)
 
         def converted(t: int) -> object:
-            return lowest_flow * online(t) + sum(s * segment(t) for s, segment in zip(slopes, segments, strict=True))
+            return lowest_flow * online(t) + sum(
+                s * segment(t) for s, segment in zip(slopes, segments, strict=True)
+            )
 
         idling, (idle_load, idle_flow) = part.quantity("standby_size"), self.standby_point
         part.define("running_kw", running)
@@ -164,7 +174,9 @@ class UnitTechnology(Technology[UnitSpec]):
         # A size that may turn out to be zero cannot be held to having run before.
         is_bound = not part.is_free() or self.before.mode == "off"
         held_up, held_down = (part.data(held * is_bound) for held in self._held())
-        up, down = (range(max(1, min(self._steps_in(h), part.model.steps))) for h in (spec.min_up, spec.min_down))
+        up, down = (
+            range(max(1, min(self._steps_in(h), part.model.steps))) for h in (spec.min_up, spec.min_down)
+        )
         where = None if is_bound else ~part.first_step
         part.rule("switching", lambda t: start(t) - stop(t) == active(t) - active(t - 1), where)
         part.rule("min_up", lambda t: held_up(t) + sum(start(t - back) for back in up) <= active(t))
@@ -231,6 +243,12 @@ class UnitTechnology(Technology[UnitSpec]):
 
     def activities(self) -> dict[str, str]:
         return {self.name: "on"} | ({f"{self.name} standby": "standby"} if self.spec.standby else {})
+
+    def activity(self, flow: str, flows: Flows) -> Floats:
+        return flows["on" if flow == "on" else "active"] * self.spec.size
+
+    def blamable(self) -> Iterator[Limit]:
+        yield Limit("max_load", "size", self.power, per_size=1.0)
 
     def rooms(self, flows: Flows) -> Iterator[Room]:
         size, power = self.spec.size, flows[self.power]

@@ -86,5 +86,3 @@ def write(model: Any, path: Path, suffix: str) -> None:
         return text if taken.setdefault(text, id(component)) == id(component) else f"{text}{len(taken)}"
 
     model.write(str(path), format=suffix.lstrip("."), io_options={"labeler": label})
-
-

@@ -1,0 +1,159 @@
+"""A model that stays inside HiGHS and is changed in bulk."""
+
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from dispatch.result import SolveError
+from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Rows, UnboundedError
+from inputs.axis import Flags, Floats, Ints
+
+Status = highspy.HighsModelStatus
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DEVEX = 1
+
+
+def _checked(status: Any, doing: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolveError(f"The solver could not {doing}. Check the study for extreme numbers.")
+
+
+class Solver:
+    """An LP, or a MILP if some columns are integer."""
+
+    def __init__(
+        self, cost: Floats, lower: Floats, upper: Floats, rows: Rows, is_integer: Flags | None = None
+    ) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._is_milp = is_integer is not None and bool(is_integer.any())
+        self._rows = len(rows)
+        self.columns = len(cost)
+        self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=DEVEX)
+        integrality = np.zeros(len(cost), np.int32) if is_integer is None else is_integer.astype(np.int32)
+        shape = len(cost), len(rows), len(rows.value)
+        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        matrix = rows.start.astype(np.int32), rows.column.astype(np.int32), rows.value
+        limits = lower, upper, rows.lower, rows.upper
+        _checked(self._highs.passModel(*shape, *form, cost, *limits, *matrix, integrality), "load the model")
+        if self._is_milp:
+            # Python sees Ctrl-C only while it runs, so let it run now and then.
+            self._highs.cbMipInterrupt.subscribe(lambda event: None)
+
+    def set_options(self, **options: float | str) -> None:
+        for name, value in options.items():
+            _checked(self._highs.setOptionValue(name, value), f"set its option {name}")
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        _checked(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost), "change costs")
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        _checked(status, "change bounds")
+
+    def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper), "change rows")
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix = rows.start[:-1].astype(np.int32), rows.column.astype(np.int32), rows.value
+        _checked(self._highs.addRows(len(rows), rows.lower, rows.upper, len(rows.value), *matrix), "add rows")
+        self._rows += len(rows)
+
+    def suggest(self, values: Floats) -> None:
+        """A point for a MILP to start from."""
+        columns = np.arange(len(values), dtype=np.int32)
+        _checked(self._highs.setSolution(len(values), columns, values), "take a starting point")
+
+    def basic(self) -> Flags:
+        """Which columns, and then which rows, are in the basis."""
+        is_basic = np.zeros(self.columns + self._rows, dtype=bool)
+        if self._rows:
+            status, members = self._highs.getBasicVariables()
+            _checked(status, "give its basis")
+            is_basic[np.where(members >= 0, members, self.columns - 1 - members)] = True
+        return is_basic
+
+    def start_from(self, is_basic: Flags, is_at_upper: Flags) -> None:
+        """A guess at the basis, by columns and then rows. HiGHS mends one that is incomplete."""
+        kinds = highspy.HighsBasisStatus
+        statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)
+        chosen = statuses[np.where(is_basic, 2, is_at_upper)].tolist()
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status, basis.alien = chosen[: self.columns], chosen[self.columns :], True
+        _checked(self._highs.setBasis(basis), "take a starting basis")
+
+    def _run(self, deadline: float) -> Any:
+        if (left_s := deadline - time.monotonic()) <= 0:
+            raise OutOfTimeError
+        # An LP's limit counts the solver's earlier runs too.
+        self.set_options(time_limit=left_s + (0.0 if self._is_milp else self._highs.getRunTime()))
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _conclude(self, deadline: float) -> Any:
+        """Runs to an optimum or a limit. Any other end is an error."""
+        ends = Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit, Status.kSolutionLimit
+        if (status := self._run(deadline)) not in ends:
+            status = self._second_opinion(status, deadline)
+        if status in ends:
+            self._solution = self._highs.getSolution()
+            return status
+        if status == Status.kInfeasible:
+            raise InfeasibleError
+        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+            raise UnboundedError
+        text = self._highs.modelStatusToString(status)
+        raise SolveError(f'The solver stopped with "{text}". Check the study for extreme numbers.')
+
+    def solve(self, deadline: float, *, primal: bool = False) -> Floats:
+        """The optimum of an LP. `primal` suits a change of costs."""
+        self.set_options(simplex_strategy=PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
+        if self._conclude(deadline) == Status.kTimeLimit:
+            raise OutOfTimeError
+        return np.array(self._solution.col_value, dtype=float)
+
+    def limit_branching(self, absolute_gap: float, max_nodes: int) -> None:
+        self.set_options(mip_rel_gap=0.0, mip_abs_gap=absolute_gap, mip_max_nodes=max_nodes)
+        self.set_options(mip_feasibility_tolerance=1e-7)
+
+    def branch(self, deadline: float) -> Floats | None:
+        """The best point of a MILP within its limits, if it found any."""
+        if not self._is_milp:
+            return self.solve(deadline)
+        self._conclude(deadline)
+        if self._highs.getInfo().primal_solution_status != int(highspy.kSolutionStatusFeasible):
+            return None
+        return np.array(self._solution.col_value, dtype=float)
+
+    def _second_opinion(self, status: Any, deadline: float) -> Any:
+        """Presolve has called feasible models infeasible, and a worn basis can stall."""
+        if status == Status.kInfeasible and not self._is_milp and self._highs.getDualRayExist()[1]:
+            return status
+        _checked(self._highs.clearSolver(), "start afresh")
+        self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX)
+        return self._run(deadline)
+
+    @property
+    def row_duals(self) -> Floats:
+        return np.array(self._solution.row_dual, dtype=float)
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.array(self._solution.col_dual, dtype=float)
+
+    @property
+    def bound(self) -> float:
+        """What the last solve proved that no point can beat."""
+        info = self._highs.getInfo()
+        return float(info.mip_dual_bound if self._is_milp else info.objective_function_value)
+
+    @property
+    def iterations(self) -> int:
+        return int(self._highs.getInfo().simplex_iteration_count)
+
+    def dual_ray(self) -> Floats | None:
+        """Row prices that prove the last LP infeasible."""
+        status, exists, ray = self._highs.getDualRay()
+        _checked(status, "prove that there is no solution")
+        return np.array(ray, dtype=float) if exists else None
