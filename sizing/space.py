@@ -3,17 +3,21 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 from inputs import paths, units
+from inputs.errors import InputError
+from inputs.limits import MAX_DESIGNS
 from inputs.schema.money import Asset
 from inputs.schema.sizing import Range
 from inputs.study import Study
 from sizing.faults import Faults
 from sizing.results import Variable
 from sizing.values import Changes, Ruler, label_of, measure, measure_range, steps
+
+LARGEST_DEFAULT_SWEEP = 200
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Axis:
     """Its values as a study writes them, in the order of `values`; empty if it is continuous."""
     size_of: tuple[str, str] | None = None
     """The component and its key, `size` or `power`, if the path is a size."""
-    ruler: Ruler = Ruler()
+    ruler: Ruler = field(default_factory=Ruler)
 
     @property
     def continuous(self) -> bool:
@@ -151,3 +155,22 @@ def edge_warnings(space: Space, best: Mapping[str, Any]) -> Iterator[str]:
             yield f"The best {path} ({label}) is the top of its range. A larger one may be better."
         elif value <= axis.low + near and axis.low != 0:
             yield f"The best {path} ({label}) is the bottom of its range. A smaller one may be better."
+
+
+def method_for(study: Study, space: Space) -> Literal["sweep", "search"]:
+    """The study's method, or else the one that suits its space. Raises InputError if that cannot work."""
+    assert study.spec.sizing is not None
+    method, count = study.spec.sizing.method, space.count
+    if method is None:
+        is_large = count is None or count > LARGEST_DEFAULT_SWEEP
+        method = "search" if is_large and all(axis.size_of for axis in space.axes) else "sweep"
+    if method == "search":
+        return method
+    if count is None:
+        message = "a sweep needs a step here. Add one; or vary only sizes, with method: search."
+        raise InputError(study.fault(f"sizing.vary.{a.path}", message) for a in space.axes if a.continuous)
+    if count > MAX_DESIGNS:
+        remedy = "Take larger steps, or use method: search."
+        message = f"this makes {count:,} designs, and a sweep takes {MAX_DESIGNS:,}. {remedy}"
+        raise InputError(study.fault("sizing.vary", message))
+    return method

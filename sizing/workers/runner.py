@@ -90,12 +90,15 @@ class Workers:
         seconds_each: float = 0.0,
         limit_s: float = 3600.0,
         if_lost: Callable[[Case, str], Result] | None = None,
+        keep: Callable[[Result], bool] = lambda result: True,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> list[Result]:
         """`task(shared, case)` for each case, in their order. `task` is a function of a module.
 
         Results of the type `returns` are stored as JSON; with None, nothing is stored. `seconds_each` is
         a guess, and a case that outlasts `limit_s` hangs. A case that is lost twice becomes
-        `if_lost(case, reason)`, which is not stored, or else raises WorkerError.
+        `if_lost(case, reason)`, which is not stored, or else raises WorkerError. Nor is a result that
+        `keep` turns down. `meanwhile` completes `shared` while workers start, if any are needed.
         """
         store = None
         if self._store is not None and returns is not None:
@@ -106,6 +109,8 @@ class Workers:
         try:
             if waiting:
                 self.prepare(task, len(waiting), len(waiting) * seconds_each)
+            if waiting and self._pool is not None:
+                meanwhile()
             for number, reply in self._replies(task, shared, cases, waiting, meter, limit_s):
                 if reply.error is not None:
                     raise reply.error
@@ -114,7 +119,7 @@ class Workers:
                 results[number] = (
                     if_lost(cases[number], reply.loss) if reply.loss and if_lost else reply.result
                 )
-                if store is not None and not reply.loss:
+                if store is not None and not reply.loss and keep(reply.result):
                     store.write(cases[number], reply.result)
                 meter.count(reply.seconds, len(self._pool.members()) if self._pool else 1)
         except BaseException:

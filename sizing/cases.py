@@ -1,0 +1,144 @@
+"""Evaluates many changed copies of one study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+from dispatch.result import CannotOperateError, SolveError
+from economics.result import Economics, Loan
+from economics.years.sample import Operated
+from inputs.errors import InputError
+from inputs.study import Study
+from sizing.evaluation import Evaluation, appraise, first_site, operate_years
+from sizing.figures import Dispatched, figures_of, tolerance
+from sizing.results import Figures, Status
+from sizing.solver import Solver
+from sizing.values import Changes
+from sizing.workers import Workers, digest
+
+_SECONDS_A_TERM = 1e-5
+"""A rough cost of a warm dispatch, for each step of each component."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one case."""
+
+    status: Status
+    figures: Figures | None = None
+    reason: str = ""
+    tolerance: float = 0.0
+    """How far the gap could move the sizing's objective."""
+    dispatched: bool = False
+    """It needed a dispatch that was not known."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What all the cases of a job share. It goes to each worker once."""
+
+    study: Study
+    solver: Solver = field(default_factory=Solver)
+    loan: Loan | None = None
+    """Holds the debt at the base case's."""
+
+    def dispatch(self, study: Study) -> Dispatched:
+        recorder = self.solver.dispatcher
+        recorder.used = {}
+        return Dispatched.of(operate_years(study, recorder), recorder.used.keys(), recorder.used.values())
+
+    def appraise(self, study: Study, dispatched: Dispatched) -> Economics:
+        return appraise(study, dispatched.operations, loan=self.loan)
+
+    def outcome(self, study: Study, dispatched: Dispatched) -> Outcome:
+        economics, sizing = self.appraise(study, dispatched), study.spec.sizing
+        return Outcome(
+            "ok",
+            figures_of(study, dispatched, economics),
+            tolerance=tolerance(study, dispatched, economics, sizing.objective) if sizing else 0.0,
+            dispatched=not dispatched.sites <= self.solver.known.keys(),
+        )
+
+    def timeout_s(self, dispatches: int = 1) -> float:
+        """No honest case takes longer: every year of the project and its baseline may reach the time limit."""
+        years = self.study.spec.finance.years if self.study.spec.finance else 1
+        return 600 + 2 * years * dispatches * self.study.site.settings.time_limit * 3600
+
+
+def dispatch_seconds(study: Study) -> float:
+    """A guess, which only decides whether worker processes are worth starting."""
+    return _SECONDS_A_TERM * study.site.axis.steps * len(study.site.components)
+
+
+def failure(error: CannotOperateError | SolveError | InputError) -> Outcome:
+    """A case whose values do not fit together cannot be built, which is no fault of the solver."""
+    if isinstance(error, InputError):
+        return Outcome("infeasible", reason=" ".join(f"{one.path}: {one.message}" for one in error.faults))
+    status: Status = "infeasible" if isinstance(error, CannotOperateError) else "failed"
+    return Outcome(status, reason=" ".join(str(error).split()), dispatched=True)
+
+
+def run_case(bench: Bench, changes: Changes) -> Outcome:
+    try:
+        study = bench.study.with_changes(changes)
+        return bench.outcome(study, bench.dispatch(study))
+    except (CannotOperateError, SolveError, InputError) as error:
+        return failure(error)
+
+
+def run_cases(bench: Bench, cases: Sequence[Changes], workers: Workers, label: str) -> list[Outcome]:
+    """Each case's outcome, in their order. A failure is tried again by the next run; the rest is stored."""
+    return workers.map(
+        run_case,
+        bench,
+        cases,
+        returns=Outcome,
+        label=label,
+        seconds_each=dispatch_seconds(bench.study),
+        limit_s=bench.timeout_s(),
+        if_lost=lambda changes, reason: Outcome("failed", reason=reason),
+        keep=lambda outcome: outcome.status != "failed",
+        meanwhile=lambda: bench.solver.warm,
+    )
+
+
+@dataclass(frozen=True)
+class BaseCase:
+    """A study evaluated in full, in this process."""
+
+    study: Study
+    evaluation: Evaluation
+    dispatched: Dispatched
+    known: dict[str, Operated]
+
+    @property
+    def figures(self) -> Figures:
+        return figures_of(self.study, self.dispatched, self.evaluation.economics)
+
+    def bench(self, aim: float | None = None, loan: Loan | None = None) -> Bench:
+        """For cases around this one: they start from it, and reuse its dispatches."""
+        return Bench(self.study, Solver(first_site(self.study), aim, self.known), loan)
+
+
+def evaluate_in_full(study: Study, solver: Solver) -> BaseCase:
+    dispatch = solver.dispatcher.dispatch(first_site(study))
+    dispatched = Bench(study, solver).dispatch(study)
+    economics = appraise(study, dispatched.operations, detail=True)
+    evaluation = Evaluation(dispatch, dispatched.operations, economics)
+    return BaseCase(study, evaluation, dispatched, solver.dispatcher.used)
+
+
+_SETTLED: WeakKeyDictionary[Workers, dict[str, BaseCase]] = WeakKeyDictionary()
+
+
+def settle(base: BaseCase, workers: Workers) -> None:
+    """Later stages of this run take these figures as they are, so that all tables agree."""
+    first = list(_SETTLED.get(workers, {}).items())[:1]
+    _SETTLED[workers] = dict([*first, (digest(base.study), base)])
+
+
+def base_case(study: Study, workers: Workers) -> BaseCase:
+    """The study evaluated in full, unless an earlier stage of this run has done so."""
+    if (base := _SETTLED.get(workers, {}).get(digest(study))) is None:
+        settle(base := evaluate_in_full(study, Solver()), workers)
+    return base

@@ -1,0 +1,79 @@
+"""Reduces an evaluated case to its headline figures, and to how far the solver's gap leaves them open."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from dispatch.result import Operation
+from economics.result import Economics, Operations
+from economics.returns import npv
+from economics.timeline import Timeline
+from economics.years.sample import Operated
+from inputs.study import Study
+from sizing.results import Figures, Objective
+
+
+@dataclass(frozen=True)
+class Dispatched:
+    """What the dispatches of one case found. It serves every case that differs only in its finance."""
+
+    operations: Operations
+    first: Operation
+    """Of the first year of operation."""
+    gap: float
+    open_yearly: float
+    """The most money a year that a better dispatch could still gain."""
+    sites: frozenset[str]
+    """Their fingerprints."""
+
+    @classmethod
+    def of(cls, operations: Operations, sites: Collection[str], used: Collection[Operated]) -> "Dispatched":
+        each = [operated.operation for operated in used]
+        open_yearly = max(max(one.objective - one.bound, 0.0) * one.year_factor for one in each)
+        return cls(operations, each[0], max(one.gap for one in each), open_yearly, frozenset(sites))
+
+
+def open_flow(study: Study, dispatched: Dispatched) -> list[float]:
+    """What the gap leaves open in each year from year 0, rising with inflation."""
+    finance = study.spec.finance
+    assert finance is not None
+    rising = [dispatched.open_yearly * (1 + finance.inflation) ** year for year in range(finance.years)]
+    return [0.0] * Timeline.of(finance).first + rising
+
+
+def figures_of(study: Study, dispatched: Dispatched, economics: Economics) -> Figures:
+    assert study.spec.finance is not None
+    first, rate = dispatched.first, study.spec.finance.discount_rate
+    return Figures(
+        capex=economics.capex,
+        npv=economics.npv,
+        annual_cost=economics.annual_cost,
+        irr=economics.irr,
+        payback_years=economics.payback_years,
+        lcoe_per_kwh=economics.lcoe_per_kwh,
+        lcoh_per_kg=economics.lcoh_per_kg,
+        equity_irr=economics.equity_irr,
+        min_dscr=economics.min_dscr,
+        self_sufficiency=first.indicators.self_sufficiency,
+        unserved_kwh=first.indicators.unserved_kwh * first.year_factor,
+        hydrogen_kg=first.indicators.hydrogen_made_kg * first.year_factor,
+        co2_kg=first.indicators.co2_kg_per_year,
+        gap=dispatched.gap,
+        npv_tolerance=npv(rate, open_flow(study, dispatched)) if dispatched.open_yearly else 0.0,
+    )
+
+
+def _irr_tolerance(irr: float, flow: Sequence[float], left_open: Sequence[float]) -> float:
+    slope = npv(irr, [year * cash for year, cash in enumerate(flow)]) / (1 + irr)
+    return npv(irr, left_open) / abs(slope) if slope else 0.0
+
+
+def tolerance(study: Study, dispatched: Dispatched, economics: Economics, objective: Objective) -> float:
+    """How far the gap could move the objective, in its own unit."""
+    assert study.spec.finance is not None
+    left_open, project = open_flow(study, dispatched), dispatched.operations.project
+    if objective == "npv":
+        return npv(study.spec.finance.discount_rate, left_open)
+    if objective == "irr":
+        return 0.0 if economics.irr is None else _irr_tolerance(economics.irr, economics.cash_flow, left_open)
+    volume = sum(project.electricity_kwh if objective == "lcoe" else project.hydrogen_kg)
+    return sum(left_open) / volume if volume > 0 else 0.0

@@ -1,0 +1,196 @@
+"""Judges designs on the true dispatch and the full finance model, and ranks them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from dispatch.operate import fingerprint
+from dispatch.result import CannotOperateError, Dispatch, SolveError
+from inputs.errors import InputError
+from inputs.site import Site
+from inputs.study import Study
+from sizing import merit
+from sizing.cases import Bench, Outcome, evaluate_in_full, run_cases, settle
+from sizing.evaluation import first_site
+from sizing.results import Design, Figures, SizingResult
+from sizing.solver import Solver
+from sizing.space import Space, edge_warnings
+from sizing.values import Changes, describe
+from sizing.workers import Workers
+
+MOST_FINALISTS = 6
+_ROUNDING = 1e-8
+"""Scores closer than this share are equal, however tightly they were solved."""
+_ORDER = ("ok", "excluded", "infeasible", "failed")
+
+
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    design: Design
+    score: float
+    """Minus infinity unless the design is `ok`."""
+    tolerance: float
+    bench: Bench
+    """Solves it again to the same figures."""
+
+    @property
+    def figures(self) -> Figures:
+        assert self.design.figures is not None
+        return self.design.figures
+
+
+class Judge:
+    """Evaluates each design that it is given once, and concludes with the ranking of them all.
+
+    `gap` is a tighter gap than the study's for every dispatch.
+    """
+
+    def __init__(self, study: Study, space: Space, workers: Workers, gap: float | None = None) -> None:
+        assert study.spec.sizing is not None
+        self._study, self._space, self._workers, self._sizing = study, space, workers, study.spec.sizing
+        self._gap = gap
+        self._bench: Bench | None = None
+        self._offered: dict[str, Dispatch] = {}
+        self._entries: dict[tuple[str, ...], _Entry] = {}
+
+    def offer(self, site: Site, dispatch: Dispatch) -> None:
+        """A dispatch that the caller has already. Offer it before its design is evaluated."""
+        self._offered[fingerprint(replace(site, settings=self._study.site.settings))] = dispatch
+
+    def evaluate(
+        self, designs: Sequence[Changes], root: Changes | None = None, label: str = "Designs"
+    ) -> list[Design]:
+        """The first call's `root`, by default its first design, gives every solve its warm start."""
+        if self._bench is None and designs:
+            solver = Solver(self._root_site(root or designs[0]), self._gap, offered=self._offered)
+            self._bench = Bench(self._study, solver)
+        fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
+        if self._bench is not None and fresh:
+            outcomes = run_cases(self._bench, list(fresh.values()), self._workers, label)
+            for (key, changes), outcome in zip(fresh.items(), outcomes, strict=True):
+                self._entries[key] = self._entry(changes, outcome, self._bench)
+        return [self._entries[self._key(changes)].design for changes in designs]
+
+    def conclude(self, method: Literal["sweep", "search"], *, tighten: bool = True) -> SizingResult:
+        """Raises CannotOperateError if no design operates and meets the requirements."""
+        self._refuse_if_none_is_ok()
+        for aim in (self._sizing.gap, self._sizing.gap / 10) if tighten else ():
+            if not self._tighten(aim):
+                break
+        best, *ties = self._settled_contenders()
+        designs = tuple(self._ranked(best, ties))
+        warnings = [*edge_warnings(self._space, best.design.changes), *self._warnings(best, ties)]
+        front = merit.front(designs, self._study)
+        return SizingResult(
+            method, self._sizing.objective, self._space.variables, designs, tuple(warnings), front
+        )
+
+    def _root_site(self, changes: Changes) -> Site | None:
+        try:
+            return first_site(self._study.with_changes(changes))
+        except InputError:
+            return None
+
+    def _key(self, changes: Changes) -> tuple[str, ...]:
+        return tuple(repr(changes[axis.path]) for axis in self._space.axes)
+
+    def _entry(self, changes: Changes, outcome: Outcome, bench: Bench) -> _Entry:
+        design = Design(changes, self._space.values(changes), outcome.status, outcome.figures, outcome.reason)
+        score = None
+        if outcome.figures is not None:
+            merit.refuse_unmeasured(outcome.figures, self._study)
+            reason = merit.misses(outcome.figures, self._study)
+            if not reason and (score := merit.score(outcome.figures, self._sizing.objective)) is None:
+                reason = f"It has no {self._sizing.objective.upper()}."
+            design = replace(design, status="excluded", reason=reason) if reason else design
+        return _Entry(design, -float("inf") if score is None else score, outcome.tolerance, bench)
+
+    def _rounding(self, entry: _Entry) -> float:
+        return _ROUNDING * (abs(entry.score) + entry.figures.capex * (self._sizing.objective == "npv"))
+
+    def _contenders(self) -> list[_Entry]:
+        """The best design, then those that the gaps do not separate from it. Of equals, the cheapest wins."""
+        able = [entry for entry in self._entries.values() if entry.design.status == "ok"]
+        able.sort(key=lambda entry: -entry.score)
+        top, rounding = able[0], self._rounding(able[0])
+        near = [one for one in able if top.score - one.score <= max(top.tolerance, one.tolerance, rounding)]
+        best = min(
+            (one for one in near if top.score - one.score <= rounding), key=lambda one: one.figures.capex
+        )
+        return [best, *(one for one in near if one is not best)]
+
+    def _tighten(self, aim: float) -> bool:
+        """Solves the contenders again, towards a tighter gap. False if a still tighter one is no use."""
+        assert self._bench is not None
+        bench: Bench | None = None
+        tried: set[tuple[str, ...]] = set()
+        while len(contenders := self._contenders()) > 1:
+            loose = {self._key(one.design.changes): one for one in contenders if one.figures.gap > aim}
+            keys = [key for key in loose if key not in tried][: MOST_FINALISTS - len(tried)]
+            if not keys:
+                return not loose
+            tried.update(keys)
+            bench = bench or replace(self._bench, solver=self._bench.solver.aiming(aim))
+            cases = [dict(loose[key].design.changes) for key in keys]
+            outcomes = run_cases(bench, cases, self._workers, "Finalists")
+            for key, changes, outcome in zip(keys, cases, outcomes, strict=True):
+                again = self._entry(changes, outcome, bench)
+                if again.design.status == "ok" and again.figures.gap < loose[key].figures.gap:
+                    self._entries[key] = again
+        return False
+
+    def _settled_contenders(self) -> list[_Entry]:
+        """The best design is evaluated in full here, and its row takes the figures that will be reported."""
+        best = self._contenders()[0]
+        changes = dict(best.design.changes)
+        base = evaluate_in_full(self._study.with_changes(changes), best.bench.solver)
+        again = self._entry(changes, best.bench.outcome(base.study, base.dispatched), best.bench)
+        self._entries[self._key(changes)] = again
+        self._refuse_if_none_is_ok()
+        if (contenders := self._contenders())[0] is not again:
+            return self._settled_contenders()  # A solve cut short by its time limit came out differently.
+        settle(base, self._workers)
+        return contenders
+
+    def _ranked(self, best: _Entry, ties: list[_Entry]) -> Iterator[Design]:
+        tied = {id(entry) for entry in (best, *ties)} if ties else set()
+        entries = sorted(
+            self._entries.values(),
+            key=lambda entry: (entry is not best, _ORDER.index(entry.design.status), -entry.score),
+        )
+        for rank, entry in enumerate(entries, 1):
+            is_ranked = entry.design.status == "ok"
+            yield replace(entry.design, rank=rank, tied=id(entry) in tied) if is_ranked else entry.design
+
+    def _having(self, status: str) -> list[Design]:
+        return [entry.design for entry in self._entries.values() if entry.design.status == status]
+
+    def _warnings(self, best: _Entry, ties: list[_Entry]) -> Iterator[str]:
+        if ties:
+            count, other = len(ties) + 1, describe(dict(ties[0].design.changes))
+            yield f"{count} designs tie for the best within the solver's tolerance; the next is {other}."
+        if failed := self._having("failed"):
+            count, reason = len(failed), failed[0].reason
+            yield f"{count} of the designs could not be solved, and may be better. The first: {reason}"
+        if self._sizing.objective == "npv" and best.figures.capex == 0 and len(self._entries) > 1:
+            yield "The best design builds nothing: no investment in these ranges earns the discount rate."
+
+    def _refuse_if_none_is_ok(self) -> None:
+        if self._having("ok"):
+            return
+        none = f"None of the {len(self._entries):,} designs"
+        if measured := [(design, design.figures) for design in self._having("excluded") if design.figures]:
+            nearest, figures = min(measured, key=lambda pair: merit.shortfall(pair[1], self._study))
+            if not merit.misses(figures, self._study):
+                message = f"no design that is allowed has an {self._sizing.objective.upper()}. Choose npv."
+                raise InputError(self._study.fault("sizing.objective", message))
+            raise CannotOperateError(
+                f"{none} meets sizing.require. The nearest is {describe(dict(nearest.changes))}. "
+                f"{nearest.reason}\nLoosen the requirement, or widen sizing.vary."
+            )
+        if failed := self._having("failed"):
+            raise SolveError(
+                f"{none} could be solved. {describe(dict(failed[0].changes))}: {failed[0].reason}"
+            )
+        last = self._having("infeasible")[-1]
+        raise CannotOperateError(f"{none} can operate. With {describe(dict(last.changes))}: {last.reason}")

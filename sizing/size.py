@@ -1,0 +1,43 @@
+"""Finds the best design, by a sweep or by the search."""
+
+from dataclasses import dataclass
+
+from inputs.study import Study
+from sizing.cases import base_case
+from sizing.evaluation import Evaluation
+from sizing.finalists import Judge
+from sizing.results import SizingResult
+from sizing.space import Space, design_space, method_for
+from sizing.workers import Workers
+
+
+@dataclass(frozen=True)
+class Sized:
+    """A sizing, with its best design evaluated in full."""
+
+    study: Study
+    """At the best design."""
+    result: SizingResult
+    evaluation: Evaluation
+
+
+def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
+    """Evaluates every combination. Each starts from the one in the middle, whichever worker solves it."""
+    judge = Judge(study, space, workers)
+    judge.evaluate(list(space.combinations()), root=space.middle, label="Sweep")
+    return judge.conclude("sweep")
+
+
+def best_sizes(study: Study, workers: Workers) -> SizingResult:
+    space = design_space(study)
+    if method_for(study, space) == "sweep":
+        return sweep(study, space, workers)
+    from sizing.search import search
+
+    return search(study, workers)
+
+
+def size(study: Study, workers: Workers) -> Sized:
+    result = best_sizes(study, workers)
+    best = study.with_changes(result.best.changes)
+    return Sized(best, result, base_case(best, workers).evaluation)

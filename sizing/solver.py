@@ -1,0 +1,72 @@
+"""How the cases of one job are dispatched: from one root's warm start, and never a site twice."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from dispatch.operate import WarmStart, fingerprint, operate, warm_start
+from dispatch.result import CannotOperateError, Dispatch, SolveError
+from economics.years.sample import Operated
+from inputs.site import Site
+from sizing.evaluation import Dispatcher
+
+_TIGHTENING_H = 20 / 3600
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A dispatch depends on this and its site alone, so not on which worker solves it, or when."""
+
+    root: Site | None = None
+    """The site whose solution starts every solve. With None, each starts cold."""
+    aim: float | None = None
+    """A gap tighter than the study's, pursued with a bounded effort."""
+    known: Mapping[str, Operated] = field(default_factory=dict)
+    """Sites that are dispatched already, by fingerprint."""
+    offered: Mapping[str, Dispatch] = field(default_factory=dict)
+    """The same, step by step."""
+
+    @cached_property
+    def warm(self) -> WarmStart | None:
+        try:
+            return None if self.root is None else warm_start(self.root)
+        except (CannotOperateError, SolveError):
+            return None  # Each case then starts cold, and reports its own fault.
+
+    @cached_property
+    def dispatcher(self) -> "Recorder":
+        return Recorder(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The warm start travels to the workers, and what this process remembers does not."""
+        return {name: kept for name, kept in vars(self).items() if name != "dispatcher"}
+
+    def aiming(self, aim: float) -> "Solver":
+        """The same with a tighter gap. It keeps the warm start."""
+        tighter = replace(self, aim=aim, known={})
+        vars(tighter)["warm"] = self.warm
+        return tighter
+
+    def solve(self, site: Site) -> Dispatch:
+        offered = self.offered.get(fingerprint(site)) if self.offered else None
+        if offered is not None and (self.aim is None or offered.operation.gap <= self.aim):
+            return offered
+        if self.aim is None or self.aim >= site.settings.gap:
+            return operate(site, self.warm)
+        limit_h = min(site.settings.time_limit, _TIGHTENING_H)
+        return operate(site.with_settings(gap=self.aim, time_limit=limit_h), self.warm)
+
+
+class Recorder(Dispatcher):
+    """Notes the dispatches that a case uses, in `used`, the first year's first."""
+
+    def __init__(self, solver: Solver) -> None:
+        super().__init__(solver.solve)
+        self._known = solver.known
+        self.used: dict[str, Operated] = {}
+
+    def totals(self, site: Site) -> Operated:
+        key = fingerprint(site)
+        self.used[key] = self._known.get(key) or super().totals(site)
+        return self.used[key]
