@@ -32,7 +32,7 @@ def arera_values(axis: TimeAxis, f1: float, f2: float, f3: float) -> Floats:
     years = range(clock[0].year, clock[-1].year + 1)
     holidays = [date(year, month, day) for year in years for month, day in _ARERA_HOLIDAYS]
     holidays += [easter(year) + timedelta(days=1) for year in years]
-    hour, weekday = clock.hour.to_numpy(), clock.dayofweek.to_numpy()
+    hour, weekday = clock.hour.to_numpy(), clock.day_of_week.to_numpy()
     daytime = (weekday < 6) & ~_on_dates(clock, holidays) & (hour >= 7) & (hour < 23)
     peak = daytime & (weekday < 5) & (hour >= 8) & (hour < 19)
     return np.asarray(np.select([peak, daytime], [f1, f2], f3).reshape(axis.steps, -1).mean(axis=1))
@@ -46,7 +46,7 @@ def _matches(band: Band, clock: pd.DatetimeIndex) -> Flags:
             [(hour - first) % 24 < ((last - first) % 24 or 24) for first, last in band.hours], 0
         )
     if band.days is not None:
-        matches &= np.isin(clock.dayofweek, list(band.days))
+        matches &= np.isin(clock.day_of_week, list(band.days))
     if band.months is not None:
         matches &= np.isin(clock.month - 1, list(band.months))
     if band.dates is not None:

@@ -108,6 +108,10 @@ _UNITS = {
     **_units(NUMBER, pu=1, cycle=1, **{"%": 0.01, "1": 1}),
 }
 _ANY_CASE = {name.lower(): unit for name, unit in _UNITS.items()}
+_REMEDIES = {
+    "C": "Write a C-rate as a rate: 0.5 C is 0.5 /h.",
+    **dict.fromkeys(("kVA", "MVA"), "Give the active power: this times the power factor, in kW."),
+}
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "c": 0.01}
 _LEADING_NUMBER = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -146,6 +150,8 @@ def _one_unit(word: str, currency: str) -> Quantity:
     for spelling in (word.lower(), word.lower().removesuffix("s") if len(word) > 2 else ""):
         if spelling in _ANY_CASE and word != "M":
             return _ANY_CASE[spelling]
+    if word in _REMEDIES:
+        raise UnitError(f'"{word}" is not a known unit. {_REMEDIES[word]}')
     if re.fullmatch(r"[kMG]?[A-Z]{3}", code):
         raise UnitError(f'"{word}" is not the study\'s currency, {currency}. Convert it, or set "currency".')
     raise UnitError(f'"{word}" is not a known unit. {suggest(word, [*_UNITS, currency])}')
@@ -202,5 +208,7 @@ def parse_quantity(raw: object, currency: str) -> Quantity:
     """A quantity as written, in base units. A bare number has the dimension NUMBER."""
     number, unit_text = split_quantity(raw)
     unit = parse_unit(unit_text, currency)
+    if not math.isfinite(number * unit.value):
+        raise UnitError(f'"{raw}" is too large to be a real figure.')
     # Rounding undoes the binary error of factors such as 0.01, so that 7 % is exactly 0.07.
     return Quantity(float(f"{number * unit.value:.15g}"), unit.dimension)

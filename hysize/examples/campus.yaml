@@ -58,3 +58,4 @@ validation:
   designs: 1
   controllers: [rolling]
   periods: [{start: 2025-08-18, span: 14 day}]
+  cases: {exact: {}}

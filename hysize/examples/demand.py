@@ -9,7 +9,7 @@ from inputs.axis import Flags, Floats, TimeAxis
 
 
 def _is_weekday(axis: TimeAxis) -> Flags:
-    return np.asarray(axis.stamps.dayofweek < 5)
+    return np.asarray(axis.stamps.day_of_week < 5)
 
 
 def _between(hour: Floats, first: float, last: float) -> Floats:

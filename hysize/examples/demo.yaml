@@ -74,5 +74,6 @@ sensitivity:
 validation:
   designs: 1
   controllers: [hierarchical]
-  periods: [{start: 2025-02-10, span: 2 day}, {start: 2025-07-14, span: 2 day}]
+  imbalance_price: 20 EUR/MWh
+  periods: [{start: 2025-04-14, span: 2 day}, {start: 2025-10-13, span: 2 day}]
   seed: 1

@@ -53,4 +53,5 @@ sizing:
 validation:
   designs: 1
   controllers: [tracking, rules]
-  periods: [{start: 2025-05-05, span: 7 day}]
+  periods: [{start: 2025-05-05, span: 2 day}]
+  tracking: {rotors: {turbine: {}}}                         # the rotor is a small store too

@@ -48,11 +48,13 @@ sizing:
 
 validation:
   designs: 3
-  controllers: [hierarchical]
+  controllers: [hierarchical, rules]
+  imbalance_price: 0.10 EUR/kWh
+  intraday: {penalty: 20 EUR/kWh}
   periods: [{start: 2025-04-07, span: 7 day}]
   seed: 1
   cases:                                                    # what happens, against what was forecast
-    noise: {actual: {pv: {noise: 5 %}, house: {noise: 5 %}}}
+    noisy: {actual: {pv: {noise: 5 %}, house: {noise: 5 %}}}
     less_sun: {actual: {pv: {times: 0.9, noise: 5 %}, house: {noise: 5 %}}}
     less_sun_more_load: {actual: {pv: {times: 0.9, noise: 5 %}, house: {times: 1.1, noise: 5 %}}}
     less_sun_less_load: {actual: {pv: {times: 0.9, noise: 5 %}, house: {times: 0.8, noise: 5 %}}}

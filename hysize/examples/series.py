@@ -39,7 +39,7 @@ def _pv_hydrogen() -> dict[str, str]:
     sunshine, hour = sun(axis, random), clock_hour(axis)
     prices = Market(52, solar_dip=0.15).prices(axis, random, sunshine)
     sunshine *= 194_300 / 120 / sunshine.sum()
-    asked = random.choice([1.3, 0.85], 366)[axis.stamps.dayofyear]
+    asked = random.choice([1.3, 0.85], 366)[axis.stamps.day_of_year]
     request = np.where((hour > 11) & (hour < 14), asked * sunshine, np.nan)
     return _series_file(axis, sun=sunshine, price=prices, request=request)
 

@@ -19,7 +19,7 @@ def clock_hour(axis: TimeAxis) -> Floats:
 
 def winter(axis: TimeAxis) -> Floats:
     """One in mid-January and minus one in mid-July."""
-    return np.asarray(np.cos(2 * np.pi * (axis.stamps.dayofyear.to_numpy() - 15) / 365))
+    return np.asarray(np.cos(2 * np.pi * (axis.stamps.day_of_year.to_numpy() - 15) / 365))
 
 
 def bump(x: Floats, centre: float, width: float) -> Floats:
@@ -40,7 +40,7 @@ def sun(axis: TimeAxis, random: RandomState) -> Floats:
     """Output per unit of size of panels that face south, under passing fronts and clouds."""
     utc = (axis.stamps + axis.step / 2).tz_convert("UTC")
     angle = np.radians(15 * np.asarray(utc.hour + utc.minute / 60 - 12) + LONGITUDE_DEG)
-    declination = np.radians(23.45) * np.sin(2 * np.pi * (utc.dayofyear.to_numpy() - 81) / 365)
+    declination = np.radians(23.45) * np.sin(2 * np.pi * (utc.day_of_year.to_numpy() - 81) / 365)
 
     def facing(latitude: float) -> Floats:
         across = np.cos(latitude) * np.cos(declination) * np.cos(angle)
@@ -75,8 +75,8 @@ class Market:
 
     def prices(self, axis: TimeAxis, random: RandomState, sunshine: Floats) -> Floats:
         """Prices a MWh, with morning and evening peaks, cheap weekends and a dip under the sun."""
-        hour, day, cold = clock_hour(axis), axis.stamps.dayofyear.to_numpy(dtype=float), winter(axis)
-        is_weekend = np.asarray(axis.stamps.dayofweek >= 5)
+        hour, day, cold = clock_hour(axis), axis.stamps.day_of_year.to_numpy(dtype=float), winter(axis)
+        is_weekend = np.asarray(axis.stamps.day_of_week >= 5)
         peaks = 0.2 * bump(hour, 8.5, 1.6) + 0.38 * bump(hour, 19.8 - 1.1 * cold, 1.9)
         shape = 1 + peaks * (1 - 0.4 * is_weekend) - 0.14 * bump(hour, 3.5, 2) - 0.08 * is_weekend
         # Mild spring weekends have the most sun for the least demand.

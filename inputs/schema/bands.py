@@ -36,7 +36,7 @@ def _hours(raw: object) -> tuple[tuple[float, float], ...]:
     for ends in _ranges(raw):
         clocks = [re.fullmatch(r"(\d\d?)(?::([0-5]\d))?", end) for end in ends]
         hours = [int(clock[1]) + int(clock[2] or 0) / 60 for clock in clocks if clock]
-        if len(ends) != 2 or len(hours) != 2 or max(hours) > 24 or hours[0] == hours[1]:
+        if len(ends) != 2 or len(hours) != 2 or max(hours) > 24 or hours[0] in (hours[1], hours[1] + 24):
             raise ValueError(f'"{raw}" is no span of hours. Write it like 8-19, 22-6 or "07:30-09:00".')
         spans.append((hours[0], hours[1]))
     return tuple(spans)

@@ -27,6 +27,9 @@ class HydrogenSale(OnHydrogenBus):
     def ports(self) -> tuple[Port, ...]:
         return (self.hydrogen_port(draws=True),)
 
+    def cautions(self) -> tuple[str, ...]:
+        return ("has no price, so its hydrogen earns nothing.",) if self.price is None else ()
+
 
 class HydrogenSupply(OnHydrogenBus):
     """A seller who delivers any amount, up to `max_flow`."""

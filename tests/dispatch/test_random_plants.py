@@ -1,0 +1,104 @@
+"""What must hold for any plant. `operate` audits every result, so each call tests the audit too."""
+
+from collections import defaultdict
+from dataclasses import asdict, replace
+
+import pytest
+from pytest import approx
+
+from dispatch.operate import operate
+from dispatch.result import CannotOperateError
+from inputs.schema.money import Asset
+from inputs.schema.study import COMPONENT_CLASSES
+from inputs.study import load_study
+from tests.dispatch.random_plants import random_study
+from tests.dispatch.reference import solve_plain
+from tests.dispatch.tiny import battery, grid, load, pv, sale, site_of, stack
+
+SEEDS = range(60)
+ONLY_FOR_FINANCE = {*Asset.model_fields, "power_capex", "power_om", "power_life", "running_degradation"}
+
+
+def test_the_plants_use_every_component_and_operating_key():
+    used = defaultdict(set)
+    for seed in SEEDS:
+        for part in load_study(random_study(seed)).spec.components.values():
+            used[type(part)] |= part.model_fields_set
+    unused = {
+        f"{schema.__name__}.{key}"
+        for schema in COMPONENT_CLASSES
+        for key in schema.model_fields.keys() - used[schema] - (ONLY_FOR_FINANCE - {"size", "variable_om"})
+    }
+    assert unused == set()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_fast_path_agrees_with_a_plain_solve(seed):
+    site = load_study(random_study(seed)).site.with_settings(gap=(1e-6, 0.003, 0.05)[seed % 3])
+    if (plain := solve_plain(site)) is None:
+        with pytest.raises(CannotOperateError):
+            operate(site)
+        return
+    result = operate(site)
+    found, noise = result.operation, 1e-5 * (1 + abs(plain.cost))
+    assert found.bound - noise <= plain.cost <= found.objective + noise
+    assert found.gap <= site.settings.gap + 1e-9
+    scale = max(abs(found.objective), result.money.abs().to_numpy().sum() / 10)
+    assert found.objective - plain.cost <= site.settings.gap * scale + noise
+    assert sum(line.amount for line in found.lines) == approx(found.objective)
+
+
+def halved(site, name):
+    """The site with two halves in place of a PV plant or a grid."""
+    part, twin = site.components[name], f"{name}_twin"
+    keys = {"size": part.size / 2} if name == "pv" else {}
+    if getattr(part, "peak", None):
+        keys = {"peak": part.peak.model_copy(update={"above": part.peak.above / 2})}
+    signals = {
+        f"{half}.{key}": values / 2 if key in ("import_limit", "export_limit", "request") else values
+        for path, values in site.signals.items()
+        for half in (name, twin)
+        if path == f"{name}.{(key := site.owner(path)[1])}"
+    }
+    half = part.model_copy(update=keys)
+    return replace(site, components={**site.components, name: half, twin: half}).with_signals(signals)
+
+
+def plant_to_split(seed):
+    """A random plant that can operate, with no rule that names one half and no gain from trade between them."""
+    while True:
+        site = replace(load_study(random_study(seed)).site, never_together=(), renewable_hydrogen=None)
+        if {"grid.export_price"} <= site.signals.keys() and "grid.request" not in site.signals:
+            site = site.with_signals({"grid.import_price": site.signals["grid.export_price"] + 0.15})
+            if solve_plain(site) is not None:
+                return site
+        seed += 100
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_splitting_a_plant_or_a_grid_leaves_the_cost(seed):
+    site = plant_to_split(seed)
+    whole = operate(site).operation.objective
+    assert [operate(halved(site, name)).operation.objective for name in ("pv", "grid")] == approx(
+        [whole, whole], rel=1e-5, abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("name", ["pv", "grid"])
+def test_splitting_a_plant_or_a_grid_leaves_every_indicator(name):
+    site = site_of(
+        4,
+        pv=pv(40, [0, 1, 0.6, 0]),
+        site=load([5, 6, 7, 19], unserved=9),
+        grid=grid([2, 2.1, 2.2, 2.3], [0.4, 0.5, 0.6, 0.7], import_limit="8 kW", export_limit="6 kW", emissions="1 kg/kWh"),
+        battery=battery(charge_efficiency=0.9),
+        stack=stack(min_load=0.3),
+        buyer=sale(50),
+        renewable_hydrogen={"matching": "hourly"},
+    )  # fmt: skip
+    whole, split = operate(site), operate(halved(site, name))
+    figures = [asdict(result.operation.indicators) for result in (whole, split)]
+    assert sorted(figures[1].pop("mode_hours").values()) == sorted(figures[0].pop("mode_hours").values())
+    assert figures[1] == approx(figures[0], abs=1e-6)
+    for column in ("reserve_up_kw", "reserve_down_kw"):
+        assert list(split.table[column]) == approx(list(whole.table[column]), abs=1e-6)
