@@ -42,7 +42,7 @@ def baseline_assets(study: Study) -> dict[str, Asset]:
 
 
 def baseline_site(study: Study) -> Site:
-    """Prices, weather and demand follow the case at hand; sizes do not, so that all designs meet one rival."""
+    """Prices, weather and demand follow the case at hand; sizes do not, so all designs meet one rival."""
     left_out = investments(study)
     restored = {
         f"{name}.{key}": paths.value_at(study.origin.tree, ("components", name, key))

@@ -11,7 +11,13 @@ from inputs.schema.study import StudySpec
 
 SECTIONS = tuple(StudySpec.model_fields)
 # These sections are keyed by paths, so the dots that follow them belong to one key.
-_KEYED_BY_PATH = (("sizing", "vary"), ("sensitivity",), ("scenarios", "*"), ("risk", "vary"))
+_KEYED_BY_PATH: tuple[Keys, ...] = (
+    ("sizing", "vary"),
+    ("sensitivity",),
+    ("scenarios", "*"),
+    ("risk", "vary"),
+)
+_KEYED_BY_PATH += (("finance", "escalation"), ("finance", "price_factors"))
 
 
 def _takes_a_path(keys: Keys) -> bool:

@@ -11,6 +11,7 @@ from inputs import paths, signals, units
 from inputs.axis import Floats, TimeAxis
 from inputs.document import Document, Keys, read_document
 from inputs.errors import Fault, InputError, suggest
+from inputs.prices import price_faults
 from inputs.schema.component import Component, signals_of
 from inputs.schema.fields import Section, explain
 from inputs.schema.signals import Signal, in_full
@@ -161,7 +162,7 @@ def _assemble(
         resolved, signal_faults = _resolve_signals(spec, axis, series, unread)
         faults += signal_faults
     if not any(keys[:1] == ("components",) for keys in broken):
-        faults += topology_faults(spec)
+        faults += [*topology_faults(spec), *price_faults(spec)]
     if faults or axis is None:
         raise InputError(_placed(document, fault) for fault in faults)
     site = Site(axis, spec.components, resolved, spec.never_together, spec.renewable_hydrogen, spec.dispatch)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from economics.baseline import assets_of
 from economics.lives import Clock, use_limit
 from economics.timeline import growth, premium_index, price_index
 from inputs.prices import PAID_BY_TYPE, repriced
@@ -81,12 +82,14 @@ def site_under(site: Site, finance: Finance, conditions: Conditions) -> Site:
     return replace(site, health=worn) if worn else site
 
 
+def can_age(asset: Asset) -> bool:
+    """Whether its performance falls with time or use."""
+    return bool(asset.degradation or (asset.wear and asset.wear.loss))
+
+
 def ageing_assets(site: Site) -> dict[str, Asset]:
-    """The components whose performance falls with time or use."""
     return {
-        name: asset
-        for name, asset in site.components.items()
-        if isinstance(asset, Asset) and asset.size and (asset.degradation or (asset.wear and asset.wear.loss))
+        name: asset for name, asset in assets_of(site.components).items() if asset.size and can_age(asset)
     }
 
 

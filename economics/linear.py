@@ -1,0 +1,234 @@
+"""The finance model as a linear function of sizes and dispatch, which never costs more than the full one.
+
+present cost = constant + the sum of each size's cost + the sum of each year's weighted money lines
+NPV <= baseline_cost - present cost, and annual cost >= present cost / annuity
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.result import Category
+from economics.baseline import assets_of
+from economics.ledger import Row, Totals, baseline_rows, finance_of, part_rows, project_rows
+from economics.lives import life_of, use_limit
+from economics.result import SiteYears
+from economics.tax import operating_profit, rates
+from economics.timeline import Timeline
+from economics.years import bounding
+from economics.years.conditions import can_age, site_under
+from inputs.axis import Floats
+from inputs.schema.finance import Finance
+from inputs.schema.money import Asset, Part
+from inputs.schema.storage import Battery
+from inputs.site import Site
+from inputs.study import Study
+
+_MOST_USE = {"hours_on": 8784.0, "cycles": 4392.0}
+"""In a year: always on, or a cycle every two hours."""
+
+
+@dataclass(frozen=True)
+class SizeCost:
+    """What a size costs, after tax and grants, with its share of the project's costs."""
+
+    per_unit: float
+    """Present cost of each kW, kWh or kg: capex, fixed O&M and replacements, less salvage."""
+    when_built: float
+    """Present cost that any size above zero adds."""
+    per_unit_of_use: float
+    """Present cost of wear, times the size, times the hours on or the cycles of a year."""
+    capex_per_unit: float
+    capex_when_built: float
+
+
+@dataclass(frozen=True)
+class WeightedYear:
+    """A site to dispatch, with its prices and health, and what a year of its money is worth."""
+
+    site: Site
+    weight: float
+    unserved_weight: float
+    """Higher where there is tax, which unserved demand does not lower."""
+    share: float
+    """Its share of the use that `per_unit_of_use` prices."""
+
+    def weight_of(self, category: Category) -> float:
+        """The present cost of a money line is this times its `yearly`."""
+        return {"steering": 0.0, "unserved": self.unserved_weight}.get(category, self.weight)
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    sizes: Mapping[str, SizeCost]
+    """By path, for every component with a size. A battery's power has its own where it is no rate."""
+    years: tuple[WeightedYear, ...]
+    constant: float
+    capex_constant: float
+    baseline_cost: float
+    annuity: float
+    leaves_out: tuple[str, ...]
+    """Each thing that the full model prices more dearly, in words that follow "It leaves out"."""
+    is_bound: bool
+    """False only for an estimate that was asked for with `near`."""
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.leaves_out
+
+
+class _Pricer:
+    """Prices rows of the cash-flow table as if every loss saved tax at once."""
+
+    def __init__(self, finance: Finance) -> None:
+        self.finance, self.timeline = finance, Timeline.of(finance)
+        self.tax_weight = self.timeline.zeros()
+        first, discount = self.timeline.first, self.timeline.discount
+        for levy in finance.tax.levies if finance.tax else ():
+            weight = (rates(finance, self.timeline, levy) * discount)[first:]
+            # A carried loss may be worth more in a later year, so no year counts for more than an earlier.
+            is_carried = finance.tax is not None and levy is finance.tax and finance.tax.losses == "carried"
+            self.tax_weight[first:] += np.minimum.accumulate(weight) if is_carried else weight
+
+    def cost(self, rows: Iterable[Row]) -> float:
+        totals = Totals.of(list(rows), self.timeline)
+        profit = operating_profit(self.finance, self.timeline, totals)
+        return float(profit @ self.tax_weight - totals.before_tax @ self.timeline.discount)
+
+    def part_cost(self, asset: Asset, part: Part, use: float) -> float:
+        life = life_of(self.finance, asset, part, (use,) * self.finance.years)
+        return self.cost(part_rows(self.finance, self.timeline, "", asset, part, life))
+
+    def line_under(self, asset: Asset, part: Part, near: float | None) -> tuple[float, float]:
+        """Intercept and slope of a line below the part's cost at any steady use, highest at `near`."""
+        if not (limit := use_limit(asset, part)) or not asset.wear or not part.capex:
+            return self.part_cost(asset, part, 0.0), 0.0
+        uses = _turning_points(self.finance.years, part.life, limit, _MOST_USE[asset.wear.total])
+        costs = np.array([self.part_cost(asset, part, use) for use in uses.tolist()])
+        slope = 0.0 if near is None else max(_envelope_slope(uses, costs, near), 0.0)
+        return float((costs - slope * uses).min()), slope
+
+    def size_cost(self, asset: Asset, part: Part, near: float | None) -> SizeCost:
+        om = part.fixed_om
+        unit = replace(part, quantity=1.0, fixed_capex=0.0, fixed_om=replace(om, fixed=0.0))
+        built = replace(part, quantity=1.0, unit_capex=0.0, fixed_om=replace(om, per_size=0.0))
+        per_unit, per_use = self.line_under(asset, unit, near)
+        when_built, _ = self.line_under(asset, built, None)
+        bought = 0.0 if asset.existing else 1.0
+        on_top = bought * (self.project_cost(1e6) - self.project_cost(0.0)) / 1e6
+        markup = bought * (1 + sum(cost.per_size for cost in self.finance.project_costs.values()))
+        return SizeCost(
+            per_unit + on_top * unit.capex,
+            when_built + on_top * built.capex,
+            per_use,
+            markup * unit.capex,
+            markup * built.capex,
+        )
+
+    def project_cost(self, capex: float) -> float:
+        return self.cost(project_rows(self.finance, self.timeline, capex))
+
+
+def _turning_points(years: int, life: float | None, limit: float, most: float) -> Floats:
+    """Either side of each yearly use at which a replacement changes year. In between, cost is linear."""
+    lives = np.arange(1, min(math.ceil(years * most / limit), 4 * years) + 1)
+    turns = np.append(np.outer(lives * limit, 1 / np.arange(1, years + 1)), limit / (life or years))
+    uses = np.concatenate([turns * (1 - 1e-7), turns, turns * (1 + 1e-7)])
+    return np.unique(np.append(uses[uses < most], [0.0, most]).round(9))
+
+
+def _envelope_slope(xs: Floats, ys: Floats, at: float) -> float:
+    """The slope of the lower convex envelope of points in rising order."""
+    corner, slope = 0, 0.0
+    while corner < len(xs) - 1 and xs[corner] <= at:
+        slopes = (ys[corner + 1 :] - ys[corner]) / (xs[corner + 1 :] - xs[corner])
+        corner, slope = corner + 1 + int(slopes.argmin()), float(slopes.min())
+    return slope
+
+
+def _size_costs(
+    pricer: _Pricer, name: str, asset: Asset, near: float | None
+) -> Iterator[tuple[str, SizeCost]]:
+    main, *others = asset.parts
+    cost = pricer.size_cost(asset, main, near)
+    rate = asset.power.per_size if isinstance(asset, Battery) and asset.power else 0.0
+    for part in others:
+        if rate:
+            extra = pricer.size_cost(asset, part, near)
+            cost = SizeCost(**{key: own + rate * vars(extra)[key] for key, own in vars(cost).items()})
+        else:
+            yield f"{name}.{part.key}", pricer.size_cost(asset, part, None)
+    yield f"{name}.{main.key}", cost
+
+
+def _weighted_years(site: Site, pricer: _Pricer, health: Mapping[str, Floats]) -> tuple[WeightedYear, ...]:
+    timeline, finance = pricer.timeline, pricer.finance
+    untaxed = (timeline.discount * timeline.inflation)[timeline.first :]
+    taxed = untaxed - (pricer.tax_weight * timeline.inflation)[timeline.first :]
+    years = []
+    for market, shares in bounding.extreme_markets(site, finance):
+        weights = shares * taxed
+        weight, least_ratio = float(weights.sum()), float((untaxed / taxed)[shares > 0].min())
+        aged = site_under(site, finance, bounding.at_mean_health(market, health, weights))
+        years.append(WeightedYear(aged, weight, weight * least_ratio, weight / float(taxed.sum())))
+    return tuple(years)
+
+
+def _left_out(site: Site, finance: Finance, years_differ: bool, unaged: Iterable[str]) -> Iterator[str]:
+    assets = assets_of(site.components)
+    if (tax := finance.tax) and (tax.losses == "carried" or any(levy.rate_by_year for levy in tax.levies)):
+        yield "the wait before a loss saves tax"
+    if years_differ:
+        yield "how the dispatch varies between the years that stand for all"
+    yield from (f"the ageing of {name}" for name in unaged)
+    if finance.replacements or finance.salvage:
+        worn = (name for name, asset in assets.items() if asset.wear and asset.wear.limit and asset.has_capex)
+        yield from (f"part of the cost of wearing out {name}" for name in worn)
+    for name, asset in assets.items():
+        if getattr(asset, "end_level", None) not in (None, getattr(asset, "start_level", None)):
+            yield f"the cost of restocking {name}"
+
+
+def linear_model(
+    study: Study,
+    baseline: SiteYears | None,
+    discount_rate: float | None = None,
+    near: SiteYears | None = None,
+) -> LinearModel:
+    """`near` is a design close to those sought, whose use then prices wear and ages the units.
+
+    With it the model is closer to the full one, but where years differ it is no longer a bound.
+    """
+    finance, assets = finance_of(study), assets_of(study.site.components)
+    if discount_rate is not None:
+        finance = finance.model_copy(update={"discount_rate": discount_rate})
+    pricer, use = _Pricer(finance), near.use if near else {}
+    ageing = {name: asset for name, asset in assets.items() if can_age(asset)}
+    unaged = [name for name, asset in ageing.items() if not bounding.ages_predictably(asset, finance)]
+    health = {
+        name: bounding.health_by_year(asset, finance, use.get(name))
+        for name, asset in ageing.items()
+        if near or name not in unaged
+    }
+    years = _weighted_years(study.site, pricer, health)
+    years_differ = bool(ageing) or len(years) > 1
+    sizes: dict[str, SizeCost] = {}
+    for name, asset in assets.items():
+        sizes.update(_size_costs(pricer, name, asset, float(np.mean(use[name])) if name in use else None))
+    rows = baseline_rows(study, pricer.timeline, baseline) if baseline else []
+    baseline_cost = sum((float(row.cash @ pricer.timeline.discount) for row in rows), 0.0)
+    is_guess = bool(near and unaged) or (
+        years_differ and any(cost.per_unit_of_use for cost in sizes.values())
+    )
+    return LinearModel(
+        sizes=sizes,
+        years=years,
+        constant=pricer.project_cost(0.0) + baseline_cost + pricer.cost(rows),
+        capex_constant=sum((cost.fixed for cost in finance.project_costs.values()), 0.0),
+        baseline_cost=baseline_cost,
+        annuity=pricer.timeline.annuity,
+        leaves_out=tuple(_left_out(study.site, finance, years_differ, () if near else unaged)),
+        is_bound=not is_guess,
+    )
