@@ -1,6 +1,6 @@
 """Evaluates many changed copies of one study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
@@ -9,7 +9,7 @@ from economics.result import Economics, Loan
 from economics.years.sample import Operated
 from inputs.errors import InputError
 from inputs.study import Study
-from sizing.evaluation import Evaluation, appraise, first_site, operate_years
+from sizing.evaluation import Evaluation, appraise, first_site, operate_years, operations_key
 from sizing.figures import Dispatched, figures_of, tolerance
 from sizing.results import Figures, Status
 from sizing.solver import Solver
@@ -41,8 +41,12 @@ class Bench:
     solver: Solver = field(default_factory=Solver)
     loan: Loan | None = None
     """Holds the debt at the base case's."""
+    ready: Mapping[str, Dispatched] = field(default_factory=dict)
+    """The base case's dispatches, by their `operations_key`."""
 
     def dispatch(self, study: Study) -> Dispatched:
+        if self.ready and (found := self.ready.get(operations_key(study))):
+            return found
         recorder = self.solver.dispatcher
         recorder.used = {}
         return Dispatched.of(operate_years(study, recorder), recorder.used.keys(), recorder.used.values())
@@ -60,7 +64,7 @@ class Bench:
         )
 
     def timeout_s(self, dispatches: int = 1) -> float:
-        """No honest case takes longer: every year of the project and its baseline may reach the time limit."""
+        """Long enough for every year of the project and of its baseline to reach the time limit."""
         years = self.study.spec.finance.years if self.study.spec.finance else 1
         return 600 + 2 * years * dispatches * self.study.site.settings.time_limit * 3600
 
@@ -117,7 +121,8 @@ class BaseCase:
 
     def bench(self, aim: float | None = None, loan: Loan | None = None) -> Bench:
         """For cases around this one: they start from it, and reuse its dispatches."""
-        return Bench(self.study, Solver(first_site(self.study), aim, self.known), loan)
+        solver = Solver(first_site(self.study), aim, self.known)
+        return Bench(self.study, solver, loan, {operations_key(self.study): self.dispatched})
 
 
 def evaluate_in_full(study: Study, solver: Solver) -> BaseCase:

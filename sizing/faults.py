@@ -1,6 +1,6 @@
 """Gathers the faults of a section that names paths, so that they are reported together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -35,6 +35,11 @@ class Faults:
             raise ValueError(
                 f'"{section}" is no input of the plant or its finance, so it cannot be varied here.'
             )
+
+    def refuse_overlap(self, path: str, others: Iterable[str]) -> None:
+        """Setting a whole signal would undo a change to one of its parts."""
+        if whole := next((other for other in others if path.startswith(f"{other}.")), None):
+            raise ValueError(f"this is a part of {whole}, which is varied too. Vary its parts, or the whole.")
 
     def raise_any(self) -> None:
         if self._found:

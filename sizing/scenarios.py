@@ -8,6 +8,7 @@ from dispatch.result import CannotOperateError, SolveError
 from inputs.schema.money import Asset
 from inputs.study import Study
 from sizing.cases import Bench, dispatch_seconds
+from sizing.checks import check_scenarios
 from sizing.evaluation import evaluate
 from sizing.results import Comparison, Scenario
 from sizing.workers import Workers
@@ -55,7 +56,8 @@ def _warnings(study: Study, scenario: Scenario) -> Iterator[str]:
 
 
 def compare(study: Study, workers: Workers) -> Comparison:
-    """A scenario that cannot operate keeps its place, with the reason. Raises CannotOperateError if none can."""
+    """A scenario that cannot operate keeps its place. Raises CannotOperateError if none can."""
+    check_scenarios(study)
     scenarios = workers.map(
         evaluate_scenario,
         study,

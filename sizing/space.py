@@ -135,6 +135,7 @@ def design_space(study: Study) -> Space:
     for path, choices in study.spec.sizing.vary.items():
         with faults.at("sizing", "vary", path) as place:
             faults.refuse_loops(path)
+            faults.refuse_overlap(path, study.spec.sizing.vary)
             tried = [choices.min, choices.max] if isinstance(choices, Range) else choices
             for value in tried:
                 study.with_changes({path: value}, place)

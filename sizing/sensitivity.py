@@ -1,0 +1,135 @@
+"""One-way and two-way tables, the tornado and break-evens."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from dispatch.result import CannotOperateError, SolveError
+from inputs.errors import InputError
+from inputs.study import Study
+from sizing.cases import BaseCase, base_case, dispatch_seconds, evaluate_in_full, failure
+from sizing.results import BreakEven, Figures, OneWay, Point, SensitivityResult, TornadoBar, TwoWay
+from sizing.size import best_sizes, size
+from sizing.solver import Solver
+from sizing.uncertainty.break_even import MOST_TRIALS, find_break_even
+from sizing.uncertainty.groups import key_of, run_groups
+from sizing.uncertainty.tables import Plan, plan_of
+from sizing.values import Changes
+from sizing.workers import Workers
+
+_NOISE_SHARE = 0.1
+"""A table is noisy if its gaps leave open more than this share of its swing."""
+_TIGHTER = 0.2
+_USUAL_TRIALS = 6
+
+
+def _points(base: BaseCase, cases: Sequence[Changes], workers: Workers, aim: float | None) -> list[Point]:
+    groups: dict[str, list[int]] = {}
+    for place, changes in enumerate(cases):
+        groups.setdefault(key_of(base.study, changes), []).append(place)
+    outcomes = run_groups(base.bench(aim), cases, list(groups.values()), workers, "Sensitivity")
+    return [Point((), outcome.figures, outcome.reason, outcome.dispatched) for outcome in outcomes]
+
+
+def _resized_point(study: Study, changes: Changes, workers: Workers) -> Point:
+    try:
+        best = best_sizes(study.with_changes(changes), workers).best
+    except (CannotOperateError, SolveError, InputError) as error:
+        return Point((), None, failure(error).reason, dispatched=True)
+    return Point((), best.figures, dispatched=True, design=best.changes)
+
+
+def _tables(plan: Plan, points: Sequence[Point]) -> tuple[tuple[OneWay, ...], tuple[TwoWay, ...]]:
+    """`points` are in the order of the plan's cases."""
+    queue = iter(points)
+    one_way = tuple(
+        OneWay(each.path, each.base, tuple(replace(next(queue), settings=(one,)) for one in each.settings))
+        for each in plan.one_way
+    )
+    two_way = []
+    for down, across in plan.two_way:
+        rows = [[replace(next(queue), settings=(a, b)) for b in across.settings] for a in down.settings]
+        two_way.append(TwoWay(down.path, across.path, tuple(map(tuple, rows))))
+    return one_way, tuple(two_way)
+
+
+def tornado(base: Figures, tables: Sequence[OneWay]) -> tuple[TornadoBar, ...]:
+    bars = []
+    for table in tables:
+        found = [(point.figures.npv, point.settings[0].label) for point in table.points if point.figures]
+        if found:
+            ends = sorted([*found, (base.npv, "base")], key=lambda end: end[0])
+            bars.append(TornadoBar(table.path, ends[0][1], ends[0][0], ends[-1][1], ends[-1][0]))
+    return tuple(sorted(bars, key=lambda bar: bar.low_npv - bar.high_npv))
+
+
+def _named(one_way: Sequence[OneWay], two_way: Sequence[TwoWay]) -> Iterator[tuple[str, list[Point]]]:
+    yield from ((table.path, list(table.points)) for table in one_way)
+    for pair in two_way:
+        yield f"{pair.row_path} and {pair.column_path}", [point for row in pair.rows for point in row]
+
+
+def _is_noisy(base: Figures, points: Sequence[Point]) -> bool:
+    """Points that share the base's dispatch share its error too, so their differences are exact."""
+    moved = [point.figures for point in points if point.figures and point.dispatched]
+    npvs = [base.npv, *(point.figures.npv for point in points if point.figures)]
+    noise = max(figures.npv_tolerance for figures in [base, *moved]) if moved else 0.0
+    return noise > max(_NOISE_SHARE * (max(npvs) - min(npvs)), 1e-4 * (base.capex + abs(base.npv)))
+
+
+def _solved(base: BaseCase, plan: Plan, workers: Workers) -> tuple[BaseCase, list[Point]]:
+    """If a table is noisy, everything is solved again more tightly, the base too."""
+    points = _points(base, plan.cases(), workers, None)
+    if any(_is_noisy(base.figures, table) for _, table in _named(*_tables(plan, points))):
+        aim = _TIGHTER * base.study.site.settings.gap
+        base = evaluate_in_full(base.study, Solver(aim=aim)) if base.figures.gap > aim else base
+        points = _points(base, plan.cases(), workers, aim)
+    return base, points
+
+
+def _break_evens(base: BaseCase, plan: Plan, workers: Workers) -> tuple[BreakEven, ...]:
+    bench = base.bench()
+    found = workers.map(
+        find_break_even,
+        bench,
+        plan.break_even,
+        returns=BreakEven,
+        label="Break-evens",
+        seconds_each=_USUAL_TRIALS * dispatch_seconds(base.study),
+        limit_s=bench.timeout_s(MOST_TRIALS),
+        keep=lambda answer: answer.found is not None,
+    )
+    return tuple(found)
+
+
+def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> Iterator[str]:
+    if (moved := result.base.npv - headline.npv) and abs(moved) >= 0.5:
+        yield f"The sensitivity's base case was solved more tightly, which moves its NPV by {moved:+,.0f} {currency}."
+    for name, points in _named(result.one_way, result.two_way):
+        if empty := [point for point in points if point.figures is None]:
+            count, reason = len(empty), empty[0].reason
+            yield f"The sensitivity to {name} has no figures at {count} of its points. {reason}"
+        if _is_noisy(result.base, points):
+            yield f"The sensitivity to {name} is hardly larger than the solver's tolerance. Lower dispatch.gap."
+    if result.resized and result.break_even:
+        yield "The break-evens keep the sizes of the base case."
+
+
+def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
+    """Every table of the study's section, or the usual one-way tables where it names none."""
+    plan = plan_of(study)
+    base = headline = base_case(size(study, workers).study if plan.resize else study, workers)
+    if plan.resize:
+        points = [_resized_point(study, changes, workers) for changes in plan.cases()]
+    else:
+        base, points = _solved(base, plan, workers)
+    one_way, two_way = _tables(plan, points)
+    result = SensitivityResult(
+        base.figures,
+        one_way,
+        tornado(base.figures, one_way),
+        two_way,
+        _break_evens(base, plan, workers) if plan.break_even else (),
+        plan.default_set,
+        plan.resize,
+    )
+    return replace(result, warnings=tuple(_warnings(result, headline.figures, study.spec.currency)))

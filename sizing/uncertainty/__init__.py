@@ -1,0 +1,1 @@
+"""The parts of the sensitivity and of the risk analysis."""

@@ -1,0 +1,139 @@
+"""Which values a `sensitivity` section asks for. Nothing here solves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from inputs.schema.component import signals_of
+from inputs.schema.money import Asset
+from inputs.schema.sensitivity import BreakEvenSpec, Relative, Sensitivity
+from inputs.schema.sizing import Range
+from inputs.study import Study
+from sizing.faults import Faults
+from sizing.results import Setting
+from sizing.values import Changes, Scaler, measure, measure_range, own_value, scaler, setting, steps
+
+_MONEY, _VOLUME = Relative(by=(-0.2, 0.2)), Relative(by=(-0.1, 0.1))
+_USUAL_SIGNALS = {
+    **dict.fromkeys(("import_price", "export_price", "price", "fuel_price"), _MONEY),
+    **dict.fromkeys(("profile", "demand"), _VOLUME),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One path and the values to try."""
+
+    path: str
+    base: Setting
+    settings: tuple[Setting, ...]
+
+
+@dataclass(frozen=True)
+class Quest:
+    """A break-even to find. Its numbers are in base units, or are a signal's scale."""
+
+    path: str
+    irr: float | None
+    scaler: Scaler
+    between: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    one_way: tuple[Column, ...]
+    two_way: tuple[tuple[Column, Column], ...]
+    break_even: tuple[Quest, ...]
+    default_set: bool
+    resize: bool
+
+    def cases(self) -> list[Changes]:
+        """Of the one-way tables, then of the two-way tables row by row."""
+        alone = [{column.path: one.written} for column in self.one_way for one in column.settings]
+        return alone + [
+            {rows.path: row.written, columns.path: column.written}
+            for rows, columns in self.two_way
+            for row in rows.settings
+            for column in columns.settings
+        ]
+
+
+def usual_inputs(study: Study) -> Iterator[tuple[str, Relative]]:
+    """Of what is built: capex and prices by a fifth, yields and demand by a tenth; and the discount rate."""
+    for name, component in study.spec.components.items():
+        if isinstance(component, Asset):
+            if component.size == 0:
+                continue
+            for key in ("capex", "power_capex"):
+                if getattr(component, key, 0) and not component.existing:
+                    yield f"{name}.{key}", _MONEY
+        for key, _, _ in signals_of(component):
+            if key in _USUAL_SIGNALS and study.site.signals[f"{name}.{key}"].any():
+                yield f"{name}.{key}", _USUAL_SIGNALS[key]
+    if study.spec.finance and 0 < study.spec.finance.discount_rate < 0.8:
+        yield "finance.discount_rate", _MONEY
+
+
+def _column(study: Study, path: str, values: Range | Relative | tuple[Any, ...], place: str) -> Column:
+    currency = study.spec.currency
+    if isinstance(values, Relative):
+        own = scaler(study, path)
+        settings = [setting(own.times(1 + by), currency, by) for by in values.by]
+    elif isinstance(values, Range):
+        ruler, low, high, step = measure_range(values, currency)
+        assert step is not None
+        settings = [setting(ruler.written(number), currency) for number in steps(low, high, step)]
+    else:
+        settings = [setting(value, currency) for value in values]
+    for one in settings:
+        study.with_changes({path: one.written}, place)
+    return Column(path, setting(own_value(study, path), currency), tuple(settings))
+
+
+def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> Quest:
+    if wanted.irr is not None and wanted.irr <= -1:
+        raise ValueError("an IRR is above -100 %.")
+    if wanted.between is None:
+        own = scaler(study, wanted.path)
+        study.with_changes({wanted.path: own.times(1)}, place)
+        return Quest(wanted.path, wanted.irr, own, None)
+    for end in wanted.between:
+        study.with_changes({wanted.path: end}, place)
+    ruler, ends = measure(wanted.between, study.spec.currency)
+    if ends[0] == ends[1]:
+        raise ValueError("between needs two different values.")
+    return Quest(wanted.path, wanted.irr, Scaler(ends[0], ruler), (min(ends), max(ends)))
+
+
+def plan_of(study: Study) -> Plan:
+    """Raises InputError with every fault of the section."""
+    section, faults = study.spec.sensitivity or Sensitivity(), Faults(study)
+    sized = study.spec.sizing.vary if section.resize and study.spec.sizing else {}
+
+    def columns(table: dict[str, Any], *keys: str) -> tuple[Column, ...]:
+        found = []
+        for path, values in table.items():
+            with faults.at("sensitivity", *keys, path) as place:
+                faults.refuse_loops(path)
+                faults.refuse_overlap(path, table if keys else ())
+                if path in sized:
+                    raise ValueError(
+                        "resize chooses this value, so it cannot be set too. Remove one of them."
+                    )
+                found.append(_column(study, path, values, place))
+        return tuple(found)
+
+    usual = {} if section.one_way else {path: by for path, by in usual_inputs(study) if path not in sized}
+    one_way = columns(section.one_way or usual)
+    pairs = [columns(table, "two_way", str(number)) for number, table in enumerate(section.two_way)]
+    quests = []
+    for number, wanted in enumerate(section.break_even):
+        with faults.at("sensitivity", "break_even", str(number)) as place:
+            faults.refuse_loops(wanted.path)
+            quests.append(_quest(study, wanted, place))
+    with faults.at("sensitivity", "resize"):
+        if section.resize and study.spec.sizing is None:
+            raise ValueError("this needs a sizing section. Add one, or remove resize.")
+    faults.raise_any()
+    two_way = tuple((rows, across) for rows, across in pairs)
+    return Plan(one_way, two_way, tuple(quests), not section.one_way, section.resize)
