@@ -46,13 +46,13 @@ class Bend(Section):
     every: Step | None = None
     """How often the noise is drawn; by default once a step of the study."""
     error: Fraction = 0.0
-    """The standard deviation of an error correlated in time. In a forecast it grows to this with lead time."""
+    """The standard deviation of an error correlated in time. A forecast's grows to this with lead time."""
     correlation: PositiveHours = 6.0
     """The time over which that error's correlation falls to 1/e (6 h)."""
 
 
 class ForecastBend(Bend):
-    """How a forecast departs from the study's signal. `persistence` alone stands for `{persistence: 24 h}`."""
+    """How a forecast departs from the signal. `persistence` alone stands for `{persistence: 24 h}`."""
 
     persistence: PositiveHours | None = None
     """Expects what happened this long before."""

@@ -1,0 +1,155 @@
+"""What happens and what is expected, each a seeded bend of the study's signals."""
+
+import math
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
+
+import numpy as np
+
+from dispatch.control.timing import Track, around, seconds, steps_in
+from inputs.axis import Floats
+from inputs.schema.validation import Bend, ForecastBend
+from inputs.site import Site
+
+_DRAWS_A_BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class Bent:
+    """A signal and how it is bent. Draws depend only on `stream` and the time, so every design shares them."""
+
+    source: Track
+    bend: Bend
+    stream: tuple[int, int]
+    noise_s: int
+    ceiling: float
+    """No bend lifts a plant's output above this."""
+
+    @staticmethod
+    def of(path: str, source: Track, bend: Bend, seed: int, study_step_s: int) -> "Bent":
+        stream = seed, zlib.crc32(f"{type(bend) is ForecastBend} {path}".encode())
+        ceiling = max(1.0, float(source.values.max())) if path.endswith(".profile") else math.inf
+        return Bent(source, bend, stream, seconds(bend.every) if bend.every else study_step_s, ceiling)
+
+    def noise(self, start_s: int, step_s: int, steps: int) -> Floats:
+        """The mean of `times x (1 + noise)` in each step."""
+        if not self.bend.noise:
+            return np.full(steps, self.bend.times)
+        block_s = self.noise_s * _DRAWS_A_BLOCK
+        blocks = range(start_s // block_s, (start_s + steps * step_s - 1) // block_s + 1)
+        draws = [np.random.default_rng([*self.stream, 0, n]).uniform(-1, 1, _DRAWS_A_BLOCK) for n in blocks]
+        drawn = Track(np.concatenate(draws), self.noise_s).on(start_s - blocks[0] * block_s, step_s, steps)
+        return self.bend.times * (1 + self.bend.noise * drawn)
+
+    def memory(self, step_s: int) -> float:
+        """The correlation of the error between two steps in a row."""
+        return math.exp(-step_s / 3600 / self.bend.correlation)
+
+    def errors(self, step_s: int, steps: int) -> Floats:
+        """A first-order autoregressive error from the start of the study, with the stated deviation."""
+        if not self.bend.error:
+            return np.zeros(steps)
+        memory = self.memory(step_s)
+        fresh = math.sqrt(1 - memory**2)
+        shocks = np.random.default_rng([*self.stream, 1]).normal(0, self.bend.error, steps).tolist()
+        return np.array(list(accumulate(shocks, lambda error, shock: memory * error + fresh * shock)))
+
+    def bounded(self, values: Floats, errors: Floats) -> Floats:
+        return np.minimum(values * np.maximum(1 + errors, 0.0), self.ceiling)
+
+
+@dataclass(frozen=True)
+class Weather:
+    """A forecast case, ready to draw from. Keys are the paths of signals."""
+
+    actual: Mapping[str, Bent] = field(default_factory=dict)
+    forecast: Mapping[str, Bent] = field(default_factory=dict)
+
+
+class Actuals:
+    """What happens, tick by tick. Only the simulated plant and perfect foresight may read it."""
+
+    def __init__(
+        self, site: Site, tracks: Mapping[str, Track], bent: Mapping[str, Bent], tick_s: int
+    ) -> None:
+        self.site, self.tick_s = site, tick_s
+        self.step_s = seconds(site.axis.step)
+        self.ticks_a_step = self.step_s // tick_s
+        self._tracks, self._bent = tracks, bent
+        self._errors = {
+            path: Track(each.errors(self.step_s, site.axis.steps), self.step_s) for path, each in bent.items()
+        }
+
+    def _signal(self, path: str, first: int, steps: int) -> Floats:
+        ticks = first * self.step_s, self.tick_s, steps * self.ticks_a_step
+        if (bent := self._bent.get(path)) is None:
+            return self._tracks[path].on(*ticks)
+        return bent.bounded(bent.source.on(*ticks) * bent.noise(*ticks), self._errors[path].on(*ticks))
+
+    def ticks(self, first: int, steps: int) -> Floats:
+        """Steps by ticks by signals, in the order of `site.signals`."""
+        signals = [self._signal(path, first, steps) for path in self.site.signals]
+        return np.reshape(signals, (len(signals), steps, self.ticks_a_step)).transpose(1, 2, 0)
+
+    def means(self, first: int, steps: int) -> Site:
+        """The site over some steps, with each signal's mean in each."""
+        batch = max(1, 100_000 // self.ticks_a_step)
+        parts = [
+            self.ticks(at, min(batch, first + steps - at)).mean(axis=1)
+            for at in range(first, first + steps, batch)
+        ]
+        signals = dict(zip(self.site.signals, np.concatenate(parts).T, strict=True))
+        return replace(self.site, axis=self.site.axis.window(first, steps), signals=signals)
+
+    def before(self, first: int, steps: int) -> Mapping[str, Floats]:
+        """The means of the steps before `first`. Before the span, the end of the study's own signals stands in."""
+        known = min(first, steps)
+        assumed = around(self.site, first - steps, steps - known).signals
+        if not known:
+            return assumed
+        happened = self.means(first - known, known).signals
+        return {path: np.append(assumed[path], happened[path]) for path in assumed}
+
+
+def persistence_steps(site: Site, bent: Mapping[str, Bent]) -> dict[str, int]:
+    """How many steps back each persistence forecast looks."""
+    return {
+        path: steps_in(each.bend.persistence, site.axis)
+        for path, each in bent.items()
+        if isinstance(each.bend, ForecastBend) and each.bend.persistence
+    }
+
+
+class Forecaster:
+    """Forecasts for the steps `first` to `last`. Of the actuals it knows only those that it is told."""
+
+    def __init__(
+        self, site: Site, bent: Mapping[str, Bent], first: int, last: int, past: Mapping[str, Floats]
+    ) -> None:
+        step_s = seconds(site.axis.step)
+        steps = first * step_s, step_s, last - first
+        self._site, self._bent, self._first = site, bent, first
+        self._sources = {path: each.source.on(*steps) for path, each in bent.items()}
+        self._noise = {path: each.noise(*steps) for path, each in bent.items()}
+        self._errors = {path: each.errors(step_s, last)[first:] for path, each in bent.items()}
+        self._memory = {path: each.memory(step_s) for path, each in bent.items()}
+        self._recent = {path: past[path][-back:] for path, back in persistence_steps(site, bent).items()}
+
+    def observe(self, means: Mapping[str, float]) -> None:
+        """Takes note of the step that has just ended."""
+        self._recent = {path: np.append(recent[1:], means[path]) for path, recent in self._recent.items()}
+
+    def ahead(self, now: int, steps: int) -> Site:
+        """The site as it is expected, at the start of step `now`, to be in that step and the following."""
+        chosen, expected = slice(now - self._first, now - self._first + steps), {}
+        for path, bent in self._bent.items():
+            source = (
+                np.resize(self._recent[path], steps) if path in self._recent else self._sources[path][chosen]
+            )
+            # The error so far is known, and with it the part that will linger: the rest grows with lead time.
+            errors = self._errors[path][chosen]
+            unknown = errors - errors[0] * self._memory[path] ** np.arange(steps)
+            expected[path] = bent.bounded(source * self._noise[path][chosen], unknown)
+        return around(self._site, now, steps).with_signals(expected)

@@ -1,0 +1,24 @@
+"""What passes between a controller and the plant."""
+
+from dataclasses import dataclass
+
+from dispatch.state import Opening
+
+Row = dict[str, float]
+"""One value for each column of a dispatch (`battery.charge_kw`), or for each signal (`pv.profile`)."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What is measured at one moment."""
+
+    signals: Row
+    states: Opening
+
+
+@dataclass(frozen=True)
+class Command:
+    """Set points for the plant. They stand for `ticks` ticks, unless a signal changes first."""
+
+    set_points: Row
+    ticks: int

@@ -1,0 +1,1 @@
+"""The real-time layer: it keeps every bus in balance without a solver."""

@@ -1,0 +1,128 @@
+"""Turns a step's set points and a measurement into a command that balances every bus."""
+
+from dataclasses import replace
+from itertools import permutations
+from typing import Any
+
+import pandas as pd
+
+from dispatch.components import plant_of
+from dispatch.components.demand import Demand, EvChargingTechnology
+from dispatch.components.grid import GridTechnology
+from dispatch.components.hydrogen_trade import Trade
+from dispatch.components.link import LinkTechnology
+from dispatch.components.renewable import RenewableTechnology
+from dispatch.components.store import StoreTechnology
+from dispatch.components.unit import UnitTechnology
+from dispatch.control.messages import Command, Reading, Row
+from dispatch.control.real_time import devices
+from dispatch.control.real_time.balancing import Network
+from dispatch.control.real_time.levers import Lever
+from dispatch.control.real_time.units import UnitDevice
+from dispatch.state import Mode
+from inputs.schema.validation import RealTime
+from inputs.site import Site
+
+DEVICES: dict[type, type[devices.Device[Any]]] = {
+    RenewableTechnology: devices.RenewableDevice,
+    EvChargingTechnology: devices.ChargingDevice,
+    Demand: devices.DemandDevice,
+    GridTechnology: devices.GridDevice,
+    LinkTechnology: devices.LinkDevice,
+    Trade: devices.TradeDevice,
+    StoreTechnology: devices.StoreDevice,
+    UnitTechnology: UnitDevice,
+}
+_MODES: tuple[Mode, ...] = ("on", "standby", "off")
+_UNBALANCED_WEIGHT = 1e18
+_LONGEST_HOLD_TICKS = 10**6
+
+
+class RealTimeLayer:
+    """Decides for one `tick` at a time. Mismatches below `tolerance` are left alone."""
+
+    def __init__(self, site: Site, tick: pd.Timedelta, weights: RealTime, tolerance: float) -> None:
+        one_tick = replace(
+            site.window(0, 1), axis=replace(site.axis, step=tick, steps=1), renewable_hydrogen=None
+        )
+        self._devices = {
+            each.name: next(DEVICES[kind] for kind in type(each).__mro__ if kind in DEVICES)(each, weights)
+            for each in plant_of(one_tick)
+        }
+        self.units = [device for device in self._devices.values() if isinstance(device, UnitDevice)]
+        self._switched = [unit for unit in self.units if unit.is_switched]
+        for unit in self.units:
+            unit.slide(False)
+            if unit.spec.ramp:
+                unit.ramp_kw = unit.spec.ramp * site.axis.step_h * unit.spec.size
+        for rule in site.never_together:
+            for one, other in permutations([self._named(*site.owner(flow)) for flow in rule], 2):
+                for lever in one:
+                    lever.rivals += other
+        self._levers = [lever for device in self._devices.values() for lever in device.levers.values()]
+        self._network = Network(self._levers, tolerance)
+        self._buses = list(
+            {bus: None for lever in self._levers for bus in (*lever.ends, *lever.side_effects)}
+        )
+
+    def _named(self, name: str, flow: str) -> list[Lever]:
+        levers = self._devices[name].levers
+        return [levers[flow]] if flow else list(levers.values())
+
+    def begin_step(self, set_points: Row, reading: Reading) -> None:
+        """Takes a new step's set points, and their modes as far as the units may switch."""
+        for device in self._devices.values():
+            device.begin_step(set_points, reading)
+        # Those that wind down go first, as they may stand in the way of others.
+        for unit in sorted(self._switched, key=lambda unit: -_MODES.index(unit.wanted_mode)):
+            if unit.allows(unit.wanted_mode):
+                unit.switch(unit.wanted_mode)
+
+    def _balance(self) -> float:
+        """Balances from the set points in the present modes. Returns the weighted departure."""
+        for lever in self._levers:
+            lever.value = lever.low
+        for lever in self._levers:
+            lever.reset()
+        surpluses = dict.fromkeys(self._buses, 0.0)
+        for device in self._devices.values():
+            for bus, flow in device.feeds():
+                surpluses[bus] += flow
+        unbalanced = self._network.balance(surpluses)
+        return unbalanced * _UNBALANCED_WEIGHT + sum(lever.penalty for lever in self._levers)
+
+    def _switch_one(self, departure: float) -> float | None:
+        """Makes the one switch that lowers the departure most, its own weight counted, if any does."""
+        options = []
+        for unit in self._switched:
+            present = unit.mode
+            for mode in _MODES:
+                if (
+                    mode != present
+                    and (penalty := unit.switching_penalty(mode)) < departure
+                    and unit.allows(mode)
+                ):
+                    unit.switch(mode)
+                    options.append((self._balance() + penalty, unit, mode))
+                    unit.switch(present)
+        if not options:
+            return None
+        total, unit, mode = min(options, key=lambda option: option[0])
+        is_better = total < departure * (1 - 1e-9)
+        if is_better:
+            unit.switch(mode)
+        departure = self._balance()
+        return departure if is_better else None
+
+    def decide(self, reading: Reading, may_switch: bool = True) -> Command:
+        for device in self._devices.values():
+            device.measure(reading)
+        departure: float | None = self._balance()
+        for _ in range(2 * len(self._switched) * may_switch):
+            if departure is not None:
+                departure = self._switch_one(departure)
+        set_points: Row = {}
+        for device in self._devices.values():
+            device.write(set_points)
+        ticks = min(_LONGEST_HOLD_TICKS, *(device.lasts(reading) for device in self._devices.values()))
+        return Command(set_points, max(1, int(ticks)))

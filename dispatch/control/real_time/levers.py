@@ -1,0 +1,97 @@
+"""A lever is one flow that the real-time layer can move."""
+
+import math
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
+
+
+@dataclass(eq=False, slots=True)
+class Lever:
+    """A flow of zero or more, which joins one bus to the outside or to a second bus."""
+
+    column: str
+    ends: dict[str, float]
+    """By bus: what one unit of the flow puts into it."""
+    weight_up: float
+    weight_down: float
+    """On each kW above and below `target`."""
+    kw_per_unit: float = 1.0
+    side_effects: dict[str, float] = field(default_factory=dict)
+    """As `ends`, for buses that the lever is never moved for."""
+    rivals: list["Lever"] = field(default_factory=list)
+    """It cannot rise while one of these is active."""
+    is_engaged: bool = False
+    """Active even at zero, as a unit that is switched on is."""
+    low: float = 0.0
+    high: float = math.inf
+    target: float = 0.0
+    origin: float = 0.0
+    """Its value before any balancing: the nearest to `target` that its limits allow."""
+    value: float = 0.0
+
+    @property
+    def is_blocked(self) -> bool:
+        return any(rival.value > 0 or rival.is_engaged for rival in self.rivals)
+
+    def reset(self) -> None:
+        wanted = 0.0 if self.target > 0 and self.is_blocked else self.target
+        self.value = self.origin = max(min(wanted, self.high), self.low)
+
+    def stop(self, rising: bool) -> float:
+        """The furthest value that it can reach at one weight and one rate."""
+        if rising:
+            if self.value >= self.high or (self.value <= 0 and self.is_blocked):
+                return self.value
+            return self.origin if self.value < self.origin else self.high
+        return self.origin if self.value > self.origin else self.low
+
+    def rate(self, bus: str, rising: bool) -> float:
+        return self.ends[bus]
+
+    def weight(self, rising: bool) -> float:
+        """Negative where the move takes back an earlier one."""
+        if rising:
+            return -self.weight_down if self.value < self.origin else self.weight_up
+        # Of two flows of one weight, the one that can fall goes first.
+        return (-self.weight_up if self.value > self.origin else self.weight_down) - 1e-9
+
+    @property
+    def penalty(self) -> float:
+        departure = (self.value - self.target) * self.kw_per_unit
+        return departure * self.weight_up if departure > 0 else -departure * self.weight_down
+
+
+@dataclass(eq=False, slots=True)
+class CurvedLever(Lever):
+    """A unit's power, whose flow at the hydrogen bus is linear between the corners of a curve."""
+
+    hydrogen_bus: str = ""
+    corners_kw: tuple[float, ...] = ()
+    corner_flows: tuple[float, ...] = ()
+    """Into the hydrogen bus."""
+
+    def _segment(self, rising: bool) -> int:
+        after = (bisect_right if rising else bisect_left)(self.corners_kw, self.value)
+        return min(max(after, 1), len(self.corners_kw) - 1)
+
+    def stop(self, rising: bool) -> float:
+        stop = Lever.stop(self, rising)
+        if stop == self.value:
+            return stop
+        segment = self._segment(rising)
+        return min(stop, self.corners_kw[segment]) if rising else max(stop, self.corners_kw[segment - 1])
+
+    def rate(self, bus: str, rising: bool) -> float:
+        if bus != self.hydrogen_bus:
+            return self.ends[bus]
+        segment, powers, flows = self._segment(rising), self.corners_kw, self.corner_flows
+        return (flows[segment] - flows[segment - 1]) / (powers[segment] - powers[segment - 1])
+
+    @property
+    def hydrogen_flow(self) -> float:
+        if len(self.corners_kw) == 1 or not self.corners_kw[-1]:
+            return self.corner_flows[0]
+        corner = self._segment(True) - 1
+        return self.corner_flows[corner] + (self.value - self.corners_kw[corner]) * self.rate(
+            self.hydrogen_bus, True
+        )

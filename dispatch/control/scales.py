@@ -1,0 +1,69 @@
+"""The magnitudes of a site, from which defaults and tolerances follow whatever its size."""
+
+import numpy as np
+
+from inputs.schema.converters import FuelCell, Generator, Unit
+from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
+from inputs.schema.network import EvCharging, Grid, Load, Renewable
+from inputs.site import Site
+from inputs.units import LHV_KWH_PER_KG
+
+_TYPICAL_PRICE_PER_KWH = 0.1
+"""For a site in which energy has no price at all."""
+
+
+def kwh_per_unit(site: Site, name: str) -> float:
+    """The energy in one unit of what a demand or a trade counts: a kWh, or a kg of hydrogen."""
+    is_hydrogen = isinstance(site.components[name], HydrogenLoad | HydrogenSale | HydrogenSupply)
+    return LHV_KWH_PER_KG if is_hydrogen else 1.0
+
+
+def grids(site: Site) -> list[str]:
+    return [name for name, spec in site.components.items() if isinstance(spec, Grid)]
+
+
+def demands(site: Site) -> list[str]:
+    return [n for n, spec in site.components.items() if isinstance(spec, Load | EvCharging | HydrogenLoad)]
+
+
+def peak_kw(site: Site) -> float:
+    """The largest demand, plant or unit; failing those, the largest size of any kind."""
+    powers = [
+        float(site.signals[f"{name}.demand"].max()) * kwh_per_unit(site, name) for name in demands(site)
+    ]
+    powers += [spec.size for spec in site.components.values() if isinstance(spec, Renewable | Unit)]
+    sizes = [getattr(spec, "size", 0.0) for spec in site.components.values()]
+    return max(powers, default=0.0) or max(sizes, default=0.0) or 1.0
+
+
+def mean_grid_price(site: Site) -> float:
+    """The mean size of the prices at which the site buys and sells power; zero on an island."""
+    paths = [f"{name}.{way}_price" for name in grids(site) for way in ("import", "export")]
+    means = [np.abs(site.signals[path]).mean() for path in paths if path in site.signals]
+    return float(np.mean(means)) if means else 0.0
+
+
+def dearest_price(site: Site) -> float:
+    """The highest price of a kWh of power, bought, sold or made from fuel or hydrogen."""
+    cells = [spec.rated_efficiency for spec in site.components.values() if isinstance(spec, FuelCell)]
+    prices = [0.0]
+    for path, values in site.signals.items():
+        name, key = site.owner(path)
+        if name in site.components and key in ("import_price", "export_price", "fuel_price", "price"):
+            spec, per_kwh = site.components[name], float(np.abs(values).max()) / kwh_per_unit(site, name)
+            if isinstance(spec, HydrogenSupply):
+                per_kwh /= min(cells, default=1.0)
+            prices.append(per_kwh / spec.rated_efficiency if isinstance(spec, Generator) else per_kwh)
+    return max(prices) or _TYPICAL_PRICE_PER_KWH
+
+
+def softened(site: Site, price_per_kwh: float, requests: bool = True) -> Site:
+    """The site with a price on what the study says must be served, and on requests that must be met."""
+    wanted = {f"{name}.unserved_cost": price_per_kwh * kwh_per_unit(site, name) for name in demands(site)}
+    if requests:
+        asking = [name for name in grids(site) if f"{name}.request" in site.signals]
+        wanted |= {f"{name}.request_price": price_per_kwh / 20 for name in asking}
+    missing = {
+        path: np.full(site.axis.steps, price) for path, price in wanted.items() if path not in site.signals
+    }
+    return site.with_signals(missing)
