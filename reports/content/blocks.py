@@ -26,9 +26,9 @@ class Table:
     """Empty for a list of labels and values."""
     rows: Sequence[Row]
     note: str = ""
-    units_by: Literal["column", "table", "kind", "grid", "cell"] = "column"
+    units_by: Literal["column", "table", "row", "kind", "grid", "cell"] = "column"
     """Which figures of one kind share a unit: those of a `column`, or of the whole `table`, with the unit in
-    the headers; all, with it beside each row (`kind`) or in the title (`grid`); or none."""
+    the headers; of a `row`, or all (`kind`), with it beside each row; all, with it in the title (`grid`)."""
     sheet: str = ""
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True
@@ -43,7 +43,7 @@ class Trace:
     name: str
     values: Sequence[float | None]
     colour: str
-    mark: Literal["bar", "line", "point"] = "bar"
+    mark: Literal["bar", "line", "dashes", "point"] = "bar"
     x: Sequence[float] = ()
     """Where a chart has no categories."""
     labels: Sequence[str] = ()
@@ -70,6 +70,8 @@ class Chart:
     note: str = ""
     wide: bool = False
     """It takes the place of two charts."""
+    choice: Sequence[str] = ()
+    """What selects it in a picker."""
 
     @property
     def label_lines(self) -> int:
@@ -83,6 +85,15 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Picker:
+    """Charts among which the page's reader chooses. The workbook shows the first."""
+
+    titles: Sequence[str]
+    """Of each part of a chart's `choice`."""
+    charts: Sequence[Chart]
+
+
+@dataclass(frozen=True)
 class Chapter:
     """A sheet of the workbook and a section of the page."""
 
@@ -92,3 +103,4 @@ class Chapter:
     """What a reader should take from it."""
     charts: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
+    picker: Picker | None = None

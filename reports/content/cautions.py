@@ -11,7 +11,7 @@ _A_YEAR_OR_SO = 1.02
 
 
 def largest_risks(context: Context) -> list[str]:
-    """The inputs that lower the NPV most in the sensitivity; without one, those that spread the draws most."""
+    """The inputs that lower the NPV most in the sensitivity, or else those that spread the draws most."""
     tr, say, results = context.tr, context.say, context.results
     if found := results.sensitivity:
         base = found.base.npv

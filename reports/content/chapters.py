@@ -8,7 +8,9 @@ from reports.content.economics import economics_chapter
 from reports.content.operation import operation_chapter
 from reports.content.origin import data_chapter, study_chapter
 from reports.content.risk import risk_chapter
+from reports.content.scenarios import scenarios_chapter
 from reports.content.sensitivity import sensitivity_chapter
+from reports.content.validation import validation_chapter
 
 _WRITERS = (
     operation_chapter,
@@ -16,6 +18,8 @@ _WRITERS = (
     designs_chapter,
     sensitivity_chapter,
     risk_chapter,
+    validation_chapter,
+    scenarios_chapter,
     checks_chapter,
     study_chapter,
     data_chapter,

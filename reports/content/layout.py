@@ -43,7 +43,7 @@ def _groups(table: Table) -> dict[Hashable, list[tuple[int, int, Amount]]]:
     for r, line in enumerate(table.rows):
         for c, cell in enumerate(line.cells):
             if isinstance(cell, Amount):
-                scope = {"column": c, "cell": (r, c)}.get(table.units_by)
+                scope = {"column": c, "row": r, "cell": (r, c)}.get(table.units_by)
                 groups[scope, cell.kind].append((r, c, cell))
     return dict(groups.items())
 
@@ -71,7 +71,7 @@ def lay_out(table: Table, units: Units) -> ShownTable:
     title_unit = _only({unit.name for unit in unit_at.values()}) if table.units_by == "grid" else None
 
     def shown_row(r: int, line: Row) -> ShownRow:
-        row_unit = _only(of_row[r]) if table.units_by == "kind" else None
+        row_unit = _only(of_row[r]) if table.units_by in ("row", "kind") else None
         cells: list[Cell] = [*line.cells, *[None] * (width - len(line.cells))]
         if row_unit and isinstance(cells[0], str):
             cells[0] = Unit(row_unit).beside(cells[0])

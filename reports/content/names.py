@@ -1,4 +1,4 @@
-"""What the reports call the keys of a study and of its results. A key that is not listed is shown as it is."""
+"""What the reports call the keys of a study and of its results. Any other key is shown as it is."""
 
 import re
 

@@ -63,7 +63,7 @@ def _balance(context: Context, bus: Bus, number: int, periods: Periods) -> Chart
     return Chart(f"balance-{number}", title, bus.amount, traces, periods.names)
 
 
-def _indicators(context: Context, operation: Operation) -> Table:
+def indicator_amounts(context: Context, operation: Operation) -> dict[str, Amount]:
     tr, found = context.tr, operation.indicators
     figures: list[tuple[str, float | None, Kind]] = [
         (tr("Electricity delivered"), found.electricity_delivered_kwh, "energy"),
@@ -80,12 +80,16 @@ def _indicators(context: Context, operation: Operation) -> Table:
         (tr("CO2 emitted"), found.co2_kg, "mass"),
         (tr("CO2 for each kg of hydrogen"), found.co2_kg_per_kg_hydrogen, "mass"),
     ]
+    return {name: Amount(value and round(value, 6), kind) for name, value, kind in figures}
+
+
+def _indicators(context: Context, operation: Operation) -> Table:
     rows = [
-        row(name, Amount(value, kind))
-        for name, value, kind in figures
-        if value is not None and (kind == "share" or value > _NOTHING)
+        row(name, amount)
+        for name, amount in indicator_amounts(context, operation).items()
+        if amount.value or (amount.value == 0 and amount.kind == "share")
     ]
-    return Table(tr("Over the whole span"), (), rows, units_by="cell")
+    return Table(context.tr("Over the whole span"), (), rows, units_by="cell")
 
 
 def _use(context: Context, operation: Operation) -> Table:

@@ -12,12 +12,12 @@ from reports.content.periods import span_text
 _MOST_ITEMS = 24
 
 
-def _written(context: Context, value: Any) -> str:
+def written(context: Context, value: Any) -> str:
     """Much as YAML writes it on one line."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_written(context, item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {written(context, item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        items = [_written(context, item) for item in value[:_MOST_ITEMS]]
+        items = [written(context, item) for item in value[:_MOST_ITEMS]]
         if len(value) > _MOST_ITEMS:
             items.append(context.tr("and {count} more", count=len(value) - _MOST_ITEMS))
         return f"[{', '.join(items)}]"
@@ -34,7 +34,7 @@ def _inputs(context: Context) -> Iterator[Row]:
     for section, keys in [*(tree.get("components") or {}).items(), *others.items()]:
         yield Row([section], "heading")
         for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
-            yield row(f"{section}.{key}", _written(context, value))
+            yield row(f"{section}.{key}", written(context, value))
         for path, preset in presets.items():
             if path.startswith(f"{section}."):
                 yield row(path, context.tr("from the preset {name}", name=preset))

@@ -94,6 +94,9 @@ def _finance_tiles(context: Context, economics: Economics) -> Iterator[Tile]:
         yield tile(measures.LCOE, tr("of the electricity delivered"))
     if economics.debt:
         yield tile(measures.MIN_DSCR, tr("debt service cover"))
+    if results.validation:
+        validated = Amount(results.validation.designs[0].validated_npv, "money")
+        yield Tile(tr("Validated NPV"), validated, tr("run on imperfect forecasts"))
     if results.risk:
         p90 = results.risk.npv.p90
         yield Tile(tr("P90 NPV"), Amount(p90 and p90.value, "money"), tr("exceeded nine times in ten"))

@@ -29,7 +29,7 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
         row = tables.say(row, sentence, PLAIN)
     row += bool(chapter.lead)
     blocks = []
-    for pair in _side_by_side(chapter.charts):
+    for pair in _side_by_side([*chapter.charts, *(chapter.picker.charts[:1] if chapter.picker else ())]):
         start = row
         row = _draw(sheet, row, pair, charts)
         for chart in pair:

@@ -132,7 +132,8 @@ def _look(chart: Chart, trace: Trace) -> dict[str, Any]:
     if trace.mark == "bar":
         points = [{"fill": {"color": colour}} for colour in chart.colours]
         return {"fill": fill, "gap": 5 if chart.bars == "touching" else 50, "points": points}
-    if trace.mark == "line":
-        return {"line": fill | {"width": 1.75}, "marker": {"type": "none"}}
+    if trace.mark != "point":
+        dashes = "dash" if trace.mark == "dashes" else "solid"
+        return {"line": fill | {"width": 1.75, "dash_type": dashes}, "marker": {"type": "none"}}
     size = 9 if len(trace.values) == 1 else 5
     return {"line": {"none": True}, "marker": {"type": "circle", "size": size, "fill": fill, "border": fill}}

@@ -1,0 +1,82 @@
+"""Scenarios side by side."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
+
+from dispatch.result import Operation
+from reports.content import measures
+from reports.content.amounts import Amount, Kind, kind_of
+from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.context import Context
+from reports.content.operation import indicator_amounts
+from reports.content.origin import written
+from reports.palette import ACCENT, SERIES
+from sizing.results import Scenario
+
+
+def scenarios_chapter(context: Context) -> Chapter | None:
+    if (comparison := context.results.comparison) is None:
+        return None
+    tr, scenarios = context.tr, comparison.scenarios
+    names = [tr.message(scenario.name) for scenario in scenarios]
+    lead = [
+        tr("{name} has no result: {reason}", name=scenario.name, reason=tr.message(scenario.reason))
+        for scenario in scenarios
+        if scenario.reason
+    ]
+    changes = [
+        row(name, ", ".join(f"{path}: {written(context, to)}" for path, to in scenario.changes.items()))
+        for name, scenario in zip(names, scenarios, strict=True)
+        if scenario.changes
+    ]
+    tables = [
+        Table(tr("Side by side"), ["", *names], list(_rows(context, scenarios)), units_by="row"),
+        Table(tr("What each scenario changes"), (), changes),
+    ]
+    charts = list(_charts(context, scenarios, names))
+    return Chapter("scenarios", tr("Scenarios"), lead, charts, [table for table in tables if table.rows])
+
+
+def _operations(scenarios: Sequence[Scenario]) -> list[Operation | None]:
+    return [scenario.dispatch.operation if scenario.dispatch else None for scenario in scenarios]
+
+
+def _charts(context: Context, scenarios: Sequence[Scenario], names: Sequence[str]) -> Iterator[Chart]:
+    tr, colours = context.tr, [colour for colour, _ in zip(cycle(SERIES), names)]
+
+    def bars(key: str, title: str, values: list[float | None], kind: Kind) -> Iterator[Chart]:
+        if any(value is not None for value in values):
+            trace = Trace(title, values, ACCENT)
+            yield Chart(f"scenarios-{key}", title, kind, [trace], names, horizontal=True, colours=colours)
+
+    costs = [operation.cash_cost if operation else None for operation in _operations(scenarios)]
+    yield from bars("npv", tr("NPV"), [s.economics.npv if s.economics else None for s in scenarios], "money")
+    if all(cost is None or cost < 0 for cost in costs):
+        yield from bars("cash", tr("Net operating income"), [cost and -cost for cost in costs], "money")
+    else:
+        yield from bars("cash", tr("Net operating cost"), costs, "money")
+
+
+def _rows(context: Context, scenarios: Sequence[Scenario]) -> Iterator[Row]:
+    tr, m, operations = context.tr, measures, _operations(scenarios)
+
+    def over_the_span(title: str, amount: Callable[[Operation], Amount]) -> Row:
+        return row(title, *(amount(operation) if operation else None for operation in operations))
+
+    sized = dict.fromkeys((name, key) for s in scenarios for name, sizes in s.design.items() for key in sizes)
+    if sized:
+        yield Row([tr("Sizes")], "heading")
+    for name, key in sized:
+        sizes = [scenario.design.get(name, {}).get(key) for scenario in scenarios]
+        yield row(name, *(None if size is None else Amount(size, kind_of(key)) for size in sizes))
+    cases = [scenario.economics for scenario in scenarios]
+    wanted = (m.CAPEX, m.NPV, m.IRR, m.PAYBACK, m.ANNUAL_COST, m.LCOE, m.LCOH, m.EQUITY_IRR, m.MIN_DSCR)
+    if shown := m.defined(wanted, cases):
+        yield Row([tr("Economics")], "heading")
+        yield from (row(tr(one.title), *(one.of(case) if case else None for case in cases)) for one in shown)
+    yield Row([tr("Over the whole span")], "heading")
+    yield over_the_span(tr("Net operating cost"), lambda operation: Amount(operation.cash_cost, "money"))
+    columns = [indicator_amounts(context, operation) if operation else {} for operation in operations]
+    for title in dict.fromkeys(title for column in columns for title in column):
+        if any(column[title].value for column in columns if column):
+            yield row(title, *(column.get(title) for column in columns))

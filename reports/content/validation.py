@@ -1,0 +1,142 @@
+"""What is left of the NPV when a controller runs the plant on forecasts."""
+
+from collections.abc import Iterator
+
+from reports.content.amounts import Amount
+from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.context import Context
+from reports.content.traces import planned_against_actual
+from reports.palette import GREY, SERIES
+from sizing.validation.results import Outcome, ValidatedDesign, ValidationResult
+
+
+def validation_chapter(context: Context) -> Chapter | None:
+    if (found := context.results.validation) is None:
+        return None
+    tr, best = context.tr, found.designs[0]
+    headline = tr(
+        "The validated figures are those of the {controller} controller in its worst case, {case}.",
+        controller=found.controllers[0],
+        case=best.worst_case,
+    )
+    lead = [" ".join(filter(None, (headline, tr.message(found.coverage), tr.message(found.ranking))))]
+    cases = [row(name, tr.message(words)) for name, words in found.cases.items()]
+    tables = [
+        *_finalists(context, found),
+        _outcomes(context, found),
+        _use(context, best),
+        _forecasts(context, best),
+        Table(tr("Forecast cases"), (), cases),
+    ]
+    return Chapter(
+        "validation",
+        tr("Validation"),
+        lead,
+        [_losses(context, found), *_npvs(context, found)],
+        [table for table in tables if table.rows],
+        picker=planned_against_actual(context, found),
+    )
+
+
+def _losses(context: Context, found: ValidationResult) -> Chart:
+    cases = found.designs[0].cases
+    traces = [
+        Trace(name, [case.controllers[name].yearly_loss for case in cases.values()], SERIES[at % len(SERIES)])
+        for at, name in enumerate(found.controllers)
+    ]
+    title = context.tr("Lost a year against perfect foresight")
+    return Chart("losses", title, "money", traces, list(cases), context.tr("Forecast case"), bars="grouped")
+
+
+def _npvs(context: Context, found: ValidationResult) -> Iterator[Chart]:
+    tr, designs = context.tr, found.designs
+    if designs[0].ideal_npv is not None:
+        traces = [
+            Trace(tr("Ideal"), [design.ideal_npv for design in designs], GREY),
+            Trace(tr("Validated"), [design.validated_npv for design in designs], SERIES[0]),
+        ]
+        names = [tr("Design {number}", number=number) for number, _ in enumerate(designs, 1)]
+        yield Chart("validated", tr("NPV, ideal and validated"), "money", traces, names, bars="grouped")
+
+
+def _finalists(context: Context, found: ValidationResult) -> Iterator[Table]:
+    tr = context.tr
+    rows = [
+        row(
+            f"{number}. {tr.message(design.label)}",
+            Amount(design.ideal_npv, "money"),
+            Amount(design.validated_npv, "money"),
+            Amount(design.ideal_irr, "share"),
+            Amount(design.validated_irr, "share"),
+            design.worst_case,
+        )
+        for number, design in enumerate(found.designs, 1)
+    ]
+    headers = [tr("Design"), tr("Ideal NPV"), tr("Validated NPV"), tr("Ideal IRR"), tr("Validated IRR")]
+    if found.designs[0].ideal_npv is not None:
+        yield Table(tr("Finalists"), [*headers, tr("Worst case")], rows, units_by="table")
+
+
+def _runs(design: ValidatedDesign) -> Iterator[tuple[str, float, Outcome]]:
+    for case_name, case in design.cases.items():
+        for controller, outcome in case.controllers.items():
+            yield f"{case_name}, {controller}", case.perfect_cost, outcome
+
+
+def _outcomes(context: Context, found: ValidationResult) -> Table:
+    tr, rows = context.tr, list[Row]()
+    short_of_hydrogen = any(outcome.unserved_kg for d in found.designs for _, _, outcome in _runs(d))
+    for number, design in enumerate(found.designs, 1):
+        if len(found.designs) > 1:
+            rows.append(Row([tr("Design {number}", number=number)], "heading"))
+        for name, perfect_cost, outcome in _runs(design):
+            money = (perfect_cost, outcome.cost, outcome.imbalance_cost)
+            energy = (outcome.imbalance_kwh, outcome.net_imbalance_kwh, outcome.unserved_kwh)
+            cells = [
+                *(Amount(amount, "money") for amount in money),
+                *(Amount(amount, "energy") for amount in energy),
+                *[Amount(outcome.unserved_kg, "mass")] * short_of_hydrogen,
+                *(
+                    Amount(count, "count")
+                    for count in (outcome.starts, outcome.violations, outcome.fallbacks)
+                ),
+            ]
+            rows.append(Row([name, *cells], "alert" if outcome.violations else "plain"))
+    headers = [tr("Case, controller"), tr("Cost with foresight"), tr("Cost"), tr("Imbalance charges")]
+    headers += [
+        tr("Imbalance"),
+        tr("Net imbalance"),
+        tr("Unserved"),
+        *[tr("Hydrogen unserved")] * short_of_hydrogen,
+    ]
+    headers += [tr("Starts"), tr("Limits broken"), tr("Fallbacks")]
+    return Table(tr("Over the simulated periods"), headers, rows, tr("A negative cost is an income."))
+
+
+def _use(context: Context, design: ValidatedDesign) -> Table:
+    tr, rows = context.tr, list[Row]()
+    for name, _, outcome in _runs(design):
+        for unit, use in outcome.units.items():
+            shares = (
+                None if share is None else Amount(share, "share") for share in (use.mean_load, use.efficiency)
+            )
+            rows.append(row(name, unit, Amount(use.starts, "count"), Amount(use.hours_on, "hours"), *shares))
+        rows += [row(name, store, *[None] * 4, Amount(n, "number")) for store, n in outcome.cycles.items()]
+    headers = [tr("Case, controller"), tr("Component"), tr("Starts"), tr("Hours on"), tr("Mean load")]
+    return Table(
+        tr("Use of each component"), [*headers, tr("Efficiency"), tr("Full cycles")], rows, folded=True
+    )
+
+
+def _forecasts(context: Context, design: ValidatedDesign) -> Table:
+    tr = context.tr
+    signals = dict.fromkeys(signal for case in design.cases.values() for signal in case.forecast_rmse)
+    rows = [
+        row(
+            signal, *(Amount(case.forecast_rmse.get(signal, 0.0), "number") for case in design.cases.values())
+        )
+        for signal in signals
+    ]
+    note = tr("In kW for PV, wind and loads; otherwise in the signal's base unit.")
+    title = tr("Error of the day-ahead forecast (RMSE)")
+    return Table(title, [tr("Signal"), *design.cases], rows, note, units_by="row", folded=True)

@@ -1,0 +1,94 @@
+"""Charts as Plotly's JSON, written directly: its Python figures would take longer than the whole report."""
+
+import base64
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reports.content.amounts import Unit, Units, suffix
+from reports.content.blocks import Chart, Trace
+
+Json = dict[str, Any]
+_HEIGHT = 320
+_LONGEST_LIST = 60
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is, though it reads tags and entities."""
+    return html.escape(text, quote=False).replace("\n", "<br>")
+
+
+def packed(values: ArrayLike) -> Json:
+    """A typed array, which takes a third of the room of digits."""
+    return {"dtype": "f4", "bdata": base64.b64encode(np.asarray(values, dtype="<f4").tobytes()).decode()}
+
+
+def _numbers(values: Sequence[float | None], unit: Unit) -> Json | list[float | None]:
+    if len(values) > _LONGEST_LIST:
+        return packed(np.array(values, dtype=float) * unit.factor)
+    return [None if value is None else float(f"{value * unit.factor:.7g}") for value in values]
+
+
+def _across(chart: Chart, trace: Trace, unit: Unit) -> Json:
+    if chart.categories:
+        return {"y" if chart.horizontal else "x": [plain(category) for category in chart.categories]}
+    gaps = np.diff(trace.x)
+    if gaps.size > _LONGEST_LIST and gaps[0] and np.allclose(gaps, gaps[0]):
+        return {"x0": trace.x[0] * unit.factor, "dx": float(gaps[0]) * unit.factor}
+    return {"x": _numbers(trace.x, unit)}
+
+
+def _look(chart: Chart, trace: Trace) -> Json:
+    if trace.mark == "bar":
+        colour = list(chart.colours) or trace.colour
+        return {"type": "bar", "orientation": "h" if chart.horizontal else "v", "marker": {"color": colour}}
+    if trace.mark == "point":
+        marker = {"color": trace.colour, "size": 13 if len(trace.values) == 1 else 7}
+        return {"type": "scatter", "mode": "markers", "marker": marker}
+    line = {"color": trace.colour, "width": 2, "dash": "dot" if trace.mark == "dashes" else "solid"}
+    return {"type": "scatter", "mode": "lines", "line": line}
+
+
+def _trace(chart: Chart, trace: Trace, unit: Unit, x_unit: Unit) -> Json:
+    axis = "x" if chart.horizontal else "y"
+    value = f"%{{{axis}:,.{unit.decimals + 1}f}}"
+    drawn = {"name": plain(trace.name), axis: _numbers(trace.values, unit)}
+    if trace.labels:
+        drawn["hovertext"] = [plain(text).replace(", ", "<br>") for text in trace.labels]
+    lone = "<extra></extra>" if trace.labels or len(chart.traces) == 1 else ""
+    drawn["hovertemplate"] = "%{hovertext}<br>" * bool(trace.labels) + f"<b>{value}{suffix(unit)}</b>{lone}"
+    if chart.horizontal and len(chart.traces) == 1:
+        drawn |= {"texttemplate": f"%{{x:,.{unit.decimals}f}}", "textposition": "auto", "textangle": 0}
+    return drawn | _across(chart, trace, x_unit) | _look(chart, trace)
+
+
+def figure_of(chart: Chart, units: Units) -> Json:
+    unit, x_unit = chart.value_unit(units), chart.x_unit(units)
+    values = {"title": {"text": plain(unit.beside(chart.y_title))}, "tickformat": ",~r"}
+    across: Json = {
+        "title": {"text": plain(x_unit.beside(chart.x_title))},
+        "showgrid": False,
+        "zeroline": False,
+    }
+    across |= {"type": "category", "fixedrange": True} if chart.categories else {"tickformat": ",~r"}
+    if chart.categories:
+        values["fixedrange"] = True
+    if chart.horizontal:
+        across |= {"autorange": "reversed", "dtick": 1}
+    elif len(chart.categories) > 12:
+        across |= {"nticks": 12, "tickangle": 0}
+    scattered = any(trace.mark == "point" for trace in chart.traces)
+    layout = {
+        "xaxis": values if chart.horizontal else across,
+        "yaxis": across if chart.horizontal else values,
+        "height": max(200, 100 + 22 * chart.label_lines) if chart.horizontal else _HEIGHT,
+        "barmode": "group" if chart.bars == "grouped" else "relative",
+        "bargap": 0.04 if chart.bars == "touching" else 0.3,
+        "showlegend": len(chart.traces) > 1,
+        "hovermode": "closest" if scattered or chart.horizontal else "x unified",
+    }
+    data = [_trace(chart, trace, unit, x_unit) for trace in chart.traces]
+    return {"data": data, "layout": layout, "choice": list(chart.choice)}
