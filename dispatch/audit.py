@@ -58,5 +58,5 @@ def audit(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]
 def failed(finding: str) -> SolveError:
     return SolveError(
         f"The solver's answer failed the audit: {finding}. No result was kept. "
-        "Look for sizes or prices that lie many orders of magnitude apart; otherwise please report this study."
+        "Look for sizes or prices that lie many orders of magnitude apart; otherwise report this study."
     )

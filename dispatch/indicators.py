@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dispatch.components.carbon import co2_kg_per_kwh, tallied
 from dispatch.components.technology import AnyTechnology, Flows, Role
 from dispatch.result import Indicators, MoneyLine
 from inputs.site import Site
 
 USED: tuple[Role, ...] = ("delivered", "auxiliary")
 """The electricity that self-sufficiency is a share of."""
+EMITTED: tuple[Role, ...] = ("co2_of_power", "co2_of_hydrogen")
 
 
 def _share(part: float, whole: float) -> float | None:
@@ -52,13 +54,15 @@ def indicators_of(
     tolerance: float,
 ) -> Indicators:
     """`tolerance` is the flow below which a component counts as idle."""
-    total: dict[Role, float] = defaultdict(float)
-    for technology in plant:
-        for tally in technology.tallies():
-            total[tally.role] += (
-                float(np.sum(flows[technology.name][tally.column] * tally.factor)) * site.axis.step_h
-            )
-    co2_kg, renewable_kg, made_kg = total.get("co2"), total.get("hydrogen_renewable"), total["hydrogen_made"]
+    step_h, by_role = site.axis.step_h, tallied(plant, flows, site.axis.steps)
+    total = defaultdict(float, {role: float(flow.sum()) * step_h for role, flow in by_role.items()})
+    co2_kg = sum(total[role] for role in EMITTED) if total.keys() & EMITTED else None
+    renewable_kg, made_kg = total.get("hydrogen_renewable"), total["hydrogen_made"]
+    co2_of_made_kg = None
+    if "co2_of_power" in by_role:
+        co2_of_made_kg = (
+            float(co2_kg_per_kwh(by_role) @ (by_role["electrolysed"] + by_role["auxiliary"])) * step_h
+        )
     return Indicators(
         electricity_delivered_kwh=total["delivered"] + total["exported"],
         hydrogen_made_kg=made_kg,
@@ -75,6 +79,6 @@ def indicators_of(
         renewable_hydrogen_share=None if renewable_kg is None else _share(renewable_kg, made_kg),
         co2_kg=co2_kg,
         co2_kg_per_year=None if co2_kg is None else co2_kg * site.axis.year_factor,
-        co2_kg_per_kg_hydrogen=None if co2_kg is None else _share(co2_kg, made_kg),
+        co2_kg_per_kg_hydrogen=None if co2_of_made_kg is None else _share(co2_of_made_kg, made_kg),
         mode_hours=_mode_hours(site, plant, flows, tolerance),
     )

@@ -1,7 +1,8 @@
 """The power that a site could add or shed for one step, as seen from its grid connection."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,28 @@ def _both_ways(room: Room) -> Floats:
     return np.maximum([room.up, room.down], 0.0)
 
 
+def _electric_rooms(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Room]:
+    """Units take the hydrogen that can be spared or stored in the study's order."""
+    rooms = [room for technology in plant for room in technology.rooms(flows[technology.name])]
+    carriers = {term.bus: term.carrier for technology in plant for term in technology.bus_terms()}
+    spare_kg_h: dict[str, Floats | float] = defaultdict(float)
+    for room in rooms:
+        if carriers[room.bus] == "hydrogen":
+            spare_kg_h[room.bus] += _both_ways(room)
+    for room in rooms:
+        if room.hydrogen_bus is not None and room.kg_per_kwh:
+            backed = np.minimum(_both_ways(room), spare_kg_h[room.hydrogen_bus] / room.kg_per_kwh)
+            spare_kg_h[room.hydrogen_bus] -= backed * room.kg_per_kwh
+            yield replace(room, up=backed[0], down=backed[1])
+        elif carriers[room.bus] == "electric":
+            yield room
+
+
 def reserve_of(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[str, Floats]:
     """Each bus counts once, by the shortest way to a grid, so a meshed network's figure errs low."""
     rooms: dict[str, list[Room]] = defaultdict(list)
-    for technology in plant:
-        for room in technology.rooms(flows[technology.name]):
-            rooms[room.bus].append(room)
+    for room in _electric_rooms(plant, flows):
+        rooms[room.bus].append(room)
     seen: set[str] = set()
 
     def gathered(bus: str) -> Floats:

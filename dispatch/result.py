@@ -94,6 +94,7 @@ class Indicators:
     """None where the study gives no emission factor."""
     co2_kg_per_year: float | None
     co2_kg_per_kg_hydrogen: float | None
+    """Of the electricity that electrolyzers and compressors used, over the hydrogen made."""
     mode_hours: Mapping[str, float]
     """Hours in each combination of what is active, such as "electrolyzer + grid export"."""
 

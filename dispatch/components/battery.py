@@ -67,6 +67,8 @@ class BatteryTechnology(StoreTechnology[Battery]):
             yield from self.hourly("wear", "steering", "capex", self.outflow, wear)
 
     def tallies(self) -> Iterator[Tally]:
+        yield Tally("charged", self.inflow)
+        yield Tally("discharged", self.outflow)
         yield Tally("lost", self.inflow, 1 - self.spec.charge_efficiency)
         yield Tally("lost", self.outflow, 1 / self.spec.discharge_efficiency - 1)
         yield Tally("lost", "leak_kw")
@@ -92,17 +94,11 @@ class BatteryTechnology(StoreTechnology[Battery]):
         return {f"{self.name} charge": self.inflow, f"{self.name} discharge": self.outflow}
 
     def rooms(self, flows: Flows) -> Iterator[Room]:
-        spec, idle = self.spec, flows[self.level] - self._change(flows)
-
-        def power_between(low: float, high: float) -> tuple[Floats, Floats]:
-            give = (idle - low) * spec.discharge_efficiency / self.step_h
-            take = (high - idle) / spec.charge_efficiency / self.step_h
-            return np.minimum(give, self.most(self.outflow)), np.minimum(take, self.most(self.inflow))
-
-        give, take = power_between(spec.min_level * self.capacity, spec.max_level * self.capacity)
+        spec = self.spec
+        give, take = self.reach(flows, spec.min_level * self.capacity, spec.max_level * self.capacity)
         if spec.taper is not None:
             slow_kw = spec.taper.power.at(spec.size)
-            give_fast, take_fast = power_between(*self._band_edges(spec.taper))
+            give_fast, take_fast = self.reach(flows, *self._band_edges(spec.taper))
             give = np.maximum(np.minimum(give, slow_kw), give_fast)
             take = np.maximum(np.minimum(take, slow_kw), take_fast)
         output = flows[self.outflow] - flows[self.inflow]

@@ -22,6 +22,7 @@ class ElectrolyzerTechnology(UnitTechnology[Electrolyzer]):
 
     def tallies(self) -> Iterator[Tally]:
         yield Tally("delivered", self.power)
+        yield Tally("electrolysed", self.power)
         yield Tally("hydrogen_made", self.other)
 
     def totals(self, flows: Flows) -> dict[str, float]:
@@ -50,4 +51,4 @@ class GeneratorTechnology(UnitTechnology[Generator]):
     def tallies(self) -> Iterator[Tally]:
         yield Tally("burnt", self.power)
         if (factor := self.spec.co2_kg_per_fuel_kwh()) is not None:
-            yield Tally("co2", self.other, factor)
+            yield Tally("co2_of_power", self.other, factor)

@@ -90,7 +90,7 @@ class GridTechnology(Technology[Grid]):
         yield Tally("imported", "import_kw")
         yield Tally("exported", "export_kw")
         if (emissions := self.signal("emissions")) is not None:
-            yield Tally("co2", "import_kw", emissions)
+            yield Tally("co2_of_power", "import_kw", emissions)
 
     def derive(self, flows: Flows) -> Flows:
         derived = {}

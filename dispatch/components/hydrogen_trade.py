@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TypeVar
 
-from dispatch.components.technology import Charge, Limit, Tally, Technology
+from dispatch.components.technology import Charge, Flows, Limit, Room, Tally, Technology
 from dispatch.equations.part import Part
 from dispatch.result import BusTerm
 from inputs.schema.hydrogen import HydrogenSale, HydrogenSupply
@@ -30,6 +30,11 @@ class Trade(Technology[TradeSpec]):
     def bus_terms(self) -> Iterator[BusTerm]:
         yield self.hydrogen(self.spec.hydrogen_node, FLOW, self.into_bus)
 
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        more, less = self.most(FLOW) - flows[FLOW], flows[FLOW]
+        up, down = (more, less) if self.into_bus > 0 else (less, more)
+        yield Room(self.spec.hydrogen_node, up, down)
+
 
 class HydrogenSaleTechnology(Trade[HydrogenSale]):
     into_bus = -1
@@ -49,4 +54,4 @@ class HydrogenSupplyTechnology(Trade[HydrogenSupply]):
 
     def tallies(self) -> Iterator[Tally]:
         if self.spec.emissions is not None:
-            yield Tally("co2", FLOW, self.spec.emissions)
+            yield Tally("co2_of_hydrogen", FLOW, self.spec.emissions)

@@ -1,11 +1,13 @@
 """Renewable hydrogen: the account that matches electrolyzers with contracted renewable output."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from dispatch.components.battery import BatteryTechnology
+from dispatch.components.carbon import co2_kg_per_kwh, tallied
 from dispatch.components.converters import ElectrolyzerTechnology
 from dispatch.components.renewable import RenewableTechnology
 from dispatch.components.technology import AnyTechnology, Charge, Check, Flows, Tally, Technology
@@ -21,6 +23,12 @@ NAME = "renewable_hydrogen"
 
 def _total(terms: Sequence[Term]) -> Term:
     return lambda t: sum(term(t) for term in terms)
+
+
+def _yields(stack: ElectrolyzerTechnology) -> tuple[float, float]:
+    """The least and the most hydrogen that it makes of a kWh when on."""
+    yields = [flow / load for load, flow in stack.curve if load]
+    return min(yields), max(yields)
 
 
 class Matching(Technology[RenewableHydrogen]):
@@ -101,8 +109,16 @@ class Matching(Technology[RenewableHydrogen]):
         # The negative tie makes the reported share the highest that the operation allows.
         matched, running = part.variable(f"matched {stack.name}", tie=-0.25), quantity("running_kw")
         part.rule(f"matched_input {stack.name}", lambda t: matched(t) <= running(t))
-        lowest_yield = min(flow / load for load, flow in stack.curve if load)
-        return matched, lambda t: lowest_yield * matched(t)
+        worst, best = _yields(stack)
+        if math.isclose(worst, best):
+            return matched, lambda t: worst * matched(t)
+        made, converted = part.variable(f"made {stack.name}", tie=-0.25), quantity("converted")
+        part.rule(f"matched_yield {stack.name}", lambda t: made(t) <= best * matched(t))
+        part.rule(
+            f"unmatched_yield {stack.name}",
+            lambda t: made(t) + worst * (running(t) - matched(t)) <= converted(t),
+        )
+        return matched, made
 
     def _formulate_battery(self, part: Part, battery: BatteryTechnology) -> tuple[Term, Term]:
         """The renewable part of its charge and of its discharge."""
@@ -126,31 +142,64 @@ class Matching(Technology[RenewableHydrogen]):
         yield Tally("hydrogen_renewable", "hydrogen_kg_h")
 
     def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
-        made_kg_h = sum(float(flows[stack.name][stack.other].sum()) for stack in self.stacks)
-        emitted_kg_h = sum(
-            float(np.sum(flows[each.name][tally.column] * tally.factor))
-            for each in self.plant
-            for tally in each.tallies()
-            if tally.role == "co2"
-        )
-        if made_kg_h and emitted_kg_h / made_kg_h > self.spec.co2_ceiling:
+        if self.step_h > 1 and self.is_hourly.any():
             yield (
-                f"The site emits {emitted_kg_h / made_kg_h:.2f} kg of CO2 for each kg of hydrogen, above "
-                f"renewable_hydrogen.co2_ceiling ({self.spec.co2_ceiling:g}). Check that its hydrogen qualifies."
+                f"Steps of {self.step_h:g} h cannot be matched by the hour, so the renewable share "
+                "may be too high. Set time.step to 1 h or less."
+            )
+        by_role = tallied(self.plant, flows, self.site.axis.steps)
+        # Under the rule, matched power carries no CO2, whichever source met it in that step.
+        counted_kw = by_role["electrolysed"] - flows[NAME]["matched_kw"] + by_role["auxiliary"]
+        made, emitted = float(by_role["hydrogen_made"].sum()), float(co2_kg_per_kwh(by_role) @ counted_kw)
+        if made and emitted / made > self.spec.co2_ceiling + 1e-6:
+            yield (
+                f"Unmatched power brings {emitted / made:.2f} kg of CO2 for each kg of hydrogen, above "
+                f"renewable_hydrogen.co2_ceiling ({self.spec.co2_ceiling:g}). Check that it qualifies."
             )
 
-    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
-        def total(paths: list[str]) -> Floats:
-            return sum((table[path] for path in paths), np.zeros(self.site.axis.steps))
+    def _summed(self, table: Mapping[str, Floats], names: Iterable[str], column: str) -> Floats:
+        return sum((table[f"{name}.{column}"] for name in names), np.zeros(self.site.axis.steps))
 
+    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
         def period_mean(values: Floats, periods: Ints) -> Floats:
             return (np.bincount(periods, values) / np.bincount(periods))[periods]
 
-        output, matched = total([f"{source}.output_kw" for source in self.sources]), flows["matched_kw"]
-        unmatched = total([f"{stack.name}.{stack.power}" for stack in self.stacks]) - matched
-        yield "matched_input", np.abs(unmatched) if self.spec.required else -unmatched
-        stored = flows["stored_kw"] - flows["released_kw"] if self.batteries else np.zeros_like(output)
+        yield from self._stack_checks(flows, table)
+        output, matched = self._summed(table, self.sources, "output_kw"), flows["matched_kw"]
+        stored = np.zeros_like(output)
+        if self.batteries:
+            stored = flows["stored_kw"] - flows["released_kw"]
+            yield from self._battery_checks(flows, table)
         yield "timing", period_mean(self.is_timed * matched + stored - output - self._credit_kw, self.periods)
         if self.opening is None:
             yield "volume", period_mean(matched - output, np.zeros_like(self.periods))
-            yield "stored_balance", -np.cumsum(stored) / np.arange(1, len(stored) + 1)
+
+    def _stack_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        names, renewable = [stack.name for stack in self.stacks], flows["hydrogen_kg_h"]
+        unmatched = self._summed(table, names, "input_kw") - flows["matched_kw"]
+        other = self._summed(table, names, "hydrogen_kg_h") - renewable
+        if self.spec.required or not self.stacks:
+            yield "matched_input", np.abs(unmatched)
+            yield "matched_yield", np.abs(other)
+            return
+        yields = np.array([_yields(stack) for stack in self.stacks])
+        in_standby = sum(table[f"{name}.input_kw"] * (1 - table[f"{name}.on"]) for name in names)
+        yield "matched_input", -unmatched
+        yield "matched_yield", renewable - yields.max() * flows["matched_kw"]
+        yield "unmatched_yield", yields.min() * (unmatched - in_standby) - other
+
+    def _battery_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        """The table pools the batteries' accounts, so they are held to the best battery's losses."""
+        names = [battery.name for battery in self.batteries]
+        yield "stored_charge", flows["stored_kw"] - self._summed(table, names, "charge_kw")
+        yield "released_discharge", flows["released_kw"] - self._summed(table, names, "discharge_kw")
+        gain, back, kept = np.max(
+            [(*battery.efficiencies, battery.kept) for battery in self.batteries], axis=0
+        )
+        changes_kwh = self.step_h * (gain * flows["stored_kw"] - flows["released_kw"] / back)
+        content_kwh, overdrawn_kwh = sum(map(self._carried_kwh, names)), []
+        for change_kwh, level_kwh in zip(changes_kwh, self._summed(table, names, "level_kwh"), strict=True):
+            content_kwh = kept * content_kwh + change_kwh
+            overdrawn_kwh.append(-content_kwh)
+            content_kwh = min(max(content_kwh, 0.0), level_kwh)
+        yield "stored_balance", np.array(overdrawn_kwh)

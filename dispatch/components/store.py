@@ -114,6 +114,13 @@ class StoreTechnology(Technology[StoreSpec]):
         gained = flows[self.inflow] * self.efficiencies[0] - flows[self.outflow] / self.efficiencies[1]
         return gained * self.step_h
 
+    def reach(self, flows: Flows, low: float, high: float) -> tuple[Floats, Floats]:
+        """The most that it could give and take in each step, and still end between two levels."""
+        idle = flows[self.level] - self._change(flows)
+        give = (idle - low) * self.efficiencies[1] / self.step_h
+        take = (high - idle) / self.efficiencies[0] / self.step_h
+        return np.minimum(give, self.most(self.outflow)), np.minimum(take, self.most(self.inflow))
+
     def start_level(self, flows: Flows) -> float:
         """In kWh or kg; where the optimiser picked it, worked back from the first step."""
         if self.opening is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dispatch.components.store import StoreTechnology
-from dispatch.components.technology import Charge, Check, Flows, Limit, Tally
+from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Tally
 from dispatch.equations.part import Part
 from dispatch.result import BusTerm
 from inputs.axis import Floats
@@ -47,3 +47,8 @@ class TankTechnology(StoreTechnology[Tank]):
         yield from super().checks(flows, table)
         if self.spec.compression:
             yield "compression", np.abs(flows[COMPRESSOR] - self.spec.compression * flows[self.inflow])
+
+    def rooms(self, flows: Flows) -> Iterator[Room]:
+        spec, output = self.spec, flows[self.outflow] - flows[self.inflow]
+        give, take = self.reach(flows, spec.min_level * self.capacity, spec.max_level * self.capacity)
+        yield Room(spec.hydrogen_node, give - output, take + output)

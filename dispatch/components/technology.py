@@ -32,7 +32,11 @@ Role = Literal[
     "hydrogen_delivered",
     "hydrogen_unserved",
     "hydrogen_renewable",
-    "co2",
+    "co2_of_power",
+    "co2_of_hydrogen",
+    "electrolysed",
+    "charged",
+    "discharged",
 ]
 
 
@@ -74,7 +78,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class Room:
-    """How much more (`up`) and less power could reach `bus` in each step."""
+    """How much more (`up`) and less power or hydrogen could reach `bus` in each step."""
 
     bus: str
     up: Floats
@@ -84,6 +88,9 @@ class Room:
     efficiency: float = 1.0
     is_outlet: bool = False
     """For a grid: the room is what it could take from the bus."""
+    hydrogen_bus: str | None = None
+    """For a unit: the bus that must have room in the same direction, for `kg_per_kwh` of hydrogen."""
+    kg_per_kwh: float = 0.0
 
 
 Check = tuple[str, Floats]

@@ -144,6 +144,7 @@ class UnitTechnology(Technology[UnitSpec]):
 
         idling, (idle_load, idle_flow) = part.quantity("standby_size"), self.standby_point
         part.define("running_kw", running)
+        part.define("converted", converted)
         part.define(self.power, lambda t: idle_load * idling(t) + running(t))
         part.define(self.other, lambda t: idle_flow * idling(t) + converted(t))
         if self.ramp_per_step is not None:
@@ -256,7 +257,10 @@ class UnitTechnology(Technology[UnitSpec]):
         ramp_kw = size * (self.ramp_per_step or 1.0)
         more = np.minimum(size - power, ramp_kw) * is_ready
         less = np.minimum(power - self.spec.lowest_load * size, ramp_kw) * is_ready
-        yield Room(self.spec.node, *((more, less) if self.feeds_bus else (less, more)))
+        up, down = (more, less) if self.feeds_bus else (less, more)
+        hydrogen_bus = next((term.bus for term in self.bus_terms() if term.carrier == "hydrogen"), None)
+        steepest = max((abs(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.curve)), default=0.0)
+        yield Room(self.spec.node, up, down, hydrogen_bus=hydrogen_bus, kg_per_kwh=steepest)
 
 
 def _bound_segment(part: Part, number: int, filled: Term, room: Term, width: float, online: Term) -> None:

@@ -22,7 +22,7 @@ def winter(axis: TimeAxis) -> Floats:
     return np.asarray(np.cos(2 * np.pi * (axis.stamps.day_of_year.to_numpy() - 15) / 365))
 
 
-def bump(x: Floats, centre: float, width: float) -> Floats:
+def bump(x: Floats, centre: Floats | float, width: float) -> Floats:
     return np.exp(-0.5 * ((x - centre) / width) ** 2)
 
 

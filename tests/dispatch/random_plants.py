@@ -196,6 +196,8 @@ def random_study(seed, steps=6):
     if len(buses) == 3:
         parts |= dice.some(0.5, ring=_link(dice, "c", "a"))
     fuel = {"fuel_price": dice.signal(0.05, 0.25, "EUR/kWh", rarely=0), **dice.some(emissions="270 g/kWh")}
+    if dice.random() < 0.3:
+        fuel |= {"fuel_price": dice.signal(0.5, 2.5, "EUR/L", rarely=0), "heating_value": "10 kWh/L"}
     parts |= dice.some(0.8, grid=_grid(dice, dice.choice(buses)))
     parts |= dice.some(0.6, battery=_battery(dice, dice.choice(buses)))
     parts |= dice.some(0.4, set=_unit(dice, dice.choice(buses), "generator", step_h) | fuel)

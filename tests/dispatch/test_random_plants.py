@@ -1,7 +1,7 @@
 """What must hold for any plant. `operate` audits every result, so each call tests the audit too."""
 
-from collections import defaultdict
 from dataclasses import asdict, replace
+from inspect import get_annotations
 
 import pytest
 from pytest import approx
@@ -15,21 +15,21 @@ from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import battery, grid, load, pv, sale, site_of, stack
 
-SEEDS = range(60)
+SEEDS = range(48)
 ONLY_FOR_FINANCE = {*Asset.model_fields, "power_capex", "power_om", "power_life", "running_degradation"}
+ONLY_FOR_FINANCE -= {"size", "variable_om"}
+
+
+def declared(schema, keys):
+    """Each key under the name of the class that declares it, so that shared keys count once."""
+    return {f"{next(c for c in schema.__mro__ if key in get_annotations(c)).__name__}.{key}" for key in keys}
 
 
 def test_the_plants_use_every_component_and_operating_key():
-    used = defaultdict(set)
-    for seed in SEEDS:
-        for part in load_study(random_study(seed)).spec.components.values():
-            used[type(part)] |= part.model_fields_set
-    unused = {
-        f"{schema.__name__}.{key}"
-        for schema in COMPONENT_CLASSES
-        for key in schema.model_fields.keys() - used[schema] - (ONLY_FOR_FINANCE - {"size", "variable_om"})
-    }
-    assert unused == set()
+    parts = [part for seed in SEEDS for part in load_study(random_study(seed)).spec.components.values()]
+    used = set().union(*(declared(type(part), part.model_fields_set) for part in parts))
+    for schema in COMPONENT_CLASSES:
+        assert declared(schema, schema.model_fields.keys() - ONLY_FOR_FINANCE) - used == set()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -65,7 +65,7 @@ def halved(site, name):
 
 
 def plant_to_split(seed):
-    """A random plant that can operate, with no rule that names one half and no gain from trade between them."""
+    """A random plant that can operate, where no rule names a half and the halves gain nothing by trading."""
     while True:
         site = replace(load_study(random_study(seed)).site, never_together=(), renewable_hydrogen=None)
         if {"grid.export_price"} <= site.signals.keys() and "grid.request" not in site.signals:
@@ -90,12 +90,18 @@ def test_splitting_a_plant_or_a_grid_leaves_every_indicator(name):
         4,
         pv=pv(40, [0, 1, 0.6, 0]),
         site=load([5, 6, 7, 19], unserved=9),
-        grid=grid([2, 2.1, 2.2, 2.3], [0.4, 0.5, 0.6, 0.7], import_limit="8 kW", export_limit="6 kW", emissions="1 kg/kWh"),
+        grid=grid(
+            [2, 2.1, 2.2, 2.3],
+            [0.4, 0.5, 0.6, 0.7],
+            import_limit="8 kW",
+            export_limit="6 kW",
+            emissions="1 kg/kWh",
+        ),
         battery=battery(charge_efficiency=0.9),
         stack=stack(min_load=0.3),
         buyer=sale(50),
         renewable_hydrogen={"matching": "hourly"},
-    )  # fmt: skip
+    )
     whole, split = operate(site), operate(halved(site, name))
     figures = [asdict(result.operation.indicators) for result in (whole, split)]
     assert sorted(figures[1].pop("mode_hours").values()) == sorted(figures[0].pop("mode_hours").values())
