@@ -10,8 +10,8 @@ from typing import Any
 from hysize import stages
 from hysize.files import replacing
 from hysize.options import Options, StudySource
-from hysize.progress import showing_progress
 from hysize.result import Result
+from hysize.terminal.progress import showing_progress
 from inputs.errors import Fault, InputError, suggest
 from inputs.study import Study, load_study
 from reports.folder import store

@@ -62,6 +62,6 @@ class Result:
 
     def __repr__(self) -> str:
         with own_packages():
-            from hysize.summary import summary
+            from hysize.terminal.summary import summary
 
             return summary(self._results, self.warnings, self.folder)

@@ -1,21 +1,18 @@
 """The short text that a command ends with: the design, what it earns, warnings, and where the files are."""
 
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dispatch.result import Operation
 from economics.result import Economics
-from hysize.wording import UNDEFINED, block, counted, money, number, percent, quantity
+from hysize.terminal import cases
+from hysize.terminal.wording import UNDEFINED, block, counted, money, number, paragraph, percent, quantity
 from inputs.series.series import Series
 from reports.folder.store import FILE_NAMES
 from reports.results import Results
-from sizing.results import Comparison, RiskResult, SensitivityResult
 
 _SIZE_UNITS = {"size_kw": "kW", "size_kwh": "kWh", "size_kg": "kg"}
-_MOST_ROWS = 6
-_WIDTH = 100
 _CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -97,53 +94,6 @@ def _economics(economics: Economics, results: Results) -> str:
     return block(f"Economics{over}", rows)
 
 
-def _scenarios(comparison: Comparison, currency: str) -> str:
-    with_economics = any(one.economics for one in comparison.scenarios)
-    rows = [["", "Net cost", "Unserved", *(["Capex", "NPV", "IRR"] * with_economics)]]
-    for one in comparison.scenarios:
-        row = [one.name]
-        if one.dispatch:
-            operation = one.dispatch.operation
-            row += [money(operation.cash_cost, currency), quantity(operation.indicators.unserved_kwh, "kWh")]
-        if found := one.economics:
-            row += [money(found.capex, currency), money(found.npv, currency), percent(found.irr)]
-        rows.append(row + [UNDEFINED] * (len(rows[0]) - len(row)))
-    return block("Scenarios; cost and energy are over the span", rows, figures_from=1)
-
-
-def _sensitivity(found: SensitivityResult, currency: str) -> Iterator[str]:
-    rows = [
-        (
-            bar.path,
-            f"{money(bar.low_npv, currency)} at {bar.low_label}",
-            f"{money(bar.high_npv, currency)} at {bar.high_label}",
-        )
-        for bar in found.tornado[:_MOST_ROWS]
-    ]
-    if rows:
-        some = f" ({len(rows)} widest of {len(found.tornado)})" if len(found.tornado) > len(rows) else ""
-        yield block(f"Sensitivity: lowest and highest NPV{some}", rows)
-    if found.break_even:
-        points = (
-            (
-                point.path,
-                "NPV of zero" if point.irr is None else f"IRR of {percent(point.irr)}",
-                point.found.label if point.found else point.reason,
-            )
-            for point in found.break_even
-        )
-        yield block("Break-even", points)
-
-
-def _risk(risk: RiskResult, currency: str) -> str:
-    levels = {"P90": risk.npv.p90, "P50": risk.npv.p50, "P10": risk.npv.p10}
-    rows = [(f"NPV {name}", money(level and level.value, currency)) for name, level in levels.items()]
-    rows.append(("Chance of a loss", percent(risk.loss_chance.value)))
-    if risk.drivers:
-        rows.append(("Matters most", risk.drivers[0].path))
-    return block(f"Risk over {counted(risk.draws, 'draw')}; P90 is exceeded nine times in ten", rows)
-
-
 def _stages(results: Results) -> Iterator[str]:
     if results.command == "check":
         yield from map(_series, results.study.series.values())
@@ -157,11 +107,13 @@ def _stages(results: Results) -> Iterator[str]:
     if results.economics:
         yield _economics(results.economics, results)
     if results.comparison:
-        yield _scenarios(results.comparison, results.currency)
+        yield cases.scenarios(results.comparison, results.currency)
     if results.sensitivity:
-        yield from _sensitivity(results.sensitivity, results.currency)
+        yield from cases.sensitivity(results.sensitivity, results.currency)
     if results.risk:
-        yield _risk(results.risk, results.currency)
+        yield cases.risk(results.risk, results.currency)
+    if results.validation:
+        yield from cases.validation(results.validation, results.currency)
 
 
 def summary(results: Results, warnings: Sequence[str], folder: Path | None) -> str:
@@ -171,5 +123,5 @@ def summary(results: Results, warnings: Sequence[str], folder: Path | None) -> s
         blocks.append("\n".join(f"Warning: {warning}" for warning in warnings))
     if folder is not None:
         names = ", ".join(name for name in FILE_NAMES if (folder / name).is_file())
-        blocks.append(f"Results in {folder}\n{textwrap.indent(textwrap.fill(names, _WIDTH), '  ')}")
+        blocks.append(f"Results in {folder}\n{paragraph(names, indent='  ')}")
     return _CONTROL_CHARACTERS.sub(" ", "\n\n".join(filter(None, blocks)))

@@ -1,9 +1,11 @@
 """Numbers and small tables as the terminal shows them."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 
 _LARGER_UNITS = {"kW": ("MW", "GW"), "kWh": ("MWh", "GWh", "TWh"), "kg": ("t", "kt")}
+_WIDTH = 100
 UNDEFINED = "-"
 
 
@@ -36,6 +38,10 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def block(title: str, rows: Iterable[Sequence[str]], *, figures_from: int | None = None) -> str:
