@@ -27,9 +27,9 @@ def _dispatch(results: Results, workers: Workers) -> Results:
 
 
 def _evaluate(results: Results, workers: Workers) -> Results:
-    from sizing.evaluation import evaluate
+    from sizing.cases import base_case
 
-    found = evaluate(results.study)
+    found = base_case(results.study, workers).evaluation
     return replace(results, dispatch=found.dispatch, economics=found.economics)
 
 
@@ -59,19 +59,26 @@ def _risk(results: Results, workers: Workers) -> Results:
     return replace(results, risk=risk(results.study, workers))
 
 
+def _validate(results: Results, workers: Workers) -> Results:
+    from sizing.validation.validate import validate
+
+    return replace(results, validation=validate(results.study, workers, results.sizing))
+
+
 _DISPATCH = Stage("Dispatch", ("components",), _dispatch)
 _EVALUATE = Stage("Dispatch and economics", ("components", "finance"), _evaluate)
 _SIZE = Stage("Sizing", ("components", "finance", "sizing"), _size)
 _COMPARE = Stage("Scenarios", ("components", "scenarios"), _compare)
 _SENSITIVITY = Stage("Sensitivity", ("finance",), _sensitivity)
 _RISK = Stage("Risk", ("finance", "risk"), _risk)
+_VALIDATE = Stage("Validation", ("components",), _validate)
 
 _LEAST = {
     "components": "components: {pv: {type: pv, size: 1 MW, profile: sun}, ...}",
     "finance": "finance: {years: 20, discount_rate: 6 %}",
     "sizing": "sizing: {vary: {pv.size: {min: 0 MW, max: 10 MW, step: 1 MW}}}",
     "scenarios": "scenarios: {cheap_pv: {pv.capex: 400 EUR/kW}}",
-    "risk": "the one in `hysize init demo`",
+    "risk": "risk: {vary: {pv.capex: {by: {normal: [0 %, 10 %]}}}}",
 }
 
 
@@ -83,15 +90,17 @@ def _has(study: Study, section: str) -> bool:
 def _stages(verb: str, study: Study) -> list[Stage]:
     as_written = _EVALUATE if _has(study, "finance") else _DISPATCH
     design = _SIZE if _has(study, "sizing") else as_written
-    optional = {"scenarios": _COMPARE, "sensitivity": _SENSITIVITY, "risk": _RISK}
+    optional = {"scenarios": _COMPARE, "sensitivity": _SENSITIVITY, "risk": _RISK, "validation": _VALIDATE}
+    resizes = study.spec.sensitivity is not None and study.spec.sensitivity.resize
     return {
         "check": [],
         "dispatch": [_DISPATCH],
         "evaluate": [_EVALUATE],
         "compare": [_COMPARE],
         "size": [_SIZE],
-        "sensitivity": [_EVALUATE, _SENSITIVITY],
+        "sensitivity": [_SIZE if resizes else _EVALUATE, _SENSITIVITY],
         "risk": [_EVALUATE, _RISK],
+        "validate": [design, _VALIDATE],
         "run": [design, *(stage for section, stage in optional.items() if _has(study, section))],
     }[verb]
 
@@ -104,10 +113,14 @@ def plan(verb: str, study: Study) -> list[Stage]:
             study.fault(section, f"`{verb}` needs this section. Add one such as {_LEAST[section]}")
             for section in missing
         )
-    if verb in ("check", "run"):
+    if verb == "check" or len(stages) > 1:
         from sizing.checks import check_cases
 
         check_cases(study)
+    if _VALIDATE in stages or (verb == "check" and _has(study, "validation")):
+        from sizing.validation.setup import check_validation
+
+        check_validation(study)
     return stages
 
 
@@ -121,6 +134,7 @@ def _warnings(results: Results) -> tuple[str, ...]:
         results.comparison,
         results.sensitivity,
         results.risk,
+        results.validation,
     )
     return tuple(dict.fromkeys(warning for source in sources if source for warning in source.warnings))
 

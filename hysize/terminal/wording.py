@@ -41,7 +41,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def paragraph(text: str, indent: str = "") -> str:
-    return textwrap.fill(text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def block(title: str, rows: Iterable[Sequence[str]], *, figures_from: int | None = None) -> str:

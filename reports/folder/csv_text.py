@@ -1,14 +1,14 @@
 """Tables as CSV text: quick for long time series, and with users' names kept as text."""
 
-import csv
-import io
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 _NUMBER = "%.12g"
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _SIGNED_QUANTITY = re.compile(r"[+-][\d.]+(e[+-]?\d+)?( [\w/%]+)?")
 
 
@@ -19,7 +19,7 @@ def _cell(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return _NUMBER % (value + 0.0) if np.isfinite(value) else ""
-    text = value.isoformat() if isinstance(value, pd.Timestamp) else str(value)
+    text = str(value)
     # A spreadsheet would run such a cell as a formula; the apostrophe keeps it text.
     return f"'{text}" if text.startswith(_FORMULA_START) and not _SIGNED_QUANTITY.fullmatch(text) else text
 
@@ -34,19 +34,26 @@ def _iso_stamps(stamps: pd.DatetimeIndex) -> list[str]:
     return texts
 
 
-def _numbers_in_time(stamps: pd.DatetimeIndex, table: pd.DataFrame) -> str:
-    """Several times quicker than `DataFrame.to_csv`."""
-    line = "%s" + f",{_NUMBER}" * len(table.columns) + "\n"
-    rows = zip(_iso_stamps(stamps), (table.to_numpy(float) + 0.0).tolist(), strict=True)
-    return "".join([line % (stamp, *row) for stamp, row in rows]).replace(",nan", ",")
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _texts(column: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
+    """Each distinct number is formatted once, which is several times quicker than `DataFrame.to_csv`."""
+    if isinstance(column, pd.DatetimeIndex):
+        return _iso_stamps(column)
+    if column.dtype == float:
+        numbers, which = np.unique(column.to_numpy() + 0.0, return_inverse=True)
+        texts = np.array([_NUMBER % number for number in numbers.tolist()], dtype=object)
+        texts[~np.isfinite(numbers)] = ""
+    else:
+        which, values = pd.factorize(column, use_na_sentinel=False)
+        texts = np.array([_quoted(_cell(value)) for value in values], dtype=object)
+    return list(texts[which].tolist())
 
 
 def csv_text(table: pd.DataFrame) -> str:
     """The table with its index as the first column. What is not defined is left empty."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, [table.index.name, *table.columns]))
-    if isinstance(table.index, pd.DatetimeIndex) and all(dtype.kind in "biuf" for dtype in table.dtypes):
-        return text.getvalue() + _numbers_in_time(table.index, table)
-    writer.writerows(map(_cell, row) for row in table.itertuples(name=None))
-    return text.getvalue()
+    header = [_quoted(_cell(name)) for name in (table.index.name, *table.columns)]
+    columns = [_texts(table.index), *(_texts(column) for _, column in table.items())]
+    return "\n".join(map(",".join, [header, *zip(*columns, strict=True)])) + "\n"

@@ -12,6 +12,7 @@ from dispatch.result import Operation
 from economics.result import Economics
 from reports.results import FORMAT, Results
 from sizing.results import Figures, Point, RiskResult, Scenario, SensitivityResult, SizingResult
+from sizing.validation.results import CaseOutcome, ValidationResult
 
 Json = dict[str, Any]
 
@@ -90,6 +91,20 @@ def _risk(risk: RiskResult) -> Json:
     return _fields(risk, "npv_draws")
 
 
+def _case(case: CaseOutcome) -> Json:
+    controllers = {name: _fields(outcome, "traces") for name, outcome in case.controllers.items()}
+    return {**_fields(case, "controllers"), **controllers}
+
+
+def _validation(found: ValidationResult) -> Json:
+    """`validation` is the list of designs, so the rest stands beside it."""
+    designs = [
+        {**_fields(design), "cases": {name: _case(case) for name, case in design.cases.items()}}
+        for design in found.designs
+    ]
+    return {"validation": designs, "validation_details": _fields(found, "designs")}
+
+
 def figures_of(results: Results) -> Json:
     """The study's facts, and one section for each stage that ran."""
     axis = results.axis
@@ -115,5 +130,7 @@ def figures_of(results: Results) -> Json:
         figures |= _sensitivity(results.sensitivity)
     if results.risk:
         figures["risk"] = _risk(results.risk)
+    if results.validation:
+        figures |= _validation(results.validation)
     figures["series"] = {name: series.to_json() for name, series in results.study.series.items()}
     return dict(plain(figures))

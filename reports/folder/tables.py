@@ -1,16 +1,30 @@
 """The tables of a results folder, one a CSV file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
 
 from dispatch.result import Dispatch
 from reports.folder.figures import figures_or_blanks
 from reports.results import Results
+from sizing.validation.results import CaseOutcome, Outcome
 
 _OF_OPERATION = ("objective", "cash_cost", "gap")
 _OF_SITE = ("unserved_kwh", "unserved_kg", "hydrogen_made_kg", "self_sufficiency", "co2_kg")
 _OF_ECONOMICS = ("capex", "npv", "irr", "payback_years", "annual_cost", "lcoe_per_kwh", "lcoh_per_kg")
+_OF_CONTROLLER = (
+    "cost",
+    "imbalance_kwh",
+    "imbalance_cost",
+    "unserved_kwh",
+    "unserved_kg",
+    "starts",
+    "violations",
+    "fallbacks",
+    "yearly_loss",
+    "npv",
+    "irr",
+)
 
 
 def _picked(source: object, names: Sequence[str]) -> dict[str, object]:
@@ -118,6 +132,31 @@ def _risk(results: Results) -> pd.DataFrame | None:
     return pd.DataFrame({"npv": results.risk.npv_draws}, index=draws, dtype=float)
 
 
+def _controller_runs(results: Results) -> Iterator[tuple[dict[str, str], CaseOutcome, Outcome]]:
+    for design in results.validation.designs if results.validation else ():
+        for name, case in design.cases.items():
+            for controller, outcome in case.controllers.items():
+                yield {"design": design.label, "case": name, "controller": controller}, case, outcome
+
+
+def _validation(results: Results) -> pd.DataFrame | None:
+    rows = [
+        {**names, "perfect_cost": case.perfect_cost, **_picked(outcome, _OF_CONTROLLER)}
+        for names, case, outcome in _controller_runs(results)
+    ]
+    return pd.DataFrame(rows).set_index("design") if rows else None
+
+
+def _traces(results: Results) -> pd.DataFrame | None:
+    parts = [
+        pd.DataFrame({**names, "layer": layer, **dict(table.round(9).items())}, index=table.index)
+        for names, _, outcome in _controller_runs(results)
+        for trace in outcome.traces
+        for layer, table in (("plan", trace.plan), ("set_points", trace.set_points), ("actual", trace.actual))
+    ]
+    return pd.concat(parts).rename_axis("time") if parts else None
+
+
 _TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
     "dispatch": _dispatch,
     "cashflow": _cashflow,
@@ -126,6 +165,8 @@ _TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
     "scenario_dispatch": _scenario_dispatch,
     "sensitivity": _sensitivity,
     "risk": _risk,
+    "validation": _validation,
+    "traces": _traces,
     "series": _series,
 }
 TABLE_NAMES = tuple(_TABLES)

@@ -1,0 +1,61 @@
+import inspect
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import hysize
+from hysize.cli import app
+
+
+def test_a_study_may_be_a_mapping_and_nothing_is_written(here, shop):
+    result = hysize.evaluate(shop, changes={"finance.years": np.int64(5), "series.use.file": Path("use.csv")})
+    assert result["economics"]["npv"] == approx(5 * 4380 - 10_000)
+    assert list(result.tables["dispatch"]["grid.import_kw"]) == approx([3] * 4)
+    assert "sizing" not in result
+    assert result.folder is None
+    assert {path.name for path in here.iterdir()} == {"study.yaml", "use.csv"}
+
+
+def test_results_come_back_from_their_folder_unchanged(here):
+    made = hysize.run("study.yaml")
+    made.save("out", reports=False)
+    loaded = hysize.load("out")
+    assert loaded.figures == made.figures == json.loads((here / "out/result.json").read_text())
+    assert loaded.tables.keys() == made.tables.keys()
+    for name, table in made.tables.items():
+        pd.testing.assert_frame_equal(loaded.tables[name], table, check_freq=False)
+
+
+def test_failures_are_exceptions(here):
+    with pytest.raises(hysize.InputError) as raised:
+        hysize.check("study.yaml", changes={"pv.size": "1 MWh", "finance.years": 0})
+    assert {fault.path for fault in raised.value.faults} == {"pv.size", "finance.years"}
+    with pytest.raises(hysize.CannotOperateError):
+        hysize.dispatch("study.yaml", changes={"grid.import_limit": "1 kW"})
+    with pytest.raises(TypeError, match='"changes"'):
+        hysize.check("study.yaml", change={})
+
+
+def test_every_command_is_a_function_and_every_name_is_documented():
+    commands = {command.name or command.callback.__name__ for command in app.registered_commands}
+    assert commands <= set(hysize.__all__)
+    assert all(inspect.getdoc(getattr(hysize, name)) for name in hysize.__all__)
+
+
+def test_a_script_keeps_its_own_modules_of_the_same_names(here):
+    (here / "inputs.py").write_text("STUDY = 'study.yaml'")
+    script = """
+import inputs, hysize
+try:
+    hysize.check(inputs.STUDY, changes={"pv.size": 1})
+except hysize.InputError:
+    import inputs
+    print(hysize.check(inputs.STUDY)["design"]["pv"]["size_kw"])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "10.0\n"
