@@ -65,7 +65,7 @@ class Dispatcher:
         key = fingerprint(site)
         if (found := self._totals.pop(key, None)) is None:
             try:
-                operation = (self._tables.get(key) or self._solved(site)).operation
+                operation = self.dispatch(site).operation
                 found = Operated(operation, restocking_cost(site, operation))
             except CannotOperateError as error:
                 found = str(error)
