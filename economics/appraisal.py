@@ -8,7 +8,7 @@ from economics.baseline import assets_of
 from economics.debt import Financing, cash_available, cover, finance_with, held_loan, size_loan
 from economics.ledger import Row, Totals, finance_of, ledger
 from economics.lives import life_of
-from economics.result import CashLine, Detail, Economics, Loan, Operations
+from economics.result import CashLine, Detail, Economics, LevelisedLine, Loan, Operations
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs import presets
@@ -53,7 +53,7 @@ def appraise(
         cash_flow=cash_flow,
         measured_against="nothing" if operations.baseline is None else "baseline",
         irr_roots=roots,
-        warnings=(*operations.warnings, *_root_warnings(roots)),
+        warnings=(*operations.warnings, *_root_warnings(roots), *_lcoh_warnings(lcoh)),
     )
 
     financing, dscr = Financing.without_loan(tax), None
@@ -105,6 +105,11 @@ def _root_warnings(roots: tuple[float, ...]) -> Iterator[str]:
     if len(roots) > 1:
         rates = ", ".join(f"{root * 100:.2f} %" for root in roots)
         yield f"The cash flow has {len(roots)} IRRs ({rates}). The highest is given; rely on the NPV."
+
+
+def _lcoh_warnings(lines: list[LevelisedLine] | None) -> Iterator[str]:
+    if lines and levelised.total(lines) < 0:
+        yield "The LCOH is negative: the rest of the plant pays for the investment even if hydrogen is free."
 
 
 def _loan_warnings(debt: Debt, loan: Loan, least: float | None) -> Iterator[str]:

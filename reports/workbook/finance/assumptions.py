@@ -1,0 +1,93 @@
+"""The one sheet whose cells a reader may change. It remembers what each was in the run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reports.workbook.finance.pages import FIGURE, Cell, Look, Page, Stack
+from reports.workbook.finance.terms import ABS, SUM, Constant, Term, flag
+from reports.workbook.sheet import FIRST_ROW, Sheet
+from reports.workbook.styles import ALERT_CELL, FIXED_CELL, INPUT_CELL, NOTE, PLAIN, TOTAL, figure
+
+_AS_RUN, _EDITED, _STALE, _KEY, _SOURCE = range(FIGURE + 1, FIGURE + 6)
+
+
+@dataclass(eq=False)
+class _Beside(Term):
+    """Another column of an input's row."""
+
+    cell: Cell
+    column: int
+    formula: Term
+
+    def text(self, sheet: str, year: int) -> str:
+        return self.cell.on(sheet) + self.cell.page.sheet.ref(self.cell.row, self.column).rpartition("!")[2]
+
+    def value(self, year: int) -> object:
+        return self.formula.value(year)
+
+
+@dataclass(eq=False)
+class _Column(Stack):
+    column: int
+
+    def text(self, sheet: str, year: int) -> str:
+        first, last = self.rows[0], self.rows[-1]
+        return first.page.sheet.ref(first.row, self.column, (last.row, self.column)).rpartition("!")[2]
+
+    def value(self, year: int) -> float:
+        """Nothing is edited as the workbook is written."""
+        return 0.0
+
+
+class Assumptions(Page):
+    def __init__(self, sheet: Sheet, presets: Mapping[str, str]) -> None:
+        super().__init__(sheet, 0)
+        self._presets = presets
+        self._inputs: list[tuple[Cell, str, bool]] = []
+
+    def input(
+        self,
+        label: str,
+        look: Look,
+        value: float,
+        path: str = "",
+        *,
+        steers: bool = False,
+        fixed: bool = False,
+    ) -> Cell:
+        """`steers`: the dispatch depends on it. `fixed`: it is part of the design, and steers too."""
+        cell = self.cell(label, look, Constant(float(value)), FIXED_CELL if fixed else INPUT_CELL)
+        self._inputs.append((cell, path, steers or fixed))
+        return cell
+
+    def as_run(self, cell: Cell) -> Term:
+        return _Beside(cell, _AS_RUN, cell.formula)
+
+    def close(self) -> tuple[Cell, Cell]:
+        """Whether any input was edited, and whether any of those steers the dispatch."""
+        tr, cells, look = self.sheet.book.tr, [cell for cell, _, _ in self._inputs], Look("", "0")
+        self.section(tr("State of the model"))
+        edited = self.cell(tr("An input was edited"), look, flag(SUM(_Column(cells, _EDITED)) > 0), TOTAL)
+        stale = self.cell(tr("A new run is needed"), look, flag(SUM(_Column(cells, _STALE)) > 0), TOTAL)
+        for cell in (edited, stale):
+            self.write_formula(cell.row, FIGURE, cell.formula, TOTAL.showing("0"))
+        self._write_inputs()
+        return edited, stale
+
+    def _write_inputs(self) -> None:
+        sheet, tr = self.sheet, self.sheet.book.tr
+        self.write_labels(_SOURCE + 1)
+        figures = [tr("Value"), tr("In the run"), tr("Edited"), tr("Needs a new run")]
+        sheet.header(FIRST_ROW, [tr("Input"), tr("Unit"), *figures], left=2)
+        sheet.header(FIRST_ROW, [tr("Key in the study"), tr("Preset")], first=_KEY, left=2)
+        marker = PLAIN.showing(figure()).but(colour=ALERT_CELL.colour, align="center")
+        for cell, path, steers in self._inputs:
+            sheet.put(cell.row, FIGURE, cell.value(0), cell.style.showing(cell.look.number))
+            sheet.put(cell.row, _AS_RUN, cell.value(0), NOTE.showing(cell.look.number))
+            is_edited = flag(ABS(cell - self.as_run(cell)) > 0)
+            self.write_formula(cell.row, _EDITED, is_edited, marker)
+            if steers:
+                self.write_formula(cell.row, _STALE, _Beside(cell, _EDITED, is_edited), marker)
+            sheet.put(cell.row, _KEY, path, NOTE)
+            sheet.put(cell.row, _SOURCE, self._presets.get(path), NOTE)
+        sheet.freeze(FIRST_ROW + 1, 1)

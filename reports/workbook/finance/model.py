@@ -1,0 +1,135 @@
+"""What every block of the model works with: the sheets, the formats and the timeline."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from economics.ledger import finance_of, group_of
+from economics.lives import ROUNDING
+from economics.result import CashCategory, Detail, Economics
+from inputs.study import Study
+from reports.workbook.finance.assumptions import Assumptions
+from reports.workbook.finance.pages import Cell, Line, Look, Page, Stack, added
+from reports.workbook.finance.terms import INDEX, MAX, SUM, SUMPRODUCT, Constant, If, Term, flag
+from reports.workbook.sheet import Book
+from reports.workbook.styles import FINE_PERCENT, RATIO, WHOLE, figure, figure_for
+
+SHARE, COUNT, FACTOR, COVER = Look("", FINE_PERCENT), Look("", WHOLE), Look("", figure(3)), Look("", RATIO)
+FLAG, SWITCH = Look("", figure()), Look("1 / 0", WHOLE)
+
+
+class Entry(NamedTuple):
+    """A row of the cash-flow table. Money in is positive."""
+
+    component: str
+    category: CashCategory
+    line: Line
+    baseline: bool = False
+
+
+def group(entries: list[Entry], name: str) -> Term:
+    """The sum of the rows that add to one field of `economics.ledger.Totals`."""
+    return added([entry.line for entry in entries if group_of(entry.category) == name])
+
+
+def amount(unit: str, value: float) -> Look:
+    return Look(unit, figure_for(value))
+
+
+class Model:
+    """The sheets are added here in the order in which they are read."""
+
+    def __init__(self, book: Book, study: Study, economics: Economics, detail: Detail) -> None:
+        self.book, self.study, self.economics, self.detail = book, study, economics, detail
+        self.finance, self.tr, self.currency = finance_of(study), book.tr, book.currency
+        tr, self.pages = self.tr, list[Page]()
+        in_thousands = max(map(abs, (economics.capex, *economics.cash_flow))) >= 2e6
+        self.money = Look("k" * in_thousands + self.currency, figure(0, int(in_thousands)), adds_up=True)
+        self.balance = Look(self.money.unit, self.money.number)
+        self.years = Look(tr("years"), "0.0")
+
+        hint = tr("Blue cells may be changed. Grey cells belong to the design, which only a new run changes.")
+        self.inputs = Assumptions(book.sheet(tr("Assumptions"), hint), detail.presets)
+        self.returns = self._page(tr("Returns"))
+        self.cash = self._page(tr("Cash flow"))
+        self.opex = self._page(tr("OPEX"), tr("Revenue and operating costs. Money in is positive."))
+        self.capital = self._page(
+            tr("Capital"), tr("Investment, replacements and salvage. Money in is positive.")
+        )
+        self.tax = self._page(tr("Tax"))
+        self.debt = self._page(tr("Debt")) if self.finance.debt else None
+        self.statements = self._page(tr("Statements"))
+        has_cost = economics.lcoe_per_kwh is not None or economics.lcoh_per_kg is not None
+        self.levelised = self._page(tr("Levelised costs")) if has_cost else None
+        self.volumes = self._page(
+            tr("Volumes"), tr("Fixed: these come from the optimiser, and only a new run changes them.")
+        )
+        self.timing = self._page(tr("Timing"))
+        self.checks: dict[str, Term] = {}
+        """By description, a condition that must hold."""
+        self.time = _timeline(self)
+
+    def _page(self, name: str, subtitle: str = "") -> Page:
+        self.pages.append(Page(self.book.sheet(name, subtitle), len(self.economics.cash_flow)))
+        return self.pages[-1]
+
+    def present(self, line: Line) -> Term:
+        return SUMPRODUCT(line.whole, self.time.discount.whole)
+
+
+@dataclass(frozen=True)
+class Time:
+    discount_rate: Cell
+    inflation_rate: Cell
+    year: Line
+    age: Line
+    """The year of operation: 1 in the first, and zero or less during construction."""
+    calendar: Line
+    operating: Line
+    last: Line
+    rounding: Line
+    spending: Line
+    inflation: Line
+    discount: Line
+
+
+def _timeline(model: Model) -> Time:
+    tr, finance, inputs, page = model.tr, model.finance, model.inputs, model.timing
+    inputs.section(tr("General"))
+    rate = inputs.input(tr("Discount rate"), SHARE, finance.discount_rate, "finance.discount_rate")
+    moves_prices = bool(finance.escalation or finance.price_factors)
+    moves_prices |= any(not premium.indexed for premium in finance.premiums.values())
+    inflation = inputs.input(
+        tr("Inflation"), SHARE, finance.inflation, "finance.inflation", steers=moves_prices
+    )
+    first_year = finance.start_year or model.study.site.axis.start.year
+    has_rule = model.study.spec.renewable_hydrogen is not None
+    start = inputs.input(
+        tr("First year of operation"), COUNT, first_year, "finance.start_year", steers=has_rule
+    )
+    shares = [
+        inputs.input(
+            tr("Investment spent in year {year}", year=year), SHARE, share, f"finance.construction.{year}"
+        )
+        for year, share in enumerate(finance.construction)
+    ]
+    model.checks[tr("The spending profile adds up to 100 %")] = (
+        MAX(added(shares) - 1, 1 - added(shares)) <= 0.001
+    )
+
+    page.section(tr("Timeline"))
+    year = page.fixed(tr("Year"), COUNT, range(page.years))
+    building = page.cell(tr("Years of construction"), COUNT, Constant(len(shares)))
+    tolerance = page.cell(tr("Rounding of a life's end"), Look("", "0E+00"), Constant(ROUNDING))
+    age = page.line(tr("Year of operation"), COUNT, year - building + 1)
+    calendar = page.line(tr("Calendar year"), COUNT, start + age - 1)
+    operating = page.line(tr("In operation"), FLAG, flag(age > 0))
+    last = page.line(tr("Last year"), FLAG, flag(year.equals(MAX(year.whole))))
+    rounding = page.line(
+        tr("No replacement at the very end"), Look("", "0E+00"), If(last > 0, -tolerance, tolerance)
+    )
+    page.section(tr("Indices"))
+    share = INDEX(Stack(shares), year + 1) / SUM(Stack(shares)) if len(shares) > 1 else Constant(1)
+    spending = page.line(tr("Share of the investment spent"), FACTOR, If(operating > 0, 0, share))
+    level = page.line(tr("Price level"), FACTOR, operating * (1 + inflation) ** (age - 1))
+    discount = page.line(tr("Discount factor"), FACTOR, 1 / (1 + rate) ** year)
+    return Time(rate, inflation, year, age, calendar, operating, last, rounding, spending, level, discount)

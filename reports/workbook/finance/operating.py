@@ -1,0 +1,182 @@
+"""The optimiser's yearly volumes, and the revenue and operating costs that follow from them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from economics.result import CashCategory, OperatingLine, SiteYears
+from inputs.prices import PAID_BY_TYPE
+from reports.content.names import line_name
+from reports.workbook.finance.capital import Upkeep
+from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, Model, amount
+from reports.workbook.finance.pages import Line, Look, Stack, added
+from reports.workbook.finance.terms import INDEX, ZERO, Constant, If, Term
+from reports.workbook.styles import figure_for
+
+_REVENUE = ("power_sale", "charging_sale", "hydrogen_sale", "hydrogen_premium", "premium")
+_KWH_A_MWH = 1000.0
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """The rows of a `SiteYears`."""
+
+    lines: list[tuple[OperatingLine, str, Line]]
+    electricity_kwh: Line
+    hydrogen_kg: Line | None
+    fuel_share: Term
+    use: Mapping[str, Line]
+    premiums: Mapping[str, Line]
+    baseline: bool
+
+
+def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volumes:
+    tr, page = model.tr, model.volumes
+
+    def quantity(label: str, unit: str, values: tuple[float, ...]) -> Line:
+        return page.fixed(label, Look(unit, figure_for(max(map(abs, values))), adds_up=True), values)
+
+    page.section(tr("The site without the investment") if baseline else tr("The site with the investment"))
+    dispatched = [float(year in years.dispatched) for year in range(1, model.finance.years + 1)]
+    page.fixed(tr("Dispatched (1), or taken from the years that were (0)"), COUNT, dispatched)
+    electricity = quantity(tr("Electricity delivered"), "kWh", years.electricity_kwh)
+    has_hydrogen = any(years.hydrogen_kg)
+    hydrogen = (
+        quantity(tr("Hydrogen delivered, less hydrogen bought"), "kg", years.hydrogen_kg)
+        if has_hydrogen
+        else None
+    )
+    fuel_share: Term = Constant(0)
+    if years.fuel_share and not baseline:
+        fuel_share = page.cell(tr("Hydrogen turned into electricity"), SHARE, Constant(years.fuel_share))
+    use, premiums = {}, {}
+    for name, values in years.use.items():
+        is_hours = getattr(model.study.spec.components[name], "cycle_life", None) is None
+        use[name] = quantity(tr("{name}: use", name=name), "h" if is_hours else tr("cycles"), values)
+    for name, values in years.premium_volumes.items():
+        is_mass = PAID_BY_TYPE[model.study.spec.components[name].type].volume.endswith("_kg")
+        premiums[name] = quantity(
+            tr("{name}: earns the premium", name=name), "kg" if is_mass else "kWh", values
+        )
+    page.section(tr("Cash at the study's own prices"))
+    labelled = [(line, line_name(tr, line.component, line.name)) for line in years.lines]
+    lines = [(line, label, page.fixed(label, model.money, line.cash)) for line, label in labelled]
+    return Volumes(lines, electricity, hydrogen, fuel_share, use, premiums, baseline)
+
+
+def _price_level(model: Model, line: OperatingLine, label: str) -> Term:
+    """A price over the run's: typed as a price where the study's is one number, and else as a share."""
+    path, signal = line.price_path, model.study.site.signals.get(line.price_path)
+    if signal is None or not signal[0] or np.ptp(signal):
+        return model.inputs.input(label, Look(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True)
+    is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+    price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
+    look = Look(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
+    cell = model.inputs.input(label, look, price, path, steers=True)
+    return cell / model.inputs.as_run(cell)
+
+
+def _price_index(model: Model, line: OperatingLine, label: str) -> Line:
+    tr, finance, time, path = model.tr, model.finance, model.time, line.price_path
+    level: Term = _price_level(model, line, label)
+    trend: Term = time.inflation
+    if path in finance.escalation:
+        title, key = tr("{name}, change a year", name=label), f"finance.escalation.{path}"
+        rate = model.inputs.input(title, SHARE, finance.escalation[path], key, steers=True)
+        trend = time.operating * (1 + rate) ** (time.age - 1)
+    elif path in finance.price_factors:
+        factors = [
+            model.inputs.input(
+                tr("{name}, factor in year {year}", name=label, year=year + 1),
+                FACTOR,
+                factor,
+                f"finance.price_factors.{path}.{year}",
+                steers=True,
+            )
+            for year, factor in enumerate(finance.price_factors[path][: finance.years])
+        ]
+        trend = If(time.operating > 0, INDEX(Stack(factors), time.age), 0)
+    return model.timing.line(label, FACTOR, level * trend)
+
+
+def _premium_price(model: Model, name: str, unit: str) -> Line:
+    tr, time, premium, key = model.tr, model.time, model.finance.premiums[name], f"finance.premiums.{name}"
+    value = premium.per(PAID_BY_TYPE[model.study.spec.components[name].type].volume)
+    label, look = line_name(tr, name, "premium"), amount(f"{model.currency}/{unit}", value)
+    price = model.inputs.input(label, look, value, f"{key}.price", steers=True)
+    years = model.inputs.input(
+        tr("{name}, paid for", name=label), model.years, premium.years, f"{key}.years", steers=True
+    )
+    trend = time.inflation if premium.indexed else time.operating
+    return model.timing.line(label, look, If(time.age <= years, price * trend, 0))
+
+
+class _Planned(NamedTuple):
+    """A row of the OPEX sheet before it has its place. Money in is positive, as the site sees it."""
+
+    component: str
+    category: CashCategory
+    label: str
+    cash: Term
+    baseline: bool
+
+    @property
+    def block(self) -> str:
+        if self.category == "unserved":
+            return "unserved"
+        return "baseline" if self.baseline else "revenue" if self.category in _REVENUE else "costs"
+
+
+def _planned(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
+    model.inputs.section(model.tr("Prices"))
+    model.timing.section(model.tr("Prices over those of the run, and premiums"))
+    prices, premiums = {"": model.time.inflation}, dict[str, Line]()
+    for site in sites:
+        for line, label, cash in site.lines:
+            if line.price_path not in prices:
+                prices[line.price_path] = _price_index(model, line, label)
+            yield _Planned(
+                line.component, line.category, label, cash * prices[line.price_path], site.baseline
+            )
+        for name, volume in site.premiums.items():
+            if name not in premiums:
+                premiums[name] = _premium_price(model, name, volume.look.unit)
+            yield _Planned(name, "premium", premiums[name].label, volume * premiums[name], site.baseline)
+    for cost in upkeep:
+        yield _Planned(
+            cost.component, cost.category, cost.label, -cost.yearly * model.time.inflation, cost.baseline
+        )
+
+
+@dataclass(frozen=True)
+class Operating:
+    entries: list[Entry]
+    revenue: Term
+    costs: Term
+    avoided: Term
+    """What the baseline would pay, less what it would earn."""
+    ebitda: Line
+    unserved: Term
+
+
+def operating(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Operating:
+    tr, page, planned, entries = model.tr, model.opex, list(_planned(model, sites, upkeep)), list[Entry]()
+
+    def block(name: str, title: str) -> Term:
+        page.section(title)
+        lines = []
+        for row in planned:
+            if row.block == name:
+                label = tr("Baseline: {line}", line=row.label) if row.baseline else row.label
+                lines.append(page.line(label, model.money, -row.cash if row.baseline else row.cash))
+                entries.append(Entry(row.component, row.category, lines[-1], row.baseline))
+        return page.total(title, model.money, added(lines)) if lines else ZERO
+
+    revenue, costs = block("revenue", tr("Revenue")), block("costs", tr("Operating costs"))
+    avoided = block("baseline", tr("Avoided against the baseline"))
+    page.section(tr("EBITDA"))
+    ebitda = page.total(tr("EBITDA"), model.money, revenue + costs + avoided)
+    unserved = block("unserved", tr("Unserved demand, in the NPV only"))
+    return Operating(entries, revenue, costs, avoided, ebitda, unserved)

@@ -1,0 +1,251 @@
+"""Sheets that share one timeline: a label, a unit, a single figure or total, then a column a year."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+
+from reports.workbook.finance.terms import SUM, ZERO, Constant, Term
+from reports.workbook.links import Link, RowLink
+from reports.workbook.sheet import FIRST_ROW, Sheet, Value
+from reports.workbook.styles import FIXED_CELL, HEADER, NOTE, PLAIN, TOTAL, Style
+
+FIGURE = 2
+YEAR_0 = 4
+"""Columns. The one before year 0 and the one after the last year stay empty, and so read as zero."""
+
+
+@dataclass(frozen=True)
+class Look:
+    unit: str
+    number: str
+    adds_up: bool = False
+    """Whether a row's total over the years means something."""
+
+
+def stored(value: Any) -> Value:
+    return value if isinstance(value, str) else float(value) + 0.0
+
+
+@dataclass(eq=False)
+class Placed(Term):
+    page: "Page"
+    row: int
+    label: str
+    look: Look
+    style: Style
+    formula: Term = ZERO
+    known: dict[int, Any] = field(default_factory=dict)
+
+    def on(self, sheet: str) -> str:
+        name = self.page.sheet.name
+        return "" if sheet == name else f"{quote_sheetname(name)}!"
+
+    def value(self, year: int) -> Any:
+        if year not in self.known:
+            self.known[year] = self.formula.value(year)
+        return self.known[year]
+
+
+class Cell(Placed):
+    """A single figure."""
+
+    def text(self, sheet: str, year: int) -> str:
+        return f"{self.on(sheet)}${xl_col_to_name(FIGURE)}${self.row + 1}"
+
+    def value(self, year: int) -> Any:
+        return super().value(0)
+
+    @property
+    def link(self) -> Link:
+        return Link(self.page.sheet.ref(self.row, FIGURE), stored(self.value(0)))
+
+
+class Line(Placed):
+    """A row with the same formula in every year. In a formula it stands for its cell of that year."""
+
+    def text(self, sheet: str, year: int) -> str:
+        return f"{self.on(sheet)}{xl_col_to_name(YEAR_0 + year)}{self.row + 1}"
+
+    def value(self, year: int) -> Any:
+        return super().value(year) if 0 <= year < self.page.years else 0.0
+
+    @property
+    def before(self) -> Term:
+        return _Shifted(self, -1)
+
+    @property
+    def after(self) -> Term:
+        return _Shifted(self, 1)
+
+    @property
+    def whole(self) -> Term:
+        return _Whole(self)
+
+    @property
+    def link(self) -> RowLink:
+        ref = self.page.sheet.ref(self.row, YEAR_0, (self.row, YEAR_0 + self.page.years - 1))
+        return RowLink(ref, tuple(float(self.value(year)) for year in range(self.page.years)))
+
+
+@dataclass(eq=False)
+class _Shifted(Term):
+    line: Line
+    by: int
+
+    def text(self, sheet: str, year: int) -> str:
+        return self.line.text(sheet, year + self.by)
+
+    def value(self, year: int) -> Any:
+        return self.line.value(year + self.by)
+
+
+@dataclass(eq=False)
+class _Whole(Term):
+    line: Line
+
+    def text(self, sheet: str, year: int) -> str:
+        ends = (xl_col_to_name(YEAR_0 + column) for column in (0, self.line.page.years - 1))
+        return self.line.on(sheet) + ":".join(f"${column}${self.line.row + 1}" for column in ends)
+
+    def value(self, year: int) -> Any:
+        values = [self.line.value(each) for each in range(self.line.page.years)]
+        return np.array(values, dtype=object if any(isinstance(each, str) for each in values) else float)
+
+
+@dataclass(eq=False)
+class Stack(Term):
+    """Cells or lines that stand one under the other, as a range."""
+
+    rows: Sequence[Placed]
+
+    def text(self, sheet: str, year: int) -> str:
+        last = self.rows[-1]
+        return f"{self.rows[0].text(sheet, year)}:{last.text(last.page.sheet.name, year)}"
+
+    def value(self, year: int) -> Any:
+        return np.array([row.value(year) for row in self.rows], dtype=float)
+
+
+def added(rows: Sequence[Placed]) -> Term:
+    """Their sum, with each run of neighbours as one range."""
+    runs: list[list[Placed]] = []
+    for row in rows:
+        if runs and (last := runs[-1][-1]).page is row.page and last.row + 1 == row.row:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    terms = [run[0] if len(run) == 1 else SUM(Stack(run)) for run in runs]
+    return reduce(Term.__add__, terms) if terms else ZERO
+
+
+class Page:
+    """Rows are added from the top down, and written once every formula is known."""
+
+    def __init__(self, sheet: Sheet, years: int) -> None:
+        self.sheet, self.years = sheet, years
+        self.rows: list[Placed] = []
+        self._next_row = FIRST_ROW + 1
+        self._headings: dict[int, str] = {}
+        self._heading = ""
+
+    def section(self, title: str) -> None:
+        """A heading, which appears only if a row follows it."""
+        self._heading = title
+
+    def cell(self, label: str, look: Look, formula: Term, style: Style = PLAIN) -> Cell:
+        cell = Cell(self, self._take_row(), label, look, style, formula)
+        self.rows.append(cell)
+        return cell
+
+    def line(self, label: str, look: Look, formula: Term = ZERO, style: Style = PLAIN) -> Line:
+        """A row that refers to its own past gets its `formula` afterwards."""
+        line = Line(self, self._take_row(), label, look, style, formula)
+        self.rows.append(line)
+        return line
+
+    def total(self, label: str, look: Look, formula: Term) -> Line:
+        return self.line(label, look, formula, TOTAL)
+
+    def running(self, label: str, look: Look, change: Term, style: Style = PLAIN) -> Line:
+        """A balance: last year's, plus this year's change."""
+        line = self.line(label, Look(look.unit, look.number), style=style)
+        line.formula = line.before + change
+        return line
+
+    def fixed(self, label: str, look: Look, values: Sequence[float]) -> Line:
+        """Constants, for the last years of the timeline; zero before."""
+        line = self.line(label, look, style=FIXED_CELL)
+        line.known = dict(enumerate([*[0.0] * (self.years - len(values)), *values]))
+        return line
+
+    def _take_row(self) -> int:
+        if self._heading:
+            self._next_row += bool(self.rows)
+            self._headings[self._next_row], self._heading = self._heading, ""
+            self._next_row += 1
+        self._next_row += 1
+        return self._next_row - 1
+
+    def write_labels(self, columns: int) -> None:
+        for row, title in self._headings.items():
+            self.sheet.section(row, title, columns)
+        for placed in self.rows:
+            is_total = placed.style is TOTAL
+            self.sheet.put(placed.row, 0, placed.label, TOTAL if is_total else PLAIN)
+            self.sheet.put(placed.row, 1, placed.look.unit, NOTE.but(top=is_total))
+
+    def write_formula(self, row: int, column: int, formula: Term, style: Style, year: int = 0) -> None:
+        text = f"={formula.text(self.sheet.name, year)}"
+        self.sheet.formula(row, column, text, stored(formula.value(year)), style)
+
+    def write(self, year_numbers: Line) -> None:
+        sheet, tr = self.sheet, self.sheet.book.tr
+        if not any(isinstance(placed, Line) for placed in self.rows):
+            self._write_figures()
+            return
+        self.write_labels(YEAR_0 + self.years)
+        sheet.header(FIRST_ROW, [tr("Year"), tr("Unit"), tr("Value or total"), None], left=2)
+        for year in range(self.years):
+            self.write_formula(FIRST_ROW, YEAR_0 + year, year_numbers, HEADER.showing("0"), year)
+        for placed in self.rows:
+            if isinstance(placed, Line):
+                self._write_line(placed, placed.style.showing(placed.look.number))
+            else:
+                self._write_cell(placed)
+        width = max(sheet.width(YEAR_0 + year) for year in range(self.years))
+        for year in range(self.years):
+            sheet.set_width(YEAR_0 + year, width)
+        sheet.set_width(YEAR_0 - 1, 1)
+        sheet.freeze(FIRST_ROW + 1, YEAR_0)
+        sheet.pages_wide = -(-self.years // 16)
+
+    def _write_figures(self) -> None:
+        tr = self.sheet.book.tr
+        self.write_labels(FIGURE + 1)
+        self.sheet.header(FIRST_ROW, [None, tr("Unit"), tr("Value")], left=2)
+        for cell in self.rows:
+            self._write_cell(cell)
+        self.sheet.raw.set_portrait()
+        self.sheet.freeze(FIRST_ROW + 1)
+
+    def _write_cell(self, cell: Placed) -> None:
+        if isinstance(cell.formula, Constant) and cell.formula is not ZERO:
+            self.sheet.put(cell.row, FIGURE, cell.value(0), FIXED_CELL.showing(cell.look.number))
+        else:
+            self.write_formula(cell.row, FIGURE, cell.formula, cell.style.showing(cell.look.number))
+
+    def _write_line(self, line: Line, style: Style) -> None:
+        for year in range(self.years):
+            if line.style is FIXED_CELL:
+                self.sheet.put(line.row, YEAR_0 + year, line.value(year), style)
+            else:
+                self.write_formula(line.row, YEAR_0 + year, line.formula, style, year)
+        if line.style is TOTAL:
+            for column in range(FIGURE, YEAR_0):
+                self.sheet.put(line.row, column, None, style)
+        if line.look.adds_up:
+            self.write_formula(line.row, FIGURE, SUM(line.whole), style.but(fill=None, italic=False))

@@ -1,0 +1,110 @@
+"""Sources and uses, income, cash waterfall and balance sheet: the mirror of `economics.statements`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reports.workbook.finance.debt import Financing
+from reports.workbook.finance.model import FLAG, Entry, Model
+from reports.workbook.finance.pages import Line, Look, added
+from reports.workbook.finance.project import Project
+from reports.workbook.finance.terms import ABS, SUM, ZERO, If, Term, flag
+
+
+@dataclass(frozen=True)
+class Waterfall:
+    available: Line
+    """For debt service."""
+    to_equity: Line
+
+
+def _block(
+    model: Model, rows: Mapping[str, Term], total: str, carried: Term = ZERO, look: Look | None = None
+) -> Line:
+    """The rows that this study has, and their total."""
+    page, look = model.statements, look or model.money
+    lines = [page.line(label, look, row) for label, row in rows.items() if row is not ZERO]
+    return page.total(total, look, carried + added(lines))
+
+
+def _agree(model: Model, one: Line, other: Line) -> Term:
+    differs = model.statements.line(model.tr("The two totals differ"), FLAG, flag(ABS(one - other) > 1))
+    return SUM(differs.whole).equals(0)
+
+
+def _income(model: Model, project: Project, loan: Financing) -> Line:
+    tr = model.tr
+    model.statements.section(tr("Income statement"))
+    operating = {
+        tr("EBITDA"): project.ebitda,
+        tr("Salvage less decommissioning"): project.closing,
+        tr("Depreciation"): -project.depreciation,
+    }
+    profit = _block(model, operating, tr("Operating profit"))
+    charges = {
+        tr("Interest"): -loan.interest,
+        tr("Amortisation of the loan's costs"): -loan.amortisation,
+        tr("Tax"): -loan.tax,
+    }
+    return _block(model, charges, tr("Net income"), profit)
+
+
+def _waterfall(model: Model, project: Project, loan: Financing) -> Waterfall:
+    tr = model.tr
+    model.statements.section(tr("Cash waterfall"))
+    earned = {tr("EBITDA"): project.ebitda, tr("Replacements"): project.replacements, tr("Tax"): -loan.tax}
+    available = _block(model, earned, tr("Cash for debt service"))
+    rest = {
+        tr("Interest"): -loan.interest,
+        tr("Repayment"): -loan.repayment,
+        tr("Paid into the reserve"): -loan.into_reserve,
+        tr("Investment, less grants"): project.investment,
+        tr("Loan drawn, less its costs"): loan.drawn - loan.fee - loan.construction_interest,
+        tr("Salvage less decommissioning"): project.closing,
+    }
+    return Waterfall(available, _block(model, rest, tr("Cash to equity"), available))
+
+
+def _sources_and_uses(model: Model, capital: list[Entry], loan: Financing, to_equity: Line) -> None:
+    tr, building = model.tr, model.time.age <= 0
+
+    def of(category: str) -> Term:
+        return added([entry.line for entry in capital if entry.category == category])
+
+    model.statements.section(tr("Sources and uses"))
+    uses = {
+        tr("Capex of the components"): -of("capex"),
+        tr("Project costs"): -of("project_cost"),
+        tr("Loan fee"): loan.fee,
+        tr("Interest during construction"): loan.construction_interest,
+        tr("Debt service reserve"): ZERO if loan.reserve is ZERO else If(building, loan.into_reserve, 0),
+    }
+    used = _block(model, uses, tr("Total uses"))
+    sources = {tr("Grants"): of("grant"), tr("Loan"): loan.drawn, tr("Equity"): If(building, -to_equity, 0)}
+    model.checks[tr("Sources equal uses")] = _agree(model, used, _block(model, sources, tr("Total sources")))
+
+
+def _balance_sheet(model: Model, project: Project, loan: Financing, income: Line, to_equity: Line) -> None:
+    tr, page, look = model.tr, model.statements, model.balance
+    page.section(tr("Balance sheet"))
+    assets = [
+        page.running(tr("Plant"), look, -project.investment - project.replacements - project.depreciation)
+    ]
+    if loan.drawn is not ZERO:
+        costs = loan.fee + loan.construction_interest - loan.amortisation
+        assets += [
+            page.running(tr("Costs of the loan"), look, costs),
+            page.line(tr("Debt service reserve"), look, loan.reserve),
+        ]
+    total = page.total(tr("Total assets"), look, added(assets))
+    claims = [] if loan.drawn is ZERO else [page.line(tr("Debt"), look, loan.balance)]
+    claims.append(page.running(tr("Equity paid in, less paid out"), look, -to_equity))
+    claims.append(page.running(tr("Earnings to date"), look, income))
+    funded = page.total(tr("Total debt and equity"), look, added(claims))
+    model.checks[tr("The balance sheet balances in every year")] = _agree(model, total, funded)
+
+
+def statements(model: Model, capital: list[Entry], project: Project, loan: Financing) -> Waterfall:
+    income, waterfall = _income(model, project, loan), _waterfall(model, project, loan)
+    _sources_and_uses(model, capital, loan, waterfall.to_equity)
+    _balance_sheet(model, project, loan, income, waterfall.to_equity)
+    return waterfall

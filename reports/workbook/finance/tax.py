@@ -1,0 +1,117 @@
+"""Depreciation and tax: the mirror of `economics.tax`. A study without tax has a rate of zero to edit."""
+
+from inputs.schema.tax import Levy, Tax
+from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Model
+from reports.workbook.finance.pages import Line, Page, Stack
+from reports.workbook.finance.terms import MAX, MIN, SUM, SUMPRODUCT, ZERO, If, Term
+
+
+class TaxRules:
+    """The tax's inputs. Each method adds the rows of one calculation to a sheet."""
+
+    def __init__(self, model: Model) -> None:
+        tr, inputs = model.tr, model.inputs
+        self.model = model
+        self.tax = tax = model.finance.tax or Tax.model_construct(rate=0.0)
+        inputs.section(tr("Tax"))
+        model.tax.section(tr("Rates"))
+        self.base_rate, self.rate = self._rate(tax, tr("Tax rate"), "finance.tax")
+        self.regional: Term = ZERO
+        if tax.regional:
+            _, self.regional = self._rate(tax.regional, tr("Regional tax rate"), "finance.tax.regional")
+        length = tax.depreciation or model.finance.years
+        self.length = inputs.input(tr("Depreciation"), model.years, length, "finance.tax.depreciation")
+        first = inputs.input(
+            tr("Depreciation allowed in the first year"), SHARE, tax.first_year, "finance.tax.first_year"
+        )
+        self.clock = model.tax.line(tr("Years of depreciation to date"), FACTOR, model.time.age - 1 + first)
+        self.caps: tuple[Term, Term] | None = None
+        if tax.losses == "carried" and tax.loss_cap < 1:
+            self.caps = (
+                inputs.input(
+                    tr("Profit that losses may cancel"), SHARE, tax.loss_cap, "finance.tax.loss_cap"
+                ),
+                inputs.input(
+                    tr("First years whose losses have no cap"),
+                    COUNT,
+                    tax.uncapped_loss_years,
+                    "finance.tax.uncapped_loss_years",
+                ),
+            )
+        self.interest_cap: Term | None = None
+        if tax.interest_cap is not None and model.finance.debt:
+            label = tr("Deductible interest, share of EBITDA")
+            self.interest_cap = inputs.input(label, SHARE, tax.interest_cap, "finance.tax.interest_cap")
+
+    def _rate(self, levy: Levy, label: str, key: str) -> tuple[Term, Line]:
+        model, tr = self.model, self.model.tr
+        base = model.inputs.input(label, SHARE, levy.rate, f"{key}.rate")
+        rate: Term = base
+        if own := levy.rate_by_year:
+            years = [model.inputs.input(tr("A year with a rate of its own"), COUNT, year) for year in own]
+            rates = [
+                model.inputs.input(
+                    tr("Rate in {year}", year=year), SHARE, own[year], f"{key}.rate_by_year.{year}"
+                )
+                for year in own
+            ]
+            rate = base + SUMPRODUCT(Stack(years).equals(model.time.calendar) * (Stack(rates) - base))
+        return base, model.tax.line(label, SHARE, model.time.operating * rate)
+
+    def depreciation(self, page: Page, label: str, upfront: Term, later: Term = ZERO) -> Line:
+        """`upfront` is the sum spent before operation, and `later` what each year adds."""
+        model, tr, age, clock = self.model, self.model.tr, self.model.time.age, self.clock
+        bought = page.line(tr("Entered in the books"), model.money, If(age.equals(0), upfront, later))
+        earlier, is_old = bought.whole * (age.whole < age), clock - self.length
+        done = page.line(
+            tr("Written off in full"), model.balance, SUMPRODUCT(earlier * (age.whole <= is_old))
+        )
+        share = SUMPRODUCT(earlier * (age.whole > is_old) * (clock - age.whole)) / self.length
+        begun = page.line(tr("Written off in part"), model.balance, share)
+        so_far = If(model.time.last > 0, SUM(bought.whole), done + begun)
+        to_date = page.line(tr("Written off to date"), model.balance, so_far)
+        return page.total(label, model.money, to_date - to_date.before)
+
+    def deductible(self, page: Page, interest: Line, ebitda: Line) -> Line:
+        if self.interest_cap is None:
+            return interest
+        model, tr = self.model, self.model.tr
+        deducted = page.line(tr("Interest deducted"), model.money)
+        waiting = page.running(tr("Interest carried forward"), model.money, interest - deducted)
+        deducted.formula = MIN(waiting.before + interest, self.interest_cap * MAX(ebitda, 0))
+        return deducted
+
+    def _after_losses(self, page: Page, profit: Line) -> Line:
+        model, tr, money = self.model, self.model.tr, self.model.money
+        if self.caps is None:
+            losses = page.line(tr("Losses carried forward"), model.balance)
+            losses.formula = MAX(losses.before - profit, 0)
+            return page.line(tr("Taxable profit"), money, MAX(profit - losses.before, 0))
+        (cap, free_years), gain, loss = self.caps, MAX(profit, 0), MAX(-profit, 0)
+        used, freely_used = (
+            page.line(tr("Capped losses used"), money),
+            page.line(tr("Uncapped losses used"), money),
+        )
+        is_capped = model.time.age > free_years
+        capped = page.running(tr("Capped losses carried forward"), money, If(is_capped, loss, 0) - used)
+        free = page.running(
+            tr("Uncapped losses carried forward"), money, If(is_capped, 0, loss) - freely_used
+        )
+        used.formula, freely_used.formula = MIN(capped.before, cap * gain), MIN(free.before, gain - used)
+        return page.line(tr("Taxable profit"), money, gain - used - freely_used)
+
+    def due(self, page: Page, label: str, profit: Line, financing: Term = ZERO) -> Line:
+        model, tr, is_carried = self.model, self.model.tr, self.tax.losses == "carried"
+        net = (
+            profit
+            if financing is ZERO
+            else page.line(tr("Profit before tax"), model.money, profit - financing)
+        )
+        main = self.rate * (self._after_losses(page, net) if is_carried else net)
+        if self.regional is ZERO:
+            return page.total(label, model.money, main)
+        regional = self.regional * (MAX(profit, 0) if is_carried else profit)
+        levies = page.line(tr("Tax on profit"), model.money, main) + page.line(
+            tr("Regional tax"), model.money, regional
+        )
+        return page.total(label, model.money, levies)

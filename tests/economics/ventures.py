@@ -1,0 +1,163 @@
+"""Small studies for the finance model's tests."""
+
+import math
+import random
+
+from inputs.study import load_study
+from sizing.evaluation import Dispatcher, evaluate
+
+DISPATCHER = Dispatcher()
+SUN = [max(0.0, round(0.85 * math.sin(math.pi * (hour - 5.5) / 13), 3)) for hour in range(24)]
+MARKET = [
+    70,
+    64,
+    60,
+    58,
+    61,
+    72,
+    95,
+    120,
+    110,
+    80,
+    55,
+    35,
+    22,
+    18,
+    27,
+    48,
+    76,
+    115,
+    160,
+    175,
+    150,
+    118,
+    92,
+    78,
+]
+
+
+def study_of(components, changes=None, hours=24, sections=(), **finance):
+    tree = {
+        "format": 1,
+        "time": {"start": "2026-06-01", "span": f"{hours} h", "step": "1 h"},
+        "components": components,
+        "dispatch": {"gap": 1e-7},
+        "finance": {"years": 10, "discount_rate": "6 %", **finance},
+        **dict(sections),
+    }
+    return load_study(tree, changes)
+
+
+def economics_of(study):
+    return evaluate(study, DISPATCHER).economics
+
+
+def solar_farm(changes=None, **finance):
+    """1 MEUR of capex, 1,752 MWh sold at 100 EUR and 20,000 EUR of upkeep: 155,200 EUR a year."""
+    pv = {"type": "pv", "size": "1 MW", "profile": 0.2, "capex": "1000 EUR/kW", "fixed_om": "2 %"}
+    return study_of(
+        {"pv": pv, "grid": {"type": "grid", "export_price": "100 EUR/MWh"}}, changes, 1, **finance
+    )
+
+
+def hydrogen_works(changes=None, **finance):
+    """1 MEUR of capex; 175,200 kg a year, sold at 5 EUR and made of 8,760 MWh at 50 EUR: 438,000 EUR a year."""
+    components = {
+        "grid": {"type": "grid", "import_price": "50 EUR/MWh"},
+        "stack": {"type": "electrolyzer", "size": "1 MW", "consumption": "50 kWh/kg", "capex": "1000 EUR/kW"},
+        "buyer": {"type": "hydrogen_sale", "price": "5 EUR/kg"},
+    }
+    return study_of(components, changes, 1, **finance)
+
+
+def hybrid(changes=None, **finance):
+    """PV, a battery and an electrolyzer that serve a factory and trade, over a made-up day."""
+    components = {
+        "pv": {
+            "type": "pv",
+            "size": "6 MW",
+            "profile": {"values": SUN, "unit": "pu"},
+            "capex": "600 EUR/kW",
+            "fixed_om": "2 %",
+        },
+        "battery": {
+            "type": "battery",
+            "size": "4 MWh",
+            "power": "0.5 /h",
+            "charge_efficiency": "90 %",
+            "capex": "200 EUR/kWh",
+            "power_capex": "150 EUR/kW",
+        },
+        "stack": {"type": "electrolyzer", "size": "1 MW", "consumption": "55 kWh/kg", "capex": "1200 EUR/kW"},
+        "factory": {"type": "load", "demand": "1 MW", "unserved_cost": "0.4 EUR/kWh"},
+        "grid": {
+            "type": "grid",
+            "import_price": {"values": [price + 40 for price in MARKET], "unit": "EUR/MWh"},
+            "export_price": {"values": MARKET, "unit": "EUR/MWh"},
+            "import_limit": "900 kW",
+            "export_limit": "2 MW",
+        },
+        "buyer": {"type": "hydrogen_sale", "price": "6 EUR/kg"},
+    }
+    return study_of(components, changes, **{"years": 20, **finance})
+
+
+AGEING = {
+    "pv.degradation": "0.5 %/year",
+    "battery.degradation": "2 %/year",
+    "battery.life": "12 year",
+    "stack.running_life": "40000 h",
+    "stack.running_degradation": "0.00017 %/h",
+    "stack.replacement": "25 %",
+}
+
+
+def random_terms(seed, *, years_alike=False):
+    """Changes to `hybrid` that switch a random half of the finance model's features on."""
+    draw = random.Random(seed)
+    years = draw.randint(8, 16)
+    debt = {"share": draw.uniform(0.3, 0.9), "rate": draw.uniform(0, 0.08), "years": draw.randint(3, years)}
+    debt |= {"fee": draw.uniform(0, 0.03), "reserve": f"{draw.choice([0, 6, 12])} month"}
+    debt |= draw.choice([{}, {"dscr": 1.4}, {"dscr": 1.3, "repayment": "sculpted"}])
+    taxes = [
+        "italy_energy",
+        {"rate": "30 %", "depreciation": f"{draw.choice([3, 7.5, 25])} year"},
+        {"rate": "20 %", "losses": "immediate", "regional": {"rate": "4 %"}},
+        {"rate": "15 %", "rate_by_year": {2030: "35 %", 2031: 0}},
+    ]
+    options = {
+        "pv.life": f"{draw.choice([6, 7.5, 30])} year",
+        "pv.grant": "20 %",
+        "pv.cost_decline": "3 %/year",
+        "pv.fixed_capex": "150 kEUR",
+        "battery.fixed_om": draw.choice(["4 EUR/kWh/year", "9000 EUR/year", "1 %"]),
+        "battery.power_life": "5 year",
+        "battery.existing": True,
+        "stack.replacement": "30 %",
+        "finance.baseline": "none",
+        "finance.inflation": draw.uniform(-0.01, 0.05),
+        "finance.construction": [0.2, 0.5, 0.3],
+        "finance.project_costs": {"connection": "300 kEUR", "contingency": "5 %"},
+        "finance.grant": draw.choice(["10 %", "200 kEUR"]),
+        "finance.insurance": "0.4 %",
+        "finance.land": "12 kEUR/year",
+        "finance.decommissioning": "4 %",
+        "finance.equity_rate": "9 %",
+        draw.choice(["finance.salvage", "finance.replacements"]): False,
+    }
+    if not years_alike:
+        options |= {
+            "pv.degradation": "1 %/year",
+            "battery.cycle_life": 2500,
+            "stack.running_life": f"{draw.choice([4000, 25000])} h",
+            "finance.escalation": {"grid.export_price": "-2 %"},
+            "finance.price_factors": {"buyer.price": [round(1 - 0.02 * year, 2) for year in range(years)]},
+            "finance.premiums": {"buyer": {"price": "1 EUR/kg", "years": 5, "indexed": draw.random() < 0.5}},
+        }
+    chosen = {path: value for path, value in options.items() if draw.random() < 0.5}
+    chosen |= {"finance.years": years, "finance.start_year": 2026}
+    return (
+        chosen
+        | ({"finance.tax": taxes[seed % 5]} if seed % 5 < 4 else {})
+        | ({"finance.debt": debt} if seed % 3 else {})
+    )
