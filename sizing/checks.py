@@ -16,7 +16,7 @@ def check_scenarios(study: Study) -> None:
 
 
 def check_cases(study: Study) -> None:
-    """Raises InputError with every fault of `scenarios`, `sizing`, `sensitivity` and `risk`. Nothing is solved."""
+    """Raises InputError with every fault of `scenarios`, `sizing`, `sensitivity` and `risk`."""
     faults = Faults(study)
     with faults.at("scenarios"):
         check_scenarios(study)

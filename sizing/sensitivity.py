@@ -103,13 +103,13 @@ def _break_evens(base: BaseCase, plan: Plan, workers: Workers) -> tuple[BreakEve
 
 def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> Iterator[str]:
     if (moved := result.base.npv - headline.npv) and abs(moved) >= 0.5:
-        yield f"The sensitivity's base case was solved more tightly, which moves its NPV by {moved:+,.0f} {currency}."
+        yield f"A tighter solve moves the NPV of the sensitivity's base case by {moved:+,.0f} {currency}."
     for name, points in _named(result.one_way, result.two_way):
         if empty := [point for point in points if point.figures is None]:
             count, reason = len(empty), empty[0].reason
             yield f"The sensitivity to {name} has no figures at {count} of its points. {reason}"
         if _is_noisy(result.base, points):
-            yield f"The sensitivity to {name} is hardly larger than the solver's tolerance. Lower dispatch.gap."
+            yield f"The sensitivity to {name} is close to the solver's tolerance. Lower dispatch.gap."
     if result.resized and result.break_even:
         yield "The break-evens keep the sizes of the base case."
 

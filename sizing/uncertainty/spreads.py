@@ -1,4 +1,4 @@
-"""Statistics of the draws. Each standard error is that of independent draws, which a Latin hypercube beats."""
+"""Statistics of the draws. The standard errors are those of independent draws, so they are cautious."""
 
 import math
 
