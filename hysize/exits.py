@@ -6,6 +6,7 @@ import traceback
 from enum import IntEnum
 from pathlib import Path
 
+from hysize.shadowing import is_own_file
 from inputs.errors import FetchError, InputError
 
 INTERRUPTED = "Interrupted. Earlier results are intact; run again to resume."
@@ -20,7 +21,8 @@ class Status(IntEnum):
 
 
 def _unexpected(error: BaseException) -> str:
-    last = traceback.extract_tb(error.__traceback__)[-1]
+    frames = traceback.extract_tb(error.__traceback__)
+    last = [frame for frame in frames if is_own_file(Path(frame.filename))][-1]
     return (
         f"hysize met a fault of its own: {type(error).__name__}: {error} "
         f"({Path(last.filename).name}:{last.lineno}).\n"

@@ -13,8 +13,12 @@ _set_aside: dict[str, ModuleType] = {}
 """Our modules, while the user's have their names."""
 
 
+def is_own_file(file: Path) -> bool:
+    return any(file.resolve().is_relative_to(_HOME / package) for package in (*_PACKAGES, "hysize"))
+
+
 def _is_ours(spec: ModuleSpec | None) -> bool:
-    return bool(spec and spec.origin and Path(spec.origin).resolve().parent.parent == _HOME)
+    return bool(spec and spec.origin and is_own_file(Path(spec.origin)))
 
 
 def _hides_a_package(entry: str) -> bool:

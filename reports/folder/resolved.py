@@ -34,7 +34,7 @@ def resolved_text(study: Study, folder: Path) -> str:
     }
     tree = {**study.document.tree, "time": settled | (study.document.tree.get("time") or {})}
     yaml = YAML(typ="safe", pure=True)
-    yaml.width = 110
+    yaml.width = 4096  # A folded line would part a number from its unit.
     yaml.representer.sort_base_mapping_type_on_output = False
     text = io.StringIO()
     yaml.dump(_rebased(tree, way_to(study.document.folder, folder)), text)

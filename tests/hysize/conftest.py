@@ -14,7 +14,7 @@ def shop():
         "format": 1,
         "name": "Shop",
         "time": {"start": "2023-06-01", "span": "4 h", "step": "1 h", "zone": "Europe/Rome"},
-        "series": {"use": {"file": "use.csv", "unit": "kW"}},
+        "series": {"use": {"file": "use.csv", "column": "use", "unit": "kW"}},
         "components": {
             "pv": {"type": "pv", "size": "10 kW", "profile": 0.2, "capex": "1000 EUR/kW"},
             "shop": {"type": "load", "demand": "use"},
