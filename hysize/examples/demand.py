@@ -20,13 +20,13 @@ def _between(hour: Floats, first: float, last: float) -> Floats:
 def factory_kw(axis: TimeAxis, random: RandomState) -> Floats:
     """Furnaces that never stop, and two shifts on weekdays."""
     shifts = _between(clock_hour(axis), 6, 22) * _is_weekday(axis)
-    return (2200 + 1300 * shifts - 120 * winter(axis)) * (1 + 0.04 * drift(axis, random, 4))
+    return (900 + 700 * shifts - 60 * winter(axis)) * (1 + 0.04 * drift(axis, random, 4))
 
 
 def burners_kg_h(axis: TimeAxis, random: RandomState) -> Floats:
     """Hydrogen for the factory's burners, mostly in its shifts."""
     shifts = _between(clock_hour(axis), 6, 22) * _is_weekday(axis)
-    return (12 + 28 * shifts) * (1 + 0.05 * drift(axis, random, 6))
+    return (30 + 50 * shifts) * (1 + 0.05 * drift(axis, random, 6))
 
 
 def campus_kw(axis: TimeAxis, random: RandomState) -> Floats:
@@ -49,11 +49,11 @@ def home_kw(axis: TimeAxis, random: RandomState) -> Floats:
 
 
 def trams_kw(axis: TimeAxis, random: RandomState) -> Floats:
-    """A line that runs from 05:30 to 23:00, with rush hours on weekdays and a peak of 120 kW."""
+    """A line that runs from 05:30 to 23:00, with rush hours on weekdays."""
     hour = clock_hour(axis)
-    rush = (72 * bump(hour, 7.75, 0.55) + 38 * bump(hour, 18, 1)) * np.where(_is_weekday(axis), 1, 0.3)
+    rush = (56 * bump(hour, 8.25, 0.5) + 34 * bump(hour, 18, 1)) * np.where(_is_weekday(axis), 1, 0.3)
     running = 4 + 40 * _between(2 * hour, 11, 46) + rush
-    return np.minimum(running * (1 + 0.04 * drift(axis, random, 0.5)), 120.0)
+    return np.asarray(running * (1 + 0.04 * drift(axis, random, 0.5)))
 
 
 def charges(axis: TimeAxis, random: RandomState, a_day: int) -> pd.DataFrame:

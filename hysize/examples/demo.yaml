@@ -16,17 +16,17 @@ components:
   # The site as it is today. NPV and IRR measure the gain over these four parts alone.
   factory: {type: load, demand: power_use}
   burners: {type: hydrogen_load, demand: hydrogen_use}
-  trucks: {type: hydrogen_supply, price: 11 EUR/kg, emissions: 11 kg/kg}
+  trucks: {type: hydrogen_supply, price: 10 EUR/kg, emissions: 11 kg/kg}
   grid:
     type: grid
-    import_price: {series: market, plus: 70 EUR/MWh}        # network charges and levies
+    import_price: {series: market, plus: 60 EUR/MWh}        # network charges and levies
     export_price: market
     import_limit: 8 MW
     export_limit: 3 MW
     emissions: 250 g/kWh
 
   # What it could build. `evaluate` uses these sizes; `size` and `run` look for the best.
-  pv: {type: pv, size: 15 MW, profile: sun, capex: 595 EUR/kW, fixed_om: 2.2 %, life: 37.5 year}
+  pv: {type: pv, size: 30 MW, profile: sun, capex: 595 EUR/kW, fixed_om: 2.2 %, life: 37.5 year}
   battery:
     type: battery
     size: 20 MWh
@@ -41,7 +41,7 @@ components:
     power_om: 0.25 %
   electrolyzer:
     type: electrolyzer
-    size: 2 MW
+    size: 6 MW
     consumption: 56.7 kWh/kg
     min_load: 15 %
     water_price: 3 EUR/m3
@@ -50,7 +50,7 @@ components:
     life: 25 year
     running_life: 80000 h
     replacement: 13 %                                       # a new stack, not a new plant
-  tank: {type: tank, size: 500 kg, compression: 1.7 kWh/kg, capex: 566 EUR/kg, fixed_om: 2 %, life: 20 year}
+  tank: {type: tank, size: 1200 kg, compression: 1.7 kWh/kg, capex: 566 EUR/kg, fixed_om: 2 %, life: 20 year}
 
 finance: {years: 20, discount_rate: 6 %}
 
@@ -58,13 +58,13 @@ sizing:
   method: search                                            # the optimum, with a proven bound
   gap: 0.3 %
   vary:
-    pv.size: {min: 0 MW, max: 50 MW, step: 0.5 MW}
-    battery.size: {min: 0 MWh, max: 80 MWh, step: 1 MWh}
-    electrolyzer.size: {min: 0 MW, max: 8 MW, step: 0.25 MW}
-    tank.size: {min: 0 kg, max: 3000 kg, step: 50 kg}
+    pv.size: {min: 0 MW, max: 60 MW, step: 1 MW}
+    battery.size: {min: 0 MWh, max: 80 MWh, step: 2 MWh}
+    electrolyzer.size: {min: 0 MW, max: 12 MW, step: 0.5 MW}
+    tank.size: {min: 0 kg, max: 4000 kg, step: 100 kg}
 
 sensitivity:
-  trucks.price: [9 EUR/kg, 13 EUR/kg]
+  trucks.price: [8 EUR/kg, 12 EUR/kg]
   grid.import_price: {by: [-20 %, 20 %]}
   pv.capex: {by: [-20 %, 20 %]}
   battery.capex: {by: [-20 %, 20 %]}

@@ -9,13 +9,12 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     ModelWrapValidatorHandler,
-    PlainValidator,
     ValidationError,
     ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import InitErrorDetails, PydanticCustomError, core_schema
 
 from inputs import units
 from inputs.errors import suggest
@@ -153,7 +152,7 @@ class Reads:
         return self.into(read_quantity(raw, accepted, self.wants, currency_of(info)))
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        return PlainValidator(self.read).__get_pydantic_core_schema__(source, handler)
+        return core_schema.with_info_plain_validator_function(self.read)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
         return self.wants.json_schema.__get_pydantic_json_schema__(schema, handler)
