@@ -1,0 +1,1 @@
+"""The same studies solved by PyPSA. Nothing in this package imports hysize."""
