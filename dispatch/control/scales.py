@@ -67,3 +67,11 @@ def softened(site: Site, price_per_kwh: float, requests: bool = True) -> Site:
         path: np.full(site.axis.steps, price) for path, price in wanted.items() if path not in site.signals
     }
     return site.with_signals(missing)
+
+
+def last_resort_price(site: Site) -> float:
+    """A price on a kWh that no saving can match, for what must be served."""
+    peaks = [spec.peak.price for spec in site.components.values() if isinstance(spec, Grid) and spec.peak]
+    paths = {name: f"{name}.unserved_cost" for name in demands(site)}
+    penalties = [site.signals[p].max() / kwh_per_unit(site, n) for n, p in paths.items() if p in site.signals]
+    return float(max(1e4 * dearest_price(site), 100 * max([sum(peaks) / site.axis.step_h, *penalties])))

@@ -172,6 +172,8 @@ class DemandDevice(Sheddable[Demand[Any]]):
         # The cheapest demand is shed first, and one that must be served last.
         price = self.own(reading.signals, "unserved_cost", math.inf) / self.dropping.kw_per_unit
         self.dropping.weight_up = self._least_weight * (2 - 1 / (1 + price))
+        if math.isinf(price):
+            self.dropping.target = 0.0
 
 
 class ChargingDevice(DemandDevice):

@@ -1,0 +1,67 @@
+"""What every controller is given, and what it must answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from dispatch.control import scales
+from dispatch.control.forecasts import Forecaster
+from dispatch.control.messages import Reading, Row
+from dispatch.control.planning.horizon import Plan
+from dispatch.control.planning.yearly import Stock
+from dispatch.control.timing import steps_in
+from dispatch.state import Opening
+from inputs.schema.validation import Validation
+from inputs.site import Site
+
+IMBALANCE_PRICE = "validation.imbalance_price"
+"""Its path among a site's signals."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    """All that a controller knows beforehand. `site` is the study's, in control steps, with no bend."""
+
+    site: Site
+    settings: Validation
+    stocks: Mapping[str, Stock]
+
+    @cached_property
+    def tolerance(self) -> float:
+        """A flow or a level below this is rounding."""
+        return 1e-6 * scales.peak_kw(self.site)
+
+    def steps(self, hours: float) -> int:
+        """The steps in a horizon, which is never longer than the span."""
+        return min(steps_in(hours, self.site.axis), self.site.axis.steps)
+
+    @property
+    def commitment_steps(self) -> int:
+        return self.steps(self.settings.day_ahead.every)
+
+    @property
+    def longest_horizon(self) -> int:
+        settings = self.settings
+        layers = settings.day_ahead, settings.intraday, settings.rolling, settings.tracking
+        return self.steps(max(layer.horizon for layer in layers))
+
+
+class Controller:
+    """Sees forecasts and measurements, and never the actuals to come. Steps count from the study's start."""
+
+    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
+        self.brief, self.forecaster = brief, forecaster
+        self.outlook: Plan | None = None
+        """The latest plan for the hours ahead, if it makes any."""
+
+    @property
+    def fallbacks(self) -> int:
+        return 0
+
+    def commit(self, now: int, states: Opening) -> Plan:
+        """The plan whose grid profile is promised until the next one."""
+        raise NotImplementedError
+
+    def set_points(self, now: int, reading: Reading) -> Row:
+        """For the step that starts now."""
+        raise NotImplementedError

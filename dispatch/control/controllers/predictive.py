@@ -1,0 +1,122 @@
+"""Controllers that solve a horizon in every step and apply its first: `rolling` and `hierarchical`."""
+
+from functools import partial
+
+import numpy as np
+
+from dispatch.components.demand import Demand
+from dispatch.control import scales
+from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief, Controller
+from dispatch.control.controllers.rules import Rules
+from dispatch.control.forecasts import Forecaster
+from dispatch.control.messages import Reading, Row
+from dispatch.control.planning.horizon import Horizon, Plan, Planner
+from dispatch.control.planning.yearly import value_stocks
+from dispatch.control.timing import seconds
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.state import Opening
+from inputs.axis import Floats
+from inputs.site import Site
+
+DEFAULT_PENALTY_SHARE = 0.25
+"""Of the grid's mean price: enough to hold a commitment with storage, too little to curtail or burn fuel for."""
+SHEDDING_OVER_PENALTY = 20.0
+"""Through the worst chain of losses, a kWh shed spares far fewer kWh of departure than this."""
+
+
+class Rolling(Controller):
+    """Minimises cost. It promises what it plans at the start of each day, and takes no pains to keep to it."""
+
+    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
+        super().__init__(brief, forecaster)
+        self.planner, self._rules = Planner(brief.site), Rules(brief, forecaster)
+        self.commitment: Plan | None = None
+        self.steps = self.daily_steps = brief.steps(self.horizon_h)
+        self.whole_steps = brief.steps(brief.settings.intraday.window)
+
+    @property
+    def horizon_h(self) -> float:
+        return self.brief.settings.rolling.horizon
+
+    @property
+    def fallbacks(self) -> int:
+        return self.planner.failures
+
+    def add_daily_terms(self, now: int, horizon: Horizon) -> None:
+        end_s = (now + horizon.site.axis.steps) * seconds(horizon.site.axis.step)
+        value_stocks(horizon, self.brief.stocks, end_s, least_spread=1e-3 * self.planner.price)
+
+    def add_terms(self, now: int, horizon: Horizon) -> None:
+        self.add_daily_terms(now, horizon)
+
+    def commit(self, now: int, states: Opening) -> Plan:
+        whole_steps = self.brief.commitment_steps
+        expected = self.forecaster.ahead(now, max(self.daily_steps, whole_steps))
+        plan = self.planner.plan(now, expected, states, partial(self.add_daily_terms, now), whole_steps, True)
+        self.commitment = plan or self._rules.commit(now, states)
+        return self.commitment
+
+    def expected(self, now: int, reading: Reading) -> Site:
+        """The forecast, with the first step as measured."""
+        site = self.forecaster.ahead(now, self.steps)
+        return site.with_signals(
+            {path: np.append(value, site.signals[path][1:]) for path, value in reading.signals.items()}
+        )
+
+    def set_points(self, now: int, reading: Reading) -> Row:
+        terms = partial(self.add_terms, now)
+        plan = self.planner.plan(now, self.expected(now, reading), reading.states, terms, self.whole_steps)
+        self.outlook = plan or self.outlook
+        if self.outlook is not None and self.outlook.covers(now):
+            return self.outlook.row(now)
+        return self._rules.set_points(now, reading)
+
+
+def _penalise(part: Part, flow: Term, promised: Floats, penalty: Floats, both_ways: bool) -> None:
+    """A price on leaving `promised`, which covers only the horizon's first steps."""
+    is_promised = np.arange(part.model.steps) < len(promised)
+    room, target = np.where(is_promised, np.inf, 0.0), part.data(np.resize(promised, part.model.steps))
+    above = part.variable("above", room, tie=0.3)
+    part.pay(above, penalty)
+    if both_ways:
+        below = part.variable("below", room, tie=0.3)
+        part.pay(below, penalty)
+        part.rule("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
+    else:
+        part.rule("departure", lambda t: flow(t) - above(t) <= target(t), is_promised)
+
+
+class Hierarchical(Rolling):
+    """A day-ahead plan commits the grid profile, and an intraday layer weighs cost against leaving it."""
+
+    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
+        super().__init__(brief, forecaster)
+        self.daily_steps = brief.steps(brief.settings.day_ahead.horizon)
+        self._default_penalty = DEFAULT_PENALTY_SHARE * scales.mean_grid_price(brief.site)
+
+    @property
+    def horizon_h(self) -> float:
+        return self.brief.settings.intraday.horizon
+
+    def _penalty(self, site: Site) -> Floats:
+        """On a kW of departure, in each step."""
+        penalty = self.brief.settings.intraday.penalty
+        per_kwh = site.signals.get(IMBALANCE_PRICE, self._default_penalty) if penalty is None else penalty
+        return np.zeros(site.axis.steps) + per_kwh * site.axis.step_h
+
+    def add_terms(self, now: int, horizon: Horizon) -> None:
+        self.add_daily_terms(now, horizon)
+        if (plan := self.commitment) is None or not (grids := scales.grids(horizon.site)):
+            return
+        into, penalty = now - plan.first, self._penalty(horizon.site)
+        promised = slice(into, min(plan.whole_steps, into + min(self.whole_steps, self.steps)))
+        for grid in grids:
+            part = horizon.part(f"{grid} commitment")
+            _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
+        # Shedding more than the plan did always costs more than the departure that it could spare.
+        for demand in (each for each in horizon.plant if isinstance(each, Demand)):
+            path, part = f"{demand.name}.{demand.unserved}", horizon.part(f"{demand.name} first")
+            price = SHEDDING_OVER_PENALTY * penalty.max() * scales.kwh_per_unit(horizon.site, demand.name)
+            planned = np.append(plan.table[path][into:], np.zeros(self.steps))[: self.steps]
+            _penalise(part, horizon.model.quantities[path], planned, np.full(self.steps, price), False)

@@ -1,0 +1,59 @@
+"""A controller without foresight: a surplus goes to storage, electrolyzers and the grid, in that order."""
+
+import math
+
+import numpy as np
+
+from dispatch.control import scales
+from dispatch.control.controllers.controller import Brief, Controller
+from dispatch.control.forecasts import Forecaster
+from dispatch.control.messages import Reading, Row
+from dispatch.control.planning.horizon import Plan
+from dispatch.control.plant.simulator import Plant
+from dispatch.control.real_time.layer import RealTimeLayer
+from dispatch.state import Opening
+from inputs.schema.converters import Generator
+from inputs.schema.validation import RealTime
+
+
+class Rules(Controller):
+    """A deficit comes from storage, fuel cells, the grid and last from generators."""
+
+    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
+        super().__init__(brief, forecaster)
+        site, order = brief.site, RealTime()
+        burners = {
+            name: 2 * order.grid for name, spec in site.components.items() if isinstance(spec, Generator)
+        }
+        order = order.model_copy(update={"weights": burners})
+        self._layer = RealTimeLayer(site, site.axis.step, order, brief.tolerance / 1000)
+        self._grids = scales.grids(site)
+
+    def set_points(self, now: int, reading: Reading) -> Row:
+        layer, start = self._layer, {}
+        for grid in self._grids:
+            if not math.isnan(owed_kw := reading.signals.get(f"{grid}.request", math.nan)):
+                start[f"{grid}.{'export' if owed_kw > 0 else 'import'}_kw"] = abs(owed_kw)
+        # A unit runs if what it would be asked for, were it free of its lowest load, reaches that load.
+        for unit in layer.units:
+            unit.slide(True)
+        layer.begin_step(start, reading)
+        layer.decide(reading, may_switch=False)
+        for unit in layer.units:
+            is_wanted = unit.power.value > max(
+                unit.spec.lowest_load * unit.spec.size - self.brief.tolerance, 0
+            )
+            start[f"{unit.name}.on"] = float(is_wanted)
+            unit.slide(False)
+        layer.begin_step(start, reading)
+        return layer.decide(reading).set_points
+
+    def commit(self, now: int, states: Opening) -> Plan:
+        """What the rules would do if the forecast came true."""
+        expected = self.forecaster.ahead(now, self.brief.commitment_steps)
+        model, rows = Plant(expected, states, expected.axis.step_h, self.brief.tolerance), []
+        for step in range(expected.axis.steps):
+            signals = {path: float(values[step]) for path, values in expected.signals.items()}
+            model.apply(self.set_points(now + step, Reading(signals, model.states)), signals, 1)
+            rows.append(model.end_step(signals))
+        return Plan(now, len(rows), {column: np.array([row[column] for row in rows]) for column in rows[0]})

@@ -1,0 +1,105 @@
+"""A predictive controller that minimises weighted squares instead of cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.components.demand import Demand
+from dispatch.control import scales
+from dispatch.control.controllers.predictive import Rolling
+from dispatch.control.planning.horizon import Horizon
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.state import Opening, State
+from inputs.axis import Floats
+from inputs.schema.fields import Sized
+from inputs.schema.network import Renewable
+from inputs.schema.storage import Battery
+from inputs.schema.validation import Validation
+from inputs.site import Site
+
+CORNERS = np.linspace(0.0, 1.2, 13) ** 2
+"""A square is exact at these shares of its scale, and a straight line between them."""
+COST_SHARE = 1e-3
+"""Money only settles ties between operations with the same squares."""
+
+
+def _add_square(part: Part, distance: Term, scale: float, weight: Floats, signs: tuple[int, ...]) -> None:
+    """Pays `weight x (distance / scale)^2`. The last piece goes on without end."""
+    pieces = []
+    for sign in signs:
+        for number, (low, high) in enumerate(zip(CORNERS, CORNERS[1:], strict=False)):
+            piece = part.variable(
+                f"piece {sign} {number}", np.inf if high == CORNERS[-1] else (high - low) * scale
+            )
+            part.pay(piece, weight * (low + high) / scale)
+            pieces.append((sign, piece))
+    part.rule("pieces", lambda t: distance(t) == sum(sign * piece(t) for sign, piece in pieces))
+
+
+def _less(term: Term, amount: float) -> Term:
+    return lambda t: term(t) - amount
+
+
+class Tracking(Rolling):
+    @property
+    def horizon_h(self) -> float:
+        return self.brief.settings.tracking.horizon
+
+    def add_daily_terms(self, now: int, horizon: Horizon) -> None:
+        settings, site, model = self.brief.settings.tracking, horizon.site, horizon.model
+        peak_kw, rotors = self.planner.peak_kw, rotor_names(self.brief.settings)
+        model.costs = [(term, price * COST_SHARE) for term, price in model.costs]
+        # In money, so that the solver's units suit them; 100 lifts the smallest piece well above the costs.
+        weight = np.full(site.axis.steps, 100 * self.planner.price * peak_kw * site.axis.step_h)
+        weight[-1] *= settings.last_step
+        for grid in scales.grids(site):
+            part = horizon.part(f"{grid} square")
+            _add_square(part, horizon.net_export(grid), peak_kw, settings.grid * weight, (1, -1))
+        for demand in (each for each in horizon.plant if isinstance(each, Demand)):
+            part, unserved = (
+                horizon.part(f"{demand.name} square"),
+                model.quantities[f"{demand.name}.{demand.unserved}"],
+            )
+            _add_square(
+                part,
+                unserved,
+                peak_kw / scales.kwh_per_unit(site, demand.name),
+                settings.unserved * weight,
+                (1,),
+            )
+            if demand.spec.unserved_cost is None:
+                part.pay(
+                    unserved, 4 * settings.grid * weight / peak_kw * scales.kwh_per_unit(site, demand.name)
+                )
+        for store in (each for each in horizon.stores if each.capacity):
+            reference = (store.spec.min_level + store.spec.max_level) / 2
+            if settings.reference is not None and store.name not in rotors:
+                reference = settings.reference
+            distance = _less(model.quantities[f"{store.name}.{store.level}"], reference * store.capacity)
+            _add_square(
+                horizon.part(f"{store.name} square"),
+                distance,
+                store.capacity,
+                settings.level * weight,
+                (1, -1),
+            )
+
+
+def rotor_names(settings: Validation) -> dict[str, str]:
+    """The turbine of each rotor, by the rotor's name as a component."""
+    return {f"{turbine} rotor": turbine for turbine in settings.tracking.rotors}
+
+
+def with_rotors(site: Site, settings: Validation, opening: Opening) -> tuple[Site, Validation, Opening]:
+    """With each rotor as a lossless store that starts half full, and that real time turns to first."""
+    components, states, weights = dict(site.components), dict(opening), dict(settings.real_time.weights)
+    for name, turbine in rotor_names(settings).items():
+        rotor, wind = settings.tracking.rotors[turbine], site.components[turbine]
+        assert isinstance(wind, Renewable)
+        size_kwh = rotor.inertia * wind.size * (rotor.max_speed**2 - rotor.min_speed**2)
+        power = Sized(fixed=rotor.power * wind.size)
+        components[name] = Battery.model_construct(type="battery", node=wind.node, size=size_kwh, power=power)
+        states[name], weights[name] = State(size_kwh / 2), settings.real_time.storage / 2
+    real_time = settings.real_time.model_copy(update={"weights": weights})
+    return replace(site, components=components), settings.model_copy(update={"real_time": real_time}), states

@@ -1,0 +1,155 @@
+"""The closed loop: a controller, the real-time layer and the plant, step by step over one period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from dispatch.control import scales
+from dispatch.control.controllers import CONTROLLERS
+from dispatch.control.controllers.controller import Brief, Controller
+from dispatch.control.controllers.tracking import with_rotors
+from dispatch.control.forecasts import Actuals, Bent, Forecaster, persistence_steps
+from dispatch.control.messages import Reading, Row
+from dispatch.control.planning.horizon import Plan
+from dispatch.control.plant.simulator import Plant
+from dispatch.control.real_time.layer import RealTimeLayer
+from dispatch.state import Opening
+from inputs.axis import Floats
+from inputs.site import Site
+
+LEADS_H = (1, 2, 4)
+_TICKS_A_BATCH = 50_000
+"""Actuals are drawn for this many ticks at a time, so that memory does not grow with the period."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One period of one design in one forecast case. `first` counts control steps from the study's start."""
+
+    brief: Brief
+    actuals: Actuals
+    forecast: Mapping[str, Bent]
+    opening: Opening
+    first: int
+    steps: int
+
+    def forecaster(self) -> Forecaster:
+        site, last = self.brief.site, self.first + self.steps + self.brief.longest_horizon
+        back = max(persistence_steps(site, self.forecast).values(), default=0)
+        return Forecaster(site, self.forecast, self.first, last, self.actuals.before(self.first, back))
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a controller planned and asked for, and what the plant did: one value a step in each column."""
+
+    site: Site
+    """Over the period, with the actual signals."""
+    opening: Opening
+    plan: Mapping[str, Floats]
+    set_points: Mapping[str, Floats]
+    actual: Mapping[str, Floats]
+    """Besides a dispatch's columns, each unit's `start` and `stop`. `on` is the share of the step."""
+    foreseen_departures_kw: Mapping[int, list[float]]
+    """By hours ahead: how far each plan lay from the commitment."""
+    violated: Mapping[str, int]
+    fallbacks: int
+
+
+class _Log:
+    """Rows gathered into columns. A column that a row lacks is NaN there."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+        self.columns: dict[str, Floats] = {}
+
+    def add(self, step: int, row: Row) -> None:
+        for column, value in row.items():
+            if column not in self.columns:
+                self.columns[column] = np.full(self._steps, np.nan)
+            self.columns[column][step] = value
+
+
+def _run_step(
+    now: int, ticks: Floats, paths: list[str], controller: Controller, layer: RealTimeLayer, plant: Plant
+) -> Row:
+    """Returns the set points. A command is worked out again only when it expires or a signal changes."""
+    differs = (ticks[1:] != ticks[:-1]) & ~(np.isnan(ticks[1:]) & np.isnan(ticks[:-1]))
+    tick, set_points = 0, None
+    for change in (*(np.flatnonzero(differs.any(axis=1)) + 1).tolist(), len(ticks)):
+        signals = dict(zip(paths, ticks[tick].tolist(), strict=True))
+        while tick < change:
+            reading = Reading(signals, plant.states)
+            if set_points is None:
+                set_points = controller.set_points(now, reading)
+                layer.begin_step(set_points, reading)
+            command = layer.decide(reading)
+            held = min(command.ticks, change - tick)
+            plant.apply(command.set_points, signals, held)
+            tick += held
+    assert set_points is not None
+    return set_points
+
+
+def _foreseen_departure_kw(outlook: Plan, commitment: Plan, step: int, grids: list[str]) -> float | None:
+    if (
+        not grids
+        or not commitment.covers(step)
+        or step - outlook.first >= len(outlook.net_export_kw(grids[0]))
+    ):
+        return None
+    return sum(
+        abs(
+            float(
+                outlook.net_export_kw(grid)[step - outlook.first]
+                - commitment.net_export_kw(grid)[step - commitment.first]
+            )
+        )
+        for grid in grids
+    )
+
+
+def simulate(trial: Trial, name: str) -> Run:
+    """Runs the controller of that name."""
+    brief, actuals, opening = trial.brief, trial.actuals, trial.opening
+    if name == "tracking":
+        site, settings, opening = with_rotors(brief.site, brief.settings, opening)
+        brief = replace(brief, site=site, settings=settings)
+    site, forecaster = brief.site, trial.forecaster()
+    happened = replace(actuals.means(trial.first, trial.steps), components=site.components)
+    controller, tick = CONTROLLERS[name](brief, forecaster), pd.Timedelta(seconds=actuals.tick_s)
+    layer = RealTimeLayer(site, tick, brief.settings.real_time, brief.tolerance / 1000)
+    plant = Plant(happened, opening, actuals.tick_s / 3600, brief.tolerance)
+    paths, grids = list(site.signals), scales.grids(site)
+    planned, asked, done = (_Log(trial.steps) for _ in range(3))
+    leads = {hours: round(hours / site.axis.step_h) for hours in LEADS_H if hours >= site.axis.step_h}
+    departures: dict[int, list[float]] = {hours: [] for hours in leads}
+    batch = max(1, _TICKS_A_BATCH // actuals.ticks_a_step)
+    for step, now in enumerate(range(trial.first, trial.first + trial.steps)):
+        if step % batch == 0:
+            ticks = actuals.ticks(now, min(batch, trial.steps - step))
+        if step % brief.commitment_steps == 0:
+            commitment = controller.commit(now, plant.states)
+        planned.add(step, commitment.row(now))
+        asked.add(step, _run_step(now, ticks[step % batch], paths, controller, layer, plant))
+        means = {path: float(values[step]) for path, values in happened.signals.items()}
+        done.add(step, plant.end_step(means))
+        forecaster.observe(means)
+        for hours, lead in leads.items() if controller.outlook is not None else ():
+            assert controller.outlook is not None
+            if (
+                foreseen := _foreseen_departure_kw(controller.outlook, commitment, now + lead, grids)
+            ) is not None:
+                departures[hours].append(foreseen)
+    return Run(
+        happened,
+        opening,
+        planned.columns,
+        asked.columns,
+        done.columns,
+        departures,
+        dict(plant.violated),
+        controller.fallbacks,
+    )

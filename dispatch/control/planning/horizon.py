@@ -1,0 +1,112 @@
+"""One horizon's equations from a measured state, and the planner that solves one after another."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dispatch.components import plant_of
+from dispatch.components.store import StoreTechnology
+from dispatch.control import scales
+from dispatch.control.messages import Row
+from dispatch.control.planning.arrays import ArrayModel
+from dispatch.equations.formulation import formulate
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.result import SolveError
+from dispatch.solving.horizon import HorizonSolver, scale_for
+from dispatch.solving.problem import InfeasibleError, UnboundedError
+from dispatch.state import Opening, State
+from inputs.axis import Floats
+from inputs.schema.storage import Battery, Tank
+from inputs.site import Site
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The columns of a dispatch from step `first` on. Only its first `whole_steps` obey every rule."""
+
+    first: int
+    whole_steps: int
+    table: Mapping[str, Floats]
+
+    def covers(self, step: int) -> bool:
+        return self.first <= step < self.first + self.whole_steps
+
+    def row(self, step: int) -> Row:
+        return {column: float(values[step - self.first]) for column, values in self.table.items()}
+
+    def net_export_kw(self, grid: str) -> Floats:
+        return self.table[f"{grid}.export_kw"] - self.table[f"{grid}.import_kw"]
+
+
+def within_limits(site: Site, states: Opening) -> Opening:
+    """A level that is out of range by rounding, or by a fault that the plant has counted, starts at the limit."""
+    mended = dict(states)
+    for name, spec in site.components.items():
+        if isinstance(spec, Battery | Tank):
+            capacity = spec.size * site.health.get(name, 1.0)
+            level = min(max(states[name].level, spec.min_level * capacity), spec.max_level * capacity)
+            mended[name] = State(level, renewable_kwh=min(states[name].renewable_kwh, level))
+    return mended
+
+
+class Horizon:
+    """The dispatch problem of `site`, to which a controller adds its own terms. Nothing must be served."""
+
+    def __init__(self, site: Site, states: Opening, last_resort_price: float) -> None:
+        self.site = scales.softened(site, last_resort_price)
+        self.plant = plant_of(self.site, within_limits(site, states))
+        self.model = formulate(ArrayModel(site.axis.steps), self.site, self.plant)
+
+    @property
+    def stores(self) -> list[StoreTechnology[Any]]:
+        return [each for each in self.plant if isinstance(each, StoreTechnology)]
+
+    def part(self, name: str) -> Part:
+        return Part(self.model, name)
+
+    def net_export(self, grid: str) -> Term:
+        exported, imported = (self.model.quantities[f"{grid}.{way}_kw"] for way in ("export", "import"))
+        return lambda t: exported(t) - imported(t)
+
+    def table(self, values: Floats) -> dict[str, Floats]:
+        model, table = self.model, {}
+        for technology in self.plant:
+            for path in (f"{technology.name}.{column}" for column in technology.columns()):
+                if path in model.quantities:
+                    table[path] = model.linear(model.quantities[path]).at(values)
+        return table
+
+
+class Planner:
+    """Plans for a site whose magnitudes are those of `site`. `failures` counts the solves that gave no plan."""
+
+    def __init__(self, site: Site) -> None:
+        self.peak_kw, self.price = scales.peak_kw(site), scales.dearest_price(site)
+        self.last_resort_price = scales.last_resort_price(site)
+        self.failures = 0
+        self._solver = HorizonSolver()
+        self._now: int | None = None
+
+    def plan(
+        self,
+        now: int,
+        expected: Site,
+        states: Opening,
+        add_terms: Callable[[Horizon], None],
+        whole_steps: int,
+        thorough: bool = False,
+    ) -> Plan | None:
+        for _ in range(now - (now if self._now is None else self._now)):
+            self._solver.move_on()
+        self._now, whole_steps = now, min(whole_steps, expected.axis.steps)
+        horizon = Horizon(expected, states, self.last_resort_price)
+        add_terms(horizon)
+        problem = horizon.model.problem()
+        scale = scale_for(problem, self.peak_kw, self.price * expected.axis.step_h)
+        try:
+            values = self._solver.solve(problem, horizon.model.labels(), scale, whole_steps, thorough)
+        except (InfeasibleError, UnboundedError, SolveError):
+            self.failures += 1
+            return None
+        return Plan(now, whole_steps, horizon.table(values))

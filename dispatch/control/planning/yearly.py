@@ -1,0 +1,126 @@
+"""What the yearly plan tells a controller: where it starts, and what stored energy is worth."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispatch.components import plant_of
+from dispatch.components.grid import GridTechnology
+from dispatch.components.store import StoreTechnology
+from dispatch.components.unit import UnitTechnology
+from dispatch.control import scales
+from dispatch.control.planning.arrays import ArrayModel
+from dispatch.control.planning.horizon import Horizon
+from dispatch.control.timing import seconds
+from dispatch.equations.formulation import formulate
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.result import Dispatch
+from dispatch.solving.horizon import row_prices, scale_for
+from dispatch.state import Mode, Opening, State
+from inputs.axis import Floats
+from inputs.site import Site
+
+SPREAD = 0.03
+"""A store is worth this share more below the yearly plan's level, and less above it."""
+FAR, FAR_SPREAD = 0.2, 0.5
+"""More than this share of its size below, it is worth this share more."""
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One store in the yearly plan: its level, and the worth of one more kWh or kg, at the start of each step."""
+
+    levels: tuple[float, ...]
+    """With one more for the end."""
+    prices: tuple[float, ...]
+    step_s: int
+
+    def price_at(self, moment_s: int) -> float:
+        return self.prices[moment_s // self.step_s % len(self.prices)]
+
+    def level_at(self, moment_s: int) -> float:
+        step, into_s = divmod(moment_s, self.step_s)
+        step %= len(self.prices)
+        return self.levels[step] + (self.levels[step + 1] - self.levels[step]) * into_s / self.step_s
+
+
+def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
+    """The prices are the duals of the level equations in the whole span's relaxation."""
+    plant = plant_of(site)
+    if not (stores := [each for each in plant if isinstance(each, StoreTechnology)]):
+        return {}
+    model = formulate(ArrayModel(site.axis.steps), site, plant)
+    problem, labels, stocks = model.problem(), model.labels(), {}
+    scale = scale_for(problem, scales.peak_kw(site), scales.dearest_price(site) * site.axis.step_h)
+    duals, rows = row_prices(problem, scale), problem.rows
+    for store in stores:
+        own = labels.rule == labels.names.index(f"{store.name}.level")
+        # Which way round an equation is written shows in the sign of the level that it sets.
+        level_columns = model.spans[model.variables[f"{store.name}.level"]]
+        sign = rows.value[(rows.row == own.argmax()) & (rows.column == level_columns[0])][0]
+        start = dispatch.operation.totals[store.name][f"start_level_{store.unit.lower()}"]
+        levels = (start, *dispatch.table[f"{store.name}.{store.level}"].tolist())
+        prices = -sign * duals[own] * store.kept + 0.0
+        stocks[store.name] = Stock(levels, tuple(prices.tolist()), seconds(site.axis.step))
+    return stocks
+
+
+def _value_stock(part: Part, level: Term, size: float, planned: float, price: float, spread: float) -> None:
+    over, far_under = (part.variable(name, per=part.whole_span) for name in ("over", "far_under"))
+    under = part.variable("under", FAR * size, per=part.whole_span)
+    part.rule("level", lambda t: level(t) + under(t) + far_under(t) - over(t) == planned, part.last_step)
+    part.pay(over, (spread - price) * part.last_step)
+    part.pay(under, (price + spread) * part.last_step)
+    part.pay(far_under, (price + spread + FAR_SPREAD * abs(price)) * part.last_step)
+
+
+def value_stocks(horizon: Horizon, stocks: Mapping[str, Stock], end_s: int, least_spread: float) -> None:
+    """Prices what is left at the horizon's end, which lies `end_s` after the start of the study."""
+    for store in horizon.stores:
+        part, stock = horizon.part(f"{store.name} at the end"), stocks[store.name]
+        price, level = stock.price_at(end_s), horizon.model.quantities[f"{store.name}.{store.level}"]
+        spread = SPREAD * abs(price) + least_spread
+        _value_stock(part, level, store.capacity, stock.level_at(end_s), price, spread)
+
+
+def _unit_state(unit: UnitTechnology[Any], table: pd.DataFrame, step: int) -> State:
+    if not step:
+        return unit.before
+    on = table[f"{unit.name}.on"].to_numpy()[:step] > 0.5
+    active = on | (table[f"{unit.name}.standby"].to_numpy()[:step] > 0.5 if unit.spec.standby else False)
+    mode: Mode = "on" if on[-1] else "standby" if active[-1] else "off"
+    changes = np.flatnonzero(np.diff(active, prepend=unit.before.mode != "off"))
+    since_h = (step - changes[-1]) * unit.step_h if len(changes) else unit.before.since_h + step * unit.step_h
+    return State(
+        mode=mode, since_h=float(since_h), power_kw=float(table[f"{unit.name}.{unit.power}"].iloc[step - 1])
+    )
+
+
+def _planned_peak_kw(grid: GridTechnology, table: pd.DataFrame, step: int) -> float:
+    """The yearly plan pays for this peak in any case, so only more than it costs anything."""
+    if (peak := grid.spec.peak) is None or peak.per == "step":
+        return 0.0
+    periods = grid.site.axis.periods(peak.per)
+    columns = [
+        f"{grid.name}.{way}_kw" for way in (("import", "export") if peak.counts == "both" else ("import",))
+    ]
+    return float(table.loc[periods == periods[step], columns].to_numpy().max())
+
+
+def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int) -> Opening:
+    """The state of the yearly plan some time after the start of the study."""
+    step, states = math.floor(moment_s / seconds(site.axis.step)), {}
+    for each in plant_of(site):
+        states[each.name] = State()
+        if isinstance(each, StoreTechnology):
+            states[each.name] = State(stocks[each.name].level_at(moment_s))
+        elif isinstance(each, UnitTechnology) and each.spec.size:
+            states[each.name] = _unit_state(each, dispatch.table, step)
+        elif isinstance(each, GridTechnology):
+            states[each.name] = State(peak_kw=_planned_peak_kw(each, dispatch.table, step))
+    return states
