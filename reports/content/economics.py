@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from economics.result import CashCategory, CashLine, Detail, Economics, LevelisedLine
@@ -46,7 +47,7 @@ def _discounted(context: Context, cash: Sequence[float]) -> list[float]:
     return [amount / (1 + terms.discount_rate) ** year for year, amount in enumerate(cash)]
 
 
-def cash_flow_chart(context: Context, economics: Economics) -> Chart:
+def cash_flow_chart(context: Context, economics: Economics, *, live: bool = False) -> Chart:
     tr, cash = context.tr, economics.cash_flow
     discounted = list(accumulate(_discounted(context, cash)))
     traces = [
@@ -60,6 +61,7 @@ def cash_flow_chart(context: Context, economics: Economics) -> Chart:
             link="cumulative_discounted_cash_flow",
         ),
     ]
+    traces = [trace if live else replace(trace, link="") for trace in traces]
     years = [str(year) for year in range(len(cash))]
     return Chart("cash-flow", tr("Cash flow after tax, before debt"), "money", traces, years, tr("Year"))
 

@@ -55,7 +55,7 @@ def summary_of(context: Context) -> Summary:
             list(_earnings(context, economics) if economics else ()),
             units_by="cell",
         ),
-        chart=cash_flow_chart(context, economics) if economics else None,
+        chart=cash_flow_chart(context, economics, live=True) if economics else None,
         risks=largest_risks(context),
         cautions=cautions_of(context),
     )

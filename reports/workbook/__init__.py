@@ -9,6 +9,7 @@ from reports.results import Results
 from reports.workbook.chapters import write_chapter
 from reports.workbook.charts import Charts
 from reports.workbook.checks import write_checks
+from reports.workbook.finance import write_finance
 from reports.workbook.links import Links
 from reports.workbook.sheet import Book
 from reports.workbook.steps import write_steps
@@ -24,7 +25,7 @@ def write_workbook(
     book = Book(context.tr, results.name, results.currency)
     book.raw.set_properties({"title": results.name[:255], "comments": f"hysize {results.version}"})
     first = book.sheet(context.tr("Summary"), summary.subtitle, title=summary.title, landscape=False)
-    links = Links({}, {})
+    links = write_finance(book, results) if results.economics else Links({}, {})
     charts = Charts(book, context.units, links.rows)
     write_summary(first, summary, context.units, links, charts)
     for chapter in chapters_of(context):

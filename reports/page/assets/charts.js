@@ -1,7 +1,7 @@
 "use strict";
 // Draws every chart in one look, and keeps each as wide as its place, on screen and on paper.
 
-const report = JSON.parse(document.getElementById("data").textContent);
+const report = JSON.parse(document.getElementById("report-data").textContent);
 const pageStyle = getComputedStyle(document.body);
 const colourOf = (name) => pageStyle.getPropertyValue(`--${name}`).trim();
 const isTouch = matchMedia("(pointer: coarse)").matches;
