@@ -61,7 +61,7 @@ def solar_farm(changes=None, **finance):
 
 
 def hydrogen_works(changes=None, **finance):
-    """1 MEUR of capex; 175,200 kg a year, sold at 5 EUR and made of 8,760 MWh at 50 EUR: 438,000 EUR a year."""
+    """1 MEUR of capex; 175,200 kg at 5 EUR, made of 8,760 MWh at 50 EUR: 438,000 EUR a year."""
     components = {
         "grid": {"type": "grid", "import_price": "50 EUR/MWh"},
         "stack": {"type": "electrolyzer", "size": "1 MW", "consumption": "50 kWh/kg", "capex": "1000 EUR/kW"},

@@ -1,0 +1,65 @@
+import numpy_financial as npf
+import pytest
+from pytest import approx
+
+from tests.economics.ventures import economics_of, hybrid, hydrogen_works, solar_farm, study_of
+
+ANNUITY = -npf.pmt(0.06, 10, 1)
+STACK = {"type": "electrolyzer", "size": "1 MW", "consumption": "50 kWh/kg", "capex": "1000 EUR/kW"}
+GRID = {"type": "grid", "import_price": "50 EUR/MWh"}
+
+
+def test_lcoe_is_before_tax_and_ignores_revenue():
+    found = economics_of(solar_farm(tax="italy", insurance="1 %"))
+    parts = {line.name: line.amount * 1_752_000 for line in found.detail.lcoe_lines}
+    assert parts == approx({"capex": 1e6 * ANNUITY, "fixed_om": 20_000, "insurance": 10_000})
+    assert found.lcoe_per_kwh == approx(sum(parts.values()) / 1_752_000)
+
+
+def test_lcoh_by_line_and_the_lcoe_leaves_the_electrolyzer_out():
+    found = economics_of(hydrogen_works())
+    assert {line.name: line.amount for line in found.detail.lcoh_lines} == approx(
+        {"capex": 1e6 * ANNUITY / 175_200, "import": 2.5}
+    )
+    assert found.lcoe_per_kwh == approx(0.05)
+
+
+def test_hydrogen_that_a_fuel_cell_burns_is_a_cost_of_electricity():
+    cell = {"type": "fuel_cell", "size": "1 kW", "efficiency": 0.5, "heating_value": "40 kWh/kg"}
+    parts = {
+        "cell": cell,
+        "gas": {"type": "hydrogen_supply", "price": "6 EUR/kg"},
+        "home": {"type": "load", "demand": "1 kW"},
+    }
+    found = economics_of(study_of(parts, hours=1, baseline="none"))
+    assert (found.lcoe_per_kwh, found.lcoh_per_kg) == (approx(0.3), None)
+
+
+@pytest.mark.parametrize(
+    "finance",
+    [
+        {},
+        {"inflation": "3 %", "construction": [0.5, 0.5], "grant": "20 %"},
+        {"tax": "italy", "inflation": "2 %", "years": 20},
+        {"tax": {"rate": "45 %", "depreciation": "3 year"}, "decommissioning": "10 %"},
+    ],
+)
+def test_hydrogen_sold_at_the_lcoh_gives_an_npv_of_zero(finance):
+    study = hydrogen_works({"stack.running_life": "60000 h", "stack.replacement": "25 %"}, **finance)
+    lcoh = economics_of(study).lcoh_per_kg
+    again = economics_of(study.with_changes({"buyer.price": f"{lcoh!r} EUR/kg"}))
+    assert again.npv == approx(0, abs=0.01)
+    assert again.lcoh_per_kg == approx(lcoh)
+
+
+@pytest.mark.parametrize("instead", [{"gas": {"type": "hydrogen_supply", "price": "9 EUR/kg"}}, {}])
+def test_what_the_baseline_pays_for_hydrogen_does_not_lower_the_lcoh(instead):
+    refinery = {"type": "hydrogen_load", "demand": "30 kg/h", "unserved_cost": "20 EUR/kg"}
+    found = economics_of(study_of({"grid": GRID, "stack": STACK, "refinery": refinery, **instead}, hours=1))
+    assert found.lcoh_per_kg == approx(1e6 * ANNUITY / 175_200 + 2.5)
+
+
+def test_a_negative_lcoh_is_explained():
+    found = economics_of(hybrid())
+    assert found.lcoh_per_kg < 0
+    assert any("LCOH is negative" in warning for warning in found.warnings)

@@ -1,0 +1,69 @@
+"""The linear model equals the full one where it says so, and otherwise never costs more."""
+
+import pytest
+from pytest import approx
+
+from economics.linear import linear_model
+from sizing.evaluation import operate_baseline
+from tests.economics.ventures import AGEING, DISPATCHER, economics_of, hybrid, hydrogen_works, random_terms
+
+
+def linear_npv(study, **options):
+    model = linear_model(study, operate_baseline(study)[0], **options)
+    sizes = {path: study.parsed(path) for path in model.sizes}
+    cost = model.constant + sum(
+        each.per_unit * sizes[path] + each.when_built for path, each in model.sizes.items()
+    )
+    capex = model.capex_constant + sum(
+        each.capex_per_unit * sizes[path] + each.capex_when_built for path, each in model.sizes.items()
+    )
+    for year in model.years:
+        operation = DISPATCHER.totals(year.site).operation
+        cost += sum(year.weight_of(line.category) * line.yearly for line in operation.lines)
+        for path, each in model.sizes.items():
+            totals = operation.totals[path.removesuffix(".size")]
+            use = totals.get("hours_on", totals.get("cycles", 0)) * operation.year_factor
+            cost += each.per_unit_of_use * sizes[path] * use * year.share
+    return model, model.baseline_cost - cost, capex
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_it_is_exact_where_it_says_so_and_a_bound_elsewhere(seed):
+    study = hybrid(random_terms(seed, years_alike=True))
+    full, (model, npv, capex) = economics_of(study), linear_npv(study)
+    assert capex == approx(full.capex)
+    assert model.is_exact == (seed % 5 in (2, 4))
+    assert npv == approx(full.npv) if model.is_exact else npv >= full.npv - 0.01
+    assert (model.baseline_cost - full.npv) / model.annuity == approx(full.annual_cost)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_stays_a_bound_where_years_differ(seed):
+    study = hybrid(random_terms(seed), dispatch_years="every year")
+    model, npv, _ = linear_npv(study)
+    assert model.is_bound
+    assert npv >= economics_of(study).npv
+
+
+def test_one_site_at_the_mean_health_bounds_ageing_tightly():
+    study = hybrid({path: value for path, value in AGEING.items() if "stack" not in path}, baseline="none")
+    full, (model, npv, _) = economics_of(study), linear_npv(study)
+    assert len(model.years) == 1
+    assert npv == approx(full.npv, abs=0.003 * full.capex)
+
+
+@pytest.mark.parametrize("hours", [9000, 30_000, 43_800, 80_000, 200_000])
+def test_a_nearby_design_prices_wear_without_losing_the_bound(hours):
+    study = hydrogen_works(
+        {"stack.running_life": f"{hours} h", "stack.replacement": "30 %", "stack.life": "25 year"}
+    )
+    full = economics_of(study)
+    _, loose, _ = linear_npv(study)
+    model, tight, _ = linear_npv(study, near=full.detail.operations.project)
+    assert model.is_bound
+    assert full.npv - 0.01 <= tight <= min(loose + 0.01, full.npv + 0.05 * full.capex)
+
+
+def test_it_follows_another_discount_rate():
+    study = hydrogen_works(inflation="2 %")
+    assert linear_npv(study, discount_rate=economics_of(study).irr)[1] == approx(0, abs=1e-3)

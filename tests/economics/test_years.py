@@ -1,0 +1,121 @@
+"""Years that differ, and the few that are dispatched for all."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from dispatch.result import CannotOperateError
+from sizing.evaluation import Dispatcher, evaluate, operations_key
+from tests.economics.ventures import AGEING, SUN, economics_of, hybrid, hydrogen_works, solar_farm, study_of
+
+YEAR = np.arange(10)
+
+
+def test_years_that_only_inflate_need_one_dispatch():
+    dispatcher = Dispatcher()
+    evaluate(solar_farm(inflation="3 %", escalation={"grid.export_price": "3 %"}), dispatcher)
+    assert dispatcher.solves == 1
+
+
+@pytest.mark.parametrize("loss", [0.0001, 0.005, 0.05])
+def test_degradation_compounds_from_the_second_year(loss):
+    found = economics_of(solar_farm({"pv.degradation": f"{loss * 100} %/year"}, inflation="2 %"))
+    assert found.cash_flow[1:] == approx((175_200 * (1 - loss) ** YEAR - 20_000) * 1.02**YEAR, rel=1e-5)
+
+
+def test_a_replacement_undoes_ageing():
+    found = economics_of(solar_farm({"pv.degradation": "2 %/year", "pv.life": "4 year"}))
+    assert found.detail.operations.project.electricity_kwh == approx(1_752_000 * 0.98 ** (YEAR % 4), rel=1e-5)
+
+
+def test_a_stack_wears_with_its_hours_until_it_is_replaced():
+    found = economics_of(
+        hydrogen_works({"stack.running_life": "40000 h", "stack.running_degradation": "0.0002 %/h"})
+    )
+    assert found.detail.operations.project.hydrogen_kg == approx(
+        175_200 * (1 - 2e-6) ** (8760 * (YEAR % 5)), rel=1e-5
+    )
+
+
+def test_a_price_has_its_own_escalation_or_factors():
+    sales = economics_of(
+        solar_farm({"finance.escalation.grid.export_price": "-1 %"}, inflation="4 %")
+    ).cash_flow[1:]
+    assert sales == approx(175_200 * 0.99**YEAR - 20_000 * 1.04**YEAR)
+    listed = economics_of(solar_farm(years=4, price_factors={"grid.export_price": [1.5, 0, 1, 0.5]}))
+    assert listed.cash_flow[1:] == approx([242_800, -20_000, 155_200, 67_600])
+
+
+def test_a_premium_steers_the_dispatch_until_it_ends():
+    # Hydrogen costs 2.5 EUR/kg to make, so at 2 EUR/kg it is made only while the premium is paid.
+    study = hydrogen_works(
+        {"buyer.price": "2 EUR/kg"}, premiums={"buyer": {"price": "1.5 EUR/kg", "years": 4}}
+    )
+    found = economics_of(study)
+    assert found.cash_flow[1:] == approx([175_200] * 4 + [0] * 6)
+    assert next(line for line in found.detail.lines if line.name == "premium").cash[1] == approx(
+        1.5 * 175_200
+    )
+
+
+def test_a_premium_on_output_is_not_indexed_unless_asked():
+    found = economics_of(solar_farm(inflation="5 %", premiums={"pv": {"price": "10 EUR/MWh", "years": 3}}))
+    assert found.cash_flow[1:] == approx(155_200 * 1.05**YEAR + 17_520 * (YEAR < 3))
+    assert "variable_om" not in {line.name for line in found.detail.lines}
+
+
+def test_matching_turns_hourly_in_2030():
+    pv = {"type": "pv", "size": "4 MW", "profile": {"values": [1, 0], "unit": "pu"}, "capex": "1 EUR/kW"}
+    works = hydrogen_works({"grid.export_price": "1 EUR/MWh"}).document.tree["components"]
+    rule = {"renewable_hydrogen": {"matching": "eu", "required": True}}
+    found = economics_of(study_of({**works, "pv": pv}, hours=2, sections=rule, years=5, start_year=2027))
+    assert found.detail.operations.project.hydrogen_kg == approx([175_200] * 3 + [87_600] * 2)
+
+
+def test_a_year_that_cannot_operate_is_named():
+    pv = {"type": "pv", "size": "10 kW", "profile": 1, "capex": "1 EUR/kW", "degradation": "2 %/year"}
+    with pytest.raises(CannotOperateError, match="In year 10 of operation"):
+        economics_of(study_of({"pv": pv, "shop": {"type": "load", "demand": "9 kW"}}, hours=1))
+
+
+MARKETS = {
+    "ageing": {},
+    "escalation": {"inflation": "2 %", "escalation": {"grid.export_price": "-1 %", "buyer.price": "0 %"}},
+    "premium": {"inflation": "2 %", "premiums": {"buyer": {"price": "2 EUR/kg", "years": 10}}},
+}
+
+
+@pytest.mark.parametrize("market", MARKETS)
+def test_representative_years_stand_for_every_year(market):
+    few, every = (
+        economics_of(hybrid(AGEING, baseline="none", dispatch_years=years, **MARKETS[market]))
+        for years in ("representative", "every year")
+    )
+    assert len(few.detail.operations.project.dispatched) <= 6
+    assert len(every.detail.operations.project.dispatched) == 20
+    assert abs(few.npv - every.npv) < 0.005 * every.capex
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_same"),
+    [
+        (
+            {
+                "pv.capex": "1 EUR/kW",
+                "finance.discount_rate": "9 %",
+                "finance.inflation": "3 %",
+                "finance.tax": "italy",
+            },
+            True,
+        ),
+        ({"pv.life": "5 year"}, False),
+        ({"stack.capex": "900 EUR/kW"}, False),
+        ({"pv.degradation": "1 %/year"}, False),
+        ({"finance.years": 15}, False),
+        ({"finance.escalation.buyer.price": "1 %"}, False),
+        ({"pv.profile": {"values": [*SUN[1:], 0], "unit": "pu"}}, False),
+    ],
+)
+def test_the_key_changes_only_with_what_the_dispatch_sees(changes, is_same):
+    study = hybrid(AGEING)
+    assert (operations_key(study.with_changes(changes)) == operations_key(study)) == is_same
