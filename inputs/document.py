@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
-from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+from inputs import limits
+from inputs.decoding import decode
+from inputs.errors import Fault, InputError, suggest
+from inputs.yaml_data import Keys as Keys
+from inputs.yaml_data import parse_yaml
 
-from inputs.errors import Fault, InputError
-
-Keys = tuple[str, ...]
 Tree = dict[str, Any]
 
 
@@ -31,36 +30,40 @@ class Document:
         return next((self.places[parent] for parent in parents if parent in self.places), "")
 
 
-def _plain(node: Any, keys: Keys, source: str, places: dict[Keys, str], yaml: YAML) -> Any:
-    if isinstance(node, SequenceNode):
-        return [_plain(item, (*keys, str(n)), source, places, yaml) for n, item in enumerate(node.value)]
-    if isinstance(node, MappingNode):
-        tree = {}
-        for key, value in node.value:
-            places[*keys, key.value] = f"{source}:{key.start_mark.line + 1}"
-            tree[key.value] = _plain(value, (*keys, key.value), source, places, yaml)
-        return tree
-    if isinstance(node, ScalarNode) and str(node.tag).endswith(("timestamp", "str")):
-        return node.value
-    return yaml.constructor.construct_object(node)
-
-
-def _parse(text: str, source: str) -> tuple[Any, dict[Keys, str]]:
-    yaml = YAML(typ="safe", pure=True)
-    places: dict[Keys, str] = {(): source}
-    try:
-        node = yaml.compose(text)
-        return None if node is None else _plain(node, (), source, places, yaml), places
-    except YAMLError as error:
-        raise InputError(Fault("", f"this is not valid YAML: {error}", source)) from None
-
-
 def parse_value(text: str, source: str) -> Any:
     """A value written in YAML, such as the right side of `--set`. Dates stay text."""
-    return _parse(text, source)[0]
+    return parse_yaml(text, source, numbered=False)[0]
+
+
+def _text(path: Path) -> str:
+    """Raises ValueError with the remedy."""
+    if path.is_dir():
+        raise ValueError("is a folder. Name the study file in it")
+    if not path.exists():
+        studies = [file.name for file in path.parent.glob("*.y*ml")][:50]
+        hint = suggest(path.name, sorted(studies)) if studies else "`hysize init` writes an example."
+        raise ValueError(f"does not exist. {hint}")
+    with path.open("rb") as file:
+        data = file.read(limits.MAX_STUDY_BYTES + 1)
+    if len(data) > limits.MAX_STUDY_BYTES:
+        raise ValueError(f"is over {limits.MAX_STUDY_BYTES / 1e6:g} MB. Move long lists into series files")
+    try:
+        return decode(data)
+    except ValueError as error:
+        raise ValueError(f"{error}. Give a YAML file") from None
 
 
 def read_document(path: Path) -> Document:
     """Raises InputError if the file cannot be read as keys and values."""
-    tree, places = _parse(path.read_text(encoding="utf-8-sig"), path.name)
+    try:
+        text = _text(path)
+    except (OSError, ValueError) as error:
+        why = f"cannot be opened: {error.strerror}" if isinstance(error, OSError) else str(error)
+        raise InputError(Fault("", f"this {why}{'' if why[-1] in '.?' else '.'}", str(path))) from None
+    tree, places = parse_yaml(text, path.name)
+    if not isinstance(tree, dict):
+        what = "is empty" if tree is None else "holds no keys and values"
+        raise InputError(
+            Fault("", f'this {what}. A study starts with "format: 1"; see `hysize init`.', path.name)
+        )
     return Document(tree, path.resolve().parent, places)

@@ -1,8 +1,8 @@
 """Limits far above real use. Past one, input is refused at once; docs/limits.md states them."""
 
-MAX_STUDY_BYTES = 20_000_000
+MAX_STUDY_BYTES = 5_000_000
 MAX_NESTING = 30
-MAX_STUDY_VALUES = 1_000_000
+MAX_STUDY_VALUES = 300_000
 """Keys and values in a study, with every alias counted as what it stands for."""
 MAX_FILE_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000

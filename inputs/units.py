@@ -50,6 +50,7 @@ ENERGY = POWER * TIME
 RATE = NUMBER / TIME
 MASS_FLOW = MASS / TIME
 SPEED = LENGTH / TIME
+IRRADIANCE = POWER / LENGTH**2
 ENERGY_PRICE = MONEY / ENERGY
 MASS_PRICE = MONEY / MASS
 
@@ -66,6 +67,7 @@ _NAMES = {
     VOLUME: ("a volume", "L"),
     LENGTH: ("a length", "m"),
     SPEED: ("a speed", "m/h"),
+    IRRADIANCE: ("an irradiance", "kW/m2"),
     ANGLE: ("an angle", "deg"),
     ENERGY_PRICE: ("a price per energy", "$/kWh"),
     MASS_PRICE: ("a price per mass", "$/kg"),
@@ -104,6 +106,7 @@ _UNITS = {
     **_units(MASS, g=1e-3, kg=1, t=1e3, tonne=1e3, kt=1e6, Nm3=0.0899, Sm3=0.0852),
     **_units(VOLUME, L=1, litre=1, liter=1, m3=1e3),
     **_units(LENGTH, m=1, km=1e3),
+    **_units(LENGTH**2, **dict.fromkeys(("m2", "m^2", "m²"), 1.0)),
     **_units(ANGLE, deg=1, degree=1, **{"°": 1}),
     **_units(NUMBER, pu=1, cycle=1, **{"%": 0.01, "1": 1}),
 }

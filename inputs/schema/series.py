@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from inputs.schema.fields import Location, Reads, Section, Wants, faults_at
 from inputs.schema.time import Step, Zone
@@ -10,6 +10,7 @@ from inputs.schema.weather import PvArray, Turbine
 from inputs.units import ENERGY, MASS, POWER, TIME, Quantity
 
 Kind = Literal["generation", "load", "price"]
+Use = Literal["pv", "wind", "load", "price"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _YEARLY = Reads(
@@ -38,7 +39,7 @@ class SeriesSpec(Section):
     column: str | None = None
     """Any part of a header that matches only one; without headers, the column's number from 1."""
     unit: str | None = None
-    """The unit of the values, where the file does not give it. An energy a step becomes power."""
+    """The unit of the values, where the file does not give it. It may carry a factor: `0.92 EUR/MWh`."""
     zone: Zone | None = None
     """The zone of stamps without an offset; by default the study's."""
     sheet: str | None = None
@@ -77,6 +78,18 @@ class SeriesSpec(Section):
     """Turns wind speed into a turbine's output per unit of size."""
     charges: Charges | None = None
     """Reads the file as a list of vehicle charges."""
+
+    _use: Use | None = PrivateAttr(default=None)
+
+    @property
+    def use(self) -> Use | None:
+        """What the study's components take the series for."""
+        return self._use
+
+    def used_as(self, use: Use) -> Self:
+        marked = self.model_copy()
+        marked._use = use
+        return marked
 
     @model_validator(mode="after")
     def _keys_fit(self) -> Self:

@@ -1,9 +1,9 @@
 """A whole study file."""
 
 import re
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator
+from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator, model_validator
 
 from inputs.errors import suggest
 from inputs.schema.component import Component
@@ -19,6 +19,7 @@ from inputs.schema.series import SeriesSpec
 from inputs.schema.sizing import Sizing
 from inputs.schema.storage import Battery, Tank
 from inputs.schema.time import Time
+from inputs.schema.uses import mark_uses
 from inputs.schema.validation import Validation
 
 COMPONENT_CLASSES: tuple[type[Component], ...] = (
@@ -91,3 +92,8 @@ class StudySpec(Section):
     """Inputs to draw at random."""
     validation: Validation | None = None
     """Closed-loop checks of the best designs."""
+
+    @model_validator(mode="after")
+    def _series_know_their_use(self) -> Self:
+        self.series.update(mark_uses(self.series, self.components))
+        return self

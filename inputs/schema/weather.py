@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import PlainValidator, WithJsonSchema, model_validator
 
-
 from inputs.schema.fields import Fraction, Reads, Section, Wants, faults_at, read_quantity
 from inputs.units import ANGLE, LENGTH, NUMBER, POWER, SPEED
 

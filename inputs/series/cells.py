@@ -15,8 +15,7 @@ class Exact(str):
 
 
 MISSING = frozenset(
-    "- -- --- \N{EN DASH} \N{EM DASH} ? . n/e n/a n.a. na nan nat nd n.d. n/d null none missing "
-    "#n/a #n/d #nv #na #value! #div/0! #ref! #num!".split()
+    ["-", "--", "---", "–", "—", "?", ".", "n/e", "n/a", "n.a.", "na", "nan", "nat", "nd", "n.d.", "n/d", "null", "none", "missing", "#n/a", "#n/d", "#nv", "#na", "#value!", "#div/0!", "#ref!", "#num!"]
 )
 _MONTHS = (
     "january januar janner gennaio janvier janv enero",

@@ -51,8 +51,11 @@ def _two_columns(lines: Sequence[str]) -> bool:
 def _separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line.strip() and not line.startswith("#")]
     sample = spread(filled, 12 if len(filled) > 500 else 60)
-    best = max((*_SEPARATORS, NO_SEPARATOR), key=lambda separator: _sense(sample, separator))
-    if not _sense(sample, best):
+    senses = {separator: _sense(sample, separator) for separator in (*_SEPARATORS[:-1], NO_SEPARATOR)}
+    best = max(senses, key=senses.__getitem__)
+    if senses[best] * 2 < sum(map(len, sample)) and senses[best] * 2 < _sense(sample, " "):
+        return " "
+    if not senses[best]:
         return max(_SEPARATORS[:-1], key=lambda separator: sum(line.count(separator) for line in sample))
     return "," if best == NO_SEPARATOR and _two_columns(filled[:500]) else best
 

@@ -17,7 +17,9 @@ from inputs.series.workbook import read_sheet
 
 def _not_found(path: Path, written: str) -> SeriesError:
     if path.is_dir():
-        return SeriesError(f'"{written}" is a folder. Name a file, or several with "{written}/*.csv".', "file")
+        return SeriesError(
+            f'"{written}" is a folder. Name a file, or several with "{written}/*.csv".', "file"
+        )
     neighbours = sorted(file.name for file in path.parent.iterdir()) if path.parent.is_dir() else []
     hint = suggest(path.name, neighbours[:2000])
     remedy = hint if hint.startswith("Did") else "Files are relative to the study."

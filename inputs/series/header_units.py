@@ -6,7 +6,9 @@ from inputs import units
 from inputs.units import ENERGY, IRRADIANCE, MASS, MONEY, NUMBER, POWER, SPEED, TIME, VOLUME
 
 _BRACKETED = re.compile(r"[\[(]([^\[\]()]{1,40})[\])]")
-_CURRENCY = re.compile(r"(?<![a-z])(eur|usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|bgn|aud|cad|jpy)(?![a-z])|[€£]", re.I)
+_CURRENCY = re.compile(
+    r"(?<![a-z])(eur|usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|bgn|aud|cad|jpy)(?![a-z])|[€£]", re.I
+)
 _OF_SERIES = {POWER, ENERGY, MASS, MASS / TIME, MASS / ENERGY, SPEED, IRRADIANCE, IRRADIANCE * TIME} | {
     MONEY / amount for amount in (ENERGY, MASS, VOLUME)
 }

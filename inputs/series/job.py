@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
-import pandas as pd
-
 from inputs.schema.series import SeriesSpec
+from inputs.series.clocks import Clock, year_of
+
+YEAR_IF_NONE = 2025
+"""For a study in which neither `time` nor any series gives one."""
 
 
 class SeriesError(Exception):
@@ -17,17 +19,27 @@ class SeriesError(Exception):
 
 @dataclass(frozen=True)
 class Job:
-    """One series being read. The study's start, end and step are None until they are settled."""
+    """One series being read. The study's start, end and step are seconds, or None until settled."""
 
     name: str
     spec: SeriesSpec
-    study_zone: str
+    study_clock: Clock
     currency: str
-    start: pd.Timestamp | None = None
-    end: pd.Timestamp | None = None
-    step: pd.Timedelta | None = None
+    start: int | None = None
+    end: int | None = None
+    step: int | None = None
     adjustments: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def clock(self) -> Clock:
+        """Of stamps that name none."""
+        return Clock.named(self.spec.zone) if self.spec.zone else self.study_clock
+
+    @property
+    def study_year(self) -> int:
+        """The year in which the study starts; a start on New Year's Eve counts as the next."""
+        return YEAR_IF_NONE if self.start is None else year_of(self.start + 86_400)
 
     def note(self, adjustment: str) -> None:
         if adjustment not in self.adjustments:

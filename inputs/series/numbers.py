@@ -15,7 +15,9 @@ _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WELL_FORMED = {
-    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})*[{other}]\d{{3}})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})*[{other}]\d{{3}})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    )
     for mark, other in _OTHER.items()
 }
 
@@ -77,7 +79,11 @@ def _decimal_mark(table: Table, index: int) -> str:
     # 987 beside 1.012 is a sign of thousands.
     like_thousands = bare and np.median(bare) > 20 * np.median([float(digits[:-4]) for digits in marked])
     if like_thousands or (mark == ",") != (table.separator == ";"):
-        row = next(row for row, cell in enumerate(cells) if marked[0] in cell.replace(" ", "") or row == len(cells) - 1)
+        row = next(
+            row
+            for row, cell in enumerate(cells)
+            if marked[0] in cell.replace(" ", "") or row == len(cells) - 1
+        )
         whole, fraction = marked[0].replace(mark, ""), marked[0].replace(",", ".")
         raise SeriesError(
             f"{table.at(row)}: {quoted(marked[0])} could be {fraction} or {whole}, and no other number settles"

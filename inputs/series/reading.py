@@ -1,35 +1,93 @@
 """Reads every series of a study and settles its time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from inputs import units
+from inputs import limits
 from inputs.axis import TimeAxis
-from inputs.errors import Fault
+from inputs.errors import Fault, InputError
 from inputs.schema.series import SeriesSpec
-from inputs.schema.time import Time, localize
+from inputs.schema.time import Time
+from inputs.series.aligning import aligned
+from inputs.series.clocks import Clock
+from inputs.series.job import YEAR_IF_NONE, Job, SeriesError
 from inputs.series.series import Series
+from inputs.series.settling import settle_axis, written_start
+from inputs.series.source import Source, read_source
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except SeriesError as error:
+        raise InputError(Fault(f"series.{name}.{error.key}".rstrip("."), str(error))) from None
+
+
+def read_on(
+    axis: TimeAxis,
+    name: str,
+    spec: SeriesSpec,
+    folder: Path,
+    currency: str,
+    study_axis: TimeAxis | None = None,
+) -> Series:
+    """One series on any axis. Raises InputError.
+
+    For a finer axis or a part of the span, pass the study's own as `study_axis`: it places rows
+    without stamps, and settles a move from another year and the scale of a `total`.
+    """
+    whole = study_axis or axis
+    times = int(whole.start.timestamp()), int(whole.end.timestamp()), int(whole.step.total_seconds())
+    job = Job(name, spec, Clock.named(whole.zone), currency, *times)
+    with _blaming(name):
+        return aligned(read_source(job, folder), axis, whole, job)
+
+
+def _survey(
+    specs: Mapping[str, SeriesSpec], time: Time, folder: Path, currency: str
+) -> tuple[list[Source], list[Fault]]:
+    """The series as far as they can be read before the axis is known."""
+    start = written_start(time)
+    times = (
+        None if start is None else int(start.timestamp()),
+        None if start is None or time.span is None else int(time.span.after(start).timestamp()),
+        None if time.step is None else int(time.step.total_seconds()),
+    )
+    sources, faults = [], list[Fault]()
+    for name, spec in specs.items():
+        try:
+            with _blaming(name):
+                sources.append(read_source(Job(name, spec, Clock.named(time.zone), currency, *times), folder))
+        except InputError as error:
+            faults += error.faults
+    return sources, faults
 
 
 def read_all(
     specs: Mapping[str, SeriesSpec], time: Time, folder: Path, currency: str
 ) -> tuple[TimeAxis | None, dict[str, Series], list[Fault]]:
     """The axis (None if nothing settles it), the series that could be read, and every fault."""
-    if time.start is None or time.span is None or time.step is None:
-        return None, {}, [Fault("time", "give start, span and step.")]
-    start = localize(time.start, time.zone)
-    axis = TimeAxis(start, time.step, (time.span.after(start) - start) // time.step)
-    return axis, {name: read_on(axis, name, spec, folder, currency) for name, spec in specs.items()}, []
-
-
-def read_on(axis: TimeAxis, name: str, spec: SeriesSpec, folder: Path, currency: str) -> Series:
-    """One series on any axis. Raises InputError."""
-    table = pd.read_csv(folder / spec.file, comment="#")
-    values = table[spec.column]
-    if "time" in table:
-        values = values.set_axis(pd.to_datetime(table["time"], utc=True)).reindex(axis.stamps, method="ffill")
-    unit = units.parse_unit(spec.unit or "", currency)
-    values = values.to_numpy(float) * unit.value
-    return Series(name=name, values=values, dimension=unit.dimension, source=spec.file, format="table")
+    if len(specs) > limits.MAX_SERIES:
+        return None, {}, [Fault("series", f"there are over {limits.MAX_SERIES:,}. Keep those in use.")]
+    try:
+        is_open = time.start is None or time.span is None or time.step is None
+        sources, faults = _survey(specs, time, folder, currency) if is_open else ([], [])
+        if faults and not sources:
+            return None, {}, faults
+        axis = settle_axis(time, sources)
+    except InputError as error:
+        return None, {}, list(error.faults)
+    series, faults = {}, []
+    for name, spec in specs.items():
+        try:
+            series[name] = read_on(axis, name, spec, folder, currency)
+        except InputError as error:
+            faults += error.faults
+    if time.start is None and series and all(source.typical for source in sources):
+        first = next(iter(series.values()))
+        doubt = f'Series "{first.name}": nothing gives the year, so it is {YEAR_IF_NONE}. Set time.start.'
+        series[first.name] = replace(first, warnings=(*first.warnings, doubt))
+    return axis, series, faults

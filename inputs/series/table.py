@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from inputs import limits
@@ -58,20 +58,24 @@ class Table:
         """The columns whose header, in lower case and without accents, holds the pattern."""
         return [index for index, header in enumerate(self.headers) if re.search(pattern, plain(header))]
 
-    def find(self, wanted: str, key: str) -> int:
+    def find(self, wanted: str, key: str, taken: Collection[int] = ()) -> int:
         """The one column that `wanted` names: its whole header, that less its unit, or any part of it."""
         word = plain(wanted)
         found = (
             [index for index, header in enumerate(self.headers) if header == wanted]
             or self.matching(f"^{re.escape(word)}$")
             or [index for index, header in enumerate(self.headers) if plain(without_unit(header)) == word]
-            or self.matching(re.escape(word))
+            or [index for index in self.matching(re.escape(word)) if index not in taken]
         )
         if len(found) > 1:
-            message = f'"{wanted}" matches several columns of {self.file}: {self.names(found)}. Give more of one.'
+            message = (
+                f'"{wanted}" matches several columns of {self.file}: {self.names(found)}. Give more of one.'
+            )
             raise SeriesError(message, key)
         if not found:
-            raise SeriesError(f'{self.file} has no column "{wanted}". {suggest(wanted, self.headers[:40])}', key)
+            raise SeriesError(
+                f'{self.file} has no column "{wanted}". {suggest(wanted, self.headers[:40])}', key
+            )
         return found[0]
 
     def names(self, columns: Sequence[int]) -> str:
@@ -135,7 +139,9 @@ def _first_row(rows: Rows, body: _Body) -> int:
             first = number
         elif _filled(rows[number]) and not _is_comment(rows[number]):
             earlier = rows[max(0, number - 2) : number]
-            if len(earlier) < 2 or not all(body.holds(row) and len(row) == len(rows[first]) for row in earlier):
+            if len(earlier) < 2 or not all(
+                body.holds(row) and len(row) == len(rows[first]) for row in earlier
+            ):
                 break
     return first
 
@@ -148,7 +154,11 @@ def _is_units_row(row: list[str], above: list[str], width: int) -> bool:
 def _split_header(above: Rows, width: int) -> tuple[Rows, list[str]]:
     """The titles, and the header with any row of units joined to it."""
     notes = 0
-    while notes < len(above) and _is_comment(above[-1 - notes]) and (width == 1 or _filled(above[-1 - notes]) != width):
+    while (
+        notes < len(above)
+        and _is_comment(above[-1 - notes])
+        and (width == 1 or _filled(above[-1 - notes]) != width)
+    ):
         notes += 1
     titles, comments = above[: len(above) - notes], above[len(above) - notes :]
     if titles and not re.search(r"\w", "".join(titles[-1])) and set("".join(titles[-1])) <= set("-= "):

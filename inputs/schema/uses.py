@@ -1,0 +1,23 @@
+"""What the components take each series for, which settles how it maps from another year."""
+
+from collections.abc import Mapping
+from typing import get_args
+
+from inputs.schema.component import Component, signals_of
+from inputs.schema.series import SeriesSpec, Use
+
+
+def mark_uses(series: Mapping[str, SeriesSpec], components: Mapping[str, Component]) -> dict[str, SeriesSpec]:
+    """The series that are in use, each marked. Of several uses, generation counts first."""
+    uses: dict[str | None, set[str]] = {}
+    for component in components.values():
+        for key, signal, kind in signals_of(component):
+            is_price = any(dimension.money for dimension in kind.accepted)
+            use = {"profile": component.type, "demand": "load"}.get(key, "price" if is_price else "")
+            uses.setdefault(signal.series, set()).add(use)
+    return {
+        name: spec.used_as(use)
+        for name, spec in series.items()
+        for use in reversed(get_args(Use))
+        if use in uses.get(name, ())
+    }
