@@ -14,9 +14,11 @@ class Exact(str):
     __slots__ = ()
 
 
-MISSING = frozenset(
-    ["-", "--", "---", "–", "—", "?", ".", "n/e", "n/a", "n.a.", "na", "nan", "nat", "nd", "n.d.", "n/d", "null", "none", "missing", "#n/a", "#n/d", "#nv", "#na", "#value!", "#div/0!", "#ref!", "#num!"]
+_MISSING_MARKS = (
+    "- -- --- \N{EN DASH} \N{EM DASH} ? . n/e n/a n.a. na nan nat nd n.d. n/d null none missing"
+    " #n/a #n/d #nv #na #value! #div/0! #ref! #num!"
 )
+MISSING = frozenset(_MISSING_MARKS.split())
 _MONTHS = (
     "january januar janner gennaio janvier janv enero",
     "february februar febbraio fevrier fevr febrero",
@@ -57,7 +59,8 @@ _RANGE = re.compile(r"(?<=[\d)MmTtZ])\s+(?:[-\N{EN DASH}]|to|bis)\s+")
 _CLOCK_RANGE = re.compile(r"(\d\d?(?:[:.]\d\d){0,2})\s*[-\N{EN DASH}]\s*(\d\d?(?:[:.]\d\d){0,2})")
 NUMBER_WITH_UNIT = re.compile(
     r"([€$£]?)\s*([-+\N{MINUS SIGN}\N{EN DASH}(]?)\s*([€$£]?)"
-    r"((?:\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}]*(?:\s\d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?)([-)]?)"
+    r"((?:\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}]*(?:\s\d{3}(?!\d)[\d.,]*)*"
+    r"|[.,]\d+)(?:[eE][-+]?\d+)?)([-)]?)"
     r"\s*((?:[%€$£]|[kMG]?Wh?|EUR|USD|GBP|CHF|ct|kg|m/s)(?:/\w+)?)?"
 )
 
@@ -103,7 +106,10 @@ def time_of_day(text: str) -> TimeOfDay | None:
 
 def is_date(cell: str) -> bool:
     """Whether it starts with a date, with or without a time. A bare 20190101 counts as a number."""
-    if cell.isdigit() or not (found := DATE_AND_REST.fullmatch(split_range(cell)[0])):
+    first, last = split_range(cell)
+    if cell.isdigit() or not (found := DATE_AND_REST.fullmatch(first)):
+        return False
+    if last and time_of_day(last) is None and not is_date(last):
         return False
     word = re.search(_WORD, re.sub(r"(?<=\d)(st|nd|rd|th)", "", found[1]))
     return (not word or month_number(word[0]) is not None) and time_of_day(found[2]) is not None

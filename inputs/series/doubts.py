@@ -21,7 +21,8 @@ def _of_pv(values: Floats, axis: TimeAxis) -> Iterator[str]:
     utc = int(axis.start.timestamp()) + np.arange(axis.steps) * int(axis.step.total_seconds())
     at_midnight = (Clock(axis.start.tz or Clock.fixed(0).zone).wall(utc) + HOUR) % DAY < 2 * HOUR
     if (lit := np.flatnonzero(at_midnight & (values > 0.03 * values.max()))).size:
-        yield f'it has PV output at midnight, first {axis.when(int(lit[0]))}. Check "column", "zone" and time.zone.'
+        first = axis.when(int(lit[0]))
+        yield f'it has PV output at midnight, first {first}. Check "column", "zone" and time.zone.'
 
 
 def _of_prices(values: Floats, currency: str) -> Iterator[str]:
@@ -51,7 +52,7 @@ def doubts(
         yield from _of_pv(values, axis)
     if use in ("pv", "wind") and dimension == NUMBER and values.max() > 1.001:
         peak = f"{values.max():,.4g} {axis.when(int(values.argmax()))}"
-        yield f'it is output per unit of size, but reaches {peak}. If it is a plant\'s, set "unit" and "size".'
+        yield f'as output per unit it is above 1: {peak}. If it is a plant\'s output, set "unit" and "size".'
     if dimension == ENERGY_PRICE:
         yield from _of_prices(values, currency)
     elif use in ("load", None) and (dimension == POWER or use == "load"):

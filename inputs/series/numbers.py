@@ -86,8 +86,8 @@ def _decimal_mark(table: Table, index: int) -> str:
         )
         whole, fraction = marked[0].replace(mark, ""), marked[0].replace(",", ".")
         raise SeriesError(
-            f"{table.at(row)}: {quoted(marked[0])} could be {fraction} or {whole}, and no other number settles"
-            ' it. Set "decimal: point" or "decimal: comma".',
+            f"{table.at(row)}: {quoted(marked[0])} could be {fraction} or {whole}, and no other"
+            ' number settles it. Set "decimal: point" or "decimal: comma".',
             "decimal",
         )
     return mark

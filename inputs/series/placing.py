@@ -2,6 +2,7 @@
 
 from calendar import isleap
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -104,14 +105,16 @@ def _marks_end(stamps: Stamps, wall: Ints, step: int, clock: Clock, job: Job) ->
 
 
 def _without_stray_offsets(wall: Ints, offsets_s: Floats, table: Table, job: Job) -> Floats:
-    """No clock changes for a single row, so such a row takes the offset of its two neighbours."""
-    before, own, after = offsets_s[:-2], offsets_s[1:-1], offsets_s[2:]
-    stray = np.flatnonzero((before == after) & (np.abs(own - before) > 0) & (np.diff(wall, 2) == 0)) + 1
-    if not stray.size or np.median(np.abs(np.diff(wall))) > HOUR:
-        return offsets_s
-    job.note(f"A stray UTC offset in {count(len(stray), 'row')}, first at {table.at(stray[0])}, was mended.")
+    """No clock changes for a few hours only, so such rows take the offset of those around them."""
+    changes = np.flatnonzero(np.abs(np.diff(offsets_s)) > 0) + 1
     mended = offsets_s.copy()
-    mended[stray] = offsets_s[stray - 1]
+    for first, last in pairwise(changes.tolist()):
+        apart = np.diff(wall[first - 1 : last + 1])
+        if mended[first - 1] == offsets_s[last] != mended[first] and np.ptp(apart) == 0 < apart.sum() < DAY:
+            mended[first:last] = offsets_s[last]
+    if (stray := np.flatnonzero(np.abs(mended - offsets_s) > 0)).size:
+        rows = f"{count(len(stray), 'row')}, first at {table.at(stray[0])}"
+        job.note(f"In {rows}, a stray UTC offset gave way to that of the rows around.")
     return mended
 
 
@@ -129,9 +132,9 @@ def _to_utc(
     if np.any(skipped & ~empty) and not (loose or again.any()):
         row = int(np.argmax(skipped & ~empty))
         raise SeriesError(
-            f"{table.at(row)}: the clock in {clock} skips {wall_text(wall[row])}, so these stamps do not follow"
-            ' it. Set "zone: UTC" or their true zone, "clock: standard" if they ignore summer time, or'
-            ' "clock: local" if they are local times written without the changes.',
+            f"{table.at(row)}: the clock in {clock} skips {wall_text(wall[row])}, so these stamps"
+            ' do not follow it. Set "zone" to their true one, such as UTC; "clock: standard" if they ignore'
+            ' summer time; or "clock: local" if they are local times written without the changes.',
             "zone",
         )
     if skipped.any():

@@ -36,10 +36,11 @@ def _period(sources: Sequence[Source], clock: Clock) -> tuple[int, int]:
     for steps in (source.steps for source in sources if not source.steps.holds_a_year):
         if steps.first < last and steps.last > first:
             first, last = max(first, steps.first), min(last, steps.last)
-    year = year_of(first + DAY)
-    if any(best[:2]) and abs(first - new_year(year)) < DAY and abs(last - new_year(year + 1)) <= DAY:
-        return clock.utc(new_year(year)), clock.utc(new_year(year + 1))
-    return first, last
+    year = year_of(first + 2 * DAY)
+    opens, closes = clock.utc(new_year(year)), clock.utc(new_year(year + 1))
+    reaches = any(best[:2]) or first <= opens < closes <= last
+    is_that_year = reaches and max(abs(first - opens), abs(last - closes)) < 2 * DAY
+    return (opens, closes) if is_that_year else (first, last)
 
 
 def _step(sources: Sequence[Source]) -> int:

@@ -139,9 +139,10 @@ def read_wind(table: Table, layout: Layout, taken: Collection[int], turbine: Tur
     height_m = _height_m(speed.column, turbine)
     at_hub = m_s * (turbine.hub_height / height_m) ** turbine.shear
     speeds, outputs = np.array(turbine.curve or cubic_curve()).T
+    curve = "the power curve" if turbine.curve else "a generic power curve"
     job.note(
-        f"Wind speed went from {height_m:g} m to {turbine.hub_height:g} m with a shear of {turbine.shear:g}, then"
-        f" through {'the' if turbine.curve else 'a generic'} power curve, with {turbine.losses * 100:g} % losses."
+        f"Wind speed went from {height_m:g} m to {turbine.hub_height:g} m with a shear of {turbine.shear:g},"
+        f" then through {curve}, with {turbine.losses * 100:g} % losses."
     )
     output = np.interp(at_hub, speeds, outputs, left=0, right=0) * (1 - turbine.losses)
     return Measure(output, NUMBER, speed.column, speed.unit or "m/s")

@@ -57,14 +57,14 @@ def _by_weeks(moments: Ints, year: int, steps: Steps, clock: Clock) -> Ints:
 
 
 def _source_year(steps: Steps, overlap: int, job: Job) -> int:
-    first, last = year_of(steps.first + DAY), year_of(steps.last - DAY)
+    first, last = year_of(steps.first + 2 * DAY), year_of(steps.last - 2 * DAY)
     if job.spec.year is not None:
         if not min(first, last) <= job.spec.year <= max(first, last):
             raise SeriesError(f"the file holds {first} to {last}. Give one of those years.", "year")
         return job.spec.year
     if steps.last - steps.first < 2 * 364 * DAY:
         return year_of((steps.first + steps.last) // 2)
-    if overlap <= DAY:
+    if overlap <= 2 * DAY:
         raise SeriesError(
             f'the file holds {first} to {last}, not the study\'s year. Set "year" to one.', "year"
         )
@@ -82,7 +82,7 @@ def plan_moves(
     if own_year and not short:
         return unmoved
     year = _source_year(steps, overlap, job)
-    in_part = own_year and (overlap > DAY or (overlap > 0 and year == job.study_year))
+    in_part = own_year and (overlap > 2 * DAY or (overlap > 0 and year == job.study_year))
     if in_part and not (steps.holds_a_year and (by_date or typical or short > DAY)):
         return unmoved
     if not steps.holds_a_year and year == job.study_year:
