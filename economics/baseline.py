@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from inputs import paths
-from inputs.schema.component import Component
+from inputs.schema.fields import Section
 from inputs.schema.money import Asset
 from inputs.site import Site
 from inputs.study import Study
@@ -32,9 +32,9 @@ def _design_keys(study: Study, name: str) -> Iterator[str]:
 
 def baseline_assets(study: Study) -> dict[str, Asset]:
     """The baseline's components that have a size, each at the size that the study wrote."""
-    left_out, assets = investments(study), {}
-    for name, asset in study.spec.components.items():
-        if isinstance(asset, Asset) and name not in left_out:
+    left_out, assets = investments(study), dict[str, Asset]()
+    for name, asset in assets_of(study.spec.components).items():
+        if name not in left_out:
             written = study.as_written.components[name]
             restored = {key: getattr(written, key) for key in _design_keys(study, name)}
             assets[name] = asset.model_copy(update=restored) if restored else asset
@@ -53,5 +53,5 @@ def baseline_site(study: Study) -> Site:
     return study.with_changes(restored).site.without(left_out)
 
 
-def assets_of(components: Mapping[str, Component]) -> dict[str, Asset]:
+def assets_of(components: Mapping[str, Section]) -> dict[str, Asset]:
     return {name: asset for name, asset in components.items() if isinstance(asset, Asset)}

@@ -11,7 +11,8 @@ from inputs.schema.finance import Finance, Premium
 
 def growth(rate: float, years: int) -> Floats:
     """1 in the first year, compounding from the second."""
-    return (1.0 + rate) ** np.arange(years)
+    index: Floats = np.power(1.0 + rate, np.arange(years))
+    return index
 
 
 def price_index(finance: Finance, path: str) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.result import Operation
+from economics.baseline import assets_of
 from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
 from economics.years.conditions import Conditions
 from inputs.axis import Floats
 from inputs.prices import PAID_BY_TYPE
 from inputs.schema.finance import Finance
-from inputs.schema.money import Asset
 from inputs.site import Site
 
 LineKey = tuple[str, str, CashCategory, str]
@@ -78,8 +78,8 @@ def sample_of(site: Site, finance: Finance, year: int, conditions: Conditions, f
         )
     use = {
         name: yearly(name, asset.wear.total)
-        for name, asset in site.components.items()
-        if isinstance(asset, Asset) and asset.wear
+        for name, asset in assets_of(site.components).items()
+        if asset.wear
     }
     return Sample(
         year,
