@@ -34,10 +34,13 @@ from hysize.shadowing import own_packages
 __version__ = "1.0.0"
 __all__ = [
     "CannotOperateError",
+    "FetchError",
     "InputError",
     "Options",
+    "ReportError",
     "Result",
     "SolveError",
+    "WorkerError",
     "check",
     "compare",
     "demo",
@@ -58,11 +61,16 @@ _ERROR_HOMES = {
     "InputError": "inputs.errors",
     "CannotOperateError": "dispatch.result",
     "SolveError": "dispatch.result",
+    "WorkerError": "sizing.workers",
+    "ReportError": "reports.folder.store",
+    "FetchError": "inputs.errors",
 }
 
 if TYPE_CHECKING:
     from dispatch.result import CannotOperateError, SolveError
-    from inputs.errors import InputError
+    from inputs.errors import FetchError, InputError
+    from reports.folder.store import ReportError
+    from sizing.workers import WorkerError
 else:
 
     def __getattr__(name: str) -> type[Exception]:
