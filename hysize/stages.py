@@ -62,7 +62,10 @@ def _risk(results: Results, workers: Workers) -> Results:
 def _validate(results: Results, workers: Workers) -> Results:
     from sizing.validation.validate import validate
 
-    return replace(results, validation=validate(results.study, workers, results.sizing))
+    return replace(
+        results,
+        validation=validate(results.study, workers, results.sizing, results.dispatch, results.economics),
+    )
 
 
 _DISPATCH = Stage("Dispatch", ("components",), _dispatch)

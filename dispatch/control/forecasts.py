@@ -18,7 +18,7 @@ _DRAWS_A_BLOCK = 4096
 
 @dataclass(frozen=True)
 class Bent:
-    """A signal and how it is bent. Draws depend only on `stream` and the time, so every design shares them."""
+    """A signal and how it is bent. Draws depend only on `stream` and the time, so designs share them."""
 
     source: Track
     bend: Bend
@@ -77,14 +77,14 @@ class Actuals:
         self.site, self.tick_s = site, tick_s
         self.step_s = seconds(site.axis.step)
         self.ticks_a_step = self.step_s // tick_s
-        self._tracks, self._bent = tracks, bent
+        self._tracks, self.bent = tracks, bent
         self._errors = {
             path: Track(each.errors(self.step_s, site.axis.steps), self.step_s) for path, each in bent.items()
         }
 
     def _signal(self, path: str, first: int, steps: int) -> Floats:
         ticks = first * self.step_s, self.tick_s, steps * self.ticks_a_step
-        if (bent := self._bent.get(path)) is None:
+        if (bent := self.bent.get(path)) is None:
             return self._tracks[path].on(*ticks)
         return bent.bounded(bent.source.on(*ticks) * bent.noise(*ticks), self._errors[path].on(*ticks))
 
@@ -104,7 +104,7 @@ class Actuals:
         return replace(self.site, axis=self.site.axis.window(first, steps), signals=signals)
 
     def before(self, first: int, steps: int) -> Mapping[str, Floats]:
-        """The means of the steps before `first`. Before the span, the end of the study's own signals stands in."""
+        """The means of the steps before `first`. Before the span, the study's last steps stand in."""
         known = min(first, steps)
         assumed = around(self.site, first - steps, steps - known).signals
         if not known:

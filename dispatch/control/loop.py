@@ -93,22 +93,15 @@ def _run_step(
     return set_points
 
 
-def _foreseen_departure_kw(outlook: Plan, commitment: Plan, step: int, grids: list[str]) -> float | None:
-    if (
-        not grids
-        or not commitment.covers(step)
-        or step - outlook.first >= len(outlook.net_export_kw(grids[0]))
-    ):
-        return None
-    return sum(
-        abs(
-            float(
-                outlook.net_export_kw(grid)[step - outlook.first]
-                - commitment.net_export_kw(grid)[step - commitment.first]
-            )
-        )
-        for grid in grids
+def _foreseen_kw(outlook: Plan | None, commitment: Plan, step: int, grids: list[str]) -> list[float]:
+    """How far the outlook lies from the commitment in a step to come, if both reach it."""
+    if outlook is None or not grids or not commitment.covers(step):
+        return []
+    planned, promised = (
+        np.array([plan.net_export_kw(grid)[step - plan.first :][:1] for grid in grids])
+        for plan in (outlook, commitment)
     )
+    return [float(np.abs(planned - promised).sum())] if planned.size else []
 
 
 def simulate(trial: Trial, name: str) -> Run:
@@ -133,16 +126,15 @@ def simulate(trial: Trial, name: str) -> Run:
         if step % brief.commitment_steps == 0:
             commitment = controller.commit(now, plant.states)
         planned.add(step, commitment.row(now))
-        asked.add(step, _run_step(now, ticks[step % batch], paths, controller, layer, plant))
+        set_points = _run_step(now, ticks[step % batch], paths, controller, layer, plant)
         means = {path: float(values[step]) for path, values in happened.signals.items()}
-        done.add(step, plant.end_step(means))
+        flows = plant.end_step(means)
+        asked.add(step, set_points)
+        done.add(step, flows)
         forecaster.observe(means)
-        for hours, lead in leads.items() if controller.outlook is not None else ():
-            assert controller.outlook is not None
-            if (
-                foreseen := _foreseen_departure_kw(controller.outlook, commitment, now + lead, grids)
-            ) is not None:
-                departures[hours].append(foreseen)
+        controller.observe(now, set_points, flows)
+        for hours, lead in leads.items():
+            departures[hours] += _foreseen_kw(controller.outlook, commitment, now + lead, grids)
     return Run(
         happened,
         opening,

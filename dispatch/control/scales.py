@@ -8,6 +8,8 @@ from inputs.schema.network import EvCharging, Grid, Load, Renewable
 from inputs.site import Site
 from inputs.units import LHV_KWH_PER_KG
 
+LOST_LOAD_MULTIPLE = 20
+"""Lost load is by default this many times dearer than the dearest energy, and than a missed request."""
 _TYPICAL_PRICE_PER_KWH = 0.1
 """For a site in which energy has no price at all."""
 
@@ -57,12 +59,11 @@ def dearest_price(site: Site) -> float:
     return max(prices) or _TYPICAL_PRICE_PER_KWH
 
 
-def softened(site: Site, price_per_kwh: float, requests: bool = True) -> Site:
-    """The site with a price on what the study says must be served, and on requests that must be met."""
+def softened(site: Site, price_per_kwh: float) -> Site:
+    """The site with a price on what the study says must be served, and a lower one on requests."""
     wanted = {f"{name}.unserved_cost": price_per_kwh * kwh_per_unit(site, name) for name in demands(site)}
-    if requests:
-        asking = [name for name in grids(site) if f"{name}.request" in site.signals]
-        wanted |= {f"{name}.request_price": price_per_kwh / 20 for name in asking}
+    asking = [name for name in grids(site) if f"{name}.request" in site.signals]
+    wanted |= {f"{name}.request_price": price_per_kwh / LOST_LOAD_MULTIPLE for name in asking}
     missing = {
         path: np.full(site.axis.steps, price) for path, price in wanted.items() if path not in site.signals
     }

@@ -1,4 +1,4 @@
-"""Decides the binaries and exclusions of a horizon's first steps on one warm LP, and leaves the tail relaxed."""
+"""Decides the binaries and exclusions of a horizon's first steps on one warm LP. The tail stays relaxed."""
 
 import math
 from dataclasses import dataclass

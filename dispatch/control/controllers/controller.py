@@ -65,3 +65,6 @@ class Controller:
     def set_points(self, now: int, reading: Reading) -> Row:
         """For the step that starts now."""
         raise NotImplementedError
+
+    def observe(self, now: int, asked: Row, done: Row) -> None:
+        """Takes note of the set points and the mean flows of the step that has just ended."""

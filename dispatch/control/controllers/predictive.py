@@ -9,6 +9,7 @@ from dispatch.control import scales
 from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief, Controller
 from dispatch.control.controllers.rules import Rules
 from dispatch.control.forecasts import Forecaster
+from dispatch.control.matching import Ledger
 from dispatch.control.messages import Reading, Row
 from dispatch.control.planning.horizon import Horizon, Plan, Planner
 from dispatch.control.planning.yearly import value_stocks
@@ -20,18 +21,19 @@ from inputs.axis import Floats
 from inputs.site import Site
 
 DEFAULT_PENALTY_SHARE = 0.25
-"""Of the grid's mean price: enough to hold a commitment with storage, too little to curtail or burn fuel for."""
+"""Of the grid's mean price: enough to hold a commitment with storage, too little to curtail for."""
 SHEDDING_OVER_PENALTY = 20.0
 """Through the worst chain of losses, a kWh shed spares far fewer kWh of departure than this."""
 
 
 class Rolling(Controller):
-    """Minimises cost. It promises what it plans at the start of each day, and takes no pains to keep to it."""
+    """Minimises cost. It promises each day's first plan, and takes no pains to keep to it."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
         self.planner, self._rules = Planner(brief.site), Rules(brief, forecaster)
         self.commitment: Plan | None = None
+        self._ledger = Ledger(brief.site)
         self.steps = self.daily_steps = brief.steps(self.horizon_h)
         self.whole_steps = brief.steps(brief.settings.intraday.window)
 
@@ -53,9 +55,19 @@ class Rolling(Controller):
     def commit(self, now: int, states: Opening) -> Plan:
         whole_steps = self.brief.commitment_steps
         expected = self.forecaster.ahead(now, max(self.daily_steps, whole_steps))
-        plan = self.planner.plan(now, expected, states, partial(self.add_daily_terms, now), whole_steps, True)
+        plan = self.planner.plan(
+            now,
+            expected,
+            self._ledger.added_to(states),
+            partial(self.add_daily_terms, now),
+            whole_steps,
+            True,
+        )
         self.commitment = plan or self._rules.commit(now, states)
         return self.commitment
+
+    def observe(self, now: int, asked: Row, done: Row) -> None:
+        self._ledger.book(now, asked, done)
 
     def expected(self, now: int, reading: Reading) -> Site:
         """The forecast, with the first step as measured."""
@@ -66,7 +78,9 @@ class Rolling(Controller):
 
     def set_points(self, now: int, reading: Reading) -> Row:
         terms = partial(self.add_terms, now)
-        plan = self.planner.plan(now, self.expected(now, reading), reading.states, terms, self.whole_steps)
+        plan = self.planner.plan(
+            now, self.expected(now, reading), self._ledger.added_to(reading.states), terms, self.whole_steps
+        )
         self.outlook = plan or self.outlook
         if self.outlook is not None and self.outlook.covers(now):
             return self.outlook.row(now)

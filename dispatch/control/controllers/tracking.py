@@ -1,6 +1,7 @@
 """A predictive controller that minimises weighted squares instead of cost."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def _add_square(part: Part, distance: Term, scale: float, weight: Floats, signs:
     """Pays `weight x (distance / scale)^2`. The last piece goes on without end."""
     pieces = []
     for sign in signs:
-        for number, (low, high) in enumerate(zip(CORNERS, CORNERS[1:], strict=False)):
+        for number, (low, high) in enumerate(pairwise(CORNERS)):
             piece = part.variable(
                 f"piece {sign} {number}", np.inf if high == CORNERS[-1] else (high - low) * scale
             )

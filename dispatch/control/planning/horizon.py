@@ -40,7 +40,7 @@ class Plan:
 
 
 def within_limits(site: Site, states: Opening) -> Opening:
-    """A level that is out of range by rounding, or by a fault that the plant has counted, starts at the limit."""
+    """A level out of range, by rounding or by a fault that the plant has counted, starts at the limit."""
     mended = dict(states)
     for name, spec in site.components.items():
         if isinstance(spec, Battery | Tank):
@@ -79,7 +79,7 @@ class Horizon:
 
 
 class Planner:
-    """Plans for a site whose magnitudes are those of `site`. `failures` counts the solves that gave no plan."""
+    """Takes its magnitudes from `site`. `failures` counts the solves that gave no plan."""
 
     def __init__(self, site: Site) -> None:
         self.peak_kw, self.price = scales.peak_kw(site), scales.dearest_price(site)

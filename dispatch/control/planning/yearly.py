@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,10 @@ from dispatch.equations.part import Part
 from dispatch.result import Dispatch
 from dispatch.solving.horizon import row_prices, scale_for
 from dispatch.state import Mode, Opening, State
-from inputs.axis import Floats
 from inputs.site import Site
 
+LONG_AGO_H = 1e9
+"""In place of infinity, which JSON cannot store."""
 SPREAD = 0.03
 """A store is worth this share more below the yearly plan's level, and less above it."""
 FAR, FAR_SPREAD = 0.2, 0.5
@@ -33,7 +34,7 @@ FAR, FAR_SPREAD = 0.2, 0.5
 
 @dataclass(frozen=True)
 class Stock:
-    """One store in the yearly plan: its level, and the worth of one more kWh or kg, at the start of each step."""
+    """A store in the yearly plan: its level, and the worth of one more kWh or kg, as each step starts."""
 
     levels: tuple[float, ...]
     """With one more for the end."""
@@ -90,14 +91,16 @@ def value_stocks(horizon: Horizon, stocks: Mapping[str, Stock], end_s: int, leas
 
 def _unit_state(unit: UnitTechnology[Any], table: pd.DataFrame, step: int) -> State:
     if not step:
-        return unit.before
+        return replace(unit.before, since_h=min(unit.before.since_h, LONG_AGO_H))
     on = table[f"{unit.name}.on"].to_numpy()[:step] > 0.5
     active = on | (table[f"{unit.name}.standby"].to_numpy()[:step] > 0.5 if unit.spec.standby else False)
     mode: Mode = "on" if on[-1] else "standby" if active[-1] else "off"
     changes = np.flatnonzero(np.diff(active, prepend=unit.before.mode != "off"))
     since_h = (step - changes[-1]) * unit.step_h if len(changes) else unit.before.since_h + step * unit.step_h
     return State(
-        mode=mode, since_h=float(since_h), power_kw=float(table[f"{unit.name}.{unit.power}"].iloc[step - 1])
+        mode=mode,
+        since_h=min(float(since_h), LONG_AGO_H),
+        power_kw=float(table[f"{unit.name}.{unit.power}"].iloc[step - 1]),
     )
 
 
@@ -116,11 +119,13 @@ def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], mome
     """The state of the yearly plan some time after the start of the study."""
     step, states = math.floor(moment_s / seconds(site.axis.step)), {}
     for each in plant_of(site):
-        states[each.name] = State()
+        states[each.name] = State(since_h=LONG_AGO_H)
         if isinstance(each, StoreTechnology):
-            states[each.name] = State(stocks[each.name].level_at(moment_s))
+            states[each.name] = State(stocks[each.name].level_at(moment_s), since_h=LONG_AGO_H)
         elif isinstance(each, UnitTechnology) and each.spec.size:
             states[each.name] = _unit_state(each, dispatch.table, step)
         elif isinstance(each, GridTechnology):
-            states[each.name] = State(peak_kw=_planned_peak_kw(each, dispatch.table, step))
+            states[each.name] = State(
+                since_h=LONG_AGO_H, peak_kw=_planned_peak_kw(each, dispatch.table, step)
+            )
     return states

@@ -221,7 +221,7 @@ class StoreDevice(Device[StoreTechnology[Any]]):
         )
 
     def _reach(self, room: float, per_flow: float, most: float) -> float:
-        """The highest flow for one tick: any that stays clear of the taper's band, or a slow one inside it."""
+        """The highest flow for one tick: any that ends clear of the taper's band, or a slow one."""
         return max(0.0, min(most, max((room - self._band) / per_flow, min(self._slow, room / per_flow))))
 
     def measure(self, reading: Reading) -> None:

@@ -1,0 +1,73 @@
+"""The yardstick: the cheapest operation of a period whose actuals are known from the start."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from dispatch.compiled import Compiled
+from dispatch.components.store import StoreTechnology
+from dispatch.control import scales
+from dispatch.control.loop import Trial
+from dispatch.equations.model import Term
+from dispatch.equations.part import Part
+from dispatch.operate import without_end
+from dispatch.result import CannotOperateError, SolveError
+from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
+from dispatch.solving.solve import solve
+from dispatch.state import Opening
+from inputs.axis import Floats
+from inputs.site import Site
+
+WIDEST_GAP = 0.001
+"""The loss is a small difference between two costs, so the yardstick is solved more tightly than usual."""
+BRANCHING_H_A_WEEK = 1 / 120
+
+
+def _fall(start: float, level: Term) -> Term:
+    return lambda t: start - level(t)
+
+
+def perfect_operation(
+    site: Site, opening: Opening, stock_prices: Mapping[str, float], last_resort_price: float
+) -> tuple[dict[str, Floats], float]:
+    """Its table, and by how much its cost could still be above the optimum."""
+    settings, weeks = site.settings, math.ceil(site.axis.hours / 168)
+    tight = site.with_settings(
+        gap=min(settings.gap, WIDEST_GAP), time_limit=min(settings.time_limit, weeks * BRANCHING_H_A_WEEK)
+    )
+    compiled = Compiled(scales.softened(tight, last_resort_price), opening)
+    for store in (each for each in compiled.plant if isinstance(each, StoreTechnology)):
+        part = Part(compiled.model, store.name)
+        part.pay(
+            _fall(opening[store.name].level, part.quantity(store.level)),
+            stock_prices[store.name] * part.last_step,
+        )
+    problem = compiled.model.problem()
+    try:
+        solution = solve(problem, compiled.goal())
+    except (InfeasibleError, OutOfTimeError) as error:
+        message = (
+            f"Even with perfect foresight, and free to shed load, no operation was found for the period that "
+            f"starts {site.axis.when(0)}. Bend the actuals less, or choose another period."
+        )
+        raise (CannotOperateError if isinstance(error, InfeasibleError) else SolveError)(message) from None
+    except UnboundedError as error:
+        raise without_end(error) from None
+    return compiled.table(solution.values), max(problem.objective(solution.values) - solution.bound, 0.0)
+
+
+def forecast_square_errors(trial: Trial, happened: Site) -> dict[str, float]:
+    """By bent signal: the mean square by which each day-ahead forecast misses the steps that it commits."""
+    forecaster, site, every = trial.forecaster(), trial.brief.site, trial.brief.commitment_steps
+    totals = dict.fromkeys([*trial.actuals.bent, *trial.forecast], 0.0)
+    for step in range(trial.steps if totals else 0):
+        if step % every == 0:
+            expected = forecaster.ahead(trial.first + step, min(every, trial.steps - step)).signals
+            for path in totals:
+                name, key = site.owner(path)
+                size = site.components[name].size if key == "profile" else 1.0  # type: ignore[attr-defined]
+                miss = expected[path] - happened.signals[path][step : step + every]
+                totals[path] += float(np.nansum((size * miss) ** 2))
+        forecaster.observe({path: values[step] for path, values in happened.signals.items()})
+    return {path: total / trial.steps for path, total in totals.items()}

@@ -1,0 +1,121 @@
+"""Forecast cases: which signal each key bends, where its values come from, and the case in words."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from dispatch.control.forecasts import Bent
+from dispatch.control.timing import Track, seconds
+from inputs import signals, units
+from inputs.axis import TimeAxis
+from inputs.errors import suggest
+from inputs.limits import MAX_STEPS
+from inputs.schema.component import signals_of
+from inputs.schema.signals import Signal
+from inputs.schema.validation import Bend, Case, ForecastBend
+from inputs.series.reading import read_on
+from inputs.series.series import Series
+from inputs.site import Site
+from inputs.study import Study
+
+TYPICAL = "typical"
+TYPICAL_ERRORS = {"pv": 0.20, "wind": 0.30, "load": 0.10, "ev_charging": 0.25, "hydrogen_load": 0.10}
+TYPICAL_FLICKER = Bend.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
+_MAIN_KEYS = ("profile", "demand", "price", "fuel_price")
+
+
+def typical_case(site: Site) -> Case:
+    kinds = {name: spec.type for name, spec in site.components.items() if spec.type in TYPICAL_ERRORS}
+    return Case.model_construct(
+        actual={name: TYPICAL_FLICKER for name, kind in kinds.items() if kind in ("pv", "wind", "load")},
+        forecast={
+            name: ForecastBend.model_construct(error=TYPICAL_ERRORS[kind]) for name, kind in kinds.items()
+        },
+    )
+
+
+def path_of(site: Site, key: str) -> str:
+    """The signal that a component's name or a path stands for. Raises ValueError."""
+    paths = [path for path in site.signals if site.owner(path)[0] in site.components]
+    if key in paths:
+        return key
+    if key not in site.components:
+        raise ValueError(f'"{key}" is no component or signal. {suggest(key, [*site.components, *paths])}')
+    if main := next((f"{key}.{each}" for each in _MAIN_KEYS if f"{key}.{each}" in paths), None):
+        return main
+    own = [path for path in paths if site.owner(path)[0] == key]
+    remedy = f"Name one of: {', '.join(own)}." if own else "Bend a plant, a demand or a price."
+    raise ValueError(f'"{key}" has no profile, demand or single price to bend. {remedy}')
+
+
+def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeAxis]:
+    """A series at its file's own step, but no finer than a tick nor coarser than the study."""
+    series, axis = study.series[name], study.site.axis
+    try:
+        file_s = round(units.parse_quantity(series.file_step, study.spec.currency).value * 3600)
+    except units.UnitError:
+        file_s = tick_s  # Its rows are not evenly spaced.
+    step_s = math.gcd(max(file_s, tick_s) // tick_s * tick_s, seconds(axis.step))
+    if file_s >= seconds(axis.step):
+        return series, axis
+    fine = TimeAxis(axis.start, pd.Timedelta(seconds=step_s), axis.steps * seconds(axis.step) // step_s)
+    if fine.steps > MAX_STEPS:
+        raise ValueError(
+            f"at {step_s} s this is over {MAX_STEPS:,} values. Shorten time.span, or raise real_time.every."
+        )
+    return read_on(
+        fine, name, study.spec.series[name], study.document.folder, study.spec.currency, axis
+    ), fine
+
+
+def _stand_in(study: Study, path: str, name: str, tick_s: int | None) -> Track:
+    """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
+    if name not in study.series:
+        raise ValueError(f'"{name}" is not a series. {suggest(name, study.series)}')
+    series, axis = (
+        (study.series[name], study.site.axis) if tick_s is None else _finest_reading(study, name, tick_s)
+    )
+    owner, key = study.site.owner(path)
+    component = study.spec.components[owner]
+    own, kind = next((signal, kind) for each, signal, kind in signals_of(component) if each == key)
+    is_alike = own.series is not None and study.series[own.series].dimension == series.dimension
+    signal = own.model_copy(update={"series": name}) if is_alike else Signal(series=name)
+    values, dimension = signals.resolve(signal, kind, axis, {name: series}, study.spec.currency)
+    return Track(values * component.signal_factor(key, dimension), seconds(axis.step))
+
+
+def bent_signal(study: Study, site: Site, path: str, bend: Bend, seed: int, tick_s: int | None) -> Bent:
+    """With `tick_s`, a series that is finer than the study is read again at its own step."""
+    step_s = seconds(site.axis.step)
+    source = (
+        Track(site.signals[path], step_s)
+        if bend.series is None
+        else _stand_in(study, path, bend.series, tick_s)
+    )
+    return Bent.of(path, source, bend, seed, step_s)
+
+
+def _bend_in_words(bend: Bend) -> str:
+    every = f" every {seconds(bend.every):g} s" if bend.every else ""
+    hours = bend.persistence if isinstance(bend, ForecastBend) else None
+    parts = (
+        bend.series and f"from the series {bend.series}",
+        hours and f"as {hours:g} h before",
+        bend.times != 1 and f"times {bend.times:g}",
+        bend.noise and f"with noise of up to {bend.noise * 100:g} %{every}",
+        bend.error and f"with an error of {bend.error * 100:g} % correlated over {bend.correlation:g} h",
+    )
+    return " ".join(part for part in parts if isinstance(part, str)) or "unchanged"
+
+
+def in_words(case: Case) -> str:
+    def listed(label: str, bends: Mapping[str, Bend]) -> str:
+        return (
+            f"{label}: {'; '.join(f'{key} {_bend_in_words(bend)}' for key, bend in bends.items())}."
+            if bends
+            else ""
+        )
+
+    said = " ".join(filter(None, (listed("Actual", case.actual), listed("Forecast", case.forecast))))
+    return f"{said} All else is known exactly." if said else "Everything happens as forecast."

@@ -1,0 +1,69 @@
+"""The steps in which a validation runs, and the periods that it covers."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from inputs.axis import TimeAxis
+from inputs.schema.time import localize
+from inputs.schema.validation import Period, Validation
+
+USUAL_STEP = pd.Timedelta(minutes=15)
+WEEK = pd.Timedelta(days=7)
+Stretch = tuple[int, int]
+"""The first control step, counted from the study's start, and the number of steps."""
+
+
+def _written(step: pd.Timedelta) -> str:
+    seconds = step.total_seconds()
+    return f"{seconds / 60:g} min" if seconds % 60 == 0 else f"{seconds:g} s"
+
+
+def control_step(settings: Validation, axis: TimeAxis) -> pd.Timedelta:
+    """Raises ValueError."""
+    if (step := settings.step) is None:
+        is_usable = axis.step < USUAL_STEP and not USUAL_STEP % axis.step and axis.hours >= 1
+        return USUAL_STEP if is_usable else axis.step
+    if max(step, axis.step) % min(step, axis.step) or step > axis.steps * axis.step:
+        raise ValueError(
+            f"give a whole part or multiple of the study's step ({_written(axis.step)}), within its span."
+        )
+    return step
+
+
+def tick_seconds(settings: Validation, step: pd.Timedelta) -> int:
+    """Raises ValueError."""
+    tick = settings.real_time.every
+    if step % tick and "every" in settings.real_time.model_fields_set:
+        raise ValueError(
+            f"this does not divide the control step of {_written(step)}. Give a whole part of it."
+        )
+    return math.gcd(round(step.total_seconds()), round(tick.total_seconds()))
+
+
+def stretch_of(period: Period, axis: TimeAxis) -> Stretch:
+    """Raises ValueError."""
+    start = localize(period.start, axis.zone)
+    end = period.span.after(start)
+    if start < axis.start or end > axis.end:
+        raise ValueError(
+            f"it runs from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, and the study from "
+            f"{axis.start:%Y-%m-%d %H:%M} to {axis.end:%Y-%m-%d %H:%M}. Move or shorten it."
+        )
+    if (start - axis.start) % axis.step or end - start < axis.step:
+        raise ValueError(f"start it with a step of {_written(axis.step)}, and let it last at least one.")
+    return (start - axis.start) // axis.step, (end - start) // axis.step
+
+
+def usual_stretches(axis: TimeAxis) -> list[Stretch]:
+    """The middle week of each quarter, from midnight. A span of four weeks or less is taken whole."""
+    week, quarters = WEEK // axis.step, axis.periods("quarter")
+    if not week or axis.steps <= 4 * week:
+        return [(0, axis.steps)]
+    midnights, stretches = np.flatnonzero(axis.period_starts("day")), []
+    for quarter in np.unique(quarters):
+        first, last = np.flatnonzero(quarters == quarter)[[0, -1]]
+        if len(starts := midnights[(midnights >= first) & (midnights + week <= last + 1)]):
+            stretches.append((int(starts[len(starts) // 2]), week))
+    return stretches

@@ -1,0 +1,163 @@
+"""The work of a validation, in pieces that run anywhere and whose results survive JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dispatch.components import plant_of
+from dispatch.control import matching, scales
+from dispatch.control.accounts import Account, account_of, lost_load_price
+from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief
+from dispatch.control.forecasts import Actuals
+from dispatch.control.foresight import forecast_square_errors, perfect_operation
+from dispatch.control.loop import Run, Trial, simulate
+from dispatch.control.planning.yearly import Stock, opening_at, stocks_of
+from dispatch.control.timing import seconds, steps_in
+from dispatch.operate import operate
+from dispatch.result import Dispatch
+from dispatch.state import State
+from economics.result import Operations
+from inputs.axis import Floats
+from inputs.site import Site
+from inputs.study import Study
+from sizing.evaluation import evaluate, first_site
+from sizing.validation.setup import Setup
+
+TRACED_H = 7 * 24
+Columns = Mapping[str, tuple[float | None, ...]]
+
+
+@dataclass(frozen=True)
+class Ideal:
+    """What a design's yearly plan hands to its validation."""
+
+    stocks: Mapping[str, Stock]
+    openings: tuple[Mapping[str, State], ...]
+    """One a period."""
+    operations: Operations | None
+
+
+@dataclass(frozen=True)
+class Finalist:
+    setup: Setup
+    ideal: Ideal
+
+    def stock_prices(self, period: int) -> dict[str, float]:
+        end_s = sum(self.setup.stretches[period]) * seconds(self.setup.site.axis.step)
+        return {name: stock.price_at(end_s) for name, stock in self.ideal.stocks.items()}
+
+    def trial(self, case: str, period: int) -> Trial:
+        setup, weather = self.setup, self.setup.weathers[case]
+        actuals = Actuals(setup.site, setup.tracks, weather.actual, setup.tick_s)
+        brief = Brief(setup.site, setup.settings, self.ideal.stocks)
+        return Trial(brief, actuals, weather.forecast, self.ideal.openings[period], *setup.stretches[period])
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One simulation; without a controller, the period's perfect foresight."""
+
+    design: int
+    case: str
+    period: int
+    controller: str | None
+
+
+@dataclass(frozen=True)
+class Record:
+    """What one piece found. Perfect foresight fills the first three fields, and a controller the rest."""
+
+    account: Account
+    gap: float = 0.0
+    square_errors: Mapping[str, float] = field(default_factory=dict)
+    sums: Mapping[str, float] = field(default_factory=dict)
+    """Each column, summed over the steps."""
+    imbalance_kwh: float = 0.0
+    net_imbalance_kwh: float = 0.0
+    imbalance_cost: float = 0.0
+    departures_kw: Mapping[int, tuple[float, int]] = field(default_factory=dict)
+    """By hours ahead: their sum and their number."""
+    violated: Mapping[str, int] = field(default_factory=dict)
+    fallbacks: int = 0
+    traces: tuple[Columns, ...] = ()
+    """The plan, the set points and the actual flows."""
+
+
+def dispatched_site(study: Study) -> Site:
+    return study.site if study.spec.finance is None else first_site(study)
+
+
+def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operations | None) -> Ideal:
+    site, step_s = dispatched_site(study), seconds(setup.site.axis.step)
+    stocks = stocks_of(site, dispatch)
+    openings = tuple(opening_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches)
+    return Ideal(stocks, openings, operations)
+
+
+def plan_year(designs: tuple[tuple[Study, Setup], ...], number: int) -> Ideal:
+    study, setup = designs[number]
+    if study.spec.finance is None:
+        return ideal_of(study, setup, operate(study.site), None)
+    found = evaluate(study, detail=False)
+    return ideal_of(study, setup, found.dispatch, found.operations)
+
+
+def _traces(run: Run, actual: Mapping[str, Floats]) -> tuple[Columns, ...]:
+    paths = [f"{each.name}.{column}" for each in plant_of(run.site) for column in each.columns()]
+    steps = min(steps_in(TRACED_H, run.site.axis), run.site.axis.steps)
+    blank = np.full(steps, np.nan)
+    return tuple(
+        {
+            path: tuple(None if v != v else v for v in table.get(path, blank)[:steps].tolist())
+            for path in paths
+        }
+        for table in (run.plan, run.set_points, actual)
+    )
+
+
+def _controlled(trial: Trial, controller: str, stock_prices: Mapping[str, float]) -> Record:
+    run = simulate(trial, controller)
+    site, step_h = run.site, run.site.axis.step_h
+    matched, unmatched_periods = matching.settled(site, run.opening, run.actual)
+    actual = {**run.actual, **matched}
+    departures_kwh = step_h * np.reshape(
+        [
+            sum(
+                sign * (actual[f"{grid}.{way}_kw"] - run.plan[f"{grid}.{way}_kw"])
+                for way, sign in (("export", 1), ("import", -1))
+            )
+            for grid in scales.grids(site)
+        ],
+        (-1, trial.steps),
+    )
+    departures_kwh[np.abs(departures_kwh) <= trial.brief.tolerance * step_h] = 0.0
+    return Record(
+        account_of(site, run.opening, actual, stock_prices, lost_load_price(trial.brief)),
+        sums={column: float(values.sum()) for column, values in actual.items()},
+        imbalance_kwh=float(np.abs(departures_kwh).sum()),
+        net_imbalance_kwh=float(departures_kwh.sum()),
+        imbalance_cost=float((np.abs(departures_kwh) * site.signals.get(IMBALANCE_PRICE, 0.0)).sum()),
+        departures_kw={
+            hours: (sum(each, 0.0), len(each)) for hours, each in run.foreseen_departures_kw.items()
+        },
+        violated={
+            **run.violated,
+            **({"renewable_hydrogen.required": unmatched_periods} if unmatched_periods else {}),
+        },
+        fallbacks=run.fallbacks,
+        traces=_traces(run, actual),
+    )
+
+
+def run_piece(finalists: tuple[Finalist, ...], piece: Piece) -> Record:
+    finalist = finalists[piece.design]
+    trial, prices = finalist.trial(piece.case, piece.period), finalist.stock_prices(piece.period)
+    if piece.controller is not None:
+        return _controlled(trial, piece.controller, prices)
+    happened = trial.actuals.means(trial.first, trial.steps)
+    table, gap = perfect_operation(
+        happened, trial.opening, prices, scales.last_resort_price(trial.brief.site)
+    )
+    account = account_of(happened, trial.opening, table, prices, lost_load_price(trial.brief))
+    return Record(account, gap, forecast_square_errors(trial, happened))
