@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from dispatch.result import Dispatch
 from economics.result import Economics
 from inputs.axis import TimeAxis
-from inputs.schema.money import Asset
 from inputs.study import Study
 from sizing.results import Comparison, RiskResult, SensitivityResult, SizingResult
 from sizing.validation.results import ValidationResult
+from sizing.values import sizes_of
 
 FORMAT = 1
 """Of the results folder."""
@@ -49,8 +49,4 @@ class Results:
     @property
     def design(self) -> Mapping[str, Mapping[str, float]]:
         """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
-        return {
-            name: {component.size_key: component.size}
-            for name, component in self.study.spec.components.items()
-            if isinstance(component, Asset) and component.size_key
-        }
+        return sizes_of(self.study.spec)

@@ -19,7 +19,7 @@ def _rebased(node: Any, way: str, key: str = "") -> Any:
     if isinstance(node, list):
         return [_rebased(item, way, key) for item in node]
     if isinstance(node, str) and key.rpartition(".")[2] in ("file", "files"):
-        return Path(way, node).as_posix()
+        return node if node.startswith("~") else Path(way, node.strip().replace("\\", "/")).as_posix()
     return node
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
+from inputs.series.files import find_files
+from inputs.series.job import SeriesError
 from inputs.study import Study
 from reports.folder.csv_text import csv_text
 from reports.folder.figures import figures_of
@@ -39,7 +41,11 @@ class ReportSettings:
 
 
 def _input_files(study: Study) -> set[Path]:
-    return {(study.document.folder / series.file).resolve() for series in study.spec.series.values()}
+    files: set[Path] = set()
+    for series in study.spec.series.values():
+        with suppress(SeriesError):  # A stored study's files may be gone.
+            files.update(file.resolve() for file in find_files(series.file, study.document.folder))
+    return files
 
 
 @contextmanager
