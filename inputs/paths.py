@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from inputs.document import Document, Keys, Tree
@@ -20,6 +21,7 @@ _KEYED_BY_PATH: tuple[Keys, ...] = (
 _KEYED_BY_PATH += (("finance", "escalation"), ("finance", "price_factors"))
 
 
+@lru_cache(maxsize=1024)
 def _takes_a_path(keys: Keys) -> bool:
     return any(
         len(keys) == len(holder)

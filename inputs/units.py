@@ -209,9 +209,17 @@ def split_quantity(raw: object) -> tuple[float, str]:
 
 def parse_quantity(raw: object, currency: str) -> Quantity:
     """A quantity as written, in base units. A bare number has the dimension NUMBER."""
+    return _parse_text(raw, currency) if isinstance(raw, str) else _parse(raw, currency)
+
+
+def _parse(raw: object, currency: str) -> Quantity:
     number, unit_text = split_quantity(raw)
     unit = parse_unit(unit_text, currency)
     if not math.isfinite(number * unit.value):
         raise UnitError(f'"{raw}" is too large to be a real figure.')
     # Rounding undoes the binary error of factors such as 0.01, so that 7 % is exactly 0.07.
     return Quantity(float(f"{number * unit.value:.15g}"), unit.dimension)
+
+
+# The loops read the same study again for every case.
+_parse_text = lru_cache(maxsize=4096)(_parse)

@@ -62,7 +62,7 @@ class Judge:
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
         if self._bench is None and designs:
-            solver = Solver(self._root_site(root or designs[0]), self._gap, offered=self._offered)
+            solver = Solver(self._root_site(root or designs[0]), offered=self._offered, gap=self._gap)
             self._bench = Bench(self._study, solver)
         fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
         if self._bench is not None and fresh:

@@ -87,7 +87,7 @@ def risk(study: Study, workers: Workers) -> RiskResult:
         lcoh_per_kg=spread(_column(outcomes, lambda figures: figures.lcoh_per_kg, np.inf)),
         loss_chance=chance(npv < 0),
         drivers=tuple(sorted((driver(drawn, npv) for drawn in inputs), key=lambda found: -found.share)),
-        npv_draws=tuple(outcome.figures and outcome.figures.npv for outcome in outcomes),
+        npv_draws=tuple(outcome.figures.npv if outcome.figures else None for outcome in outcomes),
         cannot_operate=sum(outcome.figures is None for outcome in outcomes),
         warnings=tuple(_warnings(base.figures, cases, outcomes)),
     )

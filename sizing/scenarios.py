@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError, SolveError
-from inputs.schema.money import Asset
 from inputs.study import Study
 from sizing.cases import Bench, dispatch_seconds
 from sizing.checks import check_scenarios
 from sizing.evaluation import evaluate
 from sizing.results import Comparison, Scenario
+from sizing.values import sizes_of
 from sizing.workers import Workers
 
 _COLD_OVER_WARM = 5
@@ -28,12 +28,7 @@ def in_scenario(study: Study, name: str) -> Study:
 def evaluate_scenario(study: Study, name: str) -> Scenario:
     """It is solved cold, so its figures are those of `evaluate --scenario`."""
     changed = in_scenario(study, name)
-    design = {
-        part: {component.size_key: component.size}
-        for part, component in changed.spec.components.items()
-        if isinstance(component, Asset) and component.size_key
-    }
-    scenario = Scenario(name, study.spec.scenarios[name], design)
+    scenario = Scenario(name, study.spec.scenarios[name], sizes_of(changed.spec))
     try:
         if changed.spec.finance is None:
             return replace(scenario, dispatch=operate(changed.site))

@@ -11,8 +11,6 @@ from economics.years.sample import Operated
 from inputs.site import Site
 from sizing.evaluation import Dispatcher
 
-_TIGHTENING_H = 20 / 3600
-
 
 @dataclass(frozen=True)
 class Solver:
@@ -26,6 +24,8 @@ class Solver:
     """Sites that are dispatched already, by fingerprint."""
     offered: Mapping[str, Dispatch] = field(default_factory=dict)
     """The same, step by step."""
+    gap: float | None = None
+    """A gap tighter than the study's that must be met."""
 
     @cached_property
     def warm(self) -> WarmStart | None:
@@ -52,10 +52,9 @@ class Solver:
         offered = self.offered.get(fingerprint(site)) if self.offered else None
         if offered is not None and (self.aim is None or offered.operation.gap <= self.aim):
             return offered
-        if self.aim is None or self.aim >= site.settings.gap:
-            return operate(site, self.warm)
-        limit_h = min(site.settings.time_limit, _TIGHTENING_H)
-        return operate(site.with_settings(gap=self.aim, time_limit=limit_h), self.warm)
+        if self.gap is not None and self.gap < site.settings.gap:
+            site = site.with_settings(gap=self.gap)
+        return operate(site, self.warm, self.aim)
 
 
 class Recorder(Dispatcher):

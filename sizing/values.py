@@ -8,8 +8,10 @@ from typing import Any
 from inputs import presets, units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
+from inputs.schema.money import Asset
 from inputs.schema.signals import Signal, in_full
 from inputs.schema.sizing import Range
+from inputs.schema.study import StudySpec
 from inputs.study import Study
 from inputs.units import NUMBER, Dimension, Quantity, UnitError
 from sizing.results import Setting
@@ -93,6 +95,15 @@ def setting(written: Any, currency: str, by: float | None = None) -> Setting:
     except UnitError:
         value = None
     return Setting(label_of(written) if by is None else f"{by * 100:+.6g} %", written, value, by)
+
+
+def sizes_of(spec: StudySpec) -> dict[str, dict[str, float]]:
+    """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
+    return {
+        name: {key: component.size}
+        for name, component in spec.components.items()
+        if (key := component.size_key) and isinstance(component, Asset)
+    }
 
 
 def own_value(study: Study, path: str) -> Any:

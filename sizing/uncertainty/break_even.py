@@ -14,6 +14,8 @@ from sizing.values import label_of, own_value, setting
 
 MOST_TRIALS = 40
 _WIDENINGS = 10
+_FRUITLESS = 3
+"""After so many ever longer steps that come no nearer, a direction is given up."""
 _REACH = 1000.0
 """The search goes no further from the study's own value than this many times that value."""
 _EXACT = 1e-8
@@ -72,7 +74,7 @@ class _Curve:
 
 def _widen(curve: _Curve, start: float, step: float, floor: float) -> tuple[float, float] | None:
     """Walks one way from `start`, a little past where the last two trials point, until the sign changes."""
-    here, reach = start, _REACH * 10 * abs(step)
+    here, reach, fruitless = start, _REACH * 10 * abs(step), 0
     for _ in range(_WIDENINGS):
         there = min(max(here + step, floor, start - reach), start + reach)
         there = 0.0 if here * there < 0 else there
@@ -86,7 +88,10 @@ def _widen(curve: _Curve, start: float, step: float, floor: float) -> tuple[floa
         before = curve.must(here)
         if found * before <= 0 or curve.is_zero(there):
             return here, there
-        ahead = 1.2 * found / (before - found) if abs(found) < abs(before) else 4.0
+        is_nearer = abs(found) < abs(before) - _EXACT * curve.scale
+        if (fruitless := fruitless + (not is_nearer)) == _FRUITLESS:
+            break
+        ahead = 1.2 * found / (before - found) if is_nearer else 4.0
         here, step = there, (there - here) * min(max(ahead, 0.5), 10.0)
     return None
 

@@ -32,7 +32,7 @@ def key_of(study: Study, changes: Changes) -> str:
 
 def _respecified(study: Study, changes: Changes) -> Study:
     """Only good for an appraisal: it reads again just the sections that change, and builds no signal."""
-    tree = paths.changed(study.document, changes, "").tree
+    tree = paths.changed(replace(study.document, places={}), changes, "").tree
     before = study.document.tree
     touched: dict[str, Any] = {key: part for key, part in tree.items() if part is not before.get(key)}
     parts = touched.get("components", {})
@@ -81,6 +81,7 @@ def run_groups(
         if_lost=lambda group, reason: [Outcome("failed", reason=reason)] * len(group),
         keep=lambda outcomes: all(outcome.status != "failed" for outcome in outcomes),
         meanwhile=lambda: moves and bench.solver.warm,
+        counts=len,
     )
     placed = {
         place: outcome

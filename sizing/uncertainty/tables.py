@@ -93,6 +93,8 @@ def _column(study: Study, path: str, values: Range | Relative | tuple[Any, ...],
 def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> Quest:
     if wanted.irr is not None and wanted.irr <= -1:
         raise ValueError("an IRR is above -100 %.")
+    if type(study.parsed(wanted.path)) is int:
+        raise ValueError(f"{wanted.path} takes whole numbers only. Use a one-way table for it.")
     if wanted.between is None:
         own = scaler(study, wanted.path)
         study.with_changes({wanted.path: own.times(1)}, place)

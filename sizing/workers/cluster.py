@@ -107,7 +107,7 @@ class Cluster:
             worker, future = self._finished.get(timeout=timeout_s)
         except Empty:
             return None
-        if self._futures.get(worker) is not future:
+        if worker not in self._futures or self._futures[worker] is not future:
             return None
         try:
             reply: bytes = future.result(timeout=_CONNECT_S)

@@ -1,9 +1,10 @@
 """How far a job has come, and how long it will take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 _WORTH_TELLING_S = 20.0
+_SAMPLE = 4
 
 
 @dataclass(frozen=True)
@@ -24,33 +25,35 @@ def roughly(seconds: float) -> str:
 
 
 class Meter:
-    """Counts finished cases, and gives an estimate as soon as the first has been timed."""
+    """Counts finished cases, and gives an estimate as soon as a few have been timed."""
 
     def __init__(
         self,
         label: str,
-        total: int,
-        stored: int,
+        counts: Sequence[int],
+        stored: Collection[int],
         report: Callable[[Progress], None],
         say: Callable[[str], None],
     ) -> None:
-        self._label, self._total, self._stored, self._report, self._say = label, total, stored, report, say
-        self._timed, self._busy_s, self._told = 0, 0.0, False
-        if 0 < stored < total:
-            say(f"{label}: {stored:,} of {total:,} cases are stored from an earlier run.")
-        report(Progress(label, stored, total))
+        self._label, self._counts, self._report, self._say = label, counts, report, say
+        self._total, self._done = sum(counts), sum(counts[number] for number in stored)
+        self._waiting, self._timed, self._busy_s, self._told = len(counts) - len(stored), 0, 0.0, False
+        if stored and self._waiting:
+            say(f"{label}: {self._done:,} of {self._total:,} cases are stored from an earlier run.")
+        report(Progress(label, self._done, self._total))
 
     @property
     def work_left_s(self) -> float:
         """For one worker."""
-        return (self._total - self._stored - self._timed) * self._busy_s / max(self._timed, 1)
+        return self._waiting * self._busy_s / max(self._timed, 1)
 
-    def count(self, seconds: float, workers: int) -> None:
-        self._timed += 1
-        self._busy_s += seconds
+    def count(self, number: int, seconds: float, workers: int) -> None:
+        self._done += self._counts[number]
+        self._waiting, self._timed, self._busy_s = self._waiting - 1, self._timed + 1, self._busy_s + seconds
         left_s = self.work_left_s / max(workers, 1)
-        if left_s > _WORTH_TELLING_S and not self._told:
+        # The first case also pays for imports and may be a trivial one, so the estimate waits for a few.
+        if left_s > _WORTH_TELLING_S and not self._told and (self._timed >= _SAMPLE or self._busy_s > 10):
             self._told = True
             crew = f" on {workers} workers" if workers > 1 else ""
             self._say(f"{self._label}: {self._total:,} cases, about {roughly(left_s)}{crew}.")
-        self._report(Progress(self._label, self._stored + self._timed, self._total, left_s))
+        self._report(Progress(self._label, self._done, self._total, left_s))

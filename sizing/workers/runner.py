@@ -92,6 +92,7 @@ class Workers:
         if_lost: Callable[[Case, str], Result] | None = None,
         keep: Callable[[Result], bool] = lambda result: True,
         meanwhile: Callable[[], object] = lambda: None,
+        counts: Callable[[Case], int] = lambda case: 1,
     ) -> list[Result]:
         """`task(shared, case)` for each case, in their order. `task` is a function of a module.
 
@@ -99,12 +100,13 @@ class Workers:
         a guess, and a case that outlasts `limit_s` hangs. A case that is lost twice becomes
         `if_lost(case, reason)`, which is not stored, or else raises WorkerError. Nor is a result that
         `keep` turns down. `meanwhile` completes `shared` while workers start, if any are needed.
+        A case that is a batch `counts` as several in the progress shown.
         """
         store = None
         if self._store is not None and returns is not None:
             store = Store(self._store, returns, task.__module__, task.__qualname__, shared)
         results = _stored(store, cases)
-        meter = Meter(label, len(cases), len(results), self.report, self.say)
+        meter = Meter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
         waiting = deque(number for number in range(len(cases)) if number not in results)
         try:
             if waiting:
@@ -121,7 +123,7 @@ class Workers:
                 )
                 if store is not None and not reply.loss and keep(reply.result):
                     store.write(cases[number], reply.result)
-                meter.count(reply.seconds, len(self._pool.members()) if self._pool else 1)
+                meter.count(number, reply.seconds, len(self._pool.members()) if self._pool else 1)
         except BaseException:
             self.close()  # Its workers still hold cases of this job.
             raise

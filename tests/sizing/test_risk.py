@@ -106,7 +106,7 @@ def test_correlated_draws_stay_a_latin_hypercube(rank):
     ranks = np.array([[1, rank, 0], [rank, 1, 0], [0, 0, 1]])
     shares = latin_hypercube(1000, ranks, seed=3)
     assert stats.spearmanr(shares).statistic == approx(ranks, abs=0.03)
-    assert (np.sort(np.floor(shares * 1000), axis=0).T == np.arange(1000)).all()
+    assert (np.arange(1000) == np.sort(np.floor(shares * 1000), axis=0).T).all()
     assert (shares == latin_hypercube(1000, ranks, seed=3)).all()
     assert (shares != latin_hypercube(1000, ranks, seed=4)).any()
 

@@ -148,6 +148,7 @@ def test_a_missing_break_even_says_why(wanted, changes, words):
         ({"pv.capex": {"by": ["-150 %"]}}, "negative"),
         ({"resize": True}, "needs a sizing section"),
         ({"break_even": ["pv.life"]}, "gives no number"),
+        ({"break_even": ["finance.years"]}, "whole numbers"),
         ({"break_even": ["wind.size"]}, "no component"),
     ],
 )
