@@ -27,6 +27,7 @@ from hysize.api import (
     size,
     validate,
 )
+from hysize.api_data import convert, fetch_prices, fetch_pv, schema
 from hysize.options import Options
 from hysize.result import Result
 from hysize.shadowing import own_packages
@@ -43,15 +44,19 @@ __all__ = [
     "WorkerError",
     "check",
     "compare",
+    "convert",
     "demo",
     "dispatch",
     "evaluate",
+    "fetch_prices",
+    "fetch_pv",
     "init",
     "list_examples",
     "load",
     "report",
     "risk",
     "run",
+    "schema",
     "sensitivity",
     "size",
     "validate",

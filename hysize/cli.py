@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 import hysize
 from hysize.api import STUDY_VERBS
+from hysize.cli_data import register
 from hysize.exits import report_failure
 from inputs.errors import Fault, InputError
 

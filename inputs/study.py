@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from inputs import paths, signals, units
+from inputs import limits, paths, signals, units
 from inputs.axis import Floats, TimeAxis
 from inputs.document import Document, Keys, read_document
 from inputs.errors import Fault, InputError, suggest
@@ -135,6 +135,9 @@ def _resolve_signals(
 
 def _build(document: Document, earlier: Study | None = None) -> Study:
     """Checks as much as it can, so that all faults are reported together."""
+    if isinstance(parts := document.tree.get("components"), dict) and len(parts) > limits.MAX_COMPONENTS:
+        message = f"there are over {limits.MAX_COMPONENTS:,}. Merge those that are alike."
+        raise InputError(_placed(document, Fault("components", message)))
     spec, faults, broken = _validate(document)
     axis: TimeAxis | None = None
     series: Mapping[str, Series] = {}

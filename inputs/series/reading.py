@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from inputs import limits
 from inputs.axis import TimeAxis
 from inputs.errors import Fault, InputError
@@ -44,6 +46,16 @@ def read_on(
     job = Job(name, spec, Clock.named(whole.zone), currency, *times)
     with _blaming(name):
         return aligned(read_source(job, folder), axis, whole, job)
+
+
+def check_file(path: Path) -> str:
+    """A sentence on what a known export holds. Raises InputError if it cannot be read."""
+    with _blaming(path.name):
+        source = read_source(Job(path.name, SeriesSpec(file=path.name), Clock.fixed(0), "EUR"), path.parent)
+    steps, clock = source.steps, source.clock
+    gaps = ' It has gaps, so the series may need "fill".' if np.isnan(steps.at(steps.ends[:-1])).any() else ""
+    span = f"{clock.text(steps.first)} to {clock.text(steps.last)} ({clock})"
+    return f"It holds {len(steps.values):,} values from {span}.{gaps}"
 
 
 def _survey(
