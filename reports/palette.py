@@ -16,8 +16,8 @@ GAIN = "#2A7F62"
 LOSS = "#C8553D"
 ACCENT = "#2F6FAE"
 GREY = "#8A96A3"
-SERIES = (ACCENT, "#E08E2B", GAIN, "#8E5EA2", LOSS, "#4FB0C6", "#7A6A53", GREY)
-"""For things that are no component, such as scenarios."""
+SERIES = (ACCENT, NAVY, "#A9C4E2", GREY)
+"""For things that are no component, such as controllers."""
 CARRIERS = {"electric": NAVY, "hydrogen": "#0E8C8C"}
 
 _BY_TYPE = {

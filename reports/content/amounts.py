@@ -94,9 +94,9 @@ class Units:
         if kind == "money":
             return self._money(largest, brief)
         if kind in _PREFIXED:
-            names, step_at = _PREFIXED[kind], 1e3 if brief or kind == "power" else 1e4
-            if kind in ("mass", "flow"):
-                step_at = 1e4
+            names, step_at = _PREFIXED[kind], 1e4 if kind in ("mass", "flow") else 1e3
+            if kind in ("energy", "mass") and not brief:
+                step_at = 1e6  # A table shows small flows beside large ones.
             step = sum(largest >= step_at * 1e3**power * (1 - 1e-9) for power in range(len(names) - 1))
             shown = [round(value / 1e3**step, 6) for value in known]
             return Unit(names[step], 1e-3**step, _decimals(shown, 3 if brief else 4))
@@ -118,7 +118,7 @@ class Units:
 
     def _money(self, largest: float, brief: bool) -> Unit:
         if largest >= (1e6 if brief else 1e10):
-            return Unit(f"M{self.currency}", 1e-6, 2 if largest < 1e7 else 1 if largest < 1e9 else 0)
+            return Unit(f"M{self.currency}", 1e-6, 2 if largest < 1e8 else 1 if largest < 1e9 else 0)
         if largest >= 1e6:
             return Unit(f"k{self.currency}", 1e-3)
         return Unit(self.currency, 1, 2 if 0.005 <= largest < 100 else 0)

@@ -7,6 +7,14 @@ from typing import Literal
 from reports.content.amounts import Amount, Kind, Unit, Units
 
 Cell = str | Amount | None
+UnitsBy = Literal["column", "table", "row", "kind", "grid", "list", "cell"]
+"""Which figures of one kind share a unit, and where it is named.
+
+column  those of a column, in its header       table  all, in the headers
+row     those of a row, beside its label       kind   all, beside each row's label
+grid    all, in the title                      list   all sums of money, in each cell
+cell    none
+"""
 
 
 @dataclass(frozen=True)
@@ -26,9 +34,7 @@ class Table:
     """Empty for a list of labels and values."""
     rows: Sequence[Row]
     note: str = ""
-    units_by: Literal["column", "table", "row", "kind", "grid", "cell"] = "column"
-    """Which figures of one kind share a unit: those of a `column`, or of the whole `table`, with the unit in
-    the headers; of a `row`, or all (`kind`), with it beside each row; all, with it in the title (`grid`)."""
+    units_by: UnitsBy = "column"
     sheet: str = ""
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True

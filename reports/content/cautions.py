@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from reports.content.checks import checks_of
 from reports.content.context import Context
+from reports.content.names import input_name
 
 _RISKS = 3
 _A_YEAR_OR_SO = 1.02
@@ -20,7 +21,7 @@ def largest_risks(context: Context) -> list[str]:
             return [
                 tr(
                     "{path} at {value} lowers the NPV by {fall}, to {npv}.",
-                    path=bar.path,
+                    path=input_name(tr, bar.path),
                     value=bar.low_label,
                     fall=say(base - bar.low_npv, "money"),
                     npv=say(bar.low_npv, "money"),
@@ -30,7 +31,7 @@ def largest_risks(context: Context) -> list[str]:
     return [
         tr(
             "{path} explains {share} of the NPV's variance.",
-            path=driver.path,
+            path=input_name(tr, driver.path),
             share=say(driver.share, "share"),
         )
         for driver in (results.risk.drivers[:_RISKS] if results.risk else ())

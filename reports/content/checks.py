@@ -12,7 +12,7 @@ from reports.content.blocks import Chapter, Row, Table
 from reports.content.context import Context
 from reports.content.flows import buses_of
 
-_ROUNDING = 1e-5
+_SOLVER_TOLERANCE, _ROUNDING = 1e-5, 1e-8
 """Of the largest amount in a sum."""
 
 
@@ -41,10 +41,10 @@ def _of_dispatch(context: Context, dispatch: Dispatch) -> Iterator[Check]:
     for bus in buses_of(context):
         flows = np.array([flow.values for flow in bus.flows])
         text = tr("{bus}: supply equals use in every step", bus=bus.title)
-        allowed = _ROUNDING * max(1.0, float(np.abs(flows).max()))
+        allowed = _SOLVER_TOLERANCE * max(1.0, float(np.abs(flows).max()))
         yield Check(text, float(np.abs(flows.sum(axis=0)).max()), allowed, bus.rate)
     money = dispatch.money.to_numpy(float)
-    rounding = _ROUNDING * max(1.0, float(np.abs(money).sum()))
+    rounding = _SOLVER_TOLERANCE * max(1.0, float(np.abs(money).sum()))
     missed = abs(float(money.sum()) - operation.objective)
     yield Check(tr("The money of all steps adds up to the objective"), missed, rounding, "money")
     excess = max(0.0, operation.bound - operation.objective)
@@ -55,7 +55,7 @@ def _of_dispatch(context: Context, dispatch: Dispatch) -> Iterator[Check]:
 
 def _of_economics(context: Context, economics: Economics) -> Iterator[Check]:
     tr, cash, terms = context.tr, np.array(economics.cash_flow), context.results.study.spec.finance
-    rounding = _ROUNDING * max(1.0, float(np.abs(cash).max()))
+    rounding = max(0.01, _ROUNDING * float(np.abs(cash).max()))
     if economics.detail:
         missed = float(np.abs(sum(np.array(line.cash) for line in economics.detail.lines) - cash).max())
         yield Check(tr("The lines add up to the cash flow in every year"), missed, rounding, "money")

@@ -10,7 +10,7 @@ from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.names import line_name
-from reports.palette import ACCENT, GAIN, GREY, NAVY, SERIES
+from reports.palette import ACCENT, GAIN, GREY, NAVY
 
 _INVESTMENT: tuple[CashCategory, ...] = ("capex", "project_cost", "grant")
 _RENEWAL: tuple[CashCategory, ...] = ("replacement", "salvage", "decommissioning")
@@ -56,8 +56,8 @@ def cash_flow_chart(context: Context, economics: Economics, *, live: bool = Fals
         Trace(
             tr("Cumulative, discounted"),
             discounted,
-            SERIES[1],
-            "line",
+            NAVY,
+            "dashes",
             link="cumulative_discounted_cash_flow",
         ),
     ]

@@ -44,6 +44,8 @@ def _groups(table: Table) -> dict[Hashable, list[tuple[int, int, Amount]]]:
         for c, cell in enumerate(line.cells):
             if isinstance(cell, Amount):
                 scope = {"column": c, "row": r, "cell": (r, c)}.get(table.units_by)
+                if table.units_by == "list" and cell.kind != "money":
+                    scope = r, c
                 groups[scope, cell.kind].append((r, c, cell))
     return dict(groups.items())
 
@@ -57,7 +59,7 @@ def lay_out(table: Table, units: Units) -> ShownTable:
     unit_at: dict[tuple[int, int], Unit] = {}
     for members in _groups(table).values():
         values = [amount.value for _, _, amount in members]
-        unit = units.of(members[0][2].kind, values, brief=table.units_by == "cell")
+        unit = units.of(members[0][2].kind, values, brief=table.units_by in ("list", "cell"))
         unit_at |= {(r, c): unit for r, c, _ in members}
     width = max(len(table.headers), *(len(line.cells) for line in table.rows))
     of_row: dict[int, set[str]] = defaultdict(set)

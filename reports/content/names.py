@@ -82,6 +82,22 @@ _LINES = {
     "decommissioning": label("decommissioning"),
     "tax": label("tax"),
 }
+_INPUTS = {
+    "size": label("size"),
+    "power": label("power"),
+    "life": label("life"),
+    "demand": label("demand"),
+    "profile": label("output"),
+    "efficiency": label("efficiency"),
+    "consumption": label("consumption"),
+    "running_cost": label("running cost"),
+    "discount_rate": label("discount rate"),
+    "inflation": label("inflation"),
+    "years": label("years of operation"),
+    "tax.rate": label("tax rate"),
+    "debt.rate": label("interest rate"),
+    "debt.share": label("gearing"),
+}
 MONTHS = label("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec")
 WEEKDAYS = label("Sun Mon Tue Wed Thu Fri Sat")
 _UNIT_ENDING = re.compile(r"_(kwh?|kg(_h)?)$")
@@ -103,6 +119,14 @@ def flow_name(tr: Translator, column: str) -> str:
     key = _UNIT_ENDING.sub("", key)
     words = tr(_FLOWS[key]) if key in _FLOWS else key.removeprefix("at_")
     return f"{component}: {words}" if component else words
+
+
+def input_name(tr: Translator, path: str) -> str:
+    """A path in words where there are any, such as "pv: capex" or "Discount rate"."""
+    owner, _, key = path.partition(".")
+    if (words := (_FLOWS | _LINES | _INPUTS).get(key)) is None:
+        return path
+    return tr(words)[:1].upper() + tr(words)[1:] if owner == "finance" else f"{owner}: {tr(words)}"
 
 
 def month_name(tr: Translator, month: int) -> str:

@@ -45,9 +45,15 @@ def operation_chapter(context: Context) -> Chapter | None:
 def _lead(context: Context, operation: Operation) -> list[str]:
     tr, say = context.tr, context.say
     cash = (
-        tr("Over the span, operation costs {amount} net.", amount=say(operation.cash_cost, "money"))
+        tr(
+            "Over the span, operation costs {amount} net, before fixed costs.",
+            amount=say(operation.cash_cost, "money"),
+        )
         if operation.cash_cost > 0
-        else tr("Over the span, operation earns {amount} net.", amount=say(-operation.cash_cost, "money"))
+        else tr(
+            "Over the span, operation earns {amount} net, before fixed costs.",
+            amount=say(-operation.cash_cost, "money"),
+        )
     )
     proof = tr(
         "The dispatch has perfect foresight and is proven within {gap} of the best possible.",

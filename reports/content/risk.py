@@ -9,6 +9,7 @@ from reports.content import measures
 from reports.content.amounts import Amount
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
+from reports.content.names import input_name
 from reports.palette import ACCENT, GAIN, LOSS
 from sizing.results import RiskResult
 
@@ -77,7 +78,14 @@ def _drivers(context: Context, risk: RiskResult) -> Iterator[Chart]:
     if drivers := risk.drivers[:_MOST_DRIVERS]:
         title = context.tr("Share of the NPV's variance, by input")
         trace = Trace(title, [driver.share for driver in drivers], ACCENT)
-        yield Chart("drivers", title, "share", [trace], [driver.path for driver in drivers], horizontal=True)
+        yield Chart(
+            "drivers",
+            title,
+            "share",
+            [trace],
+            [input_name(context.tr, driver.path) for driver in drivers],
+            horizontal=True,
+        )
 
 
 def _spreads(context: Context, risk: RiskResult) -> Table:

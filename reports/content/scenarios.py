@@ -1,7 +1,6 @@
 """Scenarios side by side."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import cycle
 
 from dispatch.result import Operation
 from reports.content import measures
@@ -10,7 +9,7 @@ from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.operation import indicator_amounts
 from reports.content.origin import written
-from reports.palette import ACCENT, SERIES
+from reports.palette import ACCENT
 from sizing.results import Scenario
 
 
@@ -42,12 +41,12 @@ def _operations(scenarios: Sequence[Scenario]) -> list[Operation | None]:
 
 
 def _charts(context: Context, scenarios: Sequence[Scenario], names: Sequence[str]) -> Iterator[Chart]:
-    tr, colours = context.tr, [colour for colour, _ in zip(cycle(SERIES), names)]
+    tr = context.tr
 
     def bars(key: str, title: str, values: list[float | None], kind: Kind) -> Iterator[Chart]:
         if any(value is not None for value in values):
             trace = Trace(title, values, ACCENT)
-            yield Chart(f"scenarios-{key}", title, kind, [trace], names, horizontal=True, colours=colours)
+            yield Chart(f"scenarios-{key}", title, kind, [trace], names, horizontal=True)
 
     costs = [operation.cash_cost if operation else None for operation in _operations(scenarios)]
     yield from bars("npv", tr("NPV"), [s.economics.npv if s.economics else None for s in scenarios], "money")

@@ -6,6 +6,7 @@ from reports.content import measures
 from reports.content.amounts import Amount
 from reports.content.blocks import Cell, Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
+from reports.content.names import input_name
 from reports.palette import GAIN, LOSS
 from sizing.results import Point, SensitivityResult, TwoWay
 
@@ -44,7 +45,10 @@ def _tornado(context: Context, found: SensitivityResult) -> Iterator[Chart]:
         tr("Change in NPV, at the worst and the best value tried"),
         "money",
         traces,
-        [f"{bar.path}\n{low} | {high}" for bar, low, high in zip(bars, lows, highs, strict=True)],
+        [
+            f"{input_name(tr, bar.path)}\n{low} | {high}"
+            for bar, low, high in zip(bars, lows, highs, strict=True)
+        ],
         horizontal=True,
         wide=True,
     )

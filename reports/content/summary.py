@@ -17,6 +17,8 @@ from reports.content.names import type_name
 from reports.content.periods import span_text
 from reports.language import label
 
+_TILES = 8
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -43,17 +45,18 @@ class Summary:
 
 def summary_of(context: Context) -> Summary:
     results, economics = context.results, context.results.economics
+    tiles = _finance_tiles(context, economics) if economics else list(_operation_tiles(context))
     return Summary(
         title=results.name,
         subtitle=f"{span_text(context)} \N{MIDDLE DOT} hysize {results.version}",
         verdict=_verdict(context, economics) if economics else "",
-        tiles=list(_finance_tiles(context, economics) if economics else _operation_tiles(context)),
+        tiles=tiles,
         build=_build(context),
         earnings=Table(
             context.tr("What it earns"),
             (),
-            list(_earnings(context, economics) if economics else ()),
-            units_by="cell",
+            list(_earnings(context, economics, tiles) if economics else ()),
+            units_by="list",
         ),
         chart=cash_flow_chart(context, economics, live=True) if economics else None,
         risks=largest_risks(context),
@@ -76,37 +79,44 @@ def _verdict(context: Context, economics: Economics) -> str:
     return tr("{worth}, counting all of the site's costs and revenue.", worth=worth)
 
 
-def _finance_tiles(context: Context, economics: Economics) -> Iterator[Tile]:
-    tr, results = context.tr, context.results
+def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
+    """What a committee asks for first; then lesser figures, to fill two rows."""
+    tr, results, m = context.tr, context.results, measures
 
     def tile(measure: Measure, remark: str) -> Tile:
         return Tile(tr(measure.title), measure.of(economics, live=True), remark)
 
-    yield tile(measures.CAPEX, tr("before grants"))
-    yield tile(measures.NPV, tr("after tax, before debt"))
-    yield tile(
-        measures.IRR, tr("the highest of several") if len(economics.irr_roots) > 1 else tr("of the project")
-    )
-    yield tile(measures.PAYBACK, tr("not discounted"))
+    tiles = [
+        tile(m.CAPEX, tr("before grants")),
+        tile(m.NPV, tr("after tax, before debt")),
+        tile(m.IRR, tr("the highest of several") if len(economics.irr_roots) > 1 else tr("of the project")),
+        tile(m.PAYBACK, tr("not discounted")),
+    ]
     if economics.lcoh_per_kg is not None:
-        yield tile(measures.LCOH, tr("break-even hydrogen price"))
-    elif economics.lcoe_per_kwh is not None:
-        yield tile(measures.LCOE, tr("of the electricity delivered"))
+        tiles.append(tile(m.LCOH, tr("break-even hydrogen price")))
     if economics.debt:
-        yield tile(measures.MIN_DSCR, tr("debt service cover"))
+        tiles.append(tile(m.MIN_DSCR, tr("debt service cover")))
     if results.validation:
         validated = Amount(results.validation.designs[0].validated_npv, "money")
-        yield Tile(tr("Validated NPV"), validated, tr("run on imperfect forecasts"))
+        tiles.append(Tile(tr("Validated NPV"), validated, tr("run on imperfect forecasts")))
     if results.risk:
         p90 = results.risk.npv.p90
-        yield Tile(tr("P90 NPV"), Amount(p90 and p90.value, "money"), tr("exceeded nine times in ten"))
+        tiles.append(
+            Tile(tr("P90 NPV"), Amount(p90 and p90.value, "money"), tr("exceeded nine times in ten"))
+        )
+    lesser = [
+        tile(m.LCOE, tr("of the electricity delivered")),
+        tile(m.DISCOUNTED_PAYBACK, tr("at the discount rate")),
+    ]
+    lesser += [*_operation_tiles(context)][:0:-1]
+    return [*tiles, *(tile for tile in lesser if tile.amount.value is not None)][:_TILES]
 
 
 def _operation_tiles(context: Context) -> Iterator[Tile]:
     if (dispatch := context.results.dispatch) is None:
         return
     tr, cost, found = context.tr, dispatch.operation.cash_cost, dispatch.operation.indicators
-    span = tr("over the span")
+    span = tr("in the first year") if context.results.axis.year_factor == 1 else tr("over the span")
     yield Tile(
         tr("Net operating cost") if cost > 0 else tr("Net operating income"), Amount(abs(cost), "money"), span
     )
@@ -141,10 +151,10 @@ def _build(context: Context) -> Table:
         rows.append(Row([tr("Total"), None, measures.CAPEX.of(economics, live=True)], "total"))
     headers = [tr("Component"), tr("Size"), *([tr("Capex")] if economics else [])]
     note = how_chosen(context, results.sizing) if results.sizing else ""
-    return Table(tr("What to build") if economics else tr("The plant"), headers, rows, note, units_by="cell")
+    return Table(tr("What to build") if economics else tr("The plant"), headers, rows, note, units_by="list")
 
 
-def _earnings(context: Context, economics: Economics) -> Iterator[Row]:
+def _earnings(context: Context, economics: Economics, tiles: Sequence[Tile]) -> Iterator[Row]:
     tr, m = context.tr, measures
     if detail := economics.detail:
         first = {key: cash[detail.first_operating_year] for key, cash in grouped_cash(detail).items()}
@@ -154,6 +164,7 @@ def _earnings(context: Context, economics: Economics) -> Iterator[Row]:
             yield row(tr("Baseline avoided"), Amount(first["baseline"], "money", "baseline"))
         gain = first["revenue"] + first["opex"] + first["baseline"]
         yield Row([tr("Operating gain"), Amount(gain, "money", "ebitda")], "total")
-    others = [m.DISCOUNTED_PAYBACK, *m.defined([m.LCOE] * (economics.lcoh_per_kg is not None), [economics])]
+    others = [*m.defined([m.LCOE], [economics]), m.DISCOUNTED_PAYBACK]
     for measure in (*others, *((m.DEBT, m.EQUITY_IRR, m.LLCR) if economics.debt else ())):
-        yield row(tr(measure.title), measure.of(economics, live=True))
+        if all(tile.amount.link != measure.key for tile in tiles):
+            yield row(tr(measure.title), measure.of(economics, live=True))

@@ -5,6 +5,7 @@ from pathlib import Path
 from reports.content.chapters import chapters_of
 from reports.content.context import context_of
 from reports.content.summary import summary_of
+from reports.palette import NAVY
 from reports.results import Results
 from reports.workbook.chapters import write_chapter
 from reports.workbook.charts import Charts
@@ -24,7 +25,9 @@ def write_workbook(
     summary = summary_of(context)
     book = Book(context.tr, results.name, results.currency)
     book.raw.set_properties({"title": results.name[:255], "comments": f"hysize {results.version}"})
-    first = book.sheet(context.tr("Summary"), summary.subtitle, title=summary.title, landscape=False)
+    first = book.sheet(
+        context.tr("Summary"), summary.subtitle, title=summary.title, landscape=False, tab=NAVY
+    )
     links = write_finance(book, results) if results.economics else Links({}, {})
     charts = Charts(book, context.units, links.rows)
     write_summary(first, summary, context.units, links, charts)

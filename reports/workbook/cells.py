@@ -7,11 +7,10 @@ from reports.content.amounts import Unit, suffix
 from reports.content.layout import Shown, ShownTable
 from reports.palette import GAIN, tint
 from reports.workbook.links import Link
-from reports.workbook.sheet import Sheet
+from reports.workbook.sheet import LINE_POINTS, Sheet, lines_for
 from reports.workbook.styles import ALERT_CELL, HEADER, NOTE, PLAIN, SECTION, TOTAL, Style
 
 ROW_POINTS = 15.0
-_LINE_POINTS = 13.0
 _LONG_TEXT = 56
 LOOKS = {
     "plain": PLAIN.but(bottom=True),
@@ -27,7 +26,7 @@ def number_format(unit: Unit, named: bool) -> tuple[str, float]:
     """A format, and the factor that the cell's value needs. A lone sum stays in whole currency."""
     digits = ("#,##0" if unit.grouped else "0") + ("." + "0" * unit.decimals if unit.decimals else "")
     if unit.name == "%" and named:
-        return f"{digits}%", 1.0
+        return f"{digits}\\ %", 1.0
     if not named or not unit.name:
         return digits, unit.factor
     if unit.factor < 1:
@@ -53,17 +52,11 @@ def write_figure(
         sheet.put(row, column, shown.amount.value * factor, style)
 
 
-def lines_for(text: str, characters: float) -> int:
-    """How many lines text takes in a width; average text is narrower than the digits that measure it."""
-    return max(1, math.ceil(len(text) / (characters * 1.08)))
-
-
 class Tables:
     """Stacks tables in a sheet. Heights wait for `settle`, because a later table may widen a column."""
 
     def __init__(self, sheet: Sheet, links: Mapping[str, Link]) -> None:
         self.sheet, self.links = sheet, links
-        self._wrapped: list[tuple[int, int, str]] = []
         self._notes: list[tuple[int, str, Style]] = []
 
     def add(self, row: int, table: ShownTable, *, titled: bool = True) -> int:
@@ -95,16 +88,11 @@ class Tables:
         while sum(map(sheet.width, range(sheet.last_column + 1))) < least_width:
             sheet.last_column += 1
         columns = range(sheet.last_column + 1)
-        heights: dict[int, float] = {}
-        for row, column, text in self._wrapped:
-            if (lines := lines_for(text, sheet.width(column) - 1)) > 1:
-                heights[row] = max(heights.get(row, 0), min(400, lines * _LINE_POINTS + 3))
-        for row, height in heights.items():
-            sheet.raw.set_row(row, height)
+        heights = sheet.wrapped_heights()
         for row, text, style in self._notes:
             lines = lines_for(text, sum(map(sheet.width, columns)))
             sheet.paragraph(row, columns, text, style, lines)
-            heights[row] = lines * _LINE_POINTS + 3
+            heights[row] = lines * LINE_POINTS + 3
         return heights
 
     def _text(self, row: int, column: int, text: str, style: Style, numeric: tuple[bool, ...]) -> None:
@@ -114,5 +102,3 @@ class Tables:
             self.sheet.widen(column, _LONG_TEXT)
             style = style.but(wrap=True)
         self.sheet.put(row, column, text, style)
-        if style.wrap:
-            self._wrapped.append((row, column, text))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from reports.content.amounts import Units
 from reports.content.blocks import Chapter, Chart, Table
 from reports.content.layout import lay_out
+from reports.palette import ACCENT
 from reports.workbook.banner import write_banner
 from reports.workbook.cells import ROW_POINTS, Tables
 from reports.workbook.charts import Charts
@@ -15,12 +16,12 @@ from reports.workbook.styles import NOTE, PLAIN
 
 _CHART_PIXELS, _CHART_ROWS = 520, 15
 _PIXELS_A_CHARACTER = 7
-_PAGE_SHAPE = 0.62
+_PAGE_SHAPE = 0.645
 """The height of a landscape page over its width, less margins and some room for error."""
 
 
 def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, links: Links) -> Sheet:
-    sheet = book.sheet(chapter.title)
+    sheet = book.sheet(chapter.title, tab=ACCENT)
     stale = book.tr("The assumptions were edited. The figures on this sheet are still those of the run.")
     write_banner(sheet, FIRST_ROW - 1, "", [(links.edited, stale)], PLAIN)
     sheet.freeze(FIRST_ROW)
@@ -70,7 +71,7 @@ def _draw(sheet: Sheet, row: int, pair: Sequence[Chart], charts: Charts) -> int:
 
 def _break_pages(sheet: Sheet, blocks: Sequence[range], heights: dict[int, float]) -> None:
     """Starts a new page rather than cut a chart, or a table that would fit on one."""
-    width_points = sum(map(sheet.width, range(sheet.last_column + 1))) * _PIXELS_A_CHARACTER * 0.75
+    width_points = 0.75 * sum(sheet.width(c) * _PIXELS_A_CHARACTER + 5 for c in range(sheet.last_column + 1))
     page = max(width_points, 770) * _PAGE_SHAPE - 3 * ROW_POINTS
     breaks, top = [], FIRST_ROW
     for block in blocks:
@@ -80,7 +81,7 @@ def _break_pages(sheet: Sheet, blocks: Sequence[range], heights: dict[int, float
 
 
 def _write_long_table(book: Book, table: Table, units: Units) -> None:
-    sheet = book.sheet(table.sheet, table.note, title=table.title)
+    sheet = book.sheet(table.sheet, table.note, title=table.title, tab=ACCENT)
     tables, shown = Tables(sheet, {}), lay_out(replace(table, note=""), units)
     end = tables.add(FIRST_ROW, shown, titled=False)
     tables.settle()

@@ -89,7 +89,7 @@ class Charts:
         across = common | {"name": _plain(x_unit.beside(chart.x_title)), "line": {"color": MUTED}}
         if chart.horizontal:
             across["reverse"] = True
-            values["crossing"], across["crossing"] = None, "max"
+            values["label_position"], across["crossing"] = "next_to", "max"
         elif chart.categories:
             across["interval_unit"] = 1 + len(chart.categories) // (_MOST_LABELS + 1)
         else:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
@@ -10,6 +11,7 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from reports.language import Translator
+from reports.palette import GREY
 from reports.workbook.styles import FONT, HEADER, NOTE, PLAIN, SECTION, TITLE, Style
 
 Value = str | float | bool | None
@@ -17,7 +19,9 @@ FIRST_ROW = 3
 """Below a sheet's title and subtitle. Rows and columns count from zero."""
 _LONGEST_TEXT = 32767
 _WIDEST_COLUMN = 70.0
+_TALLEST_ROW = 400
 _A4 = 9
+LINE_POINTS = 13.0
 
 
 class Book:
@@ -33,11 +37,14 @@ class Book:
         self._formats: dict[Style, Any] = {}
         self._sheets: list[Sheet] = []
 
-    def sheet(self, name: str, subtitle: str = "", *, title: str = "", landscape: bool = True) -> "Sheet":
+    def sheet(
+        self, name: str, subtitle: str = "", *, title: str = "", landscape: bool = True, tab: str = GREY
+    ) -> "Sheet":
         """A new sheet under its (translated) name, with its title written."""
         sheet = Sheet(self, name, landscape)
         sheet.put(0, 0, title or name, TITLE, fit=False)
         sheet.raw.set_row(0, 26)
+        sheet.raw.set_tab_color(tab)
         sheet.put(1, 0, subtitle or self.study_name, NOTE, fit=False)
         self._sheets.append(sheet)
         return sheet
@@ -69,6 +76,7 @@ class Sheet:
         """How many pages it prints on; zero is as many as it takes."""
         self._needed: dict[int, float] = {}
         self._widths: dict[int, float] = {}
+        self._wrapped: list[tuple[int, int, str]] = []
         self.raw.hide_gridlines(2)
         if landscape:
             self.raw.set_landscape()
@@ -81,6 +89,8 @@ class Sheet:
         look = self.book.format(style)
         if isinstance(value, str) and value:
             self._write_text(row, column, value[:_LONGEST_TEXT], look)
+            if style.wrap and fit:
+                self._wrapped.append((row, column, value))
         elif isinstance(value, bool):
             self.raw.write_boolean(row, column, value, look)
         elif value is None or isinstance(value, str) or not math.isfinite(value):
@@ -138,7 +148,17 @@ class Sheet:
     def width(self, column: int) -> float:
         return self._widths.get(column, min(_WIDEST_COLUMN, max(self._needed.get(column, 0), 9.0)))
 
+    def wrapped_heights(self) -> dict[int, float]:
+        """The height of each row whose text takes several lines at the columns' present widths."""
+        heights: dict[int, float] = {}
+        for row, column, text in self._wrapped:
+            if (lines := lines_for(text, self.width(column) - 1)) > 1:
+                heights[row] = max(heights.get(row, 0), min(_TALLEST_ROW, lines * LINE_POINTS + 3))
+        return heights
+
     def finish(self) -> None:
+        for row, height in self.wrapped_heights().items():
+            self.raw.set_row(row, height)
         for column in range(self.last_column + 1):
             self.raw.set_column(column, column, self.width(column))
         self.raw.set_paper(_A4)
@@ -158,6 +178,11 @@ class Sheet:
         self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
         if value is not None:
             self.widen(column, _characters(value, style))
+
+
+def lines_for(text: str, characters: float) -> int:
+    """How many lines text takes in a width; average text is narrower than the digits that measure it."""
+    return max(1, len(textwrap.wrap(text, max(1, int(characters * 1.12)))))
 
 
 def _characters(value: str | float, style: Style) -> float:

@@ -8,10 +8,10 @@ from reports.content.layout import Shown, lay_out, lone
 from reports.content.summary import Summary, Tile
 from reports.palette import ALERT, NAVY, SHADE
 from reports.workbook.banner import write_banner
-from reports.workbook.cells import LOOKS, lines_for, write_figure
+from reports.workbook.cells import LOOKS, write_figure
 from reports.workbook.charts import Charts
 from reports.workbook.links import Link, Links
-from reports.workbook.sheet import FIRST_ROW, Sheet
+from reports.workbook.sheet import FIRST_ROW, Sheet, lines_for
 from reports.workbook.styles import NOTE, PLAIN, SECTION, TITLE, Style
 
 # Four tiles of two columns each, with a gutter between them.
@@ -19,7 +19,7 @@ _WIDTHS = (12.0, 12.0, 1.0, 12.0, 12.0, 1.0, 12.0, 12.0, 1.0, 12.0, 12.0)
 _ALL = range(len(_WIDTHS))
 _TILE_COLUMNS = (0, 3, 6, 9)
 _BUILD_COLUMNS, _EARNINGS_COLUMNS = (0, 3, 4), (6, 10)
-_CHART_ROWS = 13
+_CHART_ROWS = 17
 _MOST_CAUTIONS = 6
 _TILE = Style(fill=SHADE, align="center", colour=NAVY)
 
@@ -40,9 +40,7 @@ def write_summary(sheet: Sheet, summary: Summary, units: Units, links: Links, ch
         _table(sheet, row, summary.earnings, _EARNINGS_COLUMNS, units, figures),
     )
     if summary.chart:
-        drawn = charts.draw(
-            summary.chart, int(sum(7 * width + 5 for width in _WIDTHS)) - 14, _CHART_ROWS * 20
-        )
+        drawn = charts.draw(summary.chart, int(sum(7 * width + 5 for width in _WIDTHS)) - 2, _CHART_ROWS * 20)
         sheet.raw.insert_chart(row, 0, drawn, {"object_position": 2, "description": summary.chart.title})
         row += _CHART_ROWS + 1
     risks = [f"{number}. {risk}" for number, risk in enumerate(summary.risks, 1)]
@@ -121,5 +119,5 @@ def _list(sheet: Sheet, row: int, title: str, texts: Sequence[str], style: Style
         return row
     sheet.section(row, title, len(_WIDTHS))
     for offset, text in enumerate(texts, 1):
-        sheet.paragraph(row + offset, _ALL, text, style, lines_for(text, sum(_WIDTHS) * 1.1))
+        sheet.paragraph(row + offset, _ALL, text, style, lines_for(text, sum(_WIDTHS) * 1.05))
     return row + len(texts) + 2

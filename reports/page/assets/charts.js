@@ -8,6 +8,7 @@ const isTouch = matchMedia("(pointer: coarse)").matches;
 
 const axisLook = {
   automargin: true,
+  ticklabelstandoff: 4,
   gridcolor: colourOf("shade"),
   zerolinecolor: colourOf("muted"),
   title: { standoff: 8, font: { size: 12 } },
@@ -37,15 +38,20 @@ const plotConfig = {
   },
 };
 
+const widths = new Map();
+
 function draw(place, { data, layout }) {
+  widths.set(place, place.clientWidth);
   // On a touch screen a drag scrolls the page.
   const whole = { template, width: place.clientWidth, dragmode: isTouch ? false : "zoom", ...layout };
   return Plotly.react(place, data, whole, plotConfig);
 }
 
 function fitCharts() {
-  for (const place of document.querySelectorAll(".chart.js-plotly-plot")) {
-    if (place.layout.width !== place.clientWidth) Plotly.relayout(place, { width: place.clientWidth });
+  for (const [place, width] of widths) {
+    if (width === place.clientWidth) continue;
+    widths.set(place, place.clientWidth);
+    Plotly.relayout(place, { width: place.clientWidth });
   }
 }
 

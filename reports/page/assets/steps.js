@@ -96,11 +96,11 @@ function timelineFigure(steps, from, to) {
   return { data, layout, daily: points.daily };
 }
 
-// One legend entry a colour, which hides and shows every trace that has it.
+// One legend entry a name, which hides and shows every trace that has it.
 function withLegend(figure, hidden) {
   const seen = new Set();
   for (const trace of figure.data.filter(({ type }) => type === "scatter")) {
-    const group = trace.line.color;
+    const group = trace.name;
     Object.assign(trace, { legendgroup: group, showlegend: !seen.has(group), visible: hidden.has(group) ? "legendonly" : true });
     seen.add(group);
   }
