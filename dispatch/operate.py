@@ -1,7 +1,7 @@
 """The dispatch's front: from a site to an audited operation."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,8 @@ from dispatch.indicators import indicators_of
 from dispatch.reserve import reserve_of
 from dispatch.result import CannotOperateError, Dispatch, Operation, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem, UnboundedError
+from dispatch.solving.relaxation import Relaxation
+from dispatch.solving.relaxation import WarmStart as WarmStart
 from dispatch.solving.solve import Solution, relax, solve
 from inputs.errors import Fault, InputError
 from inputs.site import Site
@@ -24,13 +26,13 @@ SHORT_SPAN_STEPS = 400
 """Up to here, the cost of restocking comes from two tight solves, and beyond from two relaxations."""
 
 
-@dataclass(frozen=True)
-class WarmStart:
-    """What the solve of one site can tell the solve of a similar one."""
-
-
-def warm_start(site: Site) -> WarmStart:
-    return WarmStart()
+def warm_start(site: Site) -> WarmStart | None:
+    """What speeds up the dispatch of similar sites, unless this one has no solution to learn from."""
+    compiled = Compiled(site)
+    try:
+        return Relaxation(compiled.model.problem(), piece_steps=compiled.goal().piece_steps).warm_start()
+    except (InfeasibleError, UnboundedError):
+        return None
 
 
 def without_end(error: UnboundedError) -> InputError:
@@ -42,12 +44,17 @@ def without_end(error: UnboundedError) -> InputError:
     return InputError(Fault("components", message))
 
 
-def operate(site: Site, warm: WarmStart | None = None) -> Dispatch:
-    """The cheapest operation, within the site's gap. Raises CannotOperateError, SolveError or InputError."""
+def operate(site: Site, warm: WarmStart | None = None, aim: float | None = None) -> Dispatch:
+    """The cheapest operation, within the site's gap. Raises CannotOperateError, SolveError or InputError.
+
+    `aim` is a narrower gap to go on towards, with a small effort that does not depend on the clock.
+    """
     compiled = Compiled(site)
-    problem = compiled.model.problem()
+    problem, goal = compiled.model.problem(), compiled.goal()
+    if aim is not None and aim < site.settings.gap:
+        goal = replace(goal, aim=aim / site.settings.gap)
     try:
-        solution = solve(problem, compiled.goal())
+        solution = solve(problem, goal, warm)
     except InfeasibleError:
         raise CannotOperateError(shortage.explain(site)) from None
     except UnboundedError as error:
@@ -121,7 +128,11 @@ def _comparable_cash_cost(site: Site) -> float:
     """A cash cost whose difference from a similar site's is not solver noise. Raises InfeasibleError."""
     compiled = Compiled(site.with_settings(gap=1e-6, time_limit=min(site.settings.time_limit, 1 / 120)))
     problem = compiled.model.problem()
-    values = solve(problem, compiled.goal()).values if site.axis.steps <= SHORT_SPAN_STEPS else relax(problem)
+    values = (
+        solve(problem, compiled.goal()).values
+        if site.axis.steps <= SHORT_SPAN_STEPS
+        else relax(problem, compiled.goal())
+    )
     return sum(
         float(np.sum(compiled.quantity(f"{technology.name}.{charge.quantity}", values) * charge.price))
         for technology in compiled.plant

@@ -80,7 +80,8 @@ class Solver:
         statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)
         chosen = statuses[np.where(is_basic, 2, is_at_upper)].tolist()
         basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status, basis.alien = chosen[: self.columns], chosen[self.columns :], True
+        basis.col_status, basis.row_status = chosen[: self.columns], chosen[self.columns :]
+        basis.alien = bool(is_basic.sum() != self._rows)
         _checked(self._highs.setBasis(basis), "take a starting basis")
 
     def _run(self, deadline: float) -> Any:

@@ -130,6 +130,15 @@ class Problem:
     def columns(self) -> int:
         return len(self.cost)
 
+    @cached_property
+    def steps(self) -> int:
+        return int(self.step.max(initial=0)) + 1
+
+    @cached_property
+    def is_shared(self) -> Flags:
+        """The columns that count in more than one step."""
+        return np.bincount(self.family)[self.family] < self.steps
+
     def objective(self, values: Floats) -> float:
         return float(np.sum(self.cost * values)) + self.offset
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from dispatch.solving.dive import dive, settled
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem
-from dispatch.solving.relaxation import Relaxation
-from dispatch.solving.windows import Progress, Windows, undecided
+from dispatch.solving.relaxation import Relaxation, WarmStart
+from dispatch.solving.windows import Effort, Progress, Windows, undecided
 from inputs.axis import Floats, Ints
 
 WINDOW_DAYS = (1, 4, 16)
-WINDOW_NODES = 300
 ROUNDING = 1e-6
 """A gap in the solver's units that is only rounding."""
+ENDLESS = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,12 @@ class Goal:
     steps_a_day: int
     blocks: Ints
     """The block of each step, numbered from zero."""
+    aim: float = 1.0
+    """A share of the tolerance to go on towards once it is met, with a fixed and small effort."""
+
+    @property
+    def piece_steps(self) -> int:
+        return min(max(480, 10 * self.steps_a_day), 1500)
 
 
 @dataclass(frozen=True)
@@ -50,43 +56,70 @@ def _divisions(goal: Goal) -> Iterator[Ints]:
     yield np.zeros(steps, dtype=np.int64)
 
 
-def solve(given: Problem, goal: Goal) -> Solution:
-    """Raises InfeasibleError, UnboundedError, or OutOfTimeError if there is no point at all."""
-    # The time limit cuts the branching short. The first point is always worth waiting for.
-    deadline = time.monotonic() + goal.time_limit_s
-    relaxation = Relaxation(given, math.inf)
-    problem, scale = relaxation.problem, relaxation.scale
+class _Run:
+    """One solve, from its first point on. Only branching heeds the time limit: a point is worth waiting for."""
 
-    def allowed(values: Floats) -> float:
-        return max(0.999 * goal.tolerance(values * scale.column) / scale.money, ROUNDING)
+    def __init__(self, given: Problem, goal: Goal, warm: WarmStart | None) -> None:
+        self.goal, self.deadline, self.share = goal, time.monotonic() + goal.time_limit_s, 1.0
+        self.relaxation = relaxation = Relaxation(given, piece_steps=goal.piece_steps)
+        values = relaxation.optimum(lambda at: self.allowed(at) / 10, warm)
+        self.relaxed, self.prices = relaxation.without_ties()
+        if undecided(relaxation, values).any():
+            relaxation.divide(values)
+            values = dive(relaxation, relaxation.solve(), goal.steps_a_day)
+        is_decided, objective = not undecided(relaxation, values).any(), relaxation.problem.objective
+        self.best = Progress(values, objective(self.relaxed), objective(values) if is_decided else math.inf)
 
-    values = relaxation.solve()
-    values = relaxation.tightened(values, allowed(values) / 10)
-    relaxed, prices = relaxation.without_ties()
-    best = Progress(dive(relaxation, values, goal.steps_a_day), problem.objective(relaxed), math.inf)
-    if not undecided(relaxation, best.point).any():
-        best.objective = problem.objective(best.point)
-    is_out_of_time = False
-    for division in _divisions(goal):
-        if is_out_of_time or best.objective - best.bound <= allowed(best.point):
-            break
-        before = best.point
-        relaxation.deadline = deadline
+    def allowed(self, values: Floats) -> float:
+        scale = self.relaxation.scale
+        return max(0.999 * self.share * self.goal.tolerance(values * scale.column) / scale.money, ROUNDING)
+
+    @property
+    def is_done(self) -> bool:
+        return self.best.objective - self.best.bound <= self.allowed(self.best.point)
+
+    def cut_further(self) -> None:
+        relaxation = self.relaxation
+        relaxation.join()
+        relaxation.tightened(self.relaxed, lambda at: self.allowed(at) / 20)
+        self.relaxed, self.prices = relaxation.without_ties()
+        self.best.bound = max(self.best.bound, relaxation.problem.objective(self.relaxed))
+
+    def branch(self, division: Ints, effort: Effort) -> None:
+        relaxation, best, before = self.relaxation, self.best, self.best.point
         with suppress(OutOfTimeError):
-            max_nodes = WINDOW_NODES if division[-1] else 2**31 - 1
-            Windows(relaxation, relaxed, prices, division).close(best, allowed, max_nodes)
-        is_out_of_time, relaxation.deadline = time.monotonic() >= deadline, math.inf
+            Windows(relaxation, self.relaxed, self.prices, division, effort).close(best, self.allowed)
         if best.point is not before and math.isfinite(best.objective):
             # A point that holds only within the branching's wider tolerance stays as it is, for the audit.
             with suppress(InfeasibleError):
+                relaxation.divide(best.point)
                 best.point = settled(relaxation, best.point)
-                best.objective = problem.objective(best.point)
-    if math.isinf(best.objective):
+                best.objective = relaxation.problem.objective(best.point)
+
+
+def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution:
+    """Raises InfeasibleError, UnboundedError, or OutOfTimeError if there is no point at all."""
+    run = _Run(given, goal, warm)
+    if not run.is_done:
+        run.cut_further()
+    for division in _divisions(goal):
+        if not run.is_done and time.monotonic() < run.deadline:
+            run.branch(division, Effort(run.deadline, nodes=300 if division[-1] else ENDLESS))
+    if math.isinf(run.best.objective):
         raise OutOfTimeError
-    return Solution(relaxation.restored(best.point), best.bound * scale.money, is_out_of_time)
+    is_out_of_time = not run.is_done and time.monotonic() >= run.deadline
+    run.share = goal.aim
+    if goal.aim < 1 and not run.is_done and not is_out_of_time:
+        run.cut_further()
+        if not run.is_done:
+            run.branch(next(_divisions(goal)), Effort(math.inf, nodes=300, windows=40))
+    relaxation = run.relaxation
+    return Solution(
+        relaxation.restored(run.best.point), run.best.bound * relaxation.scale.money, is_out_of_time
+    )
 
 
-def relax(given: Problem) -> Floats:
+def relax(given: Problem, goal: Goal) -> Floats:
     """The optimum of the tightened relaxation."""
-    relaxation = Relaxation(given, math.inf)
-    return relaxation.tightened(relaxation.solve(), 0.0) * relaxation.scale.column
+    relaxation = Relaxation(given, piece_steps=goal.piece_steps)
+    return relaxation.optimum(lambda _: 0.0) * relaxation.scale.column

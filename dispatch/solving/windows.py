@@ -22,6 +22,14 @@ class Progress:
     """Infinite while the point has undecided steps."""
 
 
+@dataclass(frozen=True)
+class Effort:
+    deadline: float
+    nodes: int
+    """In each MILP."""
+    windows: int | None = None
+
+
 def undecided(relaxation: Relaxation, point: Floats) -> Flags:
     problem = relaxation.problem
     flags = fractional(problem, point)
@@ -32,7 +40,10 @@ def undecided(relaxation: Relaxation, point: Floats) -> Flags:
 class Windows:
     """One division of the span. `relaxed` and `prices` are the relaxation's optimum and its row prices."""
 
-    def __init__(self, relaxation: Relaxation, relaxed: Floats, prices: Floats, of_step: Ints) -> None:
+    def __init__(
+        self, relaxation: Relaxation, relaxed: Floats, prices: Floats, of_step: Ints, effort: Effort
+    ) -> None:
+        self.effort = effort
         self.relaxation, self.problem, self.relaxed = relaxation, relaxation.problem, relaxed
         rows = relaxation.rows
         self.window = of_step[self.problem.step]
@@ -43,40 +54,38 @@ class Windows:
         # Rows that join two windows are paid for at the relaxation's prices, which frees the windows.
         self.cost = self.problem.cost - rows.priced(prices * (self.first != self.last), self.problem.columns)
 
-    def close(self, best: Progress, allowed: Callable[[Floats], float], max_nodes: int) -> None:
+    def close(self, best: Progress, allowed: Callable[[Floats], float]) -> None:
         """Works through the windows, widest gap first, until the whole gap is allowed."""
         problem = self.problem
         is_broken = np.bincount(self.window, undecided(self.relaxation, best.point), self.count) > 0
         gaps = np.bincount(self.window, self.cost * (best.point - self.relaxed), self.count)
         is_loose = np.bincount(self.window, undecided(self.relaxation, self.relaxed), self.count) > 0
         bound, share = problem.objective(self.relaxed), allowed(best.point) / self.count
-        for window in np.argsort(np.where(is_broken, -np.inf, -gaps), kind="stable"):
+        for window in np.argsort(np.where(is_broken, -np.inf, -gaps), kind="stable")[: self.effort.windows]:
             if not is_broken[window] and gaps[window] <= share / 4:
                 break
             inside = np.flatnonzero(self.window == window)
             gain = 0.0
             if is_loose[window] and self.count > 1:
-                gain = self._gain(window, inside, share / 4, max_nodes)
+                gain = self._gain(window, inside, share / 4)
             if is_broken[window] or gaps[window] - gain > share / 2:
-                proven = self._improve(window, inside, best, is_broken[window], share, max_nodes)
+                proven = self._improve(window, inside, best, is_broken[window], share)
                 gain = proven - bound if self.count == 1 else gain
             bound += gain
             best.bound = max(best.bound, bound)
             if best.objective - best.bound <= allowed(best.point):
                 break
 
-    def _gain(self, window: int, inside: Ints, tolerance: float, max_nodes: int) -> float:
+    def _gain(self, window: int, inside: Ints, tolerance: float) -> float:
         """What integrality adds, at least, to the cost of one window."""
         rows = self.relaxation.rows.take((self.first == window) & (self.last == window))
         try:
-            _, bound = self._branch(inside, self.cost[inside], rows, None, tolerance, max_nodes)
+            _, bound = self._branch(inside, self.cost[inside], rows, None, tolerance)
         except UnboundedError:
             return 0.0
         return max(bound - float(self.cost[inside] @ self.relaxed[inside]), 0.0)
 
-    def _improve(
-        self, window: int, inside: Ints, best: Progress, is_broken: bool, share: float, max_nodes: int
-    ) -> float:
+    def _improve(self, window: int, inside: Ints, best: Progress, is_broken: bool, share: float) -> float:
         """Solves one window with the rest held. Returns the bound on the objective with the rest held."""
         problem, point = self.problem, best.point
         rows = self.relaxation.rows.take((self.first <= window) & (self.last >= window))
@@ -84,9 +93,7 @@ class Windows:
         cost, start = problem.cost[inside], None if is_broken else point[inside]
         tolerance = share * (0.9 if self.count == 1 else 0.25)
         try:
-            found, bound = self._branch(
-                inside, cost, rows.take(np.diff(rows.start) > 0), start, tolerance, max_nodes
-            )
+            found, bound = self._branch(inside, cost, rows.take(np.diff(rows.start) > 0), start, tolerance)
         except InfeasibleError:
             if self.count == 1 and is_broken:
                 raise
@@ -100,7 +107,7 @@ class Windows:
         return outside + bound
 
     def _branch(
-        self, inside: Ints, cost: Floats, rows: Rows, start: Floats | None, tolerance: float, max_nodes: int
+        self, inside: Ints, cost: Floats, rows: Rows, start: Floats | None, tolerance: float
     ) -> tuple[Floats | None, float]:
         """The best point found and the bound of a MILP. Only pairs that have clashed get a binary."""
         problem, relaxation = self.problem, self.relaxation
@@ -122,10 +129,10 @@ class Windows:
                 Rows.stack([rows, _either_or(enforced, most)]),
                 np.append(problem.is_binary[inside], np.ones(added, dtype=bool)),
             )
-            solver.limit_branching(tolerance, max_nodes)
+            solver.limit_branching(tolerance, self.effort.nodes)
             if start is not None:
                 solver.suggest(np.append(start, start[enforced[:, 0]] > start[enforced[:, 1]]))
-            if (values := solver.branch(relaxation.deadline)) is None:
+            if (values := solver.branch(self.effort.deadline)) is None:
                 return None, solver.bound
             found, choice = values[: len(inside)], np.round(values[len(inside) :]).astype(np.int64)
             found = np.where(problem.is_binary[inside], np.round(found), found)
