@@ -188,3 +188,6 @@ def report(
 ) -> None:
     """Write the reports again from a results folder, without solving."""
     _show(hysize.report(folder, out=out, language=language, dispatch_sheet=dispatch_sheet), as_json, quiet)
+
+
+register(app)
