@@ -1,7 +1,10 @@
 """Solves each described plant with PyPSA, and writes its answer beside it."""
 
 import argparse
+import gc
 import logging
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import pypsa
@@ -11,7 +14,6 @@ from peer.solve import Settings, solve
 
 parser = argparse.ArgumentParser(prog="python -m peer", description=__doc__)
 parser.add_argument("plants", nargs="+", type=Path)
-parser.add_argument("--gap", type=float, default=0.0, help="a sum of money, for the whole span")
 parser.add_argument("--method", choices=("simplex", "ipm"), default="simplex")
 parser.add_argument("--io-api", choices=("direct", "lp"), default="direct")
 arguments = parser.parse_args()
@@ -19,6 +21,9 @@ arguments = parser.parse_args()
 logging.basicConfig(level=logging.ERROR)
 pypsa.options.general.allow_network_requests = False
 pypsa.options.api.legacy_string_dtype = True
+gc.freeze()
 for path in arguments.plants:
-    answer = solve(Plant.read(path), arguments.gap, Settings(arguments.method, arguments.io_api))
-    path.with_suffix(".answer").write_text(answer.line(), "utf-8")
+    plant, wall_s, cpu_s = Plant.read(path), time.perf_counter(), time.process_time()
+    answer = solve(plant, Settings(arguments.method, arguments.io_api))
+    timed = replace(answer, wall_s=time.perf_counter() - wall_s, cpu_s=time.process_time() - cpu_s)
+    path.with_suffix(".answer").write_text(timed.line(), "utf-8")

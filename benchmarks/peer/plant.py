@@ -32,6 +32,8 @@ class Plant:
     annuities: dict[str, float] = field(default_factory=dict)
     """The yearly cost of a unit of size, by component."""
     year_factor: float = 1.0
+    gap: float = 0.0
+    """How far from the optimum a mixed-integer solve may stop: a sum of money for the whole span."""
 
     def window(self, first: int, end: int) -> Self:
         """The steps from one seam to the next."""
@@ -65,6 +67,9 @@ class Answer:
     cost: float | None = None
     bound: float | None = None
     sizes: dict[str, float] = field(default_factory=dict)
+    wall_s: float = 0.0
+    cpu_s: float = 0.0
+    """To build and solve it, without the start of the process."""
 
     def line(self) -> str:
         return json.dumps(asdict(self))

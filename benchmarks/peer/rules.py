@@ -42,6 +42,10 @@ def _size(network: Network, name: str) -> Any:
     return nominal * (1 / (factor * network.unit))
 
 
+def chosen_size(network: Network, name: str) -> float:
+    return float(_size(network, name).solution) * network.unit
+
+
 def _flow(network: Network, path: str) -> Flow | None:
     """The flow that `never_together` names, such as `battery.charge`; None if the network has none."""
     name, _, way = path.partition(".")

@@ -39,7 +39,7 @@ def _run(network: Network, gap: float, settings: Settings) -> Answer:
         options |= {"solver": settings.method, "run_crossover": "off"}
     else:
         options |= {"mip_rel_gap": 0.0, "mip_abs_gap": gap}
-    if not gap:
+    if not gap and not is_linear:
         # For an exact answer: a binary that is almost zero lets a flow through, and presolve can err.
         options |= {"mip_feasibility_tolerance": 1e-9, "presolve": "off"}
     _, condition = model.solve(solver_name="highs", io_api=settings.io_api, **options)
@@ -52,12 +52,13 @@ def _run(network: Network, gap: float, settings: Settings) -> Answer:
 
 
 def _solve_block(plant: Plant, gap: float, settings: Settings) -> Answer:
-    """An exclusion that needs binaries of its own is added only once a solution has broken it."""
+    """Where speed counts, an exclusion gets binaries of its own only once a solution has broken it."""
     network = Network(plant)
     network.n.optimize.create_model(consistency_check=False, include_objective_constant=False)
     rules.add_rules(network)
     waiting = rules.exclusions(network)
-    due = [pair for pair in waiting if all(flow.is_status for flow in pair)]
+    is_exact = not gap and not plant.free_sizes
+    due = [pair for pair in waiting if is_exact or all(flow.is_status for flow in pair)]
     while True:
         for pair in due:
             rules.exclude(network, pair)
@@ -67,20 +68,15 @@ def _solve_block(plant: Plant, gap: float, settings: Settings) -> Answer:
             return answer
         if not (due := [pair for pair in waiting if rules.is_broken(network, pair)]):
             break
-    network.n.optimize.assign_solution()
-    sizes = {}
-    for name in plant.free_sizes:
-        kind, factor = network.nominal_per_size[name]
-        static = network.n.components[kind].static
-        sizes[name] = float(static.at[name, "e_nom_opt" if kind == "Store" else "p_nom_opt"]) / factor
+    sizes = {name: rules.chosen_size(network, name) for name in plant.free_sizes}
     return Answer(answer.cost, answer.bound, sizes)
 
 
-def solve(plant: Plant, gap: float, settings: Settings) -> Answer:
-    """To within `gap`, a sum of money. Each block gets an equal part of what the earlier ones have left."""
+def solve(plant: Plant, settings: Settings) -> Answer:
+    """Each block gets an equal part of the gap that the earlier ones have left."""
     blocks, cost, bound = _blocks(plant), 0.0, 0.0
     for done, block in enumerate(blocks):
-        answer = _solve_block(block, max(gap - (cost - bound), 0.0) / (len(blocks) - done), settings)
+        answer = _solve_block(block, max(plant.gap - (cost - bound), 0.0) / (len(blocks) - done), settings)
         if answer.cost is None or answer.bound is None:
             return answer
         cost, bound = cost + answer.cost, bound + answer.bound

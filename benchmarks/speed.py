@@ -1,0 +1,92 @@
+"""Times hysize and PyPSA with HiGHS as whole processes, at the same gap, and prints a Markdown table.
+
+It fails if two answers disagree. A missed target is marked in the table, and is no failure.
+"""
+
+import argparse
+import compileall
+import os
+import platform
+import sys
+import tempfile
+from dataclasses import replace
+from importlib import import_module, metadata
+from pathlib import Path
+
+from contests import ROWS, Contests
+from describe import UnsupportedError
+from generated import write_studies
+from measure import BenchmarkError
+from rivals import Peer, add_peer_option
+from table import HEAD
+
+from inputs.errors import InputError
+
+PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
+ROWS_WITH_PYPSA = {"dispatch", "search", "sweep"}
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("rows", nargs="*", metavar="ROW", help=f"of: {', '.join(ROWS)}; by default all")
+    add("--hybrid", type=Path, metavar="STUDY", help="an hourly study in place of the generated hybrid year")
+    add("--sizes", type=Path, metavar="STUDY", help="a linear study in place of the generated five sizes")
+    add("--span", help='a shorter span for a quick trial, such as "7 day"')
+    add("--jobs", type=int, default=1, metavar="N", help="workers of the sweeps (1); all else runs on one")
+    add("--peer-designs", type=int, default=3, metavar="N", help="designs of the sweep that PyPSA solves (3)")
+    add("--io-api", choices=("direct", "lp"), default="direct", help="linopy's route to HiGHS (direct)")
+    add_peer_option(parser)
+    given = parser.parse_args()
+    if unknown := [row for row in given.rows if row not in ROWS]:
+        parser.error(f"no such row: {', '.join(unknown)}. Choose from: {', '.join(ROWS)}")
+    if min(given.jobs, given.peer_designs) < 1:
+        parser.error("--jobs and --peer-designs must be at least 1")
+    return given
+
+
+def _compile_hysize() -> None:
+    """As pip did for PyPSA. An editable install may otherwise compile its sources in every run."""
+    for package in PACKAGES:
+        compileall.compile_dir(import_module(package).__path__[0], quiet=1)
+
+
+def _contests(given: argparse.Namespace, scratch: Path) -> Contests:
+    studies = write_studies(scratch)
+    if given.hybrid:
+        studies = replace(studies, hybrid=given.hybrid.resolve(), quarter_hours=given.hybrid.resolve())
+    if given.sizes:
+        studies = replace(studies, sizes=given.sizes.resolve())
+    changes = {"time.span": given.span} if given.span else {}
+    peer = Peer(given.peer_python, scratch)
+    return Contests(studies, peer, scratch, changes, given.jobs, given.peer_designs, given.io_api)
+
+
+def main() -> None:
+    given = _arguments()
+    names = given.rows or list(ROWS)
+    _compile_hysize()
+    with tempfile.TemporaryDirectory() as scratch:
+        contests = _contests(given, Path(scratch))
+        versions = ", ".join(f"{package} {metadata.version(package)}" for package in ("hysize", "highspy"))
+        if ROWS_WITH_PYPSA.intersection(names):
+            versions += f" against {contests.peer.versions()}"
+        machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+        print(f"{versions}. Python {platform.python_version()} on {machine}.")
+        studies = f"{contests.studies.hybrid.name} and {contests.studies.sizes.name}"
+        print(f"Studies: {studies}{f', cut to {given.span}' if given.span else ''}.\n\n{HEAD}", flush=True)
+        notes = []
+        for name in names:
+            for row in ROWS[name](contests):
+                print(row.markdown(), flush=True)
+                notes += [f"- {row.work}. {row.note}"] if row.note else []
+        print("", *notes, sep="\n")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BenchmarkError, UnsupportedError, InputError) as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted.")
