@@ -27,7 +27,8 @@ FLAT_MEMORY = 1.2
 def _agree(work: str, ours: Answer, theirs: Answer, gap: float, scale: float) -> str:
     if fault := disagreement(ours, theirs, gap, scale):
         raise BenchmarkError(f"The answers to {work} disagree: {fault}.")
-    return f"hysize {ours.cost:,.0f} (bound {ours.bound:,.0f}), PyPSA {theirs.cost:,.0f} (bound {theirs.bound:,.0f})"
+    answers = {"hysize": ours, "PyPSA": theirs}
+    return ", ".join(f"{tool} {each.cost:,.0f} (bound {each.bound:,.0f})" for tool, each in answers.items())
 
 
 def _dispatch_answer(run: Run) -> tuple[Answer, float]:

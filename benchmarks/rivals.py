@@ -41,7 +41,7 @@ class Run:
 
 
 def run_hysize(verb: str, study: Path, changes: Mapping[str, Any], scratch: Path, jobs: int = 1) -> Run:
-    """Into a new results folder, so that no stored design is reused. PyPSA writes no reports, so nor do we."""
+    """Into a new results folder, so that no stored design is reused. Like PyPSA, it writes no reports."""
     folder = Path(tempfile.mkdtemp(dir=scratch)) / "results"
     sets = [f"--set={path}={json.dumps(value)}" for path, value in changes.items()]
     options = [] if verb == "dispatch" else ["--no-reports", f"--jobs={jobs}"]
@@ -96,5 +96,5 @@ def disagreement(ours: Answer, theirs: Answer, gap: float, scale: float) -> str:
 
 
 def gap_scale(objective: float, bound: float, gap: float) -> float:
-    """The money that a dispatch's gap is a share of. It exceeds the objective where cost and revenue cancel."""
+    """The money that a dispatch's gap is a share of. It is larger where cost and revenue cancel."""
     return max(abs(objective), (objective - bound) / gap if gap else 0.0)

@@ -1,0 +1,109 @@
+"""One-line faults that the tests must notice.
+
+Those in the dispatch are mostly in what the model and the audit share, so that the audit cannot catch them.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Break:
+    name: str
+    file: str
+    right: str
+    """Text that the file holds exactly once."""
+    wrong: str
+
+    @property
+    def tests(self) -> str:
+        return f"tests/{self.file.partition('/')[0]}"
+
+
+def _in(file: str, **faults: tuple[str, str]) -> list[Break]:
+    return [Break(name, f"{file}.py", *texts) for name, texts in faults.items()]
+
+
+BREAKS = [
+    *_in(
+        "dispatch/components/store",
+        self_discharge_ignores_step=("self_discharge) ** self.step_h", "self_discharge) ** 1"),
+        monthly_seams_are_quarterly=('"quarters" else "month"', '"quarters" else "quarter"'),
+    ),
+    *_in(
+        "dispatch/components/battery",
+        battery_efficiencies_swapped=(
+            "self.spec.charge_efficiency, self.spec.discharge_efficiency",
+            "self.spec.discharge_efficiency, self.spec.charge_efficiency",
+        ),
+        battery_upkeep_on_charge=("self.outflow, spec.variable_om", "self.inflow, spec.variable_om"),
+        cycle_wear_ignores_replacement=("spec.total_capex * spec.replacement /", "spec.total_capex /"),
+    ),
+    *_in(
+        "dispatch/components/link",
+        link_same_efficiency_back=("self.spec.efficiency_back *", "self.spec.efficiency *"),
+    ),
+    *_in(
+        "dispatch/components/tank",
+        compressor_feeds_the_bus=("COMPRESSOR, -1)", "COMPRESSOR, 1)"),
+    ),
+    *_in(
+        "dispatch/components/unit",
+        minimum_time_rounds_down=("math.ceil(max(hours, 0.0)", "math.floor(2e-9 + max(hours, 0.0)"),
+        ramp_ignores_step=("return ramp * self.step_h if", "return ramp if"),
+        initial_state_ignores_since=(
+            "least_h - self.before.since_h",
+            "least_h * math.isfinite(self.before.since_h)",
+        ),
+        ageing_helps_burners=("flow / self.health if", "flow * self.health if"),
+    ),
+    *_in(
+        "dispatch/components/converters",
+        water_priced_per_kwh=('"water_price", self.other', '"water_price", self.power'),
+    ),
+    *_in(
+        "dispatch/components/grid",
+        peak_charge_scales_by_hours=("peak.price, year_factor)", "peak.price, None)"),
+    ),
+    *_in(
+        "economics/timeline",
+        growth_starts_a_year_early=(
+            "growth(finance.inflation, finance.years)",
+            "growth(finance.inflation, finance.years + 1)[1:]",
+        ),
+        premium_lasts_a_year_more=("< premium.years", "<= premium.years"),
+    ),
+    *_in(
+        "economics/ledger",
+        upkeep_ignores_inflation=("-upkeep * timeline.inflation", "-upkeep * (timeline.inflation > 0)"),
+        replacements_get_dearer=("(1 - asset.cost_decline)", "(1 + asset.cost_decline)"),
+        salvage_above_capex=("capex * min(part.replacement, 1.0)", "capex * part.replacement"),
+        decommissioning_ignores_inflation=("-dismantling * timeline.inflation[-1]", "-dismantling"),
+    ),
+    *_in(
+        "economics/lives",
+        replaced_in_the_last_year=("-ROUNDING if is_last else ROUNDING", "ROUNDING"),
+    ),
+    *_in(
+        "economics/tax",
+        salvage_is_tax_free=("totals.ebitda + totals.closing", "totals.ebitda"),
+        losses_have_no_cap=("min(capped, cap * gain)", "min(capped, gain)"),
+        capped_interest_is_lost=("waiting += due - deducted[-1]", "waiting = 0.0"),
+    ),
+    *_in(
+        "economics/debt",
+        cover_ignores_replacements=("totals.ebitda + totals.replacements - tax", "totals.ebitda - tax"),
+        loan_fee_is_not_deducted=("deducted + amortisation", "deducted"),
+    ),
+    *_in(
+        "economics/returns",
+        payback_from_the_first_year=("last_short = max(", "last_short = min("),
+    ),
+    *_in(
+        "economics/levelised",
+        lcoe_energy_undiscounted=(
+            "timeline.discount[timeline.first :] @ site.electricity_kwh",
+            "sum(site.electricity_kwh)",
+        ),
+        lcoh_ignores_inflation=("gained_kg * timeline.inflation", "gained_kg"),
+    ),
+]
