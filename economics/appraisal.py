@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from economics import levelised, returns, statements
 from economics.baseline import assets_of
-from economics.debt import Financing, cash_available, cover, finance_with, held_loan, size_loan
+from economics.debt import Cover, Financing, cash_available, cover, finance_with, held_loan, size_loan
 from economics.ledger import Row, Totals, finance_of, ledger
 from economics.lives import life_of
 from economics.result import CashLine, Detail, Economics, LevelisedLine, Loan, Operations
@@ -77,7 +77,7 @@ def appraise(
             average_dscr=covered.average,
             llcr=covered.llcr,
             loan=loan,
-            warnings=(*found.warnings, *_loan_warnings(debt, loan, covered.least)),
+            warnings=(*found.warnings, *_loan_warnings(debt, loan, covered)),
         )
     if not detail:
         return found
@@ -112,7 +112,10 @@ def _lcoh_warnings(lines: list[LevelisedLine] | None) -> Iterator[str]:
         yield "The LCOH is negative: the rest of the plant pays for the investment even if hydrogen is free."
 
 
-def _loan_warnings(debt: Debt, loan: Loan, least: float | None) -> Iterator[str]:
+def _loan_warnings(debt: Debt, loan: Loan, covered: Cover) -> Iterator[str]:
+    least, dry = covered.least, ", ".join(map(str, covered.dry_years))
+    if dry:
+        yield f"No cash is left for the lender in year {dry} of operation, so the DSCR leaves it out."
     if debt.share and not loan.amount:
         yield "No loan is drawn: there is nothing to fund, or no cash to repay it."
     elif least is not None and least < 1 - 1e-9:

@@ -121,6 +121,8 @@ class Cover:
     average: float | None = None
     """All the cash of the years with debt service, over all that service."""
     llcr: float | None = None
+    dry_years: tuple[int, ...] = ()
+    """Years of operation in which a sculpted loan is paid nothing, for lack of cash."""
 
 
 def cover(debt: Debt, timeline: Timeline, loan: Loan, service: Floats, available: Floats) -> Cover:
@@ -130,4 +132,6 @@ def cover(debt: Debt, timeline: Timeline, loan: Loan, service: Floats, available
     ratios = tuple(cash / due if due > 0 else None for cash, due in pairs)
     worth = float(available[timeline.first :][: debt.years] @ _discount(debt))
     average = float(available[is_due].sum() / service.sum())
-    return Cover(ratios, min(ratio for ratio in ratios if ratio is not None), average, worth / loan.amount)
+    least = min(ratio for ratio in ratios if ratio is not None)
+    dry = np.flatnonzero(~is_due[timeline.first :][: debt.years]) + 1
+    return Cover(ratios, least, average, worth / loan.amount, tuple(dry.tolist()))

@@ -87,6 +87,13 @@ def test_a_sculpted_loan_follows_the_cash():
     assert found.detail.dscr == approx((None, *[1.3] * 8, None, None))
 
 
+def test_a_year_without_cash_is_not_hidden_behind_a_good_dscr():
+    found = economics_of(solar_farm({"pv.life": "6 year", "pv.replacement": "20 %"}, debt=SCULPTED))
+    assert found.debt == approx((-npf.pv(0.05, 8, CASH) - 2e5 / 1.05**6) / 1.3)
+    assert found.detail.dscr[6] is None
+    assert any("lender in year 6" in warning for warning in found.warnings)
+
+
 def test_rich_revenue_stops_at_the_gearing_cap_and_none_carries_no_debt():
     assert economics_of(solar_farm({"grid.export_price": "1000 EUR/MWh"}, debt=SCULPTED)).debt == approx(
         950_000

@@ -51,3 +51,11 @@ def at(values, link):
     sheet, _, address = link.ref.rpartition("!")
     row, column = openpyxl.utils.coordinate_to_tuple(address.replace("$", ""))
     return values[sheet.strip("'"), row, column]
+
+
+def named(path, name):
+    """The place of a defined name."""
+    book = openpyxl.load_workbook(path, read_only=True)
+    ((sheet, address),) = book.defined_names[name].destinations
+    book.close()
+    return sheet, *openpyxl.utils.coordinate_to_tuple(address.replace("$", ""))

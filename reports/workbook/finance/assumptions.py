@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reports.workbook.finance.pages import FIGURE, Cell, Look, Page, Stack
 from reports.workbook.finance.terms import ABS, SUM, Constant, Term, flag
 from reports.workbook.sheet import FIRST_ROW, Sheet
-from reports.workbook.styles import ALERT_CELL, FIXED_CELL, INPUT_CELL, NOTE, PLAIN, TOTAL, figure
+from reports.workbook.styles import ALERT_CELL, FIXED_CELL, HEADER, INPUT_CELL, NOTE, PLAIN, TOTAL, figure
 
 _AS_RUN, _EDITED, _STALE, _KEY, _SOURCE = range(FIGURE + 1, FIGURE + 6)
 
@@ -79,8 +79,9 @@ class Assumptions(Page):
         self.write_labels(_SOURCE + 1)
         figures = [tr("Value"), tr("In the run"), tr("Edited"), tr("Needs a new run")]
         sheet.header(FIRST_ROW, [tr("Input"), tr("Unit"), *figures], left=2)
-        sheet.header(FIRST_ROW, [tr("Key in the study"), tr("Preset")], first=_KEY, left=2)
-        marker = PLAIN.showing(figure()).but(colour=ALERT_CELL.colour, align="center")
+        for column, title in ((_KEY, tr("Key in the study")), (_SOURCE, tr("Preset"))):
+            sheet.put(FIRST_ROW, column, title, HEADER.but(indent=1))
+        marker = PLAIN.showing(figure()).but(colour=ALERT_CELL.colour)
         for cell, path, steers in self._inputs:
             sheet.put(cell.row, FIGURE, cell.value(0), cell.style.showing(cell.look.number))
             sheet.put(cell.row, _AS_RUN, cell.value(0), NOTE.showing(cell.look.number))
@@ -88,6 +89,8 @@ class Assumptions(Page):
             self.write_formula(cell.row, _EDITED, is_edited, marker)
             if steers:
                 self.write_formula(cell.row, _STALE, _Beside(cell, _EDITED, is_edited), marker)
-            sheet.put(cell.row, _KEY, path, NOTE)
-            sheet.put(cell.row, _SOURCE, self._presets.get(path), NOTE)
+            sheet.put(cell.row, _KEY, path, NOTE.but(indent=1))
+            sheet.put(cell.row, _SOURCE, self._presets.get(path), NOTE.but(indent=1))
+        sheet.raw.set_row(FIRST_ROW, 28)
+        sheet.raw.set_portrait()
         sheet.freeze(FIRST_ROW + 1, 1)

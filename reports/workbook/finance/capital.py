@@ -85,13 +85,13 @@ class _Builder:
         if part.has_capex:
             price = If(quantity > 0, quantity * part.unit_capex + part.fixed_capex, 0)
             capex = model.capital.cell(tr("Cost new"), model.balance, price)
-            self._renewals(part, capex, use, title, baseline)
             if not (baseline or part.asset.existing):
                 self.found.bought.append((name, capex))
                 spent = capex * model.time.spending
                 self.enter(name, "capex", line_name(tr, title, "capex"), -spent)
                 if part.grant is not ZERO:
                     self.enter(name, "grant", line_name(tr, title, "grant"), part.grant * spent)
+            self._renewals(part, capex, use, title, baseline)
             upkeep += [] if part.om_share is ZERO else [part.om_share * capex]
         upkeep += [] if part.om_per_size is ZERO else [part.om_per_size * quantity]
         upkeep += [] if part.om_fixed is ZERO else [If(quantity > 0, part.om_fixed, 0)]

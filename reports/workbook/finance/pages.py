@@ -13,6 +13,7 @@ from reports.workbook.links import Link, RowLink
 from reports.workbook.sheet import FIRST_ROW, Sheet, Value
 from reports.workbook.styles import FIXED_CELL, HEADER, NOTE, PLAIN, TOTAL, Style
 
+_YEARS_A_PAGE = 23
 FIGURE = 2
 YEAR_0 = 4
 """Columns. The one before year 0 and the one after the last year stay empty, and so read as zero."""
@@ -221,7 +222,7 @@ class Page:
             sheet.set_width(YEAR_0 + year, width)
         sheet.set_width(YEAR_0 - 1, 1)
         sheet.freeze(FIRST_ROW + 1, YEAR_0)
-        sheet.pages_wide = -(-self.years // 16)
+        sheet.pages_wide = -(-self.years // _YEARS_A_PAGE)
 
     def _write_figures(self) -> None:
         tr = self.sheet.book.tr
