@@ -15,6 +15,7 @@ Category = Literal[
     "hydrogen_sale",
     "hydrogen_purchase",
     "hydrogen_premium",
+    "premium",
     "fuel",
     "grid_charge",
     "upkeep",

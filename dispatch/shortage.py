@@ -1,19 +1,19 @@
 """Says why a site cannot operate: what is short, when, and which limits bind."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.accounts import Table
+from dispatch.accounts import Table, flows_of
 from dispatch.audit import tolerance_of
 from dispatch.compiled import Compiled
 from dispatch.components.technology import AnyTechnology
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
 from inputs.site import Site
+from inputs.units import LHV_KWH_PER_KG
 
-KWH_PER_KG = 33.33
 GAP = 0.05
 TIME_LIMIT_S = 20.0
 NO_SINGLE_CAUSE = (
@@ -31,22 +31,73 @@ def _unit_of(column: str) -> str:
     return next(unit for suffix, unit in units.items() if column.endswith(suffix))
 
 
-def _reached(technology: AnyTechnology, table: Table, step: int, wanted: int, is_own: bool) -> Iterator[str]:
-    """Its limits that stop more flowing into the buses (`wanted` 1) or out of them (-1)."""
-    terms, tolerance = list(technology.bus_terms()), tolerance_of(table)
-    helpful = [term for term in terms if term.factor * wanted > 0]
-    for limit in technology.blamable():
-        path = f"{technology.name}.{limit.column}"
-        buses = {term.bus for term in terms if term.column == path}
-        is_counterflow = path not in {term.column for term in helpful} and buses & {t.bus for t in helpful}
-        if not limit.key or not (helpful or is_own) or (is_counterflow and not is_own):
-            continue
-        ceiling = technology.ceiling(limit)
-        # A store that ran out was too small if it had been full before.
-        steps = slice(step, step + 1) if buses else slice(step + 1)
-        if (table[path][steps] >= ceiling[steps] - tolerance).any():
-            given = technology.sizes().get(limit.key, ceiling[step])
-            yield f"{technology.name}.{limit.key} ({_amount(given, _unit_of(limit.column))})"
+def _listed(texts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(texts[:-1]), texts[-1])))
+
+
+@dataclass(frozen=True)
+class _Shortage:
+    """One step of an operation that falls short."""
+
+    plant: Sequence[AnyTechnology]
+    table: Table
+    step: int
+
+    def reached(self, technology: AnyTechnology, unhelpful: Collection[str] = ()) -> list[str]:
+        """Its limits that bind, but for those on some columns."""
+        texts, tolerance = [], tolerance_of(self.table)
+        for limit in technology.blamable():
+            path, unit = f"{technology.name}.{limit.column}", _unit_of(limit.column)
+            ceiling = technology.ceiling(limit)
+            # A store that ran out was too small if it had been full before.
+            steps = slice(0 if unit in ("kWh", "kg") else self.step, self.step + 1)
+            if limit.key and path not in unhelpful and (self.table[path] >= ceiling - tolerance)[steps].any():
+                given = technology.sizes().get(limit.key, ceiling[self.step])
+                texts.append(f"{technology.name}.{limit.key} ({_amount(given, unit)})")
+        return texts
+
+    def upstream(self, buses: Iterable[str], wanted: int) -> Iterator[tuple[AnyTechnology, list[str]]]:
+        """What could bring more to the buses (`wanted` 1) or take more (-1), with its binding limits.
+
+        The walk goes on through a link or a unit only while that has room.
+        """
+        queue, seen = list(dict.fromkeys(buses)), set()
+        for bus in queue:
+            for technology in self.plant:
+                terms = list(technology.bus_terms())
+                helpful = {term.column for term in terms if term.bus == bus and term.factor * wanted > 0}
+                if not helpful or technology.name in seen:
+                    continue
+                seen.add(technology.name)
+                limits = self.reached(
+                    technology, {term.column for term in terms if term.bus == bus} - helpful
+                )
+                yield technology, limits
+                is_closed = all(not technology.most(path.rpartition(".")[2]).any() for path in helpful)
+                if not limits and not is_closed:
+                    queue.extend({term.bus: None for term in terms if term.bus not in queue})
+
+    def causes(self, site: Site, path: str, wanted: int) -> tuple[list[str], list[str]]:
+        """The limits that bind, and the other keys that may, around the shortfall at a path."""
+        owner, is_demand = path.rpartition(".")[0], path.endswith(".unserved")
+        own = [technology for technology in self.plant if technology.name == owner]
+        buses = [term.bus for each in own for term in each.bus_terms()] or [owner.removeprefix("bus ")]
+        # Whatever forces a surplus into a bus feeds it; it would be no help in taking it.
+        near = [*self.upstream(buses, wanted), *((each, []) for each, _ in self.upstream(buses, 1))]
+        limits = [text for each in own if is_demand for text in self.reached(each)]
+        limits += [text for _, texts in near for text in texts]
+        involved = list(dict.fromkeys(technology for technology, _ in near))
+        others = [
+            f"{each.name}.{key}"
+            for each in involved
+            for key in each.restraints(flows_of(each, self.table), self.step)
+        ]
+        ruled = {site.owner(flow)[0] for rule in site.never_together for flow in rule}
+        if ruled & {each.name for each in involved}:
+            others.append("never_together")
+        if site.renewable_hydrogen and site.renewable_hydrogen.required:
+            others.append("renewable_hydrogen.required")
+        return list(dict.fromkeys(limits)), others
 
 
 def explain(site: Site) -> str:
@@ -60,7 +111,7 @@ def explain(site: Site) -> str:
             variable,
             urgency
             * what.weight
-            * (KWH_PER_KG if "kg" in what.unit else 1)
+            * (LHV_KWH_PER_KG if "kg" in what.unit else 1)
             * (axis.step_h if what.unit in ("kW", "kg/h") else 1),
         )
         for variable, what in model.shortfalls.items()
@@ -83,16 +134,11 @@ def explain(site: Site) -> str:
     }
     first = min((v for v, steps in short_steps.items() if steps.size), key=lambda v: short_steps[v][0])
     what, step, others = model.shortfalls[first], int(short_steps[first][0]), len(short_steps[first]) - 1
-    wanted = 1 if what.word == "short" else -1
-    limits = list(
-        dict.fromkeys(
-            text
-            for technology in compiled.plant
-            for text in _reached(technology, table, step, wanted, first.path == f"{technology.name}.unserved")
-        )
+    limits, keys = _Shortage(compiled.plant, table, step).causes(
+        site, first.path, 1 if what.word == "short" else -1
     )
     finding = f"{what.headline}: {_amount(missing[first][step], what.unit)} {what.word} {axis.when(step)}"
-    finding += f", with {' and '.join(limits)} reached." if limits else "."
+    finding += f", with {_listed(limits)} reached." if limits else "."
     if others:
         finding += f" The same happens in {others:,} later step{'s' * (others > 1)}."
     remedy = what.remedy[0].upper() + what.remedy[1:]
@@ -100,4 +146,4 @@ def explain(site: Site) -> str:
         remedy = (
             f"Raise {'those limits' if len(limits) > 1 else 'that limit'}, {remedy[0].lower()}{remedy[1:]}"
         )
-    return f"{finding}\n{remedy}"
+    return f"{finding}\n{remedy}" + (f" Check {_listed(keys)} too." if keys else "")

@@ -93,6 +93,10 @@ class BatteryTechnology(StoreTechnology[Battery]):
     def activities(self) -> dict[str, str]:
         return {f"{self.name} charge": self.inflow, f"{self.name} discharge": self.outflow}
 
+    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+        if self.spec.taper is not None:
+            yield "taper"
+
     def rooms(self, flows: Flows) -> Iterator[Room]:
         spec = self.spec
         give, take = self.reach(flows, spec.min_level * self.capacity, spec.max_level * self.capacity)

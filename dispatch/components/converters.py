@@ -19,6 +19,7 @@ class ElectrolyzerTechnology(UnitTechnology[Electrolyzer]):
         yield from super().charges()
         water_per_kg = self.spec.water_use * self.spec.water_price
         yield from self.hourly("water", "upkeep", "water_price", self.other, water_per_kg)
+        yield from self.premium(self.other)
 
     def tallies(self) -> Iterator[Tally]:
         yield Tally("delivered", self.power)

@@ -70,6 +70,7 @@ class HydrogenLoadTechnology(Demand[HydrogenLoad]):
 
     def charges(self) -> Iterator[Charge]:
         yield from self.earning("sale", "hydrogen_sale", "price", self.served, self.signal("price"))
+        yield from self.premium(self.served)
         yield from super().charges()
 
     def tallies(self) -> Iterator[Tally]:
@@ -110,6 +111,7 @@ class EvChargingTechnology(Demand[EvCharging]):
 
     def charges(self) -> Iterator[Charge]:
         yield from self.earning("sale", "charging_sale", "price", self.served, self.signal("price"))
+        yield from self.premium(self.served)
         yield from super().charges()
 
     def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:

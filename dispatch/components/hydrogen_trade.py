@@ -41,6 +41,7 @@ class HydrogenSaleTechnology(Trade[HydrogenSale]):
 
     def charges(self) -> Iterator[Charge]:
         yield from self.earning("sale", "hydrogen_sale", "price", FLOW, self.signal("price"))
+        yield from self.premium(FLOW)
 
     def tallies(self) -> Iterator[Tally]:
         yield Tally("hydrogen_delivered", FLOW)

@@ -38,6 +38,7 @@ class RenewableTechnology(Technology[Renewable]):
     def charges(self) -> Iterator[Charge]:
         spec = self.spec
         yield from self.hourly("variable_om", "upkeep", "variable_om", "output_kw", spec.variable_om)
+        yield from self.premium("output_kw")
         yield from self.hourly(
             "curtailment", "steering", "curtailment_cost", "curtailed_kw", spec.curtailment_cost
         )

@@ -162,6 +162,10 @@ class Technology(Generic[Spec]):
         """The ceilings that may explain a shortage."""
         yield from self.limits()
 
+    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+        """Its keys, other than ceilings, that may keep it from easing a shortage in a step."""
+        yield from ()
+
     def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
         """What a user should know about an operation, given every component's flows."""
         yield from ()
@@ -200,6 +204,10 @@ class Technology(Generic[Spec]):
         self, line: str, category: Category, key: str, quantity: str, price: Floats | float | None
     ) -> Iterator[Charge]:
         yield from self.hourly(line, category, key, quantity, None if price is None else -price)
+
+    def premium(self, quantity: str) -> Iterator[Charge]:
+        """What `finance.premiums` pays on a flow, in the years when it does."""
+        yield from self.earning("premium", "premium", "premium", quantity, self.signal("premium"))
 
     def full_load_hours(self, power_kw: Floats) -> dict[str, float]:
         size = self.sizes()["size"]

@@ -173,7 +173,7 @@ class UnitTechnology(Technology[UnitSpec]):
             if cost.per_size:
                 part.define(f"{name}_size", part.times_size(f"{name}_size", variable, spec.size))
         # A size that may turn out to be zero cannot be held to having run before.
-        is_bound = not part.is_free() or self.before.mode == "off"
+        is_bound = part.size_range(spec.size)[0] > 0 or self.before.mode == "off"
         held_up, held_down = (part.data(held * is_bound) for held in self._held())
         up, down = (
             range(max(1, min(self._steps_in(h), part.model.steps))) for h in (spec.min_up, spec.min_down)
@@ -250,6 +250,17 @@ class UnitTechnology(Technology[UnitSpec]):
 
     def blamable(self) -> Iterator[Limit]:
         yield Limit("max_load", "size", self.power, per_size=1.0)
+
+    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+        spec, is_on = self.spec, bool(flows["on"][step] > 0.5)
+        is_lowest = flows[self.power][step] <= (spec.lowest_load + 1e-6) * spec.size
+        binds = {
+            "min_load": is_lowest and spec.lowest_load,
+            "min_up": is_lowest and flows["active"][step] > 0.5 and spec.min_up,
+            "min_down": not is_on and spec.min_down,
+            "ramp": is_on and self.ramp_per_step,
+        }
+        yield from (key for key, is_binding in binds.items() if is_binding and spec.size)
 
     def rooms(self, flows: Flows) -> Iterator[Room]:
         size, power = self.spec.size, flows[self.power]

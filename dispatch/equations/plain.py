@@ -75,6 +75,7 @@ class PlainModel(Model):
 def write(model: Any, path: Path, suffix: str) -> None:
     """Writes a complete Pyomo model as `.lp` or `.mps`, with the names of the formulation."""
     import pyomo.environ  # noqa: F401  It registers the writers.
+    from pyomo.opt import ProblemFormat
 
     taken: dict[str, int] = {}
 
@@ -85,4 +86,5 @@ def write(model: Any, path: Path, suffix: str) -> None:
         text = f"_{text}" if not text[0].isalpha() else text
         return text if taken.setdefault(text, id(component)) == id(component) else f"{text}{len(taken)}"
 
-    model.write(str(path), format=suffix.lstrip("."), io_options={"labeler": label})
+    form = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}[suffix]
+    model.write(str(path), format=form, io_options={"labeler": label})

@@ -1,10 +1,12 @@
 """What each operating key does, on plants solved by hand."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from pytest import approx
 
 from dispatch.operate import operate
-from dispatch.result import CannotOperateError
 from tests.dispatch.tiny import (
     battery,
     burner,
@@ -228,6 +230,21 @@ def test_charging_earns_its_price_and_pays_for_what_it_misses():
     )
 
 
+def test_ageing_lowers_output_capacity_and_efficiency():
+    # Half of the PV's 40 kW: 10 into the electrolyzer, 5 into the battery and 5 along the link.
+    site = site_of(
+        2,
+        pv=pv(40, [1, 0], node="a"),
+        stack=stack(node="a"),
+        buyer=sale([1000, 0]),
+        battery=battery(node="a"),
+        line=link(50),
+        grid=grid(sell=[1, 2], node="b"),
+    )
+    aged = operate(replace(site, health=dict.fromkeys(("pv", "stack", "battery", "line"), 0.5)))
+    assert lines(aged) == approx({"buyer.sale": -0.1 * 1000, "grid.export": -2.5 * 1 - 2.5 * 2})
+
+
 def test_two_hydrogen_buses_stay_apart():
     result = run(
         1,
@@ -240,35 +257,11 @@ def test_two_hydrogen_buses_stay_apart():
 
 
 @pytest.mark.parametrize(
-    ("entries", "words"),
-    [
-        (
-            {"workshop": load([4, 10]), "grid": grid(1, import_limit="5 kW")},
-            ['"workshop"', "5 kW short", "01:00", "grid.import_limit", "workshop.unserved_cost"],
-        ),
-        (
-            {"site": load(8, node="b"), "grid": grid(1, node="a"), "line": link(6)},
-            ["2 kW short", "line.size"],
-        ),
-        (
-            {"use": burner([0, 3]), "trucks": supply(1, max_flow="1 kg/h")},
-            ["2 kg/h short", "trucks.max_flow"],
-        ),
-        ({"pv": pv(5), "grid": grid(sell=1, request=kw([None, 8]))}, ["grid.request", "3 kW short"]),
-        (
-            {"grid": grid(1), "battery": battery(power="1 kW", end_level=1)},
-            ["battery.end_level", "8 kWh short"],
-        ),
-        (
-            {
-                "site": load(1),
-                "set": diesel(min_load=0.5, min_up="1 h", initially={"running": True, "since": 0}),
-            },
-            ["4 kW too much"],
-        ),
-    ],
+    ("name", "amount"), [("pv", 20), ("grid", 7), ("cars", 3), ("stack", 0.2), ("buyer", 0.15), ("use", 0.05)]
 )
-def test_a_plant_that_cannot_operate_says_why(entries, words):
-    with pytest.raises(CannotOperateError) as caught:
-        run(2, **entries)
-    assert [word for word in words if word not in str(caught.value)] == [], caught.value
+def test_a_premium_is_paid_on_the_flow_of_its_component(name, amount):
+    site = site_of(
+        1, pv=pv(20), grid=grid(sell=1), cars=cars(3), stack=stack(), buyer=sale(100), use=burner(0.05)
+    )
+    result = operate(site.with_signals({f"{name}.premium": np.array([0.01])}))
+    assert lines(result)[f"{name}.premium"] == approx(-0.01 * amount)

@@ -1,11 +1,13 @@
 """What must hold for any plant. `operate` audits every result, so each call tests the audit too."""
 
+import re
 from dataclasses import asdict, replace
 from inspect import get_annotations
 
 import pytest
 from pytest import approx
 
+from dispatch.components import plant_of
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from inputs.schema.money import Asset
@@ -46,6 +48,41 @@ def test_the_fast_path_agrees_with_a_plain_solve(seed):
     scale = max(abs(found.objective), result.money.abs().to_numpy().sum() / 10)
     assert found.objective - plain.cost <= site.settings.gap * scale + noise
     assert sum(line.amount for line in found.lines) == approx(found.objective)
+
+
+def enlarged(written, factor):
+    """A study with every power, energy, mass and fixed sum multiplied."""
+    if isinstance(written, dict) and written.get("unit") in ("kW", "kg/h"):
+        return written | {"values": [value and value * factor for value in written["values"]]}
+    if isinstance(written, dict):
+        return {key: enlarged(value, factor) for key, value in written.items()}
+    if isinstance(written, str) and (amount := re.fullmatch(r"(\S+) (kW|kWh|kg|kg/h|EUR|EUR/h)", written)):
+        return f"{float(amount[1]) * factor:.10g} {amount[2]}"
+    return written
+
+
+def cost_of(site):
+    try:
+        return operate(site).operation.objective
+    except CannotOperateError:
+        return None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_home_and_a_country_cost_the_same_for_their_size(seed):
+    home, country = (cost_of(load_study(enlarged(random_study(seed), f)).site) for f in (0.1, 1e6))
+    assert country == (home and approx(home * 1e7, rel=1e-5))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_aged_plant_costs_the_same_with_its_sizes_as_variables(seed):
+    site = load_study(random_study(seed)).site
+    sizes = {f"{each.name}.{key}": size for each in plant_of(site) for key, size in each.sizes().items()}
+    site = replace(site, health={site.owner(path)[0]: 0.85 for path in sizes})
+    plain = solve_plain(
+        site, free_sizes={path: (v / 2, 2 * v + 1) for path, v in sizes.items()}, pinned=sizes
+    )
+    assert cost_of(site) == (plain and approx(plain.cost, rel=1e-5, abs=1e-5))
 
 
 def halved(site, name):
