@@ -9,7 +9,7 @@ from reports.content.context import Context
 from reports.content.measures import Measure
 from reports.language import label
 from reports.palette import ACCENT, GAIN, LOSS, NAVY, tint
-from sizing.results import Design, SizingResult, Variable
+from sizing.results import Design, Front, SizingResult, Variable
 
 _KINDS: dict[str, Kind] = {"kW": "power", "kWh": "energy", "kg": "mass", "kg/h": "flow"}
 _STATUSES = {
@@ -102,14 +102,24 @@ def _cloud(
     return [trace for trace in traces if trace.values]
 
 
+def _capex_front(sizing: SizingResult) -> Front:
+    """For a study that asks for no front: each design that earns more than every cheaper one."""
+    ranked = [(design.figures, design) for design in sizing.designs if design.figures and design.rank]
+    kept: list[tuple[float, Design]] = []
+    for figures, design in sorted(ranked, key=lambda pair: (pair[0].capex, -pair[0].npv)):
+        if not kept or figures.npv > kept[-1][0]:
+            kept.append((figures.npv, design))
+    return Front("capex", tuple(design for _, design in kept))
+
+
 def _front(context: Context, sizing: SizingResult) -> Chart:
-    tr, across = context.tr, _FRONTS[sizing.front.measure if sizing.front else "capex"]
+    tr, found = context.tr, sizing.front or _capex_front(sizing)
+    across = _FRONTS[found.measure]
 
     def placed(designs: Sequence[Design]) -> list[tuple[float, Design]]:
         return [(x, d) for d in designs if d.figures and (x := across.of(d.figures).value) is not None]
 
-    front = placed(sizing.front.designs if sizing.front else ())
-    line = _trace(context, tr("Front"), NAVY, front, measures.NPV, joined=True)
+    line = _trace(context, tr("Front"), NAVY, placed(found.designs), measures.NPV, joined=True)
     traces = _cloud(context, placed(sizing.designs), line, measures.NPV, sizing.best)
     title = tr("The design space and its front")
     return Chart(
