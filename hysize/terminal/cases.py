@@ -1,12 +1,69 @@
 """The summary's blocks for the stages that run many cases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from hysize.terminal.wording import UNDEFINED, block, counted, money, paragraph, percent, quantity
-from sizing.results import Comparison, RiskResult, SensitivityResult
+from hysize.terminal.wording import (
+    UNDEFINED,
+    block,
+    counted,
+    money,
+    number,
+    paragraph,
+    percent,
+    price,
+    quantity,
+)
+from sizing.results import Comparison, Design, RiskResult, SensitivityResult, SizeInsight, SizingResult
 from sizing.validation.results import ValidatedDesign, ValidationResult
 
 _MOST_ROWS = 6
+_MOST_DESIGNS = 3
+
+
+def _designs(title: str, designs: Sequence[Design], measure: str, currency: str) -> str:
+    """`measure` is the objective or the front's measure; it gets a column if it has none yet."""
+    rows = []
+    for design in designs:
+        if (found := design.figures) is not None:
+            cells = {path: str(written) for path, written in design.changes.items()}
+            cells |= {"Capex": money(found.capex, currency), "NPV": money(found.npv, currency)}
+            cells["IRR"] = percent(found.irr)
+            others = {
+                "lcoe": {"LCOE": price(found.lcoe_per_kwh, currency, "kWh")},
+                "lcoh": {"LCOH": price(found.lcoh_per_kg, currency, "kg")},
+                "self_sufficiency": {"Self-sufficiency": percent(found.self_sufficiency)},
+                "co2": {"CO2 a year": quantity(found.co2_kg, "kg")},
+            }
+            rows.append(cells | others.get(measure, {}))
+    return (
+        block(title, [list(rows[0]), *(list(row.values()) for row in rows)], figures_from=0) if rows else ""
+    )
+
+
+def _insight(insight: SizeInsight, unit: str, currency: str) -> tuple[str, str]:
+    facts = []
+    if insight.marginal_npv is not None:
+        facts.append(f"one more {unit} adds {number(insight.marginal_npv, 3)} {currency} of NPV")
+    if insight.near_best_low is not None and insight.near_best_high is not None:
+        low, high = quantity(insight.near_best_low, unit), quantity(insight.near_best_high, unit)
+        facts.append(f"near the best from {low} to {high}")
+    if insight.entry_capex is not None:
+        facts.append(f"comes in at a capex of {number(insight.entry_capex)} {currency}/{unit}")
+    return insight.path, "; ".join(facts)
+
+
+def sizing(found: SizingResult, currency: str) -> Iterator[str]:
+    ranked = [design for design in found.designs if design.status == "ok"]
+    if len(ranked) > 1:
+        yield _designs("Best designs", ranked[:_MOST_DESIGNS], found.objective, currency)
+    if found.front:
+        title = f"Front of NPV against {found.front.measure.replace('_', '-')}"
+        yield _designs(title, found.front.designs, found.front.measure, currency)
+    units = {variable.path: variable.unit for variable in found.variables}
+    insights = [_insight(insight, units[insight.path], currency) for insight in found.insights]
+    if rows := [row for row in insights if row[1]]:
+        yield block("Around the best design", rows)
+    yield paragraph(found.bound_covers or "")
 
 
 def scenarios(comparison: Comparison, currency: str) -> str:

@@ -7,7 +7,17 @@ from pathlib import Path
 from dispatch.result import Operation
 from economics.result import Economics
 from hysize.terminal import cases
-from hysize.terminal.wording import UNDEFINED, block, counted, money, number, paragraph, percent, quantity
+from hysize.terminal.wording import (
+    UNDEFINED,
+    block,
+    counted,
+    money,
+    number,
+    paragraph,
+    percent,
+    price,
+    quantity,
+)
 from inputs.series.series import Series
 from reports.folder.store import FILE_NAMES
 from reports.results import Results
@@ -35,8 +45,9 @@ def _design(results: Results) -> str:
     title, chosen = "Design", {}
     if sizing := results.sizing:
         title += f": the best {sizing.objective.upper()} of {counted(len(sizing.designs), 'design')}"
-        if sizing.gap is not None:
-            title += f" in a search, proven within {percent(sizing.gap, 2)}"
+        if sizing.method == "search":
+            proof = "" if sizing.gap is None else f", proven within {percent(sizing.gap, 2)}"
+            title = f"Design: the best {sizing.objective.upper()} that the search found{proof}"
         chosen = dict(sizing.best.changes)
     rows = [
         (
@@ -63,8 +74,13 @@ def _operation(operation: Operation, currency: str) -> str:
         ("Hydrogen unserved", found.unserved_kg, "kg"),
     )
     rows += [(label, quantity(amount, unit)) for label, amount, unit in amounts if amount > 1e-3]
-    if found.self_sufficiency is not None:
-        rows.append(("Self-sufficiency", percent(found.self_sufficiency)))
+    shares = {
+        "Self-sufficiency": found.self_sufficiency,
+        "Renewable hydrogen": found.renewable_hydrogen_share,
+    }
+    rows += [(label, percent(share)) for label, share in shares.items() if share is not None]
+    if found.co2_kg is not None:
+        rows.append(("CO2", quantity(found.co2_kg, "kg")))
     span = "a year" if operation.year_factor == 1 else f"{number(operation.hours)} h"
     return block(f"Operation over {span}, proven within {percent(operation.gap, 2)} of the best", rows)
 
@@ -83,15 +99,18 @@ def _economics(economics: Economics, results: Results) -> str:
         else ("Annual gain", money(-economics.annual_cost, currency)),
     ]
     if economics.lcoe_per_kwh is not None:
-        rows.append(("LCOE", f"{number(economics.lcoe_per_kwh * 1000)} {currency}/MWh"))
+        rows.append(("LCOE", price(economics.lcoe_per_kwh, currency, "kWh")))
     if economics.lcoh_per_kg is not None:
-        rows.append(("LCOH", f"{economics.lcoh_per_kg:,.2f} {currency}/kg"))
+        rows.append(("LCOH", price(economics.lcoh_per_kg, currency, "kg")))
     if economics.debt:
         cover = UNDEFINED if economics.min_dscr is None else f"{economics.min_dscr:.2f}"
         returns = f"equity IRR {percent(economics.equity_irr)}, lowest DSCR {cover}"
         rows.append(("Debt", f"{money(economics.debt, currency)}: {returns}"))
     over = f" over {counted(terms.years, 'year')} at {number(terms.discount_rate * 100)} %" if terms else ""
-    return block(f"Economics{over}", rows)
+    scaled = (
+        "" if results.axis.year_factor == 1 else f", with {number(results.axis.hours)} h scaled to a year"
+    )
+    return block(f"Economics{over}{scaled}", rows)
 
 
 def _stages(results: Results) -> Iterator[str]:
@@ -106,6 +125,8 @@ def _stages(results: Results) -> Iterator[str]:
         yield _operation(results.dispatch.operation, results.currency)
     if results.economics:
         yield _economics(results.economics, results)
+    if results.sizing:
+        yield from cases.sizing(results.sizing, results.currency)
     if results.comparison:
         yield cases.scenarios(results.comparison, results.currency)
     if results.sensitivity:

@@ -16,8 +16,10 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def quantity(value: float, unit: str) -> str:
+def quantity(value: float | None, unit: str) -> str:
     """In the unit's multiple that reads best: 50,000 kW is "50 MW"."""
+    if value is None:
+        return UNDEFINED
     for larger in _LARGER_UNITS.get(unit, ()):
         if abs(value) >= 1000:
             value, unit = value / 1000, larger
@@ -30,6 +32,13 @@ def money(amount: float | None, currency: str) -> str:
     if abs(amount) >= 1e6:
         return f"{amount / 1e6:,.2f} M{currency}"
     return f"{amount:z,.{0 if abs(amount) >= 1000 else 2}f} {currency}"
+
+
+def price(amount: float | None, currency: str, unit: str) -> str:
+    """A price per kWh is shown per MWh, as markets quote it."""
+    if amount is None:
+        return UNDEFINED
+    return f"{number(amount * 1000)} {currency}/MWh" if unit == "kWh" else f"{amount:z,.2f} {currency}/{unit}"
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
