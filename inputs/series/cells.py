@@ -15,7 +15,7 @@ class Exact(str):
 
 
 _MISSING_MARKS = (
-    "- -- --- \N{EN DASH} \N{EM DASH} ? . n/e n/a n.a. na nan nat nd n.d. n/d null none missing"
+    "- -- --- \N{EN DASH} \N{EM DASH} ? . n/e n/a n.a. na nan nat nd n.d. n/d null none missing inf -inf"
     " #n/a #n/d #nv #na #value! #div/0! #ref! #num!"
 )
 MISSING = frozenset(_MISSING_MARKS.split())

@@ -35,7 +35,12 @@ def slot_columns(table: Table) -> dict[int, int]:
         return {}
     step, written = DAY // len(slots), [slot % DAY for slot in slots.values()]
     starts = list(range(0, DAY, step))
-    return dict(zip(slots, starts, strict=True)) if written in (starts, [*starts[1:], 0]) else {}
+    if sorted(written) != starts:
+        return {}
+    early = step if written == [*starts[1:], 0] or DAY in slots.values() else 0  # the headers mark ends
+    return dict(
+        sorted(((index, (slot - early) % DAY) for index, slot in slots.items()), key=lambda pair: pair[1])
+    )
 
 
 def read_across(table: Table, columns: list[int], layout: Layout, job: Job) -> tuple[Table, Measure]:

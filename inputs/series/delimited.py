@@ -45,7 +45,8 @@ def _two_columns(lines: Sequence[str]) -> bool:
     leading = [line.partition(",")[0] for line in lines[first : first + 12]]
     counting = all(a.isdecimal() and b.isdecimal() and int(b) - int(a) == 1 for a, b in pairwise(leading))
     all_split = all(len(_split(line, ",")) > 1 for line in lines[first : first + 200])
-    return all_split and (len(header) > 1 or (counting and not header and len(leading) > 2))
+    trailing = all(line.rstrip().endswith(",") for line in lines[first : first + 200])
+    return all_split and (trailing or len(header) > 1 or (counting and not header and len(leading) > 2))
 
 
 def _separator(lines: Sequence[str]) -> str:

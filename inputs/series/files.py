@@ -1,6 +1,7 @@
 """From a series' `file` to its tables. A file is parsed once, however many series use it."""
 
 import glob
+import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -48,6 +49,8 @@ def _text_rows(data: bytes, encoding: str | None) -> tuple[Rows, str]:
         text = decode(data, encoding)
     except ValueError as error:
         raise SeriesError(f'{error}. Save it as CSV or xlsx, or set "encoding".', "file") from None
+    if re.search("[\uff01-\uff5e]", text):
+        text = text.translate({code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)})  # full-width ASCII
     opening = text[:200].lstrip()
     if opening.startswith("<"):
         raise SeriesError("is a web page or XML, not a table. Download it as CSV or xlsx.", "file")

@@ -63,7 +63,8 @@ def choose_column(table: Table, layout: Layout, taken: Collection[int], job: Job
     numeric = [index for index in free if table.mostly(index, "number")]
     counters = table.matching(COUNTER)
     found = [index for index in numeric if index not in counters and not _counts_rows(table, index)]
-    found = found or [index for index in free if index not in counters and table.sample(index)] or numeric
+    found = found or [index for index in free if index not in counters and table.sample(index)]
+    found = found or ([] if taken else numeric)
     named = [index for index in found if plain(without_unit(table.headers[index])) == plain(job.name)]
     if len(named or found) == 1:
         return (named or found)[0]

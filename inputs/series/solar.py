@@ -48,7 +48,7 @@ def irradiance_in_plane(sky: Sky, array: PvArray, job: Job) -> Floats:
     ghi, dni, dhi = sky.ghi, sky.dni, sky.dhi
     if dni is None or dhi is None:
         job.note("Global irradiance was split into direct and diffuse by Erbs' model.")
-        parts = irradiance.erbs(ghi, zenith, times.dayofyear.to_numpy())
+        parts = irradiance.erbs(ghi, zenith, times.day_of_year.to_numpy())
         dni, dhi = parts["dni"], parts["dhi"]
     if ghi is None:
         ghi = dni * np.maximum(np.cos(np.radians(zenith)), 0) + dhi
@@ -57,7 +57,7 @@ def irradiance_in_plane(sky: Sky, array: PvArray, job: Job) -> Floats:
     tilt, facing = _orientation(zenith, azimuth, array, sky.latitude)
     if array.tracking == "fixed" and np.cos(np.radians(facing[0])) * sky.latitude > 15 and tilt[0] > 5:
         job.warn("its modules face the pole. An azimuth of 180 deg is south, and 0 is north.")
-    above = irradiance.get_extra_radiation(times.dayofyear.to_numpy())
+    above = irradiance.get_extra_radiation(times.day_of_year.to_numpy())
     plane = irradiance.get_total_irradiance(
         tilt, facing, zenith, azimuth, dni, ghi, dhi, above, albedo=_ALBEDO, model="haydavies"
     )

@@ -148,7 +148,7 @@ def _first_row(rows: Rows, body: _Body) -> int:
 
 def _is_units_row(row: list[str], above: list[str], width: int) -> bool:
     names_above = _filled(above) >= max(_filled(row), width - 1) and "number" not in _signature(above)
-    return names_above and not _is_comment(above) and (not clean(row[0]) or any(map(is_unit, row)))
+    return names_above and not _is_comment(above) and (_filled(row) < width or any(map(is_unit, row)))
 
 
 def _split_header(above: Rows, width: int) -> tuple[Rows, list[str]]:
@@ -163,10 +163,15 @@ def _split_header(above: Rows, width: int) -> tuple[Rows, list[str]]:
     titles, comments = above[: len(above) - notes], above[len(above) - notes :]
     if titles and not re.search(r"\w", "".join(titles[-1])) and set("".join(titles[-1])) <= set("-= "):
         titles = titles[:-1]  # a rule under the header
-    if not titles or _filled(titles[-1]) * 2 < width or (len(titles[-1]) == 1 < width):
+    has_units = len(titles) > 1 and _is_units_row(titles[-1], titles[-2], width)
+    if not titles or (_filled(titles[-1]) * 2 < width and not has_units) or (len(titles[-1]) == 1 < width):
         return above, []
     header = [clean(cell) for cell in titles.pop()]
-    if titles and _is_units_row(header, titles[-1], width):
+    if width == 1 and re.fullmatch(r"\D{0,8}\d+[.,]\d+\D{0,3}", header[0]):
+        raise SeriesError(
+            f"starts with {quoted(header[0])}, which is neither a header nor a number. Mend it."
+        )
+    if has_units:
         names = [clean(cell) for cell in titles.pop()]
         units = [f"[{unit}]" if unit and unit[-1] not in ")]" else unit for unit in header]
         header = [f"{name} {unit}" for name, unit in zip(names, units + [""] * len(names), strict=False)]
