@@ -11,7 +11,7 @@ from economics.result import CashCategory, Operations, SiteYears
 from economics.timeline import Timeline, growth, premium_index, price_index
 from inputs.axis import Floats
 from inputs.errors import InputError
-from inputs.prices import PAID_BY_TYPE
+from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.finance import Finance
 from inputs.schema.money import Asset, Part
 from inputs.study import Study
@@ -123,8 +123,8 @@ def _site_rows(
         cash = timeline.operating(price_index(finance, line.price_path) * line.cash)
         yield Row(line.component, line.name, line.category, cash)
     for name, volumes in years.premium_volumes.items():
-        premium, paid = finance.premiums[name], PAID_BY_TYPE[study.spec.components[name].type]
-        cash = timeline.operating(premium.per(paid.volume) * premium_index(finance, premium) * volumes)
+        premium, volume = finance.premiums[name], PREMIUM_VOLUMES[study.spec.components[name].type]
+        cash = timeline.operating(premium.per(volume) * premium_index(finance, premium) * volumes)
         yield Row(name, "premium", "premium", cash)
 
 

@@ -11,7 +11,6 @@ CashCategory = (
     Category
     | Literal[
         "restocking",
-        "premium",
         "fixed_om",
         "overhead",
         "capex",

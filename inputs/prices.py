@@ -1,7 +1,7 @@
 """The prices that may change from year to year, and the flows that may earn a premium."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from inputs.errors import Fault, suggest
@@ -12,28 +12,16 @@ from inputs.units import MASS_PRICE
 
 _OTHER_PRICE_KEYS = ("variable_om", "running_cost", "start_cost", "stop_cost", "unserved_cost")
 _HYDROGEN_PREMIUM = "renewable_hydrogen.premium"
-
-
-@dataclass(frozen=True)
-class Paid:
-    """How a premium reaches the dispatch: it moves the price under `key`, which is paid on `volume`."""
-
-    key: str
-    volume: str
-    sign: float = 1.0
-    """-1 where that price is a cost, which the premium lowers."""
-
-
-_PER_OUTPUT = Paid("variable_om", "output_kwh", -1.0)
-_PER_KG = Paid("price", "hydrogen_kg")
-PAID_BY_TYPE = {
-    "grid": Paid("export_price", "export_kwh"),
-    "pv": _PER_OUTPUT,
-    "wind": _PER_OUTPUT,
-    "ev_charging": Paid("price", "served_kwh"),
-    "hydrogen_sale": _PER_KG,
-    "hydrogen_load": _PER_KG,
+PREMIUM_VOLUMES = {
+    "grid": "export_kwh",
+    "pv": "output_kwh",
+    "wind": "output_kwh",
+    "ev_charging": "served_kwh",
+    "electrolyzer": "hydrogen_kg",
+    "hydrogen_sale": "hydrogen_kg",
+    "hydrogen_load": "hydrogen_kg",
 }
+"""By type of component, the total on which a premium is paid."""
 
 
 def _prices_in(section: Section) -> Iterator[str]:
@@ -50,23 +38,23 @@ def price_paths(spec: StudySpec) -> list[str]:
     return paths + ([_HYDROGEN_PREMIUM] if spec.renewable_hydrogen else [])
 
 
-def _changed(holder: Any, keys: list[str], times: float, plus: float) -> Any:
+def _changed(holder: Any, keys: list[str], times: float) -> Any:
     if keys:
-        return holder.model_copy(update={keys[0]: _changed(getattr(holder, keys[0]), keys[1:], times, plus)})
+        return holder.model_copy(update={keys[0]: _changed(getattr(holder, keys[0]), keys[1:], times)})
     if isinstance(holder, Sized):
-        return Sized(holder.fixed * times + plus, holder.per_size * times)
-    return holder * times + plus
+        return Sized(holder.fixed * times, holder.per_size * times)
+    return holder * times
 
 
-def repriced(site: Site, path: str, *, times: float = 1.0, plus: float = 0.0) -> Site:
+def repriced(site: Site, path: str, times: float) -> Site:
     """The site with one price changed; the same site if the price's component is not on it."""
     if path in site.signals:
-        return site.with_signals({path: site.signals[path] * times + plus})
+        return site.with_signals({path: site.signals[path] * times})
     if path == _HYDROGEN_PREMIUM and site.renewable_hydrogen:
-        return replace(site, renewable_hydrogen=_changed(site.renewable_hydrogen, ["premium"], times, plus))
+        return replace(site, renewable_hydrogen=_changed(site.renewable_hydrogen, ["premium"], times))
     for name, component in site.components.items():
         if (key := path.removeprefix(f"{name}.")) != path and key in _prices_in(component):
-            changed = _changed(component, key.split("."), times, plus)
+            changed = _changed(component, key.split("."), times)
             return replace(site, components={**site.components, name: changed})
     return site
 
@@ -79,12 +67,14 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
         for path in paths:
             if path not in (known := price_paths(spec)):
                 yield Fault(f"finance.{key}.{path}", f"this is no price of the study. {suggest(path, known)}")
+    able = {name: part for name, part in spec.components.items() if part.type in PREMIUM_VOLUMES}
     for name, premium in finance.premiums.items():
-        able = {name: part for name, part in spec.components.items() if part.type in PAID_BY_TYPE}
-        place = f"finance.premiums.{name}"
+        place, is_per_kg = f"finance.premiums.{name}", premium.price.dimension == MASS_PRICE
         if name not in able:
             yield Fault(place, f"this is no component that can earn a premium. {suggest(name, able)}")
-        elif getattr(able[name], (paid := PAID_BY_TYPE[able[name].type]).key) is None:
-            yield Fault(place, f"a premium adds to {name}.{paid.key}. Give that too, if only as 0.")
-        elif premium.price.value and premium.price.dimension == MASS_PRICE and paid is not _PER_KG:
+        elif getattr(able[name], "export_price", 0) is None:
+            yield Fault(
+                place, f"it is paid on export, which is closed. Give {name}.export_price, if only as 0."
+            )
+        elif premium.price.value and is_per_kg and not PREMIUM_VOLUMES[able[name].type].endswith("_kg"):
             yield Fault(f"{place}.price", f"this is paid on electricity. Give it in {spec.currency}/MWh.")

@@ -42,7 +42,7 @@ class _Chooser:
             if year == 1:
                 raise
             raise CannotOperateError(f"In year {year} of operation: {error}") from error
-        self.samples.append(sample_of(self.site, self.finance, year, conditions, found))
+        self.samples.append(sample_of(self.site, year, conditions, found))
         self.warnings += [
             warning if year == 1 else f"Year {year}: {warning}"
             for warning in found.operation.warnings

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from economics.baseline import assets_of
 from economics.lives import Clock, use_limit
 from economics.timeline import growth, premium_index, price_index
-from inputs.prices import PAID_BY_TYPE, repriced
+from inputs.prices import PREMIUM_VOLUMES, repriced
 from inputs.schema.finance import Finance
 from inputs.schema.money import Asset
 from inputs.site import Site
@@ -67,12 +69,11 @@ def site_under(site: Site, finance: Finance, conditions: Conditions) -> Site:
     """The site as it is dispatched in a year."""
     for path, factor in conditions.prices.items():
         if factor != 1:
-            site = repriced(site, path, times=factor)
+            site = repriced(site, path, factor)
     for name, factor in conditions.premiums.items():
         if factor:
-            paid = PAID_BY_TYPE[site.components[name].type]
-            payment = factor * finance.premiums[name].per(paid.volume)
-            site = repriced(site, f"{name}.{paid.key}", plus=paid.sign * payment)
+            payment = factor * finance.premiums[name].per(PREMIUM_VOLUMES[site.components[name].type])
+            site = site.with_signals({f"{name}.premium": np.full(site.axis.steps, payment)})
     if (rule := site.renewable_hydrogen) and conditions.is_hourly is not None:
         span = (site.axis.start, site.axis.end - site.axis.step)
         if any(rule.is_hourly(stamp.year) != conditions.is_hourly for stamp in span):

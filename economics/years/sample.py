@@ -10,8 +10,7 @@ from economics.baseline import assets_of
 from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
 from economics.years.conditions import Conditions
 from inputs.axis import Floats
-from inputs.prices import PAID_BY_TYPE
-from inputs.schema.finance import Finance
+from inputs.prices import PREMIUM_VOLUMES
 from inputs.site import Site
 
 LineKey = tuple[str, str, CashCategory, str]
@@ -52,7 +51,7 @@ def _restocked_store(operation: Operation) -> str:
     return stores[0] if len(stores) == 1 else ""
 
 
-def sample_of(site: Site, finance: Finance, year: int, conditions: Conditions, found: Operated) -> Sample:
+def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) -> Sample:
     operation = found.operation
 
     def yearly(name: str, total: str) -> float:
@@ -61,17 +60,16 @@ def sample_of(site: Site, finance: Finance, year: int, conditions: Conditions, f
     def hydrogen_kg(kind: str) -> float:
         return sum(yearly(name, "hydrogen_kg") for name, part in site.components.items() if part.type == kind)
 
-    volumes, premiums = {}, {}
-    for name, factor in conditions.premiums.items():
-        paid = PAID_BY_TYPE[site.components[name].type]
-        volumes[name] = yearly(name, paid.volume)
-        premiums[f"{name}.{paid.key}"] = factor * finance.premiums[name].per(paid.volume) * volumes[name]
-    cash: dict[LineKey, float] = {}
-    for line in operation.lines:
-        premium, factor = premiums.get(line.price_path, 0.0), conditions.prices.get(line.price_path, 1.0)
-        # A line that was all premium leaves only rounding.
-        if line.is_cash and factor and abs(own := -line.yearly - premium) > 1e-9 * abs(premium):
-            cash[line.component, line.name, line.category, line.price_path] = own / factor
+    volumes = {
+        name: yearly(name, PREMIUM_VOLUMES[site.components[name].type]) for name in conditions.premiums
+    }
+    cash: dict[LineKey, float] = {
+        (line.component, line.name, line.category, line.price_path): -line.yearly / factor
+        for line in operation.lines
+        if line.is_cash
+        and line.category != "premium"
+        and (factor := conditions.prices.get(line.price_path, 1.0))
+    }
     if found.restocking:
         cash[_restocked_store(operation), "restocking", "restocking", ""] = (
             -found.restocking * operation.year_factor

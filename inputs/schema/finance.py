@@ -37,7 +37,8 @@ def _dispatch_years(raw: object) -> str:
 
 
 ShareOrSum = Annotated[
-    Sized, Reads({MONEY: 1.0, NUMBER: 1.0}, Wants("a sum (500 kEUR) or a share of capex (5 %)"), _share_or_sum)
+    Sized,
+    Reads({MONEY: 1.0, NUMBER: 1.0}, Wants("a sum (500 kEUR) or a share of capex (5 %)"), _share_or_sum),
 ]
 YearlyShareOrSum = Annotated[
     Sized,
@@ -121,7 +122,7 @@ class Finance(Section):
     salvage: bool = True
     """Whether unused life is credited in the last year."""
     baseline: Literal["without_investment", "none"] = "without_investment"
-    """What NPV and IRR are measured against: the site with only its existing and capex-free parts, or nothing."""
+    """What NPV and IRR are measured against: the site's existing and capex-free parts, or nothing."""
     start_year: Annotated[int, Field(ge=1900, le=2200)] | None = None
     """The first calendar year of operation; by default the year of `time.start`."""
     inflation: Growth = 0.0
@@ -129,7 +130,7 @@ class Finance(Section):
     escalation: dict[str, Growth] = Field(default_factory=dict)
     """A price's own change a year, in place of inflation: `{grid.export_price: 1 %}`."""
     price_factors: dict[str, tuple[Number, ...]] = Field(default_factory=dict)
-    """A price year by year, as factors on the study's, in place of inflation: `{offtake.price: [1, 0.9, ...]}`."""
+    """Factors on a price year by year, in place of inflation: `{offtake.price: [1, 0.9, ...]}`."""
     dispatch_years: Annotated[
         str, PlainValidator(_dispatch_years), WithJsonSchema({"enum": ["representative", "every year"]})
     ] = "representative"
@@ -141,7 +142,7 @@ class Finance(Section):
     grant: ShareOrSum = Sized()
     """A grant to the project, received as the money is spent."""
     premiums: dict[str, Premium] = Field(default_factory=dict)
-    """Premiums by component: on a grid's export, a PV or wind plant's output, charging, or hydrogen delivered."""
+    """By component: on a grid's export, PV or wind output, charging, or hydrogen made or delivered."""
     insurance: YearlyShareOrSum = Sized()
     """Insurance a year."""
     land: YearlyShareOrSum = Sized()
@@ -168,7 +169,9 @@ class Finance(Section):
         if self.debt and self.debt.years > self.years:
             faults.append((("debt", "years"), f"the loan outlasts the project. Give at most {self.years}."))
         if self.tax and self.start_year is None and any(levy.rate_by_year for levy in self.tax.levies):
-            faults.append((("start_year",), "the tax has rates by calendar year. Give the first year of operation."))
+            faults.append(
+                (("start_year",), "the tax has rates by calendar year. Give the first year of operation.")
+            )
         for path, factors in self.price_factors.items():
             if len(factors) < self.years:
                 message = f"it has {len(factors)} factors for {self.years} years. Give one a year."

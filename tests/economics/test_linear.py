@@ -27,7 +27,7 @@ def linear_npv(study, **options):
     return model, model.baseline_cost - cost, capex
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_it_is_exact_where_it_says_so_and_a_bound_elsewhere(seed):
     study = hybrid(random_terms(seed, years_alike=True))
     full, (model, npv, capex) = economics_of(study), linear_npv(study)

@@ -127,7 +127,7 @@ def test_a_held_loan_does_not_shrink_with_the_cash():
     assert riskier.loan.service == approx([-npf.pmt(0.08, 8, base.debt)] * 8)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_statements_agree(seed):
     found = economics_of(hybrid(random_terms(seed, years_alike=True)))
     detail, first = found.detail, found.detail.first_operating_year

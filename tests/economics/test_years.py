@@ -46,10 +46,11 @@ def test_a_price_has_its_own_escalation_or_factors():
     assert listed.cash_flow[1:] == approx([242_800, -20_000, 155_200, 67_600])
 
 
-def test_a_premium_steers_the_dispatch_until_it_ends():
+@pytest.mark.parametrize("earner", ["buyer", "stack"])
+def test_a_premium_steers_the_dispatch_until_it_ends(earner):
     # Hydrogen costs 2.5 EUR/kg to make, so at 2 EUR/kg it is made only while the premium is paid.
     study = hydrogen_works(
-        {"buyer.price": "2 EUR/kg"}, premiums={"buyer": {"price": "1.5 EUR/kg", "years": 4}}
+        {"buyer.price": "2 EUR/kg"}, premiums={earner: {"price": "1.5 EUR/kg", "years": 4}}
     )
     found = economics_of(study)
     assert found.cash_flow[1:] == approx([175_200] * 4 + [0] * 6)
@@ -61,7 +62,6 @@ def test_a_premium_steers_the_dispatch_until_it_ends():
 def test_a_premium_on_output_is_not_indexed_unless_asked():
     found = economics_of(solar_farm(inflation="5 %", premiums={"pv": {"price": "10 EUR/MWh", "years": 3}}))
     assert found.cash_flow[1:] == approx(155_200 * 1.05**YEAR + 17_520 * (YEAR < 3))
-    assert "variable_om" not in {line.name for line in found.detail.lines}
 
 
 def test_matching_turns_hourly_in_2030():

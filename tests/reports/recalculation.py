@@ -1,61 +1,66 @@
-"""Workbooks as two independent spreadsheet engines compute them."""
+"""Workbooks as two independent spreadsheet engines compute them. A place is (sheet, row, column)."""
 
 import subprocess
+from contextlib import closing
+from functools import cache
 
 import formualizer
 import openpyxl
 
+VALUE, KEY = 3, 7
+"""Columns of the assumptions."""
 
+
+@cache
 def values_of(path):
-    book = openpyxl.load_workbook(path, data_only=True)
-    return {
-        (sheet.title, cell.row, cell.column): cell.value
-        for sheet in book
-        for row in sheet.iter_rows()
-        for cell in row
+    """The values stored in a file, by place."""
+    with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
+        cells = ((sheet.title, cell) for sheet in book for row in sheet.iter_rows() for cell in row)
+        return {(title, cell.row, cell.column): cell.value for title, cell in cells if hasattr(cell, "row")}
+
+
+def inputs_at(path, typed):
+    """Values by the place of each input, which `typed` names by its key in the study."""
+    keys = {
+        key: (sheet, row, VALUE)
+        for (sheet, row, column), key in values_of(path).items()
+        if (sheet, column) == ("Assumptions", KEY)
     }
+    return {keys[key]: value for key, value in typed.items()}
 
 
-def formula_cells(path):
-    book = openpyxl.load_workbook(path)
-    cells = ((sheet, cell) for sheet in book for row in sheet.iter_rows() for cell in row)
-    return [(sheet.title, cell.row, cell.column) for sheet, cell in cells if cell.data_type == "f"]
-
-
-def by_formualizer(path):
+def by_formualizer(path, edits=None):
     book = formualizer.load_workbook(str(path))
+    for place, value in (edits or {}).items():
+        book.set_value(*place, value)
     book.evaluate_all()
-    return {place: book.get_value(*place) for place in formula_cells(path)}
+    return {place: book.get_value(*place) for place in values_of(path)}
 
 
-def by_libreoffice(paths, folder):
-    """Each file must have been saved without stored values, as `edited` does."""
+def by_libreoffice(cases, folder):
+    """The values of each (path, edits). Saving with openpyxl drops the stored ones."""
+    copies = [folder / f"{number}.xlsx" for number in range(len(cases))]
+    for copy, (path, edits) in zip(copies, cases, strict=True):
+        book = openpyxl.load_workbook(path)
+        for (sheet, row, column), value in edits.items():
+            book[sheet].cell(row, column).value = value
+        book.save(copy)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "again", *paths]
-    subprocess.run(command, check=True, capture_output=True)
-    return [values_of(folder / "again" / path.name) for path in paths]
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "again"]
+    subprocess.run([*command, *copies], check=True, capture_output=True)
+    return [values_of(folder / "again" / copy.name) for copy in copies]
 
 
-def edited(path, copy, values, sheet="Assumptions"):
-    """A copy with inputs changed, each named by its key in the study, and without stored values."""
-    book = openpyxl.load_workbook(path)
-    rows = {row[6].value: row[2] for row in book[sheet].iter_rows()}
-    for key, value in values.items():
-        rows[key].value = value
-    book.save(copy)
-    return copy
+def errors_in(values):
+    """Formualizer gives an error as a dict, and LibreOffice as text."""
+    return [
+        place
+        for place, value in values.items()
+        if isinstance(value, dict) or str(value).startswith(("#", "Err:"))
+    ]
 
 
 def at(values, link):
     """The value in the cell that a `Link` points at."""
     sheet, _, address = link.ref.rpartition("!")
-    row, column = openpyxl.utils.coordinate_to_tuple(address.replace("$", ""))
-    return values[sheet.strip("'"), row, column]
-
-
-def named(path, name):
-    """The place of a defined name."""
-    book = openpyxl.load_workbook(path, read_only=True)
-    ((sheet, address),) = book.defined_names[name].destinations
-    book.close()
-    return sheet, *openpyxl.utils.coordinate_to_tuple(address.replace("$", ""))
+    return values[sheet.strip("'"), *openpyxl.utils.coordinate_to_tuple(address.replace("$", ""))]

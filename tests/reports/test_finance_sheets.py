@@ -2,18 +2,22 @@
 
 import re
 import shutil
+from functools import cache
 
 import openpyxl
 import pytest
 from pytest import approx
 
 from economics.appraisal import appraise
+from economics.baseline import assets_of
+from hysize.examples import EXAMPLES, example_files
+from inputs.study import load_study
 from reports.language import Translator
 from reports.results import Results
 from reports.workbook.finance import write_finance
 from reports.workbook.sheet import Book
 from tests.economics.ventures import AGEING, economics_of, hybrid, hydrogen_works, random_terms, solar_farm
-from tests.reports.recalculation import at, by_formualizer, by_libreoffice, edited, formula_cells, values_of
+from tests.reports.recalculation import at, by_formualizer, by_libreoffice, errors_in, inputs_at, values_of
 
 FIGURES = (
     *("capex", "npv", "irr", "payback_years", "discounted_payback_years", "annual_cost", "lcoe_per_kwh"),
@@ -37,62 +41,73 @@ def assert_agrees(values, links, economics):
         elif key in links.figures:
             assert at(values, links.figures[key]) in ("not defined", "never"), key
     assert [label for label, link in links.checks.items() if at(values, link) != 1] == []
+    assert errors_in(values) == []
 
 
-def edits_for(study):
-    """As typed into the sheet, and as a study would write them."""
-    typed = {
-        "pv.capex": 777.0,
-        "finance.discount_rate": 0.085,
-        "finance.tax.rate": 0.33,
-        "finance.inflation": 0.031,
-    }
+def edited(study, economics, path):
+    """Cells with another capex, discount rate, tax rate, inflation and gearing, and Python's answer."""
+    typed = {"finance.discount_rate": 0.085, "finance.tax.rate": 0.33, "finance.inflation": 0.031}
     typed |= {"finance.debt.share": 0.45} if study.spec.finance.debt else {}
-    changes = typed | {"pv.capex": "777 EUR/kW"}
+    changes = dict(typed)
     if isinstance(tax := study.written("finance.tax"), str):
         changes = {"finance.tax": {"preset": tax}} | changes
-    return typed, study.with_changes(changes)
+    name, asset = next(each for each in assets_of(study.spec.components).items() if each[1].capex)
+    typed[f"{name}.capex"] = 1.25 * asset.capex
+    changes[f"{name}.capex"] = f"{1.25 * asset.capex} EUR/{'kWh' if asset.type == 'battery' else 'kW'}"
+    return inputs_at(path, typed), appraise(study.with_changes(changes), economics.detail.operations)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_formulas_stored_values_and_python_agree(seed, tmp_path):
-    study, path = hybrid(random_terms(seed)), tmp_path / "model.xlsx"
-    economics, links = written(study, path)
+def example(name, folder):
+    """On the first day of its series."""
+    for file, text in example_files(name).items():
+        (folder / file).write_text(text, encoding="utf-8")
+    return load_study(folder / "study.yaml", {"time.span": "1 day"})
+
+
+SCULPTED = {**LOAN, "repayment": "sculpted", "dscr": 1.3, "fee": "2 %", "reserve": "6 month"}
+RICH = {
+    "lender": lambda: hybrid(
+        AGEING, years=13, tax="italy_energy", start_year=2026, debt=SCULPTED, construction=[0.4, 0.6]
+    ),
+    "loss": lambda: solar_farm({"grid.export_price": "1 EUR/MWh"}, debt=LOAN),
+}
+RANDOM = {f"random{seed}": lambda seed=seed: hybrid(random_terms(seed)) for seed in range(5)}
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    @cache
+    def case(name):
+        folder = tmp_path_factory.mktemp(name)
+        study = example(name, folder) if name in EXAMPLES else (RICH | RANDOM)[name]()
+        return study, folder / "model.xlsx", *written(study, folder / "model.xlsx")
+
+    return case
+
+
+@pytest.mark.parametrize("name", [*EXAMPLES, *RICH, *RANDOM])
+def test_formulas_stored_values_and_python_agree_before_and_after_edits(cases, name):
+    study, path, economics, links = cases(name)
     stored = values_of(path)
     assert_agrees(stored, links, economics)
     assert links.rows["cash_flow"].values == approx(economics.cash_flow)
-    computed = by_formualizer(edited(path, tmp_path / "bare.xlsx", {}))
-    for place, value in computed.items():
-        expected = stored[place] or 0
-        assert (value or 0) == (expected if isinstance(expected, str) else approx(expected, 1e-7, 1e-4)), (
-            place
-        )
+    for place, value in by_formualizer(path).items():
+        if (value or 0) != (expected := stored[place] or 0):
+            assert value == approx(expected, rel=1e-7, abs=1e-4), place
 
-    typed, changed = edits_for(study)
-    computed = by_formualizer(edited(path, tmp_path / "edited.xlsx", typed))
-    assert_agrees(computed, links, appraise(changed, economics.detail.operations))
-    assert at(computed, links.edited) == 1
+    edits, changed = edited(study, economics, path)
+    assert_agrees(by_formualizer(path, edits), links, changed)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
-def test_libreoffice_agrees_before_and_after_edits(tmp_path):
-    debt = {**LOAN, "repayment": "sculpted", "dscr": 1.3, "fee": "2 %", "reserve": "6 month"}
-    studies = [
-        hybrid(AGEING, tax="italy_energy", start_year=2026, debt=debt, construction=[0.4, 0.6]),
-        solar_farm({"grid.export_price": "1 EUR/MWh"}, debt=LOAN),
-    ]
-    paths, expected = [], []
-    for number, study in enumerate(studies):
-        economics, links = written(study, path := tmp_path / f"{number}.xlsx")
-        typed, changed = edits_for(study)
-        paths += [
-            edited(path, tmp_path / f"bare{number}.xlsx", {}),
-            edited(path, tmp_path / f"edited{number}.xlsx", typed),
-        ]
-        expected += [(links, economics), (links, appraise(changed, economics.detail.operations))]
-    for values, (links, economics) in zip(by_libreoffice(paths, tmp_path), expected, strict=True):
-        assert_agrees(values, links, economics)
-        assert not [value for value in values.values() if str(value).startswith(("#", "Err:"))]
+def test_libreoffice_agrees_after_edits(cases, tmp_path):
+    files, expected = [], []
+    for study, path, economics, links in map(cases, [*EXAMPLES, *RICH]):
+        edits, changed = edited(study, economics, path)
+        files.append((path, edits))
+        expected.append((links, changed))
+    for values, (links, changed) in zip(by_libreoffice(files, tmp_path), expected, strict=True):
+        assert_agrees(values, links, changed)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +124,7 @@ def test_an_edit_that_moves_the_dispatch_asks_for_a_new_run(typed, is_stale, tmp
     _, links = written(
         hydrogen_works({"stack.running_life": "50000 h"}, years=3), path := tmp_path / "model.xlsx"
     )
-    values = by_formualizer(edited(path, tmp_path / "edited.xlsx", typed))
+    values = by_formualizer(path, inputs_at(path, typed))
     assert at(values, links.needs_new_run) == is_stale
     assert ("new run" in (values["Cash flow", 3, 1] or "")) == is_stale
     assert at(values, links.edited) == bool(typed)
@@ -117,16 +132,16 @@ def test_an_edit_that_moves_the_dispatch_asks_for_a_new_run(typed, is_stale, tmp
 
 def test_an_edited_price_reprices_the_volumes(tmp_path):
     _, links = written(hydrogen_works(years=3), path := tmp_path / "model.xlsx")
-    values = by_formualizer(edited(path, tmp_path / "edited.xlsx", {"buyer.price": 6}))
+    values = by_formualizer(path, inputs_at(path, {"buyer.price": 6}))
     assert at(values, links.figures["revenue"]) == approx(6 * 175_200)
 
 
 def test_checks_fail_when_the_model_is_broken(tmp_path):
     _, links = written(solar_farm(debt=LOAN), path := tmp_path / "model.xlsx")
-    book = openpyxl.load_workbook(path)
-    next(row for row in book["Debt"].iter_rows() if row[0].value == "Repayment")[6].value = 0
-    book.save(path)
-    values = by_formualizer(path)
+    row = next(
+        row for (sheet, row, _), text in values_of(path).items() if (sheet, text) == ("Debt", "Repayment")
+    )
+    values = by_formualizer(path, {("Debt", row, 7): 0})
     failed = {label for label, link in links.checks.items() if at(values, link) == 0}
     assert {"The loan is repaid within the project", "The balance sheet balances in every year"} <= failed
 
@@ -134,11 +149,9 @@ def test_checks_fail_when_the_model_is_broken(tmp_path):
 def test_italian_sheets_compute_and_keep_names_as_text(tmp_path):
     study = solar_farm(project_costs={"=1+1": "5 %"}, debt=LOAN)
     economics, links = written(study, path := tmp_path / "model.xlsx", "it")
-    assert "Ipotesi" in openpyxl.load_workbook(path).sheetnames
     assert_agrees(by_formualizer(path), links, economics)
-    named = {place for place, value in values_of(path).items() if value == "=1+1"}
-    assert named
-    assert not named & set(formula_cells(path))
+    named = [cell for cell in openpyxl.load_workbook(path)["Ipotesi"]["A"] if cell.value == "=1+1"]
+    assert [cell.data_type for cell in named] == ["s"]
 
 
 def test_each_row_has_one_formula_for_all_years(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from reports.workbook import write_workbook
-from tests.reports.recalculation import by_formualizer, edited, values_of
+from tests.reports.recalculation import by_formualizer, inputs_at, values_of
 from tests.reports.report_cases import MARKUP, every_stage, plain, plain_study, solved
 
 STAGES = {"Designs", "Sensitivity", "Risk", "Validation", "Scenarios"}
@@ -63,11 +63,11 @@ def test_every_formula_carries_the_value_that_it_gives(full):
 
 def test_the_summary_follows_an_edit_and_says_so(tmp_path):
     path = written(plain(), tmp_path)
-    again = by_formualizer(edited(path, tmp_path / "edited.xlsx", {"pv.capex": 800}))
+    again = by_formualizer(path, inputs_at(path, {"pv.capex": 800}))
     assert again[under(values_of(path), "NPV")] == approx(10 * 365 * 660 - 1.3e6)
     assert again["Summary", 3, 1].startswith("The assumptions were edited")
     assert "still those of the run" in again["Operation", 3, 1]
-    stale = by_formualizer(edited(path, tmp_path / "stale.xlsx", {"buyer.price": 1}))
+    stale = by_formualizer(path, inputs_at(path, {"buyer.price": 1}))
     assert "a new run of hysize is needed" in stale["Summary", 3, 1]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from economics.result import CashCategory, OperatingLine, SiteYears
-from inputs.prices import PAID_BY_TYPE
+from inputs.prices import PREMIUM_VOLUMES
 from reports.content.names import line_name
 from reports.workbook.finance.capital import Upkeep
 from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, Model, amount
@@ -56,7 +56,7 @@ def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volume
         is_hours = getattr(model.study.spec.components[name], "cycle_life", None) is None
         use[name] = quantity(tr("{name}: use", name=name), "h" if is_hours else tr("cycles"), values)
     for name, values in years.premium_volumes.items():
-        is_mass = PAID_BY_TYPE[model.study.spec.components[name].type].volume.endswith("_kg")
+        is_mass = PREMIUM_VOLUMES[model.study.spec.components[name].type].endswith("_kg")
         premiums[name] = quantity(
             tr("{name}: earns the premium", name=name), "kg" if is_mass else "kWh", values
         )
@@ -103,7 +103,7 @@ def _price_index(model: Model, line: OperatingLine, label: str) -> Line:
 
 def _premium_price(model: Model, name: str, unit: str) -> Line:
     tr, time, premium, key = model.tr, model.time, model.finance.premiums[name], f"finance.premiums.{name}"
-    value = premium.per(PAID_BY_TYPE[model.study.spec.components[name].type].volume)
+    value = premium.per(PREMIUM_VOLUMES[model.study.spec.components[name].type])
     label, look = line_name(tr, name, "premium"), amount(f"{model.currency}/{unit}", value)
     price = model.inputs.input(label, look, value, f"{key}.price", steers=True)
     years = model.inputs.input(
