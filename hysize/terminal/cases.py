@@ -106,7 +106,9 @@ def sensitivity(found: SensitivityResult, currency: str) -> Iterator[str]:
 
 def risk(risk: RiskResult, currency: str) -> str:
     levels = {"P90": risk.npv.p90, "P50": risk.npv.p50, "P10": risk.npv.p10}
-    rows = [(f"NPV {name}", money(level and level.value, currency)) for name, level in levels.items()]
+    rows = [
+        (f"NPV {name}", money(level.value if level else None, currency)) for name, level in levels.items()
+    ]
     rows.append(("Chance of a loss", percent(risk.loss_chance.value)))
     if risk.drivers:
         rows.append(("Matters most", risk.drivers[0].path))

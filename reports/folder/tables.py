@@ -149,7 +149,7 @@ def _validation(results: Results) -> pd.DataFrame | None:
 
 def _traces(results: Results) -> pd.DataFrame | None:
     parts = [
-        pd.DataFrame({**names, "layer": layer, **dict(table.round(9).items())}, index=table.index)
+        pd.DataFrame({**names, "layer": layer}, index=table.index).join(table.round(9))
         for names, _, outcome in _controller_runs(results)
         for trace in outcome.traces
         for layer, table in (("plan", trace.plan), ("set_points", trace.set_points), ("actual", trace.actual))
