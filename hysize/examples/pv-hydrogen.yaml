@@ -62,7 +62,6 @@ components:
     running_cost: 1.5 EUR/MW/h
 never_together: [[electrolyzer, fuel_cell]]
 
-dispatch: {gap: 0.05 %}
 # The source never replaces its worn electrolyzer. For its figure, set replacements and salvage to false.
 finance: {years: 15, discount_rate: 5 %, baseline: none}
 

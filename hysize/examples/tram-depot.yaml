@@ -57,5 +57,5 @@ scenarios:
 sizing:
   method: sweep
   vary:
-    battery.size: {min: 0 kWh, max: 75 kWh, step: 15 kWh}
-    pv.size: {min: 50 kW, max: 200 kW, step: 50 kW}
+    battery.size: {min: 0 kWh, max: 60 kWh, step: 15 kWh}
+    pv.size: {min: 50 kW, max: 350 kW, step: 100 kW}
