@@ -87,16 +87,20 @@ class Units:
     large_site: bool
     """Prices power by the MWh."""
 
-    def of(self, kind: Kind, values: Iterable[float | None], *, brief: bool = False) -> Unit:
-        """One unit for all the values. `brief` suits a lone figure or an axis: 12.3 MEUR, not 12,345 kEUR."""
+    def of(
+        self, kind: Kind, values: Iterable[float | None], *, brief: bool = False, fine: bool = False
+    ) -> Unit:
+        """One unit for all the values.
+
+        `brief` suits a lone figure or an axis: 12.35 MEUR, not 12,345 kEUR. `fine` keeps small flows visible
+        beside large ones: 35,930 MWh, not 35.93 GWh.
+        """
         known = [value for value in values if value is not None and math.isfinite(value)]
         largest = max(map(abs, known), default=0.0)
         if kind == "money":
             return self._money(largest, brief)
         if kind in _PREFIXED:
-            names, step_at = _PREFIXED[kind], 1e4 if kind in ("mass", "flow") else 1e3
-            if kind in ("energy", "mass") and not brief:
-                step_at = 1e6  # A table shows small flows beside large ones.
+            names, step_at = _PREFIXED[kind], 1e6 if fine else 1e4 if kind in ("mass", "flow") else 1e3
             step = sum(largest >= step_at * 1e3**power * (1 - 1e-9) for power in range(len(names) - 1))
             shown = [round(value / 1e3**step, 6) for value in known]
             return Unit(names[step], 1e-3**step, _decimals(shown, 3 if brief else 4))

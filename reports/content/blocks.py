@@ -51,7 +51,7 @@ class Trace:
     colour: str
     mark: Literal["bar", "line", "dashes", "point"] = "bar"
     x: Sequence[float] = ()
-    """Where a chart has no categories."""
+    """Where a chart has no categories, or where they stand for numbers."""
     labels: Sequence[str] = ()
     """What each point is."""
     link: str = ""

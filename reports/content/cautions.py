@@ -22,7 +22,7 @@ def largest_risks(context: Context) -> list[str]:
                 tr(
                     "{path} at {value} lowers the NPV by {fall}, to {npv}.",
                     path=input_name(tr, bar.path),
-                    value=bar.low_label,
+                    value=tr.message(bar.low_label),
                     fall=say(base - bar.low_npv, "money"),
                     npv=say(bar.low_npv, "money"),
                 )
@@ -45,6 +45,9 @@ def _of_the_data(context: Context) -> Iterator[str]:
             "These series are made up, so the figures are not for real decisions: {names}.",
             names=", ".join(made_up),
         )
+    for name, series in results.study.series.items():
+        fills = [adjustment for adjustment in series.adjustments if adjustment.startswith("Filled")]
+        yield from (tr.message(f'Series "{name}": {fill}') for fill in fills)
     if results.economics and results.axis.year_factor > _A_YEAR_OR_SO:
         yield tr(
             "The yearly figures are scaled up from {hours} of operation, so they miss the other seasons.",

@@ -95,7 +95,13 @@ def _cloud(
     excluded = [point for point in points if point[1].status != "ok"]
     traces = [
         _trace(context, tr("Misses a requirement"), tint(LOSS, 0.55), excluded, up),
-        _trace(context, tr("Designs"), tint(ACCENT, 0.45), [p for p in points if p[1].status == "ok"], up),
+        _trace(
+            context,
+            tr("Designs"),
+            tint(ACCENT, 0.45),
+            [p for p in points if p[1].status == "ok" and p[1] is not best],
+            up,
+        ),
         *([line] if len(line.values) > 1 else []),
         _trace(context, tr("Chosen"), GAIN, [point for point in points if point[1] is best], up),
     ]

@@ -95,7 +95,9 @@ def _cover(context: Context, detail: Detail) -> Iterator[Chart]:
         traces = [Trace("DSCR", list(covers.values()), GAIN)]
         if terms and terms.debt and terms.debt.dscr:
             traces.append(Trace(tr("Target"), [terms.debt.dscr] * len(covers), NAVY, "line"))
-        yield Chart("dscr", tr("Debt service cover"), "ratio", traces, list(covers), tr("Year"))
+        yield Chart(
+            "dscr", tr("Debt service cover"), "ratio", traces, list(covers), tr("Year"), y_title="DSCR"
+        )
 
 
 def _breakdown(context: Context, key: str, title: str, kind: Kind, lines: Sequence[LevelisedLine]) -> Chart:
@@ -119,12 +121,19 @@ def _breakdown(context: Context, key: str, title: str, kind: Kind, lines: Sequen
         [name for name, _ in bars],
         horizontal=True,
         colours=[colour for _, colour in bars],
+        note=context.tr("Revenue, salvage and savings are negative.")
+        if min(bars.values(), default=0) < 0
+        else "",
     )
 
 
 def _first_year(context: Context, detail: Detail) -> Table:
     tr, year = context.tr, detail.first_operating_year
-    headings = {"revenue": tr("Revenue"), "opex": tr("Operating costs"), "baseline": tr("Baseline avoided")}
+    headings = {
+        "revenue": tr("Revenue"),
+        "opex": tr("Operating costs"),
+        "baseline": tr("Avoided against the baseline"),
+    }
     rows, net, present = list[Row](), 0.0, 0.0
     for group, heading in headings.items():
         if lines := [line for line in detail.lines if _group(line) == group and any(line.cash)]:
@@ -146,7 +155,7 @@ def _by_year(context: Context, economics: Economics, detail: Detail) -> Table:
         "investment": tr("Investment"),
         "revenue": tr("Revenue"),
         "opex": tr("Operating costs"),
-        "baseline": tr("Baseline avoided"),
+        "baseline": tr("Avoided against the baseline"),
         "renewal": tr("Replacements and end of life"),
         "tax": tr("Tax"),
     }

@@ -59,7 +59,12 @@ def lay_out(table: Table, units: Units) -> ShownTable:
     unit_at: dict[tuple[int, int], Unit] = {}
     for members in _groups(table).values():
         values = [amount.value for _, _, amount in members]
-        unit = units.of(members[0][2].kind, values, brief=table.units_by in ("list", "cell"))
+        unit = units.of(
+            members[0][2].kind,
+            values,
+            brief=table.units_by in ("list", "cell"),
+            fine=table.units_by == "kind",
+        )
         unit_at |= {(r, c): unit for r, c, _ in members}
     width = max(len(table.headers), *(len(line.cells) for line in table.rows))
     of_row: dict[int, set[str]] = defaultdict(set)

@@ -109,7 +109,7 @@ def type_name(tr: Translator, kind: str) -> str:
 
 def line_name(tr: Translator, component: str, name: str) -> str:
     """A line of money, such as "pv: fixed O&M"; the component is empty for one of the whole project."""
-    words = tr(_LINES[name]) if name in _LINES else name
+    words = tr(_LINES[name]) if name in _LINES else name.removeprefix("project_costs.")
     return f"{component}: {words}" if component else words[:1].upper() + words[1:]
 
 

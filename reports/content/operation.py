@@ -1,6 +1,7 @@
 """How the plant runs: by month, by quarter and by component."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from dispatch.result import Dispatch, Operation
 from inputs.axis import Floats
@@ -32,7 +33,9 @@ def operation_chapter(context: Context) -> Chapter | None:
     tables = [_indicators(context, dispatch.operation), _use(context, dispatch.operation)]
     if len(quarters.names) > 1:
         tables.append(_by_period(context, tr("By quarter"), dispatch, buses, quarters))
-    tables.append(_by_period(context, tr("By month"), dispatch, buses, months))
+    tables.append(
+        replace(_by_period(context, tr("By month"), dispatch, buses, months), folded=len(tables) > 2)
+    )
     return Chapter(
         "operation",
         tr("Operation"),

@@ -58,10 +58,19 @@ def _series(context: Context, series: Series) -> Iterator[Row]:
     facts = {
         tr("File"): series.source,
         tr("Format"): tr.message(series.format),
-        tr("Origin"): " ".join([tr("Made up: not for real decisions.")] * series.made_up) or series.origin,
+        tr("Origin"): " ".join([tr("Made up: not for real decisions.")] * series.made_up)
+        or tr.message(series.origin),
         tr("Column"): series.column,
         tr("As stored"): "; ".join(
-            filter(None, (series.file_unit, series.file_step, series.file_zone, tr.message(series.file_span)))
+            filter(
+                None,
+                (
+                    series.file_unit,
+                    tr.message(series.file_step),
+                    series.file_zone,
+                    tr.message(series.file_span),
+                ),
+            )
         ),
         tr("Values"): ""
         if series.mean is None

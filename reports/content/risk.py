@@ -66,9 +66,14 @@ def _distribution(context: Context, risk: RiskResult) -> Iterator[Chart]:
         "npv-distribution",
         tr("Distribution of the NPV"),
         "share",
-        [Trace(name, (shares * side).tolist(), colour) for name, colour, side in sides if side.any()],
+        [
+            Trace(name, (shares * side).tolist(), colour, x=middles.tolist())
+            for name, colour, side in sides
+            if side.any()
+        ],
         [tr.number(middle * unit.factor, decimals) for middle in middles],
-        x_title=unit.beside(tr("NPV")),
+        x_title=tr("NPV"),
+        x_kind="money",
         y_title=tr("Share of draws"),
         bars="touching",
     )

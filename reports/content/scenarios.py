@@ -17,7 +17,7 @@ def scenarios_chapter(context: Context) -> Chapter | None:
     if (comparison := context.results.comparison) is None:
         return None
     tr, scenarios = context.tr, comparison.scenarios
-    names = [tr.message(scenario.name) for scenario in scenarios]
+    names = [scenario.name for scenario in scenarios]
     lead = [
         tr("{name} has no result: {reason}", name=scenario.name, reason=tr.message(scenario.reason))
         for scenario in scenarios

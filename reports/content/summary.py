@@ -161,7 +161,7 @@ def _earnings(context: Context, economics: Economics, tiles: Sequence[Tile]) -> 
         yield row(tr("Revenue, first year"), Amount(first["revenue"], "money", "revenue"))
         yield row(tr("Operating costs"), Amount(-first["opex"], "money", "opex"))
         if first["baseline"]:
-            yield row(tr("Baseline avoided"), Amount(first["baseline"], "money", "baseline"))
+            yield row(tr("Avoided against the baseline"), Amount(first["baseline"], "money", "baseline"))
         gain = first["revenue"] + first["opex"] + first["baseline"]
         yield Row([tr("Operating gain"), Amount(gain, "money", "ebitda")], "total")
     others = [*m.defined([m.LCOE], [economics]), m.DISCOUNTED_PAYBACK]

@@ -60,7 +60,7 @@ def _chart(context: Context, signal: _Signal, trace: results.Trace, choice: Sequ
             ((table.index - start) / pd.Timedelta(hours=1)).tolist(),
         )
         for (name, table, shade), mark in zip(layers, ("dashes", "line", "line"), strict=True)
-        if signal.column in table and len(table)
+        if signal.column in table and signal.of(table).notna().any()
     ]
     title = tr("Planned against actual, {signal}", signal=signal.name)
     since = tr("Time from {start}", start=date_text(context, start))

@@ -1,6 +1,5 @@
 """The words and number conventions of the reports. English text is its own key in the other catalogues."""
 
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,9 +7,9 @@ from functools import cache
 from importlib.resources import files
 
 from inputs.errors import Fault, InputError, suggest
+from reports.language import messages
 
 LANGUAGES = ("en", "it")
-_FIELD = re.compile(r"\\\{(\w+)\\\}")
 
 
 def label(text: str) -> str:
@@ -20,14 +19,14 @@ def label(text: str) -> str:
 
 @cache
 def catalogue(language: str) -> Mapping[str, str]:
-    """Every translation in a language's folder."""
+    """Every label in a language's folder."""
     if language == "en":
         return {}
     parts = sorted((files(__name__) / language).iterdir(), key=lambda part: part.name)
     return {
         english: translated
         for part in parts
-        if part.name.endswith(".toml")
+        if part.name.endswith(".toml") and part.name != messages.FILE_NAME
         for english, translated in tomllib.loads(part.read_text(encoding="utf-8")).items()
     }
 
@@ -58,20 +57,5 @@ class Translator:
         return text.translate(str.maketrans(".,-", self.separators + "\N{MINUS SIGN}"))
 
     def message(self, text: str) -> str:
-        """A finished English sentence, such as a warning, translated if a catalogue entry fits it."""
-        for english, translated in catalogue(self.language).items():
-            if english.endswith(".") and (fit := _pattern(english).fullmatch(text)):
-                return translated.format(**fit.groupdict())
-        return text
-
-
-@cache
-def _pattern(template: str) -> re.Pattern[str]:
-    seen: set[str] = set()
-
-    def group(field: re.Match[str]) -> str:
-        repeated = field[1] in seen
-        seen.add(field[1])
-        return f"(?P={field[1]})" if repeated else f"(?P<{field[1]}>.*?)"
-
-    return re.compile(_FIELD.sub(group, re.escape(template)), re.DOTALL)
+        """Finished English text from another package, such as a warning."""
+        return text if self.language == "en" else messages.translated(text, self.language, self.separators)

@@ -29,11 +29,13 @@ def packed(values: ArrayLike) -> Json:
 def _numbers(values: Sequence[float | None], unit: Unit) -> Json | list[float | None]:
     if len(values) > _LONGEST_LIST:
         return packed(np.array(values, dtype=float) * unit.factor)
-    return [None if value is None else float(f"{value * unit.factor:.7g}") for value in values]
+    return [
+        None if value is None or np.isnan(value) else float(f"{value * unit.factor:.7g}") for value in values
+    ]
 
 
 def _across(chart: Chart, trace: Trace, unit: Unit) -> Json:
-    if chart.categories:
+    if not trace.x:
         return {"y" if chart.horizontal else "x": [plain(category) for category in chart.categories]}
     gaps = np.diff(trace.x)
     if gaps.size > _LONGEST_LIST and gaps[0] and np.allclose(gaps, gaps[0]):
@@ -61,24 +63,32 @@ def _trace(chart: Chart, trace: Trace, unit: Unit, x_unit: Unit) -> Json:
     lone = "<extra></extra>" if trace.labels or len(chart.traces) == 1 else ""
     drawn["hovertemplate"] = "%{hovertext}<br>" * bool(trace.labels) + f"<b>{value}{suffix(unit)}</b>{lone}"
     if chart.horizontal and len(chart.traces) == 1:
-        drawn |= {"texttemplate": f"%{{x:,.{unit.decimals}f}}", "textposition": "auto", "textangle": 0}
+        drawn |= {
+            "texttemplate": f"%{{x:,.{unit.decimals}f}}",
+            "textposition": "outside",
+            "cliponaxis": False,
+        }
     return drawn | _across(chart, trace, x_unit) | _look(chart, trace)
 
 
 def figure_of(chart: Chart, units: Units) -> Json:
     unit, x_unit = chart.value_unit(units), chart.x_unit(units)
-    values = {"title": {"text": plain(unit.beside(chart.y_title))}, "tickformat": ",~r"}
+    values: Json = {"title": {"text": plain(unit.beside(chart.y_title))}, "tickformat": ",~r"}
     across: Json = {
         "title": {"text": plain(x_unit.beside(chart.x_title))},
         "showgrid": False,
         "zeroline": False,
     }
-    across |= {"type": "category", "fixedrange": True} if chart.categories else {"tickformat": ",~r"}
-    if chart.categories:
-        values["fixedrange"] = True
+    named = not any(trace.x for trace in chart.traces)
+    across |= {"type": "category"} if named else {"tickformat": ",~r"}
+    values["fixedrange"] = across["fixedrange"] = named
+    if chart.horizontal and len(chart.traces) == 1:
+        ends = [0.0, *((value or 0) * unit.factor for value in chart.traces[0].values)]
+        room_for_labels = 0.2 * (max(ends) - min(ends)) or 1
+        values["range"] = [min(ends) - room_for_labels * (min(ends) < 0), max(ends) + room_for_labels]
     if chart.horizontal:
         across |= {"autorange": "reversed", "dtick": 1}
-    elif len(chart.categories) > 12:
+    elif named and len(chart.categories) > 12:
         across |= {"nticks": 12, "tickangle": 0}
     scattered = any(trace.mark == "point" for trace in chart.traces)
     layout = {

@@ -16,12 +16,14 @@ from reports.workbook.styles import NOTE, PLAIN
 
 _CHART_PIXELS, _CHART_ROWS = 520, 15
 _PIXELS_A_CHARACTER = 7
-_PAGE_SHAPE = 0.645
-"""The height of a landscape page over its width, less margins and some room for error."""
+_FIRST_COLUMN, _OTHER_COLUMNS = 26, 10.5
+_PORTRAIT, _LANDSCAPE = (523, 735), (770, 495)
+"""The points of an A4 page inside its margins, less some room for error."""
+_SMALLEST_SCALE = 0.56
 
 
 def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, links: Links) -> Sheet:
-    sheet = book.sheet(chapter.title, tab=ACCENT)
+    sheet = book.sheet(chapter.title, landscape=False, tab=ACCENT)
     stale = book.tr("The assumptions were edited. The figures on this sheet are still those of the run.")
     write_banner(sheet, FIRST_ROW - 1, "", [(links.edited, stale)], PLAIN)
     sheet.freeze(FIRST_ROW)
@@ -42,7 +44,9 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
             blocks.append(range(row, tables.add(row, lay_out(table, units))))
             row = blocks[-1].stop + 1
     sheet.last_row = row - 2
-    heights = tables.settle((2 * _CHART_PIXELS + 20) / _PIXELS_A_CHARACTER if chapter.charts else 130)
+    for column in range(sheet.last_column + 1):
+        sheet.widen(column, _FIRST_COLUMN if column == 0 and chapter.key != "designs" else _OTHER_COLUMNS)
+    heights = tables.settle((2 * _CHART_PIXELS + 20) / _PIXELS_A_CHARACTER if chapter.charts else 100)
     _break_pages(sheet, blocks, heights)
     for table in chapter.tables:
         if table.sheet:
@@ -63,7 +67,7 @@ def _side_by_side(charts: Sequence[Chart]) -> list[list[Chart]]:
 def _draw(sheet: Sheet, row: int, pair: Sequence[Chart], charts: Charts) -> int:
     rows = max(_CHART_ROWS, *(6 + chart.label_lines for chart in pair if chart.horizontal), 0)
     for position, chart in enumerate(pair):
-        place = {"x_offset": 1 + position * (_CHART_PIXELS + 10), "object_position": 2}
+        place = {"x_offset": 1 + position * (_CHART_PIXELS + 10), "y_offset": 2, "object_position": 2}
         drawn = charts.draw(chart, 2 * _CHART_PIXELS + 10 if chart.wide else _CHART_PIXELS, rows * 20 - 4)
         sheet.raw.insert_chart(row, 0, drawn, place | {"description": chart.title})
     return row + rows
@@ -72,7 +76,10 @@ def _draw(sheet: Sheet, row: int, pair: Sequence[Chart], charts: Charts) -> int:
 def _break_pages(sheet: Sheet, blocks: Sequence[range], heights: dict[int, float]) -> None:
     """Starts a new page rather than cut a chart, or a table that would fit on one."""
     width_points = 0.75 * sum(sheet.width(c) * _PIXELS_A_CHARACTER + 5 for c in range(sheet.last_column + 1))
-    page = max(width_points, 770) * _PAGE_SHAPE - 3 * ROW_POINTS
+    if is_wide := width_points * _SMALLEST_SCALE > _PORTRAIT[0]:
+        sheet.raw.set_landscape()
+    across, down = _LANDSCAPE if is_wide else _PORTRAIT
+    page = down * max(1, width_points / across) - (FIRST_ROW + 1) * ROW_POINTS
     breaks, top = [], FIRST_ROW
     for block in blocks:
         if block is not blocks[0] and sum(heights.get(r, ROW_POINTS) for r in range(top, block.stop)) > page:

@@ -1,5 +1,6 @@
 """Native charts, and the sheet that holds the figures behind them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,21 +23,21 @@ class Charts:
         self._book, self._units, self._rows = book, units, rows
         self._name = book.tr("Chart data")
         self._charts: list[tuple[int, Chart]] = []
-        self._next_column = 0
+        self._next_row = FIRST_ROW
 
     def draw(self, chart: Chart, width: int, height: int) -> Any:
         """An XlsxWriter chart of so many pixels."""
-        first = self._next_column
-        self._charts.append((first, chart))
-        self._next_column += 1 + (1 + len(chart.traces) if chart.categories else 2 * len(chart.traces))
+        top = self._next_row
+        self._charts.append((top, chart))
+        self._next_row += 3 + max(len(trace.values) for trace in chart.traces)
         drawn: dict[str, Any] = {}
         for position, trace in enumerate(chart.traces):
             options = _chart_type(chart, trace)
             if options["type"] not in drawn:
                 drawn[options["type"]] = self._book.raw.add_chart(options)
-            x, y = _columns(chart, first, position)
-            cells = {"categories": self._cells(x, trace), "values": self._cells(y, trace)}
-            name = [self._name, FIRST_ROW + 1, y]
+            x, y = _columns(chart, position)
+            cells = {"categories": self._cells(top, x, trace), "values": self._cells(top, y, trace)}
+            name = [self._name, top + 1, y]
             drawn[options["type"]].add_series({"name": name, **cells, **_look(chart, trace)})
         main, *others = drawn.values()
         for other in others:
@@ -48,34 +49,31 @@ class Charts:
     def write_figures(self) -> None:
         if not self._charts:
             return
-        sheet = self._book.sheet(self._name)
-        sheet.freeze(FIRST_ROW + 2)
-        for first, chart in self._charts:
+        sheet = self._book.sheet(self._name, landscape=False)
+        sheet.freeze(FIRST_ROW - 1)
+        for top, chart in self._charts:
             unit, x_unit = chart.value_unit(self._units), chart.x_unit(self._units)
-            sheet.put(FIRST_ROW, first, unit.beside(chart.title), SECTION.but(fill=None, size=9), fit=False)
+            sheet.put(top, 0, unit.beside(chart.title), SECTION.but(fill=None), fit=False)
             for position, trace in enumerate(chart.traces):
-                x, y = _columns(chart, first, position)
-                sheet.put(FIRST_ROW + 1, x, x_unit.beside(chart.x_title), HEADER)
-                sheet.put(FIRST_ROW + 1, y, trace.name, HEADER.but(align="right"))
+                x, y = _columns(chart, position)
+                sheet.put(top + 1, x, x_unit.beside(chart.x_title), HEADER)
+                sheet.put(top + 1, y, trace.name, HEADER.but(align="right"))
                 for offset, at in enumerate(chart.categories or [at * x_unit.factor for at in trace.x]):
-                    sheet.put(
-                        FIRST_ROW + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0])
-                    )
-                self._write_values(sheet, y, trace, unit)
-        sheet.pages_wide = 0
+                    sheet.put(top + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0]))
+                self._write_values(sheet, top, y, trace, unit)
 
-    def _write_values(self, sheet: Sheet, column: int, trace: Trace, unit: Unit) -> None:
+    def _write_values(self, sheet: Sheet, top: int, column: int, trace: Trace, unit: Unit) -> None:
         style = PLAIN.showing(number_format(unit, False)[0])
         link = self._rows.get(trace.link)
         for offset, value in enumerate(link.values if link else trace.values):
-            row, shown = FIRST_ROW + 2 + offset, None if value is None else value * unit.factor
+            row, shown = top + 2 + offset, None if value is None else value * unit.factor
             if link:
                 sheet.formula(row, column, f"=INDEX({link.ref},1,{offset + 1})*{unit.factor:f}", shown, style)
             else:
                 sheet.put(row, column, shown, style)
 
-    def _cells(self, column: int, trace: Trace) -> list[str | int]:
-        return [self._name, FIRST_ROW + 2, column, FIRST_ROW + 1 + len(trace.values), column]
+    def _cells(self, top: int, column: int, trace: Trace) -> list[str | int]:
+        return [self._name, top + 2, column, top + 1 + len(trace.values), column]
 
     def _dress(self, drawn: Any, chart: Chart) -> None:
         common = {"num_font": _TEXT, "name_font": _TEXT, "label_position": "low", "major_tick_mark": "none"}
@@ -108,14 +106,17 @@ def _plain(text: str) -> str:
 
 
 def _tick_format(chart: Chart, unit: Unit) -> str:
-    largest = max((abs(value or 0) for trace in chart.traces for value in trace.values), default=0)
+    largest = max(
+        (abs(value) for trace in chart.traces for value in trace.values if value and not math.isnan(value)),
+        default=0,
+    )
     return "#,##0" if largest * unit.factor >= 100 else "General"
 
 
-def _columns(chart: Chart, first: int, position: int) -> tuple[int, int]:
+def _columns(chart: Chart, position: int) -> tuple[int, int]:
     if chart.categories:
-        return first, first + 1 + position
-    return first + 2 * position, first + 2 * position + 1
+        return 0, 1 + position
+    return 2 * position, 2 * position + 1
 
 
 def _chart_type(chart: Chart, trace: Trace) -> dict[str, str]:

@@ -8,6 +8,7 @@ import pytest
 import reports
 from inputs.errors import InputError
 from reports.language import Translator, catalogue
+from reports.language.messages import FIELD, templates
 
 SOURCE = Path(reports.__file__).parent
 
@@ -51,3 +52,48 @@ def test_numbers_follow_the_language():
 def test_an_unknown_language_is_refused():
     with pytest.raises(InputError, match="fr"):
         Translator("fr")
+
+
+@pytest.mark.parametrize(
+    ("english", "italian"),
+    [
+        (
+            'Scenario "a, b": The lowest DSCR is 1.12, below the target of 1.3.',
+            """Scenario "a, b": Il DSCR minimo è 1,12, sotto l'obiettivo di 1,3.""",
+        ),
+        (
+            'No operation serves "shop": 5.5 kW short on 2023-06-01 at 01:00, with grid.import_limit (5 kW) '
+            "reached.\nRaise that limit, add supply, or set shop.unserved_cost.",
+            'Nessun esercizio serve "shop": mancano 5,5 kW il 2023-06-01 alle 01:00, al limite di '
+            "grid.import_limit (5 kW). Aumentare quel limite, aggiungere fonti, oppure "
+            "indicare shop.unserved_cost.",
+        ),
+        (
+            "Actual: pv times 0.9 with noise of up to 5 %; home times 1.1. Forecast: pv as 24 h before.",
+            "Effettivo: pv per 0,9 con rumore fino a 5 %; home per 1,1. Previsione: pv come 24 h prima.",
+        ),
+        (
+            "This and that are new. 29 February is dropped.",
+            "This and that are new. Il 29 febbraio è scartato.",
+        ),
+    ],
+)
+def test_stored_messages_are_translated_piece_by_piece(english, italian):
+    assert Translator("it").message(english) == italian
+    assert Translator("en").message(english) == english
+
+
+def test_a_message_template_uses_only_its_own_fields():
+    entries = [entry for table in templates("it").values() for entry in table.items()]
+    assert not [english for english, italian in entries if fields(english) - {"s"} != fields(italian)]
+
+
+def test_no_message_was_reworded_without_its_template():
+    """Three words in a row of each longer sentence must still be in the code that writes it."""
+    packages = ("inputs", "dispatch", "economics", "sizing")
+    code = " ".join(
+        path.read_text("utf-8") for name in packages for path in (SOURCE.parent / name).rglob("*.py")
+    )
+    pieces = {english: max(FIELD.split(english), key=len).split() for english in templates("it")["sentences"]}
+    middles = {english: " ".join(words[1:4]) for english, words in pieces.items() if len(words) > 6}
+    assert not [english for english, middle in middles.items() if middle not in code]
