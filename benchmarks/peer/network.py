@@ -44,8 +44,8 @@ class Network:
 
         self.n = pypsa.Network()
         self.n.set_snapshots(pd.RangeIndex(plant.steps))
-        self.n.snapshot_weightings.loc[:, :] = plant.step_h
-        self.n.snapshot_weightings["objective"] = self.weight_h
+        weights = {"objective": self.weight_h, "stores": plant.step_h, "generators": plant.step_h}
+        self.n.snapshot_weightings = pd.DataFrame(weights, index=self.n.snapshots)
         for name, part in plant.parts.items():
             getattr(self, f"_{part.type}")(name, part)
 
@@ -127,7 +127,7 @@ class Network:
             return {}
         step_h = self.plant.step_h
         since = LONG_AGO_STEPS if part.since is None else round(part.since / step_h)
-        keys = {
+        return {
             "committable": True,
             "p_min_pu": part.min_load,
             "min_up_time": math.ceil(part.min_up / step_h - 1e-9),
@@ -138,10 +138,6 @@ class Network:
             "shut_down_cost": part.stop_cost,
             "stand_by_cost": part.running_cost,
         }
-        if part.ramp:
-            keys |= dict.fromkeys(("ramp_limit_up", "ramp_limit_down"), min(part.ramp * step_h, 1.0))
-            keys |= dict.fromkeys(("ramp_limit_start_up", "ramp_limit_shut_down"), 1.0)
-        return keys
 
     def _electrolyzer(self, name: str, part: Part) -> None:
         kg_per_kwh = 1 / part.consumption if part.consumption else part.efficiency / part.heating_value

@@ -119,12 +119,30 @@ def _hold_levels(network: Network, name: str, part: Part) -> None:
         model.add_constraints(above(last, end) == 0)
 
 
+def _limit_ramp(network: Network, name: str, part: Part) -> None:
+    """PyPSA's own ramps cannot exempt starts and stops: they would then force a high load in those steps."""
+    kind, factor = network.nominal_per_size[name]
+    load = _variable(network, f"{kind}-p", name) * (1 / (factor * part.size))
+    on, ramp = _variable(network, f"{kind}-status", name), min(part.ramp * network.plant.step_h, 1.0)
+
+    def now(term: Any) -> Any:
+        return term.isel(snapshot=slice(1, None))
+
+    def before(term: Any) -> Any:
+        return term.isel(snapshot=slice(None, -1)).assign_coords(snapshot=network.n.snapshots[1:])
+
+    for high, low in ((now, before), (before, now)):
+        network.n.model.add_constraints(high(load) - low(load) + low(on) <= ramp + 1)
+
+
 def add_rules(network: Network) -> None:
     """All but the exclusions."""
     model = network.n.model
     for name, part in network.plant.parts.items():
         if part.type in STORES:
             _hold_levels(network, name, part)
+        if part.type in UNITS and part.ramp:
+            _limit_ramp(network, name, part)
         if part.type == "battery" and part.charge_wear:
             charged = _variable(network, "StorageUnit-p_store", name).sum()
             model.objective += part.charge_wear * network.unit * network.weight_h * charged
