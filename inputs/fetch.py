@@ -1,12 +1,12 @@
 """Downloads from PVGIS and Energy-Charts. Nothing else in `inputs` touches the network."""
 
 import json
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from http.client import HTTPException
+from time import monotonic, sleep, time
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import Request, urlopen
@@ -141,19 +141,19 @@ def _reason(error: HTTPError) -> str:
 def _asked_wait_s(error: HTTPError) -> float:
     asked = error.headers.get("Retry-After", "").strip()
     try:
-        return int(asked) if asked.isdecimal() else parsedate_to_datetime(asked).timestamp() - time.time()
+        return int(asked) if asked.isdecimal() else parsedate_to_datetime(asked).timestamp() - time()
     except ValueError:
         return 0.0
 
 
 def _read(query: Query, timeout_s: float) -> bytes:
-    deadline, data = time.monotonic() + timeout_s, bytearray()
+    deadline, data = monotonic() + timeout_s, bytearray()
     with urlopen(Request(query.url, headers={"User-Agent": "hysize"}), timeout=timeout_s) as answer:
         while chunk := answer.read1(1 << 16):
             data += chunk
             if len(data) > _MOST_BYTES:
                 raise FetchError(f"{query.service} sent over {_MOST_BYTES / 1e6:g} MB. Ask for fewer years.")
-            if time.monotonic() > deadline:
+            if monotonic() > deadline:
                 raise TimeoutError
         if answer.length:
             raise HTTPException("the answer was cut short")
@@ -190,4 +190,4 @@ def download(query: Query, timeout_s: float, tell: Callable[[str], None]) -> byt
         if (wait_s := next(waits_s, None)) is None or asked_s > _LONGEST_WAIT_S:
             raise FetchError(f"{query.service} {trouble}. {remedy}")
         tell(f"{query.service} {trouble}. Trying again in {max(wait_s, asked_s):.0f} s.")
-        time.sleep(max(wait_s, asked_s))
+        sleep(max(wait_s, asked_s))

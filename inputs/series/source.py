@@ -80,6 +80,8 @@ def _per_unit_of_size(measure: Measure, table: Table, layout: Layout, job: Job) 
 def _from_table(table: Table, job: Job) -> Source:
     layout, made_up, stamped, is_meter = recognise(table), is_made_up(table), True, False
     table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, job)
+    if table.passed_over:
+        job.note(f"Passed over {count(table.passed_over, 'row')} of totals or notes.")
     placed: Placed
     if charges.is_list_of_charges(table, job):
         layout, (placed, measure) = Layout("list of charges", "load"), charges.read_charges(table, job)

@@ -44,7 +44,7 @@ class Stamps:
 
 
 def _columns_of(table: Table, test: Callable[[str], bool]) -> list[int]:
-    samples = (table.sample(index, 4) for index in range(min(len(table.headers), 60)))
+    samples = (table.sample(index, 4) for index in range(min(len(table.headers), 300)))
     return [index for index, cells in enumerate(samples) if sum(map(test, cells)) * 2 > len(cells)]
 
 

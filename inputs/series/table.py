@@ -109,14 +109,19 @@ class _Body:
         for row in spread(rows, 25 if len(rows) > 500 else 100):
             if not _is_comment(row):
                 signature = _signature(row)
-                weights[signature] += signature.count("number") + 2 * signature.count("stamp")
+                weights[signature] += signature.count("number") + 2 * min(signature.count("stamp"), 2)
         if not weights.total():
             raise SeriesError("holds no rows of numbers. Check that it is the file meant.", "file")
         usual = weights.most_common(1)[0][0]
         return cls(usual, usual.index("stamp" if "stamp" in usual else "number"))
 
+    def is_total(self, row: list[str]) -> bool:
+        """Whether a word such as "Total" stands where the body has none."""
+        looks = zip(row, (*self.signature, "blank"), strict=False)
+        return any(usual != "text" and _TOTAL.match(cell) for cell, usual in looks)
+
     def holds(self, row: list[str]) -> bool:
-        if self.key >= len(row) or _is_comment(row) or _TOTAL.match(row[0]):
+        if self.key >= len(row) or _is_comment(row) or self.is_total(row):
             return False
         wanted = self.signature[self.key]
         return look(row[self.key]) in ((wanted, "missing") if wanted == "number" else (wanted,))
@@ -205,7 +210,7 @@ def find_table(rows: Rows, file: str, sheet: str, separator: str) -> Table:
         if len(row) > body.key and row[body.key][:1].isdigit() and row[0][:1].isdigit():
             return True
         label = next(filter(None, map(clean, row)), "")
-        return bool(label) and not (_is_comment(row) or _TOTAL.match(label) or tuple(row) in repeated)
+        return bool(label) and not (_is_comment(row) or body.is_total(row) or tuple(row) in repeated)
 
     numbers = [number for number in range(first, last + 1) if belongs(rows[number])] or [first]
     kept = [rows[number] for number in numbers]
