@@ -13,7 +13,7 @@ from sizing.workers.progress import roughly
 _POLL_S = 0.2
 _LEAST_PATIENCE_S = 60.0
 _PATIENCE_FACTOR = 20.0
-"""A first try that takes this many times the slowest finished case is taken to hang."""
+"""A first try that takes this many times the slowest finished case may be hanging."""
 
 
 class WorkerError(Exception):
@@ -70,15 +70,30 @@ def _portable(error: Exception) -> Exception:
     return error
 
 
+@dataclass(frozen=True)
+class _Try:
+    number: int
+    started: float
+    is_second: bool
+
+    @property
+    def spent_s(self) -> float:
+        return time.monotonic() - self.started
+
+
 class Supervisor:
-    """Runs some cases of one job on a pool."""
+    """Runs some cases of one job on a pool.
+
+    A slow case cannot be told from a hung one. So an idle worker first runs it too, and the first answer
+    counts; only after `slow_s` is the first worker given up. A second try may last until `limit_s`.
+    """
 
     def __init__(
-        self, pool: Pool, cases: Sequence[object], limit_s: float, say: Callable[[str], None]
+        self, pool: Pool, cases: Sequence[object], slow_s: float, limit_s: float, say: Callable[[str], None]
     ) -> None:
-        self._pool, self._cases, self._limit_s, self._say = pool, cases, limit_s, say
+        self._pool, self._cases, self._slow_s, self._limit_s, self._say = pool, cases, slow_s, limit_s, say
         self._waiting: deque[int] = deque()
-        self._running: dict[str, tuple[int, float]] = {}
+        self._running: dict[str, _Try] = {}
         self._retried: set[int] = set()
         self._slowest_s: float | None = None
 
@@ -86,41 +101,59 @@ class Supervisor:
         """The number and the reply of each case, as they finish."""
         self._waiting.extend(numbers)
         while self._waiting or self._running:
-            members = self._pool.members()
-            self._hand_out(members)
+            self._hand_out(self._pool.members())
             finished = self._pool.receive(_POLL_S)
             if finished is not None and finished[0] in self._running:
-                number, _ = self._running.pop(finished[0])
+                number = self._running.pop(finished[0]).number
                 reply = pickle.loads(finished[1])
                 self._slowest_s = max(self._slowest_s or 0.0, reply.seconds)
-                self._hand_out(members)
+                for twin in self._workers_on(number):
+                    self._give_up(twin)
+                self._hand_out(self._pool.members())
                 yield number, reply
-            yield from self._losses(members)
+            yield from self._losses(self._pool.members())
+
+    def _workers_on(self, number: int) -> list[str]:
+        return [worker for worker, one in self._running.items() if one.number == number]
+
+    def _give_up(self, worker: str) -> None:
+        del self._running[worker]
+        self._pool.drop(worker)
 
     def _hand_out(self, members: Collection[str]) -> None:
         for worker in members:
-            if self._waiting and worker not in self._running:
-                number = self._waiting.popleft()
-                self._running[worker] = number, time.monotonic()
+            if worker not in self._running and (number := self._next_case()) is not None:
+                self._running[worker] = _Try(number, time.monotonic(), number in self._retried)
                 self._pool.send(worker, pickle.dumps(self._cases[number]))
 
-    def _patience_s(self, number: int) -> float:
-        """A second try gets the full limit, so that a case that is merely slow still finishes."""
-        if number in self._retried or self._slowest_s is None:
-            return self._limit_s
-        return min(self._limit_s, max(_LEAST_PATIENCE_S, _PATIENCE_FACTOR * self._slowest_s))
+    def _next_case(self) -> int | None:
+        if self._waiting:
+            return self._waiting.popleft()
+        for one in self._running.values():
+            if one.number not in self._retried and one.spent_s > self._overdue_s:
+                self._say(f"A case has taken {roughly(one.spent_s)}; an idle worker tries it too.")
+                self._retried.add(one.number)
+                return one.number
+        return None
+
+    @property
+    def _overdue_s(self) -> float:
+        return max(_LEAST_PATIENCE_S, _PATIENCE_FACTOR * (self._slowest_s or 0.0))
+
+    def _patience_s(self, one: _Try) -> float:
+        return self._limit_s if one.is_second else min(self._limit_s, max(self._slow_s, self._overdue_s))
 
     def _losses(self, members: Collection[str]) -> Iterator[tuple[int, Reply]]:
-        for worker, (number, started) in list(self._running.items()):
-            spent_s = time.monotonic() - started
-            if worker in members and spent_s <= self._patience_s(number):
+        for worker, one in list(self._running.items()):
+            if worker in members and one.spent_s <= self._patience_s(one):
                 continue
-            fate = f"gave no answer in {roughly(spent_s)}" if worker in members else "died"
-            del self._running[worker]
-            self._pool.drop(worker)
-            if number in self._retried:
-                yield number, Reply(spent_s, loss=f"It was tried twice, and the second worker {fate}.")
+            fate = f"gave no answer in {roughly(one.spent_s)}" if worker in members else "died"
+            self._give_up(worker)
+            if self._workers_on(one.number):
+                continue
+            if one.number in self._retried:
+                yield one.number, Reply(one.spent_s, loss=f"It was tried twice, and the last worker {fate}.")
             else:
                 self._say(f"A worker {fate}; its case is tried again.")
-                self._retried.add(number)
-                self._waiting.appendleft(number)
+                self._retried.add(one.number)
+                self._waiting.appendleft(one.number)

@@ -88,6 +88,7 @@ class Workers:
         returns: type[Result] | None,
         label: str,
         seconds_each: float = 0.0,
+        slow_s: float = 900.0,
         limit_s: float = 3600.0,
         if_lost: Callable[[Case, str], Result] | None = None,
         keep: Callable[[Result], bool] = lambda result: True,
@@ -97,7 +98,7 @@ class Workers:
         """`task(shared, case)` for each case, in their order. `task` is a function of a module.
 
         Results of the type `returns` are stored as JSON; with None, nothing is stored. `seconds_each` is
-        a guess, and a case that outlasts `limit_s` hangs. A case that is lost twice becomes
+        a guess. A first try may last `slow_s`, and a second `limit_s`. A case that is lost twice becomes
         `if_lost(case, reason)`, which is not stored, or else raises WorkerError. Nor is a result that
         `keep` turns down. `meanwhile` completes `shared` while workers start, if any are needed.
         A case that is a batch `counts` as several in the progress shown.
@@ -113,7 +114,7 @@ class Workers:
                 self.prepare(task, len(waiting), len(waiting) * seconds_each)
             if waiting and self._pool is not None:
                 meanwhile()
-            for number, reply in self._replies(task, shared, cases, waiting, meter, limit_s):
+            for number, reply in self._replies(task, shared, cases, waiting, meter, slow_s, limit_s):
                 if reply.error is not None:
                     raise reply.error
                 if reply.loss and if_lost is None:
@@ -136,6 +137,7 @@ class Workers:
         cases: Sequence[object],
         waiting: deque[int],
         meter: Meter,
+        slow_s: float,
         limit_s: float,
     ) -> Iterator[tuple[int, Reply]]:
         """Works in this process until there is a pool, which it starts once the work proves long."""
@@ -146,7 +148,7 @@ class Workers:
             self.prepare(task, len(waiting), meter.work_left_s)
         if waiting and self._pool is not None:
             self._pool.begin(pickle.dumps((task, shared), pickle.HIGHEST_PROTOCOL))
-            yield from Supervisor(self._pool, cases, limit_s, self.say).replies(waiting)
+            yield from Supervisor(self._pool, cases, slow_s, limit_s, self.say).replies(waiting)
 
 
 def _stored(store: Store[Result] | None, cases: Sequence[object]) -> dict[int, Result]:

@@ -51,6 +51,15 @@ def test_a_death_or_a_hang_costs_one_retry(tmp_path):
     assert not any(is_running(pid) for _, pid in calls(tmp_path))
 
 
+def test_an_idle_worker_takes_over_from_one_that_hangs(tmp_path, monkeypatch):
+    monkeypatch.setattr("sizing.workers.pool._LEAST_PATIENCE_S", 0.5)
+    said = []
+    with Workers(jobs=2, say=said.append) as workers:
+        assert workers.map(unlucky, tmp_path, [(3, "hangs"), (6, "")], **LONG) == [9, 36]
+        assert not is_running(next(pid for number, pid in calls(tmp_path) if number == 3))
+    assert sum("tries it too" in text for text in said) == 1
+
+
 def test_an_interrupted_run_resumes_and_a_damaged_file_is_run_again(tmp_path):
     def interrupt(progress):
         if progress.done == 3:
