@@ -92,6 +92,13 @@ class Pieces:
         for each, own in self._touched(columns):
             each.solver.set_bounds(self._local[columns[own]], lower[own], upper[own])
 
+    def set_row_limits(self, lower: Floats, upper: Floats) -> None:
+        """Of every row. Those that join pieces stay ignored."""
+        lower, upper = np.where(self.is_joint, -np.inf, lower), np.where(self.is_joint, np.inf, upper)
+        for each in self._pieces:
+            each.solver.set_row_limits(np.arange(len(each.rows)), lower[each.rows], upper[each.rows])
+            each.is_stale = True
+
     def hold(self, values: Floats) -> None:
         """From now on the pieces meet as they do at this point, so that together they obey every row."""
         joint = np.flatnonzero(self.is_joint)

@@ -1,0 +1,168 @@
+"""The relaxed present cost over all sizes, known through the planes that each solve lays under it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.valuation import Valuation
+from inputs.axis import Floats
+from sizing.search.master import Master
+from sizing.search.region import Affine, Region
+
+MOST_SOLVES = 150
+"""In one descent. Its bound is true wherever it stops."""
+LEVEL = 0.5
+REACH = 4.0
+"""From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
+ROUGH_STEPS = 2
+PENALTY_RAISES = 3
+NEARLY_ZERO = 1e-6
+"""At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One solve of the relaxation."""
+
+    sizes: Floats
+    limits: Floats
+    operating: float
+    slopes: Floats
+    limit_slopes: Floats
+    is_short: bool
+
+    def plane(self, limits: Floats) -> Affine | None:
+        """Below the operating cost at any sizes, under these limits; None if it says nothing there."""
+        binding = self.limit_slopes != 0
+        if np.isinf(limits[binding]).any():
+            return None
+        moved = float(self.limit_slopes[binding] @ (limits[binding] - self.limits[binding]))
+        return Affine.through(self.sizes, self.operating + moved, self.slopes)
+
+
+@dataclass(frozen=True)
+class Lowest:
+    """The best sizes found in a region, and a cost that none there can beat."""
+
+    sizes: Floats
+    cost: float
+    bound: float
+    is_short: bool
+
+
+class Landscape:
+    """`rough` is a quick stand-in that only suggests where to look. `solved` is told of every solve."""
+
+    def __init__(
+        self,
+        capital: Affine,
+        years: Sequence[tuple[float, Valuation]],
+        rough: "Landscape | None",
+        solved: Callable[[], None],
+    ) -> None:
+        self.capital, self.years, self.rough, self.solved = capital, years, rough, solved
+        self.samples: list[Sample] = []
+        self._stale, self._raises = 0, 0
+
+    def _fresh(self, limits: Floats) -> list[Sample]:
+        return [each for each in self.samples[self._stale :] if np.array_equal(each.limits, limits)]
+
+    def sample(self, sizes: Floats, region: Region) -> Sample:
+        for known in self._fresh(region.limits):
+            if np.allclose(known.sizes, sizes, rtol=1e-10, atol=0.0):
+                return known
+        inside = np.where(sizes > 0, sizes, NEARLY_ZERO * region.yardstick(sizes))
+        planes = [(weight, year.at(np.append(inside, region.limits))) for weight, year in self.years]
+        slopes, limit_slopes = np.split(
+            np.sum([w * plane.slopes for w, plane in planes], axis=0), [len(sizes)]
+        )
+        operating = sum(weight * plane.value for weight, plane in planes) + float(slopes @ (sizes - inside))
+        limit_slopes = np.where(np.isinf(region.limits), 0.0, limit_slopes)
+        is_short = any(plane.is_short for _, plane in planes)
+        self.samples.append(Sample(sizes, region.limits, operating, slopes, limit_slopes, is_short))
+        self.solved()
+        return self.samples[-1]
+
+    def cost(self, sample: Sample) -> float:
+        return self.capital.at(sample.sizes) + sample.operating
+
+    def scale(self, sample: Sample) -> float:
+        """What a gap is a share of: the cost, or a tenth of its parts where they nearly cancel."""
+        parts = abs(self.capital.at(sample.sizes)) + abs(sample.operating)
+        return max(abs(self.cost(sample)), parts / 10, 1e-9)
+
+    def planes(self, limits: Floats) -> list[Affine]:
+        return [plane for each in self.samples if (plane := each.plane(limits))]
+
+    def lowest(
+        self, region: Region, gap: float, start: Floats | None = None, tilt: Floats | None = None
+    ) -> Lowest | None:
+        """Minimises the cost plus `tilt` times the sizes, to within a share `gap`. None if there are no sizes."""
+        tilt = np.zeros(len(region.low)) if tilt is None else tilt
+        capital = replace(self.capital, per_unit=self.capital.per_unit + tilt)
+        if start is None and (first := self._guess(region, gap, tilt, None)) is not None:
+            start = first
+        elif start is None or not region.holds(start):
+            wanted = (region.low + region.high) / 2 if start is None else start
+            if (start := Master(region, capital, [], 1.0).nearest(wanted, math.inf)) is None:
+                return None
+        last = self.sample(start, region)
+        for _ in range(ROUGH_STEPS):
+            if (guess := self._guess(region, gap, tilt, last)) is None:
+                break
+            before, last = last, self.sample(guess, region)
+            gain = capital.at(before.sizes) + before.operating - capital.at(guess) - last.operating
+            if gain < gap * self.scale(last):
+                break
+        while (found := self._descend(region, gap, capital, last)).is_short and self._raise_penalty():
+            last = self.sample(found.sizes, region)
+        return found
+
+    def _guess(self, region: Region, gap: float, tilt: Floats, near: Sample | None) -> Floats | None:
+        """The stand-in's best sizes, once it is tilted to have the true slopes at a sample."""
+        if self.rough is None or (near is not None and near.is_short):
+            return None
+        if near is not None:
+            tilt = tilt + near.slopes - self.rough.sample(near.sizes, region).slopes
+        found = self.rough.lowest(region, gap * (1 if near else 4), near and near.sizes, tilt)
+        return found and found.sizes
+
+    def _raise_penalty(self) -> bool:
+        if self._raises == PENALTY_RAISES:
+            return False
+        self._stale, self._raises = len(self.samples), self._raises + 1
+        for _, year in self.years:
+            year.raise_penalty(20.0)
+        return True
+
+    def _descend(self, region: Region, gap: float, capital: Affine, first: Sample) -> Lowest:
+        """The level method: go to the nearest sizes that could be a good part of the way down to the bound."""
+
+        def cost(sample: Sample) -> float:
+            return capital.at(sample.sizes) + sample.operating
+
+        best = min(
+            [first, *(each for each in self._fresh(region.limits) if region.holds(each.sizes))], key=cost
+        )
+        bound, reach = -math.inf, REACH * gap if self.rough else math.inf
+        for _ in range(MOST_SOLVES):
+            scale = self.scale(best)
+            master = Master(region, capital, self.planes(region.limits), scale / 1000)
+            if (lowest := master.lowest()) is None:
+                break
+            sizes, bound = lowest[0], max(bound, lowest[1])
+            # A shortfall is a cliff, and only the very foot of it can operate.
+            if (open_cost := cost(best) - bound) <= gap * scale * (1e-3 if best.is_short else 1.0):
+                break
+            drop = min(LEVEL * open_cost, reach * scale)
+            if open_cost > gap * scale:
+                nearest = master.nearest(best.sizes, cost(best) - drop)
+                sizes = sizes if nearest is None else nearest
+            known = len(self.samples)
+            if (gain := cost(best) - cost(sample := self.sample(sizes, region))) > 0:
+                best, reach = sample, reach * (4 if gain > drop / 2 else 1)
+            if len(self.samples) == known:
+                break
+        return Lowest(best.sizes, cost(best), min(bound, cost(best)), best.is_short)

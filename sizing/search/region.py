@@ -1,0 +1,77 @@
+"""The sizes that a search may choose among, as numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inputs.axis import Floats
+from sizing.space import Axis
+
+
+@dataclass(frozen=True)
+class Affine:
+    """A function of the sizes: a constant, so much a unit, and so much for each size above zero."""
+
+    constant: float
+    per_unit: Floats
+    when_built: Floats
+
+    @staticmethod
+    def through(sizes: Floats, value: float, slopes: Floats) -> "Affine":
+        return Affine(value - float(slopes @ sizes), slopes, np.zeros(len(sizes)))
+
+    def at(self, sizes: Floats) -> float:
+        return self.constant + float(self.per_unit @ sizes + self.when_built @ (sizes > 0))
+
+    def times(self, factor: float, plus: float = 0.0) -> "Affine":
+        return Affine(self.constant * factor + plus, self.per_unit * factor, self.when_built * factor)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A box of allowed values, cut by `rules` that must not pass zero."""
+
+    axes: Sequence[Axis]
+    low: Floats
+    high: Floats
+    limits: Floats
+    """The yearly limit on each quota of the operation; infinite for none."""
+    rules: tuple[Affine, ...] = ()
+
+    @property
+    def unlimited(self) -> "Region":
+        return replace(self, limits=np.full(len(self.limits), np.inf))
+
+    def around(self, sizes: Floats, radius: Floats) -> "Region":
+        return replace(
+            self, low=np.maximum(self.low, sizes - radius), high=np.minimum(self.high, sizes + radius)
+        )
+
+    def also(self, *rules: Affine) -> "Region":
+        return replace(self, rules=(*self.rules, *rules))
+
+    def holds(self, sizes: Floats) -> bool:
+        slack = 1e-9 * (np.abs(sizes) + 1)
+        is_inside = (self.low - slack <= sizes).all() and (sizes <= self.high + slack).all()
+        return bool(is_inside) and all(rule.at(sizes) <= 1e-8 * abs(rule.constant) for rule in self.rules)
+
+    def options(self, number: int) -> Floats | None:
+        """The values that one size may take; None if it is continuous."""
+        if (values := self.axes[number].values) is None:
+            return None
+        options, slack = np.array(values), 1e-9 * abs(values[-1])
+        return options[(options >= self.low[number] - slack) & (options <= self.high[number] + slack)]
+
+    def nearest(self, sizes: Floats) -> Floats:
+        """The nearest allowed values in the box, whatever the rules."""
+        nearest = np.clip(sizes, self.low, self.high)
+        for number, size in enumerate(nearest):
+            if (options := self.options(number)) is not None:
+                nearest[number] = options[np.abs(options - size).argmin()]
+        return nearest
+
+    def yardstick(self, sizes: Floats) -> Floats:
+        """What a change in each size is measured against."""
+        ranges = np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes])
+        return np.clip(sizes, ranges / 10, ranges)
