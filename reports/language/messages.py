@@ -63,7 +63,7 @@ def _fitted(text: str, language: str, table: str, separators: str) -> str | None
 def translated(text: str, language: str, separators: str) -> str:
     text = " ".join(text.split())
     if not text.endswith("."):
-        return _fitted(text, language, "phrases", separators) or text
+        return "; ".join(_fitted(part, language, "phrases", separators) or part for part in text.split("; "))
     sentences = _SENTENCE_END.split(text)
     for count in range(len(sentences), 0, -1):
         if said := _fitted(" ".join(sentences[:count]), language, "sentences", separators):
