@@ -1,5 +1,6 @@
 """The colours of both reports."""
 
+import colorsys
 from collections import Counter
 from collections.abc import Mapping
 
@@ -36,6 +37,8 @@ _BY_TYPE = {
     "link": "#E07B4A",
     "ev_charging": "#C23B4B",
 }
+_VARIANTS = ((0, 0), (-0.06, -0.18), (-0.11, 0.1), (0.06, -0.28), (-0.17, -0.1), (0.1, 0.14), (0.02, -0.1))
+"""Changes of hue and lightness."""
 
 
 def tint(colour: str, share: float) -> str:
@@ -45,13 +48,21 @@ def tint(colour: str, share: float) -> str:
     return "#" + "".join(f"{round(channel + (goal - channel) * abs(share)):02X}" for channel in channels)
 
 
+def _variant(colour: str, number: int) -> str:
+    hue, lightness, saturation = colorsys.rgb_to_hls(
+        *(int(colour[at : at + 2], 16) / 255 for at in (1, 3, 5))
+    )
+    turn, lift = _VARIANTS[number % len(_VARIANTS)]
+    lightness += lift if lightness > 0.4 else -lift
+    channels = colorsys.hls_to_rgb((hue + turn) % 1, min(0.8, max(0.12, lightness)), saturation)
+    return "#" + "".join(f"{round(channel * 255):02X}" for channel in channels)
+
+
 def component_colours(types: Mapping[str, str]) -> dict[str, str]:
-    """A colour for each name: its type's, in a shade of its own where the type appears more than once."""
-    shades = (0.0, 0.45, -0.35, 0.7, -0.6, 0.22, -0.18)
+    """A colour for each name: its type's, in a variant of its own where the type appears more than once."""
     seen: Counter[str] = Counter()
     colours = {}
-    for position, (name, kind) in enumerate(types.items()):
-        base = _BY_TYPE.get(kind, SERIES[position % len(SERIES)])
-        colours[name] = tint(base, shades[seen[kind] % len(shades)])
+    for name, kind in types.items():
+        colours[name] = _variant(_BY_TYPE.get(kind, ACCENT), seen[kind])
         seen[kind] += 1
     return colours

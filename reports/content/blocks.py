@@ -39,7 +39,6 @@ class Table:
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True
     """False where the finance sheets show the same, live."""
-    on_page: bool = True
     folded: bool = False
     """The page shows only its title until it is opened."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reports.content.amounts import Amount
 from reports.content.checks import checks_of
 from reports.content.context import Context
 from reports.content.names import input_name
@@ -55,9 +56,19 @@ def _of_the_data(context: Context) -> Iterator[str]:
         )
 
 
+def _unserved(context: Context) -> Iterator[str]:
+    if dispatch := context.results.dispatch:
+        found = dispatch.operation.indicators
+        for amount in (Amount(found.unserved_kwh, "energy"), Amount(found.unserved_kg, "mass")):
+            if round(amount.value or 0, 3):
+                yield context.tr(
+                    "Over the span, {amount} of demand is not served.", amount=context.units.text(amount)
+                )
+
+
 def cautions_of(context: Context) -> list[str]:
     tr = context.tr
     failed = [
         tr("A check fails: {check}.", check=check.text) for check in checks_of(context) if not check.holds
     ]
-    return [*failed, *_of_the_data(context), *map(tr.message, context.results.warnings)]
+    return [*failed, *_of_the_data(context), *_unserved(context), *map(tr.message, context.results.warnings)]

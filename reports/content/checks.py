@@ -82,6 +82,4 @@ def checks_chapter(context: Context) -> Chapter | None:
     ]
     headers = [tr("Check"), tr("Result"), tr("Found"), tr("Allowed")]
     table = Table(tr("Checks of the run"), headers, rows, units_by="cell")
-    said = [Row([tr.message(warning)]) for warning in context.results.warnings]
-    tables = [table for table in (table, Table(tr("Warnings"), (), said, on_page=False)) if table.rows]
-    return Chapter("checks", tr("Checks"), tables=tables) if tables else None
+    return Chapter("checks", tr("Checks"), tables=[table]) if rows else None

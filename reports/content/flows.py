@@ -14,6 +14,8 @@ from reports.palette import tint
 
 _NEGLIGIBLE = 1e-7
 """Of the largest flow on a bus: what the solver leaves of a flow that is not used."""
+_SECOND_WAYS = (".export_kw", ".charge_kw", ".fill_kg_h", ".reverse_kw")
+"""Drawn paler than the component's other way."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,5 @@ def _flow(context: Context, term: BusTerm, on_the_bus: list[BusTerm], column: Fl
     both_ways = sum(other.component == term.component for other in on_the_bus) > 1
     is_side_flow = term.column.endswith(".compression_kw")
     name = flow_name(context.tr, term.column) if both_ways or is_side_flow else term.component
-    colour = context.colour(term.component)
-    return Flow(
-        term, name, tint(colour, 0.4) if both_ways and term.factor < 0 else colour, column * term.factor
-    )
+    colour = tint(context.colour(term.component), 0.4 * term.column.endswith(_SECOND_WAYS))
+    return Flow(term, name, colour, column * term.factor)

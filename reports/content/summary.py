@@ -135,6 +135,8 @@ def _build(context: Context) -> Table:
     for name, part in results.study.spec.components.items():
         if not isinstance(part, Asset) or part.size_key is None:
             continue
+        if economics and part.type == "link" and not part.has_capex:
+            continue
         kind = type_name(tr, part.type)
         title = kind if name == part.type else f"{name} ({kind})"
         size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))

@@ -68,6 +68,7 @@ def write_page(results: Results, path: Path, language: str = "en") -> None:
         chapters=chapters_of(context),
         diagram=diagram_of(context),
         sankey=sankey_of(context),
+        has_hydrogen="hydrogen" in results.study.site.buses.values(),
         steps=steps,
         most_rows=_MOST_ROWS,
         text=units.text,

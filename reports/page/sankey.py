@@ -1,7 +1,7 @@
 """Where power and hydrogen come from and where they go."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 from inputs.units import LHV_KWH_PER_KG
@@ -10,6 +10,7 @@ from reports.content.flows import Bus, Flow, buses_of
 from reports.page.figures import Json, plain
 from reports.palette import CARRIERS, GREY, tint
 
+_LOST = tint(GREY, 0.3)
 _THINNEST = 1e-5
 """Of the widest band."""
 
@@ -31,9 +32,8 @@ class Band:
 
 @dataclass(frozen=True)
 class _End:
-    """One flow over the span, at the bus of that number."""
+    """One flow over the span."""
 
-    position: int
     bus: Node
     flow: Flow
     kwh: float
@@ -42,12 +42,12 @@ class _End:
 def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
     """Grouped by what converts one into another: a direction of a link, or else a whole component."""
     step_h, by_component = context.results.axis.step_h, defaultdict(list)
-    for position, bus in enumerate(buses):
+    for bus in buses:
         node = Node(("bus", bus.name), bus.title, CARRIERS[bus.carrier])
         kwh_a_step = step_h * (LHV_KWH_PER_KG if bus.carrier == "hydrogen" else 1)
         for flow in bus.flows:
             kwh = abs(float(flow.values.sum())) * kwh_a_step
-            by_component[flow.term.component].append(_End(position, node, flow, kwh))
+            by_component[flow.term.component].append(_End(node, flow, kwh))
     groups = []
     for ends in by_component.values():
         columns = dict.fromkeys(end.flow.term.column for end in ends)
@@ -56,30 +56,40 @@ def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
     return groups
 
 
+def _leads_to(start: Node, goal: Node, joins: set[tuple[Node, Node]]) -> bool:
+    return start == goal or any(_leads_to(to, goal, joins) for source, to in joins if source == start)
+
+
+def _apart(context: Context, end: _End) -> Iterator[Band]:
+    """A flow that starts or ends in its component."""
+    flow, dispatch = end.flow, context.results.dispatch
+    node = Node((flow.term.column, flow.feeds), flow.name, context.colour(flow.term.component))
+    yield Band(*((node, end.bus) if flow.feeds else (end.bus, node)), end.kwh, node.colour)
+    if dispatch and (kwh := dispatch.operation.totals[flow.term.component].get("curtailed_kwh")):
+        yield Band(node, Node("curtailed", context.tr("Curtailed"), GREY), kwh, _LOST)
+
+
+def _through(context: Context, drawn: _End, fed: _End) -> Iterator[Band]:
+    """From one bus to another: through a unit's node, or straight along a link."""
+    colour, source = context.colour(drawn.flow.term.component), drawn.bus
+    if drawn.flow.term.carrier != fed.flow.term.carrier:
+        source = Node(drawn.flow.term.component, drawn.flow.name, colour)
+        yield Band(drawn.bus, source, drawn.kwh, colour)
+    yield Band(source, fed.bus, fed.kwh, colour)
+    yield Band(source, Node("losses", context.tr("Conversion losses"), GREY), drawn.kwh - fed.kwh, _LOST)
+
+
 def bands_of(context: Context) -> list[Band]:
-    """Bands run from left to right, so what flows back, as from a store, ends and starts again."""
-    tr, bands = context.tr, list[Band]()
-    losses, lost = Node("losses", tr("Conversion losses"), GREY), tint(GREY, 0.3)
-    for ends in _ends(context, buses_of(context)):
-        first, last = (
-            sorted(ends, key=lambda end: end.flow.feeds)[0],
-            max(ends, key=lambda end: end.flow.feeds),
-        )
-        converts = (
-            len(ends) == 2 and last.flow.feeds and not first.flow.feeds and first.position < last.position
-        )
-        for end in ends:
-            flow = end.flow
-            key = (
-                (flow.term.component, first.flow.term.column) if converts else (flow.term.column, flow.feeds)
-            )
-            node = Node(key, flow.name, context.colour(flow.term.component))
-            bands.append(Band(*((node, end.bus) if flow.feeds else (end.bus, node)), end.kwh, node.colour))
-            if converts and not flow.feeds:
-                bands.append(Band(node, losses, first.kwh - last.kwh, lost))
-            totals = context.results.dispatch.operation.totals if context.results.dispatch else {}
-            if curtailed_kwh := totals.get(flow.term.component, {}).get("curtailed_kwh"):
-                bands.append(Band(node, Node("curtailed", tr("Curtailed"), GREY), curtailed_kwh, lost))
+    """Bands run from left to right, so of two ways round a loop the lesser ends and starts again."""
+    bands, joins = list[Band](), set[tuple[Node, Node]]()
+    for ends in sorted(_ends(context, buses_of(context)), key=lambda ends: -max(end.kwh for end in ends)):
+        drawn, fed = (pick(ends, key=lambda end: end.flow.feeds) for pick in (min, max))
+        converts = len(ends) == 2 and fed.flow.feeds and not drawn.flow.feeds
+        if converts and not _leads_to(fed.bus, drawn.bus, joins):
+            joins.add((drawn.bus, fed.bus))
+            bands += _through(context, drawn, fed)
+        else:
+            bands += [band for end in ends for band in _apart(context, end)]
     widest = max((band.kwh for band in bands), default=0.0)
     return [band for band in bands if band.kwh > _THINNEST * widest]
 

@@ -33,7 +33,7 @@ def write_workbook(
     write_summary(first, summary, context.units, links, charts)
     for chapter in chapters_of(context):
         if chapter.key == "checks":
-            write_checks(book, chapter, context.units, links)
+            write_checks(book, chapter, context.units, links, summary.cautions)
         else:
             write_chapter(book, chapter, context.units, charts, links)
     charts.write_figures()

@@ -1,5 +1,7 @@
 """The Checks sheet: those of the run, and those that the finance sheets keep live."""
 
+from collections.abc import Sequence
+
 from reports.content.amounts import Units
 from reports.content.blocks import Chapter
 from reports.content.layout import lay_out
@@ -8,15 +10,19 @@ from reports.workbook.banner import literal
 from reports.workbook.cells import LOOKS, Tables
 from reports.workbook.links import Links
 from reports.workbook.sheet import FIRST_ROW, Book, Sheet
-from reports.workbook.styles import SECTION
+from reports.workbook.styles import PLAIN, SECTION
 
 
-def write_checks(book: Book, chapter: Chapter, units: Units, links: Links) -> None:
-    sheet = book.sheet(chapter.title)
+def write_checks(book: Book, chapter: Chapter, units: Units, links: Links, cautions: Sequence[str]) -> None:
+    sheet = book.sheet(chapter.title, landscape=False)
     sheet.freeze(FIRST_ROW - 1)
     tables, row = Tables(sheet, {}), _write_live(sheet, FIRST_ROW, links)
     for table in chapter.tables:
         row = tables.add(row, lay_out(table, units)) + 1
+    if cautions:
+        sheet.put(row, 0, book.tr("Warnings"), SECTION.but(fill=None))
+        for at, caution in enumerate(cautions, row + 1):
+            tables.say(at, caution, PLAIN)
     tables.settle()
 
 

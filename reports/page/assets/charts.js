@@ -38,18 +38,20 @@ const plotConfig = {
   },
 };
 
+// A hidden frame has no width, which Plotly refuses.
+const NARROWEST = 200;
 const widths = new Map();
 
 function draw(place, { data, layout }) {
   widths.set(place, place.clientWidth);
   // On a touch screen a drag scrolls the page.
-  const whole = { template, width: place.clientWidth, dragmode: isTouch ? false : "zoom", ...layout };
+  const whole = { template, width: Math.max(NARROWEST, place.clientWidth), dragmode: isTouch ? false : "zoom", ...layout };
   return Plotly.react(place, data, whole, plotConfig);
 }
 
 function fitCharts() {
   for (const [place, width] of widths) {
-    if (width === place.clientWidth) continue;
+    if (width === place.clientWidth || place.clientWidth < NARROWEST) continue;
     widths.set(place, place.clientWidth);
     Plotly.relayout(place, { width: place.clientWidth });
   }
