@@ -15,16 +15,16 @@ from pathlib import Path
 from breaks import BREAKS, Break
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize", "tests")
+PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
 TESTS_FAILED = 1
 
 
 def _copy_sources(copy: Path) -> None:
-    for folder in FOLDERS:
+    for folder in (*PACKAGES, "tests", "docs"):
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", copy)
     # Compiled files are checked by content, since a break may leave a file's size and time as they were.
-    compiling = ["-m", "compileall", "-q", "--invalidation-mode", "checked-hash", *FOLDERS[:-1]]
+    compiling = ["-m", "compileall", "-q", "--invalidation-mode", "checked-hash", *PACKAGES]
     subprocess.run([sys.executable, *compiling], cwd=copy, check=True)
 
 

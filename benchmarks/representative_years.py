@@ -27,8 +27,10 @@ def main(span: str = "1 year") -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, text in example_files("demo").items():
             Path(folder, name).write_text(text, encoding="utf-8")
+        # Without a minimum load the dispatch is linear, and no solver gap blurs the comparison.
+        linear = {"time.span": span, "electrolyzer.min_load": 0, "dispatch.gap": "0.001 %"}
         start = {} if span == "1 year" else {"time.start": "2025-04-01"}
-        plant = load_study(Path(folder, "study.yaml"), {"time.span": span, "dispatch.gap": "0.05 %", **start})
+        plant = load_study(Path(folder, "study.yaml"), linear | start)
     dispatcher = Dispatcher()
     for name, changes in CASES.items():
         few, every = (
