@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from dispatch.solving.highs import Solver
 from dispatch.solving.problem import InfeasibleError, Problem
+from dispatch.solving.scaling import TIE
 from inputs.axis import Flags, Floats, Ints
 
 ZERO = 1e-6
@@ -20,6 +22,9 @@ class Node:
     held: Floats
     values: Floats
     objective: float
+    is_basic: Flags
+    reduced_costs: Floats
+    """Empty where nothing is held."""
 
 
 class Descent:
@@ -31,7 +36,24 @@ class Descent:
         self.binaries = np.flatnonzero(problem.is_binary & is_early & (problem.lower < problem.upper))
         self._pairs = problem.pairs[is_early[problem.pairs[:, 0]]]
         self._held = np.full(problem.columns, np.nan)
-        self.root = self._solved(self._held)
+
+    @cached_property
+    def root(self) -> Node:
+        """With nothing held. Raises InfeasibleError."""
+        return self._solved(np.full(self._problem.columns, np.nan))
+
+    def holding(self, held: Floats) -> Node | None:
+        columns = np.flatnonzero(~np.isnan(held))
+        return self._child(np.full(len(held), np.nan), columns, held[columns]) if len(columns) else self.root
+
+    def temptation(self, node: Node, steps: int) -> float:
+        """The most that could be gained by letting go of what is held in the first steps."""
+        problem = self._problem
+        columns = np.flatnonzero(~np.isnan(node.held) & (problem.step < steps))
+        slopes = node.reduced_costs[columns]
+        ends = np.where(slopes < 0, problem.upper[columns], problem.lower[columns])
+        is_sloped = np.abs(slopes) > 10 * TIE
+        return float(slopes[is_sloped] @ (node.held[columns] - ends)[is_sloped])
 
     def _solved(self, held: Floats) -> Node:
         problem, is_free = self._problem, np.isnan(held)
@@ -42,10 +64,11 @@ class Descent:
             self._solver.set_bounds(changed, lower, upper)
         self._held = held
         values = self._solver.solve(math.inf)
-        return Node(held, values, float(self._cost @ values))
+        reduced_costs = np.empty(0) if is_free.all() else self._solver.reduced_costs
+        return Node(held, values, float(self._cost @ values), self._solver.basic(), reduced_costs)
 
-    def _child(self, node: Node, columns: Ints, values: Floats) -> Node | None:
-        problem, held = self._problem, node.held.copy()
+    def _child(self, held: Floats, columns: Ints, values: Floats) -> Node | None:
+        problem, held = self._problem, held.copy()
         if (values < problem.lower[columns] - ZERO).any() or (values > problem.upper[columns] + ZERO).any():
             return None
         held[columns] = values
@@ -77,7 +100,7 @@ class Descent:
         if not chosen[0]:
             return None
         picked = np.flatnonzero(chosen), np.where(is_clear, agrees[:, 1], shares.argmin(axis=1))[chosen]
-        return self._child(node, columns[picked], settings[picked])
+        return self._child(node.held, columns[picked], settings[picked])
 
     def plunge(self, node: Node | None, guide: Floats, careful: int, cutoff: float = math.inf) -> Node | None:
         """A node with no open choice, unless none is met below `cutoff`.
@@ -91,14 +114,12 @@ class Descent:
             child = None if careful > 0 else self._guided(node, columns, settings, guide)
             if child is None:
                 careful -= 1
-                ways = [self._child(node, columns[0, [way]], settings[0, [way]]) for way in (0, 1)]
+                ways = [self._child(node.held, columns[0, [way]], settings[0, [way]]) for way in (0, 1)]
                 child = min(filter(None, ways), key=lambda way: way.objective, default=None)
             node = child
         return None
 
     def following(self, guide: Floats) -> Node | None:
         """The node in which each binary is as in the guide, where it is whole there."""
-        if not len(self.fractional(self.root.values)):
-            return self.root
         known = self.binaries[np.abs(guide[self.binaries] - 0.5) >= 0.5 - ZERO]
-        return self._child(self.root, known, np.round(guide[known])) if len(known) else self.root
+        return self._child(self.root.held, known, np.round(guide[known])) if len(known) else self.root

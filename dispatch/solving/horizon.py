@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.solving.bounds import ceilings, narrowed
-from dispatch.solving.descent import Descent, Node
+from dispatch.solving.descent import ZERO, Descent, Node
 from dispatch.solving.highs import Solver
 from dispatch.solving.problem import InfeasibleError, Problem, UnboundedError
 from dispatch.solving.scaling import TYPICAL_AMOUNT, TYPICAL_PRICE, Scale
-from inputs.axis import Floats, Ints
+from inputs.axis import Flags, Floats, Ints
 
+AT_LOWER, BASIC, AT_UPPER = 0.0, 1.0, 2.0
+NEAR_STEPS = 2
 CAREFUL_CHOICES = 4
 MOST_NODES = 100
 """Branching is limited by nodes and never by time, so that a run repeats exactly."""
@@ -96,12 +98,40 @@ class HorizonSolver:
     """Call `move_on` after each step. Problems may differ in shape: names tell what carries over."""
 
     def __init__(self) -> None:
-        self._columns, self._rows, self._guide = _ByStep(0.0), _ByStep(1.0), _ByStep(np.nan)
+        self._columns, self._rows = _ByStep(AT_LOWER), _ByStep(BASIC)
+        self._held, self._guide = _ByStep(np.nan), _ByStep(np.nan)
         self._is_warm = self._needs_ceilings = False
 
     def move_on(self) -> None:
-        for memory in (self._columns, self._rows, self._guide):
+        for memory in (self._columns, self._rows, self._held, self._guide):
             memory.move_on()
+
+    def _warm_solver(self, problem: Problem, labels: Labels) -> Solver:
+        solver = Solver(problem.cost + problem.tie, problem.lower, problem.upper, problem.rows)
+        if self._is_warm:
+            columns = self._columns.read(problem.names, problem.family, problem.step)
+            rows = self._rows.read(labels.names, labels.rule, labels.step)
+            is_at_upper = np.append(
+                (columns == AT_UPPER) & np.isfinite(problem.upper), np.isinf(problem.rows.lower)
+            )
+            # Perturbed costs would swamp the ties, and so undo most of what the basis knows.
+            solver.set_options(simplex_scale_strategy=0, dual_simplex_cost_perturbation_multiplier=0.0)
+            solver.set_options(simplex_iteration_limit=1000 + 20 * len(problem.rows))
+            solver.start_from(np.append(columns, rows) == BASIC, is_at_upper)
+        return solver
+
+    def _remember(self, problem: Problem, labels: Labels, best: Node, is_early: Flags) -> None:
+        is_basic, early = best.is_basic, (problem.names, problem.family[is_early], problem.step[is_early])
+        statuses = np.select(
+            [is_basic[: problem.columns], best.values >= problem.upper], [BASIC, AT_UPPER], AT_LOWER
+        )
+        self._columns.write(problem.names, problem.family, problem.step, statuses)
+        self._rows.write(
+            labels.names, labels.rule, labels.step, np.where(is_basic[problem.columns :], BASIC, AT_UPPER)
+        )
+        self._held.write(*early, best.held[is_early])
+        self._guide.write(*early, best.values[is_early])
+        self._is_warm = True
 
     def solve(self, given: Problem, labels: Labels, scale: Scale, whole_steps: int, thorough: bool) -> Floats:
         """A point that obeys every rule in its first `whole_steps`. `thorough` adds a search for good modes.
@@ -109,61 +139,57 @@ class HorizonSolver:
         Raises InfeasibleError, UnboundedError or SolveError.
         """
         problem, kept = simplified(scale.applied(given))
-        columns, rows = (
-            (problem.names, problem.family, problem.step),
-            (labels.names, labels.rule[kept], labels.step[kept]),
-        )
         problem = with_ceilings(problem) if self._needs_ceilings else problem
-        solver = Solver(problem.cost + problem.tie, problem.lower, problem.upper, problem.rows)
-        if self._is_warm:
-            statuses = np.append(self._columns.read(*columns), self._rows.read(*rows))
-            is_capped = np.append(statuses[: problem.columns] == 2, np.isinf(problem.rows.lower))
-            solver.start_from(
-                statuses == 1, is_capped & np.isfinite(np.append(problem.upper, problem.rows.upper))
-            )
+        left, is_early = (
+            Labels(labels.names, labels.rule[kept], labels.step[kept]),
+            problem.step < whole_steps,
+        )
+        held, guide = (
+            each.read(problem.names, problem.family, problem.step) for each in (self._held, self._guide)
+        )
+        descent = Descent(problem, self._warm_solver(problem, left), whole_steps)
         try:
-            descent = Descent(problem, solver, whole_steps)
+            best = _best(problem, descent, np.where(is_early, held, np.nan), guide, whole_steps, thorough)
         except UnboundedError:
             if self._needs_ceilings:
                 raise
             self._needs_ceilings = True
             return self.solve(given, labels, scale, whole_steps, thorough)
-        is_basic, is_at_upper = solver.basic(), descent.root.values >= problem.upper
-        self._columns.write(*columns, np.where(is_basic[: problem.columns], 1.0, 2.0 * is_at_upper))
-        self._rows.write(*rows, is_basic[problem.columns :].astype(float))
-        self._is_warm = True
-
-        is_early = problem.step < whole_steps
-        best = _best(problem, descent, self._guide.read(*columns), whole_steps, thorough)
-        self._guide.write(
-            problem.names, problem.family[is_early], problem.step[is_early], best.values[is_early]
-        )
-        values = np.where(np.abs(best.values) < 1e-6, 0.0, best.values)
+        self._remember(problem, left, best, is_early)
+        values = np.where(np.abs(best.values) < ZERO, 0.0, best.values)
         return np.where(problem.is_binary & is_early, np.round(values), values) * scale.column
 
 
-def _best(problem: Problem, descent: Descent, guide: Floats, whole_steps: int, thorough: bool) -> Node:
-    """The last decisions carried on; then, while the relaxation leaves room, fresh ones."""
-    root = descent.root
-    allowed = (
-        CLOSE_ENOUGH * float(np.abs(problem.cost * root.values)[problem.step < whole_steps].sum()) + 1e-3
-    )
-    best = descent.plunge(descent.following(guide), guide, 0)
+def _branched(problem: Problem, binaries: Ints, start: Node | None, allowed: float) -> Floats | None:
+    """A point whose binaries are whole. Exclusions are left to the descent."""
+    is_integer = np.zeros(problem.columns, dtype=bool)
+    is_integer[binaries] = True
+    milp = Solver(problem.cost + problem.tie, problem.lower, problem.upper, problem.rows, is_integer)
+    milp.limit_branching(allowed, MOST_NODES)
+    if start is not None:
+        milp.suggest(start.values)
+    return milp.branch(math.inf)
+
+
+def _best(
+    problem: Problem, descent: Descent, held: Floats, guide: Floats, whole_steps: int, thorough: bool
+) -> Node:
+    """The last decisions carried on; then, if the nearest of them could cost something, fresh ones."""
+    best = descent.plunge(descent.holding(held), guide, 0)
+    turned_over = np.abs(problem.cost * (best or descent.root).values)[problem.step < whole_steps].sum()
+    allowed = CLOSE_ENOUGH * float(turned_over) + 1e-3
+    if best is not None and not thorough and descent.temptation(best, NEAR_STEPS) <= allowed:
+        return best
 
     def cutoff() -> float:
         return math.inf if best is None else best.objective - allowed
 
-    careful = whole_steps if thorough else CAREFUL_CHOICES
-    best = descent.plunge(root, guide, careful, cutoff()) or best
-    has_modes = len(descent.binaries) and (len(descent.fractional(root.values)) or best is None)
-    if has_modes and (best is None or (thorough and root.objective < cutoff())):
-        is_integer = np.zeros(problem.columns, dtype=bool)
-        is_integer[descent.binaries] = True
-        milp = Solver(problem.cost + problem.tie, problem.lower, problem.upper, problem.rows, is_integer)
-        milp.limit_branching(allowed, MOST_NODES)
-        if best is not None:
-            milp.suggest(best.values)
-        if (found := milp.branch(math.inf)) is not None:
+    root = descent.root
+    best = descent.plunge(root, guide, whole_steps if thorough else CAREFUL_CHOICES, cutoff()) or best
+    is_unsure = thorough and root.objective < cutoff() and len(descent.fractional(root.values))
+    if len(descent.binaries) and (best is None or is_unsure):
+        found = _branched(problem, descent.binaries, best, allowed)
+        if found is not None:
             best = descent.plunge(descent.following(found), found, 0, cutoff()) or best
     if best is None:
         raise InfeasibleError

@@ -1,4 +1,4 @@
-"""Adds up the periods of one controller, scales its loss to a year, and puts that through the finance model."""
+"""Adds up the periods of one controller, scales its loss to a year, and appraises the design with it."""
 
 import math
 from collections import Counter, defaultdict

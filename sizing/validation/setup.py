@@ -69,7 +69,8 @@ def _check_layers(settings: Validation, site: Site, faults: Faults) -> None:
         with faults.at("validation", layer, "horizon"):
             if controller in settings.controllers and steps > MAX_HORIZON_STEPS:
                 raise ValueError(
-                    f"this is {steps:,} steps, and the most is {MAX_HORIZON_STEPS:,}. Shorten it, or raise validation.step."
+                    f"this is {steps:,} steps, and the most is {MAX_HORIZON_STEPS:,}. "
+                    "Shorten it, or raise validation.step."
                 )
     for name in settings.real_time.weights:
         movable = [each for each, spec in site.components.items() if "demand" not in type(spec).model_fields]

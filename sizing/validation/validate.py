@@ -144,7 +144,7 @@ def validate(
     dispatch: Dispatch | None = None,
     economics: Economics | None = None,
 ) -> ValidationResult:
-    """After a sizing, `study` is at its best design. `dispatch` and `economics` are that study's, if known."""
+    """After a sizing, `study` is at its best design. `dispatch` and `economics` are its own, if known."""
     settings = settings_of(study)
     ranked = [design.changes for design in sizing.designs if design.status == "ok"] if sizing else [{}]
     changes = ranked[: settings.designs]

@@ -3,46 +3,49 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from sizing.validation.results import CaseOutcome, SimulatedPeriod
+from sizing.validation.results import CaseOutcome, Outcome, SimulatedPeriod
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def _counted(number: float, noun: str) -> str:
-    return f"{number:,.4g} {noun}{'' if number == 1 else 's'}"
+    return f"{_amount(number)} {noun}{'' if number == 1 else 's'}"
 
 
 def coverage(periods: Sequence[SimulatedPeriod], share_of_year: float) -> str:
-    days = _counted(sum(period.hours for period in periods) / 24, "day")
     if math.isclose(share_of_year, 1):
         return "The whole year was simulated."
+    days = _counted(sum(period.hours for period in periods) / 24, "day")
     return (
-        f"The simulation covers {days} in {_counted(len(periods), 'period')}, or {share_of_year * 100:.3g} % of a year. "
+        f"The simulation covers {days} in {_counted(len(periods), 'period')}, "
+        f"or {_amount(share_of_year * 100)} % of a year. "
         "The loss is scaled to a year as if all days were like these."
     )
+
+
+def _troubles(outcome: Outcome, case: CaseOutcome) -> list[tuple[float, str]]:
+    """Each kind of trouble: how much of it there is, and how to say so."""
+    shed, least = _amount(outcome.unserved_kwh), _amount(case.perfect_unserved_kwh)
+    rules = ", ".join(f"{rule} in {_counted(steps, 'step')}" for rule, steps in outcome.violated.items())
+    failed = _counted(outcome.fallbacks, "failed solve")
+    return [
+        (outcome.unserved_kwh, f"sheds {shed} kWh (perfect foresight sheds {least})"),
+        (outcome.unserved_kg, f"leaves {_amount(outcome.unserved_kg)} kg of hydrogen demand unserved"),
+        (outcome.violations, f"breaks {rules}"),
+        (outcome.fallbacks, f"had {failed}, where an earlier plan or the rules took over"),
+    ]
 
 
 def flags(cases: Mapping[str, CaseOutcome]) -> Iterator[str]:
     """For each controller, the worst case of each kind of trouble."""
     for controller in next(iter(cases.values())).controllers:
-        found = {name: case.controllers[controller] for name, case in cases.items()}
-        for key in ("unserved_kwh", "unserved_kg", "violations", "fallbacks"):
-            amounts = {name: getattr(outcome, key) for name, outcome in found.items()}
-            if not amounts[case := max(amounts, key=amounts.__getitem__)]:
-                continue
-            worst, perfect_kwh = found[case], cases[case].perfect_unserved_kwh
-            rules = ", ".join(
-                f"{rule} in {_counted(steps, 'step')}" for rule, steps in worst.violated.items()
-            )
-            what = {
-                "unserved_kwh": f"sheds {_amount(worst.unserved_kwh)} kWh (perfect foresight sheds {_amount(perfect_kwh)})",
-                "unserved_kg": f"leaves {_amount(worst.unserved_kg)} kg of hydrogen demand unserved",
-                "violations": f"breaks {rules}",
-                "fallbacks": f"had {_counted(worst.fallbacks, 'failed solve')}, where an earlier plan or the rules took over",
-            }[key]
-            yield f'Under {controller} control in the case "{case}", it {what}.'
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        by_case = [_troubles(case.controllers[controller], case) for case in cases.values()]
+        for kind in zip(*by_case, strict=True):
+            (amount, what), case = max(zip(kind, cases, strict=True), key=lambda each: each[0][0])
+            if amount:
+                yield f'Under {controller} control in the case "{case}", it {what}.'
 
 
 def ranking(
@@ -55,8 +58,6 @@ def ranking(
     for case, scores in validated.items():
         if (found := sorted(order, key=lambda number: -scores[number])) != order:
             listed = "; ".join(labels[number] for number in found)
-            return (
-                False,
-                f'The ranking does not hold. In the case "{case}", the order by validated {measure} is: {listed}.',
-            )
+            told = f'In the case "{case}", the order by validated {measure} is: {listed}.'
+            return False, f"The ranking does not hold. {told}"
     return True, f"The ranking of the {len(labels)} finalists by {measure} holds in every case."

@@ -89,16 +89,13 @@ class Rolling(Controller):
 
 def _penalise(part: Part, flow: Term, promised: Floats, penalty: Floats, both_ways: bool) -> None:
     """A price on leaving `promised`, which covers only the horizon's first steps."""
-    is_promised = np.arange(part.model.steps) < len(promised)
-    room, target = np.where(is_promised, np.inf, 0.0), part.data(np.resize(promised, part.model.steps))
-    above = part.variable("above", room, tie=0.3)
-    part.pay(above, penalty)
-    if both_ways:
-        below = part.variable("below", room, tie=0.3)
-        part.pay(below, penalty)
-        part.rule("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
-    else:
-        part.rule("departure", lambda t: flow(t) - above(t) <= target(t), is_promised)
+    steps = np.arange(part.model.steps)
+    is_promised, target = steps < len(promised), part.data(np.resize(promised, len(steps)))
+    above, below = (
+        part.variable(name, tie=0.3, per=np.minimum(steps, len(promised) - 1)) for name in ("above", "below")
+    )
+    part.rule("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
+    part.pay(lambda t: above(t) + both_ways * below(t), penalty * is_promised)
 
 
 class Hierarchical(Rolling):
@@ -132,5 +129,14 @@ class Hierarchical(Rolling):
         for demand in (each for each in horizon.plant if isinstance(each, Demand)):
             path, part = f"{demand.name}.{demand.unserved}", horizon.part(f"{demand.name} first")
             price = SHEDDING_OVER_PENALTY * penalty.max() * scales.kwh_per_unit(horizon.site, demand.name)
-            planned = np.append(plan.table[path][into:], np.zeros(self.steps))[: self.steps]
-            _penalise(part, horizon.model.quantities[path], planned, np.full(self.steps, price), False)
+            planned, unserved = plan.table[path][into:][: self.steps], horizon.model.quantities[path]
+            if planned.any():
+                _penalise(
+                    part,
+                    unserved,
+                    np.pad(planned, (0, self.steps - len(planned))),
+                    np.full(self.steps, price),
+                    False,
+                )
+            else:
+                part.pay(unserved, price)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from dispatch.control.messages import Row
+from dispatch.control.messages import Paths, Row
 from dispatch.state import Mode, State
 from inputs.schema.component import Component
 from inputs.schema.converters import Electrolyzer, FuelCell, Generator, Unit
@@ -28,9 +28,10 @@ class Machine(Generic[Spec]):
         self.name, self.spec, self.state, self.tick_h = name, spec, state, tick_h
         self.health, self.step_h = site.health.get(name, 1.0), site.axis.step_h
         self.flows: Row = {}
+        self._paths = Paths(name)
 
     def own(self, row: Row, key: str, missing: float = 0.0) -> float:
-        return row.get(f"{self.name}.{key}", missing)
+        return row.get(self._paths[key], missing)
 
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
         """Sets `flows`, and advances `state` by some ticks."""
@@ -62,7 +63,11 @@ class RenewableMachine(Machine[Renewable]):
 
 
 class LoadMachine(Machine[Load | HydrogenLoad]):
-    @property
+    @cached_property
+    def _bus(self) -> str:
+        return self.spec.ports()[0].bus
+
+    @cached_property
     def _columns(self) -> tuple[str, str]:
         return (
             ("served_kw", "unserved_kw")
@@ -76,8 +81,7 @@ class LoadMachine(Machine[Load | HydrogenLoad]):
         self.flows = {served: flow, unserved: demand - flow}
 
     def feeds(self) -> Iterator[tuple[str, float]]:
-        bus = self.spec.node if isinstance(self.spec, Load) else self.spec.hydrogen_node
-        yield bus, -self.flows[self._columns[0]]
+        yield self._bus, -self.flows[self._columns[0]]
 
     def excesses(self, signals: Row) -> Iterator[Excess]:
         if self.spec.unserved_cost is None:
@@ -85,6 +89,10 @@ class LoadMachine(Machine[Load | HydrogenLoad]):
 
 
 class ChargingMachine(Machine[EvCharging]):
+    @cached_property
+    def _shares(self) -> dict[str, float]:
+        return {bus: share / sum(self.spec.shares.values()) for bus, share in self.spec.shares.items()}
+
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
         self.flows = {f"at_{bus}_kw": self.own(set_points, f"at_{bus}_kw") for bus in self.spec.all_stations}
         served_kw = sum(self.flows.values())
@@ -95,12 +103,11 @@ class ChargingMachine(Machine[EvCharging]):
             yield bus, -self.flows[f"at_{bus}_kw"]
 
     def excesses(self, signals: Row) -> Iterator[Excess]:
-        shares = self.spec.shares
         for bus, station in self.spec.all_stations.items():
             if station.limit is not None:
                 yield "station_limit", self.flows[f"at_{bus}_kw"] - station.limit
             if not self.spec.routing:
-                share_kw = shares[bus] / sum(shares.values()) * self.own(signals, "demand")
+                share_kw = self._shares[bus] * self.own(signals, "demand")
                 yield "station_share", self.flows[f"at_{bus}_kw"] - share_kw
         if self.spec.unserved_cost is None:
             yield "must_be_served", self.flows["unserved_kw"]
@@ -108,7 +115,10 @@ class ChargingMachine(Machine[EvCharging]):
 
 class GridMachine(Machine[Grid]):
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
-        self.flows = {column: self.own(set_points, column) for column in ("import_kw", "export_kw")}
+        self.flows = {
+            "import_kw": self.own(set_points, "import_kw"),
+            "export_kw": self.own(set_points, "export_kw"),
+        }
 
     def absorb(self, surplus_kw: float) -> None:
         """Takes whatever its bus has too much or too little of, as a real connection does."""
@@ -162,7 +172,7 @@ class TradeMachine(Machine[HydrogenSale | HydrogenSupply]):
     def feeds(self) -> Iterator[tuple[str, float]]:
         yield (
             self.spec.hydrogen_node,
-            self.activity("") * (1 if isinstance(self.spec, HydrogenSupply) else -1),
+            self.activity("") * (1 if self.spec.type == "hydrogen_supply" else -1),
         )
 
     def excesses(self, signals: Row) -> Iterator[Excess]:
@@ -248,6 +258,7 @@ class UnitMachine(Machine[Unit]):
         self._other = "fuel_kw" if isinstance(spec, Generator) else "hydrogen_kg_h"
         self._sign, self._ageing = (-1, self.health) if makes_hydrogen else (1, 1 / self.health)
         self._corners_kw, self._corner_flows = np.transpose(spec.conversion()) * spec.size
+        self._hydrogen_bus = spec.hydrogen_node if isinstance(spec, Electrolyzer | FuelCell) else None
         self._before = self._at_step_start = state
 
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
@@ -262,7 +273,7 @@ class UnitMachine(Machine[Unit]):
             other = power_kw * spec.other_side(standby.efficiency)
         self._before, change = self.state, (mode != "off") - (self.state.mode != "off")
         since_h = (0.0 if change else self.state.since_h) + ticks * self.tick_h
-        self.state = replace(self.state, mode=mode, since_h=since_h, power_kw=power_kw)
+        self.state = State(mode=mode, since_h=since_h, power_kw=power_kw)
         # Starts and stops are rates here, so that their means over a step are counts.
         once = self.step_h / (ticks * self.tick_h)
         self.flows = {self._power: power_kw, self._other: other * self._ageing, "on": float(mode == "on")}
@@ -272,8 +283,8 @@ class UnitMachine(Machine[Unit]):
 
     def feeds(self) -> Iterator[tuple[str, float]]:
         yield self.spec.node, self._sign * self.flows[self._power]
-        if isinstance(self.spec, Electrolyzer | FuelCell):
-            yield self.spec.hydrogen_node, -self._sign * self.flows[self._other]
+        if self._hydrogen_bus is not None:
+            yield self._hydrogen_bus, -self._sign * self.flows[self._other]
 
     def excesses(self, signals: Row) -> Iterator[Excess]:
         spec, power_kw, earlier = self.spec, self.flows[self._power], self._at_step_start

@@ -3,6 +3,8 @@
 import math
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from dispatch.control.messages import Row
 from dispatch.control.plant.machines import MACHINES, GridMachine, StoreMachine
 from dispatch.state import Opening, State
@@ -29,7 +31,8 @@ class Plant:
         }
         self._tolerance, self._share_a_tick = tolerance, tick_h / site.axis.step_h
         self._step = 0
-        self._sums: defaultdict[tuple[str, str], float] = defaultdict(float)
+        self._flows: list[list[float]] = []
+        self._ticks: list[int] = []
         self._broken: set[str] = set()
         self.violated: Counter[str] = Counter()
         """The number of steps in which each rule was broken."""
@@ -53,9 +56,8 @@ class Plant:
             else:
                 self._broken.add(f"{bus}.balance")
         self._inspect(signals)
-        for name, machine in self._machines.items():
-            for column, flow in machine.flows.items():
-                self._sums[name, column] += flow * ticks * self._share_a_tick
+        self._flows.append([flow for machine in self._machines.values() for flow in machine.flows.values()])
+        self._ticks.append(ticks)
 
     def _inspect(self, signals: Row) -> None:
         tolerance = self._tolerance
@@ -63,15 +65,18 @@ class Plant:
             for rule, excess in machine.excesses(signals):
                 if not excess <= tolerance:
                     self._broken.add(f"{name}.{rule}")
-            if min(machine.flows.values()) < -tolerance:
-                self._broken.add(f"{name}.negative_flow")
         for rule, members in self._exclusions.items():
-            if sum(machine.activity(flow) > tolerance for machine, flow in members) > 1:
+            if sum([machine.activity(flow) > tolerance for machine, flow in members]) > 1:
                 self._broken.add(f"never_together: {rule}")
 
     def end_step(self, signals: Row) -> Row:
         """The mean flows and the last levels of the step that is over, given its mean signals."""
-        row = {f"{name}.{column}": mean for (name, column), mean in self._sums.items()}
+        paths = [f"{name}.{column}" for name, machine in self._machines.items() for column in machine.flows]
+        flows = np.array(self._flows)
+        row = dict(zip(paths, (self._share_a_tick * np.array(self._ticks) @ flows).tolist(), strict=True))
+        self._broken |= {
+            f"{paths[n]} is negative" for n in np.flatnonzero(flows.min(axis=0) < -self._tolerance)
+        }
         for name, machine in self._machines.items():
             machine.end_step(row, name in self._period_ends and self._period_ends[name][self._step])
             if isinstance(machine, StoreMachine):
@@ -85,6 +90,7 @@ class Plant:
                 self._broken.add(f"{grid.name}.request")
         self.violated.update(sorted(self._broken))
         self._step += 1
-        self._sums.clear()
+        self._flows.clear()
+        self._ticks.clear()
         self._broken.clear()
         return row

@@ -12,7 +12,7 @@ from dispatch.components.link import LinkTechnology
 from dispatch.components.renewable import RenewableTechnology
 from dispatch.components.store import StoreTechnology
 from dispatch.components.technology import AnyTechnology
-from dispatch.control.messages import Reading, Row
+from dispatch.control.messages import Paths, Reading, Row
 from dispatch.control.real_time.levers import Lever
 from dispatch.control.scales import kwh_per_unit
 from inputs.schema.validation import RealTime
@@ -28,7 +28,7 @@ class Device(Generic[Tech]):
 
     def __init__(self, technology: Tech, weights: RealTime) -> None:
         self.technology, self.name, self.spec = technology, technology.name, technology.spec
-        self.weights = weights
+        self.weights, self.paths = weights, Paths(self.name)
         self.levers: dict[str, Lever] = {}
         """By the name that `never_together` uses, where there is one."""
         self.planned: Row = {}
@@ -53,7 +53,7 @@ class Device(Generic[Tech]):
         second.rivals.append(first)
 
     def own(self, row: Row, key: str, missing: float = 0.0) -> float:
-        return row.get(f"{self.name}.{key}", missing)
+        return row.get(self.paths[key], missing)
 
     def begin_step(self, set_points: Row, reading: Reading) -> None:
         self.planned = set_points
@@ -134,7 +134,7 @@ class Sheddable(Device[Tech]):
 
     def write(self, set_points: Row) -> None:
         super().write(set_points)
-        set_points[f"{self.name}.{self.kept}"] = self.whole - self.dropping.value
+        set_points[self.paths[self.kept]] = self.whole - self.dropping.value
 
 
 class RenewableDevice(Sheddable[RenewableTechnology]):

@@ -89,7 +89,9 @@ class RealTimeLayer:
             for bus, flow in device.feeds():
                 surpluses[bus] += flow
         unbalanced = self._network.balance(surpluses)
-        return unbalanced * _UNBALANCED_WEIGHT + sum(lever.penalty for lever in self._levers)
+        return unbalanced * _UNBALANCED_WEIGHT + sum(
+            [lever.penalty for lever in self._levers if lever.value != lever.target]
+        )
 
     def _switch_one(self, departure: float) -> float | None:
         """Makes the one switch that lowers the departure most, its own weight counted, if any does."""

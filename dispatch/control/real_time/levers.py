@@ -31,7 +31,10 @@ class Lever:
 
     @property
     def is_blocked(self) -> bool:
-        return any(rival.value > 0 or rival.is_engaged for rival in self.rivals)
+        for rival in self.rivals:  # noqa: SIM110  A generator takes three times as long.
+            if rival.value > 0 or rival.is_engaged:
+                return True
+        return False
 
     def reset(self) -> None:
         wanted = 0.0 if self.target > 0 and self.is_blocked else self.target
