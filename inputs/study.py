@@ -41,7 +41,13 @@ class Study:
         of_parts = [
             f"{name} {text}" for name, part in self.spec.components.items() for text in part.cautions()
         ]
-        return (*of_series, *of_parts)
+        of_signals = [
+            f"{name}.{key} {text}"
+            for name, part in self.spec.components.items()
+            for key, _, _ in signals_of(part)
+            if (text := part.signal_caution(key, self.site.signals[f"{name}.{key}"], self.spec.currency))
+        ]
+        return (*of_series, *of_parts, *of_signals)
 
     def with_changes(self, changes: Mapping[str, Any], place: str = "") -> "Study":
         """The study with each path set to a value written as in the file. Raises InputError."""

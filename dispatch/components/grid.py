@@ -124,6 +124,10 @@ class GridTechnology(Technology[Grid]):
     def activities(self) -> dict[str, str]:
         return {f"{self.name} import": "import_kw", f"{self.name} export": "export_kw"}
 
+    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+        if self.spec.request is not None:
+            yield from (key for key in ("import_price", "export_price") if self.signal(key) is None)
+
     def rooms(self, flows: Flows) -> Iterator[Room]:
         net_export = flows["export_kw"] - flows["import_kw"]
         up, down = self.most("export_kw") - net_export, self.most("import_kw") + net_export

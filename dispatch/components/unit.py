@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -110,6 +110,8 @@ class UnitTechnology(Technology[UnitSpec]):
         part.model.governed[modes["on"]] = [*segments, online] if isinstance(online, Variable) else segments
         if self.counts_starts and exists:
             self._formulate_starts(part, lambda t: sum(variable(t) for variable in modes.values()))
+        if self.ramp_per_step is not None:
+            self._formulate_ramp(part, self.ramp_per_step)
 
     def _formulate_curve(self, part: Part, online: Term) -> list[Variable]:
         """Power is the lowest load of the capacity that is on, plus segments that fill in order."""
@@ -147,16 +149,22 @@ class UnitTechnology(Technology[UnitSpec]):
         part.define("converted", converted)
         part.define(self.power, lambda t: idle_load * idling(t) + running(t))
         part.define(self.other, lambda t: idle_flow * idling(t) + converted(t))
-        if self.ramp_per_step is not None:
-            self._formulate_ramp(part, running, online, self.ramp_per_step)
         return [*segments, *rooms]
 
-    def _formulate_ramp(self, part: Part, power: Term, online: Term, ramp: float) -> None:
-        size = part.size(self.spec.size)
+    def _formulate_ramp(self, part: Part, ramp: float) -> None:
+        size, largest = part.size(self.spec.size), part.size_range(self.spec.size)[1]
+        power, online, start, stop = map(part.quantity, ("running_kw", "online", "start", "stop"))
+
+        def most_change(event: Term, t: int, higher: int, lower: int) -> Any:
+            if self.counts_starts and not self.spec.standby:
+                # The same for whole states, but a unit that is partly on gains no freedom by it.
+                return ramp * online(higher) + (1 - ramp) * largest * event(t)
+            return size - (1 - ramp) * online(lower)
+
         is_known = self.before.power_kw is not None and not part.is_free()
         where = None if is_known else ~part.first_step
-        part.rule("ramp_up", lambda t: power(t) - power(t - 1) <= size - (1 - ramp) * online(t - 1), where)
-        part.rule("ramp_down", lambda t: power(t - 1) - power(t) <= size - (1 - ramp) * online(t), where)
+        part.rule("ramp_up", lambda t: power(t) - power(t - 1) <= most_change(start, t, t, t - 1), where)
+        part.rule("ramp_down", lambda t: power(t - 1) - power(t) <= most_change(stop, t, t - 1, t), where)
 
     def _held(self) -> tuple[Floats, Floats]:
         """One in the first steps for which the state before them must last: running, and off."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from inputs.axis import Floats
 from inputs.schema.fields import Section
 from inputs.schema.signals import Signal, Varies
 from inputs.units import Dimension
@@ -37,6 +38,10 @@ class Component(Section):
     def cautions(self) -> tuple[str, ...]:
         """What is allowed but probably not meant."""
         return ()
+
+    def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
+        """Why a signal's values, in base units, look like a slip of unit."""
+        return None
 
     def signal_factor(self, key: str, dimension: Dimension) -> float:
         """A last factor on a signal that depends on other keys. Raises ValueError if they do not fit."""

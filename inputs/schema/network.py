@@ -1,9 +1,10 @@
 """Components of the electric network: renewables, loads, grids, links and charging stations."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from inputs.axis import Floats
 from inputs.schema.component import Component, OnElectricBus, Port
 from inputs.schema.fields import (
     Efficiency,
@@ -24,6 +25,8 @@ from inputs.schema.signals import (
     RequestSignal,
 )
 
+_NEAR_THE_EURO = ("EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD")
+
 
 class Renewable(PowerAsset, OnElectricBus):
     """PV or wind. Its output can always be curtailed."""
@@ -41,6 +44,11 @@ class Renewable(PowerAsset, OnElectricBus):
 
     def ports(self) -> tuple[Port, ...]:
         return (self.electric_port(feeds=True),)
+
+    def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
+        if values.max() <= 1.5:
+            return None
+        return f"reaches {values.max():,.4g} times the size. Give output per unit of size, from 0 to about 1."
 
 
 class Load(OnElectricBus):
@@ -67,6 +75,21 @@ class Peak(Section):
     """The billing period."""
     counts: Literal["import", "both"] = "import"
     """Whether export counts too."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _price_may_name_its_period(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict):
+            return raw
+        price, _, period = (text.strip() for text in str(raw.get("price")).rpartition("/"))
+        if period not in ("month", "year") or "/" not in price:
+            return raw
+        if raw.get("per", period) != period:
+            message = (
+                f'this is a price a {period}, but "per" is {raw["per"]}. Give the price for one {raw["per"]}.'
+            )
+            raise faults_at([(("price",), message)])
+        return {**raw, "price": price, "per": period}
 
 
 class Grid(OnElectricBus):
@@ -116,6 +139,15 @@ class Grid(OnElectricBus):
             if limit is not None and price is None
         )
 
+    def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
+        if (
+            key not in ("import_price", "export_price")
+            or currency not in _NEAR_THE_EURO
+            or values.mean() < 10
+        ):
+            return None
+        return f"averages {values.mean():,.4g} {currency}/kWh. If that is a price a MWh, correct its unit."
+
 
 class Link(PowerAsset, Component):
     """A converter, line or transformer between two electric buses. It carries one way at a time."""
@@ -145,6 +177,11 @@ class Link(PowerAsset, Component):
             raise faults_at([(("to",), f'both ends are on "{self.to}". Name two different buses.')])
         return self
 
+    def cautions(self) -> tuple[str, ...]:
+        if self.size and (self.reverse_size or 0) > self.size:
+            return ("has a reverse_size above its size, which limits both ways.",)
+        return ()
+
     @property
     def efficiency_back(self) -> float:
         return self.efficiency if self.reverse_efficiency is None else self.reverse_efficiency
@@ -163,6 +200,11 @@ class Station(Section):
     """The most that it can deliver."""
     share: Fraction | None = None
     """Its share of the demand when vehicles are not routed; by default an equal part of the rest."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_bare_name_is_enough(cls, raw: Any) -> Any:
+        return {} if raw is None else raw
 
 
 class EvCharging(Component):

@@ -133,9 +133,16 @@ def test_a_ramp_is_per_hour_and_crosses_a_seam(minutes, outputs):
     assert list(result.table["set.output_kw"]) == approx(outputs)
 
 
-def test_starts_and_stops_are_exempt_from_the_ramp():
-    result = run(3, site=load([0, 10, 0]), set=diesel(min_load=0.5, ramp="10 %/h"))
-    assert list(result.table["set.output_kw"]) == approx([0, 10, 0])
+@pytest.mark.parametrize("keys", [{}, {"start_cost": "1 EUR"}])
+def test_starts_and_stops_are_exempt_from_the_ramp(keys):
+    site = load([0, 10, 6, 9, 0], unserved=9)
+    result = run(5, site=site, set=diesel(min_load=0.5, ramp="20 %/h", **keys))
+    assert list(result.table["set.output_kw"]) == approx([0, 8, 6, 8, 0])
+
+
+def test_leaving_standby_is_exempt_from_the_ramp():
+    unit = diesel(min_load=0.5, ramp="10 %/h", standby={"load": 0.1, "efficiency": 0.3}, start_cost="1 EUR")
+    assert list(run(3, site=load([1, 10, 1]), set=unit).table["set.output_kw"]) == approx([1, 10, 1])
 
 
 def test_a_minimum_time_rounds_up_to_whole_steps():

@@ -65,6 +65,7 @@ def loaded(part):
         (grid(), "", "both directions are closed"),
         (grid(1, request_price="1 EUR/kWh"), "request_price", 'prices a "request"'),
         (grid(1, peak={"price": "1 EUR/kW", "per": "week"}), "peak.per", "month"),
+        (grid(1, peak={"price": "30 EUR/kW/year", "per": "month"}), "peak.price", "for one month"),
         (link(1, to="a"), "to", "both ends"),
         (cars(1, stations={"main": {"share": 0.5}}), "stations", "add up to 100 %"),
         (cars(1, stations={"main": {}}, node="main"), "node", "already names the buses"),
@@ -89,6 +90,7 @@ def test_a_bad_key_is_named_with_its_remedy(part, key, said):
         (stack(consumption="5 kWh/Nm3"), "consumption", 5 / 0.0899),
         (stack(heating_value="hhv"), "rated_efficiency", 39.4 / 50),
         (diesel(ramp="1 %/min"), "ramp", 0.6),
+        (cars(1, stations={"main": None}), "shares", {"main": 1}),
     ],
 )
 def test_keys_come_out_in_base_units(part, key, value):
@@ -109,6 +111,11 @@ def test_signals_come_out_in_base_units(part, key, value):
     assert loaded(part).site.signals[f"part.{key}"] == approx([value, value])
 
 
+def test_a_peak_price_may_name_its_period():
+    peak = loaded(grid(1, peak={"price": "3 EUR/kW/month"})).spec.components["part"].peak
+    assert (peak.price, peak.per) == (3, "month")
+
+
 def test_min_load_cuts_a_curve_where_its_fuel_line_passes():
     # Fuel is 1 and 2.5 kW for each kW of size at the two corners, so 1.75 half way.
     part = loaded(diesel(efficiency=None, curve=[[0.2, 0.2], [1, 0.4]], min_load=0.6)).spec.components["part"]
@@ -123,11 +130,13 @@ def test_min_load_cuts_a_curve_where_its_fuel_line_passes():
         (supply(None), "hydrogen is free"),
         (sale(None), "earns nothing"),
         (grid(1, export_limit="1 kW"), "cannot export"),
+        (pv(1, [0, 80]), "80 times the size"),
+        (grid(120), "a price a MWh"),
     ],
 )
 def test_what_is_probably_not_meant_gets_a_warning(part, said):
     (warning,) = loaded(part).warnings
-    assert warning.startswith("part ")
+    assert warning.startswith("part")
     assert said in warning
 
 
