@@ -165,7 +165,7 @@ def _by_year(context: Context, economics: Economics, detail: Detail) -> Table:
         columns[tr("To equity")] = detail.equity_cash_flow
     rows = [
         row(
-            str(year),
+            Amount(year, "year"),
             *(Amount(cash[year], "money") for cash in columns.values()),
             *([] if cover is None else [Amount(cover, "ratio")]),
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from economics.result import Economics
 from inputs.schema.money import Asset
+from inputs.schema.storage import Battery
 from reports.content import measures
 from reports.content.amounts import Amount, kind_of
 from reports.content.blocks import Chart, Row, Table, row
@@ -139,6 +140,8 @@ def _build(context: Context) -> Table:
             continue
         kind = type_name(tr, part.type)
         title = kind if name == part.type else f"{name} ({kind})"
+        if isinstance(part, Battery) and part.size and part.power:
+            title += f", {context.say(part.power.at(part.size), 'power')}"
         size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))
         spent += 0 if part.existing else part.total_capex
         capex = Amount(

@@ -115,7 +115,7 @@ def sankey_of(context: Context) -> Json | None:
             "label": [label(node) for node in nodes.values()],
             "color": [node.colour for node in nodes.values()],
             "align": "center",
-            "pad": 22,
+            "pad": 28,
             "thickness": 14,
             "line": {"width": 0},
             "hovertemplate": "%{label}<extra></extra>",
@@ -129,4 +129,4 @@ def sankey_of(context: Context) -> Json | None:
         },
     }
     margin = {"l": 4, "r": 4, "t": 12, "b": 12}
-    return {"data": [sankey], "layout": {"height": min(640, 220 + 18 * len(nodes)), "margin": margin}}
+    return {"data": [sankey], "layout": {"height": min(700, 200 + 22 * len(nodes)), "margin": margin}}

@@ -136,6 +136,8 @@ def test_the_timeline_zooms_by_button_and_by_dragging(page):
     assert hours_in_view(page) == 24
     pv = of_chart(page, "timeline", "chart.data.find(trace => trace.name === 'pv').y")
     assert pv[5] == 0 and pv[6] > 0
+    page.locator("#timeline-legend").get_by_text("works").click()
+    assert not of_chart(page, "timeline", "chart.data.some(trace => trace.name === 'works')")
 
 
 def test_the_heat_map_shows_the_chosen_series_hour_by_day(page):

@@ -61,7 +61,6 @@ function timelineTrace(panel, line, row, points) {
     line: { shape: "hv", color: line.colour, width: panel.style === "stack" ? 0 : 1.5 },
     hovertemplate: `%{y:,.4~r} ${panel.unit}`,
     hoveron: "points",
-    showlegend: false,
     ...(panel.style === "stack" ? stacked : {}),
   };
 }
@@ -77,7 +76,7 @@ function timelineFigure(steps, from, to) {
   ];
   const range = [from, to].map(steps.stamp);
   const xaxis = { type: "date", range, anchor: "free", position: 0, hoverformat, tickformatstops };
-  const layout = { xaxis, height: height + 50, hovermode: "x unified", annotations: [] };
+  const layout = { xaxis, height: height + 50, hovermode: "x unified", showlegend: false, annotations: [] };
   const data = [];
   let top = height;
   steps.panels.forEach((panel, number) => {
@@ -86,7 +85,7 @@ function timelineFigure(steps, from, to) {
     const domain = [Math.max(0, top - heights[number]) / height, top / height];
     const rows = { tickvals: panel.lines.map((_, row) => row + 0.5), ticktext: panel.lines.map((line) => line.component) };
     const scale = panel.style === "states" ? { ...rows, showgrid: false, zeroline: false } : { tickformat: ",~r", nticks: 6 };
-    layout[`yaxis${suffix}`] = { domain, fixedrange: true, ...scale };
+    layout[`yaxis${suffix}`] = { domain, fixedrange: true, ...scale, ...(panel.unit === "%" && { range: [-2, 102] }) };
     const text = `<b>${panel.label}</b> ${panel.unit}`;
     const corner = { xref: "paper", yref: "paper", x: 0, y: domain[1], xanchor: "left", yanchor: "bottom" };
     layout.annotations.push({ text, showarrow: false, ...corner });
@@ -96,15 +95,19 @@ function timelineFigure(steps, from, to) {
   return { data, layout, daily: points.daily };
 }
 
-// One legend entry a name, which hides and shows every trace that has it.
-function withLegend(figure, hidden) {
-  const seen = new Set();
-  for (const trace of figure.data.filter(({ type }) => type === "scatter")) {
-    const group = trace.name;
-    Object.assign(trace, { legendgroup: group, showlegend: !seen.has(group), visible: hidden.has(group) ? "legendonly" : true });
-    seen.add(group);
+// Buttons wrap more tightly on a phone than Plotly's legend. Each hides and shows the lines of one name.
+function buildLegend(steps, hidden, redraw) {
+  const lines = steps.panels.filter(({ style }) => style !== "states").flatMap((panel) => panel.lines);
+  for (const line of new Map(lines.map((line) => [line.label, line])).values()) {
+    const entry = Object.assign(document.createElement("button"), { textContent: line.name });
+    entry.style.setProperty("--colour", line.colour);
+    entry.addEventListener("click", () => {
+      if (!hidden.delete(line.label)) hidden.add(line.label);
+      entry.classList.toggle("off");
+      redraw();
+    });
+    document.getElementById("timeline-legend").append(entry);
   }
-  return figure;
 }
 
 async function startTimeline(steps) {
@@ -118,7 +121,8 @@ async function startTimeline(steps) {
     length = Math.min(Math.max(length, steps.stepMinutes), steps.end - steps.start);
     from = Math.max(steps.start, Math.min(from, steps.end - length));
     view = { from, length };
-    const figure = withLegend(timelineFigure(steps, from, from + length), hidden);
+    const figure = timelineFigure(steps, from, from + length);
+    figure.data = figure.data.filter(({ name }) => !hidden.has(name));
     document.getElementById("timeline-grain").textContent = figure.daily ? steps.words.means : steps.words.steps;
     slider.max = Math.ceil((steps.end - length) / DAY);
     slider.value = from / DAY;
@@ -141,13 +145,7 @@ async function startTimeline(steps) {
     show(from, to - from);
   });
   place.on("plotly_doubleclick", () => setTimeout(() => show(0, Infinity)));
-  place.on("plotly_legendclick", ({ data, curveNumber }) => {
-    const group = data[curveNumber].legendgroup;
-    if (!hidden.delete(group)) hidden.add(group);
-    show(view.from, view.length);
-    return false;
-  });
-  place.on("plotly_legenddoubleclick", () => false);
+  buildLegend(steps, hidden, () => show(view.from, view.length));
 }
 
 function heatFigure(steps, panel, line) {
