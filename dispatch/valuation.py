@@ -58,6 +58,7 @@ class Valuation:
         self._compiled = compiled = Compiled(site, free_sizes=ranges, elastic=True)
         self._hours = site.axis.hours * site.axis.year_factor
         model, self._sizes = compiled.model, len(ranges)
+        self._quotas = quotas
         self._price(prices)
         lacks: dict[Variable, float] = {}
         for variable, what in model.shortfalls.items():
@@ -129,6 +130,18 @@ class Valuation:
         except UnboundedError as error:
             raise without_end(error) from None
         return replace(plane, slopes=plane.slopes * per_unit)
+
+    def quota_totals(self) -> Floats:
+        """Each quota's yearly sum in the last solve."""
+        model, values = self._compiled.model, self._lp.values
+        means = [
+            sum(
+                float(np.mean(model.linear(term).at(values) * factor))
+                for term, factor in self._tallied(quota)
+            )
+            for quota in self._quotas
+        ]
+        return np.array(means, dtype=float) * self._hours
 
     def raise_penalty(self, factor: float) -> None:
         self._lp.raise_penalty(factor)

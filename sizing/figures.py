@@ -57,6 +57,7 @@ def figures_of(study: Study, dispatched: Dispatched, economics: Economics) -> Fi
         unserved_kwh=first.indicators.unserved_kwh * first.year_factor,
         hydrogen_kg=first.indicators.hydrogen_made_kg * first.year_factor,
         co2_kg=first.indicators.co2_kg_per_year,
+        electricity_kwh=first.indicators.electricity_delivered_kwh * first.year_factor,
         gap=dispatched.gap,
         npv_tolerance=npv(rate, open_flow(study, dispatched)) if dispatched.open_yearly else 0.0,
     )

@@ -33,6 +33,8 @@ class Figures:
     """The widest proven gap of its dispatches."""
     npv_tolerance: float = 0.0
     """The present value of what those gaps leave open."""
+    electricity_kwh: float = 0.0
+    """Delivered, as the LCOE counts it."""
 
 
 @dataclass(frozen=True)

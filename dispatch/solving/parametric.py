@@ -45,7 +45,7 @@ class Parametric:
         others = self.problem.rows.total(~self._is_parameter[self.problem.rows.column])
         self._singles, self._singles_given = self._split(self.problem.rows.take(others == 1))
         self._rows, self._rows_given = self._split(self.problem.rows.take(others > 1))
-        self._point = np.zeros(given.columns)
+        self._point, self.values = np.zeros((2, given.columns))
         self._lower, self._upper = self.problem.lower, self.problem.upper
         self._piece_steps = piece_steps
         self._pieces: Pieces | None = None
@@ -144,5 +144,6 @@ class Parametric:
         own_cost = problem.cost[self.parameters]
         value = float(self._cost @ values + own_cost @ np.where(own_cost, scaled, 0.0)) + problem.offset
         slopes = (own_cost - paid[self.parameters]) / unit
+        self.values = np.where(self._is_parameter, self._point, values) * self.scale.column
         is_short = bool((values[self.lacks > 0] > 1e-7).any())
         return Plane(value * self.scale.money, slopes * self.scale.money, is_short)

@@ -109,7 +109,10 @@ class Sizing(Section):
     """What to maximise (`npv`, `irr`) or minimise (`lcoe`, `lcoh`)."""
     require: Require = Require()
     """What a design must meet."""
-    explain: bool = False
+    most_designs: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    """The most designs that a search evaluates in full where its bound cannot exclude them. Left out, 24
+    for an hourly year and up to 400 for a short span."""
+    explain: bool = True
     """After a search, also finds each size's near-best range and the entry capex of parts left out."""
     front: Literal["capex", "self_sufficiency", "co2"] | None = None
     """Also traces the best NPV against this second measure."""

@@ -14,9 +14,8 @@ from sizing.search.region import Affine, Region
 MOST_SOLVES = 150
 """In one descent. Its bound is true wherever it stops."""
 LEVEL = 0.5
-REACH = 4.0
+REACH = 3.0
 """From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
-ROUGH_STEPS = 2
 PENALTY_RAISES = 3
 NEARLY_ZERO = 1e-6
 """At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
@@ -32,6 +31,8 @@ class Sample:
     slopes: Floats
     limit_slopes: Floats
     is_short: bool
+    totals: Floats
+    """Of each quota, in the first of the years."""
 
     def plane(self, limits: Floats) -> Affine | None:
         """Below the operating cost at any sizes, under these limits; None if it says nothing there."""
@@ -53,7 +54,7 @@ class Lowest:
 
 
 class Landscape:
-    """`rough` is a quick stand-in that only suggests where to look. `solved` is told of every solve."""
+    """`rough` is a quick stand-in that only suggests where to start. `solved` is told of every solve."""
 
     def __init__(
         self,
@@ -81,7 +82,8 @@ class Landscape:
         operating = sum(weight * plane.value for weight, plane in planes) + float(slopes @ (sizes - inside))
         limit_slopes = np.where(np.isinf(region.limits), 0.0, limit_slopes)
         is_short = any(plane.is_short for _, plane in planes)
-        self.samples.append(Sample(sizes, region.limits, operating, slopes, limit_slopes, is_short))
+        totals = self.years[0][1].quota_totals()
+        self.samples.append(Sample(sizes, region.limits, operating, slopes, limit_slopes, is_short, totals))
         self.solved()
         return self.samples[-1]
 
@@ -96,38 +98,24 @@ class Landscape:
     def planes(self, limits: Floats) -> list[Affine]:
         return [plane for each in self.samples if (plane := each.plane(limits))]
 
-    def lowest(
-        self, region: Region, gap: float, start: Floats | None = None, tilt: Floats | None = None
-    ) -> Lowest | None:
-        """Minimises the cost plus `tilt` times the sizes, to within a share `gap`. None if there are no sizes."""
-        tilt = np.zeros(len(region.low)) if tilt is None else tilt
-        capital = replace(self.capital, per_unit=self.capital.per_unit + tilt)
-        if start is None and (first := self._guess(region, gap, tilt, None)) is not None:
-            start = first
-        elif start is None or not region.holds(start):
-            wanted = (region.low + region.high) / 2 if start is None else start
-            if (start := Master(region, capital, [], 1.0).nearest(wanted, math.inf)) is None:
-                return None
-        last = self.sample(start, region)
-        for _ in range(ROUGH_STEPS):
-            if (guess := self._guess(region, gap, tilt, last)) is None:
-                break
-            before, last = last, self.sample(guess, region)
-            gain = capital.at(before.sizes) + before.operating - capital.at(guess) - last.operating
-            if gain < gap * self.scale(last):
-                break
-        while (found := self._descend(region, gap, capital, last)).is_short and self._raise_penalty():
-            last = self.sample(found.sizes, region)
-        return found
+    def floor(self, designs: Floats, limits: Floats) -> Floats:
+        """What the planes so far prove each row of sizes to cost at least."""
+        highest = np.full(len(designs), -np.inf)
+        for plane in self.planes(limits):
+            highest = np.maximum(highest, plane.constant + designs @ plane.per_unit)
+        capital = self.capital
+        return highest + capital.constant + designs @ capital.per_unit + (designs > 0) @ capital.when_built
 
-    def _guess(self, region: Region, gap: float, tilt: Floats, near: Sample | None) -> Floats | None:
-        """The stand-in's best sizes, once it is tilted to have the true slopes at a sample."""
-        if self.rough is None or (near is not None and near.is_short):
-            return None
-        if near is not None:
-            tilt = tilt + near.slopes - self.rough.sample(near.sizes, region).slopes
-        found = self.rough.lowest(region, gap * (1 if near else 4), near and near.sizes, tilt)
-        return found and found.sizes
+    def lowest(self, region: Region, gap: float, start: Floats | None = None) -> Lowest | None:
+        """Minimises the cost to within a share `gap`. None if the region holds no sizes."""
+        if start is None and self.rough and (guess := self.rough.lowest(region, 4 * gap)):
+            start = guess.sizes
+        if start is None:
+            start = region.nearest((region.low + region.high) / 2)
+        found = self.descend(region, gap, start)
+        while found and found.is_short and self._raise_penalty():
+            found = self.descend(region, gap, found.sizes)
+        return found
 
     def _raise_penalty(self) -> bool:
         if self._raises == PENALTY_RAISES:
@@ -137,8 +125,18 @@ class Landscape:
             year.raise_penalty(20.0)
         return True
 
-    def _descend(self, region: Region, gap: float, capital: Affine, first: Sample) -> Lowest:
-        """The level method: go to the nearest sizes that could be a good part of the way down to the bound."""
+    def descend(
+        self, region: Region, gap: float, start: Floats, tilt: Floats | float = 0.0, solves: int = MOST_SOLVES
+    ) -> Lowest | None:
+        """Minimises the cost plus `tilt` times the sizes, at the present penalty on shortfalls.
+
+        The level method: go to the nearest sizes that could lie a good part of the way down to the bound.
+        """
+        capital = replace(self.capital, per_unit=self.capital.per_unit + tilt)
+        inside = start if region.holds(start) else Master(region, capital, [], 1.0).nearest(start, math.inf)
+        if inside is None:
+            return None
+        first = self.sample(inside, region)
 
         def cost(sample: Sample) -> float:
             return capital.at(sample.sizes) + sample.operating
@@ -147,7 +145,7 @@ class Landscape:
             [first, *(each for each in self._fresh(region.limits) if region.holds(each.sizes))], key=cost
         )
         bound, reach = -math.inf, REACH * gap if self.rough else math.inf
-        for _ in range(MOST_SOLVES):
+        for _ in range(solves):
             scale = self.scale(best)
             master = Master(region, capital, self.planes(region.limits), scale / 1000)
             if (lowest := master.lowest()) is None:

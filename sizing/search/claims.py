@@ -1,0 +1,95 @@
+"""Puts into figures and words what a search has proved, and no more."""
+
+import math
+from dataclasses import replace
+
+from economics.linear import LinearModel
+from inputs.study import Study
+from sizing.results import SizingResult
+from sizing.search.ratios import RatioProof
+
+ROUNDING = 1e-6
+LEAST_VOLUME = 0.5
+"""A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
+
+
+def _amount(value: float, study: Study) -> str:
+    return f"{value:,.{0 if abs(value) >= 1000 else 2}f} {study.spec.currency}"
+
+
+def _warned(result: SizingResult, warning: str) -> SizingResult:
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def of_one_design(result: SizingResult) -> SizingResult:
+    figures = result.best.figures
+    assert figures is not None
+    return replace(
+        result, bound_covers="sizing.vary allows only one design.", gap=figures.gap, relaxed_solves=0
+    )
+
+
+def with_cost_bound(
+    result: SizingResult, study: Study, model: LinearModel, bound: float, scale: float
+) -> SizingResult:
+    """`bound` is a present cost, and `scale` is what its distance from the best is a share of."""
+    figures, sizing = result.best.figures, study.spec.sizing
+    assert figures is not None and sizing is not None
+    cost = figures.annual_cost * model.annuity
+    if not math.isfinite(bound) or bound > cost + ROUNDING * scale:
+        return _warned(result, "The search could not prove a bound: its design may not be the best.")
+    bound = min(bound, cost)
+    where = "in these ranges" + (
+        " that meets sizing.require" if any(limits for _, limits in sizing.require) else ""
+    )
+    covers = f"No design {where} has an annual cost below {_amount(bound / model.annuity, study)}."
+    result = replace(result, annual_cost_bound=bound / model.annuity, bound_covers=covers)
+    if sizing.objective != "npv":
+        return result
+    gap, most_npv = (cost - bound) / scale, figures.npv + cost - bound
+    covers = (
+        f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}, with these series and perfect foresight."
+    )
+    result = replace(result, gap=gap, objective_bound=most_npv, bound_covers=covers)
+    if gap <= sizing.gap * (1 + ROUNDING):
+        return result
+    left_out = "; ".join(["minimum loads and other on/off rules, if any", *model.leaves_out])
+    result = replace(result, bound_covers=f"{covers} The bound is loose, since it leaves out {left_out}.")
+    return _warned(
+        result,
+        f"The search proves its design only to within {gap * 100:.3g} % of annual cost, not the "
+        f"{sizing.gap * 100:.3g} % asked for. It is the best of {len(result.designs)} designs evaluated in full. "
+        "Narrow the ranges or give them steps, and raise sizing.most_designs, to prove more.",
+    )
+
+
+def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | None) -> SizingResult:
+    figures, name = result.best.figures, result.objective.upper()
+    assert figures is not None
+    if result.objective == "irr" and not getattr(
+        study.spec.sizing and study.spec.sizing.require.capex, "min", None
+    ):
+        advice = (
+            "The smallest investment often has the highest IRR. Set sizing.require.capex.min, or use npv."
+        )
+        result = _warned(result, advice)
+    if proof is None:
+        claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs evaluated in full."
+    elif result.objective == "irr":
+        claim = (
+            f"At a discount rate of {proof.level * 100:.2f} %, no design has an NPV above "
+            f"{_amount(proof.most_gain, study)}."
+        )
+    else:
+        is_power = result.objective == "lcoe"
+        ratio = (figures.lcoe_per_kwh if is_power else figures.lcoh_per_kg) or 0.0
+        volume = (figures.electricity_kwh if is_power else figures.hydrogen_kg) * proof.annuity
+        least = min(proof.level - proof.most_gain / (LEAST_VOLUME * volume), ratio) if volume else -math.inf
+        claim = f"No bound on the {name} is proved."
+        if math.isfinite(least):
+            unit = f"{study.spec.currency}/{'kWh' if is_power else 'kg'}"
+            claim = f"No design that delivers at least half as much has an {name} below {least:.4g} {unit}."
+            result = replace(
+                result, objective_bound=least, gap=(ratio - least) / abs(ratio) if ratio else None
+            )
+    return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())

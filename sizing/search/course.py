@@ -1,0 +1,169 @@
+"""The course of a search: relax, evaluate, refine, exclude, and state what was proved."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.operate import fingerprint
+from dispatch.result import CannotOperateError
+from inputs.errors import InputError
+from inputs.study import Study
+from sizing.evaluation import first_site, operate_baseline
+from sizing.finalists import Judge
+from sizing.results import Figures, SizeInsight, SizingResult
+from sizing.search import claims, front, requirements
+from sizing.search.exclusion import exhaust
+from sizing.search.explaining import Explainer
+from sizing.search.pricing import Pricing
+from sizing.search.ratios import RatioSearch
+from sizing.search.refining import Refinement, Target
+from sizing.search.region import Region
+from sizing.search.trials import Trials, tidy
+from sizing.space import Space, design_space
+from sizing.workers import Workers
+from sizing.workers.progress import Progress
+
+RELAXED_SHARE = 0.8
+"""Of the gap; the rest is left to the final dispatch."""
+SHORT_SPAN_STEPS = 200
+"""Up to here, every dispatch is solved to a small share of the search's gap."""
+
+
+def _refuse_other_paths(study: Study, space: Space) -> None:
+    message = "the search varies only sizes and a battery's power. Use method: sweep, or a scenario for it."
+    if faults := [
+        study.fault(f"sizing.vary.{axis.path}", message) for axis in space.axes if not axis.size_of
+    ]:
+        raise InputError(faults)
+
+
+class _Search:
+    def __init__(self, study: Study, space: Space, workers: Workers, judge: Judge) -> None:
+        assert study.spec.sizing is not None
+        self.sizing = study.spec.sizing
+        self.solves, self._report = 0, workers.report
+        axes = [axis for axis in space.axes if axis.low != axis.high]
+        largest = study.with_changes(space.changes({axis.path: axis.high or 0.0 for axis in space.axes}))
+        self.needs = list(requirements.on_operation(self.sizing.require))
+        traced = {"self_sufficiency": [requirements.IMPORTS], "co2": [requirements.CO2]}.get(
+            self.sizing.front or "", []
+        )
+        quotas = [*(need.quota for need in self.needs), *traced]
+        self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas, self._count_solve)
+        self.model = self.pricing.model("npv", math.nan)
+        self.capex, self.landscape = self.pricing.capex(self.model), self.pricing.landscape()
+        low, high = np.array([(axis.low, axis.high) for axis in axes], dtype=float).T
+        limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
+        self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
+        # Requirements hold in the first year, so a site that stands for later years may not be held to them.
+        is_first_year = {fingerprint(year.site) for year in self.model.years} == {
+            fingerprint(first_site(largest))
+        }
+        self.provable = self.region if is_first_year else self.region.unlimited
+        self.trials = Trials(study, space, axes, judge)
+        self.refinement = Refinement(self.trials, Target(self.landscape, self._cost), self.region, self.needs)
+        self.bound = -math.inf
+
+    def _count_solve(self) -> None:
+        self.solves += 1
+        self._report(Progress("Search", self.solves, None))
+
+    def _cost(self, figures: Figures) -> float:
+        return figures.annual_cost * self.model.annuity
+
+    def scale(self, figures: Figures) -> float:
+        """What the gap is a share of: the present cost, or a tenth of its parts where they nearly cancel."""
+        cost = self._cost(figures)
+        return max(abs(cost), (figures.capex + abs(cost - figures.capex)) / 10, 1e-9)
+
+    def _to_beat(self) -> float:
+        if (best := self.trials.best) is None:
+            return math.inf
+        return self._cost(best.figures) - self.sizing.gap * self.scale(best.figures) / 2
+
+    def _is_proven(self) -> bool:
+        best = self.trials.best
+        return best is not None and self._cost(best.figures) - self.bound <= self.sizing.gap * self.scale(
+            best.figures
+        )
+
+    def relax(self) -> None:
+        """Finds the relaxation's best sizes and its bound, and a first design that can be scored."""
+        gap = RELAXED_SHARE * self.sizing.gap
+        if (found := self.landscape.lowest(self.region, gap)) is None:
+            least = self.capex.at(self.region.low)
+            raise CannotOperateError(
+                f"No design meets sizing.require.capex: they cost from {least:,.0f} to "
+                f"{self.capex.at(self.region.high):,.0f}.\nChange that limit, or widen sizing.vary."
+            )
+        proof = (
+            found
+            if self.provable is self.region or not self.needs
+            else self.landscape.lowest(self.provable, gap, found.sizes)
+        )
+        self.bound = proof.bound if proof else -math.inf
+        self.trials.run([tidy(found.sizes, self.region)])
+        self.trials.find_any(found.sizes, self.region)
+
+    def best_npv(self) -> None:
+        self.refinement.run(self.sizing.gap, self._is_proven)
+        if self._is_proven():
+            return
+        floors = [exhaust(self.trials, self.landscape, self.provable, self._to_beat)]
+        for trial in self.trials.all:
+            if trial.design.status == "ok":
+                floors.append(self._cost(trial.figures) - trial.figures.npv_tolerance)
+            elif trial.design.status == "failed":
+                floors.append(self.bound)
+        self.bound = max(self.bound, min(floors))
+
+    def trace_front(self) -> None:
+        measure, gap, region = self.sizing.front, 3 * self.sizing.gap, self.region
+        is_freed = [need.measure == measure for need in self.needs] + [True] * (measure != "capex")
+        region = replace(region, limits=np.where(is_freed, np.inf, region.limits))
+        region = replace(region, rules=()) if measure == "capex" else region
+        start = (self.trials.most_promising or self.trials.all[0]).sizes
+        if (found := self.landscape.lowest(region, gap, start)) is None:
+            return
+        top = tidy(found.sizes, region)
+        if measure == "capex":
+            self.trials.run(front.by_capex(self.landscape, region, gap, top, self.capex), "Front")
+        else:
+            self.trials.run(front.by_last_quota(self.landscape, region, gap, top), "Front")
+
+    def insights(self, result: SizingResult) -> tuple[SizeInsight, ...]:
+        best = next(each for each in self.trials.all if each.design.changes == result.best.changes)
+        tilt = self.refinement.tilt
+        explainer = Explainer(self.pricing, self.landscape, self.region.unlimited, self.trials, best, tilt)
+        return tuple(explainer.insight(number) for number in range(len(tilt)))
+
+
+def search(study: Study, workers: Workers) -> SizingResult:
+    """Raises InputError, or CannotOperateError if no design is found that operates and meets `require`."""
+    sizing, space = study.spec.sizing, design_space(study)
+    assert sizing is not None
+    _refuse_other_paths(study, space)
+    judge = Judge(
+        study, space, workers, sizing.gap / 10 if study.site.axis.steps <= SHORT_SPAN_STEPS else None
+    )
+    if space.count == 1:
+        judge.evaluate([space.middle])
+        return claims.of_one_design(judge.conclude("search"))
+    state = _Search(study, space, workers, judge)
+    state.relax()
+    ratios = None
+    if sizing.objective == "npv":
+        state.best_npv()
+    else:
+        ratios = RatioSearch(state.pricing, state.trials, state.region, state.provable, state.needs)
+        ratios.run()
+    if sizing.front:
+        state.trace_front()
+    result = judge.conclude("search")
+    assert result.best.figures is not None
+    result = claims.with_cost_bound(result, study, state.model, state.bound, state.scale(result.best.figures))
+    if ratios is not None:
+        result = claims.with_ratio_bound(result, study, ratios.proof)
+    insights = state.insights(result) if sizing.explain else ()
+    return replace(result, insights=insights, relaxed_solves=state.solves)

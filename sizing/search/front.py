@@ -1,0 +1,38 @@
+"""Designs along the trade-off between NPV and a second measure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from inputs.axis import Floats
+from sizing.search.landscape import Landscape
+from sizing.search.region import Affine, Region
+from sizing.search.trials import tidy
+
+SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
+"""Of the capex, the imports or the CO2 of the design with the best NPV."""
+SOLVES_A_POINT = 12
+
+
+def _follow(landscape: Landscape, regions: list[Region], gap: float, start: Floats) -> Iterator[Floats]:
+    for region in regions:
+        found = landscape.descend(region, gap, start, solves=SOLVES_A_POINT)
+        if found is None:
+            return
+        yield (start := tidy(found.sizes, region))
+        if found.is_short:
+            return
+
+
+def by_capex(landscape: Landscape, region: Region, gap: float, top: Floats, capex: Affine) -> list[Floats]:
+    """`top` is the best design when the region is free of the measure."""
+    least, most = capex.at(region.low), capex.at(top)
+    regions = [region.also(capex.times(1.0, -least - share * (most - least))) for share in SHARES]
+    return [top, *_follow(landscape, regions, gap, top)]
+
+
+def by_last_quota(landscape: Landscape, region: Region, gap: float, top: Floats) -> list[Floats]:
+    most = landscape.sample(top, region).totals[-1]
+    regions = [replace(region, limits=np.append(region.limits[:-1], share * most)) for share in SHARES]
+    return [top, *_follow(landscape, regions, gap, top)]

@@ -1,0 +1,110 @@
+"""IRR, LCOE and LCOH. A ratio is beaten just where a linear cost, priced at that ratio, is below zero."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from economics.ledger import finance_of
+from inputs.axis import Floats
+from sizing import merit
+from sizing.results import Figures
+from sizing.search.exclusion import exhaust
+from sizing.search.pricing import Pricing
+from sizing.search.refining import Refinement, Target
+from sizing.search.region import Region
+from sizing.search.requirements import Requirement
+from sizing.search.trials import Trials, tidy
+
+ROUNDS = 6
+
+
+@dataclass(frozen=True)
+class RatioProof:
+    """With the ratio set to `level`, no design gains more than `most_gain` in present value."""
+
+    level: float
+    most_gain: float
+    annuity: float
+
+
+class RatioSearch:
+    """Dinkelbach's method: price at the best ratio so far, find the best design at that price, repeat."""
+
+    def __init__(
+        self, pricing: Pricing, trials: Trials, region: Region, provable: Region, needs: Sequence[Requirement]
+    ) -> None:
+        assert pricing.study.spec.sizing is not None
+        self.pricing, self.trials, self.region, self.provable, self.needs = (
+            pricing,
+            trials,
+            region,
+            provable,
+            needs,
+        )
+        self.objective, self.gap = pricing.study.spec.sizing.objective, pricing.study.spec.sizing.gap
+        self.finance = finance_of(pricing.study)
+        self.proof: RatioProof | None = None
+
+    def _ratio(self, figures: Figures) -> float | None:
+        score = merit.score(figures, self.objective)
+        return score if score is None or self.objective == "irr" else -score
+
+    def _annuity(self, rate: float) -> float:
+        return float(np.sum((1 + rate) ** -np.arange(1.0, self.finance.years + 1)))
+
+    def _true_cost(self, figures: Figures, level: float) -> float | None:
+        """Its sign is exact, and its size is as if all years were alike."""
+        if (ratio := self._ratio(figures)) is None:
+            return None
+        if self.objective == "irr":
+            return figures.capex * (1 - self._annuity(level) / self._annuity(ratio))
+        volume = figures.electricity_kwh if self.objective == "lcoe" else figures.hydrogen_kg
+        return (ratio - level) * volume * self._annuity(self.finance.discount_rate)
+
+    def run(self) -> None:
+        for _ in range(ROUNDS):
+            if (centre := self.trials.most_promising) is None:
+                return
+            self._round(self._ratio(centre.figures) or 0.0, centre.sizes)
+            latest = self.trials.most_promising
+            if latest is centre or not self.trials.left:
+                return
+
+    def _round(self, level: float, start: Floats) -> None:
+        trials, landscape = self.trials, self.pricing.landscape(self.objective, level)
+        # The cost is zero at the optimum, so the gap is a share of a tenth of its parts.
+        if (found := landscape.lowest(self.region, 4 * self.gap, start)) is None:
+            return
+        before, tolerance = trials.most_promising, 5 * self.gap * landscape.scale(landscape.samples[0])
+        if found.bound < -tolerance:
+            trials.run([tidy(found.sizes, self.region)])
+        bound = found.bound if self.provable is self.region or not self.needs else -math.inf
+        best = trials.best
+        has_leapt = (
+            best is not None
+            and best is not before
+            and (self._true_cost(best.figures, level) or 0) < -tolerance
+        )
+        if not has_leapt:
+            target = Target(landscape, lambda figures: self._true_cost(figures, level))
+            Refinement(trials, target, self.region, self.needs).run(
+                5 * self.gap, lambda: trials.best is not None and bound >= -tolerance
+            )
+            floor = exhaust(
+                trials, landscape, self.provable, lambda: -tolerance / 5 if trials.best else math.inf
+            )
+            ok = [
+                self._true_cost(each.figures, level) or 0.0
+                for each in trials.all
+                if each.design.status == "ok"
+            ]
+            if not any(each.design.status == "failed" for each in trials.all):
+                bound = max(bound, min([floor, *ok]))
+        model = self.pricing.model(self.objective, level)
+        # The worth of what is delivered is priced only as if every year delivered the same.
+        is_sound = self.objective == "irr" or (len(model.years) == 1 and not model.years[0].site.health)
+        self.proof = (
+            RatioProof(level, max(-bound, 0.0), model.annuity) if is_sound and math.isfinite(bound) else None
+        )

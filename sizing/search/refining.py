@@ -1,0 +1,139 @@
+"""Walks from the relaxation's best sizes to the true ones.
+
+The relaxation has the right shape but misses minimum loads, wear and the wait for tax relief. What it misses
+is measured at a few designs and added as a slope; so are the requirements on the operation.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inputs.axis import Floats
+from sizing.results import Figures
+from sizing.search.landscape import Landscape
+from sizing.search.region import Affine, Region
+from sizing.search.requirements import Requirement
+from sizing.search.trials import Trial, Trials, tidy
+
+FIRST_RADIUS = 0.15
+"""As a share of each size."""
+LEAST_RADIUS = 0.004
+NEAR = 2.5
+"""Designs within so many radii inform the slopes."""
+SOLVES_A_STEP = 4
+
+
+@dataclass(frozen=True)
+class Target:
+    """A relaxed cost, and the true cost of an evaluated design in the same terms, if it has one."""
+
+    landscape: Landscape
+    true_cost: Callable[[Figures], float | None]
+
+
+def _radius(region: Region, sizes: Floats, share: float) -> Floats:
+    """At least as far as the allowed value on either side."""
+    radius = share * region.yardstick(sizes)
+    for number, size in enumerate(sizes):
+        if (options := region.options(number)) is not None:
+            place = int(np.abs(options - size).argmin())
+            radius[number] = max(radius[number], *np.abs(options[max(place - 1, 0) : place + 2] - size))
+    return radius
+
+
+class Refinement:
+    def __init__(self, trials: Trials, target: Target, region: Region, needs: Sequence[Requirement]) -> None:
+        self.trials, self.target, self.region, self.needs = trials, target, region.unlimited, needs
+        self.tilt = np.zeros(len(region.low))
+        """The slope of the true cost less the relaxed, as last measured."""
+
+    def _measures(self, trial: Trial) -> Floats:
+        """What the relaxation misses, and then the excess over each requirement."""
+        landscape, true_cost = self.target.landscape, self.target.true_cost(trial.figures)
+        assert true_cost is not None
+        missed = true_cost - landscape.cost(landscape.sample(trial.sizes, self.region))
+        return np.array([missed, *(need.excess(trial.figures) for need in self.needs)])
+
+    def _near(self, centre: Trial, radius: Floats) -> tuple[list[Trial], Floats]:
+        near = [
+            each
+            for each in self.trials.all
+            if each is not centre and each.design.figures and self.target.true_cost(each.figures) is not None
+            if (np.abs(each.sizes - centre.sizes) <= NEAR * radius).all()
+            if all(np.isfinite(need.excess(each.figures)) for need in self.needs)
+        ]
+        moves = np.reshape([(each.sizes - centre.sizes) / radius for each in near], (-1, len(radius)))
+        return near, moves
+
+    def _probe(self, centre: Trial, radius: Floats) -> None:
+        """Evaluates a neighbour along each size whose slope the designs at hand do not settle."""
+        moves, probes = self._near(centre, radius)[1], []
+        for number, direction in enumerate(np.eye(len(radius))):
+            if np.linalg.inv(moves.T @ moves + 1e-3 * np.eye(len(radius)))[number, number] < 5:
+                continue
+            sides = [self.region.nearest(centre.sizes + sign * radius * direction) for sign in (1, -1)]
+            sides = [side for side in sides if not self.trials.find(tidy(side, self.region))]
+            sides.sort(
+                key=lambda side: (
+                    abs(side - centre.sizes)[number] < radius[number] / 3,
+                    not self.region.holds(side),
+                )
+            )
+            if sides:
+                probes.append(tidy(sides[0], self.region))
+                moves = np.vstack([moves, direction])
+        self.trials.run(probes[: max(self.trials.left - 1, 0)])
+
+    def _slopes(self, centre: Trial, radius: Floats) -> Floats:
+        """Of each measure, by least squares in which far designs count for little."""
+        near, moves = self._near(centre, radius)
+        if not near:
+            return np.zeros((1 + len(self.needs), len(radius)))
+        changes = np.array([self._measures(each) for each in near]) - self._measures(centre)
+        weights = np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 0.3) ** -2
+        slopes: Floats = np.linalg.lstsq(moves * weights, np.nan_to_num(changes) * weights, rcond=1e-3)[0].T
+        return slopes / radius
+
+    def run(self, gap: float, is_proven: Callable[[], bool]) -> None:
+        landscape, trials, share, margins = (
+            self.target.landscape,
+            self.trials,
+            FIRST_RADIUS,
+            np.zeros(len(self.needs)),
+        )
+        while (
+            trials.left
+            and LEAST_RADIUS <= share <= 20
+            and (centre := trials.most_promising)
+            and not is_proven()
+        ):
+            radius = _radius(self.region, centre.sizes, share)
+            self._probe(centre, radius)
+            self.tilt, *slopes = self._slopes(centre, radius)
+            excess = np.nan_to_num(self._measures(centre)[1:])
+            # A design just outside is worth nothing, so a miss is answered by aiming a little inside.
+            wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
+            rules = [Affine.through(centre.sizes, *rule) for rule in zip(wanted, slopes, strict=True)]
+            region = self.region.around(centre.sizes, 2 * radius).also(*rules)
+            found = landscape.descend(region, gap / 2, centre.sizes, self.tilt, SOLVES_A_STEP)
+            is_ok = centre.design.status == "ok"
+            if found is None:
+                share *= 0.5 if is_ok else 3
+                continue
+            here = landscape.sample(centre.sizes, self.region)
+            gain = landscape.cost(here) + float(self.tilt @ centre.sizes) - found.cost
+            if is_ok and gain <= gap / 2 * landscape.scale(here):
+                if trials.most_promising is centre:
+                    return
+                continue
+            is_new = not trials.find(sizes := tidy(found.sizes, region))
+            (trial,) = trials.run([sizes])
+            misses = np.nan_to_num(
+                [need.excess(trial.figures) if trial.design.figures else 0.0 for need in self.needs]
+            )
+            margins = np.where(misses > 0, margins + misses / 4, margins / 2)
+            if trials.most_promising is trial and is_new:
+                share *= 2 if (np.abs(sizes - centre.sizes) > 1.9 * radius).any() else 1
+            elif trials.most_promising is centre and not (is_new and (misses > 0).any()):
+                share /= 2

@@ -1,0 +1,106 @@
+"""The designs that a search has evaluated on the true dispatch and the full finance model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inputs.axis import Floats
+from inputs.study import Study
+from sizing import merit
+from sizing.finalists import Judge
+from sizing.results import Design, Figures
+from sizing.search.region import Region
+from sizing.space import Axis, Space
+
+DIGITS = 5
+PROBES = 8
+STEPS_WORTH_SOLVING = 250_000
+"""Over all the designs, by default."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    sizes: Floats
+    design: Design
+
+    @property
+    def figures(self) -> Figures:
+        assert self.design.figures is not None
+        return self.design.figures
+
+
+def tidy(sizes: Floats, region: Region) -> Floats:
+    """With few digits: rounded up, since a size that only just suffices must stay enough, or else down."""
+    last_digit = 10.0 ** (np.floor(np.log10(np.where(sizes > 0, sizes, 1.0))) + 1 - DIGITS)
+    for rounded in (np.ceil(sizes / last_digit - 1e-4), np.floor(sizes / last_digit + 1e-4)):
+        if region.holds(candidate := region.nearest(rounded * last_digit + 0.0)):
+            return candidate
+    return sizes
+
+
+class Trials:
+    """`axes` are those of the space that have more than one value."""
+
+    def __init__(self, study: Study, space: Space, axes: Sequence[Axis], judge: Judge) -> None:
+        assert study.spec.sizing is not None
+        self._study, self._sizing, self._space, self._axes, self._judge = (
+            study,
+            study.spec.sizing,
+            space,
+            axes,
+            judge,
+        )
+        self._done: dict[str, Trial] = {}
+        by_span = min(max(STEPS_WORTH_SOLVING // study.site.axis.steps, 24), 400)
+        self._most = self._sizing.most_designs or by_span
+
+    def _changes(self, sizes: Floats) -> dict[str, object]:
+        searched = {axis.path: float(size) for axis, size in zip(self._axes, sizes, strict=True)}
+        return self._space.changes({axis.path: axis.low or 0.0 for axis in self._space.axes} | searched)
+
+    def find(self, sizes: Floats) -> Trial | None:
+        return self._done.get(repr(self._changes(sizes)))
+
+    def run(self, designs: Sequence[Floats], label: str = "Finalists") -> list[Trial]:
+        changes = [self._changes(sizes) for sizes in designs]
+        for sizes, own, design in zip(
+            designs, changes, self._judge.evaluate(changes, label=label), strict=True
+        ):
+            self._done.setdefault(repr(own), Trial(sizes, design))
+        return [self._done[repr(own)] for own in changes]
+
+    @property
+    def all(self) -> list[Trial]:
+        return list(self._done.values())
+
+    @property
+    def left(self) -> int:
+        return max(self._most - len(self._done), 0)
+
+    def score(self, trial: Trial) -> float:
+        score = merit.score(trial.figures, self._sizing.objective) if trial.design.status == "ok" else None
+        return -math.inf if score is None else score
+
+    @property
+    def best(self) -> Trial | None:
+        return max((each for each in self.all if each.design.status == "ok"), key=self.score, default=None)
+
+    @property
+    def most_promising(self) -> Trial | None:
+        """The best, or else the one that comes nearest to the requirements."""
+        scored = (each for each in self.all if each.design.figures)
+        scored = (each for each in scored if merit.score(each.figures, self._sizing.objective) is not None)
+        return self.best or min(
+            scored, key=lambda each: merit.shortfall(each.figures, self._study), default=None
+        )
+
+    def find_any(self, wanted: Floats, region: Region) -> None:
+        """Tries ever larger sizes than those wanted, and then sizes all over, until a design can be scored."""
+        room = region.high - wanted
+        ladder = [wanted + np.minimum(share * region.yardstick(wanted), room) for share in (1e-3, 0.02, 0.2)]
+        spread = np.random.default_rng(0).random((PROBES, len(wanted))) * (region.high - region.low)
+        for sizes in (*ladder, region.high, *(region.low + spread)):
+            if self.most_promising is None:
+                self.run([tidy(region.nearest(sizes), region)])
