@@ -140,8 +140,8 @@ def _build(context: Context) -> Table:
             continue
         kind = type_name(tr, part.type)
         title = kind if name == part.type else f"{name} ({kind})"
-        if isinstance(part, Battery) and part.size and part.power:
-            title += f", {context.say(part.power.at(part.size), 'power')}"
+        if isinstance(part, Battery) and part.size and part.power_kw:
+            title += f", {context.say(part.power_kw, 'power')}"
         size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))
         spent += 0 if part.existing else part.total_capex
         capex = Amount(
