@@ -49,7 +49,11 @@ def _of_the_data(context: Context) -> Iterator[str]:
     for name, series in results.study.series.items():
         fills = [adjustment for adjustment in series.adjustments if adjustment.startswith("Filled")]
         yield from (tr.message(f'Series "{name}": {fill}') for fill in fills)
-    if results.economics and results.axis.year_factor > _A_YEAR_OR_SO:
+    if (
+        results.study.spec.finance
+        and results.command != "dispatch"
+        and results.axis.year_factor > _A_YEAR_OR_SO
+    ):
         yield tr(
             "The yearly figures are scaled up from {hours} of operation, so they miss the other seasons.",
             hours=context.say(results.axis.hours, "hours"),

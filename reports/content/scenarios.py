@@ -32,7 +32,7 @@ def scenarios_chapter(context: Context) -> Chapter | None:
         Table(tr("Side by side"), ["", *names], list(_rows(context, scenarios)), units_by="row"),
         Table(tr("What each scenario changes"), (), changes),
     ]
-    charts = list(_charts(context, scenarios, names))
+    charts = list(scenario_charts(context, scenarios))
     return Chapter("scenarios", tr("Scenarios"), lead, charts, [table for table in tables if table.rows])
 
 
@@ -40,8 +40,8 @@ def _operations(scenarios: Sequence[Scenario]) -> list[Operation | None]:
     return [scenario.dispatch.operation if scenario.dispatch else None for scenario in scenarios]
 
 
-def _charts(context: Context, scenarios: Sequence[Scenario], names: Sequence[str]) -> Iterator[Chart]:
-    tr = context.tr
+def scenario_charts(context: Context, scenarios: Sequence[Scenario]) -> Iterator[Chart]:
+    tr, names = context.tr, [scenario.name for scenario in scenarios]
 
     def bars(key: str, title: str, values: list[float | None], kind: Kind) -> Iterator[Chart]:
         if any(value is not None for value in values):

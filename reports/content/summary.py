@@ -16,6 +16,7 @@ from reports.content.economics import cash_flow_chart, grouped_cash
 from reports.content.measures import Measure
 from reports.content.names import type_name
 from reports.content.periods import span_text
+from reports.content.scenarios import scenario_charts
 from reports.language import label
 
 _TILES = 8
@@ -46,7 +47,13 @@ class Summary:
 
 def summary_of(context: Context) -> Summary:
     results, economics = context.results, context.results.economics
-    tiles = _finance_tiles(context, economics) if economics else list(_operation_tiles(context))
+    if economics:
+        tiles, chart = _finance_tiles(context, economics), cash_flow_chart(context, economics, live=True)
+    elif results.comparison and not results.dispatch:
+        chart = next(scenario_charts(context, results.comparison.scenarios), None)
+        tiles = _scenario_tiles(chart) if chart else []
+    else:
+        tiles, chart = list(_operation_tiles(context)), None
     return Summary(
         title=results.name,
         subtitle=f"{span_text(context)} \N{MIDDLE DOT} hysize {results.version}",
@@ -59,7 +66,7 @@ def summary_of(context: Context) -> Summary:
             list(_earnings(context, economics, tiles) if economics else ()),
             units_by="list",
         ),
-        chart=cash_flow_chart(context, economics, live=True) if economics else None,
+        chart=chart,
         risks=largest_risks(context),
         cautions=cautions_of(context),
     )
@@ -111,6 +118,11 @@ def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
     ]
     lesser += [*_operation_tiles(context)][:0:-1]
     return [*tiles, *(tile for tile in lesser if tile.amount.value is not None)][:_TILES]
+
+
+def _scenario_tiles(chart: Chart) -> list[Tile]:
+    bars = zip(chart.categories[:_TILES], chart.traces[0].values, strict=False)
+    return [Tile(name, Amount(value, chart.kind), chart.title) for name, value in bars]
 
 
 def _operation_tiles(context: Context) -> Iterator[Tile]:

@@ -46,7 +46,7 @@ def write_summary(sheet: Sheet, summary: Summary, units: Units, links: Links, ch
     risks = [f"{number}. {risk}" for number, risk in enumerate(summary.risks, 1)]
     row = _list(sheet, row, tr("The largest risks"), risks, PLAIN)
     cautions = list(summary.cautions)
-    if len(cautions) > _MOST_CAUTIONS:
+    if links.checks and len(cautions) > _MOST_CAUTIONS:
         more = tr("And {count} more, on the Checks sheet.", count=len(cautions) - _MOST_CAUTIONS + 1)
         cautions[_MOST_CAUTIONS - 1 :] = [more]
     row = _list(sheet, row, tr("Warnings"), cautions, PLAIN.but(colour=ALERT))
@@ -81,7 +81,7 @@ def _tiles(sheet: Sheet, row: int, tiles: Sequence[Tile], units: Units, figures:
             sheet.raw.merge_range(
                 row + offset, column, row + offset, column + 1, "", sheet.book.format(_TILE)
             )
-        sheet.put(row, column, tile.title, _TILE.but(bold=True, valign="bottom"))
+        sheet.put(row, column, tile.title, _TILE.but(bold=True, valign="bottom", shrink=True))
         write_figure(sheet, row + 1, column, lone(tile.amount, units), _TILE.but(bold=True, size=17), figures)
         sheet.put(row + 2, column, tile.remark, NOTE.but(fill=SHADE, align="center", valign="top"))
     for offset, height in enumerate((19, 26, 17, 8)):

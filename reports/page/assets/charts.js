@@ -89,12 +89,17 @@ addEventListener("DOMContentLoaded", async () => {
   document.body.dataset.drawn = "all";
 });
 addEventListener("resize", fitCharts);
+
+let folded = [];
 addEventListener("beforeprint", () => {
   document.body.classList.add("paper");
+  folded = document.querySelectorAll("details:not([open])");
+  for (const table of folded) table.open = true;
   while (drawings.length) drawings.shift()();
   fitCharts();
 });
 addEventListener("afterprint", () => {
   document.body.classList.remove("paper");
+  for (const table of folded) table.open = false;
   fitCharts();
 });
