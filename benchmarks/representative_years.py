@@ -15,7 +15,8 @@ AGEING = {
     "pv.degradation": "0.5 %/year",
     "battery.degradation": "2 %/year",
     "battery.life": "12 year",
-    "electrolyzer.running_degradation": "0.00013 %/h",
+    "electrolyzer.degradation": "1 %/year",
+    "electrolyzer.life": "9 year",
     "finance.inflation": "2 %",
 }
 PRICES = {"finance.escalation": {"grid.export_price": "-1 %", "trucks.price": "0 %"}}
@@ -27,8 +28,8 @@ def main(span: str = "1 year") -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, text in example_files("demo").items():
             Path(folder, name).write_text(text, encoding="utf-8")
-        # Without a minimum load the dispatch is linear, and no solver gap blurs the comparison.
-        linear = {"time.span": span, "electrolyzer.min_load": 0, "dispatch.gap": "0.001 %"}
+        # With nothing that switches, the dispatch is linear and no solver gap blurs the comparison.
+        linear = {"time.span": span, "electrolyzer.min_load": 0, "electrolyzer.running_life": None}
         start = {} if span == "1 year" else {"time.start": "2025-04-01"}
         plant = load_study(Path(folder, "study.yaml"), linear | start)
     dispatcher = Dispatcher()
