@@ -14,9 +14,16 @@ class Break:
     """Text that the file holds exactly once."""
     wrong: str
 
-    @property
-    def tests(self) -> str:
-        return f"tests/{self.file.partition('/')[0]}"
+
+LIKELY_TESTS = {
+    "dispatch": ("test_operating_keys", "test_constraints"),
+    "economics": ("test_cash_flow", "test_tax_and_debt"),
+    "economics/tax.py": ("test_tax_and_debt",),
+    "economics/debt.py": ("test_tax_and_debt",),
+    "economics/returns.py": ("test_returns",),
+    "economics/levelised.py": ("test_levelised",),
+}
+"""What to run first, by file or else by package. It only saves time."""
 
 
 def _in(file: str, **faults: tuple[str, str]) -> list[Break]:

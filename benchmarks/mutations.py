@@ -4,19 +4,22 @@ It works in a temporary copy of the sources. The checkout is never changed.
 """
 
 import argparse
+import io
+import multiprocessing
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
 from pathlib import Path
 
-from breaks import BREAKS, Break
+import pytest
+from breaks import BREAKS, LIKELY_TESTS, Break
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
-TESTS_FAILED = 1
 
 
 def _copy_sources(copy: Path) -> None:
@@ -28,16 +31,41 @@ def _copy_sources(copy: Path) -> None:
     subprocess.run([sys.executable, *compiling], cwd=copy, check=True)
 
 
-def _first_failure(copy: Path, tests: str) -> str | None:
-    command = [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", "-rfE", "-p", "no:cacheprovider", tests]
-    environment = os.environ | {"PYTHONPATH": str(copy), "COLUMNS": "300"}
-    done = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
-    if not done.returncode:
-        return None
-    failed = re.search(r"^(?:FAILED|ERROR) (\S+::\w+)", done.stdout, re.MULTILINE)
-    if done.returncode != TESTS_FAILED or failed is None:
-        sys.exit(f"{tests} did not run:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
-    return failed[1]
+class _Failures:
+    """A pytest plugin that notes what fails."""
+
+    def __init__(self) -> None:
+        self.tests: list[str] = []
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        self.tests += [report.nodeid] if report.failed else []
+
+
+def _run_pytest(copy: Path, tests: list[str]) -> str | None:
+    os.chdir(copy)
+    sys.path.insert(0, str(copy))
+    failures, output = _Failures(), io.StringIO()
+    with redirect_stdout(output):
+        status = pytest.main(["-x", "-q", "--tb=line", "--assert=plain", *tests], plugins=[failures])
+    if status != pytest.ExitCode.OK and not failures.tests:
+        raise RuntimeError(f"The tests did not run:\n{output.getvalue()[-2000:]}")
+    return next(iter(failures.tests), None)
+
+
+def _first_failure(copy: Path, tests: list[str]) -> str | None:
+    """In a process that has the libraries loaded already, but nothing of hysize."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["pytest", "pandas", "pyomo.environ", "pydantic", "ruamel.yaml"])
+    with ProcessPoolExecutor(1, context) as process:
+        return process.submit(_run_pytest, copy, tests).result()
+
+
+def _tests_for(copy: Path, fault: Break) -> list[str]:
+    """All of its package's, the likeliest first."""
+    files = sorted((copy / "tests" / fault.file.partition("/")[0]).glob("test_*.py"))
+    first = LIKELY_TESTS.get(fault.file) or LIKELY_TESTS[fault.file.partition("/")[0]]
+    files.sort(key=lambda file: first.index(file.stem) if file.stem in first else len(first))
+    return [str(file.relative_to(copy)) for file in files]
 
 
 def _noticed_by(copy: Path, fault: Break) -> str | None:
@@ -45,7 +73,7 @@ def _noticed_by(copy: Path, fault: Break) -> str | None:
     sound = file.read_text("utf-8")
     file.write_text(sound.replace(fault.right, fault.wrong), "utf-8")
     try:
-        return _first_failure(copy, fault.tests)
+        return _first_failure(copy, _tests_for(copy, fault))
     finally:
         file.write_text(sound, "utf-8")
 
@@ -60,18 +88,19 @@ def _chosen() -> list[Break]:
 
 
 def main() -> int:
-    faults, survivors = _chosen(), []
+    faults = _chosen()
+    noticed: dict[str, str | None] = {}
     with tempfile.TemporaryDirectory() as scratch:
         _copy_sources(copy := Path(scratch))
         if stale := [f.name for f in faults if (copy / f.file).read_text("utf-8").count(f.right) != 1]:
             sys.exit(f"The code has moved on. Update these in breaks.py: {', '.join(stale)}")
-        for tests in sorted({fault.tests for fault in faults}):
-            if failed := _first_failure(copy, tests):
-                sys.exit(f"{failed} fails with nothing broken. Mend that first.")
         for fault in faults:
-            test = _noticed_by(copy, fault)
-            print(f"{fault.name}: {test or 'SURVIVED'}", flush=True)
-            survivors += [] if test else [fault.name]
+            noticed[fault.name] = _noticed_by(copy, fault)
+            print(f"{fault.name}: {noticed[fault.name] or 'SURVIVED'}", flush=True)
+        witnesses = sorted({test for test in noticed.values() if test})
+        if witnesses and (failed := _first_failure(copy, witnesses)):
+            sys.exit(f"{failed} fails with nothing broken, so it proves nothing. Mend it first.")
+    survivors = [name for name, test in noticed.items() if test is None]
     print(f"The tests noticed {len(faults) - len(survivors)} of {len(faults)} breaks.")
     if survivors:
         print(f"Survivors: {', '.join(survivors)}")
