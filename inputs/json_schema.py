@@ -85,4 +85,6 @@ def study_schema() -> dict[str, Any]:
         definitions["Finance"]["properties"][key]["anyOf"].append(_SHORT)
     definitions["Tax"].pop("required", None)  # a preset may give them
     study = definitions.pop("StudySpec") | {"title": "hysize study"}
+    for unused in ("Dimension", "Quantity", "Span"):  # held, but never written
+        definitions.pop(unused, None)
     return {"$schema": _AsWritten.schema_dialect, **study, "$defs": definitions}

@@ -83,7 +83,7 @@ class _Page:
             items = schema.get("items") or schema.get("prefixItems", [{}])[0]
             return f"[{self.takes(items, path)}, ...]" if items else "a list"
         if schema.get("type") == "object":
-            entries = schema.get("additionalProperties")
+            entries: Any = schema.get("additionalProperties")
             named = isinstance(entries, dict) and entries
             return f"NAME: {self.takes(entries, f'{path}.NAME')}" if named else "keys and values"
         kinds = schema.get("type", "string")

@@ -9,7 +9,7 @@ from inputs.axis import Floats, TimeAxis
 from inputs.errors import suggest
 from inputs.schema.signals import Signal, Varies
 from inputs.series.series import Series
-from inputs.units import ENERGY, MASS, NUMBER, TIME, Dimension, Quantity
+from inputs.units import ENERGY, MASS, NUMBER, POWER, TIME, Dimension, Quantity
 
 _BARE_ZERO = Quantity(0.0, NUMBER)
 
@@ -48,6 +48,9 @@ def _source(signal: Signal, axis: TimeAxis, series: Mapping[str, Series]) -> tup
 def _refusal(signal: Signal, dimension: Dimension, kind: Varies, currency: str) -> ValueError:
     wanted = kind.wants.text.replace("EUR", currency)
     subject = f'series "{signal.series}"' if signal.series else "this"
+    if dimension == POWER and NUMBER in kind.accepted and signal.series:
+        remedy = f"Set series.{signal.series}.size to the size of the plant whose output it is."
+        return ValueError(f"{subject} gives a power, not output per unit of size. {remedy}")
     if dimension != NUMBER:
         return ValueError(f"{subject} gives {units.describe(dimension)}. Give {wanted}.")
     remedy = f": set series.{signal.series}.unit, or scale it with times" if signal.series else ""

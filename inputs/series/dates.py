@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,14 @@ class Times(NamedTuple):
     """From UTC; NaN where the text gives none."""
     clock: Clock | None = None
     """What a zone's abbreviation in the cells stands for."""
+
+
+class _Hints(NamedTuple):
+    """What may settle the order of day and month."""
+
+    order: DateOrder | None
+    day_first: bool
+    start: int | None
 
 
 def _distinct(texts: Sequence[str]) -> tuple[list[str], Ints]:
@@ -92,9 +101,9 @@ def _days(texts: Sequence[str], order: str) -> list[int]:
     return days
 
 
-def _orders(first: str, header: str, job: Job) -> list[DateOrder]:
-    if job.spec.date_order:
-        return [job.spec.date_order]
+def _orders(first: str, header: str, hints: _Hints) -> list[DateOrder]:
+    if hints.order:
+        return [hints.order]
     if re.match(r"\d{4}|.*[^\W\d_]", first):
         return ["ymd"]
     if re.search(r"(?i)\b(dd|gg|tt|jj)\Wmm", header):
@@ -102,26 +111,31 @@ def _orders(first: str, header: str, job: Job) -> list[DateOrder]:
     return ["dmy", "mdy", "ymd"] if re.fullmatch(r"\d\d-\d\d-\d\d", first) else ["dmy", "mdy"]
 
 
-def _likeliest(readings: list[list[int]], many_a_day: bool, usual: list[int], job: Job) -> list[list[int]]:
+def _likeliest(
+    readings: list[list[int]], many_a_day: bool, usual: list[int], start: int | None
+) -> list[list[int]]:
     """Of several ways to read the dates, those that the file and the study leave standing."""
     if many_a_day and len(readings[0]) > 1:
         unbroken = [days for days in readings if max(days) - min(days) < 2 * len(days)]
         readings = unbroken or readings
     if usual in readings:
         return [usual]
-    if job.start is not None and len(readings[0]) == 1:
-        return [days for days in readings if abs(days[0] * DAY - job.start) < DAY] or readings
+    if start is not None and len(readings[0]) == 1:
+        return [days for days in readings if abs(days[0] * DAY - start) < DAY] or readings
     return readings
 
 
-def _read_days(table: Table, index: int, texts: Sequence[str], job: Job, day_first: bool) -> Ints:
+def _read_days(table: Table, index: int, texts: Sequence[str], hints: _Hints) -> Ints:
     distinct, which = _distinct(texts)
-    tried = [_days(distinct, order) for order in _orders(distinct[0], table.headers[index], job)]
+    tried = [_days(distinct, order) for order in _orders(distinct[0], table.headers[index], hints)]
     whole = [days for n, days in enumerate(tried) if len(days) == len(distinct) and days not in tried[:n]]
     if not whole:
         raise _unreadable(table, index, texts.index(distinct[max(map(len, tried))]), "date like the others")
-    usual = tried[0] if day_first or "." in distinct[0] else []
-    if len(whole) > 1 and len(whole := _likeliest(whole, len(texts) > 2 * len(distinct), usual, job)) > 1:
+    usual = tried[0] if hints.day_first or "." in distinct[0] else []
+    if (
+        len(whole) > 1
+        and len(whole := _likeliest(whole, len(texts) > 2 * len(distinct), usual, hints.start)) > 1
+    ):
         example = next(text for text, a, b in zip(distinct, *whole[:2], strict=True) if a != b)
         raise SeriesError(
             f"{table.at(texts.index(example))}: {quoted(example)} could have the day or the month first."
@@ -159,8 +173,8 @@ def is_counted_date(cell: str) -> bool:
     return bool(re.fullmatch(r"([2-7]\d{4}|\d{9,10}|\d{12,13})([.,]\d+)?", cell))
 
 
-def read_dates(table: Table, index: int, job: Job, day_first: bool = False) -> tuple[Ints, Times]:
-    """Each row's midnight and its time of day; of a range, its start."""
+@lru_cache(maxsize=8)
+def _read_dates(table: Table, index: int, hints: _Hints) -> tuple[Ints, Times]:
     cells = _filled_down(table.column(index))
     if is_compact_date(cells[0]):
         cells = [cell.removesuffix(".0") for cell in cells]
@@ -178,4 +192,9 @@ def read_dates(table: Table, index: int, job: Job, day_first: bool = False) -> t
         cuts[shape] = slice(*found.span(1)), slice(found.start(2), end)
     dates = [cell[cuts[shape][0]] for cell, shape in zip(cells, shapes, strict=True)]
     times = [cell[cuts[shape][1]] for cell, shape in zip(cells, shapes, strict=True)]
-    return _read_days(table, index, dates, job, day_first), read_times(table, index, times)
+    return _read_days(table, index, dates, hints), read_times(table, index, times)
+
+
+def read_dates(table: Table, index: int, job: Job, day_first: bool = False) -> tuple[Ints, Times]:
+    """Each row's midnight and its time of day; of a range, its start. Series share the result."""
+    return _read_dates(table, index, _Hints(job.spec.date_order, day_first, job.start))

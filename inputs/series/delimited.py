@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from inputs import limits
-from inputs.series.cells import look
+from inputs.series.cells import clean, is_clock, is_date, look
 from inputs.series.job import SeriesError
 
 Rows = list[list[str]]
@@ -99,3 +99,20 @@ def unpacked(rows: Rows) -> tuple[Rows, str] | None:
     if len(packed) <= len(sample) * 0.8:
         return None
     return split_rows("\n".join(",".join(row).rstrip(",").replace("\n", " ") for row in rows))
+
+
+def with_dates_carried_down(rows: Rows) -> Rows:
+    """Where each date stands alone above its day's times, as in ENTSO-E's old workbooks."""
+    starts = [clean(row[0]) for row in spread(rows, 15) if row]
+    if sum(map(is_clock, starts)) * 2 < len(starts):
+        return rows
+    date, carried = "", []
+    for row in rows:
+        first = clean(row[0]) if row else ""
+        if not any(row[1:]) and is_date(first) and ":" not in (day := first.removesuffix(" 00:00:00")):
+            date, row = day, []
+        elif date and is_clock(first):
+            row = [f"{date} {first}", *row[1:]]
+        carried.append(row)
+    days = {row[0].partition(" ")[0] for row in carried if any(row[1:]) and is_date(row[0])}
+    return carried if len(days) > 1 else rows

@@ -9,7 +9,7 @@ from inputs import limits
 from inputs.decoding import decode
 from inputs.errors import suggest
 from inputs.schema.series import SeriesSpec
-from inputs.series.delimited import Rows, split_rows, unpacked
+from inputs.series.delimited import Rows, split_rows, unpacked, with_dates_carried_down
 from inputs.series.job import SeriesError
 from inputs.series.json_rows import json_rows
 from inputs.series.table import Table, find_table
@@ -71,7 +71,7 @@ def _parse(path: Path, _version: tuple[int, int, int], sheet: str | None, encodi
     else:
         rows, separator = _text_rows(data, encoding)
     rows, separator = unpacked(rows) or (rows, separator)
-    return find_table(rows, path.name, title, separator)
+    return find_table(with_dates_carried_down(rows), path.name, title, separator)
 
 
 def read_table(path: Path, spec: SeriesSpec) -> Table:

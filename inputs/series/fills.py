@@ -67,6 +67,9 @@ def _gap_error(
         return SeriesError(f'{when}, and no {job.spec.fill} nearby has one. Choose another "fill".', "fill")
     if source < steps.first or source + edges[1] - edges[0] > steps.last:
         return SeriesError(f'{when}. {holds}. Check "zone", "stamps" and the study\'s time, or {remedy}.')
+    first, last = clock.moments(clock.wall(np.array([source])))
+    if first[0] < last[0]:
+        remedy = 'set "clock: local" if the file gives the hour that the clock repeats only once'
     in_file = f" In the file that is {clock.text(source)} ({clock})." if source != start else ""
     return SeriesError(f"{when}.{in_file} Add the values, or {remedy}.")
 

@@ -44,6 +44,8 @@ class Layout:
     """Numbers that mark a missing value."""
     latitude: float | None = None
     longitude: float | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    """The rows that are read unless the study chooses others."""
     headers: tuple[str, ...] = ()
     """For a format whose files have none."""
     origin: str = ""
@@ -79,7 +81,7 @@ def _zone(hours: float | None) -> Clock | None:
 def _pvgis(table: Table) -> Layout | None:
     stamped = any(re.fullmatch(r"\d{8}:\d{4}", cell) for cell in table.sample(0, 1))
     titled = "latitude (decimal degrees)" in _titles(table)
-    if not (table.matching("^time") and (titled or table.matching(r"^g[bd]?\([ih]\)") or stamped)):
+    if not stamped and not (table.matching("^time") and (titled or table.matching(r"^g[bd]?\([ih]\)"))):
         return None
     is_typical = bool(table.matching(r"^g\(h\)"))
     layout = Layout(
@@ -185,7 +187,12 @@ def _entsoe(table: Table) -> Layout | None:
     currency = [cell for index in table.matching("^currency$") for cell in table.sample(index)]
     units = (("currency/mwh", f"{currency[0]}/MWh"),) if currency else ()
     column = r"^day.ahead.*(price|/mwh)|^actual total load"
-    return Layout("ENTSO-E", None, column, units, day_first=True, pads_skipped_hour=True, origin="ENTSO-E")
+    # Some zones hold two auctions a day; the first is the coupled European one.
+    auctions = {cell for index in table.matching("^sequence$") for cell in table.column(index)}
+    first = tuple(("Sequence", name) for name in auctions if name.endswith("1") and len(auctions) > 1)
+    return Layout(
+        "ENTSO-E", None, column, units, where=first, day_first=True, pads_skipped_hour=True, origin="ENTSO-E"
+    )
 
 
 def _smard(table: Table) -> Layout | None:

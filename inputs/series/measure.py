@@ -33,8 +33,8 @@ class Measure:
     """As the file or the study writes it."""
 
 
-def rows_wanted(table: Table, job: Job) -> Table:
-    for header, wanted in job.spec.where.items():
+def rows_wanted(table: Table, layout: Layout, job: Job) -> Table:
+    for header, wanted in job.spec.where.items() or layout.where:
         cells = table.column(table.find(header, "where"))
         seen = list(dict.fromkeys(cells))
         fitting = [cell for cell in seen if plain(cell) == plain(wanted)]

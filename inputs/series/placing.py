@@ -71,8 +71,13 @@ def _clock(stamps: Stamps, layout: Layout, job: Job) -> Clock:
     stated = layout.clock or (None if job.spec.zone else stamps.clock)
     if layout.clock and job.spec.zone and str(layout.clock) != job.spec.zone:
         job.warn(f'"zone" is not used, because {layout.name} files are in {layout.clock}.')
+    elif stamps.clock and job.spec.zone and stamps.clock != job.clock and np.isnan(stamps.offsets_s).all():
+        if np.any(stamps.clock.offsets(stamps.wall) != job.clock.offsets(stamps.wall)):
+            job.warn(f'the file says {stamps.clock}, but it is read in {job.clock}, as "zone" asks.')
     clock = stated or job.clock
-    if job.spec.clock == "standard" or (layout.standard_time and job.spec.clock is None):
+    # Simulated output without a year knows no summer time.
+    simulated = year_of(stamps.wall[0]) == NO_YEAR and bool(job.spec.pv or job.spec.use in ("pv", "wind"))
+    if job.spec.clock == "standard" or ((layout.standard_time or simulated) and job.spec.clock is None):
         clock = clock.standard(job.study_year)
         sun_h = None if stated or layout.longitude is None else layout.longitude / 15
         if sun_h is not None and abs((clock.offsets(stamps.wall[:1])[0] / HOUR - sun_h + 12) % 24 - 12) > 3:
@@ -221,7 +226,7 @@ def place(
         turned = replace(stamps, wall=stamps.wall[back], offsets_s=stamps.offsets_s[back])
         placed = place(table.only(back.tolist()), turned, values[back], layout, job, instants)
         return replace(placed, rows=back[placed.rows])
-    apart = np.diff(np.sort(wall))
+    apart: Ints = np.diff(np.sort(wall))
     step = commonest(apart[apart > 0]) if apart.any() else HOUR
     if step >= 290 and np.any(off := (wall + 2) % 60 - 2) and np.abs(off).max() <= 2:
         job.note("Stamps within two seconds of a whole minute were rounded to it.")

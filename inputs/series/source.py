@@ -16,7 +16,7 @@ from inputs.series.job import Job, SeriesError, count
 from inputs.series.layouts import Layout, is_made_up, recognise
 from inputs.series.measure import Measure, choose_column, read_measure, rows_wanted
 from inputs.series.placing import Placed, place
-from inputs.series.stampless import place_in_order
+from inputs.series.stampless import in_counter_order, place_in_order
 from inputs.series.stamps import read_stamps
 from inputs.series.steps import Steps, chained
 from inputs.series.table import Table
@@ -79,7 +79,7 @@ def _per_unit_of_size(measure: Measure, table: Table, layout: Layout, job: Job) 
 
 def _from_table(table: Table, job: Job) -> Source:
     layout, made_up, stamped, is_meter = recognise(table), is_made_up(table), True, False
-    table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, job)
+    table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, layout, job)
     if table.passed_over:
         job.note(f"Passed over {count(table.passed_over, 'row')} of totals or notes.")
     placed: Placed
@@ -99,10 +99,11 @@ def _from_table(table: Table, job: Job) -> Source:
     elif typical_days.holds_typical_days(table):
         layout, (placed, measure) = Layout("typical days"), typical_days.read_typical_days(table, job)
     else:
+        table, step_s = in_counter_order(table, job)
         measure, stamped = _measure(table, layout, frozenset(), job), False
         is_meter = meters.is_running_total(measure, np.arange(len(table.rows)), job)
         values = meters.differences(measure.values, table) if is_meter else measure.values
-        placed = place_in_order(table, values, is_generation(_use(measure, layout, job), job), job)
+        placed = place_in_order(values, step_s, is_generation(_use(measure, layout, job), job), job)
     steps, dimension = placed.steps, measure.dimension
     if size_kw := _per_unit_of_size(measure, table, layout, job):
         steps, dimension = steps.holding(steps.values / size_kw), dimension / POWER

@@ -16,22 +16,24 @@ from inputs.series.table import Table
 _STEPS_S = (3600, 1800, 1200, 900, 600, 300, 60, DAY)
 
 
-def _order(table: Table, job: Job) -> Ints:
-    """The rows by their counter, where they have one."""
-    rows = np.arange(len(table.rows))
+def in_counter_order(table: Table, job: Job) -> tuple[Table, int | None]:
+    """The rows by their counter, where they have one, and their step if it counts parts of an hour."""
     if len(table.headers) == 1 or 0 not in table.matching(COUNTER) or not table.mostly(0, "number"):
-        return rows
+        return table, None
     counter = read_numbers(table, 0, "comma" if "," in "".join(table.column(0)) else "point").values
     order = np.argsort(counter, kind="stable")
     apart = np.diff(counter[order])
     if not apart.size or not np.all(apart > 0):
-        return rows
+        return table, None
     if (jumps := np.flatnonzero(apart > 1.5 * np.median(apart))).size:
         after = f"{table.headers[0]} {counter[order[jumps[0]]]:g}"
         raise SeriesError(f"{table.at(order[jumps[0]])}: rows are missing after {after}. Add them.")
-    if np.any(order != rows):
-        job.note(f"The rows were sorted by {table.headers[0]}.")
-    return order
+    in_hours = 0 not in table.matching(r"[(\[](s|sec|min|d|day)")
+    step_s = round(apart.mean() * 60) * 60 if in_hours and 1 / 61 < apart.mean() < 0.9 else None
+    if np.all(np.diff(order) > 0):
+        return table, step_s
+    job.note(f"The rows were sorted by {table.headers[0]}.")
+    return table.only(order.tolist()), step_s
 
 
 def _year_of_steps(rows: int, step: int, is_generation: bool, job: Job) -> Ints:
@@ -56,9 +58,9 @@ def _misfit(rows: int, steps: int | None) -> SeriesError:
     )
 
 
-def place_in_order(table: Table, values: Floats, is_generation: bool, job: Job) -> Placed:
-    order, rows = _order(table, job), len(values)
-    stated = None if job.spec.step is None else int(job.spec.step.total_seconds())
+def place_in_order(values: Floats, counted_s: int | None, is_generation: bool, job: Job) -> Placed:
+    rows = len(values)
+    stated = counted_s if job.spec.step is None else int(job.spec.step.total_seconds())
     step = stated or job.step
     span = None if job.start is None or job.end is None else job.end - job.start
     of_year = [s for s in ([stated] if stated else _STEPS_S) if rows * s in (365 * DAY, 366 * DAY)]
@@ -82,4 +84,6 @@ def place_in_order(table: Table, values: Floats, is_generation: bool, job: Job) 
             )
         job.note(f"Without stamps, the rows are steps of {duration_text(step)} from the study's start.")
         edges = job.start + np.arange(rows + 1) * step
-    return Placed(Steps.between(edges, values[order]), order, job.clock, whole_year and job.spec.year is None)
+    return Placed(
+        Steps.between(edges, values), np.arange(rows), job.clock, whole_year and job.spec.year is None
+    )

@@ -75,7 +75,14 @@ def _is_end(table: Table, index: int) -> bool:
 
 def _best(table: Table, columns: list[int]) -> int:
     """A start before an end, and UTC before a local clock."""
-    return min(columns, key=lambda index: (_is_end(table, index), "utc" not in plain(table.headers[index])))
+    utc, local = table.matching("utc|gmt"), table.matching("lo[ck]al")
+    return min(columns, key=lambda index: (_is_end(table, index), index not in utc, index in local))
+
+
+def _closes_days(days: Ints, seconds: Ints) -> bool:
+    """Whether 24:00 shows that stamps mark ends. It does not if they run from 00:00 to 23:00."""
+    wall = days + seconds
+    return bool(seconds.max() == DAY and (wall.min() % DAY or not wall.max() % DAY))
 
 
 def numbers_within(table: Table, index: int, least: int, most: int, blank: float = np.nan) -> Floats:
@@ -159,7 +166,7 @@ def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, jo
         ranges = {cell: split_range(cell) for cell in dict.fromkeys(table.column(index))}
         times = read_times(table, index, [ranges[cell][0] or "?" for cell in table.column(index)])
         is_range = any(last for _, last in ranges.values())
-        mark_end = False if is_range else _is_end(table, index) or times.seconds.max() == DAY or None
+        mark_end = False if is_range else _is_end(table, index) or _closes_days(days, times.seconds) or None
         return Stamps(days + times.seconds, times.offsets_s, frozenset(clocks), times.clock, mark_end)
     hour, minute = _hour_columns(table, days, taken), table.matching(_MINUTE)[:1]
     period = [index for index in table.matching(_PERIOD)[:1] if table.mostly(index, "number")]
@@ -181,8 +188,15 @@ def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, jo
             days, (hours - 1) * HOUR + minutes * 60 - ends_at_60 * minutes.min() * 60, HOUR, clock
         )
     else:
-        wall = days + np.round(hours * HOUR + minutes * 60).astype(np.int64)
-        stamps = Stamps(wall, no_offsets, mark_end=bool(hours.max() == 24) or None)
+        seconds = np.round(hours * HOUR + minutes * 60).astype(np.int64)
+        stamps = _numbered(days, seconds.astype(float), HOUR, clock)
+        # Hours from 0 count elapsed time only if 24 is kept for the day of 25 hours.
+        if (
+            stamps.clock is None
+            or np.any(seconds % HOUR)
+            or len(np.unique(days[hours == 24])) > 1 + np.ptp(days) // (300 * DAY)
+        ):
+            stamps = Stamps(days + seconds, no_offsets, mark_end=_closes_days(days, seconds) or None)
     return replace(stamps, columns=frozenset(hour + minute))
 
 
@@ -196,7 +210,9 @@ def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
         taken, named = {index, *dates}, times.clock or Clock.stated_in(table.headers[index])
         if times.seconds.any() and not (np.ptp(times.seconds) <= HOUR and clock_columns(table)):
             is_range = bool(split_range(table.column(index)[0])[1]) or any(_is_end(table, n) for n in dates)
-            mark_end = _is_end(table, index) or times.seconds.max() == DAY or (False if is_range else None)
+            mark_end = (
+                _is_end(table, index) or _closes_days(days, times.seconds) or (False if is_range else None)
+            )
             return Stamps(days + times.seconds, times.offsets_s, frozenset(taken), named, mark_end)
     elif parts := _days_from_parts(table):
         (days, taken), named, times = parts, None, None
@@ -204,7 +220,9 @@ def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
         return None
     hour_headers = (table.headers[index] for index in table.matching(HOUR_OF_DAY))
     named = named or Clock.stated_in(" ".join(hour_headers))
-    stamps = with_time_of_day(table, days, taken, layout.clock or named or job.clock, job)
+    stamps = with_time_of_day(
+        table, days, taken, layout.clock or (None if job.spec.zone else named) or job.clock, job
+    )
     if times is not None and not stamps.columns:
         stamps = replace(stamps, offsets_s=times.offsets_s)
     return replace(stamps, columns=stamps.columns | taken, clock=stamps.clock or named)

@@ -75,7 +75,8 @@ class Steps:
 
 def merged(*sorted_moments: Ints) -> Ints:
     moments = np.sort(np.concatenate(sorted_moments), kind="stable")
-    return moments[np.append(True, np.diff(moments) > 0)]
+    distinct: Ints = moments[np.append(True, np.diff(moments) > 0)]
+    return distinct
 
 
 def chained(parts: list[Steps]) -> Steps:

@@ -47,7 +47,7 @@ class Table:
         return [cell for row in rows if index < len(row) and (cell := clean(row[index]))]
 
     def mostly(self, index: int, wanted: Look) -> bool:
-        looks = [seen for cell in self.sample(index) if (seen := look(cell)) != "missing"]
+        looks: list[Look] = [seen for cell in self.sample(index) if (seen := look(cell)) != "missing"]
         return looks.count(wanted) > len(looks) / 2
 
     def at(self, row: int) -> str:

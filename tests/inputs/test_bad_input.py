@@ -114,7 +114,9 @@ scenarios: {dear: {pv.capex: 900 EUR/kW}}
 sizing: {vary: {pv.size: {min: 0 MW, max: 2 MW, step: 1 MW}}, require: {capex: {max: 8 MEUR}}}
 sensitivity: {sale.price: {by: [-20 %, 20 %]}}
 risk: {vary: {pv.capex: {uniform: [400 EUR/kW, 600 EUR/kW]}}}
-validation: {controllers: [rules], periods: [{start: 2024-01-01, span: 1 h}], cases: {a: {forecast: {pv: persistence}}}}
+validation:
+  periods: [{start: 2024-01-01, span: 1 h}]
+  cases: {a: {forecast: {pv: persistence}}}
 """
 TREE = parse_value(STUDY, "study")
 ODD_VALUES = [
@@ -168,7 +170,7 @@ def outcome(source, what):
 def try_series(seed, folder):
     dice = random.Random(seed)
     (file := folder / f"{seed}.csv").write_text(text := damaged(dice.choice(FILES), dice), encoding="utf-8")
-    keys = {key: dice.choice(KEYS[key]) for key in dice.sample(sorted(KEYS), dice.randint(0, 2))}
+    keys = {key: dice.choice(KEYS[key]) for key in dice.sample(sorted(KEYS), dice.randint(0, 3))}
     time = dice.choice(
         [
             {},

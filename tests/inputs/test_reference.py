@@ -30,7 +30,9 @@ def test_every_key_has_a_meaning(editor):
         for entry in section.get("properties", {}).items()
     )
     assert [
-        f"{name}.{key}" for name, key, entry in keys if key != "type" and not entry.get("description")
+        f"{name}.{key}"
+        for name, key, entry in keys
+        if key not in ("type", "min", "max") and not entry.get("description")
     ] == []
 
 

@@ -118,6 +118,16 @@ def test_end_stamps_across_a_clock_change(read, start, on_clock_of_start):
     assert read(lines(ends, range(8)), start, "8 h", "1 h", stamps="end").values == approx(range(8))
 
 
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize(
+    ("days", "lengths"), [(("03-30", "03-31"), (24, 23)), (("10-26", "10-27"), (24, 25))]
+)
+def test_numbered_hours_count_elapsed_time(read, first, days, lengths):
+    rows = [f"2024-{day},{h + first},{h}" for day, n in zip(days, lengths, strict=True) for h in range(n)]
+    series = read(["date,hour,v", *rows], f"2024-{days[0]}", "2 day", "1 h")
+    assert series.values == approx([h for n in lengths for h in range(n)])
+
+
 def test_monthly_energies_spread_over_their_months(read):
     series = read(
         ["month,kWh", "2023-01,744", "2023-02,1344", "2023-03,2229"], "2023-01-01", "3 month", "1 h"

@@ -117,6 +117,25 @@ def test_a_year_may_change_step(read):
     assert read(book, every="15 min").values[94:99] == approx([0.010, 0.010, 0.020, 0.021, 0.022])
 
 
+def test_dates_may_stand_alone_above_their_hours(read):
+    rows = [["Day-ahead Prices"]]
+    for day in (13, 14):
+        rows += [[], [f"{day}.01.2019"], ["MTU (CET)", "Day-ahead Price"], [None, "[EUR / MWh]"]]
+        rows += [[f"{h:02}:00 - {(h + 1) % 24:02}:00", f"{day}.00"] for h in range(24)]
+    assert read({"1": rows}, "2019-01-13", "2 day", "1 day").values == approx([0.013, 0.014])
+
+
+def test_of_two_auctions_the_first_is_read(read):
+    header, *rows = entsoe_new(AUTUMN)
+    both = [
+        row.replace("Without Sequence", f"Sequence {n}").replace('","1', f'","{n}')
+        for row in rows[:5]
+        for n in (2, 1)
+    ]
+    assert read([header, *both]).values == approx([0.010, 0.011, 0.012, 0.013, 0.014])
+    assert read([header, *both], where={"Sequence": "2"}).values[0] == approx(0.020)
+
+
 def test_a_download_without_prices_shows_what_it_holds(refusal):
     rows = [f'"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M}","n/e"' for t in SPRING]
     assert '"n/e"' in refusal(['"MTU (CET)","Day-ahead Price [Currency/MWh]"', *rows])
@@ -138,7 +157,7 @@ GENERATION = {
     "renewables.ninja": [
         "# Renewables.ninja Solar PV (Point API) - 45.000, 8.000 - Version: 1.3",
         "# Units: time in UTC, local_time in Europe/Rome, electricity in kW",
-        '# {"units": {"electricity": "kW"}, "params": {"lat": "45", "lon": "8", "capacity": "2", "tilt": "35"}}',
+        '# {"units": {"electricity": "kW"}, "params": {"lat": "45", "lon": "8", "capacity": "2"}}',
         "time,local_time,electricity",
         *(
             f"2019-06-15 {h:02}:00,2019-06-{15 + (h > 21)} {(h + 2) % 24:02}:00,{watts(h) / 1000}"

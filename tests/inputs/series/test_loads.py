@@ -41,6 +41,12 @@ def test_spare_rows_warn_and_a_step_settles_them(read):
     assert read(column([1, 3, 5, 7]), "2023-01-01", "2 h", "1 h", step="30 min").values == approx([2, 6])
 
 
+def test_a_column_of_hours_gives_the_step(read):
+    assert read(["timestep,kW", "0,1", "1,5", "0.5,3", "1.5,7"], "2023-01-01", "2 h", "1 h").values == approx(
+        [2, 6]
+    )
+
+
 def test_a_shape_scales_to_a_yearly_total(read):
     series = read(column([1, 3] * 4380), "2023-01-01", "1 year", "1 h", total="8760 kWh")
     assert (series.unit, series.total, series.values[0]) == ("kW", approx(8760), approx(0.5))
@@ -65,6 +71,12 @@ def test_meter_readings_become_power(read):
     ):
         assert series.values == approx([1, 2] * 6)
     assert "cumulative: true" in read(readings("kWh", first=0)).warnings[0]
+
+
+def test_readings_without_stamps(read):
+    assert read(column([7, 8, 10]), "2024-01-01", "2 h", "1 h", unit="kWh", cumulative=True).values == approx(
+        [1, 2]
+    )
 
 
 def test_a_missing_reading_is_a_gap_whose_energy_a_fill_keeps(read, refusal):

@@ -61,6 +61,9 @@ FORMS = {
     "parts": table("Year,Month,Day,Hour,kW", lambda t, v: f"{t.year},{t.month},{t.day},{t.hour},{v}"),
     "24:00": table("time,kW", lambda t, v: f"{t.date()} {t.hour + 1:02}:00,{v}"),
     "24:00 apart": table("date,time,kW", lambda t, v: f"{t.date()},{t.hour + 1:02}:00,{v}"),
+    "24:00 as a start": table(
+        "time,kW", lambda t, v: f"2024-01-15 24:00,{v}" if t == STAMPS[24] else iso(t, v)
+    ),
     "ends by header": table("Interval end,kW", lambda t, v: iso(t + HOUR, v)),
     "ends by span": table("time,kW", lambda t, v: iso(t + HOUR, v)),
     "from and to": table("to,from,kW", lambda t, v: f"{t + HOUR},{t},{v}"),
