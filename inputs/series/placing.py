@@ -1,4 +1,4 @@
-"""Stamped rows to steps in UTC: zones, clock changes, order, doubles and each row's length."""
+"""Stamped rows to steps in UTC: typical years, zones, clock changes and stamps that mark a step's end."""
 
 from calendar import isleap
 from dataclasses import dataclass, replace
@@ -14,19 +14,16 @@ from inputs.series.clocks import (
     calendar,
     duration_text,
     in_year,
-    midnight,
     wall_text,
     year_of,
 )
 from inputs.series.dates import NO_YEAR
-from inputs.series.job import Job, SeriesError, count, quoted
+from inputs.series.job import Job, SeriesError, count
 from inputs.series.layouts import Layout
+from inputs.series.spacing import in_order, row_ends, row_lengths
 from inputs.series.stamps import Stamps
 from inputs.series.steps import Steps, commonest
 from inputs.series.table import Table
-
-_ROWS_OF_A_NEW_STEP = 20
-"""So many equal intervals in a row are a change of step; fewer are gaps."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +68,9 @@ def _clock(stamps: Stamps, layout: Layout, job: Job) -> Clock:
     stated = layout.clock or (None if job.spec.zone else stamps.clock)
     if layout.clock and job.spec.zone and str(layout.clock) != job.spec.zone:
         job.warn(f'"zone" is not used, because {layout.name} files are in {layout.clock}.')
-    elif stamps.clock and job.spec.zone and stamps.clock != job.clock and np.isnan(stamps.offsets_s).all():
-        if np.any(stamps.clock.offsets(stamps.wall) != job.clock.offsets(stamps.wall)):
+    elif stamps.clock and not stated and np.isnan(stamps.offsets_s).all():
+        differs = stamps.clock.offsets(stamps.wall) != job.clock.offsets(stamps.wall)
+        if differs.any():
             job.warn(f'the file says {stamps.clock}, but it is read in {job.clock}, as "zone" asks.')
     clock = stated or job.clock
     # Simulated output without a year knows no summer time.
@@ -153,67 +151,6 @@ def _to_utc(
     return np.append(utc[~skipped], last[once]), np.append(rows[~skipped], rows[once])
 
 
-def _double(table: Table, rows: Ints, when: str) -> SeriesError:
-    differing = [
-        (header, table.column(index)[rows[0]])
-        for index, header in enumerate(table.headers[:60])
-        if table.mostly(index, "text") and table.column(index)[rows[0]] != table.column(index)[rows[1]]
-    ]
-    remedy = 'Remove one; or, if the clock went back then, set "zone".'
-    if differing:
-        remedy = f"Choose rows with where: {{{quoted(differing[0][0])}: {quoted(differing[0][1])}}}."
-    lines = f"{table.at(rows[0])} and {table.lines[rows[1]]}"
-    return SeriesError(f"{lines} give different values for {when}. {remedy}", "where" if differing else "")
-
-
-def _in_order(
-    utc: Ints, rows: Ints, values: Floats, clock: Clock, table: Table, job: Job
-) -> tuple[Ints, Ints]:
-    if np.all(np.diff(utc) > 0):
-        return utc, rows
-    order = np.lexsort((np.isnan(values[rows]), utc))
-    utc, rows = utc[order], rows[order]
-    double = np.append(False, np.diff(utc) == 0)
-    clash = double & ~np.isnan(values[rows]) & (values[rows] != np.roll(values[rows], 1))
-    if clash.any():
-        second = int(clash.argmax())
-        raise _double(table, rows[second - 1 : second + 1], clock.text(utc[second]))
-    if double.any():
-        job.note(f"Dropped {count(double.sum(), 'row')} that only repeated another.")
-    return utc[~double], rows[~double]
-
-
-def _lengths(moments: Ints, job: Job) -> Ints:
-    """How long each row lasts: until the next, unless that is so far off as to leave a gap."""
-    apart = np.diff(moments)
-    stated = int(job.spec.step.total_seconds()) if job.spec.step is not None else None
-    if stated or not apart.size:
-        if not (length := stated or job.step):
-            raise SeriesError('it has one row, of unknown length. Set "step".', "step")
-        return np.append(np.minimum(apart, length), length)
-    usual = commonest(apart)
-    if np.mean(apart == usual) < 0.3:
-        usual = int(np.median(apart))
-        job.note(f"The stamps are irregular: a row lasts until the next, up to {duration_text(3 * usual)}.")
-        return np.append(np.where(apart <= 3 * usual, apart, usual), usual)
-    opens = np.flatnonzero(np.diff(apart, prepend=-1))
-    sizes = np.diff(opens, append=len(apart))
-    settled = np.repeat((sizes >= _ROWS_OF_A_NEW_STEP) | (apart[opens] == usual), sizes)
-    step = apart[np.maximum.accumulate(np.where(settled, np.arange(len(apart)), settled.argmax()))]
-    return np.append(np.where(apart < 1.5 * step, apart, step), step[-1])
-
-
-def _ends(starts: Ints, clock: Clock, job: Job) -> Ints:
-    ends = starts + _lengths(starts, job)
-    last_length, last_wall = ends[-1] - starts[-1], clock.wall(starts[-1:])
-    if duration_text(last_length) == "1 month":
-        year, month, day = calendar(last_wall)
-        ends[-1] = clock.utc(midnight(year, month + 1, day)[0] + last_wall[0] % DAY)
-    elif last_length == DAY:
-        ends[-1] = clock.utc(last_wall[0] + DAY)
-    return ends
-
-
 def place(
     table: Table, stamps: Stamps, values: Floats, layout: Layout, job: Job, instants: bool = False
 ) -> Placed:
@@ -247,12 +184,12 @@ def place(
         raise SeriesError(f"{table.file} has rows only in an hour that the clock skips. Check its dates.")
     if np.mean(np.diff(wall, append=wall[-1]) < -HOUR) > 0 and typical is None:
         job.note("The rows were sorted by time.")
-    utc, rows = _in_order(utc + early, rows, values, clock, table, job)
+    utc, rows = in_order(utc + early, rows, values, clock, table, job)
     if at_end:
         job.note("Each stamp marks the end of its step.")
-        steps = Steps(utc - _lengths(-utc[::-1], job)[::-1], utc, values[rows])
+        steps = Steps(utc - row_lengths(-utc[::-1], job)[::-1], utc, values[rows])
     else:
-        steps = Steps(utc, _ends(utc, clock, job), values[rows])
+        steps = Steps(utc, row_ends(utc, clock, job), values[rows])
     if not np.isnan(stamps.offsets_s).any() and np.any(clock.offsets(utc) != stamps.offsets_s[rows]):
         clock = Clock.fixed(stamps.offsets_s[rows[0]])
     return Placed(steps, rows, clock, typical is not None and job.spec.year is None, sampled_s or None)
