@@ -105,8 +105,9 @@ def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
     if economics.debt:
         tiles.append(tile(m.MIN_DSCR, tr("debt service cover")))
     if results.validation:
+        share = context.say(results.validation.share_of_year, "share")
         validated = Amount(results.validation.designs[0].validated_npv, "money")
-        tiles.append(Tile(tr("Validated NPV"), validated, tr("run on imperfect forecasts")))
+        tiles.append(Tile(tr("Validated NPV"), validated, tr("{share} of a year simulated", share=share)))
     if results.risk:
         p90 = results.risk.npv.p90
         tiles.append(

@@ -10,7 +10,7 @@ from reports.content.blocks import Chart, Picker, Trace
 from reports.content.context import Context
 from reports.content.names import flow_name
 from reports.content.periods import date_text
-from reports.palette import GREY, NAVY, tint
+from reports.palette import ACCENT, NAVY, tint
 from sizing.validation import results
 
 _MOST_VALUES = 120_000
@@ -48,8 +48,8 @@ def _chart(context: Context, signal: _Signal, trace: results.Trace, choice: Sequ
     colour = context.colour(signal.component)
     layers = (
         (tr("Planned"), trace.plan, NAVY),
-        (tr("Set point"), trace.set_points, tint(GREY, 0.4)),
-        (tr("Actual"), trace.actual, tint(colour, -0.1)),
+        (tr("Set point"), trace.set_points, tint(ACCENT, 0.55)),
+        (tr("Actual"), trace.actual, tint(colour, -0.25)),
     )
     traces = [
         Trace(

@@ -20,13 +20,12 @@ def validation_chapter(context: Context) -> Chapter | None:
         case=best.worst_case,
     )
     lead = [" ".join(filter(None, (headline, tr.message(found.coverage), tr.message(found.ranking))))]
-    cases = [row(name, tr.message(words)) for name, words in found.cases.items()]
+    lead += [f"{name} \N{EN DASH} {tr.message(words)}" for name, words in found.cases.items()]
     tables = [
         *_finalists(context, found),
         _outcomes(context, found),
         _use(context, best),
         _forecasts(context, best),
-        Table(tr("Forecast cases"), (), cases),
     ]
     return Chapter(
         "validation",

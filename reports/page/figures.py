@@ -84,7 +84,7 @@ def figure_of(chart: Chart, units: Units) -> Json:
     values["fixedrange"] = across["fixedrange"] = named
     if chart.horizontal and len(chart.traces) == 1:
         ends = [0.0, *((value or 0) * unit.factor for value in chart.traces[0].values)]
-        room_for_labels = 0.2 * (max(ends) - min(ends)) or 1
+        room_for_labels = 0.3 * (max(ends) - min(ends)) or 1
         values["range"] = [min(ends) - room_for_labels * (min(ends) < 0), max(ends) + room_for_labels]
     if chart.horizontal:
         across |= {"autorange": "reversed", "dtick": 1}

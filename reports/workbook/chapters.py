@@ -14,7 +14,7 @@ from reports.workbook.links import Links
 from reports.workbook.sheet import FIRST_ROW, Book, Sheet
 from reports.workbook.styles import NOTE, PLAIN
 
-_CHART_PIXELS, _CHART_ROWS = 520, 15
+_CHART_PIXELS, _CHART_ROWS = 470, 15
 _PIXELS_A_CHARACTER = 7
 _FIRST_COLUMN, _OTHER_COLUMNS = 26, 10.5
 _PORTRAIT, _LANDSCAPE = (523, 735), (770, 495)
@@ -46,7 +46,7 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
     sheet.last_row = row - 2
     for column in range(sheet.last_column + 1):
         sheet.widen(column, _FIRST_COLUMN if column == 0 and chapter.key != "designs" else _OTHER_COLUMNS)
-    heights = tables.settle((2 * _CHART_PIXELS + 20) / _PIXELS_A_CHARACTER if chapter.charts else 100)
+    heights = tables.settle((2 * _CHART_PIXELS + 12) / (_PIXELS_A_CHARACTER + 0.2) if chapter.charts else 100)
     _break_pages(sheet, blocks, heights)
     for table in chapter.tables:
         if table.sheet:

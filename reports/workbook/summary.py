@@ -110,7 +110,7 @@ def _table(
                 sheet.put(row, column, cell, look.but(shrink=True))
     if shown.note:
         sheet.raw.merge_range(row + 1, span[0], row + 2, span[-1], "", sheet.book.format(NOTE))
-        sheet.put(row + 1, span[0], shown.note, NOTE.but(wrap=True, valign="top"))
+        sheet.put(row + 1, span[0], shown.note, NOTE.but(wrap=True, valign="top"), fit=False)
     return row + 1 + bool(shown.note)
 
 

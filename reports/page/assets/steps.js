@@ -84,7 +84,7 @@ function timelineFigure(steps, from, to) {
     top -= PANEL_GAP;
     const domain = [Math.max(0, top - heights[number]) / height, top / height];
     const rows = { tickvals: panel.lines.map((_, row) => row + 0.5), ticktext: panel.lines.map((line) => line.component) };
-    const scale = panel.style === "states" ? { ...rows, showgrid: false, zeroline: false } : { tickformat: ",~r", nticks: 6 };
+    const scale = panel.style === "states" ? { ...rows, showgrid: false, zeroline: false } : { tickformat: ",~r", nticks: 6, rangemode: "tozero" };
     layout[`yaxis${suffix}`] = { domain, fixedrange: true, ...scale, ...(panel.unit === "%" && { range: [-2, 102] }) };
     const text = `<b>${panel.label}</b> ${panel.unit}`;
     const corner = { xref: "paper", yref: "paper", x: 0, y: domain[1], xanchor: "left", yanchor: "bottom" };
@@ -166,6 +166,7 @@ function heatFigure(steps, panel, line) {
     colorbar: { thickness: 10, outlinewidth: 0, tickformat: ",~r", title: { text: panel.unit } },
     hovertemplate: `%{x|%a %-d %b}<br><b>%{z:,.4~r} ${panel.unit}</b><extra></extra>`,
     hoverongaps: false,
+    ...(line.values.every((value) => value === 0) && { zmin: 0, zmax: 1 }),
   };
   const yaxis = { title: { text: steps.words.hour }, range: [0, 24], dtick: 6, fixedrange: true, zeroline: false };
   const xaxis = { type: "date", tickformat: "%-d %b", showgrid: false, ...(days < 8 ? { dtick: 86400000 } : {}) };
@@ -181,7 +182,8 @@ function startHeatMap(steps) {
     select.append(group);
   }
   // What a unit does says more than the sun's daily round.
-  const unit = steps.panels.find(({ style }) => style === "states")?.lines[0].component;
+  const isOften = ({ values }) => values.reduce((sum, value) => sum + value) > 0.05 * values.length;
+  const unit = steps.panels.find(({ style }) => style === "states")?.lines.find(isOften)?.component;
   select.value = Math.max(0, choices.findIndex(([, line]) => line.component === unit));
   const show = () => draw(document.getElementById("chart-heat"), heatFigure(steps, ...choices[select.value]));
   select.addEventListener("change", show);
