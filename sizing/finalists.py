@@ -48,7 +48,7 @@ class Judge:
     def __init__(self, study: Study, space: Space, workers: Workers, gap: float | None = None) -> None:
         assert study.spec.sizing is not None
         self._study, self._space, self._workers, self._sizing = study, space, workers, study.spec.sizing
-        self._gap = gap
+        self._gap = None if gap is None else min(gap, study.site.settings.gap)
         self._bench: Bench | None = None
         self._offered: dict[str, Dispatch] = {}
         self._entries: dict[tuple[str, ...], _Entry] = {}
@@ -130,7 +130,7 @@ class Judge:
             if not keys:
                 return not loose
             tried.update(keys)
-            bench = bench or replace(self._bench, solver=self._bench.solver.aiming(aim))
+            bench = bench or replace(self._bench, solver=self._bench.solver.but(aim=aim))
             cases = [dict(loose[key].design.changes) for key in keys]
             outcomes = run_cases(bench, cases, self._workers, "Finalists")
             for key, changes, outcome in zip(keys, cases, outcomes, strict=True):

@@ -25,7 +25,7 @@ class Solver:
     offered: Mapping[str, Dispatch] = field(default_factory=dict)
     """The same, step by step."""
     gap: float | None = None
-    """A gap tighter than the study's that must be met."""
+    """The gap to meet, in place of the study's."""
 
     @cached_property
     def warm(self) -> WarmStart | None:
@@ -42,17 +42,18 @@ class Solver:
         """The warm start travels to the workers, and what this process remembers does not."""
         return {name: kept for name, kept in vars(self).items() if name != "dispatcher"}
 
-    def aiming(self, aim: float) -> "Solver":
-        """The same with a tighter gap. It keeps the warm start."""
-        tighter = replace(self, aim=aim, known={})
-        vars(tighter)["warm"] = self.warm
-        return tighter
+    def but(self, **fields: Any) -> "Solver":
+        """A changed copy that keeps the warm start."""
+        changed = replace(self, **fields)
+        if "warm" in vars(self):
+            vars(changed)["warm"] = self.warm
+        return changed
 
     def solve(self, site: Site) -> Dispatch:
         offered = self.offered.get(fingerprint(site)) if self.offered else None
         if offered is not None and (self.aim is None or offered.operation.gap <= self.aim):
             return offered
-        if self.gap is not None and self.gap < site.settings.gap:
+        if self.gap is not None:
             site = site.with_settings(gap=self.gap)
         return operate(site, self.warm, self.aim)
 

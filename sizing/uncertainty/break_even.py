@@ -5,6 +5,7 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from economics.returns import npv
 from inputs.errors import InputError
+from inputs.study import Study
 from inputs.units import NUMBER
 from sizing.cases import Bench, failure
 from sizing.figures import open_flow
@@ -20,6 +21,9 @@ _REACH = 1000.0
 """The search goes no further from the study's own value than this many times that value."""
 _EXACT = 1e-8
 """An NPV below this share of the cash that flows is zero."""
+_ROUGH_GAP = 0.05
+_SURE = 3.0
+"""An NPV this many times what its gap leaves open has a certain sign."""
 _DIGITS = 6
 
 
@@ -32,6 +36,8 @@ class _Curve:
 
     def __init__(self, bench: Bench, quest: Quest) -> None:
         self._bench, self._quest = bench, quest
+        rough_gap = max(_ROUGH_GAP, bench.study.site.settings.gap)
+        self._rough = replace(bench, solver=bench.solver.but(gap=rough_gap))
         self.tried: dict[float, float] = {}
         self.left_open: dict[float, float] = {}
         self.refusal = ""
@@ -42,19 +48,24 @@ class _Curve:
         if value not in self.tried:
             try:
                 study = self._bench.study.with_changes({self._quest.path: self._quest.scaler.written(value)})
-                dispatched = self._bench.dispatch(study)
+                # Far from the root only the sign matters, and far-fetched prices can make a hard MILP.
+                gap = self._measure(self._rough, study, value)
+                if gap > study.site.settings.gap and abs(self.tried[value]) < _SURE * self.left_open[value]:
+                    self._measure(self._bench, study, value)
             except (CannotOperateError, SolveError, InputError) as error:
                 self.refusal = f"At {self.label(value)}: {failure(error).reason}"
-                return None
-            assert study.spec.finance is not None
-            rate = study.spec.finance.discount_rate if self._quest.irr is None else self._quest.irr
-            flow = self._bench.appraise(study, dispatched).cash_flow
-            self.tried[value], self.left_open[value] = (
-                npv(rate, flow),
-                npv(rate, open_flow(study, dispatched)),
-            )
-            self.scale = self.scale or npv(rate, [abs(cash) for cash in flow])
-        return self.tried[value]
+                self.tried.pop(value, None)
+        return self.tried.get(value)
+
+    def _measure(self, bench: Bench, study: Study, value: float) -> float:
+        """Records a trial, and returns its gap."""
+        assert study.spec.finance is not None
+        rate = study.spec.finance.discount_rate if self._quest.irr is None else self._quest.irr
+        dispatched = bench.dispatch(study)
+        flow = bench.appraise(study, dispatched).cash_flow
+        self.tried[value], self.left_open[value] = npv(rate, flow), npv(rate, open_flow(study, dispatched))
+        self.scale = self.scale or npv(rate, [abs(cash) for cash in flow])
+        return dispatched.gap
 
     def must(self, value: float) -> float:
         if (found := self.at(value)) is None:

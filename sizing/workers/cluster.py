@@ -1,5 +1,6 @@
 """The workers of a Dask cluster. Only a run with a scheduler imports this module."""
 
+import logging
 import pickle
 import threading
 import time
@@ -18,8 +19,14 @@ from sizing.workers.store import code_digest
 
 _CONNECT_S = 10
 _ROLL_CALL_S = 0.5
+_CLIENT_LOG = logging.getLogger("distributed.client")
 _SOLVER = threading.Lock()
 """A process keeps its models between cases, so it runs one case at a time, for whichever client."""
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a lost connection with its traceback. The run reports that itself, in a sentence."""
+    return record.levelno != logging.ERROR
 
 
 class _Job(WorkerPlugin):  # type: ignore[misc]
@@ -52,6 +59,7 @@ class Cluster:
             remedy = "Start one with `dask scheduler`, and give the address that it prints."
             fault = Fault("", f'no Dask scheduler answers at "{address}" ({error}). {remedy}', "--scheduler")
             raise InputError(fault) from None
+        _CLIENT_LOG.addFilter(_is_news)
         self._address, self._say, self._job_name = address, say, ""
         self._futures: dict[str, Any] = {}
         self._given_up: set[str] = set()
@@ -127,3 +135,4 @@ class Cluster:
         with suppress(OSError, WorkerError), self._connection():
             self._end_job()
         self._client.close()
+        _CLIENT_LOG.removeFilter(_is_news)

@@ -120,6 +120,20 @@ def test_break_evens(wanted, value):
     assert (found.found.value, found.reason) == (approx(value, rel=1e-5), "")
 
 
+def test_a_break_even_does_not_rest_on_its_rough_trials(monkeypatch):
+    solve = sizing.solver.Solver.solve
+
+    def wasteful(self, site):
+        if self.gap is None:
+            return solve(self, site)
+        found = solve(self, site.with_signals({"shop.demand": site.signals["shop.demand"] + 0.1}))
+        bound = found.operation.objective * 0.95
+        return replace(found, operation=replace(found.operation, bound=bound, gap=0.05))
+
+    monkeypatch.setattr(sizing.solver.Solver, "solve", wasteful)
+    assert break_even("grid.import_price").found.value == approx(0.02 * 1000 / 1314, rel=1e-5)
+
+
 def test_the_break_even_of_a_signal_is_a_factor():
     assert break_even("pv.profile").found.by == approx(1000 / 1314 - 1, rel=1e-5)
 
