@@ -90,7 +90,8 @@ class Assumptions(Page):
             if steers:
                 self.write_formula(cell.row, _STALE, _Beside(cell, _EDITED, is_edited), marker)
             sheet.put(cell.row, _KEY, path, NOTE.but(indent=1))
-            sheet.put(cell.row, _SOURCE, self._presets.get(path), NOTE.but(indent=1))
+            presets = (name for key, name in self._presets.items() if f"{path}.".startswith(f"{key}."))
+            sheet.put(cell.row, _SOURCE, next(presets, None), NOTE.but(indent=1))
         sheet.raw.set_row(FIRST_ROW, 28)
         sheet.raw.set_portrait()
         sheet.freeze(FIRST_ROW + 1, 1)
