@@ -87,7 +87,7 @@ class Rows:
 
     def holding(self, is_held: Flags, values: Floats) -> "Rows":
         """With some entries moved into the limits, at the values of their columns."""
-        shift, kept = self.total(self.value * values[self.column] * is_held), ~is_held
+        shift, kept = self.total(self.value * np.where(is_held, values[self.column], 0.0)), ~is_held
         limits = self.lower - shift, self.upper - shift, self.is_balance
         return Rows(self.row[kept], self.column[kept], self.value[kept], *limits)
 

@@ -11,7 +11,7 @@ from sizing.search.region import Affine, Region
 from sizing.search.trials import tidy
 
 SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
-"""Of the capex, the imports or the CO2 of the design with the best NPV."""
+"""Of the way from the least capex, imports or CO2 in reach to those of the design with the best NPV."""
 SOLVES_A_POINT = 12
 
 
@@ -34,5 +34,10 @@ def by_capex(landscape: Landscape, region: Region, gap: float, top: Floats, cape
 
 def by_last_quota(landscape: Landscape, region: Region, gap: float, top: Floats) -> list[Floats]:
     most = landscape.sample(top, region).totals[-1]
-    regions = [replace(region, limits=np.append(region.limits[:-1], share * most)) for share in SHARES]
+
+    def limited(limit: float) -> Region:
+        return replace(region, limits=np.append(region.limits[:-1], limit))
+
+    least = landscape.sample(region.high, limited(0.0)).totals[-1]
+    regions = [limited(least + share * (most - least)) for share in SHARES]
     return [top, *_follow(landscape, regions, gap, top)]

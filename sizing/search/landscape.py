@@ -16,6 +16,7 @@ MOST_SOLVES = 150
 LEVEL = 0.5
 REACH = 3.0
 """From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
+SPECK = 0.05
 PENALTY_RAISES = 3
 NEARLY_ZERO = 1e-6
 """At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
@@ -144,7 +145,7 @@ class Landscape:
         best = min(
             [first, *(each for each in self._fresh(region.limits) if region.holds(each.sizes))], key=cost
         )
-        bound, reach = -math.inf, REACH * gap if self.rough else math.inf
+        bound, level, reach = -math.inf, LEVEL, REACH * gap if self.rough else math.inf
         for _ in range(solves):
             scale = self.scale(best)
             master = Master(region, capital, self.planes(region.limits), scale / 1000)
@@ -154,13 +155,19 @@ class Landscape:
             # A shortfall is a cliff, and only the very foot of it can operate.
             if (open_cost := cost(best) - bound) <= gap * scale * (1e-3 if best.is_short else 1.0):
                 break
-            drop = min(LEVEL * open_cost, reach * scale)
+            drop = min(level * open_cost, reach * scale)
             if open_cost > gap * scale:
                 nearest = master.nearest(best.sizes, cost(best) - drop)
                 sizes = sizes if nearest is None else nearest
             known = len(self.samples)
             if (gain := cost(best) - cost(sample := self.sample(sizes, region))) > 0:
                 best, reach = sample, reach * (4 if gain > drop / 2 else 1)
+            level = 0.999 if gain > 0.95 * drop else LEVEL
             if len(self.samples) == known:
                 break
+        # The steps only creep up on the end of a range, and a speck of a part is no design.
+        ends = np.where(best.sizes - region.low < region.high - best.sizes, region.low, region.high)
+        snapped = np.where(np.abs(ends - best.sizes) < SPECK * region.yardstick(best.sizes), ends, best.sizes)
+        if region.holds(snapped):
+            best = min(self.sample(snapped, region), best, key=cost)
         return Lowest(best.sizes, cost(best), min(bound, cost(best)), best.is_short)
