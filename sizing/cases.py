@@ -16,6 +16,10 @@ from sizing.solver import Solver
 from sizing.values import Changes
 from sizing.workers import Workers, digest
 
+MIXED_BASELINES = (
+    "the site without the investment can operate in some cases and not in others, so their NPVs cannot be "
+    "compared. Give each load an unserved_cost, or set finance.baseline to none."
+)
 _SECONDS_A_TERM = 1e-5
 """A rough cost of a warm dispatch, for each step of each component."""
 
@@ -31,6 +35,8 @@ class Outcome:
     """How far the gap could move the sizing's objective."""
     dispatched: bool = False
     """It needed a dispatch that was not known."""
+    lacks_baseline: bool = False
+    """Its NPV cannot be compared with that of a case whose baseline operates."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Bench:
             figures_of(study, dispatched, economics),
             tolerance=tolerance(study, dispatched, economics, sizing.objective) if sizing else 0.0,
             dispatched=not dispatched.sites <= self.solver.known.keys(),
+            lacks_baseline=dispatched.lacks_baseline(study),
         )
 
     def timeout_s(self, dispatches: int = 1) -> float:
@@ -118,6 +125,10 @@ class BaseCase:
     @property
     def figures(self) -> Figures:
         return figures_of(self.study, self.dispatched, self.evaluation.economics)
+
+    @property
+    def lacks_baseline(self) -> bool:
+        return self.dispatched.lacks_baseline(self.study)
 
     def bench(self, aim: float | None = None, loan: Loan | None = None) -> Bench:
         """For cases around this one: they start from it, and reuse its dispatches."""

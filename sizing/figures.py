@@ -25,6 +25,11 @@ class Dispatched:
     sites: frozenset[str]
     """Their fingerprints."""
 
+    def lacks_baseline(self, study: Study) -> bool:
+        """The study wants a baseline, but that cannot operate, so the NPV measures the whole cash flow."""
+        assert study.spec.finance is not None
+        return self.operations.baseline is None and study.spec.finance.baseline != "none"
+
     @classmethod
     def of(cls, operations: Operations, sites: Collection[str], used: Collection[Operated]) -> "Dispatched":
         each = [operated.operation for operated in used]

@@ -10,7 +10,7 @@ from inputs.errors import InputError
 from inputs.site import Site
 from inputs.study import Study
 from sizing import merit
-from sizing.cases import Bench, Outcome, evaluate_in_full, run_cases, settle
+from sizing.cases import MIXED_BASELINES, Bench, Outcome, evaluate_in_full, run_cases, settle
 from sizing.evaluation import first_site
 from sizing.results import Design, Figures, SizingResult
 from sizing.solver import Solver
@@ -51,6 +51,7 @@ class Judge:
         self._gap = None if gap is None else min(gap, study.site.settings.gap)
         self._bench: Bench | None = None
         self._offered: dict[str, Dispatch] = {}
+        self._baselines: set[bool] = set()
         self._entries: dict[tuple[str, ...], _Entry] = {}
 
     def offer(self, site: Site, dispatch: Dispatch) -> None:
@@ -99,6 +100,9 @@ class Judge:
         score = None
         if outcome.figures is not None:
             merit.refuse_unmeasured(outcome.figures, self._study)
+            self._baselines.add(outcome.lacks_baseline)
+            if len(self._baselines) > 1:
+                raise InputError(self._study.fault("sizing.vary", MIXED_BASELINES))
             reason = merit.misses(outcome.figures, self._study)
             if not reason and (score := merit.score(outcome.figures, self._sizing.objective)) is None:
                 reason = f"It has no {self._sizing.objective.upper()}."
@@ -172,8 +176,11 @@ class Judge:
         if failed := self._having("failed"):
             count, reason = len(failed), failed[0].reason
             yield f"{count} of the designs could not be solved, and may be better. The first: {reason}"
-        if self._sizing.objective == "npv" and best.figures.capex == 0 and len(self._entries) > 1:
-            yield "The best design builds nothing: no investment in these ranges earns the discount rate."
+        solved = [design.figures for design in self._having("ok") if design.figures]
+        if count := sum(figures.gap > self._study.site.settings.gap * 1.001 + 1e-6 for figures in solved):
+            yield f"The time limit left {count} of the designs above dispatch.gap. See their npv_tolerance."
+        if self._sizing.objective == "npv" and best.figures.capex == 0 < max(one.capex for one in solved):
+            yield "The best design builds nothing: no investment that was allowed earns the discount rate."
 
     def _refuse_if_none_is_ok(self) -> None:
         if self._having("ok"):

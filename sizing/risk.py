@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from inputs.axis import Floats
+from inputs.errors import InputError
 from inputs.study import Study
-from sizing.cases import Outcome, base_case
+from sizing.cases import MIXED_BASELINES, Outcome, base_case
 from sizing.evaluation import operations_key
 from sizing.results import Figures, RiskResult
 from sizing.uncertainty.draws import Input, draw_inputs
@@ -77,6 +78,8 @@ def risk(study: Study, workers: Workers) -> RiskResult:
     outcomes = run_groups(
         base.bench(loan=loan), cases, _groups(study, inputs, section.draws), workers, "Risk"
     )
+    if any(outcome.figures and outcome.lacks_baseline != base.lacks_baseline for outcome in outcomes):
+        raise InputError(study.fault("risk", MIXED_BASELINES))
     npv = _column(outcomes, lambda figures: figures.npv, -np.inf)
     result = RiskResult(
         draws=section.draws,

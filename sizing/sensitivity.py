@@ -6,9 +6,9 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from inputs.errors import InputError
 from inputs.study import Study
-from sizing.cases import BaseCase, base_case, dispatch_seconds, evaluate_in_full, failure
+from sizing.cases import MIXED_BASELINES, BaseCase, base_case, dispatch_seconds, evaluate_in_full, failure
 from sizing.results import BreakEven, Figures, OneWay, Point, SensitivityResult, TornadoBar, TwoWay
-from sizing.size import best_sizes, size
+from sizing.size import size
 from sizing.solver import Solver
 from sizing.uncertainty.break_even import MOST_TRIALS, find_break_even
 from sizing.uncertainty.groups import key_of, run_groups
@@ -18,6 +18,7 @@ from sizing.workers import Workers
 
 _NOISE_SHARE = 0.1
 """A table is noisy if its gaps leave open more than this share of its swing."""
+_NO_COMPARISON = f"Here {MIXED_BASELINES}"
 _TIGHTER = 0.2
 _USUAL_TRIALS = 6
 
@@ -27,14 +28,26 @@ def _points(base: BaseCase, cases: Sequence[Changes], workers: Workers, aim: flo
     for place, changes in enumerate(cases):
         groups.setdefault(key_of(base.study, changes), []).append(place)
     outcomes = run_groups(base.bench(aim), cases, list(groups.values()), workers, "Sensitivity")
-    return [Point((), outcome.figures, outcome.reason, outcome.dispatched) for outcome in outcomes]
+    return [
+        Point((), None, _NO_COMPARISON, outcome.dispatched)
+        if outcome.figures and outcome.lacks_baseline != base.lacks_baseline
+        else Point((), outcome.figures, outcome.reason, outcome.dispatched)
+        for outcome in outcomes
+    ]
 
 
-def _resized_point(study: Study, changes: Changes, workers: Workers) -> Point:
+def _resized_point(base: BaseCase, changes: Changes, workers: Workers) -> Point:
+    assert base.study.spec.sizing is not None
+    bare: Changes = {"sizing.explain": False} | (
+        {"sizing.front": None} if base.study.spec.sizing.front else {}
+    )
     try:
-        best = best_sizes(study.with_changes(changes), workers).best
+        sized = size(base.study.with_changes(changes | bare), workers)
     except (CannotOperateError, SolveError, InputError) as error:
         return Point((), None, failure(error).reason, dispatched=True)
+    if base_case(sized.study, workers).lacks_baseline != base.lacks_baseline:
+        return Point((), None, _NO_COMPARISON, dispatched=True)
+    best = sized.result.best
     return Point((), best.figures, dispatched=True, design=best.changes)
 
 
@@ -119,7 +132,7 @@ def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
     plan = plan_of(study)
     base = headline = base_case(size(study, workers).study if plan.resize else study, workers)
     if plan.resize:
-        points = [_resized_point(study, changes, workers) for changes in plan.cases()]
+        points = [_resized_point(base, changes, workers) for changes in plan.cases()]
     else:
         base, points = _solved(base, plan, workers)
     one_way, two_way = _tables(plan, points)

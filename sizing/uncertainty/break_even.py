@@ -7,7 +7,7 @@ from economics.returns import npv
 from inputs.errors import InputError
 from inputs.study import Study
 from inputs.units import NUMBER
-from sizing.cases import Bench, failure
+from sizing.cases import MIXED_BASELINES, Bench, failure
 from sizing.figures import open_flow
 from sizing.results import BreakEven, Setting
 from sizing.uncertainty.tables import Quest
@@ -62,6 +62,8 @@ class _Curve:
         assert study.spec.finance is not None
         rate = study.spec.finance.discount_rate if self._quest.irr is None else self._quest.irr
         dispatched = bench.dispatch(study)
+        if any(dispatched.lacks_baseline(study) != own.lacks_baseline(study) for own in bench.ready.values()):
+            raise CannotOperateError(MIXED_BASELINES)
         flow = bench.appraise(study, dispatched).cash_flow
         self.tried[value], self.left_open[value] = npv(rate, flow), npv(rate, open_flow(study, dispatched))
         self.scale = self.scale or npv(rate, [abs(cash) for cash in flow])

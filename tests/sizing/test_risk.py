@@ -81,6 +81,11 @@ def test_draws_that_cannot_operate_count_as_the_worst():
     assert "5 draws cannot operate" in result.warnings[0]
 
 
+def test_draws_measured_against_different_things_are_refused():
+    with pytest.raises(InputError, match="unserved_cost"):
+        run(vary={"grid.import_limit": ["6 kW", "20 kW"]}, draws=10)
+
+
 @pytest.mark.parametrize(
     ("shape", "mean", "deviation"),
     [

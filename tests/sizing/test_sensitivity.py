@@ -67,6 +67,17 @@ def test_a_point_that_cannot_operate_keeps_its_place():
     assert "no figures at 1 of its points" in result.warnings[0]
 
 
+def test_a_point_whose_baseline_cannot_operate_is_not_compared_with_the_base():
+    section = {
+        "shop.demand": ["12 kW"],
+        "break_even": [{"path": "shop.demand", "between": ["9 kW", "12 kW"]}],
+    }
+    result = run(section, {"grid.import_limit": "11 kW"})
+    (point,), (crossing,) = result.one_way[0].points, result.break_even
+    assert point.figures is crossing.found is None
+    assert "cannot be compared" in point.reason
+
+
 def test_sizing_again_at_each_point():
     sizes = {"vary": {"pv.size": [0, "10 kW", "20 kW"]}}
     result = run(

@@ -199,3 +199,9 @@ def test_a_scenario_after_a_sizing_keeps_the_baseline_as_written():
     # PV that is free in the best design was still an investment as the study wrote it.
     study = shop(scenarios={"base": {}}).with_changes({"pv.capex": 0})
     assert compare(study, Workers(jobs=1)).scenarios[0].economics.npv == approx(13_140)
+
+
+def test_designs_measured_against_different_things_are_not_ranked():
+    # At 6 kW the shop operates with its PV, but not without.
+    with pytest.raises(InputError, match="cannot be compared"):
+        sweep(vary={"grid.import_limit": ["6 kW", "20 kW"]})
