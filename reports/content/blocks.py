@@ -7,6 +7,7 @@ from typing import Literal
 from reports.content.amounts import Amount, Kind, Unit, Units
 
 Cell = str | Amount | None
+Mark = Literal["bar", "line", "dashes", "point"]
 UnitsBy = Literal["column", "table", "row", "kind", "grid", "list", "cell"]
 """Which figures of one kind share a unit, and where it is named.
 
@@ -34,7 +35,8 @@ class Table:
     """Empty for a list of labels and values."""
     rows: Sequence[Row]
     note: str = ""
-    units_by: UnitsBy = "column"
+    units_by: Mark = Literal["bar", "line", "dashes", "point"]
+UnitsBy = "column"
     sheet: str = ""
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True
@@ -48,7 +50,7 @@ class Trace:
     name: str
     values: Sequence[float | None]
     colour: str
-    mark: Literal["bar", "line", "dashes", "point"] = "bar"
+    mark: Mark = "bar"
     x: Sequence[float] = ()
     """Where a chart has no categories, or where they stand for numbers."""
     labels: Sequence[str] = ()

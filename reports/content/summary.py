@@ -47,6 +47,7 @@ class Summary:
 
 def summary_of(context: Context) -> Summary:
     results, economics = context.results, context.results.economics
+    chart: Chart | None
     if economics:
         tiles, chart = _finance_tiles(context, economics), cash_flow_chart(context, economics, live=True)
     elif results.comparison and not results.dispatch:
@@ -111,7 +112,7 @@ def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
     if results.risk:
         p90 = results.risk.npv.p90
         tiles.append(
-            Tile(tr("P90 NPV"), Amount(p90 and p90.value, "money"), tr("exceeded nine times in ten"))
+            Tile(tr("P90 NPV"), Amount(p90.value if p90 else None, "money"), tr("exceeded nine times in ten"))
         )
     lesser = [
         tile(m.LCOE, tr("of the electricity delivered")),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from reports.content.amounts import Kind, kind_of
-from reports.content.blocks import Chart, Picker, Trace
+from reports.content.blocks import Chart, Mark, Picker, Trace
 from reports.content.context import Context
 from reports.content.names import flow_name
 from reports.content.periods import date_text
@@ -46,10 +46,10 @@ def _signals(context: Context, actual: pd.DataFrame) -> Iterator[_Signal]:
 def _chart(context: Context, signal: _Signal, trace: results.Trace, choice: Sequence[str]) -> Chart:
     tr, start = context.tr, trace.actual.index[0]
     colour = context.colour(signal.component)
-    layers = (
-        (tr("Planned"), trace.plan, NAVY),
-        (tr("Set point"), trace.set_points, tint(ACCENT, 0.55)),
-        (tr("Actual"), trace.actual, tint(colour, -0.25)),
+    layers: tuple[tuple[str, pd.DataFrame, str, Mark], ...] = (
+        (tr("Planned"), trace.plan, NAVY, "dashes"),
+        (tr("Set point"), trace.set_points, tint(ACCENT, 0.55), "line"),
+        (tr("Actual"), trace.actual, tint(colour, -0.25), "line"),
     )
     traces = [
         Trace(
@@ -59,7 +59,7 @@ def _chart(context: Context, signal: _Signal, trace: results.Trace, choice: Sequ
             mark,
             ((table.index - start) / pd.Timedelta(hours=1)).tolist(),
         )
-        for (name, table, shade), mark in zip(layers, ("dashes", "line", "line"), strict=True)
+        for name, table, shade, mark in layers
         if signal.column in table and signal.of(table).notna().any()
     ]
     title = tr("Planned against actual, {signal}", signal=signal.name)

@@ -57,7 +57,7 @@ def _look(chart: Chart, trace: Trace) -> Json:
 def _trace(chart: Chart, trace: Trace, unit: Unit, x_unit: Unit) -> Json:
     axis = "x" if chart.horizontal else "y"
     value = f"%{{{axis}:,.{unit.decimals + 1}f}}"
-    drawn = {"name": plain(trace.name), axis: _numbers(trace.values, unit)}
+    drawn: Json = {"name": plain(trace.name), axis: _numbers(trace.values, unit)}
     if trace.labels:
         drawn["hovertext"] = [plain(text).replace(", ", "<br>") for text in trace.labels]
     lone = "<extra></extra>" if trace.labels or len(chart.traces) == 1 else ""

@@ -45,7 +45,7 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
             row = blocks[-1].stop + 1
     sheet.last_row = row - 2
     for column in range(sheet.last_column + 1):
-        sheet.widen(column, _FIRST_COLUMN if column == 0 and chapter.key != "designs" else _OTHER_COLUMNS)
+        sheet.widen(column, _FIRST_COLUMN if column == 0 else _OTHER_COLUMNS)
     heights = tables.settle((2 * _CHART_PIXELS + 12) / (_PIXELS_A_CHARACTER + 0.2) if chapter.charts else 100)
     _break_pages(sheet, blocks, heights)
     for table in chapter.tables:

@@ -1,7 +1,7 @@
 """Native charts, and the sheet that holds the figures behind them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reports.content.amounts import Unit, Units
@@ -58,7 +58,8 @@ class Charts:
                 x, y = _columns(chart, position)
                 sheet.put(top + 1, x, x_unit.beside(chart.x_title), HEADER)
                 sheet.put(top + 1, y, trace.name, HEADER.but(align="right"))
-                for offset, at in enumerate(chart.categories or [at * x_unit.factor for at in trace.x]):
+                places: Sequence[str | float] = chart.categories or [at * x_unit.factor for at in trace.x]
+                for offset, at in enumerate(places):
                     sheet.put(top + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0]))
                 self._write_values(sheet, top, y, trace, unit)
 
@@ -76,7 +77,12 @@ class Charts:
         return [self._name, top + 2, column, top + 1 + len(trace.values), column]
 
     def _dress(self, drawn: Any, chart: Chart) -> None:
-        common = {"num_font": _TEXT, "name_font": _TEXT, "label_position": "low", "major_tick_mark": "none"}
+        common: dict[str, Any] = {
+            "num_font": _TEXT,
+            "name_font": _TEXT,
+            "label_position": "low",
+            "major_tick_mark": "none",
+        }
         unit, x_unit = chart.value_unit(self._units), chart.x_unit(self._units)
         values = common | {
             "name": _plain(unit.beside(chart.y_title)),

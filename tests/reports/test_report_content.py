@@ -112,6 +112,14 @@ def test_any_network_gives_a_balanced_sankey_and_a_diagram_without_overlaps(seed
         assert not [box.name for box in crossed if left < box.x + diagram.box_width / 2 < right]
 
 
+def test_the_design_grid_puts_each_design_in_its_row_and_column():
+    grid = chapter(every_stage(), "designs").tables[0]
+    assert grid.headers == ["pv.size", "1 MWh", "2 MWh"]
+    for design in every_stage().sizing.designs:
+        column = grid.headers.index(design.changes["battery.size"])
+        assert values(grid)[design.changes["pv.size"]][column - 1] == design.figures.npv
+
+
 def test_the_histogram_holds_every_draw_and_parts_losses_from_gains():
     risk = replace(every_stage().risk, draws=5, npv_draws=(-1.0, 1.0, 40.0, 95.0, None))
     losses, gains = chapter(replace(every_stage(), risk=risk), "risk").charts[0].traces
