@@ -35,8 +35,7 @@ class Table:
     """Empty for a list of labels and values."""
     rows: Sequence[Row]
     note: str = ""
-    units_by: Mark = Literal["bar", "line", "dashes", "point"]
-UnitsBy = "column"
+    units_by: UnitsBy = "column"
     sheet: str = ""
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True
