@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dispatch.control.timing import Track, around, seconds, steps_in
+from dispatch.control.timing import Track, seconds, steps_in
 from inputs.axis import Floats
 from inputs.schema.validation import Bend, ForecastBend
 from inputs.site import Site
@@ -106,7 +106,8 @@ class Actuals:
     def before(self, first: int, steps: int) -> Mapping[str, Floats]:
         """The means of the steps before `first`. Before the span, the study's last steps stand in."""
         known = min(first, steps)
-        assumed = around(self.site, first - steps, steps - known).signals
+        earlier = np.arange(first - steps, first - known)
+        assumed = {path: values.take(earlier, mode="wrap") for path, values in self.site.signals.items()}
         if not known:
             return assumed
         happened = self.means(first - known, known).signals
@@ -123,14 +124,14 @@ def persistence_steps(site: Site, bent: Mapping[str, Bent]) -> dict[str, int]:
 
 
 class Forecaster:
-    """Forecasts for the steps `first` to `last`. Of the actuals it knows only those that it is told."""
+    """Forecasts from step `first` up to `last`. Of the actuals it knows only those that it is told."""
 
     def __init__(
         self, site: Site, bent: Mapping[str, Bent], first: int, last: int, past: Mapping[str, Floats]
     ) -> None:
         step_s = seconds(site.axis.step)
         steps = first * step_s, step_s, last - first
-        self._site, self._bent, self._first = site, bent, first
+        self._site, self._bent, self._first, self.last = site, bent, first, last
         self._sources = {path: each.source.on(*steps) for path, each in bent.items()}
         self._noise = {path: each.noise(*steps) for path, each in bent.items()}
         self._errors = {path: each.errors(step_s, last)[first:] for path, each in bent.items()}
@@ -142,7 +143,8 @@ class Forecaster:
         self._recent = {path: np.append(recent[1:], means[path]) for path, recent in self._recent.items()}
 
     def ahead(self, now: int, steps: int) -> Site:
-        """The site as it is expected, at the start of step `now`, to be in that step and the following."""
+        """The site as it is expected at the start of step `now`, from then on but not beyond `last`."""
+        steps = min(steps, self.last - now)
         chosen, expected = slice(now - self._first, now - self._first + steps), {}
         for path, bent in self._bent.items():
             source = (
@@ -152,4 +154,4 @@ class Forecaster:
             errors = self._errors[path][chosen]
             unknown = errors - errors[0] * self._memory[path] ** np.arange(steps)
             expected[path] = bent.bounded(source * self._noise[path][chosen], unknown)
-        return around(self._site, now, steps).with_signals(expected)
+        return self._site.window(now, steps).with_signals(expected)

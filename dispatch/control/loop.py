@@ -36,7 +36,7 @@ class Trial:
     steps: int
 
     def forecaster(self) -> Forecaster:
-        site, last = self.brief.site, self.first + self.steps + self.brief.longest_horizon
+        site, last = self.brief.site, self.first + self.steps
         back = max(persistence_steps(site, self.forecast).values(), default=0)
         return Forecaster(site, self.forecast, self.first, last, self.actuals.before(self.first, back))
 

@@ -47,10 +47,3 @@ def at_step(site: Site, step: pd.Timedelta) -> Site:
             peak = spec.peak.model_copy(update={"price": spec.peak.price * new_s / own_s})
             site = site.with_component(name, peak=peak)
     return replace(site, axis=axis, signals=signals)
-
-
-def around(site: Site, first: int, steps: int) -> Site:
-    """A window that may reach beyond the span, where the span's signals start again."""
-    chosen = np.arange(first, first + steps) % site.axis.steps
-    signals = {path: values[chosen] for path, values in site.signals.items()}
-    return replace(site, axis=site.axis.window(first, steps), signals=signals)

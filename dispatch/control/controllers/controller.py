@@ -32,18 +32,11 @@ class Brief:
         return 1e-6 * scales.peak_kw(self.site)
 
     def steps(self, hours: float) -> int:
-        """The steps in a horizon, which is never longer than the span."""
-        return min(steps_in(hours, self.site.axis), self.site.axis.steps)
+        return steps_in(hours, self.site.axis)
 
     @property
     def commitment_steps(self) -> int:
         return self.steps(self.settings.day_ahead.every)
-
-    @property
-    def longest_horizon(self) -> int:
-        settings = self.settings
-        layers = settings.day_ahead, settings.intraday, settings.rolling, settings.tracking
-        return self.steps(max(layer.horizon for layer in layers))
 
 
 class Controller:

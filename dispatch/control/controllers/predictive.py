@@ -46,8 +46,9 @@ class Rolling(Controller):
         return self.planner.failures
 
     def add_daily_terms(self, now: int, horizon: Horizon) -> None:
-        end_s = (now + horizon.site.axis.steps) * seconds(horizon.site.axis.step)
-        value_stocks(horizon, self.brief.stocks, end_s, least_spread=1e-3 * self.planner.price)
+        end, least_spread = now + horizon.site.axis.steps, 1e-3 * self.planner.price
+        end_s = end * seconds(horizon.site.axis.step)
+        value_stocks(horizon, self.brief.stocks, end_s, least_spread, is_final=end == self.forecaster.last)
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
         self.add_daily_terms(now, horizon)
@@ -121,7 +122,8 @@ class Hierarchical(Rolling):
         if (plan := self.commitment) is None or not (grids := scales.grids(horizon.site)):
             return
         into, penalty = now - plan.first, self._penalty(horizon.site)
-        promised = slice(into, min(plan.whole_steps, into + min(self.whole_steps, self.steps)))
+        steps = horizon.site.axis.steps
+        promised = slice(into, min(plan.whole_steps, into + min(self.whole_steps, steps)))
         for grid in grids:
             part = horizon.part(f"{grid} commitment")
             _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
@@ -129,13 +131,13 @@ class Hierarchical(Rolling):
         for demand in (each for each in horizon.plant if isinstance(each, Demand)):
             path, part = f"{demand.name}.{demand.unserved}", horizon.part(f"{demand.name} first")
             price = SHEDDING_OVER_PENALTY * penalty.max() * scales.kwh_per_unit(horizon.site, demand.name)
-            planned, unserved = plan.table[path][into:][: self.steps], horizon.model.quantities[path]
+            planned, unserved = plan.table[path][into:][:steps], horizon.model.quantities[path]
             if planned.any():
                 _penalise(
                     part,
                     unserved,
-                    np.pad(planned, (0, self.steps - len(planned))),
-                    np.full(self.steps, price),
+                    np.pad(planned, (0, steps - len(planned))),
+                    np.full(steps, price),
                     False,
                 )
             else:

@@ -71,22 +71,33 @@ def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
     return stocks
 
 
-def _value_stock(part: Part, level: Term, size: float, planned: float, price: float, spread: float) -> None:
+def _value_stock(part: Part, level: Term, planned: float, near: float, costs: tuple[float, ...]) -> None:
+    """`costs` are on each unit above `planned`, on each of the first `near` below it, and on the rest."""
     over, far_under = (part.variable(name, per=part.whole_span) for name in ("over", "far_under"))
-    under = part.variable("under", FAR * size, per=part.whole_span)
+    under = part.variable("under", near, per=part.whole_span)
     part.rule("level", lambda t: level(t) + under(t) + far_under(t) - over(t) == planned, part.last_step)
-    part.pay(over, (spread - price) * part.last_step)
-    part.pay(under, (price + spread) * part.last_step)
-    part.pay(far_under, (price + spread + FAR_SPREAD * abs(price)) * part.last_step)
+    for variable, cost in zip((over, under, far_under), costs, strict=True):
+        part.pay(variable, cost * part.last_step)
 
 
-def value_stocks(horizon: Horizon, stocks: Mapping[str, Stock], end_s: int, least_spread: float) -> None:
-    """Prices what is left at the horizon's end, which lies `end_s` after the start of the study."""
+def value_stocks(
+    horizon: Horizon, stocks: Mapping[str, Stock], end_s: int, least_spread: float, is_final: bool
+) -> None:
+    """Prices what is left at the horizon's end, which lies `end_s` after the start of the study.
+
+    At the end of the period the accounts put one price on any level, and so does the plan.
+    """
     for store in horizon.stores:
         part, stock = horizon.part(f"{store.name} at the end"), stocks[store.name]
         price, level = stock.price_at(end_s), horizon.model.quantities[f"{store.name}.{store.level}"]
-        spread = SPREAD * abs(price) + least_spread
-        _value_stock(part, level, store.capacity, stock.level_at(end_s), price, spread)
+        near, far = (least_spread + share * abs(price) * (not is_final) for share in (SPREAD, FAR_SPREAD))
+        _value_stock(
+            part,
+            level,
+            stock.level_at(end_s),
+            FAR * store.capacity,
+            (near - price, price + near, price + far),
+        )
 
 
 def _unit_state(unit: UnitTechnology[Any], table: pd.DataFrame, step: int) -> State:
