@@ -8,13 +8,14 @@ import numpy as np
 from inputs.axis import Floats, Ints
 from inputs.series.cells import clean, is_clock, split_range, time_of_day
 from inputs.series.clocks import DAY, HOUR, Clock
+from inputs.series.counting import Stamps
 from inputs.series.dates import read_dates
 from inputs.series.header_units import unit_in, without_unit
 from inputs.series.job import Job, SeriesError
 from inputs.series.layouts import Layout
 from inputs.series.measure import Measure, read_measure
 from inputs.series.placing import Placed, place
-from inputs.series.stamps import Stamps, date_columns
+from inputs.series.stamps import date_columns
 from inputs.series.table import Table
 
 

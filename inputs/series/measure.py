@@ -88,7 +88,9 @@ def _parsed(unit: str, job: Job) -> Quantity:
 def stated_unit(table: Table, index: int, layout: Layout, job: Job) -> str:
     header = table.headers[index]
     implied = (unit for pattern, unit in layout.units if re.search(pattern, plain(header)))
-    return unit_in(header, job.currency) or next(implied, "")
+    if unit := unit_in(header, job.currency) or next(implied, ""):
+        return unit
+    return unit_in(f"[{table.stated('units?|unita( di misura)?|einheit|uom')}]", job.currency) or ""
 
 
 def _unit(stated: str, table: Table, job: Job) -> tuple[str, Quantity]:

@@ -17,11 +17,11 @@ from inputs.series.clocks import (
     wall_text,
     year_of,
 )
+from inputs.series.counting import Stamps
 from inputs.series.dates import NO_YEAR
 from inputs.series.job import Job, SeriesError, count
 from inputs.series.layouts import Layout
 from inputs.series.spacing import in_order, row_ends, row_lengths
-from inputs.series.stamps import Stamps
 from inputs.series.steps import Steps, commonest
 from inputs.series.table import Table
 

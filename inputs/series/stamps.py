@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from zoneinfo import available_timezones
 
 import numpy as np
 
 from inputs.axis import Floats, Ints
 from inputs.series.cells import is_clock, is_date, month_number, plain, split_range
 from inputs.series.clocks import DAY, HOUR, Clock, calendar, midnight
+from inputs.series.counting import Stamps, by_period, closes_days, numbered, with_ends_recognised
 from inputs.series.dates import NO_YEAR, is_compact_date, is_counted_date, read_dates, read_times
 from inputs.series.job import Job, SeriesError, quoted
 from inputs.series.layouts import Layout
@@ -31,18 +33,6 @@ _TIME_WORD = r"dat[aeu]|time|zeit|giorno|stamp|epoch|unix|^day$|^ts$|^utc$"
 _END_WORD = r"(?<![a-z])(end|ende|ending|bis|fine|fin|to|until|he)(?![a-z])|^end(time|date)"
 
 
-@dataclass(frozen=True)
-class Stamps:
-    wall: Ints
-    offsets_s: Floats
-    """From UTC; NaN where the file gives none."""
-    columns: frozenset[int] = frozenset()
-    clock: Clock | None = None
-    """What the header or the cells name."""
-    mark_end: bool | None = None
-    """None where the file does not show which end of a step they mark."""
-
-
 def _columns_of(table: Table, test: Callable[[str], bool]) -> list[int]:
     samples = (table.sample(index, 4) for index in range(min(len(table.headers), 300)))
     return [index for index, cells in enumerate(samples) if sum(map(test, cells)) * 2 > len(cells)]
@@ -60,10 +50,12 @@ def date_columns(table: Table) -> list[int]:
 
 
 def clock_columns(table: Table) -> list[int]:
-    """Times of day alone. Under a header of hours, 00.15 is one too."""
+    """Times of day alone. Under a header of hours, 00.15, 0015 and 001500 are so too."""
 
     def dotted(index: int) -> bool:
         cells = table.column(index)
+        if all(re.fullmatch(r"[0-2]\d[0-5]\d(00)?", cell) for cell in cells):
+            return True
         return all(re.fullmatch(r"\d\d?\.[0-5][05]", c) for c in cells) and any(c[-2:] == "30" for c in cells)
 
     return sorted({*_columns_of(table, is_clock), *filter(dotted, table.matching(HOUR_OF_DAY))})
@@ -79,17 +71,13 @@ def _best(table: Table, columns: list[int]) -> int:
     return min(columns, key=lambda index: (_is_end(table, index), index not in utc, index in local))
 
 
-def _closes_days(days: Ints, seconds: Ints) -> bool:
-    """Whether 24:00 shows that stamps mark ends. It does not if they run from 00:00 to 23:00."""
-    wall = days + seconds
-    return bool(seconds.max() == DAY and (wall.min() % DAY or not wall.max() % DAY))
-
-
 def numbers_within(table: Table, index: int, least: int, most: int, blank: float = np.nan) -> Floats:
     """A column of years, months, days, hours or periods."""
     cells = table.column(index)
     if month_number(cells[0]):
         numbers = np.array([month_number(cell) or np.nan for cell in cells], dtype=float)
+    elif all(re.fullmatch(r"[HhQq]E? ?\d{1,3}", cell) for cell in cells):
+        numbers = np.array([cell.lstrip("HhQqE") for cell in cells], dtype=float)
     else:
         numbers = read_numbers(table, index, "comma" if "," in "".join(cells) else "point").values
     numbers = np.where(np.isnan(numbers), blank, numbers)
@@ -113,44 +101,8 @@ def _days_from_parts(table: Table) -> tuple[Ints, set[int]] | None:
     return wall, {*years, *months, *days}
 
 
-def _most_of_day(days: Ints, numbers: Floats) -> Floats:
-    distinct, which = np.unique(days, return_inverse=True)
-    most = np.zeros(len(distinct))
-    np.maximum.at(most, which, numbers)
-    return most[which]
-
-
-def _numbered(days: Ints, seconds: Floats, lengths_s: Floats | int, clock: Clock) -> Stamps:
-    """Hours or periods counted from 1. Markets count elapsed time, so that a day has 23 to 25 hours."""
-    opens, closes = clock.moments(days)[0], clock.moments(days + DAY)[0]
-    day_length, counted = closes - opens, _most_of_day(days, seconds + lengths_s)
-    stamps = Stamps(days + np.round(seconds).astype(np.int64), np.full(len(days), np.nan), mark_end=False)
-    if not np.any((day_length != DAY) & (counted == day_length)):
-        return stamps
-    utc = opens + stamps.wall - days
-    # An hour beyond its day's length lands on the next day's first, and is refused there as a double.
-    return replace(stamps, wall=clock.wall(utc), offsets_s=clock.offsets(utc).astype(float), clock=clock)
-
-
-def _by_period(days: Ints, hours: Floats | None, periods: Floats, clock: Clock) -> Stamps:
-    most = _most_of_day(days, periods)
-    if hours is None:
-        length = np.select([most > 50, most > 25], [900.0, 1800.0], 3600.0)
-        length = np.where(days == days.max(), length.min(), length)  # the last day may be cut short
-        return _numbered(days, (periods - 1) * length, length, clock)
-    hours = hours + (hours.min() == 0)
-    if periods.max() <= 4:
-        length = np.where(most > 1, HOUR / max(periods.max(), 1), HOUR)
-        return _numbered(days, (hours - 1) * HOUR + np.maximum(periods - 1, 0) * length, length, clock)
-    an_hour = np.maximum(np.ceil(most / _most_of_day(days, hours)), 1)
-    length = HOUR / an_hour
-    return _numbered(days, (np.where(an_hour > 1, periods, hours) - 1) * length, length, clock)
-
-
 def _hour_columns(table: Table, days: Ints, taken: set[int]) -> list[int]:
-    named = [
-        index for index in table.matching(HOUR_OF_DAY) if index not in taken and table.mostly(index, "number")
-    ]
+    named = [index for index in table.matching(HOUR_OF_DAY) if index not in taken and table.sample(index)]
     beside = max(taken, default=-1) + 1
     if named or beside >= len(table.headers) - 1 or len(np.unique(days)) * 2 > len(days):
         return named[:1]
@@ -166,13 +118,13 @@ def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, jo
         ranges = {cell: split_range(cell) for cell in dict.fromkeys(table.column(index))}
         times = read_times(table, index, [ranges[cell][0] or "?" for cell in table.column(index)])
         is_range = any(last for _, last in ranges.values())
-        mark_end = False if is_range else _is_end(table, index) or _closes_days(days, times.seconds) or None
+        mark_end = False if is_range else _is_end(table, index) or closes_days(days, times.seconds) or None
         return Stamps(days + times.seconds, times.offsets_s, frozenset(clocks), times.clock, mark_end)
     hour, minute = _hour_columns(table, days, taken), table.matching(_MINUTE)[:1]
     period = [index for index in table.matching(_PERIOD)[:1] if table.mostly(index, "number")]
     hours = numbers_within(table, hour[0], 0, 25) if hour else None
     if period:
-        stamps = _by_period(
+        stamps = by_period(
             days, hours, numbers_within(table, period[0], 0, 100, 0 if hour else np.nan), clock
         )
         return replace(stamps, columns=frozenset(hour + period))
@@ -184,24 +136,23 @@ def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, jo
     from_one = hours.min() == 1 or (hours.min() > 1 and hours.max() >= 24)
     if from_one and not np.any(hours % 1) and job.spec.stamps != "start":
         ends_at_60 = minutes.max() == 60
-        stamps = _numbered(
+        stamps = numbered(
             days, (hours - 1) * HOUR + minutes * 60 - ends_at_60 * minutes.min() * 60, HOUR, clock
         )
     else:
         seconds = np.round(hours * HOUR + minutes * 60).astype(np.int64)
-        stamps = _numbered(days, seconds.astype(float), HOUR, clock)
+        stamps = numbered(days, seconds.astype(float), HOUR, clock)
         # Hours from 0 count elapsed time only if 24 is kept for the day of 25 hours.
         if (
             stamps.clock is None
             or np.any(seconds % HOUR)
             or len(np.unique(days[hours == 24])) > 1 + np.ptp(days) // (300 * DAY)
         ):
-            stamps = Stamps(days + seconds, no_offsets, mark_end=_closes_days(days, seconds) or None)
+            stamps = Stamps(days + seconds, no_offsets, mark_end=closes_days(days, seconds) or None)
     return replace(stamps, columns=frozenset(hour + minute))
 
 
-def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
-    """None if the table has no dates."""
+def _as_written(table: Table, layout: Layout, job: Job) -> Stamps | None:
     dates = date_columns(table)
     chosen = table.find(job.spec.time_column, "time_column") if job.spec.time_column else None
     if dates or chosen is not None:
@@ -211,7 +162,7 @@ def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
         if times.seconds.any() and not (np.ptp(times.seconds) <= HOUR and clock_columns(table)):
             is_range = bool(split_range(table.column(index)[0])[1]) or any(_is_end(table, n) for n in dates)
             mark_end = (
-                _is_end(table, index) or _closes_days(days, times.seconds) or (False if is_range else None)
+                _is_end(table, index) or closes_days(days, times.seconds) or (False if is_range else None)
             )
             return Stamps(days + times.seconds, times.offsets_s, frozenset(taken), named, mark_end)
     elif parts := _days_from_parts(table):
@@ -226,3 +177,20 @@ def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
     if times is not None and not stamps.columns:
         stamps = replace(stamps, offsets_s=times.offsets_s)
     return replace(stamps, columns=stamps.columns | taken, clock=stamps.clock or named)
+
+
+def _clock_beside(table: Table) -> Clock | None:
+    """What a title or a column says of the zone. A column may name it in winter and in summer."""
+    label = "time.?zone|tz|zeitzone"
+    columns = table.matching(f"^({label})$")
+    said = table.column(columns[0])[0] if columns else table.stated(label)
+    return Clock.named(said) if "/" in said and said in available_timezones() else Clock.stated_in(said)
+
+
+def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
+    """None if the table has no dates."""
+    if (stamps := _as_written(table, layout, job)) is None:
+        return None
+    if stamps.clock is None:
+        stamps = replace(stamps, clock=_clock_beside(table))
+    return stamps if job.spec.stamps == "start" else with_ends_recognised(stamps)

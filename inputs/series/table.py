@@ -78,6 +78,19 @@ class Table:
             )
         return found[0]
 
+    def stated(self, label: str) -> str:
+        """What a title such as "Unit: kW" says, or a column of that name that says one thing throughout."""
+        for index in self.matching(f"^({label})$")[:1]:
+            if len(said := set(self.column(index)) - {""}) > 1:
+                names = ", ".join(map(quoted, sorted(said)[:5]))
+                raise SeriesError(
+                    f'{self.file} mixes {names} under "{self.headers[index]}". Choose one.', "where"
+                )
+            return "".join(said)
+        titles = (" ".join(map(clean, row))[:200] for row in self.preamble[:60])
+        found = (re.fullmatch(rf"(?i)\W*(?:{label})\b[\s:=]+(?P<said>\S+)\s*", title) for title in titles)
+        return next((match["said"] for match in found if match), "")
+
     def names(self, columns: Sequence[int]) -> str:
         return ", ".join(quoted(self.headers[index]) for index in columns[:30])
 
@@ -136,7 +149,11 @@ def _filled(row: list[str]) -> int:
 
 
 def _first_row(rows: Rows, body: _Body) -> int:
-    first = next((number for number, row in enumerate(rows) if body.opens(row)), None)
+    opening = (number for number, row in enumerate(rows) if body.opens(row))
+    first = next(opening, None)
+    if first is not None and len(body.signature) == 1 and re.fullmatch(r"(19|20)\d\d", clean(rows[first][0])):
+        below = next((row for row in rows[first + 1 : first + 4] if _filled(row)), None)
+        first = next(opening, first) if below and not body.holds(below) else first  # a year as a title
     if first is None:
         raise SeriesError("holds totals but no rows of values. Check that it is the file meant.", "file")
     for number in range(first - 1, -1, -1):

@@ -7,6 +7,7 @@ import numpy as np
 from inputs.axis import Floats, Ints
 from inputs.series.cells import month_number, plain
 from inputs.series.clocks import DAY, calendar, duration_text, new_year, wall_text
+from inputs.series.counting import with_ends_recognised
 from inputs.series.day_rows import read_across, slot_columns
 from inputs.series.header_units import without_unit
 from inputs.series.job import Job, SeriesError, quoted
@@ -66,6 +67,7 @@ def holds_typical_days(table: Table) -> bool:
 
 def _seconds(table: Table, taken: list[int], job: Job) -> tuple[Ints, frozenset[int]]:
     stamps = with_time_of_day(table, np.zeros(len(table.rows), np.int64), set(taken), job.clock, job)
+    stamps = stamps if job.spec.stamps == "start" else with_ends_recognised(stamps)
     if not stamps.columns:
         raise SeriesError(f'{table.file} has no column of hours. Head it "hour".', "file")
     at_end = stamps.mark_end or (job.spec.stamps == "end" and stamps.mark_end is None)

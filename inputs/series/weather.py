@@ -11,13 +11,13 @@ from inputs.axis import Floats
 from inputs.schema.weather import PvArray, Turbine, cubic_curve
 from inputs.series.cells import plain
 from inputs.series.clocks import HOUR
+from inputs.series.counting import Stamps
 from inputs.series.job import Job, SeriesError, quoted
 from inputs.series.layouts import Layout
 from inputs.series.measure import Measure, choose_column, column_values, read_measure
 from inputs.series.numbers import read_numbers
 from inputs.series.placing import Placed, place
 from inputs.series.solar import Sky, irradiance_in_plane, pv_output
-from inputs.series.stamps import Stamps
 from inputs.series.table import Table
 from inputs.units import IRRADIANCE, NUMBER, SPEED, TIME
 

@@ -64,6 +64,15 @@ FORMS = {
     "24:00 as a start": table(
         "time,kW", lambda t, v: f"2024-01-15 24:00,{v}" if t == STAMPS[24] else iso(t, v)
     ),
+    "00:00 for 24:00": table("date,time,kW", lambda t, v: f"{t.date()},{t + HOUR:%H:%M},{v}"),
+    "ends at 59": table("time,kW", lambda t, v: iso(t + timedelta(minutes=59), v)),
+    "times without a colon": table("date,time,kW", lambda t, v: f"{t:%Y%m%d,%H%M},{v}"),
+    "lettered hours": table("date,hour,kW", lambda t, v: f"{t.date()},H{t.hour + 1:02},{v}"),
+    "unit in a column": table("time,value,unit", lambda t, v: f"{t},{v * 1000},W"),
+    "unit and zone in titles": table(
+        "time,value", lambda t, v: iso(t - HOUR, v), ["Unit:,kW", "# Time zone: UTC"]
+    ),
+    "a bare column under a year": ["2024", "", "kW", *map(str, VALUES)],
     "ends by header": table("Interval end,kW", lambda t, v: iso(t + HOUR, v)),
     "ends by span": table("time,kW", lambda t, v: iso(t + HOUR, v)),
     "from and to": table("to,from,kW", lambda t, v: f"{t + HOUR},{t},{v}"),
