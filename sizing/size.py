@@ -28,7 +28,7 @@ def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
     return judge.conclude("sweep")
 
 
-def _best_sizes(study: Study, workers: Workers) -> SizingResult:
+def best_sizes(study: Study, workers: Workers) -> SizingResult:
     space = design_space(study)
     if method_for(study, space) == "sweep":
         return sweep(study, space, workers)
@@ -38,6 +38,6 @@ def _best_sizes(study: Study, workers: Workers) -> SizingResult:
 
 
 def size(study: Study, workers: Workers) -> Sized:
-    result = _best_sizes(study, workers)
+    result = best_sizes(study, workers)
     best = study.with_changes(result.best.changes)
     return Sized(best, result, base_case(best, workers).evaluation)
