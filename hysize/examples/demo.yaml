@@ -48,8 +48,7 @@ components:
     capex: 1760 EUR/kW
     fixed_om: 4 %
     life: 25 year
-    running_life: 80000 h
-    replacement: 13 %                                       # a new stack, not a new plant
+    variable_om: 2.9 EUR/MWh                                # pays for a new stack every 80,000 h at full load
   tank: {type: tank, size: 1200 kg, compression: 1.7 kWh/kg, capex: 566 EUR/kg, fixed_om: 2 %, life: 20 year}
 
 finance: {years: 20, discount_rate: 6 %}
@@ -67,6 +66,7 @@ sensitivity:
   trucks.price: [8 EUR/kg, 12 EUR/kg]
   grid.import_price: {by: [-20 %, 20 %]}
   pv.capex: {by: [-20 %, 20 %]}
+  electrolyzer.capex: {by: [-20 %, 20 %]}
   battery.capex: {by: [-20 %, 20 %]}
   finance.discount_rate: [4 %, 8 %]
 
