@@ -26,6 +26,8 @@ class Solver:
     """The same, step by step."""
     gap: float | None = None
     """The gap to meet, in place of the study's."""
+    patience: float = 1.0
+    """The share of the study's time limit that a solve may take."""
 
     @cached_property
     def warm(self) -> WarmStart | None:
@@ -54,7 +56,7 @@ class Solver:
         if offered is not None and (self.aim is None or offered.operation.gap <= self.aim):
             return offered
         if self.gap is not None:
-            site = site.with_settings(gap=self.gap)
+            site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
         return operate(site, self.warm, self.aim)
 
 

@@ -17,11 +17,11 @@ MOST_TRIALS = 40
 _WIDENINGS = 10
 _FRUITLESS = 3
 """After so many ever longer steps that come no nearer, a direction is given up."""
-_REACH = 1000.0
+_REACH, _SIGNAL_REACH = 1000.0, 4.0
 """The search goes no further from the study's own value than this many times that value."""
 _EXACT = 1e-8
 """An NPV below this share of the cash that flows is zero."""
-_ROUGH_GAP = 0.05
+_ROUGH_GAP, _ROUGH_PATIENCE = 0.05, 0.1
 _SURE = 3.0
 """An NPV this many times what its gap leaves open has a certain sign."""
 _DIGITS = 6
@@ -37,7 +37,7 @@ class _Curve:
     def __init__(self, bench: Bench, quest: Quest) -> None:
         self._bench, self._quest = bench, quest
         rough_gap = max(_ROUGH_GAP, bench.study.site.settings.gap)
-        self._rough = replace(bench, solver=bench.solver.but(gap=rough_gap))
+        self._rough = replace(bench, solver=bench.solver.but(gap=rough_gap, patience=_ROUGH_PATIENCE))
         self.tried: dict[float, float] = {}
         self.left_open: dict[float, float] = {}
         self.refusal = ""
@@ -51,6 +51,10 @@ class _Curve:
                 # Far from the root only the sign matters, and far-fetched prices can make a hard MILP.
                 gap = self._measure(self._rough, study, value)
                 if gap > study.site.settings.gap and abs(self.tried[value]) < _SURE * self.left_open[value]:
+                    if gap > max(_ROUGH_GAP, study.site.settings.gap) * 1.001:
+                        raise _NoRootError(
+                            f"At {self.label(value)} the dispatch is too hard to tell the NPV's sign."
+                        )
                     self._measure(self._bench, study, value)
             except (CannotOperateError, SolveError, InputError) as error:
                 self.refusal = f"At {self.label(value)}: {failure(error).reason}"
@@ -85,11 +89,11 @@ class _Curve:
         return label_of(scaler.written(value, _DIGITS))
 
 
-def _widen(curve: _Curve, start: float, step: float, floor: float) -> tuple[float, float] | None:
+def _widen(curve: _Curve, start: float, step: float, ends: tuple[float, float]) -> tuple[float, float] | None:
     """Walks one way from `start`, a little past where the last two trials point, until the sign changes."""
-    here, reach, fruitless = start, _REACH * 10 * abs(step), 0
+    here, fruitless = start, 0
     for _ in range(_WIDENINGS):
-        there = min(max(here + step, floor, start - reach), start + reach)
+        there = min(max(here + step, ends[0]), ends[1])
         there = 0.0 if here * there < 0 else there
         if there == here:
             break
@@ -124,9 +128,10 @@ def _bracket(curve: _Curve, quest: Quest) -> tuple[float, float]:
             raise _NoRootError("Its own value is zero, which gives no scale. Say where to look with between.")
         above = curve.at(own + step)
         rises = above is not None and (above * at_own <= 0 or abs(above) < abs(at_own))
-        floor = -float("inf") if quest.scaler.signal is None else 0.0
+        is_signal, reach = quest.scaler.signal is not None and own > 0, _REACH * 10 * step
+        ends = (0.0, own * (1 + _SIGNAL_REACH)) if is_signal else (own - reach, own + reach)
         for way in (step, -step) if rises else (-step, step):
-            if found := _widen(curve, own, way, floor):
+            if found := _widen(curve, own, way, ends):
                 return found
     if len(curve.tried) == 1:
         raise _NoRootError(f"It cannot be moved freely. {curve.refusal}")

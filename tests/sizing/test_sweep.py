@@ -201,7 +201,11 @@ def test_a_scenario_after_a_sizing_keeps_the_baseline_as_written():
     assert compare(study, Workers(jobs=1)).scenarios[0].economics.npv == approx(13_140)
 
 
-def test_designs_measured_against_different_things_are_not_ranked():
-    # At 6 kW the shop operates with its PV, but not without.
+def test_designs_measured_against_different_things_are_not_ranked(tmp_path):
+    # Held to 11 kW of imports, the larger shop operates with its PV, but not without.
+    files = [tmp_path / "small.csv", tmp_path / "large.csv"]
+    for file, demand_kw in zip(files, (10, 12), strict=True):
+        file.write_text(f"demand\n{demand_kw}\n{demand_kw}\n")
+    metered = {"series.meter": {"file": str(files[0]), "unit": "kW"}, "shop.demand": "meter"}
     with pytest.raises(InputError, match="cannot be compared"):
-        sweep(vary={"grid.import_limit": ["6 kW", "20 kW"]})
+        sweep(metered | {"grid.import_limit": "11 kW"}, vary={"series.meter.file": list(map(str, files))})
