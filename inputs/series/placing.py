@@ -163,7 +163,7 @@ def place(
         turned = replace(stamps, wall=stamps.wall[back], offsets_s=stamps.offsets_s[back])
         placed = place(table.only(back.tolist()), turned, values[back], layout, job, instants)
         return replace(placed, rows=back[placed.rows])
-    apart: Ints = np.diff(np.sort(wall))
+    apart = np.diff(np.sort(wall)).astype(np.int64)
     step = commonest(apart[apart > 0]) if apart.any() else HOUR
     if step >= 290 and np.any(off := (wall + 2) % 60 - 2) and np.abs(off).max() <= 2:
         job.note("Stamps within two seconds of a whole minute were rounded to it.")
