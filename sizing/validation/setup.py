@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dispatch.control.forecasts import Bent, Weather
+from dispatch.control.plant.machines import MACHINES
 from dispatch.control.timing import Track, at_step, seconds, steps_in
 from inputs.errors import suggest
 from inputs.schema.validation import Bend, Case, Validation
@@ -72,6 +73,10 @@ def _check_layers(settings: Validation, site: Site, faults: Faults) -> None:
                     f"this is {steps:,} steps, and the most is {MAX_HORIZON_STEPS:,}. "
                     "Shorten it, or raise validation.step."
                 )
+    for name, spec in site.components.items():
+        with faults.at("components", name):
+            if type(spec) not in MACHINES:
+                raise ValueError(f'the simulated plant has no "{spec.type}". Validate the site without it.')
     for name in settings.real_time.weights:
         movable = [each for each, spec in site.components.items() if "demand" not in type(spec).model_fields]
         with faults.at("validation", "real_time", "weights", name):

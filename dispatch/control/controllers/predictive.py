@@ -1,5 +1,6 @@
 """Controllers that solve a horizon in every step and apply its first: `rolling` and `hierarchical`."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,8 +19,10 @@ from dispatch.equations.model import Term
 from dispatch.equations.part import Part
 from dispatch.state import Opening
 from inputs.axis import Floats
+from inputs.schema.converters import Unit
 from inputs.site import Site
 
+LEAST_WHOLE_STEPS = 8
 DEFAULT_PENALTY_SHARE = 0.25
 """Of the grid's mean price: enough to hold a commitment with storage, too little to curtail for."""
 SHEDDING_OVER_PENALTY = 20.0
@@ -35,7 +38,16 @@ class Rolling(Controller):
         self.commitment: Plan | None = None
         self._ledger = Ledger(brief.site)
         self.steps = self.daily_steps = brief.steps(self.horizon_h)
-        self.whole_steps = brief.steps(brief.settings.intraday.window)
+        self.window_steps = brief.steps(brief.settings.intraday.window)
+        # A relaxed tail that began inside a unit's least time on or off would make switching look free.
+        held_h = [
+            max(spec.min_up, spec.min_down)
+            for spec in brief.site.components.values()
+            if isinstance(spec, Unit)
+        ]
+        self.whole_steps = max(
+            LEAST_WHOLE_STEPS, self.window_steps, brief.steps(2 * max(held_h, default=0.0))
+        )
 
     @property
     def horizon_h(self) -> float:
@@ -54,7 +66,7 @@ class Rolling(Controller):
         self.add_daily_terms(now, horizon)
 
     def commit(self, now: int, states: Opening) -> Plan:
-        whole_steps = self.brief.commitment_steps
+        whole_steps = max(self.brief.commitment_steps, self.whole_steps)
         expected = self.forecaster.ahead(now, max(self.daily_steps, whole_steps))
         plan = self.planner.plan(
             now,
@@ -64,7 +76,8 @@ class Rolling(Controller):
             whole_steps,
             True,
         )
-        self.commitment = plan or self._rules.commit(now, states)
+        plan = plan or self._rules.commit(now, states)
+        self.commitment = replace(plan, whole_steps=min(plan.whole_steps, self.brief.commitment_steps))
         return self.commitment
 
     def observe(self, now: int, asked: Row, done: Row) -> None:
@@ -123,7 +136,7 @@ class Hierarchical(Rolling):
             return
         into, penalty = now - plan.first, self._penalty(horizon.site)
         steps = horizon.site.axis.steps
-        promised = slice(into, min(plan.whole_steps, into + min(self.whole_steps, steps)))
+        promised = slice(into, min(plan.whole_steps, into + min(self.window_steps, steps)))
         for grid in grids:
             part = horizon.part(f"{grid} commitment")
             _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
