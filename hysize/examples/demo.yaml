@@ -56,6 +56,7 @@ finance: {years: 20, discount_rate: 6 %}
 sizing:
   method: search                                            # the optimum, with a proven bound
   gap: 0.3 %
+  explain: false                                            # true adds each size's near-best range, and some time
   vary:
     pv.size: {min: 0 MW, max: 60 MW, step: 1 MW}
     battery.size: {min: 0 MWh, max: 80 MWh, step: 2 MWh}
