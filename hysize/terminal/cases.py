@@ -43,7 +43,7 @@ def _designs(title: str, designs: Sequence[Design], measure: str, currency: str)
 def _insight(insight: SizeInsight, unit: str, currency: str) -> tuple[str, str]:
     facts = []
     if insight.marginal_npv is not None:
-        facts.append(f"one more {unit} adds {number(insight.marginal_npv, 3)} {currency} of NPV")
+        facts.append(f"one more {unit} changes the NPV by {number(insight.marginal_npv, 3)} {currency}")
     if insight.near_best_low is not None and insight.near_best_high is not None:
         low, high = quantity(insight.near_best_low, unit), quantity(insight.near_best_high, unit)
         facts.append(f"near the best from {low} to {high}")

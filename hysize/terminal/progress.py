@@ -15,7 +15,9 @@ _LOG_EVERY_S = 30
 
 
 def _count(progress: Progress) -> str:
-    count = f"{progress.done:,}" if progress.total is None else f"{progress.done:,} of {progress.total:,}"
+    count = (
+        f"{progress.done:,} done" if progress.total is None else f"{progress.done:,} of {progress.total:,}"
+    )
     if not (seconds := progress.seconds_left):
         return count
     return f"{count}, {seconds:.0f} s left" if seconds < 90 else f"{count}, {seconds / 60:.0f} min left"

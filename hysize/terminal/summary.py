@@ -46,7 +46,7 @@ def _design(results: Results) -> str:
     if sizing := results.sizing:
         title += f": the best {sizing.objective.upper()} of {counted(len(sizing.designs), 'design')}"
         if sizing.method == "search":
-            proof = "" if sizing.gap is None else f", proven within {percent(sizing.gap, 2)}"
+            proof = "" if sizing.gap is None else f", with a proven gap of {percent(sizing.gap, 2)}"
             title = f"Design: the best {sizing.objective.upper()} that the search found{proof}"
         chosen = dict(sizing.best.changes)
     rows = [
