@@ -110,7 +110,7 @@ def simulate(trial: Trial, name: str) -> Run:
     if name == "tracking":
         site, settings, opening = with_rotors(brief.site, brief.settings, opening)
         brief = replace(brief, site=site, settings=settings)
-    site, forecaster = brief.site, trial.forecaster()
+    site, forecaster = brief.site, replace(trial, brief=brief).forecaster()
     happened = replace(actuals.means(trial.first, trial.steps), components=site.components)
     controller, tick = CONTROLLERS[name](brief, forecaster), pd.Timedelta(seconds=actuals.tick_s)
     layer = RealTimeLayer(site, tick, brief.settings.real_time, brief.tolerance / 1000)
