@@ -73,11 +73,9 @@ def kind_of(key: str) -> Kind:
 
 
 def _decimals(shown: list[float], digits: int) -> int:
-    """Enough for so many digits of the largest value; none where all are whole."""
-    largest = max(map(abs, shown), default=0.0)
-    if all(abs(value - round(value)) < 1e-9 for value in shown):
-        return 0
-    return min(6, max(0, digits - 1 - math.floor(math.log10(largest))))
+    """Enough for so many digits of the largest value, or fewer where they show every value exactly."""
+    most = min(6, max(0, digits - 1 - math.floor(math.log10(max(map(abs, shown), default=0.0) or 1))))
+    return next((few for few in range(most) if all(value == round(value, few) for value in shown)), most)
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,8 @@ class Chart:
     x_title: str = ""
     x_kind: Kind = "number"
     y_title: str = ""
-    bars: Literal["stacked", "grouped", "touching"] = "stacked"
+    bars: Literal["apart", "touching"] = "apart"
+    """The bars of several traces are stacked."""
     horizontal: bool = False
     colours: Sequence[str] = ()
     """Of each category, where there is one trace."""

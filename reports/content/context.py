@@ -19,6 +19,11 @@ class Context:
     colours: Mapping[str, str]
     """By component."""
 
+    @property
+    def is_taxed(self) -> bool:
+        terms = self.results.study.spec.finance
+        return terms is not None and terms.tax is not None
+
     def colour(self, component: str) -> str:
         return self.colours.get(component, GREY)
 

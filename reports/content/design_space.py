@@ -120,9 +120,26 @@ def _profile(context: Context, sizing: SizingResult, variable: Variable, number:
     )
 
 
+def _leeway(context: Context, sizing: SizingResult) -> Chart | None:
+    """Of a search: how far each size can move from the best before the NPV suffers."""
+    tr = context.tr
+    moves = {
+        insight.path: (insight.near_best_low / size - 1, insight.near_best_high / size - 1)
+        for insight in sizing.insights
+        if (size := sizing.best.values[insight.path])
+        if insight.near_best_low is not None and insight.near_best_high is not None
+    }
+    traces = [
+        Trace(tr("Smaller"), [low for low, _ in moves.values()], tint(ACCENT, 0.45)),
+        Trace(tr("Larger"), [high for _, high in moves.values()], ACCENT),
+    ]
+    title = tr("How far each size can move and stay near best")
+    return Chart("leeway", title, "share", traces, list(moves), horizontal=True) if moves else None
+
+
 def design_charts(context: Context, sizing: SizingResult) -> list[Chart]:
     profiles = (_profile(context, sizing, variable, at) for at, variable in enumerate(sizing.variables))
-    return [_front(context, sizing), *filter(None, profiles)]
+    return [_front(context, sizing), *filter(None, (_leeway(context, sizing), *profiles))]
 
 
 def design_grid(context: Context, sizing: SizingResult) -> Iterator[Table]:

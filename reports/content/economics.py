@@ -63,7 +63,8 @@ def cash_flow_chart(context: Context, economics: Economics, *, live: bool = Fals
     ]
     traces = [trace if live else replace(trace, link="") for trace in traces]
     years = [str(year) for year in range(len(cash))]
-    return Chart("cash-flow", tr("Cash flow after tax, before debt"), "money", traces, years, tr("Year"))
+    title = tr("Cash flow after tax, before debt") if context.is_taxed else tr("Cash flow")
+    return Chart("cash-flow", title, "money", traces, years, tr("Year"))
 
 
 def economics_chapter(context: Context) -> Chapter | None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reports.content.amounts import Amount, Unit, Units
 from reports.content.blocks import Cell, Row, Table
@@ -54,8 +54,17 @@ def _only(names: set[str]) -> str | None:
     return next(iter(names)) if len(names) == 1 else None
 
 
+def _without_empty_columns(table: Table) -> Table:
+    if not table.headers or table.units_by in ("grid", "list", "row"):
+        return table
+    kept = sorted({c for line in table.rows for c, cell in enumerate(line.cells) if cell})
+    rows = [Row([line.cells[c] for c in kept if c < len(line.cells)], line.look) for line in table.rows]
+    return replace(table, headers=[table.headers[c] for c in kept], rows=rows)
+
+
 def lay_out(table: Table, units: Units) -> ShownTable:
     """A unit is named once in its column's header or beside its row's label, or else in each cell."""
+    table = _without_empty_columns(table)
     unit_at: dict[tuple[int, int], Unit] = {}
     for members in _groups(table).values():
         values = [amount.value for _, _, amount in members]

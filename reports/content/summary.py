@@ -97,7 +97,7 @@ def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
 
     tiles = [
         tile(m.CAPEX, tr("before grants")),
-        tile(m.NPV, tr("after tax, before debt")),
+        tile(m.NPV, tr("after tax, before debt") if context.is_taxed else tr("the study has no tax")),
         tile(m.IRR, tr("the highest of several") if len(economics.irr_roots) > 1 else tr("of the project")),
         tile(m.PAYBACK, tr("not discounted")),
     ]

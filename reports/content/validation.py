@@ -6,7 +6,7 @@ from reports.content.amounts import Amount
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.traces import planned_against_actual
-from reports.palette import GREY, SERIES
+from reports.palette import ACCENT, GREY, SERIES
 from sizing.validation.results import Outcome, ValidatedDesign, ValidationResult
 
 
@@ -38,24 +38,23 @@ def validation_chapter(context: Context) -> Chapter | None:
 
 
 def _losses(context: Context, found: ValidationResult) -> Chart:
-    cases = found.designs[0].cases
-    traces = [
-        Trace(name, [case.controllers[name].yearly_loss for case in cases.values()], SERIES[at % len(SERIES)])
-        for at, name in enumerate(found.controllers)
-    ]
-    title = context.tr("Lost a year against perfect foresight")
-    return Chart("losses", title, "money", traces, list(cases), context.tr("Forecast case"), bars="grouped")
+    title, runs = context.tr("Lost a year against perfect foresight"), list(_runs(found.designs[0]))
+    trace = Trace(title, [outcome.yearly_loss for _, _, outcome in runs], ACCENT)
+    colours = [SERIES[at % len(found.controllers) % len(SERIES)] for at in range(len(runs))]
+    return Chart(
+        "losses", title, "money", [trace], [name for name, _, _ in runs], horizontal=True, colours=colours
+    )
 
 
 def _npvs(context: Context, found: ValidationResult) -> Iterator[Chart]:
-    tr, designs = context.tr, found.designs
-    if designs[0].ideal_npv is not None:
-        traces = [
-            Trace(tr("Ideal"), [design.ideal_npv for design in designs], GREY),
-            Trace(tr("Validated"), [design.validated_npv for design in designs], SERIES[0]),
-        ]
-        names = [tr("Design {number}", number=number) for number, _ in enumerate(designs, 1)]
-        yield Chart("validated", tr("NPV, ideal and validated"), "money", traces, names, bars="grouped")
+    tr, bars = context.tr, dict[str, float | None]()
+    for number, design in enumerate(found.designs, 1):
+        bars[tr("Design {number}, ideal", number=number)] = design.ideal_npv
+        bars[tr("Design {number}, validated", number=number)] = design.validated_npv
+    if found.designs[0].ideal_npv is not None:
+        title, colours = tr("NPV, ideal and validated"), [GREY, ACCENT] * len(found.designs)
+        trace = Trace(title, list(bars.values()), ACCENT)
+        yield Chart("validated", title, "money", [trace], list(bars), horizontal=True, colours=colours)
 
 
 def _finalists(context: Context, found: ValidationResult) -> Iterator[Table]:

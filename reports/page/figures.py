@@ -51,7 +51,8 @@ def _look(chart: Chart, trace: Trace) -> Json:
         marker = {"color": trace.colour, "size": 13 if len(trace.values) == 1 else 7}
         return {"type": "scatter", "mode": "markers", "marker": marker}
     line = {"color": trace.colour, "width": 2, "dash": "dot" if trace.mark == "dashes" else "solid"}
-    return {"type": "scatter", "mode": "lines", "line": line}
+    shape = "hv" if chart.x_kind == "hours" else "linear"
+    return {"type": "scatter", "mode": "lines", "line": line | {"shape": shape}}
 
 
 def _trace(chart: Chart, trace: Trace, unit: Unit, x_unit: Unit) -> Json:
@@ -95,7 +96,7 @@ def figure_of(chart: Chart, units: Units) -> Json:
         "xaxis": values if chart.horizontal else across,
         "yaxis": across if chart.horizontal else values,
         "height": max(200, 100 + 22 * chart.label_lines) if chart.horizontal else _HEIGHT,
-        "barmode": "group" if chart.bars == "grouped" else "relative",
+        "barmode": "relative",
         "bargap": 0.04 if chart.bars == "touching" else 0.3,
         "showlegend": len(chart.traces) > 1,
         "hovermode": "closest" if scattered or chart.horizontal else "x unified",

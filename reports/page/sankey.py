@@ -94,10 +94,17 @@ def bands_of(context: Context) -> list[Band]:
     return [band for band in bands if band.kwh > _THINNEST * widest]
 
 
+def _rank(node: Node, bands: list[Band]) -> tuple[bool, bool, int]:
+    """From the top of a column: sources, what passes energy on, and sinks. So few bands cross."""
+    outflows = [band for band in bands if band.source == node]
+    return not outflows, any(band.target == node for band in bands), len(outflows)
+
+
 def sankey_of(context: Context) -> Json | None:
     if not (bands := bands_of(context)):
         return None
-    nodes = {node.key: node for band in bands for node in (band.source, band.target)}
+    ends = dict.fromkeys(node for band in bands for node in (band.source, band.target))
+    nodes = {node.key: node for node in sorted(ends, key=lambda node: _rank(node, bands))}
     places = {key: place for place, key in enumerate(nodes)}
     unit = context.units.of("energy", [band.kwh for band in bands], brief=True)
 
@@ -115,6 +122,7 @@ def sankey_of(context: Context) -> Json | None:
             "label": [label(node) for node in nodes.values()],
             "color": [node.colour for node in nodes.values()],
             "align": "center",
+            "sort": "input",
             "pad": 28,
             "thickness": 14,
             "line": {"width": 0},

@@ -130,8 +130,7 @@ def _chart_type(chart: Chart, trace: Trace) -> dict[str, str]:
         return {"type": "scatter"}
     if trace.mark != "bar":
         return {"type": "line"}
-    stacking = {} if chart.bars == "grouped" else {"subtype": "stacked"}
-    return {"type": "bar" if chart.horizontal else "column", **stacking}
+    return {"type": "bar" if chart.horizontal else "column", "subtype": "stacked"}
 
 
 def _look(chart: Chart, trace: Trace) -> dict[str, Any]:

@@ -135,7 +135,7 @@ def test_the_levelised_bars_add_up_to_the_levelised_cost():
 @pytest.mark.parametrize(
     ("value", "kind", "text"),
     [
-        (4.5, "power", "4.50 kW"),
+        (4.5, "power", "4.5 kW"),
         (120_000, "power", "120 MW"),
         (2e7, "power", "20 GW"),
         (8250.4, "money", "8,250 EUR"),
