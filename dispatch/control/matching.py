@@ -7,6 +7,7 @@ import numpy as np
 
 from dispatch.components import plant_of
 from dispatch.components.matching import NAME, Matching
+from dispatch.components.renewable import RenewableTechnology
 from dispatch.control import scales
 from dispatch.control.messages import Row
 from dispatch.control.planning.arrays import ArrayModel
@@ -18,6 +19,8 @@ from inputs.site import Site
 
 
 def _matching(site: Site, opening: Opening | None = None) -> Matching | None:
+    if site.renewable_hydrogen is None:
+        return None
     return next((each for each in plant_of(site, opening) if isinstance(each, Matching)), None)
 
 
@@ -29,9 +32,18 @@ class Ledger:
         self._credit_kwh = 0.0
         self._stored_kwh = {battery.name: 0.0 for battery in self._rule.batteries} if self._rule else {}
 
-    def added_to(self, states: Opening) -> Opening:
+    def added_to(self, states: Opening, expected: Site) -> Opening:
+        """A debt beyond the output still expected is the settlement's to count: it would leave no plan."""
+        if (rule := _matching(expected)) is None:
+            return states
+        sources = [
+            each for each in rule.plant if isinstance(each, RenewableTechnology) and each.name in rule.sources
+        ]
+        to_come_kwh = rule.step_h * sum(
+            each.spec.size * each.yield_per_kw[rule.periods == 0].sum() for each in sources
+        )
         stores = {name: replace(states[name], renewable_kwh=kwh) for name, kwh in self._stored_kwh.items()}
-        return {**states, **stores, NAME: State(renewable_kwh=self._credit_kwh)}
+        return {**states, **stores, NAME: State(renewable_kwh=max(self._credit_kwh, -to_come_kwh))}
 
     def book(self, step: int, asked: Row, done: Row) -> None:
         """Books what the plan meant to count as renewable, as far as the measured flows bear it out."""
@@ -55,8 +67,7 @@ class Ledger:
             held_kwh += (put_kw * gain - taken_kw / back) * rule.step_h
             self._stored_kwh[name] = max(min(held_kwh, done[f"{name}.level_kwh"]), 0.0)
         goes_on = step + 1 < len(rule.periods) and rule.periods[step + 1] == rule.periods[step]
-        # A debt is the settlement's to count: carried on, it could leave no plan at all.
-        self._credit_kwh = max(self._credit_kwh + spare_kw * rule.step_h, 0.0) if goes_on else 0.0
+        self._credit_kwh = self._credit_kwh + spare_kw * rule.step_h if goes_on else 0.0
 
 
 def settled(site: Site, opening: Opening, table: Mapping[str, Floats]) -> tuple[dict[str, Floats], int]:

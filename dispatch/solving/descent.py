@@ -36,6 +36,8 @@ class Descent:
         self.binaries = np.flatnonzero(problem.is_binary & is_early & (problem.lower < problem.upper))
         self._pairs = problem.pairs[is_early[problem.pairs[:, 0]]]
         self._held = np.full(problem.columns, np.nan)
+        self._passed_over: list[Node] = []
+        self._solves = 0
 
     @cached_property
     def root(self) -> Node:
@@ -62,7 +64,7 @@ class Descent:
                 np.where(is_free, bound, held)[changed] for bound in (problem.lower, problem.upper)
             )
             self._solver.set_bounds(changed, lower, upper)
-        self._held = held
+        self._held, self._solves = held, self._solves + 1
         values = self._solver.solve(math.inf)
         reduced_costs = np.empty(0) if is_free.all() else self._solver.reduced_costs
         return Node(held, values, float(self._cost @ values), self._solver.basic(), reduced_costs)
@@ -115,9 +117,19 @@ class Descent:
             if child is None:
                 careful -= 1
                 ways = [self._child(node.held, columns[0, [way]], settings[0, [way]]) for way in (0, 1)]
-                child = min(filter(None, ways), key=lambda way: way.objective, default=None)
+                found = sorted(filter(None, ways), key=lambda way: way.objective)
+                child, self._passed_over = next(iter(found), None), self._passed_over + found[1:]
             node = child
         return None
+
+    def backtrack(self, best: Node | None, guide: Floats, allowed: float, solves: int) -> Node | None:
+        """Plunges from the most promising of the ways passed over, for about so many more solves."""
+        last = self._solves + solves
+        while self._passed_over and self._solves < last:
+            self._passed_over.sort(key=lambda node: -node.objective)
+            cutoff = math.inf if best is None else best.objective - allowed
+            best = self.plunge(self._passed_over.pop(), guide, (last - self._solves) // 2, cutoff) or best
+        return best
 
     def following(self, guide: Floats) -> Node | None:
         """The node in which each binary is as in the guide, where it is whole there."""

@@ -17,6 +17,8 @@ NEAR_STEPS = 2
 CAREFUL_CHOICES = 4
 MOST_NODES = 100
 """Branching is limited by nodes and never by time, so that a run repeats exactly."""
+BACKTRACK_COLUMNS = 100_000
+"""Solves times columns: a small horizon is searched further than a large one."""
 CLOSE_ENOUGH = 0.002
 """Of the money turned over in the steps that are decided."""
 
@@ -186,6 +188,10 @@ def _best(
 
     root = descent.root
     best = descent.plunge(root, guide, whole_steps if thorough else CAREFUL_CHOICES, cutoff()) or best
+    if thorough or best is None:
+        best = descent.backtrack(
+            best, guide, allowed, min(MOST_NODES, BACKTRACK_COLUMNS // max(problem.columns, 1))
+        )
     is_unsure = thorough and root.objective < cutoff() and len(descent.fractional(root.values))
     if len(descent.binaries) and (best is None or is_unsure):
         found = _branched(problem, descent.binaries, best, allowed)

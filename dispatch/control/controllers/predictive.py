@@ -71,7 +71,7 @@ class Rolling(Controller):
         plan = self.planner.plan(
             now,
             expected,
-            self._ledger.added_to(states),
+            self._ledger.added_to(states, expected),
             partial(self.add_daily_terms, now),
             whole_steps,
             True,
@@ -91,10 +91,9 @@ class Rolling(Controller):
         )
 
     def set_points(self, now: int, reading: Reading) -> Row:
-        terms = partial(self.add_terms, now)
-        plan = self.planner.plan(
-            now, self.expected(now, reading), self._ledger.added_to(reading.states), terms, self.whole_steps
-        )
+        expected = self.expected(now, reading)
+        states = self._ledger.added_to(reading.states, expected)
+        plan = self.planner.plan(now, expected, states, partial(self.add_terms, now), self.whole_steps)
         self.outlook = plan or self.outlook
         if self.outlook is not None and self.outlook.covers(now):
             return self.outlook.row(now)

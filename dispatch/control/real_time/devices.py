@@ -164,6 +164,11 @@ class DemandDevice(Sheddable[Demand[Any]]):
         lever = self.add_dropping("unserved", technology.unserved, self._bus(), 1, self._least_weight)
         lever.kw_per_unit = kwh_per_unit(technology.site, self.name)
 
+    @property
+    def is_shedding(self) -> bool:
+        """More than was planned."""
+        return self.dropping.value > self.dropping.target
+
     def _bus(self) -> str:
         return next(self.technology.bus_terms()).bus
 

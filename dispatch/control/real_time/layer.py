@@ -1,6 +1,8 @@
 """Turns a step's set points and a measurement into a command that balances every bus."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -55,12 +57,17 @@ class RealTimeLayer:
             unit.slide(False)
             if unit.spec.ramp:
                 unit.ramp_kw = unit.spec.ramp * site.axis.step_h * unit.spec.size
+        self._excluding: list[Lever] = []
         for rule in site.never_together:
+            self._excluding += [lever for flow in rule for lever in self._named(*site.owner(flow))]
             for one, other in permutations([self._named(*site.owner(flow)) for flow in rule], 2):
                 for lever in one:
                     lever.rivals += other
         self._levers = [lever for device in self._devices.values() for lever in device.levers.values()]
-        self._network = Network(self._levers, tolerance)
+        self._demands = [
+            device for device in self._devices.values() if isinstance(device, devices.DemandDevice)
+        ]
+        self._network, self._tolerance = Network(self._levers, tolerance), tolerance
         self._buses = list(
             {bus: None for lever in self._levers for bus in (*lever.ends, *lever.side_effects)}
         )
@@ -93,36 +100,48 @@ class RealTimeLayer:
             [lever.penalty for lever in self._levers if lever.value != lever.target]
         )
 
-    def _switch_one(self, departure: float) -> float | None:
-        """Makes the one switch that lowers the departure most, its own weight counted, if any does."""
-        options = []
+    def _options(self, departure: float) -> Iterator[tuple[float, Callable[[], None], Callable[[], None]]]:
+        """Each discrete change that could pay: its own weight, how to make it, and how to take it back."""
         for unit in self._switched:
-            present = unit.mode
             for mode in _MODES:
                 if (
-                    mode != present
-                    and (penalty := unit.switching_penalty(mode)) < departure
+                    mode != unit.mode
+                    and (weight := unit.switching_penalty(mode)) < departure
                     and unit.allows(mode)
                 ):
-                    unit.switch(mode)
-                    options.append((self._balance() + penalty, unit, mode))
-                    unit.switch(present)
-        if not options:
+                    yield weight, partial(unit.switch, mode), partial(unit.switch, unit.mode)
+        if departure >= _UNBALANCED_WEIGHT * self._tolerance or any(
+            each.is_shedding for each in self._demands
+        ):
+            for lever in self._excluding:
+                if lever.value > 0 and not lever.low:
+                    yield 0.0, partial(lever.bar, True), partial(lever.bar, False)
+
+    def _improve(self, departure: float) -> float | None:
+        """Makes the one change that lowers the departure most, its own weight counted, if any does."""
+        best, least = None, departure * (1 - 1e-9)
+        if not (options := list(self._options(departure))):
             return None
-        total, unit, mode = min(options, key=lambda option: option[0])
-        is_better = total < departure * (1 - 1e-9)
-        if is_better:
-            unit.switch(mode)
+        for weight, make, take_back in options:
+            make()
+            if (total := self._balance() + weight) < least:
+                best, least = make, total
+            take_back()
+        if best is not None:
+            best()
         departure = self._balance()
-        return departure if is_better else None
+        return None if best is None else departure
 
     def decide(self, reading: Reading, may_switch: bool = True) -> Command:
         for device in self._devices.values():
             device.measure(reading)
+        for lever in self._excluding:
+            lever.is_barred = False
         departure: float | None = self._balance()
-        for _ in range(2 * len(self._switched) * may_switch):
-            if departure is not None:
-                departure = self._switch_one(departure)
+        for _ in range((2 * len(self._switched) + len(self._excluding)) * may_switch):
+            if not departure:
+                break
+            departure = self._improve(departure)
         set_points: Row = {}
         for device in self._devices.values():
             device.write(set_points)

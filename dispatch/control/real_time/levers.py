@@ -22,6 +22,8 @@ class Lever:
     """It cannot rise while one of these is active."""
     is_engaged: bool = False
     """Active even at zero, as a unit that is switched on is."""
+    is_barred: bool = False
+    """Kept at zero for now, so that a rival may flow."""
     low: float = 0.0
     high: float = math.inf
     target: float = 0.0
@@ -34,7 +36,10 @@ class Lever:
         for rival in self.rivals:  # noqa: SIM110  A generator takes three times as long.
             if rival.value > 0 or rival.is_engaged:
                 return True
-        return False
+        return self.is_barred
+
+    def bar(self, is_barred: bool) -> None:
+        self.is_barred = is_barred
 
     def reset(self) -> None:
         wanted = 0.0 if self.target > 0 and self.is_blocked else self.target

@@ -78,6 +78,17 @@ def test_import_ends_before_a_battery_that_it_excludes_may_charge():
     assert flows(*columns, set_points={"grid.import_kw": 1}, never_together=rule, **plant) == [2, 0, 0]
 
 
+def test_a_flow_gives_way_to_one_that_it_excludes_if_that_saves_load():
+    plant = {
+        "pv": pv(4, node="a"),
+        "battery": battery(node="a"),
+        "line": link(5),
+        "shop": load(4, 1, node="b"),
+    }
+    rule = [["battery.charge", "line.forward"]]
+    assert flows("shop.unserved_kw", set_points={"battery.charge_kw": 4}, never_together=rule, **plant) == [0]
+
+
 def test_a_command_expires_at_the_edge_of_the_taper():
     # From 5 kWh to the band at 8 kWh, at 6 kW: half an hour.
     plant = {"pv": pv(6), "battery": battery(taper={"band": 0.2, "power": "1 kW"}), "grid": grid(1, 1)}
