@@ -74,6 +74,7 @@ scenarios:
     fuel_cell.size: 20 MW
     grid.request: {series: request, times: 120 MW}
     grid.request_price: 300 EUR/MWh
+    dispatch.gap: 1 %                                       # the hardest dispatch here; closer takes minutes
 
 sizing:
   method: sweep
