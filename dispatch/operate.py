@@ -44,13 +44,16 @@ def without_end(error: UnboundedError) -> InputError:
     return InputError(Fault("components", message))
 
 
-def operate(site: Site, warm: WarmStart | None = None, aim: float | None = None) -> Dispatch:
+def operate(
+    site: Site, warm: WarmStart | None = None, aim: float | None = None, quick: bool = False
+) -> Dispatch:
     """The cheapest operation, within the site's gap. Raises CannotOperateError, SolveError or InputError.
 
     `aim` is a narrower gap to go on towards, with a small effort that does not depend on the clock.
+    With `quick`, a long span gets no more than that, and its gap may stay wider than the site's.
     """
     compiled = Compiled(site)
-    problem, goal = compiled.model.problem(), compiled.goal()
+    problem, goal = compiled.model.problem(), replace(compiled.goal(), is_quick=quick)
     if aim is not None and aim < site.settings.gap:
         goal = replace(goal, aim=aim / site.settings.gap)
     try:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dispatch.solving.cuts import ZERO, clashing, fractional
+from dispatch.solving.problem import Problem
 from dispatch.solving.relaxation import Relaxation
 from dispatch.solving.scaling import TYPICAL_AMOUNT, TYPICAL_PRICE
 from inputs.axis import Flags, Floats, Ints
@@ -20,7 +21,7 @@ def _nearest_in_each(group: Ints, distance: Floats, among: Flags) -> Flags:
     return chosen
 
 
-def dive(relaxation: Relaxation, values: Floats, steps_a_day: int) -> Floats:
+def dive(relaxation: Relaxation, values: Floats, steps_a_day: int, threshold: float = 0.5) -> Floats:
     """A point with few undecided steps, nearly always none.
 
     A decision is a cost on the side that should be zero and not a bound, so the LP never turns infeasible.
@@ -45,6 +46,7 @@ def dive(relaxation: Relaxation, values: Floats, steps_a_day: int) -> Floats:
             break
         shares = values[side_column] / span[side_column]
         shares[1, : len(binaries)] = 1 - values[binaries]
+        shares /= [[threshold], [1 - threshold]]
         is_new = is_open & (tries == 0)
         if number < CAREFUL_ROUNDS:
             is_new = _nearest_in_each(half_day, shares.min(axis=0), is_new)
@@ -87,3 +89,18 @@ def settled(relaxation: Relaxation, point: Floats) -> Floats:
             relaxation.solver.set_bounds(changed, problem.lower[changed], problem.upper[changed])
         if not (upper[problem.pairs[clashing(problem, values)]] > 0).all(axis=1).any():
             return values
+
+
+def spliced(problem: Problem, one: Floats, other: Floats) -> Floats:
+    """The cheaper of two points in each stretch of time, between steps where no row tells them apart."""
+    rows, differs = problem.rows, np.abs(one - other) > 1e-9
+    if (differs & problem.is_shared).any():
+        return min(one, other, key=problem.objective)
+    row, step = rows.row[differs[rows.column]], problem.step[rows.column[differs[rows.column]]]
+    starts = np.flatnonzero(np.diff(row, prepend=-1))
+    joined = np.zeros(problem.steps + 1)
+    np.add.at(joined, np.minimum.reduceat(step, starts) + 1, 1)
+    np.add.at(joined, np.maximum.reduceat(step, starts) + 1, -1)
+    stretch = np.cumsum(np.cumsum(joined) == 0)[problem.step]
+    saving = np.bincount(stretch, problem.cost * (one - other))
+    return np.where(saving[stretch] > ZERO, other, one)

@@ -118,6 +118,12 @@ class Solver:
         self.set_options(mip_rel_gap=0.0, mip_abs_gap=absolute_gap, mip_max_nodes=max_nodes)
         self.set_options(mip_feasibility_tolerance=1e-7)
 
+    def skip_heuristics(self, *, but_local_search: bool) -> None:
+        """On a day's MILP they take five sixths of the time."""
+        self.set_options(mip_heuristic_run_feasibility_jump=False, mip_heuristic_run_root_reduced_cost=False)
+        self.set_options(mip_heuristic_run_rens=False, mip_heuristic_run_rins=but_local_search)
+        self.set_options(mip_heuristic_effort=0.0, mip_detect_symmetry=False)
+
     def branch(self, deadline: float) -> Floats | None:
         """The best point of a MILP within its limits, if it found any."""
         if not self._is_milp:

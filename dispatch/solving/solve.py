@@ -8,15 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.solving.dive import dive, settled
+from dispatch.solving.branching import Effort
+from dispatch.solving.dive import dive, settled, spliced
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem
 from dispatch.solving.relaxation import Relaxation, WarmStart
-from dispatch.solving.windows import Effort, Progress, Windows, undecided
+from dispatch.solving.windows import Progress, Windows, undecided
 from inputs.axis import Floats, Ints
 
 WINDOW_DAYS = (1, 4, 16)
+SHORT_SPAN_STEPS = 1000
 ROUNDING = 1e-6
 """A gap in the solver's units that is only rounding."""
+WINDOW_NODES = 300
 ENDLESS = 2**31 - 1
 
 
@@ -30,6 +33,8 @@ class Goal:
     steps_a_day: int
     blocks: Ints
     """The block of each step, numbered from zero."""
+    is_quick: bool = False
+    """A long span's first point will do, with whatever gap it has."""
     aim: float = 1.0
     """A share of the tolerance to go on towards once it is met, with a fixed and small effort."""
 
@@ -45,23 +50,24 @@ class Solution:
     is_out_of_time: bool = False
 
 
-def _divisions(goal: Goal) -> Iterator[Ints]:
-    """Ever longer windows, and last the whole span."""
+def _rounds(goal: Goal) -> Iterator[tuple[Ints, int]]:
+    """Ever longer windows and last the whole span, each with the nodes that one MILP may take."""
     steps = len(goal.blocks)
     for days in WINDOW_DAYS:
         if 3 * days * goal.steps_a_day <= steps:
-            yield np.arange(steps) // (days * goal.steps_a_day)
+            yield np.arange(steps) // (days * goal.steps_a_day), 1 if days < WINDOW_DAYS[-1] else WINDOW_NODES
     if goal.blocks[-1] and steps > 3 * WINDOW_DAYS[-1] * goal.steps_a_day:
-        yield goal.blocks
-    yield np.zeros(steps, dtype=np.int64)
+        yield goal.blocks, WINDOW_NODES
+    yield np.zeros(steps, dtype=np.int64), ENDLESS
 
 
 class _Run:
-    """One solve, from its first point on. Only branching heeds the time limit: a point is worth waiting for."""
+    """One solve. Only branching heeds the time limit, since a first point is worth waiting for."""
 
     def __init__(self, given: Problem, goal: Goal, warm: WarmStart | None) -> None:
         self.goal, self.deadline, self.share = goal, time.monotonic() + goal.time_limit_s, 1.0
         self.relaxation = relaxation = Relaxation(given, piece_steps=goal.piece_steps)
+        self.has_dived_again = False
         values = relaxation.optimum(lambda at: self.allowed(at) / 10, warm)
         self.relaxed, self.prices = relaxation.without_ties()
         if undecided(relaxation, values).any():
@@ -85,6 +91,19 @@ class _Run:
         self.relaxed, self.prices = relaxation.without_ties()
         self.best.bound = max(self.best.bound, relaxation.problem.objective(self.relaxed))
 
+    def dive_again(self) -> None:
+        """Twice more, leaning to on and to off, and keeps the best of each stretch."""
+        relaxation, best = self.relaxation, self.best
+        for threshold in () if self.has_dived_again else (0.2, 0.8):
+            if not self.is_done:
+                relaxation.divide(self.relaxed)
+                point = dive(relaxation, relaxation.solve(), self.goal.steps_a_day, threshold)
+                if not undecided(relaxation, point).any():
+                    is_first = math.isinf(best.objective)
+                    best.point = point if is_first else spliced(relaxation.problem, best.point, point)
+                    best.objective = relaxation.problem.objective(best.point)
+        self.has_dived_again = True
+
     def branch(self, division: Ints, effort: Effort) -> None:
         relaxation, best, before = self.relaxation, self.best, self.best.point
         with suppress(OutOfTimeError):
@@ -100,19 +119,30 @@ class _Run:
 def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution:
     """Raises InfeasibleError, UnboundedError, or OutOfTimeError if there is no point at all."""
     run = _Run(given, goal, warm)
+    is_quick = goal.is_quick and len(goal.blocks) > SHORT_SPAN_STEPS
     if not run.is_done:
         run.cut_further()
-    for division in _divisions(goal):
-        if not run.is_done and time.monotonic() < run.deadline:
-            run.branch(division, Effort(run.deadline, nodes=300 if division[-1] else ENDLESS))
+    for division, nodes in _rounds(goal):
+        if (
+            run.is_done
+            or time.monotonic() >= run.deadline
+            or (is_quick and math.isfinite(run.best.objective))
+        ):
+            break
+        if math.isfinite(run.best.objective):
+            run.dive_again()
+        if not run.is_done:
+            run.branch(division, Effort(run.deadline, nodes))
     if math.isinf(run.best.objective):
         raise OutOfTimeError
     is_out_of_time = not run.is_done and time.monotonic() >= run.deadline
     run.share = goal.aim
     if goal.aim < 1 and not run.is_done and not is_out_of_time:
         run.cut_further()
+        run.dive_again()
         if not run.is_done:
-            run.branch(next(_divisions(goal)), Effort(math.inf, nodes=300, windows=40))
+            division, nodes = next(_rounds(goal))
+            run.branch(division, Effort(math.inf, min(nodes, WINDOW_NODES), windows=40))
     relaxation = run.relaxation
     return Solution(
         relaxation.restored(run.best.point), run.best.bound * relaxation.scale.money, is_out_of_time

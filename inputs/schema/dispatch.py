@@ -14,5 +14,5 @@ class DispatchSettings(Section):
     """`linked` carries stores across blocks; `reset` returns each to its start level at every seam."""
     gap: Fraction = 0.003
     """The proven distance from the optimum at which the solver stops."""
-    time_limit: PositiveHours = 1 / 6
-    """After this long, the best point found is returned with its true gap and a warning (10 min)."""
+    time_limit: PositiveHours = 1 / 20
+    """After this long, the best point found is returned with its true gap and a warning (3 min)."""
