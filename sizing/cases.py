@@ -121,6 +121,8 @@ class BaseCase:
     evaluation: Evaluation
     dispatched: Dispatched
     known: dict[str, Operated]
+    is_best: bool = False
+    """A sizing chose it."""
 
     @property
     def figures(self) -> Figures:
@@ -149,12 +151,17 @@ _SETTLED: WeakKeyDictionary[Workers, dict[str, BaseCase]] = WeakKeyDictionary()
 
 def settle(base: BaseCase, workers: Workers) -> None:
     """Later stages of this run take these figures as they are, so that all tables agree."""
+    # Sizing again at each point of a table settles many; the first and the latest are all that is needed.
     first = list(_SETTLED.get(workers, {}).items())[:1]
     _SETTLED[workers] = dict([*first, (digest(base.study), base)])
 
 
+def settled(study: Study, workers: Workers) -> BaseCase | None:
+    return _SETTLED.get(workers, {}).get(digest(study))
+
+
 def base_case(study: Study, workers: Workers) -> BaseCase:
     """The study evaluated in full, unless an earlier stage of this run has done so."""
-    if (base := _SETTLED.get(workers, {}).get(digest(study))) is None:
+    if (base := settled(study, workers)) is None:
         settle(base := evaluate_in_full(study, Solver()), workers)
     return base

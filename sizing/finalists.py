@@ -153,7 +153,7 @@ class Judge:
         self._refuse_if_none_is_ok()
         if (contenders := self._contenders())[0] is not again:
             return self._settled_contenders()  # A solve cut short by its time limit came out differently.
-        settle(base, self._workers)
+        settle(replace(base, is_best=True), self._workers)
         return contenders
 
     def _ranked(self, best: _Entry, ties: list[_Entry]) -> Iterator[Design]:

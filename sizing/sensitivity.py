@@ -6,7 +6,15 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from inputs.errors import InputError
 from inputs.study import Study
-from sizing.cases import MIXED_BASELINES, BaseCase, base_case, dispatch_seconds, evaluate_in_full, failure
+from sizing.cases import (
+    MIXED_BASELINES,
+    BaseCase,
+    base_case,
+    dispatch_seconds,
+    evaluate_in_full,
+    failure,
+    settled,
+)
 from sizing.results import BreakEven, Figures, OneWay, Point, SensitivityResult, TornadoBar, TwoWay
 from sizing.size import size
 from sizing.solver import Solver
@@ -130,7 +138,9 @@ def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> It
 def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
     """Every table of the study's section, or the usual one-way tables where it names none."""
     plan = plan_of(study)
-    base = headline = base_case(size(study, workers).study if plan.resize else study, workers)
+    if plan.resize and not ((earlier := settled(study, workers)) and earlier.is_best):
+        study = size(study, workers).study
+    base = headline = base_case(study, workers)
     if plan.resize:
         points = [_resized_point(base, changes, workers) for changes in plan.cases()]
     else:

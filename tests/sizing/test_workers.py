@@ -129,7 +129,12 @@ def test_a_cluster_survives_the_death_of_one_of_its_two_workers(tmp_path):
     distributed = pytest.importorskip("distributed")
     said = []
     with distributed.LocalCluster(
-        n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=None, protocol="tcp://"
+        n_workers=0,
+        scheduler_kwargs={"dashboard": False},
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address="127.0.0.1:0",
+        protocol="tcp://",
     ) as cluster:
         address = cluster.scheduler_address
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
