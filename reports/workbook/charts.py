@@ -86,7 +86,7 @@ class Charts:
         unit, x_unit = chart.value_unit(self._units), chart.x_unit(self._units)
         values = common | {
             "name": _plain(unit.beside(chart.y_title)),
-            "num_format": _tick_format(chart, unit),
+            **_scale(chart, unit),
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.5}},
         }
@@ -111,12 +111,13 @@ def _plain(text: str) -> str:
     return text.replace("!", "\N{LATIN LETTER RETROFLEX CLICK}")
 
 
-def _tick_format(chart: Chart, unit: Unit) -> str:
-    largest = max(
-        (abs(value) for trace in chart.traces for value in trace.values if value and not math.isnan(value)),
-        default=0,
-    )
-    return "#,##0" if largest * unit.factor >= 100 else "General"
+def _scale(chart: Chart, unit: Unit) -> dict[str, Any]:
+    """Bars start at zero: left alone, a spreadsheet cuts the axis and a small difference looks large."""
+    known = [v * unit.factor for trace in chart.traces for v in trace.values if v and not math.isnan(v)]
+    scale: dict[str, Any] = {"num_format": "#,##0" if max(map(abs, known), default=0) >= 100 else "General"}
+    if known and chart.categories and not any(trace.link for trace in chart.traces):
+        scale |= {"min": 0} if min(known) > 0 else {"max": 0} if max(known) < 0 else {}
+    return scale
 
 
 def _columns(chart: Chart, position: int) -> tuple[int, int]:
@@ -130,14 +131,22 @@ def _chart_type(chart: Chart, trace: Trace) -> dict[str, str]:
         return {"type": "scatter"}
     if trace.mark != "bar":
         return {"type": "line"}
-    return {"type": "bar" if chart.horizontal else "column", "subtype": "stacked"}
+    stacking = {"subtype": "stacked"} if len(chart.traces) > 1 else {}
+    return {"type": "bar" if chart.horizontal else "column", **stacking}
 
 
 def _look(chart: Chart, trace: Trace) -> dict[str, Any]:
     fill = {"color": trace.colour}
     if trace.mark == "bar":
         points = [{"fill": {"color": colour}} for colour in chart.colours]
-        return {"fill": fill, "gap": 5 if chart.bars == "touching" else 50, "points": points}
+        labels = {"value": chart.horizontal and len(chart.traces) == 1, "font": _TEXT}
+        gap = 5 if chart.bars == "touching" else 50
+        return {
+            "fill": fill,
+            "gap": gap,
+            "points": points,
+            "data_labels": labels if labels["value"] else None,
+        }
     if trace.mark != "point":
         dashes = "dash" if trace.mark == "dashes" else "solid"
         return {"line": fill | {"width": 1.75, "dash_type": dashes}, "marker": {"type": "none"}}

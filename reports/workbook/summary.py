@@ -105,7 +105,7 @@ def _table(
         sheet.raw.merge_range(row, span[0], row, columns[1] - 1, "", sheet.book.format(look))
         for column, cell in zip(columns, line.cells, strict=False):
             if isinstance(cell, Shown):
-                write_figure(sheet, row, column, cell, look, figures)
+                write_figure(sheet, row, column, cell, look.but(shrink=True), figures)
             else:
                 sheet.put(row, column, cell, look.but(shrink=True))
     if shown.note:

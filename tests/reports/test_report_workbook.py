@@ -90,6 +90,7 @@ def test_sheets_have_native_charts_frozen_panes_and_print_areas(full):
     assert all(sheet.print_area for sheet in book)
     assert all(sheet.freeze_panes for sheet in book.worksheets[1:])
     assert all(book[name]._charts for name in STAGES | {"Summary", "Operation", "Economics"})
+    assert book["Validation"]._charts[1].y_axis.scaling.min == 0
     assert not [name for name in zipfile.ZipFile(full).namelist() if "vba" in name or "media" in name]
 
 
