@@ -134,7 +134,7 @@ class BaseCase:
 
     def bench(self, aim: float | None = None, loan: Loan | None = None) -> Bench:
         """For cases around this one: they start from it, and reuse its dispatches."""
-        solver = Solver(first_site(self.study), aim, self.known)
+        solver = Solver(first_site(self.study), aim, self.known, quick=True)
         return Bench(self.study, solver, loan, {operations_key(self.study): self.dispatched})
 
 

@@ -63,7 +63,9 @@ class Judge:
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
         if self._bench is None and designs:
-            solver = Solver(self._root_site(root or designs[0]), offered=self._offered, gap=self._gap)
+            solver = Solver(
+                self._root_site(root or designs[0]), offered=self._offered, gap=self._gap, quick=True
+            )
             self._bench = Bench(self._study, solver)
         fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
         if self._bench is not None and fresh:
@@ -147,12 +149,15 @@ class Judge:
         """The best design is evaluated in full here, and its row takes the figures that will be reported."""
         best = self._contenders()[0]
         changes = dict(best.design.changes)
-        base = evaluate_in_full(self._study.with_changes(changes), best.bench.solver)
-        again = self._entry(changes, best.bench.outcome(base.study, base.dispatched), best.bench)
+        bench = best.bench
+        if bench.solver.quick and best.figures.gap > self._study.site.settings.gap:
+            bench = replace(bench, solver=bench.solver.but(quick=False))
+        base = evaluate_in_full(self._study.with_changes(changes), bench.solver)
+        again = self._entry(changes, bench.outcome(base.study, base.dispatched), bench)
         self._entries[self._key(changes)] = again
         self._refuse_if_none_is_ok()
         if (contenders := self._contenders())[0] is not again:
-            return self._settled_contenders()  # A solve cut short by its time limit came out differently.
+            return self._settled_contenders()  # The full solve came out differently.
         settle(replace(base, is_best=True), self._workers)
         return contenders
 
@@ -178,7 +183,10 @@ class Judge:
             yield f"{count} of the designs could not be solved, and may be better. The first: {reason}"
         solved = [design.figures for design in self._having("ok") if design.figures]
         if count := sum(figures.gap > self._study.site.settings.gap * 1.001 + 1e-6 for figures in solved):
-            yield f"The time limit left {count} of the designs above dispatch.gap. See their npv_tolerance."
+            yield (
+                f"{count} of the designs were left above dispatch.gap. The ranking of the best allows for that, "
+                "and npv_tolerance gives what stays open for each."
+            )
         if self._sizing.objective == "npv" and best.figures.capex == 0 < max(one.capex for one in solved):
             yield "The best design builds nothing: no investment that was allowed earns the discount rate."
 

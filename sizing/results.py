@@ -83,6 +83,15 @@ class SizeInsight:
 
 
 @dataclass(frozen=True)
+class Probe:
+    """A design that a search valued by its relaxation alone, so that its NPV errs high."""
+
+    values: Mapping[str, float]
+    capex: float
+    npv: float
+
+
+@dataclass(frozen=True)
 class Front:
     """The designs whose NPV no other beats without being worse in `measure`, by rising `measure`."""
 
@@ -110,6 +119,7 @@ class SizingResult:
     """A sentence on what the bounds prove."""
     relaxed_solves: int | None = None
     insights: tuple[SizeInsight, ...] = ()
+    probes: tuple[Probe, ...] = ()
 
     @property
     def best(self) -> Design:

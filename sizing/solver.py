@@ -28,6 +28,8 @@ class Solver:
     """The gap to meet, in place of the study's."""
     patience: float = 1.0
     """The share of the study's time limit that a solve may take."""
+    quick: bool = False
+    """Leaves a long span's gap open rather than branch for minutes. The figures carry what stays open."""
 
     @cached_property
     def warm(self) -> WarmStart | None:
@@ -57,7 +59,7 @@ class Solver:
             return offered
         if self.gap is not None:
             site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
-        return operate(site, self.warm, self.aim)
+        return operate(site, self.warm, self.aim, self.quick)
 
 
 class Recorder(Dispatcher):

@@ -25,10 +25,27 @@ class GridTechnology(Technology[Grid]):
             part.offer(way, variable)
         if not self.spec.simultaneous:
             part.exclude("one_direction", (ways["import"],), (ways["export"],))
+            self._formulate_direction(part, ways["import"], ways["export"])
         if self.spec.peak is not None:
             self._formulate_peak(part, self.spec.peak, ways)
         if (request := self.signal("request")) is not None:
             self._formulate_request(part, request, lambda t: ways["export"](t) - ways["import"](t))
+
+    def _formulate_direction(self, part: Part, inward: Variable, outward: Variable) -> None:
+        """Where selling pays more than buying costs, binaries for the direction give far tighter cuts."""
+        buying, selling = self.signal("import_price"), self.signal("export_price")
+        if buying is None or selling is None or self.opening is not None or not (selling > buying).any():
+            return
+        is_tempting = (selling > buying).astype(float)
+        importing, exporting = (
+            part.variable(way, is_tempting, kind="binary") for way in ("importing", "exporting")
+        )
+        chosen = part.data(is_tempting)
+        part.rule("one_direction choice", lambda t: importing(t) + exporting(t) == chosen(t))
+        part.exclude("one_direction in", (importing,), (outward,))
+        part.exclude("one_direction out", (exporting,), (inward,))
+        # Cuts are made only in steps where a binary is fractional, and there these hold.
+        part.model.governed |= {importing: [inward], exporting: [outward]}
 
     def _billing(self, peak: Peak) -> tuple[Ints, Floats]:
         """Each step's billing period, and the power in each period that costs nothing more."""

@@ -47,9 +47,7 @@ def with_cost_bound(
     if sizing.objective != "npv":
         return result
     gap, most_npv = (cost - bound) / scale, figures.npv + cost - bound
-    covers = (
-        f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}, with these series and perfect foresight."
-    )
+    covers = f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}, on these series known in advance."
     result = replace(result, gap=gap, objective_bound=most_npv, bound_covers=covers)
     if gap <= sizing.gap * (1 + ROUNDING):
         return result
@@ -74,7 +72,7 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         )
         result = _warned(result, advice)
     if proof is None:
-        claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs evaluated in full."
+        claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs tried."
     elif result.objective == "irr":
         claim = (
             f"At a discount rate of {proof.level * 100:.2f} %, no design has an NPV above "

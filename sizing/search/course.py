@@ -11,7 +11,7 @@ from inputs.errors import InputError
 from inputs.study import Study
 from sizing.evaluation import first_site, operate_baseline
 from sizing.finalists import Judge
-from sizing.results import Figures, SizeInsight, SizingResult
+from sizing.results import Figures, Probe, SizeInsight, SizingResult
 from sizing.search import claims, front, requirements
 from sizing.search.exclusion import exhaust
 from sizing.search.explaining import Explainer
@@ -132,6 +132,18 @@ class _Search:
         else:
             self.trials.run(front.by_last_quota(self.landscape, region, gap, top), "Front")
 
+    def probes(self) -> tuple[Probe, ...]:
+        paths, landscape = [axis.path for axis in self.region.axes], self.landscape
+        return tuple(
+            Probe(
+                dict(zip(paths, sample.sizes.tolist(), strict=True)),
+                self.capex.at(sample.sizes),
+                self.model.baseline_cost - landscape.cost(sample),
+            )
+            for sample in landscape.samples
+            if not sample.is_short and not self.trials.find(sample.sizes)
+        )
+
     def insights(self, result: SizingResult) -> tuple[SizeInsight, ...]:
         best = next(each for each in self.trials.all if each.design.changes == result.best.changes)
         tilt = self.refinement.tilt
@@ -166,4 +178,4 @@ def search(study: Study, workers: Workers) -> SizingResult:
     if ratios is not None:
         result = claims.with_ratio_bound(result, study, ratios.proof)
     insights = state.insights(result) if sizing.explain else ()
-    return replace(result, insights=insights, relaxed_solves=state.solves)
+    return replace(result, insights=insights, probes=state.probes(), relaxed_solves=state.solves)

@@ -97,7 +97,7 @@ class Trials:
         )
 
     def find_any(self, wanted: Floats, region: Region) -> None:
-        """Tries ever larger sizes than those wanted, and then sizes all over, until a design can be scored."""
+        """Tries ever larger sizes than those wanted, then sizes all over, until a design has a score."""
         room = region.high - wanted
         ladder = [wanted + np.minimum(share * region.yardstick(wanted), room) for share in (1e-3, 0.02, 0.2)]
         spread = np.random.default_rng(0).random((PROBES, len(wanted))) * (region.high - region.low)
