@@ -75,7 +75,7 @@ class Workers:
         try:
             from sizing.workers.cluster import Cluster
         except ImportError:
-            fault = Fault("", 'a cluster needs Dask. Run: pip install "hysize[cluster]"', "--scheduler")
+            fault = Fault("", 'a cluster needs Dask. Run: pip install "dask[distributed]"', "--scheduler")
             raise InputError(fault) from None
         return Cluster(address, self.say)
 
