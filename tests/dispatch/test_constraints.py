@@ -4,11 +4,12 @@ import ast
 import re
 from pathlib import Path
 
+import highspy
 import pytest
 from pytest import approx
 
 import dispatch
-from dispatch.operate import operate
+from dispatch.operate import operate, write_model
 from inputs.study import load_study
 from tests.dispatch.constraint_cases import CASES
 from tests.dispatch.reference import solve_plain
@@ -32,6 +33,22 @@ def test_the_cost_is_right_with_the_constraint_and_too_low_without(case):
 @by_name([case for case in CASES if not case.form])
 def test_the_fast_path_finds_the_same_cost(case):
     assert operate(load_study(case.study).site).operation.objective == approx(case.cost, abs=1e-5)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@by_name(
+    [case for case in CASES if case.constraint in ("set.min_up", "battery.taper_charge_band", "grid.request")]
+)
+def test_a_written_model_has_the_same_name_and_cost(case, suffix, tmp_path, caplog):
+    write_model(load_study(case.study).site, path := tmp_path / f"model{suffix}")
+    assert f"{case.constraint.replace('.', '_')}(" in path.read_text()
+    assert caplog.text == ""
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)
+    solver.readModel(str(path))
+    solver.run()
+    assert solver.getObjectiveValue() == approx(case.cost, abs=1e-5)
 
 
 def names_in_the_source():
