@@ -15,6 +15,8 @@ from inputs import presets
 from inputs.schema.finance import Debt
 from inputs.study import Study
 
+_NOTABLE_SHARE = 0.05
+
 
 def appraise(
     study: Study,
@@ -98,7 +100,17 @@ def appraise(
         balance=statements.balance(totals, profit, financing),
         presets=dict(_preset_paths(study)),
     )
-    return replace(found, detail=workings)
+    spared = float(totals.unserved @ timeline.discount)
+    warnings = (*found.warnings, *_unserved_warnings(spared, found, study.spec.currency))
+    return replace(found, detail=workings, warnings=warnings)
+
+
+def _unserved_warnings(spared: float, found: Economics, currency: str) -> Iterator[str]:
+    if spared > _NOTABLE_SHARE * max(found.capex, abs(found.npv), 1.0):
+        yield (
+            f"{spared:,.0f} {currency} of the NPV is not cash: it is the unserved_cost of demand that the "
+            "site could not meet without the investment."
+        )
 
 
 def _root_warnings(roots: tuple[float, ...]) -> Iterator[str]:

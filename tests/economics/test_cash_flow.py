@@ -225,3 +225,14 @@ def test_a_preset_fills_what_the_study_leaves_out():
 def test_bad_terms_are_named(finance, words):
     with pytest.raises(InputError, match=words):
         economics_of(solar_farm(**finance))
+
+
+def test_a_gain_that_is_only_less_unserved_demand_is_pointed_out():
+    # The roof's 2 kW all go to demand that the 3 kW connection cannot meet: 17,520 EUR in each of 10 years.
+    parts = {
+        "pv": ROOF,
+        "shop": SHOP | {"unserved_cost": "1 EUR/kWh"},
+        "grid": GRID | {"import_limit": "3 kW"},
+    }
+    (warning,) = economics_of(study_of(parts)).warnings
+    assert warning.startswith(f"{-npf.pv(0.06, 10, 17_520):,.0f} EUR of the NPV is not cash")
