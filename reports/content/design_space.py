@@ -1,119 +1,133 @@
 """Pictures of the designs that a sizing tried."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from reports.content import measures
 from reports.content.amounts import Amount, Kind
-from reports.content.blocks import Chart, Table, Trace, row
+from reports.content.blocks import Chart, Mark, Table, Trace, row
 from reports.content.context import Context
 from reports.content.measures import Measure
-from reports.palette import ACCENT, GAIN, LOSS, NAVY, tint
-from sizing.results import Design, Front, SizingResult, Variable
+from reports.palette import ACCENT, GAIN, GREY, LOSS, NAVY, tint
+from sizing.results import Design, Probe, SizingResult, Variable
 
 KINDS: dict[str, Kind] = {"kW": "power", "kWh": "energy", "kg": "mass", "kg/h": "flow"}
 _FRONTS = {"capex": measures.CAPEX, "self_sufficiency": measures.SELF_SUFFICIENCY, "co2": measures.CO2}
 _WIDEST_GRID = 12
 
 
-def value_of(variable: Variable, design: Design) -> Amount | str:
-    value = design.values[variable.path]
-    if value is None or variable.unit not in KINDS:
+@dataclass(frozen=True)
+class _Spot:
+    """A design, or a search's estimate of one, in a chart."""
+
+    x: float
+    y: float
+    design: Design | Probe
+
+
+def value_of(variable: Variable, design: Design | Probe) -> Amount | str:
+    value = design.values.get(variable.path)
+    if isinstance(design, Design) and (value is None or variable.unit not in KINDS):
         return str(design.changes[variable.path])
-    return Amount(value, KINDS[variable.unit])
+    return Amount(value, KINDS.get(variable.unit, "number"))
 
 
-def describe(context: Context, sizing: SizingResult, design: Design) -> str:
-    values = {
-        variable.path.removesuffix(".size"): value_of(variable, design) for variable in sizing.variables
-    }
+def describe(context: Context, sizing: SizingResult, design: Design | Probe) -> str:
+    varied = [variable for variable in sizing.variables if variable.path in design.values]
+    values = {variable.path.removesuffix(".size"): value_of(variable, design) for variable in varied}
     return ", ".join(
         f"{name} {value if isinstance(value, str) else context.units.text(value)}"
         for name, value in values.items()
     )
 
 
-def _trace(
-    context: Context,
-    name: str,
-    colour: str,
-    points: Sequence[tuple[float, Design]],
-    up: Measure,
-    *,
-    joined: bool = False,
-) -> Trace:
-    sizing = context.results.sizing
-    assert sizing is not None
-    values = [up.of(design.figures).value for _, design in points]
-    labels = [describe(context, sizing, design) for _, design in points]
-    return Trace(name, values, colour, "line" if joined else "point", [x for x, _ in points], labels)
+def _spots(designs: Iterable[Design | Probe], across: Measure | Variable, up: Measure) -> list[_Spot]:
+    def figure(design: Design | Probe, measure: Measure) -> float | None:
+        return getattr(design.figures if isinstance(design, Design) else design, measure.key, None)
+
+    return [
+        _Spot(x, y, design)
+        for design in designs
+        if (y := figure(design, up)) is not None
+        if (x := figure(design, across) if isinstance(across, Measure) else design.values.get(across.path))
+        is not None
+    ]
+
+
+def _role(sizing: SizingResult, design: Design | Probe) -> str:
+    if isinstance(design, Probe):
+        return "estimate"
+    return "chosen" if design is sizing.best else design.status
 
 
 def _cloud(
-    context: Context, points: Sequence[tuple[float, Design]], line: Trace, up: Measure, best: Design
+    context: Context, sizing: SizingResult, spots: Sequence[_Spot], line_name: str, line: Sequence[_Spot]
 ) -> list[Trace]:
     tr = context.tr
-    excluded = [point for point in points if point[1].status != "ok"]
+
+    def trace(name: str, colour: str, mark: Mark, shown: Sequence[_Spot]) -> Trace:
+        labels = [describe(context, sizing, spot.design) for spot in shown]
+        return Trace(name, [spot.y for spot in shown], colour, mark, [spot.x for spot in shown], labels)
+
+    def points(name: str, colour: str, role: str) -> Trace:
+        return trace(name, colour, "point", [spot for spot in spots if _role(sizing, spot.design) == role])
+
+    is_estimated = any(isinstance(spot.design, Probe) for spot in line)
     traces = [
-        _trace(context, tr("Misses a requirement"), tint(LOSS, 0.55), excluded, up),
-        _trace(
-            context,
-            tr("Designs"),
-            tint(ACCENT, 0.45),
-            [p for p in points if p[1].status == "ok" and p[1] is not best],
-            up,
-        ),
-        *([line] if len(line.values) > 1 else []),
-        _trace(context, tr("Chosen"), GAIN, [point for point in points if point[1] is best], up),
+        points(tr("Estimates"), tint(GREY, 0.3), "estimate"),
+        points(tr("Misses a requirement"), tint(LOSS, 0.55), "excluded"),
+        points(tr("Designs"), tint(ACCENT, 0.3), "ok"),
+        trace(line_name, NAVY, "dashes" if is_estimated else "line", line if len(line) > 1 else ()),
+        points(tr("Chosen"), GAIN, "chosen"),
     ]
     return [trace for trace in traces if trace.values]
 
 
-def _capex_front(sizing: SizingResult) -> Front:
-    """For a study that asks for no front: each design that earns more than every cheaper one."""
-    ranked = [(design.figures, design) for design in sizing.designs if design.figures and design.rank]
-    kept: list[tuple[float, Design]] = []
-    for figures, design in sorted(ranked, key=lambda pair: (pair[0].capex, -pair[0].npv)):
-        if not kept or figures.npv > kept[-1][0]:
-            kept.append((figures.npv, design))
-    return Front("capex", tuple(design for _, design in kept))
+def _rising(spots: Iterable[_Spot]) -> list[_Spot]:
+    """Each that is higher than all to its left."""
+    kept: list[_Spot] = []
+    for spot in sorted(spots, key=lambda spot: (spot.x, -spot.y)):
+        if not kept or spot.y > kept[-1].y:
+            kept.append(spot)
+    return kept
 
 
 def _front(context: Context, sizing: SizingResult) -> Chart:
-    tr, found = context.tr, sizing.front or _capex_front(sizing)
-    across = _FRONTS[found.measure]
-
-    def placed(designs: Sequence[Design]) -> list[tuple[float, Design]]:
-        return [(x, d) for d in designs if d.figures and (x := across.of(d.figures).value) is not None]
-
-    line = _trace(context, tr("Front"), NAVY, placed(found.designs), measures.NPV, joined=True)
-    traces = _cloud(context, placed(sizing.designs), line, measures.NPV, sizing.best)
-    title = tr("The design space and its front")
+    """Against capex, unless the study asks for another front."""
+    tr, across = context.tr, _FRONTS[sizing.front.measure if sizing.front else "capex"]
+    spots = _spots([*sizing.designs, *sizing.probes], across, measures.NPV)
+    if sizing.front:
+        front = _spots(sizing.front.designs, across, measures.NPV)
+    else:
+        front = _rising(spot for spot in spots if _role(sizing, spot.design) != "excluded")
+    note = tr("Estimates are designs that the search valued without on/off rules, so their NPV errs high.")
     return Chart(
-        "front", title, "money", traces, x_title=tr(across.title), x_kind=across.kind, y_title=tr("NPV")
+        "front",
+        tr("The design space and its front"),
+        "money",
+        _cloud(context, sizing, spots, tr("Front"), front),
+        x_title=tr(across.title),
+        x_kind=across.kind,
+        y_title=tr("NPV"),
+        note=note if any(isinstance(spot.design, Probe) for spot in spots) else "",
     )
 
 
 def _profile(context: Context, sizing: SizingResult, variable: Variable, number: int) -> Chart | None:
     """The objective against one variable. Designs come best first, so the first at each value is its best."""
     tr, up = context.tr, measures.OBJECTIVES[sizing.objective]
-    points = [
-        (x, design)
-        for design in sizing.designs
-        if design.figures and (x := design.values[variable.path]) is not None
-        if up.of(design.figures).value is not None
-    ]
-    best_at = {x: design for x, design in reversed(points) if design.status == "ok"}
-    if len(best_at) < 2:
+    spots = _spots([*sizing.designs, *sizing.probes], variable, up)
+    if len({spot.x for spot in spots}) < 2:
         return None
-    # A search's few designs differ in every size at once, so a line through them would mean nothing.
-    joined = sorted(best_at.items()) if sizing.method == "sweep" or len(sizing.variables) == 1 else []
-    line = _trace(context, tr("Best at each value"), NAVY, joined, up, joined=True)
+    best_at = {spot.x: spot for spot in reversed(spots) if _role(sizing, spot.design) in ("ok", "chosen")}
+    # A search's designs differ in every size at once, so a line through them would mean nothing.
+    line = [best_at[x] for x in sorted(best_at)] if sizing.method == "sweep" else []
     kind = KINDS.get(variable.unit, "number")
     return Chart(
         f"profile-{number}",
         tr("{measure} against {path}", measure=tr(up.title), path=variable.path),
         up.kind,
-        _cloud(context, points, line, up, sizing.best),
+        _cloud(context, sizing, spots, tr("Best at each value"), line),
         x_title=f"{variable.path} ({variable.unit})" if kind == "number" and variable.unit else variable.path,
         x_kind=kind,
         y_title=tr(up.title),

@@ -15,7 +15,7 @@ from reports.language import Translator
 from reports.page.diagram import diagram_of
 from reports.page.sankey import bands_of
 from reports.page.steps import clock_minutes
-from sizing.results import Figures, SensitivityResult, TornadoBar
+from sizing.results import Figures, Probe, SensitivityResult, TornadoBar
 from tests.reports.report_cases import every_stage, plain, plain_study, solved
 
 
@@ -118,6 +118,17 @@ def test_the_design_grid_puts_each_design_in_its_row_and_column():
     for design in every_stage().sizing.designs:
         column = grid.headers.index(design.changes["battery.size"])
         assert values(grid)[design.changes["pv.size"]][column - 1] == design.figures.npv
+
+
+def test_the_front_passes_over_what_costs_more_and_earns_less():
+    sizing = every_stage().sizing
+    capex, npv = sizing.best.figures.capex, sizing.best.figures.npv
+    offsets = {-3: -9, -2: -20, -1: -4, 1: -1}
+    probes = tuple(Probe(sizing.best.values, capex + more, npv + gain) for more, gain in offsets.items())
+    results = replace(every_stage(), sizing=replace(sizing, designs=(sizing.best,), probes=probes))
+    traces = {trace.name: trace for trace in chapter(results, "designs").charts[0].traces}
+    assert [x - capex for x in traces["Front"].x] == approx([-3, -1, 0])
+    assert (len(traces["Estimates"].x), traces["Chosen"].values) == (4, [npv])
 
 
 def test_the_histogram_holds_every_draw_and_parts_losses_from_gains():
