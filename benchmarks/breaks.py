@@ -16,10 +16,13 @@ class Break:
 
 
 LIKELY_TESTS = {
-    "dispatch": ("test_operating_keys", "test_constraints"),
-    "economics": ("test_cash_flow", "test_tax_and_debt"),
+    "dispatch": ("test_fine_print", "test_operating_keys", "test_constraints"),
+    "economics": ("test_finance_fine_print", "test_cash_flow", "test_tax_and_debt"),
     "economics/tax.py": ("test_tax_and_debt",),
-    "economics/debt.py": ("test_tax_and_debt",),
+    "economics/debt.py": (
+        "test_finance_fine_print",
+        "test_tax_and_debt",
+    ),
     "economics/returns.py": ("test_returns",),
     "economics/levelised.py": ("test_levelised",),
 }

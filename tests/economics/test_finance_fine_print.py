@@ -1,0 +1,20 @@
+"""Details that a wrong line could change while every other test still passes. Each is worked by hand."""
+
+from pytest import approx
+
+from tests.economics.ventures import economics_of, solar_farm
+
+
+def test_salvage_is_never_more_than_the_price_that_was_paid():
+    """Half of the life is left of a plant bought for 1 MEUR, however dear the next one would be."""
+    found = economics_of(solar_farm({"pv.life": "20 year", "pv.replacement": "150 %"}))
+    assert found.cash_flow[-1] == approx(155_200 + 500_000)
+
+
+def test_a_loans_fee_is_written_off_against_tax():
+    """The loan funds half of the plant and of its own fee, which is written off over the same ten years."""
+    debt = {"share": "50 %", "rate": 0, "years": 10, "fee": "2 %"}
+    found = economics_of(solar_farm(tax={"rate": "25 %", "depreciation": "10 year"}, debt=debt))
+    loan = 500_000 / (1 - 0.5 * 0.02)
+    tax = 0.25 * (155_200 - 100_000 - 0.02 * loan / 10)
+    assert found.detail.equity_cash_flow[1] == approx(155_200 - tax - loan / 10)
