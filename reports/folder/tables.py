@@ -8,6 +8,7 @@ from dispatch.result import Dispatch
 from reports.folder.figures import figures_or_blanks
 from reports.results import Results
 from sizing.validation.results import CaseOutcome, Outcome
+from sizing.values import describe
 
 _OF_OPERATION = ("objective", "cash_cost", "gap")
 _OF_SITE = ("unserved_kwh", "unserved_kg", "hydrogen_made_kg", "self_sufficiency", "co2_kg")
@@ -118,10 +119,11 @@ def _sensitivity(results: Results) -> pd.DataFrame | None:
             **dict(zip(("value", "second_value"), (one.label for one in point.settings), strict=False)),
             **figures_or_blanks(point.figures),
             "reason": point.reason,
+            "design": describe(point.design) if point.design else "",
         }
         for paths, point in one_way + two_way
     ]
-    columns = ["path", "value", "second_path", "second_value", *figures_or_blanks(None), "reason"]
+    columns = ["path", "value", "second_path", "second_value", *figures_or_blanks(None), "reason", "design"]
     return pd.DataFrame(rows, columns=columns).set_index("path")
 
 
