@@ -39,11 +39,13 @@ class Compiled:
         blocks = np.zeros(axis.steps, dtype=np.int64)
         if settings.blocks != "none":
             blocks = numbered(axis.periods("quarter" if settings.blocks == "quarters" else "month"))
+        steps_a_day = max(round(24 / axis.step_h), 1)
         return Goal(
             lambda values: settings.gap * gap_scale([term.at(values) * price for term, price in self._costs]),
             settings.time_limit * 3600,
-            max(round(24 / axis.step_h), 1),
+            steps_a_day,
             blocks,
+            piece_steps=min(max(480, 10 * steps_a_day), 1500),
         )
 
     def quantity(self, path: str, values: Floats) -> Floats:

@@ -141,7 +141,7 @@ class Valuation:
             )
             for quota in self._quotas
         ]
-        return np.array(means, dtype=float) * self._hours
+        return np.array([mean * self._hours for mean in means], dtype=float)
 
     def raise_penalty(self, factor: float) -> None:
         self._lp.raise_penalty(factor)

@@ -184,8 +184,8 @@ class Judge:
         solved = [design.figures for design in self._having("ok") if design.figures]
         if count := sum(figures.gap > self._study.site.settings.gap * 1.001 + 1e-6 for figures in solved):
             yield (
-                f"{count} of the designs were left above dispatch.gap. The ranking of the best allows for that, "
-                "and npv_tolerance gives what stays open for each."
+                f"{count} of the designs were left above dispatch.gap. The choice of the best allows for "
+                "that, and npv_tolerance gives what stays open for each."
             )
         if self._sizing.objective == "npv" and best.figures.capex == 0 < max(one.capex for one in solved):
             yield "The best design builds nothing: no investment that was allowed earns the discount rate."

@@ -33,14 +33,12 @@ class Goal:
     steps_a_day: int
     blocks: Ints
     """The block of each step, numbered from zero."""
+    piece_steps: int = 480
+    """The length of the pieces in which a long span's LP is solved."""
     is_quick: bool = False
     """A long span's first point will do, with whatever gap it has."""
     aim: float = 1.0
     """A share of the tolerance to go on towards once it is met, with a fixed and small effort."""
-
-    @property
-    def piece_steps(self) -> int:
-        return min(max(480, 10 * self.steps_a_day), 1500)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,9 @@ class Windows:
         is_carried = np.zeros(problem.columns, dtype=bool)
         is_carried[rows.column[(step == last_step[rows.row] - 1) & ~is_shared]] = True
         hold = np.abs(reduced) * np.minimum(relaxation.most - problem.lower, 1e3) * is_carried
-        of_step = _moved_to_rests(of_step, np.bincount(problem.step, np.log1p(hold), len(of_step)))
+        of_step = _moved_to_rests(
+            of_step, np.bincount(problem.step, np.log1p(hold), len(of_step)).astype(float)
+        )
         self.window, self.count, self.home = of_step[problem.step], int(of_step[-1]) + 1, of_step[last_step]
         reaches_far = ~is_shared & (self.window[rows.column] < self.home[rows.row] - 1)
         self.home[rows.row[reaches_far]] = -1
@@ -74,7 +76,7 @@ class Windows:
         """Each window's part of the distance from the relaxation's objective to a point's."""
         rows, move, kept = self.relaxation.rows, point - self.relaxed, self.home >= 0
         of_rows = np.bincount(self.home[kept], (self.prices * rows.at(move))[kept], self.count)
-        return np.bincount(self.window, self.reduced * move, self.count) + of_rows
+        return np.bincount(self.window, self.reduced * move, self.count).astype(float) + of_rows
 
     def close(self, best: Progress, allowed: Callable[[Floats], float]) -> None:
         """Works through the windows, widest gap first, until the whole gap is allowed."""

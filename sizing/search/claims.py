@@ -47,7 +47,7 @@ def with_cost_bound(
     if sizing.objective != "npv":
         return result
     gap, most_npv = (cost - bound) / scale, figures.npv + cost - bound
-    covers = f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}, on these series known in advance."
+    covers = f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}."
     result = replace(result, gap=gap, objective_bound=most_npv, bound_covers=covers)
     if gap <= sizing.gap * (1 + ROUNDING):
         return result

@@ -47,7 +47,7 @@ class Explainer:
 
     def _towards(self, number: int, end: float) -> Floats:
         """The allowed values from the best size, which comes first, to an end of its range."""
-        size, options = self.best.sizes[number], self.region.options(number)
+        size, options = float(self.best.sizes[number]), self.region.options(number)
         if options is None:
             return size + (end - size) * np.linspace(0, 1, 2001) ** 2
         return options[options >= size] if end >= size else options[options <= size][::-1]

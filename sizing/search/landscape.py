@@ -105,7 +105,8 @@ class Landscape:
         for plane in self.planes(limits):
             highest = np.maximum(highest, plane.constant + designs @ plane.per_unit)
         capital = self.capital
-        return highest + capital.constant + designs @ capital.per_unit + (designs > 0) @ capital.when_built
+        built: Floats = (designs > 0) @ capital.when_built
+        return highest + capital.constant + designs @ capital.per_unit + built
 
     def lowest(self, region: Region, gap: float, start: Floats | None = None) -> Lowest | None:
         """Minimises the cost to within a share `gap`. None if the region holds no sizes."""

@@ -60,8 +60,10 @@ class Region:
         """The values that one size may take; None if it is continuous."""
         if (values := self.axes[number].values) is None:
             return None
-        options, slack = np.array(values), 1e-9 * abs(values[-1])
-        return options[(options >= self.low[number] - slack) & (options <= self.high[number] + slack)]
+        options: Floats = np.array(values)
+        slack: float = 1e-9 * abs(values[-1])
+        low, high = float(self.low[number]), float(self.high[number])
+        return options[(options >= low - slack) & (options <= high + slack)]
 
     def nearest(self, sizes: Floats) -> Floats:
         """The nearest allowed values in the box, whatever the rules."""

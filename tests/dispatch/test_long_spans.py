@@ -1,0 +1,88 @@
+"""Pieces, windows and splices, brought to bear on small random plants by making a "day" three steps long."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from dispatch.compiled import Compiled
+from dispatch.operate import operate
+from dispatch.result import CannotOperateError
+from dispatch.solving import solve as solving
+from dispatch.solving.problem import InfeasibleError
+from dispatch.solving.relaxation import Relaxation
+from dispatch.valuation import Prices, Valuation
+from inputs.study import load_study
+from tests.dispatch.random_plants import random_study
+from tests.dispatch.reference import solve_plain
+from tests.dispatch.tiny import grid, load, pv, site_of
+
+SEEDS = range(100, 112)
+
+
+def obeys_every_rule(problem, values, noise=1e-4):
+    activity = problem.rows.at(values)
+    return (
+        (problem.rows.lower - noise <= activity).all()
+        and (activity <= problem.rows.upper + noise).all()
+        and np.isin(values[problem.is_binary], (0, 1)).all()
+        and (values[problem.pairs].min(axis=1) <= noise).all()
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_stage_keeps_the_optimum_between_its_bound_and_its_point(seed, monkeypatch):
+    site = load_study(random_study(seed, steps=14)).site.with_settings(gap=1e-4)
+    compiled, plain = Compiled(site), solve_plain(site)
+    problem, goal = compiled.model.problem(), replace(compiled.goal(), steps_a_day=3, piece_steps=5)
+    if plain is None:
+        with pytest.raises(InfeasibleError):
+            solving.solve(problem, goal)
+        return
+    noise, branch = 1e-5 * (1 + abs(plain.cost)), solving._Run.branch
+
+    def checked_branch(run, *arguments):
+        branch(run, *arguments)
+        money = run.relaxation.scale.money
+        assert run.best.bound * money - noise <= plain.cost <= run.best.objective * money + noise
+
+    monkeypatch.setattr(solving._Run, "branch", checked_branch)
+    warm = Relaxation(problem, piece_steps=5).warm_start() if seed % 2 else None
+    found = solving.solve(problem, goal, warm)
+    assert obeys_every_rule(problem, found.values)
+    assert found.bound - noise <= plain.cost <= problem.objective(found.values) + noise
+    assert problem.objective(found.values) - found.bound <= goal.tolerance(found.values) + noise
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_plane_rises_above_the_cash_cost_at_any_sizes(seed):
+    site, rng = load_study(random_study(seed)).site.with_settings(gap=1e-6), np.random.default_rng(seed)
+    tops = {
+        f"{each.name}.size": 2 * size for each in Compiled(site).plant if (size := each.sizes().get("size"))
+    }
+    prices = Prices(lambda name, category: float(category != "steering"))
+    valuation = Valuation(site, {path: (0.0, top) for path, top in tops.items()}, prices, [])
+    points = rng.random((3, len(tops))) * list(tops.values()) * (rng.random((3, len(tops))) > 0.15)
+    planes = [valuation.at(point) for point in points]
+    for point in points:
+        sized = site
+        for path, size in zip(tops, point, strict=True):
+            sized = sized.with_component(path.removesuffix(".size"), size=float(size))
+        try:
+            lines = operate(sized).operation.lines
+        except CannotOperateError:
+            continue
+        cash, noise = (
+            sum(line.yearly for line in lines if line.is_cash),
+            1e-5 * sum(abs(x.yearly) for x in lines),
+        )
+        for anchor, plane in zip(points, planes, strict=True):
+            assert plane.value + plane.slopes @ (point - anchor) <= cash + noise + 1e-3
+
+
+def test_the_slope_is_what_one_more_unit_saves():
+    # One hour stands for 8,760. A kW of PV gives half a kW, each kWh of which saves 2.
+    site = site_of(1, sun=pv(10, 0.5), site=load(8), grid=grid(2))
+    plane = Valuation(site, {"sun.size": (0.0, 40.0)}, Prices(lambda *_: 1.0), []).at(np.array([10.0]))
+    assert (plane.value, plane.slopes[0]) == approx((3 * 2 * 8760, -8760))
