@@ -17,6 +17,7 @@ from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedE
 from dispatch.solving.solve import solve
 from dispatch.state import Opening
 from inputs.axis import Floats
+from inputs.schema.network import Renewable
 from inputs.site import Site
 
 WIDEST_GAP = 0.001
@@ -41,7 +42,7 @@ def perfect_operation(
         part = Part(compiled.model, store.name)
         part.pay(
             _fall(opening[store.name].level, part.quantity(store.level)),
-            stock_prices[store.name] * part.last_step,
+            np.where(part.last_step, stock_prices[store.name], 0.0),
         )
     problem = compiled.model.problem()
     try:
@@ -65,8 +66,9 @@ def forecast_square_errors(trial: Trial, happened: Site) -> dict[str, float]:
         if step % every == 0:
             expected = forecaster.ahead(trial.first + step, min(every, trial.steps - step)).signals
             for path in totals:
-                name, key = site.owner(path)
-                size = site.components[name].size if key == "profile" else 1.0  # type: ignore[attr-defined]
+                name, _ = site.owner(path)
+                spec = site.components[name]
+                size = spec.size if isinstance(spec, Renewable) else 1.0
                 miss = expected[path] - happened.signals[path][step : step + every]
                 totals[path] += float(np.nansum((size * miss) ** 2))
         forecaster.observe({path: values[step] for path, values in happened.signals.items()})

@@ -19,8 +19,8 @@ MOST_NODES = 100
 """Branching is limited by nodes and never by time, so that a run repeats exactly."""
 BACKTRACK_COLUMNS = 100_000
 """Solves times columns: a small horizon is searched further than a large one."""
-CLOSE_ENOUGH = 0.002
-"""Of the money turned over in the steps that are decided."""
+CLOSE_ENOUGH = 0.0005
+"""Of the money turned over in a step. Branching, which is slow, allows it for each step."""
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,7 @@ def _best(
     """The last decisions carried on; then, if the nearest of them could cost something, fresh ones."""
     best = descent.plunge(descent.holding(held), guide, 0)
     turned_over = np.abs(problem.cost * (best or descent.root).values)[problem.step < whole_steps].sum()
-    allowed = CLOSE_ENOUGH * float(turned_over) + 1e-3
+    allowed = CLOSE_ENOUGH * float(turned_over) / max(whole_steps, 1) + 1e-3
     if best is not None and not thorough and descent.temptation(best, NEAR_STEPS) <= allowed:
         return best
 
@@ -192,9 +192,13 @@ def _best(
         best = descent.backtrack(
             best, guide, allowed, min(MOST_NODES, BACKTRACK_COLUMNS // max(problem.columns, 1))
         )
-    is_unsure = thorough and root.objective < cutoff() and len(descent.fractional(root.values))
+    is_unsure = (
+        thorough
+        and root.objective < cutoff() - allowed * (whole_steps - 1)
+        and len(descent.fractional(root.values))
+    )
     if len(descent.binaries) and (best is None or is_unsure):
-        found = _branched(problem, descent.binaries, best, allowed)
+        found = _branched(problem, descent.binaries, best, allowed * whole_steps)
         if found is not None:
             best = descent.plunge(descent.following(found), found, 0, cutoff()) or best
     if best is None:

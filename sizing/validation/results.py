@@ -123,7 +123,7 @@ class ValidationResult:
     seed: int
     share_of_year: float
     coverage: str
-    """A sentence on how much of the year was simulated, and how the loss was scaled."""
+    """In words: how much of the year was simulated, how the loss was scaled, and what it leaves out."""
     ranking_holds: bool | None
     """Whether the first controller keeps the finalists' order in every case; None with one design."""
     ranking: str

@@ -7,13 +7,12 @@ from typing import Any
 
 from dispatch.result import Dispatch
 from economics.result import Economics
-from inputs.schema.money import Asset
 from inputs.study import Study
 from sizing.results import SizingResult
 from sizing.validation import verdicts
 from sizing.validation.cases import in_words
 from sizing.validation.outcomes import case_outcome, economics_after, outcome_of, share_of_year
-from sizing.validation.results import SimulatedPeriod, ValidatedDesign, ValidationResult
+from sizing.validation.results import Outcome, SimulatedPeriod, ValidatedDesign, ValidationResult
 from sizing.validation.setup import cases_of, set_up, settings_of
 from sizing.validation.tasks import (
     Finalist,
@@ -25,7 +24,7 @@ from sizing.validation.tasks import (
     plan_year,
     run_piece,
 )
-from sizing.values import describe
+from sizing.values import describe, sizes_of
 from sizing.workers import Workers
 
 SECONDS_A_STEP = 0.015
@@ -81,7 +80,7 @@ def _validated(
             [records[Piece(number, case, period, name)] for period in periods]
             for name in (None, *controllers)
         )
-        outcomes = {
+        outcomes: dict[str, Outcome] = {
             name: outcome_of(study, finalist, run, perfect)
             for name, run in zip(controllers, runs, strict=True)
         }
@@ -89,12 +88,8 @@ def _validated(
     worst_case = max(cases, key=lambda case: cases[case].controllers[controllers[0]].yearly_loss)
     ideal, worst = economics_after(study, finalist, 0.0), cases[worst_case].controllers[controllers[0]]
     return ValidatedDesign(
-        label=describe(changes) if changes else "as written",
-        design={
-            name: {spec.size_key: spec.size}
-            for name, spec in study.spec.components.items()
-            if isinstance(spec, Asset) and spec.size_key
-        },
+        label=describe(dict(changes)) if changes else "as written",
+        design=sizes_of(study.spec),
         changes=changes,
         ideal_npv=None if ideal is None else ideal.npv,
         ideal_irr=None if ideal is None else ideal.irr,
@@ -157,6 +152,7 @@ def validate(
         tuple(SimulatedPeriod(axis.start, axis.hours) for axis in axes),
         share_of_year(finalists[0]),
     )
+    imbalance = verdicts.unpriced_imbalance(finalists[0].setup, study.spec.currency)
     holds, ranking = _ranking(sizing.objective if sizing else "npv", studies, finalists, designs)
     return ValidationResult(
         designs=designs,
@@ -165,7 +161,7 @@ def validate(
         periods=periods,
         seed=settings.seed,
         share_of_year=share,
-        coverage=verdicts.coverage(periods, share),
+        coverage=f"{verdicts.coverage(periods, share)} {imbalance}".strip(),
         ranking_holds=holds,
         ranking=ranking,
         warnings=tuple(f"Design {design.label}: {flag}" for design in designs for flag in design.flags),

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from dispatch.control import scales
+from dispatch.control.controllers.predictive import default_penalty
 from sizing.validation.results import CaseOutcome, Outcome, SimulatedPeriod
+from sizing.validation.setup import Setup
 
 
 def _amount(value: float) -> str:
@@ -23,6 +26,18 @@ def coverage(periods: Sequence[SimulatedPeriod], share_of_year: float) -> str:
         f"or {_amount(share_of_year * 100)} % of a year. "
         "The loss is scaled to a year as if all days were like these."
     )
+
+
+def unpriced_imbalance(setup: Setup, currency: str) -> str:
+    """What stands in for an imbalance price that the study does not give; empty if nothing need be said."""
+    settings = setup.settings
+    if settings.imbalance_price is not None or not scales.grids(setup.site):
+        return ""
+    said = "Imbalance is not charged, as there is no validation.imbalance_price"
+    if "hierarchical" not in settings.controllers or settings.intraday.penalty is not None:
+        return f"{said}."
+    price = _amount(1000 * default_penalty(setup.site))
+    return f"{said}, but the hierarchical controller spends up to {price} {currency}/MWh to avoid it."
 
 
 def _troubles(outcome: Outcome, case: CaseOutcome) -> list[tuple[float, str]]:

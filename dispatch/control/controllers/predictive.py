@@ -111,13 +111,18 @@ def _penalise(part: Part, flow: Term, promised: Floats, penalty: Floats, both_wa
     part.pay(lambda t: above(t) + both_ways * below(t), penalty * is_promised)
 
 
+def default_penalty(site: Site) -> float:
+    """On a kWh of departure, where the study prices none."""
+    return DEFAULT_PENALTY_SHARE * scales.mean_grid_price(site)
+
+
 class Hierarchical(Rolling):
     """A day-ahead plan commits the grid profile, and an intraday layer weighs cost against leaving it."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
         self.daily_steps = brief.steps(brief.settings.day_ahead.horizon)
-        self._default_penalty = DEFAULT_PENALTY_SHARE * scales.mean_grid_price(brief.site)
+        self._default_penalty = default_penalty(brief.site)
 
     @property
     def horizon_h(self) -> float:

@@ -13,19 +13,22 @@ from dispatch.control.plant.simulator import Plant
 from dispatch.control.real_time.layer import RealTimeLayer
 from dispatch.state import Opening
 from inputs.schema.converters import Generator
+from inputs.schema.hydrogen import HydrogenSupply
 from inputs.schema.validation import RealTime
 
 
 class Rules(Controller):
-    """A deficit comes from storage, fuel cells, the grid and last from generators."""
+    """A deficit comes from storage, the site's own hydrogen, the grid, and last from bought fuel."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
         site, order = brief.site, RealTime()
-        burners = {
-            name: 2 * order.grid for name, spec in site.components.items() if isinstance(spec, Generator)
+        bought = {
+            name: 2 * order.grid
+            for name, spec in site.components.items()
+            if isinstance(spec, Generator | HydrogenSupply)
         }
-        order = order.model_copy(update={"weights": burners})
+        order = order.model_copy(update={"weights": bought})
         self._layer = RealTimeLayer(site, site.axis.step, order, brief.tolerance / 1000)
         self._grids = scales.grids(site)
 

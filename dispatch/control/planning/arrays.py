@@ -45,7 +45,7 @@ class _Sum:
         if isinstance(other, _Sum):
             if self.terms and other.terms:
                 raise TypeError("a product of two variables is not linear")
-            return other * self.constant if other.terms else self * other.constant
+            return other.__mul__(self.constant) if other.terms else self.__mul__(other.constant)
         return _Sum(self.constant * other, {key: value * other for key, value in self.terms.items()})
 
     __radd__, __rmul__ = __add__, __mul__
@@ -54,10 +54,10 @@ class _Sum:
         return self * -1.0
 
     def __sub__(self, other: Any) -> "_Sum":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "_Sum":
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, other: float) -> "_Sum":
         return self * (1 / other)

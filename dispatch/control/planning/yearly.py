@@ -77,7 +77,7 @@ def _value_stock(part: Part, level: Term, planned: float, near: float, costs: tu
     under = part.variable("under", near, per=part.whole_span)
     part.rule("level", lambda t: level(t) + under(t) + far_under(t) - over(t) == planned, part.last_step)
     for variable, cost in zip((over, under, far_under), costs, strict=True):
-        part.pay(variable, cost * part.last_step)
+        part.pay(variable, np.where(part.last_step, cost, 0.0))
 
 
 def value_stocks(

@@ -221,9 +221,8 @@ class StoreDevice(Device[StoreTechnology[Any]]):
             spec.max_level * store.capacity,
         )
         taper = spec.taper if isinstance(store, BatteryTechnology) else None
-        self._slow, self._band = (
-            (taper.power.at(spec.size), taper.band * store.capacity) if taper else (0.0, 0.0)
-        )
+        self._slow: float = taper.power.at(spec.size) if taper else 0.0
+        self._band: float = taper.band * store.capacity if taper else 0.0
 
     def _reach(self, room: float, per_flow: float, most: float) -> float:
         """The highest flow for one tick: any that ends clear of the taper's band, or a slow one."""
@@ -242,4 +241,4 @@ class StoreDevice(Device[StoreTechnology[Any]]):
         if abs(change) <= 1e-13 * self._top:
             return math.inf
         room, flow = (self._top - level, put) if change > 0 else (level - self._bottom, take)
-        return (room - self._band * (flow > self._slow * (1 + 1e-9))) / abs(change) + 1e-9
+        return float(room - self._band * (flow > self._slow * (1 + 1e-9))) / abs(float(change)) + 1e-9

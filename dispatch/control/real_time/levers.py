@@ -33,7 +33,7 @@ class Lever:
 
     @property
     def is_blocked(self) -> bool:
-        for rival in self.rivals:  # noqa: SIM110  A generator takes three times as long.
+        for rival in self.rivals:
             if rival.value > 0 or rival.is_engaged:
                 return True
         return self.is_barred

@@ -102,6 +102,14 @@ def test_the_rules_fill_the_battery_then_the_electrolyzer_then_the_grid_and_back
     ] == approx([4, 1, 2])
 
 
+def test_the_rules_buy_power_before_they_buy_hydrogen():
+    cell = {"type": "fuel_cell", "size": "5 kW", "efficiency": 0.5}
+    run = simulate(
+        trial_of(1, shop=load(7), cell=cell, truck=supply(9), grid=grid(1, import_limit="6 kW")), "rules"
+    )
+    assert run.actual["cell.output_kw"] == approx([1])
+
+
 def test_tracking_levels_the_grid_power():
     # With free storage the least sum of squares has equal imports. The squares are exact at 0.49 of the peak.
     settings = {"tracking": {"level": 0, "last_step": 1}}
