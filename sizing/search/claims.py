@@ -1,12 +1,16 @@
 """Puts into figures and words what a search has proved, and no more."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
+from dispatch.components import plant_of
+from dispatch.components.unit import UnitTechnology
 from economics.linear import LinearModel
 from inputs.study import Study
 from sizing.results import SizingResult
 from sizing.search.ratios import RatioProof
+from sizing.search.requirements import on_operation
 
 ROUNDING = 1e-6
 LEAST_VOLUME = 0.5
@@ -19,6 +23,17 @@ def _amount(value: float, study: Study) -> str:
 
 def _warned(result: SizingResult, warning: str) -> SizingResult:
     return replace(result, warnings=(*result.warnings, warning))
+
+
+def _relaxed_away(study: Study) -> Iterator[str]:
+    """What the true dispatch obeys and the relaxation does not."""
+    plant, sizing = plant_of(study.site), study.spec.sizing
+    if any(isinstance(each, UnitTechnology) and each.is_switched for each in plant):
+        yield "that units are either on or off"
+    if any(charge.category == "steering" for each in plant for charge in each.charges()):
+        yield "the steering costs that guide the dispatch"
+    if sizing and any(on_operation(sizing.require)):
+        yield "that a design must meet sizing.require when run at least cost"
 
 
 def of_one_design(result: SizingResult) -> SizingResult:
@@ -51,26 +66,23 @@ def with_cost_bound(
     result = replace(result, gap=gap, objective_bound=most_npv, bound_covers=covers)
     if gap <= sizing.gap * (1 + ROUNDING):
         return result
-    left_out = "; ".join(["minimum loads and other on/off rules, if any", *model.leaves_out])
+    left_out = "; ".join([*_relaxed_away(study), *model.leaves_out]) or "that flows go one way at a time"
     result = replace(result, bound_covers=f"{covers} The bound is loose, since it leaves out {left_out}.")
     return _warned(
         result,
-        f"The search proves its design only to within {gap * 100:.3g} % of annual cost, not the "
-        f"{sizing.gap * 100:.3g} % asked for. It is the best of {len(result.designs)} designs evaluated in full. "
-        "Narrow the ranges or give them steps, and raise sizing.most_designs, to prove more.",
+        f"The search cannot rule out a design with {_amount(cost - bound, study)} more NPV: its gap is "
+        f"{gap * 100:.3g} %, not the {sizing.gap * 100:.3g} % asked for. To prove more, give each range a "
+        "step and raise sizing.most_designs.",
     )
 
 
 def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | None) -> SizingResult:
-    figures, name = result.best.figures, result.objective.upper()
-    assert figures is not None
-    if result.objective == "irr" and not getattr(
-        study.spec.sizing and study.spec.sizing.require.capex, "min", None
-    ):
-        advice = (
-            "The smallest investment often has the highest IRR. Set sizing.require.capex.min, or use npv."
-        )
-        result = _warned(result, advice)
+    figures, name, sizing = result.best.figures, result.objective.upper(), study.spec.sizing
+    assert figures is not None and sizing is not None
+    budget = sizing.require.capex
+    if result.objective == "irr" and not (budget and budget.min):
+        remedy = "Set sizing.require.capex.min, or use npv."
+        result = _warned(result, f"The smallest investment often has the highest IRR. {remedy}")
     if proof is None:
         claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs tried."
     elif result.objective == "irr":
