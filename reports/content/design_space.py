@@ -117,11 +117,11 @@ def _profile(context: Context, sizing: SizingResult, variable: Variable, number:
     """The objective against one variable. Designs come best first, so the first at each value is its best."""
     tr, up = context.tr, measures.OBJECTIVES[sizing.objective]
     spots = _spots([*sizing.designs, *sizing.probes], variable, up)
-    if len({spot.x for spot in spots}) < 2:
+    # A search's designs differ in every size at once, so they say nothing of one alone.
+    if len({spot.x for spot in spots}) < 2 or (sizing.method == "search" and len(sizing.variables) > 1):
         return None
     best_at = {spot.x: spot for spot in reversed(spots) if _role(sizing, spot.design) in ("ok", "chosen")}
-    # A search's designs differ in every size at once, so a line through them would mean nothing.
-    line = [best_at[x] for x in sorted(best_at)] if sizing.method == "sweep" else []
+    line = [best_at[x] for x in sorted(best_at)]
     kind = KINDS.get(variable.unit, "number")
     return Chart(
         f"profile-{number}",

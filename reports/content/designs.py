@@ -41,10 +41,10 @@ def how_chosen(context: Context, sizing: SizingResult) -> str:
     }
     if sizing.method == "sweep":
         return tr("The best {objective} in a sweep of {count} designs.", **fields)
-    if sizing.gap is None:
+    if sizing.objective_bound is None:
         return tr("The best {objective} that a search found.", **fields)
-    gap = context.say(sizing.gap, "share")
-    return tr("The best {objective} that a search found, with a proven gap of {gap}.", gap=gap, **fields)
+    bound = context.say(sizing.objective_bound, measures.OBJECTIVES[sizing.objective].kind)
+    return tr("The best {objective} that a search found; the proven limit is {bound}.", bound=bound, **fields)
 
 
 def _lead(context: Context, sizing: SizingResult) -> Iterator[str]:

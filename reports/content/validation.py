@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reports.content.amounts import Amount
+from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.traces import planned_against_actual
@@ -24,6 +24,7 @@ def validation_chapter(context: Context) -> Chapter | None:
     tables = [
         *_finalists(context, found),
         _outcomes(context, found),
+        _returns(context, best),
         _use(context, best),
         _forecasts(context, best),
     ]
@@ -109,6 +110,20 @@ def _outcomes(context: Context, found: ValidationResult) -> Table:
     ]
     headers += [tr("Starts"), tr("Limits broken"), tr("Fallbacks")]
     return Table(tr("Over the simulated periods"), headers, rows, tr("A negative cost is an income."))
+
+
+def _returns(context: Context, design: ValidatedDesign) -> Table:
+    tr, runs = context.tr, list(_runs(design))
+    leads = dict.fromkeys(lead for _, _, outcome in runs for lead in outcome.departure_kw)
+    rows = []
+    for name, _, outcome in runs:
+        figures: list[tuple[float | None, Kind]] = [(outcome.yearly_loss, "money"), (outcome.npv, "money")]
+        figures += [(outcome.irr, "share"), *((outcome.departure_kw.get(lead), "power") for lead in leads)]
+        rows.append(row(name, *(None if value is None else Amount(value, kind) for value, kind in figures)))
+    headers = [tr("Case, controller"), tr("Lost a year"), tr("Validated NPV"), tr("Validated IRR")]
+    headers += [tr("Departure {lead} ahead", lead=lead) for lead in leads]
+    note = tr("Departure is the mean distance from the committed grid profile that the plans foresaw.")
+    return Table(tr("The best design in each case"), headers, rows, note)
 
 
 def _use(context: Context, design: ValidatedDesign) -> Table:
