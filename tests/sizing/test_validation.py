@@ -79,6 +79,17 @@ def test_stock_is_charged_at_the_price_that_the_yearly_plan_gives_it():
     assert outcome(found).cost == approx(30 * 1 - 10 * 3)
 
 
+@pytest.mark.parametrize(("start", "cost"), [("2023-06-01 00:00", 10 + 5 * 100), ("2023-06-01 01:00", 10)])
+def test_a_peak_is_paid_for_unless_the_yearly_plan_has_paid_for_it(start, cost):
+    # From the month's start the battery halves the peak of 10 kW. Later, the plan's peak of 95 kW is sunk.
+    plant = {"shop": load([0, 10, 0, 10, 100]), "battery": battery(size="5 kWh")}
+    plant["grid"] = grid(1, peak={"price": "100 EUR/kW", "per": "month"})
+    settings = {"periods": [{"start": start, "span": "2 h"}], **EXACT}
+    case = validate(study(settings, 5, **plant), Workers(1)).designs[0].cases["exact"]
+    assert case.controllers["hierarchical"].cost == approx(case.perfect_cost)
+    assert case.perfect_cost == approx(cost)
+
+
 def test_shed_load_is_flagged_and_is_never_a_saving():
     plant = {"shop": load(5), "grid": grid(1, import_limit="6 kW")}
     found = validate(study({"cases": {"busy": {"actual": {"shop": {"times": 2}}}}}, 1, **plant), Workers(1))

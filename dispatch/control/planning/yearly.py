@@ -115,11 +115,14 @@ def _unit_state(unit: UnitTechnology[Any], table: pd.DataFrame, step: int) -> St
     )
 
 
-def _planned_peak_kw(grid: GridTechnology, table: pd.DataFrame, step: int) -> float:
+def _planned_peak_kw(grid: GridTechnology, table: pd.DataFrame, moment_s: int) -> float:
     """The yearly plan pays for this peak in any case, so only more than it costs anything."""
     if (peak := grid.spec.peak) is None or peak.per == "step":
         return 0.0
-    periods = grid.site.axis.periods(peak.per)
+    axis = grid.site.axis
+    periods, (step, into_s) = axis.periods(peak.per), divmod(moment_s, seconds(axis.step))
+    if not into_s and axis.period_starts(peak.per)[step]:
+        return 0.0  # A billing period that opens here is paid for in full.
     columns = [
         f"{grid.name}.{way}_kw" for way in (("import", "export") if peak.counts == "both" else ("import",))
     ]
@@ -137,6 +140,6 @@ def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], mome
             states[each.name] = _unit_state(each, dispatch.table, step)
         elif isinstance(each, GridTechnology):
             states[each.name] = State(
-                since_h=LONG_AGO_H, peak_kw=_planned_peak_kw(each, dispatch.table, step)
+                since_h=LONG_AGO_H, peak_kw=_planned_peak_kw(each, dispatch.table, moment_s)
             )
     return states
