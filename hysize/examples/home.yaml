@@ -46,6 +46,7 @@ sizing:
   vary:
     battery.size: [8 kWh, 12 kWh, 16 kWh]
 
+# Three batteries, four cases and two controllers make 24 simulated weeks: allow a few minutes.
 validation:
   designs: 3
   controllers: [hierarchical, rules]
