@@ -118,7 +118,10 @@ def explain(site: Site) -> str:
     ]
     problem = model.problem()
     goal = replace(
-        compiled.goal(), tolerance=lambda at: GAP * problem.objective(at), time_limit_s=TIME_LIMIT_S
+        compiled.goal(),
+        tolerance=lambda at: GAP * problem.objective(at),
+        time_limit_s=TIME_LIMIT_S,
+        is_quick=True,
     )
     try:
         values = solve(problem, goal).values

@@ -154,13 +154,3 @@ class Solver:
         """What the last solve proved that no point can beat."""
         info = self._highs.getInfo()
         return float(info.mip_dual_bound if self._is_milp else info.objective_function_value)
-
-    @property
-    def iterations(self) -> int:
-        return int(self._highs.getInfo().simplex_iteration_count)
-
-    def dual_ray(self) -> Floats | None:
-        """Row prices that prove the last LP infeasible."""
-        status, exists, ray = self._highs.getDualRay()
-        _checked(status, "prove that there is no solution")
-        return np.array(ray, dtype=float) if exists else None

@@ -69,10 +69,19 @@ class _Run:
         values = relaxation.optimum(lambda at: self.allowed(at) / 10, warm)
         self.relaxed, self.prices = relaxation.without_ties()
         if undecided(relaxation, values).any():
-            relaxation.divide(values)
-            values = dive(relaxation, relaxation.solve(), goal.steps_a_day)
+            values = self._dived(values, 0.5)
         is_decided, objective = not undecided(relaxation, values).any(), relaxation.problem.objective
         self.best = Progress(values, objective(self.relaxed), objective(values) if is_decided else math.inf)
+
+    def _dived(self, relaxed: Floats, threshold: float) -> Floats:
+        relaxation = self.relaxation
+        relaxation.divide(relaxed)
+        # Rounding can leave a piece no way to meet its neighbours, which says nothing about the whole.
+        with suppress(InfeasibleError):
+            return dive(relaxation, relaxation.solve(), self.goal.steps_a_day, threshold)
+        relaxation.set_cost(relaxation.problem.cost + relaxation.problem.tie)
+        relaxation.join()
+        return dive(relaxation, relaxation.solve(), self.goal.steps_a_day, threshold)
 
     def allowed(self, values: Floats) -> float:
         scale = self.relaxation.scale
@@ -94,8 +103,7 @@ class _Run:
         relaxation, best = self.relaxation, self.best
         for threshold in () if self.has_dived_again else (0.2, 0.8):
             if not self.is_done:
-                relaxation.divide(self.relaxed)
-                point = dive(relaxation, relaxation.solve(), self.goal.steps_a_day, threshold)
+                point = self._dived(self.relaxed, threshold)
                 if not undecided(relaxation, point).any():
                     is_first = math.isinf(best.objective)
                     best.point = point if is_first else spliced(relaxation.problem, best.point, point)
