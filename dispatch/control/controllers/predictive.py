@@ -108,7 +108,7 @@ def _penalise(part: Part, flow: Term, promised: Floats, penalty: Floats, both_wa
         part.variable(name, tie=0.3, per=np.minimum(steps, len(promised) - 1)) for name in ("above", "below")
     )
     part.rule("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
-    part.pay(lambda t: above(t) + both_ways * below(t), penalty * is_promised)
+    part.pay(lambda t: above(t) + float(both_ways) * below(t), penalty * is_promised)
 
 
 def default_penalty(site: Site) -> float:

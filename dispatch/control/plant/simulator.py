@@ -6,7 +6,9 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from dispatch.control.messages import Row
-from dispatch.control.plant.machines import MACHINES, GridMachine, StoreMachine
+from dispatch.control.plant.machines import MACHINES
+from dispatch.control.plant.network import GridMachine
+from dispatch.control.plant.stores import StoreMachine
 from dispatch.state import Opening, State
 from inputs.schema.storage import Battery
 from inputs.site import Site
