@@ -131,7 +131,7 @@ class Judge:
         bench: Bench | None = None
         tried: set[tuple[str, ...]] = set()
         while len(contenders := self._contenders()) > 1:
-            loose = {self._key(one.design.changes): one for one in contenders if one.figures.gap > aim}
+            loose = {self._key(dict(one.design.changes)): one for one in contenders if one.figures.gap > aim}
             keys = [key for key in loose if key not in tried][: MOST_FINALISTS - len(tried)]
             if not keys:
                 return not loose

@@ -99,10 +99,9 @@ def setting(written: Any, currency: str, by: float | None = None) -> Setting:
 
 def sizes_of(spec: StudySpec) -> dict[str, dict[str, float]]:
     """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
+    assets: dict[str, Asset] = {name: one for name, one in spec.components.items() if isinstance(one, Asset)}
     return {
-        name: {key: component.size}
-        for name, component in spec.components.items()
-        if (key := component.size_key) and isinstance(component, Asset)
+        name: {key: asset.size} for name, asset in assets.items() if (key := spec.components[name].size_key)
     }
 
 

@@ -75,7 +75,7 @@ class Matching(Technology[RenewableHydrogen]):
     @property
     def _credit_kw(self) -> Floats:
         """Unused output from before the first step, as if it came in that step."""
-        return (np.arange(self.site.axis.steps) == 0) * self._carried_kwh(NAME) / self.step_h
+        return np.where(np.arange(self.site.axis.steps) == 0, self._carried_kwh(NAME) / self.step_h, 0.0)
 
     def columns(self) -> tuple[str, ...]:
         return "matched_kw", "hydrogen_kg_h", *(("stored_kw", "released_kw") if self.batteries else ())

@@ -185,7 +185,8 @@ class Technology(Generic[Spec]):
     def most(self, column: str) -> Floats:
         """The lowest ceiling on a column in each step."""
         ceilings = [self.ceiling(limit) for limit in self.limits() if limit.column == column]
-        return np.min([np.full(self.site.axis.steps, np.inf), *ceilings], axis=0)
+        lowest: Floats = np.min([np.full(self.site.axis.steps, np.inf), *ceilings], axis=0)
+        return lowest
 
     def electric(self, bus: str, column: str, factor: float) -> BusTerm:
         return BusTerm(bus, "electric", self.name, f"{self.name}.{column}", factor)

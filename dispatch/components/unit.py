@@ -223,7 +223,7 @@ class UnitTechnology(Technology[UnitSpec]):
         size, power, on, active = self.spec.size, flows[self.power], flows["on"], flows["active"]
         idle_kw, idle_flow = (size * share * (active - on) for share in self.standby_point)
         corners_kw, corner_flows = np.transpose(self.curve) * size
-        yield "one_mode", size * ~(np.isin(on, (0, 1)) & np.isin(active, (0, 1)) & (on <= active))
+        yield "one_mode", np.where(np.isin(on, (0, 1)) & np.isin(active, (0, 1)) & (on <= active), 0.0, size)
         yield "min_load", corners_kw[0] * on + idle_kw - power
         yield "max_load", power - size * on - idle_kw
         expected = np.interp(power, corners_kw, corner_flows) * on + idle_flow

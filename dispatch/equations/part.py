@@ -28,11 +28,11 @@ class Part:
 
     @property
     def first_step(self) -> Flags:
-        return np.arange(self.model.steps) == 0
+        return np.arange(self.model.steps) < 1
 
     @property
     def last_step(self) -> Flags:
-        return np.arange(self.model.steps) == self.model.steps - 1
+        return np.arange(self.model.steps) >= self.model.steps - 1
 
     @property
     def whole_span(self) -> Ints:

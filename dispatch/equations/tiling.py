@@ -24,7 +24,8 @@ class Linear:
     coefficients: Floats
 
     def at(self, values: Floats) -> Floats:
-        return self.constant + np.einsum("ij,ij->i", self.coefficients, values[self.columns])
+        result: Floats = self.constant + np.einsum("ij,ij->i", self.coefficients, values[self.columns])
+        return result
 
     def priced(self, price: Floats | float, columns: int) -> tuple[Floats, float]:
         """The cost of each column and the constant cost, at a price in each step."""

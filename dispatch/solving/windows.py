@@ -76,7 +76,8 @@ class Windows:
         """Each window's part of the distance from the relaxation's objective to a point's."""
         rows, move, kept = self.relaxation.rows, point - self.relaxed, self.home >= 0
         of_rows = np.bincount(self.home[kept], (self.prices * rows.at(move))[kept], self.count)
-        return np.bincount(self.window, self.reduced * move, self.count).astype(float) + of_rows
+        parts: Floats = np.bincount(self.window, self.reduced * move, self.count).astype(float) + of_rows
+        return parts
 
     def close(self, best: Progress, allowed: Callable[[Floats], float]) -> None:
         """Works through the windows, widest gap first, until the whole gap is allowed."""

@@ -45,7 +45,8 @@ def filled(written: Mapping[str, Any], applies_to: str, currency: str) -> dict[s
         raise ValueError(f'"{name}" is no preset for {applies_to}. {suggest(name, fitting)}')
     if fitting[name].currency not in (None, currency):
         raise ValueError(f"its costs are in {fitting[name].currency}. Write your own, in {currency}.")
-    return _overlaid(supplied(written), written)
+    filled: dict[str, Any] = _overlaid(supplied(written), written)
+    return filled
 
 
 def supplied(written: object) -> dict[str, Any]:

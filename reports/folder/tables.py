@@ -119,7 +119,7 @@ def _sensitivity(results: Results) -> pd.DataFrame | None:
             **dict(zip(("value", "second_value"), (one.label for one in point.settings), strict=False)),
             **figures_or_blanks(point.figures),
             "reason": point.reason,
-            "design": describe(point.design) if point.design else "",
+            "design": describe(dict(point.design)) if point.design else "",
         }
         for paths, point in one_way + two_way
     ]

@@ -106,7 +106,8 @@ class Landscape:
             highest = np.maximum(highest, plane.constant + designs @ plane.per_unit)
         capital = self.capital
         built: Floats = (designs > 0) @ capital.when_built
-        return highest + capital.constant + designs @ capital.per_unit + built
+        costs: Floats = highest + capital.constant + designs @ capital.per_unit + built
+        return costs
 
     def lowest(self, region: Region, gap: float, start: Floats | None = None) -> Lowest | None:
         """Minimises the cost to within a share `gap`. None if the region holds no sizes."""

@@ -42,7 +42,8 @@ class Input:
 
 
 def _picked(shares: Floats, count: int) -> np.ndarray:
-    return np.minimum((shares * count).astype(int), count - 1)
+    places: np.ndarray = np.minimum((shares * count).astype(int), count - 1)
+    return places
 
 
 def _distribution(name: str, numbers: Sequence[float]) -> Any:
