@@ -99,10 +99,11 @@ def setting(written: Any, currency: str, by: float | None = None) -> Setting:
 
 def sizes_of(spec: StudySpec) -> dict[str, dict[str, float]]:
     """The size of each component that has one, such as `{"pv": {"size_kw": 500.0}}`."""
-    assets: dict[str, Asset] = {name: one for name, one in spec.components.items() if isinstance(one, Asset)}
-    return {
-        name: {key: asset.size} for name, asset in assets.items() if (key := spec.components[name].size_key)
-    }
+    sizes: dict[str, dict[str, float]] = {}
+    for name, component in spec.components.items():
+        if isinstance(component, Asset) and component.size_key:
+            sizes[name] = {component.size_key: component.size}
+    return sizes
 
 
 def own_value(study: Study, path: str) -> Any:
