@@ -18,6 +18,10 @@ MOST_YEARS = 6
 """No more are dispatched, unless a regime would be left without any."""
 GOOD_ENOUGH = 0.005
 _WORTH_A_WARNING = 0.05
+_FEW_STEPS = 400
+"""Over so few, a limit that stops binding bends the yearly cash sharply, and a dispatch costs little."""
+_STRAIGHT = 5e-4
+"""The share of a year's turnover by which its interpolation may miss."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class _Chooser:
         self.markets = market_conditions(site, finance)
         self.samples: list[Sample] = []
         self.warnings: list[str] = []
+        self.worst_miss: float | None = None
+        """Of the years that were first interpolated and then dispatched."""
 
     def dispatch(self, year: int, conditions: Conditions) -> None:
         try:
@@ -48,6 +54,15 @@ class _Chooser:
             for warning in found.operation.warnings
             if warning not in self.warnings
         ]
+
+    def check(self, mix: Mix) -> None:
+        """Compares the year just dispatched with the mix that stood for it."""
+        if np.count_nonzero(mix.weights) < 2:
+            return
+        *earlier, found = (sum(sample.cash.values()) for sample in self.samples)
+        turnover = max(sum(map(abs, sample.cash.values())) for sample in self.samples)
+        miss = abs(found - float(mix.weights @ earlier)) / turnover if turnover else 0.0
+        self.worst_miss = max(self.worst_miss or 0.0, miss)
 
     def walk(self, *, every_year: bool) -> list[tuple[Conditions, Mix]]:
         """Through the years in order, since each one's wear follows from the use in those before."""
@@ -69,7 +84,10 @@ class _Chooser:
         """However slightly the years differ, a second one is dispatched, so that the trend is not lost."""
         if math.isinf(doubt) or (doubt > 0 and len(self.samples) == 1):
             return True
-        return doubt > GOOD_ENOUGH and len(self.samples) < MOST_YEARS
+        may_bend = self.site.axis.steps <= _FEW_STEPS and (
+            self.worst_miss is None or self.worst_miss > _STRAIGHT
+        )
+        return doubt > (0.0 if may_bend else GOOD_ENOUGH) and len(self.samples) < MOST_YEARS
 
 
 def operate_site(site: Site, finance: Finance, operate: Callable[[Site], Operated]) -> Years:
@@ -82,6 +100,7 @@ def operate_site(site: Site, finance: Finance, operate: Callable[[Site], Operate
         if not chooser.is_worth_a_dispatch(doubt):
             break
         chooser.dispatch(worst + 1, conditions)
+        chooser.check(years[worst][1])
     if doubt > _WORTH_A_WARNING:
         chooser.warnings.append(
             f"The years differ too much for {len(chooser.samples)} of them to stand for all. "

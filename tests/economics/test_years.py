@@ -119,3 +119,14 @@ def test_representative_years_stand_for_every_year(market):
 def test_the_key_changes_only_with_what_the_dispatch_sees(changes, is_same):
     study = hybrid(AGEING)
     assert (operations_key(study.with_changes(changes)) == operations_key(study)) == is_same
+
+
+def test_a_limit_that_stops_binding_is_not_interpolated_away():
+    # The export limit hides the first 5 % of ageing, and a line from year 1 to year 10 is 2.5 % low.
+    found = economics_of(solar_farm({"pv.degradation": "1 %/year", "grid.export_limit": "190 kW"}))
+    assert found.cash_flow[1:] == approx(np.minimum(200 * 0.99**YEAR, 190) * 876 - 20_000, rel=6e-3)
+
+
+def test_years_on_a_straight_line_need_one_check():
+    found = economics_of(solar_farm({"pv.degradation": "0.5 %/year"}))
+    assert len(found.detail.operations.project.dispatched) == 3
