@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from economics import levelised, returns, statements
-from economics.baseline import assets_of
+from economics.baseline import assets_of, enlarged_for_free
 from economics.debt import Cover, Financing, cash_available, cover, finance_with, held_loan, size_loan
 from economics.ledger import Row, Totals, finance_of, ledger
 from economics.lives import life_of
@@ -101,8 +101,13 @@ def appraise(
         presets=dict(_preset_paths(study)),
     )
     spared = float(totals.unserved @ timeline.discount)
-    warnings = (*found.warnings, *_unserved_warnings(spared, found, study.spec.currency))
-    return replace(found, detail=workings, warnings=warnings)
+    warnings = (*_unserved_warnings(spared, found, study.spec.currency), *free_growth_warnings(study))
+    return replace(found, detail=workings, warnings=(*found.warnings, *warnings))
+
+
+def free_growth_warnings(study: Study) -> Iterator[str]:
+    for name in enlarged_for_free(study):
+        yield f"{name} is existing, so making it larger costs no capex. Add the extension as a new component."
 
 
 def _unserved_warnings(spared: float, found: Economics, currency: str) -> Iterator[str]:

@@ -41,6 +41,16 @@ def baseline_assets(study: Study) -> dict[str, Asset]:
     return assets
 
 
+def enlarged_for_free(study: Study) -> Iterator[str]:
+    """The existing components that a design makes larger than written, although they have a price."""
+    for name, asset in assets_of(study.spec.components).items():
+        written = study.as_written.components.get(name)
+        if asset.existing and isinstance(written, Asset):
+            pairs = zip(asset.parts, written.parts, strict=False)
+            if any(now.capex and now.quantity > before.quantity for now, before in pairs):
+                yield name
+
+
 def baseline_site(study: Study) -> Site:
     """Prices, weather and demand follow the case at hand; sizes do not, so all designs meet one rival."""
     left_out = investments(study)

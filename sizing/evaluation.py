@@ -32,7 +32,7 @@ _NO_BASELINE = (
     "not a gain over a baseline."
 )
 _NO_INVESTMENT = (
-    "No component has a capex, so the site is its own baseline. "
+    "No new component has a capex, so the site is its own baseline. "
     "Give the capex, or set finance.baseline to none to value the whole cash flow."
 )
 

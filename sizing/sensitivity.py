@@ -1,9 +1,10 @@
 """One-way and two-way tables, the tornado and break-evens."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from dispatch.result import CannotOperateError, SolveError
+from economics.appraisal import free_growth_warnings
 from inputs.errors import InputError
 from inputs.study import Study
 from sizing.cases import (
@@ -135,6 +136,13 @@ def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> It
         yield "The break-evens keep the sizes of the base case."
 
 
+def _free_growth(study: Study, plan: Plan) -> Iterable[str]:
+    columns = (*plan.one_way, *(column for pair in plan.two_way for column in pair))
+    sized = (column for column in columns if column.path.endswith((".size", ".power")))
+    cases = (study.with_changes({column.path: one.written}) for column in sized for one in column.settings)
+    return dict.fromkeys(warning for case in cases for warning in free_growth_warnings(case))
+
+
 def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
     """Every table of the study's section, or the usual one-way tables where it names none."""
     plan = plan_of(study)
@@ -155,4 +163,5 @@ def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
         plan.default_set,
         plan.resize,
     )
-    return replace(result, warnings=tuple(_warnings(result, headline.figures, study.spec.currency)))
+    warnings = (*_warnings(result, headline.figures, study.spec.currency), *_free_growth(study, plan))
+    return replace(result, warnings=warnings)

@@ -1,7 +1,10 @@
 """Details that a wrong line could change while every other test still passes. Each is worked by hand."""
 
+import pytest
 from pytest import approx
 
+from sizing.sensitivity import sensitivity
+from sizing.workers import Workers
 from tests.economics.ventures import economics_of, solar_farm
 
 
@@ -18,3 +21,16 @@ def test_a_loans_fee_is_written_off_against_tax():
     loan = 500_000 / (1 - 0.5 * 0.02)
     tax = 0.25 * (155_200 - 100_000 - 0.02 * loan / 10)
     assert found.detail.equity_cash_flow[1] == approx(155_200 - tax - loan / 10)
+
+
+@pytest.mark.parametrize(("size", "is_warned"), [("0.5 MW", False), ("1 MW", False), ("2 MW", True)])
+def test_a_design_that_enlarges_an_existing_part_is_told_that_it_paid_nothing(size, is_warned):
+    found = economics_of(solar_farm({"pv.existing": True}).with_changes({"pv.size": size}))
+    assert found.capex == 0
+    assert any("pv is existing" in warning for warning in found.warnings) == is_warned
+
+
+def test_a_sensitivity_that_enlarges_an_existing_part_says_so_once():
+    study = solar_farm({"pv.existing": True, "sensitivity": {"pv.size": ["2 MW", "3 MW"]}})
+    with Workers(jobs=1) as workers:
+        assert sum("pv is existing" in warning for warning in sensitivity(study, workers).warnings) == 1
