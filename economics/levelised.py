@@ -1,10 +1,11 @@
 """The levelised costs of electricity and of hydrogen, line by line."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Literal
 
 from economics.ledger import Row
-from economics.result import CashCategory, LevelisedLine, Operations
+from economics.result import CashCategory, LevelisedLine, OperatingLine, Operations, SiteYears
 from economics.tax import tax_due
 from economics.timeline import Timeline
 from inputs.axis import Floats
@@ -55,10 +56,23 @@ def lcoe_lines(
 
 
 def values_hydrogen(component: Component | None, category: CashCategory, has_baseline: bool) -> bool:
-    """Whether the LCOH takes the place of a row: hydrogen sold or bought, or a shortage of it avoided."""
+    """Whether the LCOH takes the place of a row: hydrogen sold, or a purchase or shortage that is avoided."""
     if category == "unserved":
         return has_baseline and component is not None and component.type == "hydrogen_load"
-    return category in ("hydrogen_sale", "hydrogen_purchase")
+    return category == "hydrogen_sale" or (has_baseline and category == "hydrogen_purchase")
+
+
+def at_hydrogen_price(baseline: SiteYears, components: Mapping[str, Component], price: float) -> SiteYears:
+    """A baseline as the LCOH sees it: its own hydrogen earns this price, whatever the study's prices."""
+    kept = (
+        line
+        for line in baseline.lines
+        if not values_hydrogen(components.get(line.component), line.category, True)
+    )
+    sales = OperatingLine(
+        "", "hydrogen", "hydrogen_sale", "", tuple(price * kg for kg in baseline.hydrogen_kg)
+    )
+    return replace(baseline, lines=(*kept, sales))
 
 
 def lcoh_lines(
@@ -73,9 +87,12 @@ def lcoh_lines(
     baseline = operations.baseline
     if sum(operations.project.hydrogen_kg) < LEAST_VOLUME:
         return None
-    gained_kg = timeline.operating(operations.project.hydrogen_kg)
     if baseline:
-        gained_kg -= timeline.operating(baseline.hydrogen_kg)
+        gained_kg = timeline.operating(operations.project.hydrogen_kg) - timeline.operating(
+            baseline.hydrogen_kg
+        )
+    else:
+        gained_kg = timeline.operating(operations.project.hydrogen_delivered_kg)
     sales = gained_kg * timeline.inflation
     if (volume := float(sales @ timeline.discount)) < LEAST_VOLUME:
         return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Literal
 
 from dispatch.result import Category
@@ -55,6 +56,11 @@ class SiteYears:
     """Hours on or cycles, of each component that they wear out."""
     premium_volumes: Mapping[str, ByYear]
     """The kWh or kg on which each premium is paid."""
+    hydrogen_bought_kg: ByYear = ()
+
+    @property
+    def hydrogen_delivered_kg(self) -> ByYear:
+        return tuple(map(sum, zip_longest(self.hydrogen_kg, self.hydrogen_bought_kg, fillvalue=0.0)))
 
 
 @dataclass(frozen=True)

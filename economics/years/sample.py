@@ -114,4 +114,5 @@ def mixed(samples: Sequence[Sample], weights: Floats) -> SiteYears:
             name: by_year(sample.premium_volumes[name] for sample in samples)
             for name in samples[0].premium_volumes
         },
+        hydrogen_bought_kg=by_year(sample.hydrogen_bought_kg for sample in samples),
     )

@@ -122,5 +122,7 @@ class Pricing:
             worth = level * model.annuity * year.share / year.weight
             return Prices(weight, {"delivered": -worth, "exported": -worth})
         if objective == "lcoh":
-            return Prices(weight, {"hydrogen_delivered": -level}, {"hydrogen_purchase": level})
+            return Prices(
+                weight, {"hydrogen_delivered": -level}, {"hydrogen_purchase": level} if self.baseline else {}
+            )
         return Prices(weight)

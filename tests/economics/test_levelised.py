@@ -2,6 +2,7 @@ import numpy_financial as npf
 import pytest
 from pytest import approx
 
+from economics.levelised import at_hydrogen_price
 from tests.economics.ventures import economics_of, hybrid, hydrogen_works, solar_farm, study_of
 
 ANNUITY = -npf.pmt(0.06, 10, 1)
@@ -63,3 +64,25 @@ def test_a_negative_lcoh_is_explained():
     found = economics_of(hybrid())
     assert found.lcoh_per_kg < 0
     assert any("LCOH is negative" in warning for warning in found.warnings)
+
+
+def refinery(**finance):
+    """It takes 30 kg/h at 14 EUR: 20 from the stack and 10 bought at 9 EUR."""
+    load = {"type": "hydrogen_load", "demand": "30 kg/h", "price": "14 EUR/kg"}
+    gas = {"type": "hydrogen_supply", "price": "9 EUR/kg"}
+    return study_of({"grid": GRID, "stack": STACK, "refinery": load, "gas": gas}, hours=1, **finance)
+
+
+def test_without_a_baseline_hydrogen_bought_is_a_cost_of_all_that_is_delivered():
+    study = refinery(baseline="none")
+    lcoh = economics_of(study).lcoh_per_kg
+    assert lcoh == approx(1e6 * ANNUITY / 262_800 + (20 * 2.5 + 10 * 9) / 30)
+    assert economics_of(study.with_changes({"refinery.price": f"{lcoh!r} EUR/kg"})).npv == approx(0, abs=0.01)
+
+
+def test_a_baseline_that_only_trades_hydrogen_is_worth_nothing_at_any_one_price():
+    study = refinery()
+    baseline = economics_of(study).detail.operations.baseline
+    assert sum(line.cash[0] for line in baseline.lines) == approx(262_800 * (14 - 9))
+    repriced = at_hydrogen_price(baseline, study.spec.components, 3.0)
+    assert sum(line.cash[0] for line in repriced.lines) == approx(0)

@@ -69,6 +69,14 @@ RICH = {
     "lender": lambda: hybrid(
         AGEING, years=13, tax="italy_energy", start_year=2026, debt=SCULPTED, construction=[0.4, 0.6]
     ),
+    "topped_up": lambda: hydrogen_works(
+        {
+            "buyer": {"type": "hydrogen_load", "demand": "30 kg/h", "price": "6 EUR/kg"},
+            "components.gas": {"type": "hydrogen_supply", "price": "9 EUR/kg"},
+        },
+        years=3,
+        baseline="none",
+    ),
     "loss": lambda: solar_farm({"grid.export_price": "1 EUR/MWh"}, debt=LOAN),
 }
 RANDOM = {f"random{seed}": lambda seed=seed: hybrid(random_terms(seed)) for seed in range(5)}

@@ -42,12 +42,13 @@ def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volume
     dispatched = [float(year in years.dispatched) for year in range(1, model.finance.years + 1)]
     page.fixed(tr("Dispatched (1), or taken from the years that were (0)"), COUNT, dispatched)
     electricity = quantity(tr("Electricity delivered"), "kWh", years.electricity_kwh)
-    has_hydrogen = any(years.hydrogen_kg)
-    hydrogen = (
-        quantity(tr("Hydrogen delivered, less hydrogen bought"), "kg", years.hydrogen_kg)
-        if has_hydrogen
-        else None
-    )
+    hydrogen = None
+    if any(years.hydrogen_kg):
+        hydrogen = (
+            quantity(tr("Hydrogen delivered, less hydrogen bought"), "kg", years.hydrogen_kg)
+            if model.detail.operations.baseline
+            else quantity(tr("Hydrogen delivered"), "kg", years.hydrogen_delivered_kg)
+        )
     fuel_share: Term = Constant(0)
     if years.fuel_share and not baseline:
         fuel_share = page.cell(tr("Hydrogen turned into electricity"), SHARE, Constant(years.fuel_share))
