@@ -1,6 +1,10 @@
 """A model that stays inside HiGHS and is changed in bulk."""
 
+import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import highspy
@@ -20,6 +24,27 @@ def _checked(status: Any, doing: str) -> None:
         raise SolveError(f"The solver could not {doing}. Check the study for extreme numbers.")
 
 
+@contextmanager
+def _interruptible(highs: Any) -> Iterator[None]:
+    """HiGHS swallows an exception from a callback, so a signal first stops it and is then raised again."""
+    handlers: dict[signal.Signals, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        stops = signal.SIGINT, signal.SIGTERM
+        handlers = {number: own for number in stops if callable(own := signal.getsignal(number))}
+    caught: list[int] = []
+    for number in handlers:
+        signal.signal(number, lambda received, _: caught.append(received))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(caught)))
+    try:
+        yield
+    finally:
+        highs.cbMipInterrupt.clear()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
 class Solver:
     """An LP, or a MILP if some columns are integer."""
 
@@ -37,9 +62,6 @@ class Solver:
         matrix = rows.start.astype(np.int32), rows.column.astype(np.int32), rows.value
         limits = lower, upper, rows.lower, rows.upper
         _checked(self._highs.passModel(*shape, *form, cost, *limits, *matrix, integrality), "load the model")
-        if self._is_milp:
-            # Python sees Ctrl-C only while it runs, so let it run now and then.
-            self._highs.cbMipInterrupt.subscribe(lambda event: None)
 
     def set_options(self, **options: float | str) -> None:
         for name, value in options.items():
@@ -89,7 +111,8 @@ class Solver:
             raise OutOfTimeError
         # An LP's limit counts the solver's earlier runs too.
         self.set_options(time_limit=left_s + (0.0 if self._is_milp else self._highs.getRunTime()))
-        self._highs.run()
+        with _interruptible(self._highs) if self._is_milp else nullcontext():
+            self._highs.run()
         return self._highs.getModelStatus()
 
     def _conclude(self, deadline: float) -> Any:

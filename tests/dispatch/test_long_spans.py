@@ -1,5 +1,9 @@
 """Pieces, windows and splices, brought to bear on small random plants by making a "day" three steps long."""
 
+import os
+import signal
+import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +14,8 @@ from dispatch.compiled import Compiled
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from dispatch.solving import solve as solving
-from dispatch.solving.problem import InfeasibleError
+from dispatch.solving.highs import Solver
+from dispatch.solving.problem import InfeasibleError, Rows
 from dispatch.solving.relaxation import Relaxation
 from dispatch.valuation import Prices, Valuation
 from inputs.study import load_study
@@ -86,3 +91,18 @@ def test_the_slope_is_what_one_more_unit_saves():
     site = site_of(1, sun=pv(10, 0.5), site=load(8), grid=grid(2))
     plane = Valuation(site, {"sun.size": (0.0, 40.0)}, Prices(lambda *_: 1.0), []).at(np.array([10.0]))
     assert (plane.value, plane.slopes[0]) == approx((3 * 2 * 8760, -8760))
+
+
+def test_ctrl_c_stops_a_milp():
+    # Thirty binaries that must split four sums evenly: a problem that branching takes hours to settle.
+    weights = np.random.default_rng(0).integers(1, 100, (4, 30)).astype(float)
+    halves, (row, column) = weights.sum(axis=1) // 2, np.indices(weights.shape).reshape(2, -1)
+    rows = Rows.of(row, column, weights.ravel(), halves, halves)
+    solver = Solver(np.ones(30), np.zeros(30), np.ones(30), rows, np.ones(30, dtype=bool))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solver.branch(time.monotonic() + 60)
+    finally:
+        signal.signal(signal.SIGINT, before)
