@@ -42,7 +42,7 @@ def _scale(values: Floats, source: Source, total: Quantity, axis: TimeAxis, job:
     if not a_year > 0:
         raise SeriesError('the values add up to nothing, so they cannot be scaled. Check "column".', "total")
     unit = units.base_unit(total.dimension, job.currency)
-    job.note(f"Scaled by {total.value / a_year:.6g} to {total.value:,.6g} {unit} a year.")
+    job.note(f"Scaled by {total.value / a_year:.6g} to {total.value:,.12g} {unit} a year.")
     return float(total.value / a_year)
 
 

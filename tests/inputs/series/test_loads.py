@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from inputs.study import load_study
+
 MONTHS = [f"{month:%b}" for month in pd.date_range("2023-01", periods=12, freq="MS")]
 
 
@@ -129,3 +131,29 @@ def test_charges_are_spread_over_their_stays(read, refusal):
     ]
     assert read(charges, "2024-01-01", "4 h", "1 h").values == approx([5, 7, 2, 0])
     assert "line 4: this charge ends before" in refusal([*charges, "2024-01-01 05:00,2024-01-01 04:00,1"])
+
+
+@pytest.mark.parametrize(
+    ("step", "peak", "warns"), [("1 h", True, True), ("15 min", True, False), ("1 h", False, False)]
+)
+def test_averaging_a_load_under_a_peak_charge_warns(saved, step, peak, warns):
+    stamps = pd.date_range("2024-01-15", periods=8, freq="15min")
+    file = saved(["time,kW", *(f"{stamp},{90 if stamp.minute else 10}" for stamp in stamps)])
+    charge = {"peak": {"price": "4 EUR/kW", "per": "month"}} if peak else {}
+    study = load_study(
+        {
+            "format": 1,
+            "time": {"step": step},
+            "series": {"meter": {"file": str(file)}},
+            "components": {
+                "shop": {"type": "load", "demand": "meter"},
+                "grid": {"type": "grid", "import_price": "0.2 EUR/kWh", **charge},
+            },
+        }
+    )
+    assert any("grid.peak" in warning for warning in study.warnings) == warns
+
+
+def test_a_large_total_is_noted_in_plain_digits(read):
+    series = read(column([1] * 8760), "2023-01-01", "1 year", "1 h", total="4 GWh")
+    assert any("4,000,000 kWh a year" in note for note in series.adjustments)
