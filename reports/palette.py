@@ -35,7 +35,7 @@ _BY_TYPE = {
     "hydrogen_supply": "#B5B84A",
     "hydrogen_load": "#6A3D9A",
     "link": "#E07B4A",
-    "ev_charging": "#C23B4B",
+    "ev_charging": "#2E5E8C",
 }
 _VARIANTS = ((0, 0), (-0.06, -0.18), (-0.2, -0.2), (0.06, -0.28), (-0.11, 0.1), (0.1, 0.14), (0.02, -0.1))
 """Changes of hue and lightness."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from economics.ledger import INVESTMENT
 from economics.result import CashCategory, CashLine, Detail, Economics, LevelisedLine
 from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
@@ -12,7 +13,7 @@ from reports.content.context import Context
 from reports.content.names import line_name
 from reports.palette import ACCENT, GAIN, GREY, NAVY
 
-_INVESTMENT: tuple[CashCategory, ...] = ("capex", "project_cost", "grant")
+_GROUPS = ("investment", "revenue", "opex", "baseline", "unserved", "renewal", "tax")
 _RENEWAL: tuple[CashCategory, ...] = ("replacement", "salvage", "decommissioning")
 _REVENUE: tuple[CashCategory, ...] = (
     "power_sale",
@@ -25,17 +26,17 @@ _MOST_BARS = 12
 
 
 def _group(line: CashLine) -> str:
-    if line.category == "tax":
-        return "tax"
-    if line.category in _INVESTMENT or line.category in _RENEWAL:
-        return "investment" if line.category in _INVESTMENT else "renewal"
+    if line.category in ("tax", "unserved"):
+        return line.category
+    if line.category in INVESTMENT or line.category in _RENEWAL:
+        return "investment" if line.category in INVESTMENT else "renewal"
     return "baseline" if line.baseline else "revenue" if line.category in _REVENUE else "opex"
 
 
 def grouped_cash(detail: Detail) -> dict[str, list[float]]:
-    """The cash-flow table in six rows, from year 0. Money in is positive."""
+    """The cash-flow table in a few rows, from year 0. Money in is positive."""
     years = len(detail.dscr)
-    groups = {key: [0.0] * years for key in ("investment", "revenue", "opex", "baseline", "renewal", "tax")}
+    groups = {key: [0.0] * years for key in _GROUPS}
     for line in detail.lines:
         groups[_group(line)] = [a + b for a, b in zip(groups[_group(line)], line.cash, strict=True)]
     return groups
@@ -157,6 +158,7 @@ def _by_year(context: Context, economics: Economics, detail: Detail) -> Table:
         "revenue": tr("Revenue"),
         "opex": tr("Operating costs"),
         "baseline": tr("Avoided against the baseline"),
+        "unserved": tr("Unserved demand, in the NPV only"),
         "renewal": tr("Replacements and end of life"),
         "tax": tr("Tax"),
     }

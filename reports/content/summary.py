@@ -180,7 +180,9 @@ def _earnings(context: Context, economics: Economics, tiles: Sequence[Tile]) -> 
         yield row(tr("Revenue, first year"), Amount(first["revenue"], "money", "revenue"))
         yield row(tr("Operating costs"), Amount(-first["opex"], "money", "opex"))
         if first["baseline"]:
-            yield row(tr("Avoided against the baseline"), Amount(first["baseline"], "money", "baseline"))
+            saves = first["baseline"] > 0
+            title = tr("Avoided against the baseline") if saves else tr("Less what the baseline earns")
+            yield row(title, Amount(first["baseline"], "money", "baseline"))
         gain = first["revenue"] + first["opex"] + first["baseline"]
         yield Row([tr("Operating gain"), Amount(gain, "money", "ebitda")], "total")
     others = [*m.defined([m.LCOE], [economics]), m.DISCOUNTED_PAYBACK]

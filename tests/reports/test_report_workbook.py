@@ -7,6 +7,8 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from reports.content.context import context_of
+from reports.content.summary import summary_of
 from reports.workbook import write_workbook
 from tests.reports.recalculation import by_formualizer, inputs_at, values_of
 from tests.reports.report_cases import MARKUP, every_stage, plain, plain_study, solved
@@ -50,6 +52,20 @@ def test_the_summary_has_what_a_committee_asks_for(full):
     }
     assert {title: values[under(values, title)] for title in wanted} == approx(wanted)
     assert {"The largest risks", "Warnings"} <= set(values.values())
+
+
+def test_the_live_summary_equals_the_page_also_where_demand_goes_unserved(tmp_path):
+    study = plain_study()
+    study["components"]["works"]["unserved_cost"] = "1 EUR/kWh"
+    study["components"]["grid"]["import_limit"] = "150 kW"
+    study["finance"] |= {"baseline": "without_investment", "project_costs": {"connection": "5 %"}}
+    results = solved("evaluate", study)
+    summary, values = summary_of(context_of(results, "en")), values_of(written(results, tmp_path))
+    place = {text: at for at, text in values.items() if at[0] == "Summary"}
+    for table in (summary.build, summary.earnings):
+        for title, *_, amount in (line.cells for line in table.rows):
+            sheet, row, column = place[title]
+            assert values[sheet, row, column + 4] == approx(amount.value), title
 
 
 def test_every_formula_carries_the_value_that_it_gives(full):
