@@ -138,6 +138,9 @@ def _comparable_cash_cost(site: Site) -> float:
     )
     return sum(
         float(np.sum(compiled.quantity(f"{technology.name}.{charge.quantity}", values) * charge.price))
+        # The caller scales by hours, and a peak charge scales by billing periods.
+        * (charge.year_factor or site.axis.year_factor)
+        / site.axis.year_factor
         for technology in compiled.plant
         for charge in technology.charges()
         if charge.category != "steering"

@@ -8,7 +8,7 @@ from economics.baseline import assets_of, enlarged_for_free
 from economics.debt import Cover, Financing, cash_available, cover, finance_with, held_loan, size_loan
 from economics.ledger import Row, Totals, finance_of, ledger
 from economics.lives import life_of
-from economics.result import CashLine, Detail, Economics, LevelisedLine, Loan, Operations
+from economics.result import CashLine, Detail, Economics, LevelisedLine, Loan, Operations, SiteYears
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs import presets
@@ -16,6 +16,7 @@ from inputs.schema.finance import Debt
 from inputs.study import Study
 
 _NOTABLE_SHARE = 0.05
+_NOTABLE_STOCK = 0.01
 
 
 def appraise(
@@ -101,8 +102,22 @@ def appraise(
         presets=dict(_preset_paths(study)),
     )
     spared = float(totals.unserved @ timeline.discount)
-    warnings = (*_unserved_warnings(spared, found, study.spec.currency), *free_growth_warnings(study))
-    return replace(found, detail=workings, warnings=(*found.warnings, *warnings))
+    warnings = (
+        *found.warnings,
+        *_unserved_warnings(spared, found, study.spec.currency),
+        *_restocking_warnings(operations.project),
+        *free_growth_warnings(study),
+    )
+    return replace(found, detail=workings, warnings=warnings)
+
+
+def _restocking_warnings(site: SiteYears) -> Iterator[str]:
+    restocking = sum(abs(line.cash[0]) for line in site.lines if line.category == "restocking")
+    if restocking > _NOTABLE_STOCK * sum(abs(line.cash[0]) for line in site.lines):
+        yield (
+            "The span uses up stock. The NPV pays to put it back, but the LCOE, the LCOH and wear count "
+            "the flows as dispatched. For figures that repeat all year, leave out end_level."
+        )
 
 
 def free_growth_warnings(study: Study) -> Iterator[str]:

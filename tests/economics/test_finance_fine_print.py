@@ -5,7 +5,7 @@ from pytest import approx
 
 from sizing.sensitivity import sensitivity
 from sizing.workers import Workers
-from tests.economics.ventures import economics_of, solar_farm
+from tests.economics.ventures import economics_of, solar_farm, study_of
 
 
 def test_salvage_is_never_more_than_the_price_that_was_paid():
@@ -34,3 +34,18 @@ def test_a_sensitivity_that_enlarges_an_existing_part_says_so_once():
     study = solar_farm({"pv.existing": True, "sensitivity": {"pv.size": ["2 MW", "3 MW"]}})
     with Workers(jobs=1) as workers:
         assert sum("pv is existing" in warning for warning in sensitivity(study, workers).warnings) == 1
+
+
+@pytest.mark.parametrize(("end_level", "is_warned"), [("free", True), ("100 %", False)])
+def test_a_peak_that_is_shaved_with_used_up_stock_is_put_back_once_a_month(end_level, is_warned):
+    """A flat load at a flat price gains nothing from a battery that must end as it starts."""
+    battery = {"type": "battery", "size": "100 kWh", "capex": "100 EUR/kWh", "start_level": "100 %"}
+    peak = {"above": "0 kW", "price": "10 EUR/kW", "per": "month"}
+    parts = {
+        "battery": battery | {"end_level": end_level},
+        "shop": {"type": "load", "demand": "300 kW"},
+        "grid": {"type": "grid", "import_price": "200 EUR/MWh", "peak": peak},
+    }
+    found = economics_of(study_of(parts, hours=2))
+    assert found.cash_flow[1] == approx(0, abs=0.01)
+    assert any("uses up stock" in warning for warning in found.warnings) == is_warned
