@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from dispatch.operate import fingerprint
-from dispatch.result import CannotOperateError, Dispatch, SolveError
+from dispatch.result import CannotOperateError, SolveError
 from inputs.errors import InputError
 from inputs.site import Site
 from inputs.study import Study
@@ -50,22 +49,15 @@ class Judge:
         self._study, self._space, self._workers, self._sizing = study, space, workers, study.spec.sizing
         self._gap = None if gap is None else min(gap, study.site.settings.gap)
         self._bench: Bench | None = None
-        self._offered: dict[str, Dispatch] = {}
         self._baselines: set[bool] = set()
         self._entries: dict[tuple[str, ...], _Entry] = {}
-
-    def offer(self, site: Site, dispatch: Dispatch) -> None:
-        """A dispatch that the caller has already. Offer it before its design is evaluated."""
-        self._offered[fingerprint(replace(site, settings=self._study.site.settings))] = dispatch
 
     def evaluate(
         self, designs: Sequence[Changes], root: Changes | None = None, label: str = "Designs"
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
         if self._bench is None and designs:
-            solver = Solver(
-                self._root_site(root or designs[0]), offered=self._offered, gap=self._gap, quick=True
-            )
+            solver = Solver(self._root_site(root or designs[0]), gap=self._gap, quick=True)
             self._bench = Bench(self._study, solver)
         fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
         if self._bench is not None and fresh:

@@ -22,8 +22,6 @@ class Solver:
     """A gap tighter than the study's, pursued with a bounded effort."""
     known: Mapping[str, Operated] = field(default_factory=dict)
     """Sites that are dispatched already, by fingerprint."""
-    offered: Mapping[str, Dispatch] = field(default_factory=dict)
-    """The same, step by step."""
     gap: float | None = None
     """The gap to meet, in place of the study's."""
     patience: float = 1.0
@@ -54,9 +52,6 @@ class Solver:
         return changed
 
     def solve(self, site: Site) -> Dispatch:
-        offered = self.offered.get(fingerprint(site)) if self.offered else None
-        if offered is not None and (self.aim is None or offered.operation.gap <= self.aim):
-            return offered
         if self.gap is not None:
             site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
         return operate(site, self.warm, self.aim, self.quick)
