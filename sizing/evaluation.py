@@ -99,8 +99,8 @@ def operate_baseline(study: Study) -> tuple[SiteYears | None, tuple[str, ...]]:
         return SiteYears((), (), nothing, nothing, 0.0, {}, {}), ()
     try:
         years = operate_site(site, finance, _BASELINES.totals)
-    except CannotOperateError:
-        return None, (_NO_BASELINE,)
+    except CannotOperateError as error:
+        return None, (_NO_BASELINE, f"Baseline: {' '.join(str(error).splitlines())}")
     if not investments(study):
         return years.site, (_NO_INVESTMENT,)
     return years.site, tuple(f"Baseline: {warning}" for warning in years.warnings)

@@ -76,6 +76,7 @@ def _operation(operation: Operation, currency: str) -> str:
     rows += [(label, quantity(amount, unit)) for label, amount, unit in amounts if amount > 1e-3]
     shares = {
         "Self-sufficiency": found.self_sufficiency,
+        "Renewable share": found.renewable_share,
         "Renewable hydrogen": found.renewable_hydrogen_share,
     }
     rows += [(label, percent(share)) for label, share in shares.items() if share is not None]

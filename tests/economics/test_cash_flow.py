@@ -179,6 +179,7 @@ def test_an_island_is_measured_against_nothing_and_says_so():
     assert found.measured_against == "nothing"
     assert found.npv == approx(-25_000)
     assert "cannot operate without the investment" in found.warnings[0]
+    assert found.warnings[1].startswith('Baseline: No operation serves "shop"')
 
 
 def test_stock_that_is_used_up_is_charged_at_the_cost_of_putting_it_back():
