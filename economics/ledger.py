@@ -1,6 +1,7 @@
 """The cash-flow table before tax: one row for each thing that is paid or earned."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,16 +44,17 @@ class Totals(NamedTuple):
 
     @classmethod
     def of(cls, rows: list[Row], timeline: Timeline) -> "Totals":
-        sums = np.zeros((len(cls._fields), len(timeline.spending)))
+        sums = {name: timeline.zeros() for name in cls._fields}
         for row in rows:
-            sums[cls._fields.index(group_of(row.category))] += row.cash
-        return cls(*sums)
+            sums[group_of(row.category)] += row.cash
+        return cls(**sums)
 
     @property
     def before_tax(self) -> Floats:
         return self.investment + self.ebitda + self.replacements + self.closing + self.unserved
 
 
+@cache
 def group_of(category: CashCategory) -> str:
     """The field of `Totals` that a category adds to."""
     if category in INVESTMENT:

@@ -108,13 +108,17 @@ def lcoh_lines(
         def tax_per_kg(price: float) -> float:
             return float(tax_due(finance, timeline, profit + price * sales) @ timeline.discount) / volume
 
-        lines.append(LevelisedLine("", "tax", "tax", _price_that_covers(cost, tax_per_kg) - cost))
+        kept = 1 - sum(levy.rate for levy in finance.tax.levies)
+        lines.append(LevelisedLine("", "tax", "tax", _price_that_covers(cost, tax_per_kg, kept) - cost))
     return lines
 
 
-def _price_that_covers(cost: float, tax_per_kg: Callable[[float], float]) -> float:
-    """Solves price = cost + tax(price) by secants. The tax is piecewise linear, so few are needed."""
-    price, missing, slope = cost, tax_per_kg(cost), 1.0
+def _price_that_covers(cost: float, tax_per_kg: Callable[[float], float], slope: float) -> float:
+    """Solves price = cost + tax(price) by secants. The tax is piecewise linear, so few are needed.
+
+    `slope` is a first guess at the share of a higher price that the tax leaves.
+    """
+    price, missing = cost, tax_per_kg(cost)
     for _ in range(100):
         if abs(missing) <= 1e-12 * max(abs(price), 1.0):
             return price

@@ -1,6 +1,7 @@
 """The years of a project, and how prices move through them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,21 @@ from inputs.axis import Floats
 from inputs.schema.finance import Finance, Premium
 
 
+def _shared(row: Floats) -> Floats:
+    """A remembered row must not be written to."""
+    row.flags.writeable = False
+    return row
+
+
+@lru_cache(maxsize=64)
 def growth(rate: float, years: int) -> Floats:
     """1 in the first year, compounding from the second."""
-    index: Floats = np.power(1.0 + rate, np.arange(years))
-    return index
+    return _shared(np.power(1.0 + rate, np.arange(years)))
+
+
+@lru_cache(maxsize=16)
+def _spending(construction: tuple[float, ...], years: int) -> Floats:
+    return _shared(np.append(np.array(construction) / sum(construction), np.zeros(years)))
 
 
 def price_index(finance: Finance, path: str) -> Floats:
@@ -42,9 +54,8 @@ class Timeline:
 
     @classmethod
     def of(cls, finance: Finance) -> "Timeline":
-        first = len(finance.construction)
-        spending, inflation = np.zeros((2, first + finance.years))
-        spending[:first] = np.array(finance.construction) / sum(finance.construction)
+        first, spending = len(finance.construction), _spending(finance.construction, finance.years)
+        inflation = np.zeros(len(spending))
         inflation[first:] = growth(finance.inflation, finance.years)
         return cls(first, spending, inflation, 1 / growth(finance.discount_rate, len(spending)))
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from dispatch.result import Operation
 from economics.result import Economics, Operations
 from economics.returns import npv
-from economics.timeline import Timeline
 from economics.years.sample import Operated
 from inputs.study import Study
 from sizing.results import Figures, Objective
@@ -42,7 +41,7 @@ def open_flow(study: Study, dispatched: Dispatched) -> list[float]:
     finance = study.spec.finance
     assert finance is not None
     rising = [dispatched.open_yearly * (1 + finance.inflation) ** year for year in range(finance.years)]
-    return [0.0] * Timeline.of(finance).first + rising
+    return [0.0] * len(finance.construction) + rising
 
 
 def figures_of(study: Study, dispatched: Dispatched, economics: Economics) -> Figures:
@@ -76,6 +75,8 @@ def _irr_tolerance(irr: float, flow: Sequence[float], left_open: Sequence[float]
 def tolerance(study: Study, dispatched: Dispatched, economics: Economics, objective: Objective) -> float:
     """How far the gap could move the objective, in its own unit."""
     assert study.spec.finance is not None
+    if not dispatched.open_yearly:
+        return 0.0
     left_open, project = open_flow(study, dispatched), dispatched.operations.project
     if objective == "npv":
         return npv(study.spec.finance.discount_rate, left_open)

@@ -8,8 +8,9 @@ from pydantic import ValidationError
 
 from dispatch.result import CannotOperateError, SolveError
 from inputs import paths
+from inputs.document import Document
 from inputs.errors import InputError
-from inputs.schema.study import StudySpec
+from inputs.schema.fields import Section
 from inputs.study import Study
 from sizing.cases import Bench, Outcome, dispatch_seconds, failure, run_case
 from sizing.evaluation import operations_key
@@ -30,19 +31,29 @@ def key_of(study: Study, changes: Changes) -> str:
         return ""
 
 
-def _respecified(study: Study, changes: Changes) -> Study:
-    """Only good for an appraisal: it reads again just the sections that change, and builds no signal."""
-    tree = paths.changed(replace(study.document, places={}), changes, "").tree
-    before = study.document.tree
-    touched: dict[str, Any] = {key: part for key, part in tree.items() if part is not before.get(key)}
-    parts = touched.get("components", {})
-    touched["components"] = {
-        name: part for name, part in parts.items() if part is not before["components"][name]
+def _reread(section: Any, before: dict[str, Any], now: dict[str, Any], currency: str) -> Any:
+    """A section after a change. Its own sections that the change leaves alone are not read again."""
+    kept = {
+        key: part
+        for key, part in vars(section).items()
+        if isinstance(part, Section) and key in now and now[key] is before.get(key)
     }
-    found = StudySpec.model_validate({"format": 1, **touched}, context={"currency": study.spec.currency})
-    update = {key: getattr(found, key) for key in touched}
-    update["components"] = study.spec.components | found.components
-    return replace(study, spec=study.spec.model_copy(update=update))
+    return type(section).model_validate(now | kept, context={"currency": currency})
+
+
+def _respecified(study: Study, changes: Changes) -> Study:
+    """Only good for an appraisal: it reads again just the finance and the components that change."""
+    spec, before = study.spec, study.document.tree
+    tree = paths.changed(Document(before, study.document.folder), changes, "").tree
+    if tree["components"].keys() != spec.components.keys():
+        return study.with_changes(changes)
+    finance, components = spec.finance, dict(spec.components)
+    if tree["finance"] is not before["finance"]:
+        finance = _reread(finance, before["finance"], tree["finance"], spec.currency)
+    for name, part in tree["components"].items():
+        if part is not before["components"][name]:
+            components[name] = _reread(components[name], before["components"][name], part, spec.currency)
+    return replace(study, spec=spec.model_copy(update={"finance": finance, "components": components}))
 
 
 def run_group(bench: Bench, group: Group) -> list[Outcome]:
