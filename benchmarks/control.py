@@ -9,6 +9,7 @@ drawn afresh in every real-time tick, so that none of them can be skipped. Times
 import argparse
 import resource
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -27,11 +28,11 @@ from dispatch.operate import operate
 from dispatch.solving.bounds import ceilings, folded
 from dispatch.solving.problem import Problem
 from dispatch.solving.solve import Goal, solve
-from inputs.study import load_study
+from hysize.examples import example_files
+from inputs.study import Study, load_study
 from sizing.validation.setup import set_up
 from sizing.validation.tasks import Finalist, dispatched_site, ideal_of
 
-HOME = Path(__file__).resolve().parents[1] / "hysize" / "examples" / "home.yaml"
 GAP = 0.003
 """The dispatch's default, and thirty times looser than HiGHS's own."""
 
@@ -46,8 +47,14 @@ class Sample:
     """What the horizon's optimum rises by when its first step is the controller's."""
 
 
-def trial_of(path: Path, case: str | None) -> Trial:
-    study = load_study(path)
+def home_example() -> Study:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in example_files("home").items():
+            (Path(folder) / name).write_text(text, encoding="utf-8")
+        return load_study(Path(folder) / "study.yaml")
+
+
+def trial_of(study: Study, case: str | None) -> Trial:
     site = dispatched_site(study)
     setup = set_up(study, site)
     finalist = Finalist(setup, ideal_of(study, setup, operate(site), None))
@@ -72,7 +79,7 @@ def from_scratch(build: Callable[[], Horizon], limit_s: float) -> tuple[float, b
 
 
 def optimum(problem: Problem, limit_s: float) -> float:
-    goal = Goal(lambda values: 1e-4, limit_s, problem.steps, np.zeros(problem.steps, dtype=np.int64))
+    goal = Goal(lambda values: 1e-3, limit_s, problem.steps, np.zeros(problem.steps, dtype=np.int64))
     return problem.objective(solve(problem, goal).values)
 
 
@@ -117,12 +124,12 @@ def sampled(trial: Trial, count: int, limit_s: float) -> list[Sample]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("study", nargs="?", type=Path, default=HOME)
+    parser.add_argument("study", nargs="?", type=Path)
     parser.add_argument("--case", help="by default the study's last")
     parser.add_argument("--samples", type=int, default=8, help="how many MILPs to solve from scratch")
     parser.add_argument("--limit", type=float, default=60.0, help="seconds for each of them")
     arguments = parser.parse_args()
-    trial = trial_of(arguments.study, arguments.case)
+    trial = trial_of(load_study(arguments.study) if arguments.study else home_example(), arguments.case)
     started = time.process_time()
     run = simulate(trial, "hierarchical")
     seconds, ticks = time.process_time() - started, trial.steps * trial.actuals.ticks_a_step
