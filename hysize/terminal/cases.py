@@ -130,16 +130,16 @@ def _controllers(design: ValidatedDesign, currency: str) -> str:
         for case, outcomes in design.cases.items()
         for controller, outcome in outcomes.controllers.items()
     ]
-    return block(f"Validation against perfect foresight: {design.label}", rows, figures_from=2)
+    return block("Validation of this design against perfect foresight", rows, figures_from=2)
 
 
 def validation(found: ValidationResult, currency: str) -> Iterator[str]:
     yield _controllers(found.designs[0], currency)
     rows = [
         (
-            design.label,
             f"NPV {money(design.validated_npv, currency)} (ideal {money(design.ideal_npv, currency)})",
             f"IRR {percent(design.validated_irr)} (ideal {percent(design.ideal_irr)})",
+            design.label if len(found.designs) > 1 else "",
         )
         for design in found.designs
         if design.ideal_npv is not None
