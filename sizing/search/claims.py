@@ -13,6 +13,7 @@ from sizing.search.ratios import RatioProof
 from sizing.search.requirements import on_operation
 
 ROUNDING = 1e-6
+LOOSE_RATIO = 0.01
 LEAST_VOLUME = 0.5
 """A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
 
@@ -102,4 +103,11 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
             result = replace(
                 result, objective_bound=least, gap=(ratio - least) / abs(ratio) if ratio else None
             )
+    if result.gap is None or result.gap > LOOSE_RATIO:
+        is_sure = (
+            proof is not None and proof.most_gain <= LOOSE_RATIO * figures.capex and result.objective == "irr"
+        )
+        remedy = "To prove more, give each range a step and raise sizing.most_designs."
+        warning = f"The search cannot rule out a design with a clearly better {name}. {remedy}"
+        result = result if is_sure else _warned(result, warning)
     return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())

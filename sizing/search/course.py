@@ -7,6 +7,7 @@ import numpy as np
 
 from dispatch.operate import fingerprint
 from dispatch.result import CannotOperateError
+from economics.ledger import finance_of
 from inputs.errors import InputError
 from inputs.study import Study
 from sizing.evaluation import first_site, operate_baseline
@@ -15,17 +16,19 @@ from sizing.results import Figures, Probe, SizeInsight, SizingResult
 from sizing.search import claims, front, requirements
 from sizing.search.exclusion import exhaust
 from sizing.search.explaining import Explainer
+from sizing.search.landscape import Lowest
 from sizing.search.pricing import Pricing
 from sizing.search.ratios import RatioSearch
 from sizing.search.refining import Refinement, Target
 from sizing.search.region import Region
-from sizing.search.trials import Trials, tidy
+from sizing.search.trials import Trial, Trials, tidy
 from sizing.space import Space, design_space
 from sizing.workers import Workers
 from sizing.workers.progress import Progress
 
 RELAXED_SHARE = 0.8
 """Of the gap; the rest is left to the final dispatch."""
+MOST_EXPLAINED = 3
 SHORT_SPAN_STEPS = 200
 """Up to here, every dispatch is solved to a small share of the search's gap."""
 
@@ -62,7 +65,6 @@ class _Search:
         }
         self.provable = self.region if is_first_year else self.region.unlimited
         self.trials = Trials(study, space, axes, judge)
-        self.refinement = Refinement(self.trials, Target(self.landscape, self._cost), self.region, self.needs)
         self.bound = -math.inf
 
     def _count_solve(self) -> None:
@@ -97,17 +99,37 @@ class _Search:
                 f"No design meets sizing.require.capex: they cost from {least:,.0f} to "
                 f"{self.capex.at(self.region.high):,.0f}.\nChange that limit, or widen sizing.vary."
             )
-        proof = (
-            found
-            if self.provable is self.region or not self.needs
-            else self.landscape.lowest(self.provable, gap, found.sizes)
-        )
-        self.bound = proof.bound if proof else -math.inf
+        self._start_from(found)
+
+    def _start_from(self, found: Lowest) -> None:
+        proof: Lowest | None = found
+        if self.needs and self.provable is not self.region:
+            proof = self.landscape.lowest(self.provable, RELAXED_SHARE * self.sizing.gap, found.sizes)
+        self.bound = max(self.bound, proof.bound if proof else -math.inf)
         self.trials.run([tidy(found.sizes, self.region)])
         self.trials.find_any(found.sizes, self.region)
 
+    def _drop_tax_if_closer(self) -> None:
+        """Tax on carried losses is never negative, so a site that only has costs is priced better without."""
+        tax, trial = finance_of(self.pricing.study).tax, self.trials.most_promising
+        if tax is None or tax.losses != "carried" or trial is None or trial.figures.npv >= 0:
+            return
+        pricing = self.pricing.untaxed()
+        landscape = pricing.landscape()
+        untaxed, taxed = (
+            each.cost(each.sample(trial.sizes, self.region)) for each in (landscape, self.landscape)
+        )
+        if untaxed > taxed and (
+            found := landscape.lowest(self.region, RELAXED_SHARE * self.sizing.gap, trial.sizes)
+        ):
+            self.pricing, self.landscape = pricing, landscape
+            self._start_from(found)
+
     def best_npv(self) -> None:
-        self.refinement.run(self.sizing.gap, self._is_proven)
+        if not self._is_proven():
+            self._drop_tax_if_closer()
+        target = Target(self.landscape, self._cost)
+        Refinement(self.trials, target, self.region, self.needs).run(self.sizing.gap, self._is_proven)
         if self._is_proven():
             return
         floors = [exhaust(self.trials, self.landscape, self.provable, self._to_beat)]
@@ -144,11 +166,25 @@ class _Search:
             if not sample.is_short and not self.trials.find(sample.sizes)
         )
 
-    def insights(self, result: SizingResult) -> tuple[SizeInsight, ...]:
-        best = next(each for each in self.trials.all if each.design.changes == result.best.changes)
-        tilt = self.refinement.tilt
-        explainer = Explainer(self.pricing, self.landscape, self.region.unlimited, self.trials, best, tilt)
-        return tuple(explainer.insight(number) for number in range(len(tilt)))
+    def insights(self, best: Trial, may_evaluate: bool) -> tuple[SizeInsight, ...]:
+        region, scale = self.region.unlimited, self.scale(best.figures)
+        missed = self._cost(best.figures) - self.landscape.cost(self.landscape.sample(best.sizes, region))
+        is_tight = abs(missed) <= max(self.sizing.gap, 0.003) * scale
+        explainer = Explainer(
+            self.pricing, self.landscape, region, self.trials, best, may_evaluate and not is_tight
+        )
+        return tuple(explainer.insight(number) for number in range(len(best.sizes)))
+
+    def explain_until_settled(self) -> dict[int, tuple[SizeInsight, ...]]:
+        """Explaining evaluates neighbours, which must be ranked too, and one of which may be better."""
+        explained: dict[int, tuple[SizeInsight, ...]] = {}
+        while (
+            (best := self.trials.best) is not None
+            and id(best) not in explained
+            and len(explained) < MOST_EXPLAINED
+        ):
+            explained[id(best)] = self.insights(best, may_evaluate=True)
+        return explained
 
 
 def search(study: Study, workers: Workers) -> SizingResult:
@@ -172,10 +208,12 @@ def search(study: Study, workers: Workers) -> SizingResult:
         ratios.run()
     if sizing.front:
         state.trace_front()
+    explained = state.explain_until_settled() if sizing.explain else {}
     result = judge.conclude("search")
     assert result.best.figures is not None
     result = claims.with_cost_bound(result, study, state.model, state.bound, state.scale(result.best.figures))
     if ratios is not None:
         result = claims.with_ratio_bound(result, study, ratios.proof)
-    insights = state.insights(result) if sizing.explain else ()
+    best = next(each for each in state.trials.all if each.design.changes == result.best.changes)
+    insights = (explained.get(id(best)) or state.insights(best, may_evaluate=False)) if sizing.explain else ()
     return replace(result, insights=insights, probes=state.probes(), relaxed_solves=state.solves)

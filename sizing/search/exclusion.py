@@ -23,11 +23,7 @@ def grid_of(region: Region) -> Floats | None:
     if len(options) < len(region.low) or math.prod(map(len, options)) > LARGEST_GRID:
         return None
     grid = np.stack(np.meshgrid(*options, indexing="ij"), axis=-1).reshape(-1, len(options))
-    for rule in region.rules:
-        grid = grid[
-            rule.constant + grid @ rule.per_unit + (grid > 0) @ rule.when_built <= 1e-6 * abs(rule.constant)
-        ]
-    return grid
+    return grid[region.allows(grid)]
 
 
 def exhaust(trials: Trials, landscape: Landscape, region: Region, to_beat: Callable[[], float]) -> float:

@@ -1,5 +1,6 @@
 """What each size is worth around the best design, with the other sizes held."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from sizing.results import SizeInsight
 from sizing.search.landscape import Landscape
 from sizing.search.pricing import Pricing, path_of
 from sizing.search.region import Region
-from sizing.search.trials import Trial, Trials
+from sizing.search.trials import Trial, Trials, tidy
 
 NEAR_BEST = 0.01
 """The NPV that a near-best design may lose, as a share of the best design's capex."""
@@ -18,70 +19,99 @@ CLOSE_ENOUGH = 0.3
 """Within this share of that loss, the next tangent places the end of the range to about 1 %."""
 SOLVES_AN_END = 6
 ONE_MORE = 0.01
+ONE_MORE_IN_FULL = 0.1
+"""A true dispatch's gap would drown a smaller step."""
 FIRST_SIZES = (0.01, 0.05, 0.2, 0.5, 1.0)
 """Shares of its range at which a part with a fixed capex might first pay."""
 
 
 @dataclass(frozen=True)
 class Explainer:
-    """Costs come from the relaxation plus `tilt`, the measured slope of what it misses."""
+    """A loss of NPV is the relaxation's, plus what that misses at the evaluated designs along the same line."""
 
     pricing: Pricing
     landscape: Landscape
     region: Region
     trials: Trials
     best: Trial
-    tilt: Floats
+    in_full: bool
+    """The relaxation is not close enough, so designs are to be evaluated."""
 
-    def _with(self, number: int, size: float) -> Floats:
-        return np.where(np.arange(len(self.tilt)) == number, size, self.best.sizes)
+    def _relaxed_loss(self, sizes: Floats) -> float:
+        there, here = (self.landscape.sample(each, self.region) for each in (sizes, self.best.sizes))
+        return self.landscape.cost(there) - self.landscape.cost(here)
 
-    def _relaxed(self, sizes: Floats) -> float:
-        return self.landscape.cost(self.landscape.sample(sizes, self.region)) + float(self.tilt @ sizes)
+    def _evaluated(self, number: int, upward: bool) -> list[Trial]:
+        """The evaluated designs on one side of the best along one size, nearest first."""
+        best, others = self.best.sizes, np.arange(len(self.best.sizes)) != number
+        on_line = (
+            each for each in self.trials.all if np.allclose(each.sizes[others], best[others], rtol=1e-9)
+        )
+        on_side = (each for each in on_line if (each.sizes - best)[number] * (1 if upward else -1) > 0)
+        return sorted(on_side, key=lambda each: abs(each.sizes - best)[number])
 
-    def _loss(self, number: int, size: float) -> float:
-        """How much lower the NPV is with one size changed."""
-        if (trial := self.trials.find(sizes := self._with(number, size))) and trial.design.figures:
-            return self.best.figures.npv - trial.figures.npv
-        return self._relaxed(sizes) - self._relaxed(self.best.sizes)
-
-    def _towards(self, number: int, end: float) -> Floats:
-        """The allowed values from the best size, which comes first, to an end of its range."""
-        size, options = float(self.best.sizes[number]), self.region.options(number)
-        if options is None:
-            return size + (end - size) * np.linspace(0, 1, 2001) ** 2
-        return options[options >= size] if end >= size else options[options <= size][::-1]
-
-    def _last_near_best(self, number: int, end: float) -> float:
-        allowed, values = NEAR_BEST * self.best.figures.capex, self._towards(number, end)
-        line, here = np.array([self._with(number, value) for value in values]), self._relaxed(self.best.sizes)
-
-        def last_open() -> int:
-            losses = self.landscape.floor(line, self.region.limits) + line @ self.tilt - here
-            return max(int(np.append(losses > allowed, True).argmax()) - 1, 0)
-
-        for _ in range(SOLVES_AN_END):
-            place = last_open()
-            loss = self._loss(number, values[place]) if place else 0.0
-            if loss <= allowed:
-                return float(values[place])
-            line = line[:place]
-            if self.region.options(number) is None and loss <= (1 + CLOSE_ENOUGH) * allowed:
+    def _missed(self, number: int, upward: bool, designs: Floats) -> Floats:
+        """Straight between the evaluated designs, and onward from the best through the last of them."""
+        distance = np.abs(designs[:, number] - self.best.sizes[number])
+        known, missed, reach = [0.0], [0.0], math.inf
+        for trial in self._evaluated(number, upward):
+            far = float(abs(trial.sizes - self.best.sizes)[number])
+            if trial.design.figures is None:
+                reach = far
                 break
-        return float(values[last_open()])
+            known.append(far)
+            missed.append(self.best.figures.npv - trial.figures.npv - self._relaxed_loss(trial.sizes))
+        beyond = np.maximum(distance - known[-1], 0.0) * (missed[-1] / known[-1] if known[-1] else 0.0)
+        return np.where(distance < reach * (1 - 1e-9), np.interp(distance, known, missed) + beyond, np.inf)
+
+    def _loss(self, number: int, sizes: Floats) -> float:
+        """How much lower the NPV is with one size changed. Each side gets one evaluation whatever is left."""
+        upward = bool(sizes[number] > self.best.sizes[number])
+        if self.in_full and (self.trials.left or not self._evaluated(number, upward)):
+            self.trials.run([tidy(sizes, replace(self.region, rules=()))], "Neighbours")
+        return self._relaxed_loss(sizes) + float(self._missed(number, upward, sizes[None])[0])
+
+    def _last_near_best(self, number: int, upward: bool) -> float:
+        line, allowed = self.region.line(self.best.sizes, number, upward), NEAR_BEST * self.best.figures.capex
+        here = self.landscape.cost(self.landscape.sample(self.best.sizes, self.region))
+        inside, outside, is_close = 0, len(line), False
+        solves = 0
+        while True:
+            losses = (
+                self.landscape.floor(line, self.region.limits) - here + self._missed(number, upward, line)
+            )
+            last_open = int(np.append(losses[inside + 1 : outside] > allowed, True).argmax()) + inside
+            # The planes can prove a design outside only where the relaxation is the whole truth.
+            place = max(last_open, inside + (self.in_full and self.region.options(number) is not None))
+            if is_close or solves == SOLVES_AN_END or not inside < place < outside:
+                return float(line[last_open, number])
+            loss = self._loss(number, line[place])
+            inside, outside = (place, outside) if loss <= allowed else (inside, place)
+            is_close = self.region.options(number) is None and abs(loss - allowed) <= CLOSE_ENOUGH * allowed
+            solves += 1
+
+    def _beyond_first_step(self, number: int, upward: bool) -> Floats:
+        """The designs along one size, from the nearest whose difference from the best can be trusted."""
+        line = self.region.line(self.best.sizes, number, upward)[1:]
+        if self.region.options(number) is not None:
+            return line
+        is_measured = self.in_full or self._evaluated(number, upward)
+        step = (ONE_MORE_IN_FULL if is_measured else ONE_MORE) * self.region.yardstick(self.best.sizes)[
+            number
+        ]
+        return line[np.abs(line[:, number] - self.best.sizes[number]) >= step]
 
     def _marginal_npv(self, number: int) -> float | None:
         """Over the next step up; at the top of the range, over the last step below."""
-        size, high = self.best.sizes[number], self.region.high[number]
-        if self.region.options(number) is not None:
-            other = self._towards(number, high if size < high else 0.0)[1]
-        else:
-            step = ONE_MORE * self.region.yardstick(self.best.sizes)[number]
-            other = size + step if size + step <= high else size - step
-        if other < size and self.landscape.sample(self._with(number, other), self.region).is_short:
+        steps = np.vstack([self._beyond_first_step(number, upward)[:1] for upward in (True, False)])
+        if not len(steps):
+            return None
+        size, other = self.best.sizes[number], steps[0, number]
+        loss = self._loss(number, steps[0])
+        if math.isinf(loss) or self.landscape.sample(steps[0], self.region).is_short:
             return None
         built = self.landscape.capital.when_built[number] * (int(other > 0) - int(size > 0))
-        return float((built - self._loss(number, other)) / (other - size))
+        return float((built - loss) / (other - size))
 
     def _entry_capex(self, number: int) -> float | None:
         """None if it would not come in alone even for nothing."""
@@ -96,15 +126,13 @@ class Explainer:
         )
         if (cost_per_capex := after.per_unit - before.per_unit) <= 0:
             return None
-        values = self._towards(number, self.region.high[number])[1:]
-        if self.region.options(number) is None:
-            values = values[values >= ONE_MORE * self.region.yardstick(self.best.sizes)[number]]
+        line = self._beyond_first_step(number, upward=True)
         shares = FIRST_SIZES if self.landscape.capital.when_built[number] else ()
-        sizes = {values[0], *(values[np.abs(values - share * values[-1]).argmin()] for share in shares)}
-        entry = capex - min(self._loss(number, size) / size for size in sorted(sizes)) / cost_per_capex
-        return float(entry) if entry > 0 else None
+        places = {0, *(int(np.abs(line[:, number] - share * line[-1, number]).argmin()) for share in shares)}
+        loss_per_unit = min(self._loss(number, line[place]) / line[place, number] for place in sorted(places))
+        return entry if (entry := float(capex - loss_per_unit / cost_per_capex)) > 0 else None
 
     def insight(self, number: int) -> SizeInsight:
         marginal, entry = self._marginal_npv(number), self._entry_capex(number)
-        low, high = (self._last_near_best(number, end[number]) for end in (self.region.low, self.region.high))
+        low, high = (self._last_near_best(number, upward) for upward in (False, True))
         return SizeInsight(self.region.axes[number].path, marginal, low, high, entry)

@@ -104,10 +104,7 @@ class Landscape:
         highest = np.full(len(designs), -np.inf)
         for plane in self.planes(limits):
             highest = np.maximum(highest, plane.constant + designs @ plane.per_unit)
-        capital = self.capital
-        built: Floats = (designs > 0) @ capital.when_built
-        costs: Floats = highest + capital.constant + designs @ capital.per_unit + built
-        return costs
+        return highest + self.capital.over(designs)
 
     def lowest(self, region: Region, gap: float, start: Floats | None = None) -> Lowest | None:
         """Minimises the cost to within a share `gap`. None if the region holds no sizes."""

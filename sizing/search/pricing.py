@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dispatch.result import Category
 from dispatch.valuation import Prices, Quota, Valuation, sample_of
-from economics.levelised import lcoe_share, values_hydrogen
+from economics.ledger import finance_of
+from economics.levelised import at_hydrogen_price, lcoe_share, values_hydrogen
 from economics.linear import LinearModel, SizeCost, WeightedYear, linear_model
 from economics.result import SiteYears
 from inputs.schema.money import Asset
@@ -61,14 +62,16 @@ class Pricing:
         costs = {path: (cost.capex_per_unit, cost.capex_when_built) for path, cost in model.sizes.items()}
         return self.affine(model.capex_constant, costs)
 
+    def untaxed(self) -> "Pricing":
+        is_taxed = finance_of(self.study).tax is not None
+        return replace(self, study=self.study.with_changes({"finance.tax": None})) if is_taxed else self
+
     def model(self, objective: Objective, level: float) -> LinearModel:
         if objective == "lcoe":
-            untaxed = (
-                self.study.with_changes({"finance.tax": None})
-                if self.study.written("finance.tax")
-                else self.study
-            )
-            return linear_model(untaxed, None)
+            return linear_model(self.untaxed().study, None)
+        if objective == "lcoh" and self.baseline:
+            repriced = at_hydrogen_price(self.baseline, self.study.site.components, level)
+            return linear_model(self.study, repriced)
         return linear_model(self.study, self.baseline, level if objective == "irr" else None)
 
     def landscape(self, objective: Objective = "npv", level: float = math.nan) -> Landscape:

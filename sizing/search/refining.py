@@ -6,6 +6,7 @@ is measured at a few designs and added as a slope; so are the requirements on th
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +23,10 @@ LEAST_RADIUS = 0.004
 NEAR = 2.5
 """Designs within so many radii inform the slopes."""
 SOLVES_A_STEP = 4
+SCAN_REACHES = (0.4, 0.12, 0.8, 0.03)
+"""Shares of the way to the farthest design that the planes leave open."""
+WORTH_SCANNING = 3
+"""Gaps by which a design must be able to beat the best."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,6 @@ def _radius(region: Region, sizes: Floats, share: float) -> Floats:
 class Refinement:
     def __init__(self, trials: Trials, target: Target, region: Region, needs: Sequence[Requirement]) -> None:
         self.trials, self.target, self.region, self.needs = trials, target, region.unlimited, needs
-        self.tilt = np.zeros(len(region.low))
-        """The slope of the true cost less the relaxed, as last measured."""
 
     def _measures(self, trial: Trial) -> Floats:
         """What the relaxation misses, and then the excess over each requirement."""
@@ -96,6 +99,27 @@ class Refinement:
         return slopes / radius
 
     def run(self, gap: float, is_proven: Callable[[], bool]) -> None:
+        self._walk(gap, is_proven)
+        for reach in SCAN_REACHES:
+            while self.trials.left and not is_proven() and self._scan(reach, gap):
+                self._walk(gap, is_proven)
+
+    def _scan(self, reach: float, gap: float) -> bool:
+        """Looks along each size for what no slope shows, such as a replacement saved. True if that paid."""
+        if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
+            return False
+        landscape, designs = self.target.landscape, []
+        to_beat = cost - WORTH_SCANNING * gap * landscape.scale(landscape.sample(best.sizes, self.region))
+        for number, upward in product(range(len(best.sizes)), (True, False)):
+            line = self.region.line(best.sizes, number, upward)[1:]
+            line = line[(landscape.floor(line, self.region.limits) < to_beat) & self.region.allows(line)]
+            if len(line):
+                distance = np.abs(line[:, number] - best.sizes[number])
+                designs.append(tidy(line[np.abs(distance - reach * distance[-1]).argmin()], self.region))
+        self.trials.run([sizes for sizes in designs if not self.trials.find(sizes)][: self.trials.left])
+        return self.trials.best is not best
+
+    def _walk(self, gap: float, is_proven: Callable[[], bool]) -> None:
         landscape, trials, share, margins = (
             self.target.landscape,
             self.trials,
@@ -110,19 +134,19 @@ class Refinement:
         ):
             radius = _radius(self.region, centre.sizes, share)
             self._probe(centre, radius)
-            self.tilt, *slopes = self._slopes(centre, radius)
+            tilt, *slopes = self._slopes(centre, radius)
             excess = np.nan_to_num(self._measures(centre)[1:])
             # A design just outside is worth nothing, so a miss is answered by aiming a little inside.
             wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
             rules = [Affine.through(centre.sizes, *rule) for rule in zip(wanted, slopes, strict=True)]
             region = self.region.around(centre.sizes, 2 * radius).also(*rules)
-            found = landscape.descend(region, gap / 2, centre.sizes, self.tilt, SOLVES_A_STEP)
+            found = landscape.descend(region, gap / 2, centre.sizes, tilt, SOLVES_A_STEP)
             is_ok = centre.design.status == "ok"
             if found is None:
                 share *= 0.5 if is_ok else 3
                 continue
             here = landscape.sample(centre.sizes, self.region)
-            gain = landscape.cost(here) + float(self.tilt @ centre.sizes) - found.cost
+            gain = landscape.cost(here) + float(tilt @ centre.sizes) - found.cost
             if is_ok and gain <= gap / 2 * landscape.scale(here):
                 if trials.most_promising is centre:
                     return

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inputs.axis import Floats
+from inputs.axis import Flags, Floats
 from sizing.space import Axis
 
 
@@ -23,6 +23,11 @@ class Affine:
 
     def at(self, sizes: Floats) -> float:
         return self.constant + float(self.per_unit @ sizes + self.when_built @ (sizes > 0))
+
+    def over(self, designs: Floats) -> Floats:
+        """At each row of sizes."""
+        built: Floats = (designs > 0) @ self.when_built
+        return self.constant + designs @ self.per_unit + built
 
     def times(self, factor: float, plus: float = 0.0) -> "Affine":
         return Affine(self.constant * factor + plus, self.per_unit * factor, self.when_built * factor)
@@ -56,6 +61,13 @@ class Region:
         is_inside = (self.low - slack <= sizes).all() and (sizes <= self.high + slack).all()
         return bool(is_inside) and all(rule.at(sizes) <= 1e-8 * abs(rule.constant) for rule in self.rules)
 
+    def allows(self, designs: Floats) -> Flags:
+        """Which rows of sizes obey the rules."""
+        allowed = np.ones(len(designs), dtype=bool)
+        for rule in self.rules:
+            allowed &= rule.over(designs) <= 1e-6 * abs(rule.constant)
+        return allowed
+
     def options(self, number: int) -> Floats | None:
         """The values that one size may take; None if it is continuous."""
         if (values := self.axes[number].values) is None:
@@ -72,6 +84,17 @@ class Region:
             if (options := self.options(number)) is not None:
                 nearest[number] = options[np.abs(options - size).argmin()]
         return nearest
+
+    def line(self, sizes: Floats, number: int, upward: bool) -> Floats:
+        """Designs, a row each, from these sizes to one end of one size's range."""
+        size, end = float(sizes[number]), float((self.high if upward else self.low)[number])
+        if (options := self.options(number)) is None:
+            values = size + (end - size) * np.linspace(0, 1, 2001 if end != size else 1) ** 2
+        else:
+            values = options[options >= size] if upward else options[options <= size][::-1]
+        designs = np.tile(sizes, (len(values), 1))
+        designs[:, number] = values
+        return designs
 
     def yardstick(self, sizes: Floats) -> Floats:
         """What a change in each size is measured against."""

@@ -83,6 +83,12 @@ def test_a_requirement_binds(require, size_kw):
     assert result.gap < 1e-4
 
 
+def test_losses_that_never_save_tax_do_not_loosen_the_bound():
+    study = shop()
+    study["finance"] |= {"baseline": "none", "tax": {"rate": "30 %", "depreciation": "1 year"}}
+    assert sized(study).annual_cost_bound == approx(5285, abs=0.1)
+
+
 def test_a_requirement_that_cannot_be_met_is_refused():
     with pytest.raises(CannotOperateError, match="self_sufficiency"):
         sized(shop(), require={"self_sufficiency": {"min": "80 %"}})
@@ -108,6 +114,21 @@ def test_the_highest_irr_spreads_a_fixed_capex_over_the_best_kilowatts():
     result = sized(shop({"fixed_capex": "500 EUR"}), objective="irr")
     assert result.best.values["pv.size"] == approx(10, abs=0.05)
     assert result.best.figures.irr == approx(3832.5 / 1500 - 1, abs=0.005)
+
+
+def test_the_lcoh_replaces_the_hydrogen_that_the_baseline_buys():
+    # Each kW makes 175.2 kg a year for 876 EUR of power and 100 of capex, up to the 50 kW that meet the
+    # demand. The fixed capex is spread thinnest there: (50 x 976 + 8,760) / 8,760 kg.
+    stack = {"type": "electrolyzer", "size": "1 kW", "consumption": "50 kWh/kg", "capex": "100 EUR/kW"}
+    study = shop(
+        {"size": 0},
+        stack=stack | {"fixed_capex": "8760 EUR"},
+        use={"type": "hydrogen_load", "demand": "1 kg/h", "price": "20 EUR/kg"},
+        trucks={"type": "hydrogen_supply", "price": "9 EUR/kg"},
+    )
+    result = sized(study, objective="lcoh", vary={"stack.size": {"min": 0, "max": "200 kW"}})
+    assert result.best.figures.lcoh_per_kg == approx(57560 / 8760, rel=1e-3)
+    assert 0.99 * 57560 / 8760 <= result.objective_bound <= 57560 / 8760 + 1e-6
 
 
 @pytest.mark.parametrize("measure", ["capex", "self_sufficiency", "co2"])
