@@ -105,10 +105,22 @@ def appraise(
     warnings = (
         *found.warnings,
         *_unserved_warnings(spared, found, study.spec.currency),
+        *_gap_warnings(operations, timeline, found, study.spec.currency),
         *_restocking_warnings(operations.project),
         *free_growth_warnings(study),
     )
     return replace(found, detail=workings, warnings=warnings)
+
+
+def _gap_warnings(
+    operations: Operations, timeline: Timeline, found: Economics, currency: str
+) -> Iterator[str]:
+    """The gap is a share of the whole site's money, which may dwarf what a small investment gains."""
+    sites = [site for site in (operations.project, operations.baseline) if site and site.left_open]
+    weights = (timeline.inflation * timeline.discount)[timeline.first :]
+    left_open = max((float(weights @ site.left_open) for site in sites), default=0.0)
+    if found.capex and left_open > _NOTABLE_SHARE * max(found.capex, abs(found.npv)):
+        yield f"The solver's gap leaves the NPV open by {left_open:,.0f} {currency}. Lower dispatch.gap."
 
 
 def _restocking_warnings(site: SiteYears) -> Iterator[str]:

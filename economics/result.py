@@ -57,6 +57,8 @@ class SiteYears:
     premium_volumes: Mapping[str, ByYear]
     """The kWh or kg on which each premium is paid."""
     hydrogen_bought_kg: ByYear = ()
+    left_open: ByYear = ()
+    """The money that a better dispatch could still gain: its objective less its bound."""
 
     @property
     def hydrogen_delivered_kg(self) -> ByYear:

@@ -39,6 +39,7 @@ class Sample:
     hydrogen_burnt_kg: float
     use: Mapping[str, float]
     premium_volumes: Mapping[str, float]
+    left_open: float
 
 
 def _restocked_store(operation: Operation) -> str:
@@ -89,6 +90,7 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
         hydrogen_kg("fuel_cell"),
         use,
         volumes,
+        (operation.objective - operation.bound) * operation.year_factor,
     )
 
 
@@ -115,4 +117,5 @@ def mixed(samples: Sequence[Sample], weights: Floats) -> SiteYears:
             for name in samples[0].premium_volumes
         },
         hydrogen_bought_kg=by_year(sample.hydrogen_bought_kg for sample in samples),
+        left_open=by_year(sample.left_open for sample in samples),
     )

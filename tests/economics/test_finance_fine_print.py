@@ -1,8 +1,13 @@
 """Details that a wrong line could change while every other test still passes. Each is worked by hand."""
 
+import re
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
+from dispatch.operate import operate
+from sizing.evaluation import Dispatcher, evaluate
 from sizing.sensitivity import sensitivity
 from sizing.workers import Workers
 from tests.economics.ventures import economics_of, solar_farm, study_of
@@ -49,3 +54,16 @@ def test_a_peak_that_is_shaved_with_used_up_stock_is_put_back_once_a_month(end_l
     found = economics_of(study_of(parts, hours=2))
     assert found.cash_flow[1] == approx(0, abs=0.01)
     assert any("uses up stock" in warning for warning in found.warnings) == is_warned
+
+
+@pytest.mark.parametrize(("open_an_hour", "said"), [(0.5, []), (1.0, ["87,600 EUR"])])
+def test_a_gap_that_could_hide_the_gain_is_named(open_an_hour, said):
+    """Undiscounted, 1 EUR an hour is 87,600 EUR in ten years: over 5 % of the capex."""
+
+    def loosely(site):
+        found = operate(site)
+        bound = found.operation.objective - open_an_hour
+        return replace(found, operation=replace(found.operation, bound=bound))
+
+    found = evaluate(solar_farm(discount_rate=0), Dispatcher(loosely)).economics
+    assert re.findall(r"NPV open by (.*?)\. ", " ".join(found.warnings)) == said
