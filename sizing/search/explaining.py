@@ -27,7 +27,7 @@ FIRST_SIZES = (0.01, 0.05, 0.2, 0.5, 1.0)
 
 @dataclass(frozen=True)
 class Explainer:
-    """A loss of NPV is the relaxation's, plus what that misses at the evaluated designs along the same line."""
+    """A loss of NPV is the relaxation's, plus what that misses at evaluated designs along the same line."""
 
     pricing: Pricing
     landscape: Landscape

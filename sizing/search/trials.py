@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from economics.baseline import assets_of
+from economics.years.conditions import can_age
 from inputs.axis import Floats
 from inputs.study import Study
 from sizing import merit
@@ -16,8 +18,10 @@ from sizing.space import Axis, Space
 
 DIGITS = 5
 PROBES = 8
-STEPS_WORTH_SOLVING = 250_000
+STEPS_WORTH_SOLVING = 215_000
 """Over all the designs, by default."""
+AGED_YEARS = 6
+"""The most years that are dispatched for a design that ages."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,9 @@ class Trials:
             judge,
         )
         self._done: dict[str, Trial] = {}
-        by_span = min(max(STEPS_WORTH_SOLVING // study.site.axis.steps, 24), 400)
-        self._most = self._sizing.most_designs or by_span
+        ages = any(map(can_age, assets_of(study.site.components).values()))
+        affordable = STEPS_WORTH_SOLVING // (study.site.axis.steps * (AGED_YEARS if ages else 1))
+        self._most = self._sizing.most_designs or min(max(affordable, 3 * len(axes) + 3), 400)
 
     def _changes(self, sizes: Floats) -> dict[str, object]:
         searched = {axis.path: float(size) for axis, size in zip(self._axes, sizes, strict=True)}
