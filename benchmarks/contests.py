@@ -73,9 +73,14 @@ class Contests:
         """PyPSA is told the gap in money, which it could not know before it had solved the year."""
         return replace(describe(study), gap=study.site.settings.gap * scale)
 
+    @cached_property
+    def _peer_year(self) -> tuple[Usage, list[Answer]]:
+        twin = self._twin(self._hybrid, _dispatch_answer(self._year)[1])
+        return self.peer.solve([twin], "--io-api", self.io_api)
+
     def dispatch(self) -> Iterator[Row]:
         ours, scale = _dispatch_answer(self._year)
-        usage, (theirs,) = self.peer.solve([self._twin(self._hybrid, scale)], "--io-api", self.io_api)
+        usage, (theirs,) = self._peer_year
         gap = self._hybrid.site.settings.gap
         note = _agree("the dispatch", ours, theirs, gap, scale)
         yield faster(f"Dispatch to {gap * 100:g} %", self._year.usage, usage, 10, f"Objective: {note}.")
@@ -86,18 +91,27 @@ class Contests:
         gap = study.spec.sizing.gap if study.spec.sizing else 0.0
         run = run_hysize("size", self.studies.sizes, self.changes, self.scratch)
         ours = Answer(run.figures["economics"]["annual_cost"], run.figures["sizing"]["annual_cost_bound"])
-        usages = {}
-        for method in ("simplex", "ipm"):
-            usages[method], (theirs,) = self.peer.solve([plant], "--method", method, "--io-api", self.io_api)
-            note = _agree("the search", ours, theirs, gap, abs(ours.cost or 0.0))
-        times = " and ".join(f"{usage.wall_s:.1f} s by {method}" for method, usage in usages.items())
-        best = min(usages.values(), key=lambda usage: usage.wall_s)
+        best, (theirs,) = self.peer.solve([plant], "--method", "simplex", "--io-api", self.io_api)
+        note = _agree("the search", ours, theirs, gap, abs(ours.cost or 0.0))
+        times, options = f"{best.wall_s:.1f} s by simplex", ("--method", "ipm", "--io-api", self.io_api)
+        try:
+            ipm, (theirs,) = self.peer.solve([plant], *options, cpu_limit_s=int(best.cpu_s) + 1)
+        except TimeoutError:
+            times += ", and IPM had not finished by then"
+        else:
+            _agree("the search", ours, theirs, gap, abs(ours.cost or 0.0))
+            best, times = (
+                min(best, ipm, key=lambda usage: usage.wall_s),
+                f"{times} and {ipm.wall_s:.1f} s by IPM",
+            )
         work = f"Search of {len(plant.free_sizes)} sizes to {gap * 100:g} %"
         yield faster(work, run.usage, best, 8, f"Annual cost: {note}. PyPSA took {times}.")
 
-    def sweep(self) -> Iterator[Row]:
-        """PyPSA solves a sample. Its start-up is left out, as it would be in a loop over 200 designs."""
-        run, vary, random = self._sweep(200), sweep_of(self._hybrid, 200), Random(1)
+    def _peer_sample(self, run: Run) -> list[Answer]:
+        """PyPSA's answers to some designs of the sweep, each held to hysize's."""
+        if not self.peer_designs:
+            return []
+        vary, random = sweep_of(self._hybrid, 200), Random(1)
         sample = [
             {path: random.choice(sizes) for path, sizes in vary.items()} for _ in range(self.peer_designs)
         ]
@@ -108,14 +122,25 @@ class Contests:
         ]
         ours = [_dispatch_answer(each) for each in alone]
         twins = [self._twin(study, scale) for study, (_, scale) in zip(studies, ours, strict=True)]
-        whole, answers = self.peer.solve(twins, "--io-api", self.io_api)
+        _, answers = self.peer.solve(twins, "--io-api", self.io_api)
         for study, each, (answer, scale), theirs in zip(studies, alone, ours, answers, strict=True):
             _agree("a design", answer, theirs, study.site.settings.gap, scale)
             _check_listed(run, study, list(vary), each, scale)
+        return answers
+
+    def sweep(self) -> Iterator[Row]:
+        """PyPSA's start-up is left out, as it would be in a loop over 200 designs."""
+        run, (whole, own) = self._sweep(200), self._peer_year
+        answers = [*own, *self._peer_sample(run)]
         solving = Usage(sum(a.wall_s for a in answers), sum(a.cpu_s for a in answers), whole.peak_mb)
+        gaps, asked = pd.read_csv(run.folder / "designs.csv")["gap"], self._hybrid.site.settings.gap
+        note = (
+            f"PyPSA's is the mean over the study's own design and {self.peer_designs} others, without its "
+            f"start-up. {(gaps <= asked).sum()} designs met the gap. The best design's is {gaps[0]:.2%}, "
+            f"the median {gaps.median():.2%} and the widest {gaps.max():.2%}."
+        )
         work = f"Sweep of 200 designs on {self._workers}, a design"
-        note = f"PyPSA's is the mean of {len(sample)} of the designs, without its start-up; the costs agree."
-        yield faster(work, run.usage.per(200), solving.per(len(sample)), 50, note)
+        yield faster(work, run.usage.per(200), solving.per(len(answers)), 50, note)
 
     @property
     def _workers(self) -> str:

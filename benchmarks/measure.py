@@ -6,6 +6,7 @@ script, and not by the benchmark's own process.
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -33,8 +34,8 @@ class Usage:
         return Usage(self.wall_s / count, self.cpu_s / count, self.peak_mb)
 
 
-def measure(command: Sequence[str | Path]) -> Usage:
-    """Runs a command in the benchmarks folder."""
+def measure(command: Sequence[str | Path], cpu_limit_s: int = resource.RLIM_INFINITY) -> Usage:
+    """Runs a command in the benchmarks folder. Raises TimeoutError if it reaches the limit."""
     words = list(map(str, command))
     done = subprocess.run(
         [sys.executable, __file__, *words],
@@ -42,7 +43,10 @@ def measure(command: Sequence[str | Path]) -> Usage:
         env=os.environ | ONE_THREAD,
         capture_output=True,
         text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (cpu_limit_s, cpu_limit_s)),
     )
+    if done.returncode and done.stdout and 0 < cpu_limit_s <= json.loads(done.stdout)["cpu_s"] + 1:
+        raise TimeoutError
     if done.returncode:
         raise BenchmarkError(f"{' '.join(words[:5])} failed:\n{done.stderr[-2000:]}")
     return Usage(**json.loads(done.stdout))

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import resource
 import shutil
 import subprocess
 import sys
@@ -70,13 +71,15 @@ class Peer:
             )
         return done.stdout.strip()
 
-    def solve(self, plants: Sequence[Plant], *options: str) -> tuple[Usage, list[Answer]]:
+    def solve(
+        self, plants: Sequence[Plant], *options: str, cpu_limit_s: int = resource.RLIM_INFINITY
+    ) -> tuple[Usage, list[Answer]]:
         """One process for all the plants. They are written out before its clock starts."""
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         paths = [folder / f"{number}.json" for number in range(len(plants))]
         for plant, path in zip(plants, paths, strict=True):
             plant.write(path)
-        usage = measure([self.python, "-m", "peer", *options, *paths])
+        usage = measure([self.python, "-m", "peer", *options, *paths], cpu_limit_s)
         return usage, [Answer.from_line(path.with_suffix(".answer").read_text("utf-8")) for path in paths]
 
 

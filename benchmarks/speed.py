@@ -34,14 +34,14 @@ def _arguments() -> argparse.Namespace:
     add("--sizes", type=Path, metavar="STUDY", help="a linear study in place of the generated five sizes")
     add("--span", help='a shorter span for a quick trial, such as "7 day"')
     add("--jobs", type=int, default=1, metavar="N", help="workers of the sweeps (1); all else runs on one")
-    add("--peer-designs", type=int, default=3, metavar="N", help="designs of the sweep that PyPSA solves (3)")
+    add("--peer-designs", type=int, default=0, metavar="N", help="more designs for PyPSA to solve (0)")
     add("--io-api", choices=("direct", "lp"), default="direct", help="linopy's route to HiGHS (direct)")
     add_peer_option(parser)
     given = parser.parse_args()
     if unknown := [row for row in given.rows if row not in ROWS]:
         parser.error(f"no such row: {', '.join(unknown)}. Choose from: {', '.join(ROWS)}")
-    if min(given.jobs, given.peer_designs) < 1:
-        parser.error("--jobs and --peer-designs must be at least 1")
+    if given.jobs < 1 or given.peer_designs < 0:
+        parser.error("--jobs must be at least 1, and --peer-designs at least 0")
     return given
 
 
