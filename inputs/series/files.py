@@ -74,14 +74,18 @@ def _parse(path: Path, _version: tuple[int, int, int], sheet: str | None, encodi
     return find_table(with_dates_carried_down(rows), path.name, title, separator)
 
 
+def version_of(path: Path) -> tuple[int, int, int]:
+    """Changes when the file does."""
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
 def read_table(path: Path, spec: SeriesSpec) -> Table:
     try:
-        status = path.stat()
-        if status.st_size > limits.MAX_FILE_BYTES:
+        if path.stat().st_size > limits.MAX_FILE_BYTES:
             most = f"{limits.MAX_FILE_BYTES / 1e6:,.0f} MB"
             raise SeriesError(f"is over {most}. Keep only the columns and years needed.", "file")
-        version = status.st_mtime_ns, status.st_size, status.st_ino
-        return _parse(path.resolve(), version, spec.sheet, spec.encoding)
+        return _parse(path.resolve(), version_of(path), spec.sheet, spec.encoding)
     except OSError as error:
         raise SeriesError(f"{path.name} cannot be opened: {error.strerror}.", "file") from None
     except SeriesError as error:

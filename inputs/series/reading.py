@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +16,13 @@ from inputs.schema.time import Time
 from inputs.series.aligning import aligned
 from inputs.series.clocks import Clock
 from inputs.series.job import YEAR_IF_NONE, Job, SeriesError
+from inputs.series.recent import Recent
 from inputs.series.series import Series
 from inputs.series.settling import settle_axis, written_start
 from inputs.series.source import Source, read_source
+
+_SERIES = Recent[Series](lambda series: len(series.values))
+_SURVEYED = Recent[Source](lambda source: len(source.steps.values))
 
 
 @contextmanager
@@ -44,8 +49,12 @@ def read_on(
     whole = study_axis or axis
     times = int(whole.start.timestamp()), int(whole.end.timestamp()), int(whole.step.total_seconds())
     job = Job(name, spec, Clock.named(whole.zone), currency, *times)
-    with _blaming(name):
+
+    def read() -> Series:
         return aligned(read_source(job, folder), axis, whole, job)
+
+    with _blaming(name):
+        return _SERIES.get(job, folder, read) if study_axis is None else read()
 
 
 def check_file(path: Path) -> str:
@@ -72,7 +81,8 @@ def _survey(
     for name, spec in specs.items():
         try:
             with _blaming(name):
-                sources.append(read_source(Job(name, spec, Clock.named(time.zone), currency, *times), folder))
+                job = Job(name, spec, Clock.named(time.zone), currency, *times)
+                sources.append(_SURVEYED.get(job, folder, partial(read_source, job, folder)))
         except InputError as error:
             faults += error.faults
     return sources, faults

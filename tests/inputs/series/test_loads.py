@@ -157,3 +157,21 @@ def test_averaging_a_load_under_a_peak_charge_warns(saved, step, peak, warns):
 def test_a_large_total_is_noted_in_plain_digits(read):
     series = read(column([1] * 8760), "2023-01-01", "1 year", "1 h", total="4 GWh")
     assert any("4,000,000 kWh a year" in note for note in series.adjustments)
+
+
+def test_a_change_to_one_series_reads_only_that_one_again(saved):
+    files = [str(saved(column([value] * 24))) for value in (1, 2, 3)]
+    series = {"a": {"file": files[0], "unit": "kW"}, "b": {"file": files[1], "unit": "kW"}}
+    time = {"start": "2024-01-15", "span": "1 day", "step": "1 h"}
+    study = load_study({"format": 1, "time": time, "series": series})
+    changed = study.with_changes({"series.b.file": files[2]})
+    assert changed.series["a"] is study.series["a"]
+    assert changed.series["b"].mean == 3
+    assert study.with_changes({"series.a.unit": "MW"}).series["a"].mean == 1000
+    assert study.with_changes({"series.a.total": "17520 kWh"}).series["a"].mean == approx(2)
+    assert study.with_changes({"series.a.total": "17520.1 kWh"}).series["a"].mean > 2.00001
+
+
+def test_a_file_that_was_edited_is_read_again(read, saved):
+    for value in (1, 22):
+        assert read(saved(column([value] * 24), "use.csv"), "2024-01-15", "1 day", "1 h").mean == value
