@@ -15,11 +15,12 @@ from dispatch.solving.relaxation import Relaxation, WarmStart
 from dispatch.solving.windows import Progress, Windows, undecided
 from inputs.axis import Floats, Ints
 
-WINDOW_DAYS = (1, 4, 16)
 SHORT_SPAN_STEPS = 1000
 ROUNDING = 1e-6
 """A gap in the solver's units that is only rounding."""
 WINDOW_NODES = 300
+WINDOWS = ((1, 1), (4, 1), (16, WINDOW_NODES))
+"""The days of each round's windows, and the nodes that one of its MILPs may take."""
 ENDLESS = 2**31 - 1
 
 
@@ -51,10 +52,10 @@ class Solution:
 def _rounds(goal: Goal) -> Iterator[tuple[Ints, int]]:
     """Ever longer windows and last the whole span, each with the nodes that one MILP may take."""
     steps = len(goal.blocks)
-    for days in WINDOW_DAYS:
+    for days, nodes in WINDOWS:
         if 3 * days * goal.steps_a_day <= steps:
-            yield np.arange(steps) // (days * goal.steps_a_day), 1 if days < WINDOW_DAYS[-1] else WINDOW_NODES
-    if goal.blocks[-1] and steps > 3 * WINDOW_DAYS[-1] * goal.steps_a_day:
+            yield np.arange(steps) // (days * goal.steps_a_day), nodes
+    if goal.blocks[-1] and steps > 3 * WINDOWS[-1][0] * goal.steps_a_day:
         yield goal.blocks, WINDOW_NODES
     yield np.zeros(steps, dtype=np.int64), ENDLESS
 

@@ -114,7 +114,9 @@ class Windows:
     def _improve(self, window: int, best: Progress, is_broken: bool, share: float) -> float:
         """Solves one window with the rest held. Returns the bound on the objective with the rest held."""
         problem, point, rows = self.problem, best.point, self.relaxation.rows
-        is_inside = self.window == window
+        # A poor choice often sits at the very step where two windows part, so reach into the neighbours.
+        own, margin = problem.step[self.window == window], problem.steps // self.count // 3
+        is_inside = (problem.step >= own.min() - margin) & (problem.step <= own.max() + margin)
         inside, rows = np.flatnonzero(is_inside), rows.take(np.unique(rows.row[is_inside[rows.column]]))
         part = Subproblem(inside, problem.cost[inside], rows.holding(~is_inside[rows.column], point))
         start, tolerance = None if is_broken else point[inside], share * (0.9 if self.count == 1 else 0.25)
