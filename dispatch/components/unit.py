@@ -1,19 +1,19 @@
-"""What electrolyzers, fuel cells and generators share: a load curve, and switching on and off."""
+"""What electrolyzers, fuel cells and generators share. Their equations are in `unit_equations`."""
 
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from dispatch.components.technology import Charge, Check, Flows, Limit, Room, Technology
-from dispatch.equations.model import Term, Variable
-from dispatch.equations.part import Part, nothing
+from dispatch.components.unit_equations import formulate_unit
+from dispatch.equations.part import Part
 from dispatch.state import State
 from inputs.axis import Floats
-from inputs.schema.converters import Unit
+from inputs.schema.unit import Unit
 
 UnitSpec = TypeVar("UnitSpec", bound=Unit)
 
@@ -31,6 +31,7 @@ class UnitTechnology(Technology[UnitSpec]):
 
     @property
     def standby_point(self) -> tuple[float, float]:
+        """The same pair in standby."""
         if (standby := self.spec.standby) is None:
             return 0.0, 0.0
         return standby.load, self._aged(standby.load * self.spec.other_side(standby.efficiency))
@@ -64,6 +65,7 @@ class UnitTechnology(Technology[UnitSpec]):
 
     @cached_property
     def before(self) -> State:
+        """Its state ahead of the first step."""
         spec, initially = self.spec, self.spec.initially
         if self.opening is not None:
             return self.opening[self.name]
@@ -73,7 +75,7 @@ class UnitTechnology(Technology[UnitSpec]):
             power_kw=None if initially.load is None else initially.load * spec.size,
         )
 
-    def _steps_in(self, hours: float) -> int:
+    def steps_in(self, hours: float) -> int:
         return math.ceil(max(hours, 0.0) / self.step_h - 1e-9)
 
     def columns(self) -> tuple[str, ...]:
@@ -83,113 +85,14 @@ class UnitTechnology(Technology[UnitSpec]):
         return {"size": self.spec.size}
 
     def formulate(self, part: Part) -> None:
-        spec, size = self.spec, part.size(self.spec.size)
-        for name in ("standby", "start", "stop", "online", "standby_size", "start_size", "stop_size"):
-            part.define(name, nothing)
-        if not self.is_switched:
-            segments = self._formulate_curve(part, lambda t: size)
-            part.offer("", segments[0])
-            part.offer("on", segments[0])
-            return
-        exists = float(part.size_range(spec.size)[1] > 0)
-        modes = {
-            mode: part.variable(
-                mode, exists, kind="binary", tie=1, before=exists * (self.before.mode == mode)
-            )
-            for mode in (("on", "standby") if spec.standby else ("on",))
-        }
-        for mode, variable in modes.items():
-            part.define(mode, variable)
-            name = "online" if mode == "on" else "standby_size"
-            part.define(name, part.times_size(name, variable, spec.size))
-        part.offer("", *modes.values())
-        part.offer("on", modes["on"])
-        part.exclude("one_mode", *((variable,) for variable in modes.values()))
-        online = part.quantity("online")
-        segments = self._formulate_curve(part, online)
-        part.model.governed[modes["on"]] = [*segments, online] if isinstance(online, Variable) else segments
-        if self.counts_starts and exists:
-            self._formulate_starts(part, lambda t: sum(variable(t) for variable in modes.values()))
-        if self.ramp_per_step is not None:
-            self._formulate_ramp(part, self.ramp_per_step)
+        formulate_unit(self, part)
 
-    def _formulate_curve(self, part: Part, online: Term) -> list[Variable]:
-        """Power is the lowest load of the capacity that is on, plus segments that fill in order."""
-        spec, (lowest, lowest_flow) = self.spec, self.curve[0]
-        largest = part.size_range(spec.size)[1]
-        above_before = max((self.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (
-            self.before.mode == "on"
-        )
-        segments, slopes, rooms = [], [], []
-        for number, ((load_a, flow_a), (load_b, flow_b)) in enumerate(pairwise(self.curve)):
-            width = load_b - load_a
-            filled = part.variable(
-                f"segment_{number}", width * largest, tie=1, before=above_before * (not number)
-            )
-            room: Term = nothing
-            if number < len(self.curve) - 2:
-                room = part.variable(f"room_{number}", width * largest)
-                rooms.append(room)
-            _bound_segment(part, number, filled, room, width, online)
-            segments.append(filled)
-            slopes.append((flow_b - flow_a) / width)
-        for number, (unfilled, following) in enumerate(zip(rooms, segments[1:], strict=True)):
-            part.exclude(f"curve_order {number}", (unfilled,), (following,))
-
-        def running(t: int) -> object:
-            return lowest * online(t) + sum(segment(t) for segment in segments)
-
-        def converted(t: int) -> object:
-            return lowest_flow * online(t) + sum(
-                s * segment(t) for s, segment in zip(slopes, segments, strict=True)
-            )
-
-        idling, (idle_load, idle_flow) = part.quantity("standby_size"), self.standby_point
-        part.define("running_kw", running)
-        part.define("converted", converted)
-        part.define(self.power, lambda t: idle_load * idling(t) + running(t))
-        part.define(self.other, lambda t: idle_flow * idling(t) + converted(t))
-        return [*segments, *rooms]
-
-    def _formulate_ramp(self, part: Part, ramp: float) -> None:
-        size, largest = part.size(self.spec.size), part.size_range(self.spec.size)[1]
-        power, online, start, stop = map(part.quantity, ("running_kw", "online", "start", "stop"))
-
-        def most_change(event: Term, t: int, higher: int, lower: int) -> Any:
-            if self.counts_starts and not self.spec.standby:
-                # The same for whole states, but a unit that is partly on gains no freedom by it.
-                return ramp * online(higher) + (1 - ramp) * largest * event(t)
-            return size - (1 - ramp) * online(lower)
-
-        is_known = self.before.power_kw is not None and not part.is_free()
-        where = None if is_known else ~part.first_step
-        part.rule("ramp_up", lambda t: power(t) - power(t - 1) <= most_change(start, t, t, t - 1), where)
-        part.rule("ramp_down", lambda t: power(t - 1) - power(t) <= most_change(stop, t, t - 1, t), where)
-
-    def _held(self) -> tuple[Floats, Floats]:
+    def held(self) -> tuple[Floats, Floats]:
         """One in the first steps for which the state before them must last: running, and off."""
         steps, was_running = np.arange(self.site.axis.steps), self.before.mode != "off"
         least_h = self.spec.min_up if was_running else self.spec.min_down
-        held = (steps < self._steps_in(least_h - self.before.since_h)).astype(float)
+        held = (steps < self.steps_in(least_h - self.before.since_h)).astype(float)
         return held * was_running, held * (not was_running)
-
-    def _formulate_starts(self, part: Part, active: Term) -> None:
-        spec = self.spec
-        start, stop = part.variable("start", kind="share"), part.variable("stop", kind="share")
-        for name, variable, cost in (("start", start, spec.start_cost), ("stop", stop, spec.stop_cost)):
-            part.define(name, variable)
-            if cost.per_size:
-                part.define(f"{name}_size", part.times_size(f"{name}_size", variable, spec.size))
-        # A size that may turn out to be zero cannot be held to having run before.
-        is_bound = part.size_range(spec.size)[0] > 0 or self.before.mode == "off"
-        held_up, held_down = (part.data(held * is_bound) for held in self._held())
-        up, down = (
-            range(max(1, min(self._steps_in(h), part.model.steps))) for h in (spec.min_up, spec.min_down)
-        )
-        where = None if is_bound else ~part.first_step
-        part.rule("switching", lambda t: start(t) - stop(t) == active(t) - active(t - 1), where)
-        part.rule("min_up", lambda t: held_up(t) + sum(start(t - back) for back in up) <= active(t))
-        part.rule("min_down", lambda t: held_down(t) + sum(stop(t - back) for back in down) <= 1 - active(t))
 
     def charges(self) -> Iterator[Charge]:
         spec = self.spec
@@ -233,7 +136,7 @@ class UnitTechnology(Technology[UnitSpec]):
             change = np.diff(power, prepend=self.before.power_kw or 0.0) * on * np.append(was_on, on[:-1])
             yield "ramp_up", change - ramp * size
             yield "ramp_down", -change - ramp * size
-        held_up, held_down = self._held()
+        held_up, held_down = self.held()
         yield "min_up", size * (held_up + self._recent(flows["start"], self.spec.min_up) - active)
         yield "min_down", size * (held_down + self._recent(flows["stop"], self.spec.min_down) + active - 1)
 
@@ -241,7 +144,7 @@ class UnitTechnology(Technology[UnitSpec]):
         """How many of the events lie within some hours before the end of each step."""
         so_far = np.append(0.0, np.cumsum(events))
         ends = np.arange(1, len(so_far))
-        recent: Floats = so_far[ends] - so_far[np.maximum(ends - self._steps_in(hours), 0)]
+        recent: Floats = so_far[ends] - so_far[np.maximum(ends - self.steps_in(hours), 0)]
         return recent
 
     def totals(self, flows: Flows) -> dict[str, float]:
@@ -280,10 +183,3 @@ class UnitTechnology(Technology[UnitSpec]):
         hydrogen_bus = next((term.bus for term in self.bus_terms() if term.carrier == "hydrogen"), None)
         steepest = max((abs(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.curve)), default=0.0)
         yield Room(self.spec.node, up, down, hydrogen_bus=hydrogen_bus, kg_per_kwh=steepest)
-
-
-def _bound_segment(part: Part, number: int, filled: Term, room: Term, width: float, online: Term) -> None:
-    if room is nothing:
-        part.rule(f"max_load {number}", lambda t: filled(t) <= width * online(t))
-    else:
-        part.rule(f"max_load {number}", lambda t: filled(t) + room(t) == width * online(t))
