@@ -45,7 +45,7 @@ def _refuse_unknown(options: Options) -> None:
 
 
 def _export_model(study: Study, path: Path) -> None:
-    from dispatch.operate import write_model
+    from dispatch.export import write_model
 
     if path.suffix not in _MODEL_SUFFIXES:
         raise InputError(Fault("", f'"{path}" must end in .lp or .mps.', "--write-model"))

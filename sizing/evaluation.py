@@ -4,7 +4,9 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from dispatch.operate import fingerprint, operate, restocking_cost
+from dispatch.fingerprint import fingerprint
+from dispatch.operate import operate
+from dispatch.restocking import restocking_cost
 from dispatch.result import CannotOperateError, Dispatch
 from economics.appraisal import appraise
 from economics.baseline import assets_of, baseline_site, investments

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from dispatch.operate import WarmStart, fingerprint, operate, warm_start
+from dispatch.fingerprint import fingerprint
+from dispatch.operate import WarmStart, operate, warm_start
 from dispatch.result import CannotOperateError, Dispatch, SolveError
 from economics.years.sample import Operated
 from inputs.site import Site

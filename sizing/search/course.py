@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.operate import fingerprint
+from dispatch.fingerprint import fingerprint
 from dispatch.result import CannotOperateError
 from economics.ledger import finance_of
 from inputs.errors import InputError

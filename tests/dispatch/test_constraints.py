@@ -9,7 +9,8 @@ import pytest
 from pytest import approx
 
 import dispatch
-from dispatch.operate import operate, write_model
+from dispatch.export import write_model
+from dispatch.operate import operate
 from inputs.study import load_study
 from tests.dispatch.constraint_cases import CASES
 from tests.dispatch.reference import solve_plain

@@ -1,0 +1,33 @@
+"""Writes a site's whole MILP to a file, for other solvers."""
+
+from pathlib import Path
+
+import numpy as np
+
+from dispatch.compiled import Compiled
+from dispatch.components import plant_of
+from dispatch.equations import plain
+from dispatch.equations.formulation import formulate
+from dispatch.operate import without_end
+from dispatch.solving.bounds import ceilings, folded
+from dispatch.solving.problem import InfeasibleError, UnboundedError
+from inputs.site import Site
+
+
+def write_model(site: Site, path: Path) -> None:
+    """As `.lp` or `.mps`, by the path's suffix."""
+    plain.write(_plain_model(site), path, path.suffix.lower())
+
+
+def _plain_model(site: Site) -> object:
+    """The same equations as an ordinary Pyomo model, with a binary for every exclusion."""
+    tiled = Compiled(site).model
+    problem = tiled.problem()
+    try:
+        most = ceilings(folded(problem))
+    except InfeasibleError:
+        most = ceilings(problem)
+    if np.isinf(most[problem.pairs]).any():
+        raise without_end(UnboundedError(*problem.named(problem.pairs[np.isinf(most[problem.pairs])])))
+    model = formulate(plain.PlainModel(site.axis.steps), site, plant_of(site))
+    return model.complete({variable.path: most[span] for variable, span in tiled.spans.items()})

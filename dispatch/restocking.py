@@ -1,0 +1,55 @@
+"""Prices the stock that a span uses up, which a year of such spans would have to put back."""
+
+import numpy as np
+
+from dispatch.compiled import Compiled
+from dispatch.components import plant_of
+from dispatch.components.store import StoreTechnology
+from dispatch.result import CannotOperateError, Operation
+from dispatch.solving.problem import InfeasibleError, OutOfTimeError
+from dispatch.solving.solve import relax, solve
+from inputs.site import Site
+
+MOST_STEPS_SOLVED_TIGHTLY = 400
+"""Up to here, the cost of restocking comes from two tight solves, and beyond from two relaxations."""
+
+
+def _comparable_cash_cost(site: Site) -> float:
+    """A cash cost whose difference from a similar site's is not solver noise. Raises InfeasibleError."""
+    compiled = Compiled(site.with_settings(gap=1e-6, time_limit=min(site.settings.time_limit, 1 / 120)))
+    problem = compiled.model.problem()
+    values = (
+        solve(problem, compiled.goal()).values
+        if site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY
+        else relax(problem, compiled.goal())
+    )
+    return sum(
+        float(np.sum(compiled.quantity(f"{technology.name}.{charge.quantity}", values) * charge.price))
+        # The caller scales by hours, and a peak charge scales by billing periods.
+        * (charge.year_factor or site.axis.year_factor)
+        / site.axis.year_factor
+        for technology in compiled.plant
+        for charge in technology.charges()
+        if charge.category != "steering"
+    )
+
+
+def restocking_cost(site: Site, operation: Operation) -> float:
+    """What it costs, over the span, to end with as much in each store as at the start."""
+    stores = [each for each in plant_of(site) if isinstance(each, StoreTechnology)]
+    drained = {each.name: ways for each in stores if (ways := each.restocked(operation.totals[each.name]))}
+    if not drained:
+        return 0.0
+    # Each store ends as it started or, failing that, starts as it ended.
+    for way in (0, 1):
+        restocked = site
+        for name, ways in drained.items():
+            restocked = restocked.with_component(name, **ways[way])
+        try:
+            return _comparable_cash_cost(restocked) - _comparable_cash_cost(site)
+        except (InfeasibleError, OutOfTimeError):
+            continue
+    raise CannotOperateError(
+        f"The site lives on the stock in {' and '.join(drained)} and cannot put it back, so this span cannot "
+        "repeat for a year.\nAdd supply, or leave out end_level so that each store ends as it starts."
+    )
