@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from inputs import limits, paths, signals, units
 from inputs.axis import Floats, TimeAxis
+from inputs.cautions import cautions
 from inputs.document import Document, Keys, read_document
 from inputs.errors import Fault, InputError, suggest
-from inputs.peaks import hidden_peaks
 from inputs.prices import price_faults
 from inputs.schema.component import Component, signals_of
 from inputs.schema.fields import Section, explain
@@ -48,7 +48,7 @@ class Study:
             for key, _, _ in signals_of(part)
             if (text := part.signal_caution(key, self.site.signals[f"{name}.{key}"], self.spec.currency))
         ]
-        return (*of_series, *of_parts, *of_signals, *hidden_peaks(self.spec, self.series, self.site.axis))
+        return (*of_series, *of_parts, *of_signals, *cautions(self.spec, self.series, self.site.axis))
 
     def with_changes(self, changes: Mapping[str, Any], place: str = "") -> "Study":
         """The study with each path set to a value written as in the file. Raises InputError."""

@@ -1,0 +1,66 @@
+"""Warnings about parts of a study that are each sound, but together give figures that mislead."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from inputs import units
+from inputs.axis import TimeAxis
+from inputs.schema.money import Asset
+from inputs.schema.network import Grid, Link, Peak
+from inputs.schema.study import StudySpec
+from inputs.series.series import Series
+
+_BILLED_STEP_H = 0.25
+"""Peak power is commonly billed as the mean of a quarter of an hour."""
+_PERIOD_H = {"month": units.HOURS_A_YEAR / 12, "year": units.HOURS_A_YEAR}
+_LEAST_SHARE_OF_PERIODS = 0.75
+
+
+def _peak_charges(spec: StudySpec) -> dict[str, Peak]:
+    return {name: part.peak for name, part in spec.components.items() if isinstance(part, Grid) and part.peak}
+
+
+def _is_finer(series: Series, axis: TimeAxis, currency: str) -> bool:
+    steps = filter(None, series.file_step.split(" and "))
+    return any(units.parse_quantity(step, currency).value < axis.step_h for step in steps)
+
+
+def _hidden_peaks(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
+    if not (charged := list(_peak_charges(spec))) or axis.step_h <= _BILLED_STEP_H:
+        return
+    for name, read in series.items():
+        if spec.series[name].use == "load" and _is_finer(read, axis, spec.currency):
+            yield (
+                f'Series "{name}": averaging lowers its peaks, so {charged[0]}.peak costs less than on the '
+                "bill. Set time.step to 15 min for the final figures."
+            )
+
+
+def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
+    for name, peak in _peak_charges(spec).items():
+        if peak.per in _PERIOD_H:
+            billed_h = len(np.unique(axis.periods(peak.per))) * _PERIOD_H[peak.per]
+            if axis.hours < _LEAST_SHARE_OF_PERIODS * billed_h:
+                yield (
+                    f"{name}.peak is billed for whole periods, but the span covers only a part. The "
+                    "dispatch cuts peaks more than would pay over a year, so run whole periods for the NPV."
+                )
+
+
+def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
+    assets = {name: part for name, part in spec.components.items() if isinstance(part, Asset)}
+    new = {name: asset for name, asset in assets.items() if not asset.existing}
+    if not any(asset.has_capex for asset in new.values()):
+        return  # the appraisal says that there is no investment at all
+    for name, asset in new.items():
+        is_priced = asset.has_capex or "capex" in asset.model_fields_set
+        if not is_priced and not isinstance(asset, Link) and asset.parts[0].quantity:
+            yield f'{name} has no capex, so it counts as already built. Give one, or set "existing: true".'
+
+
+def cautions(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
+    yield from _hidden_peaks(spec, series, axis)
+    if spec.finance is not None:
+        yield from _part_periods(spec, axis)
+        yield from _forgotten_capex(spec)
