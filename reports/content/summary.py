@@ -138,7 +138,9 @@ def _operation_tiles(context: Context) -> Iterator[Tile]:
     yield Tile(tr("Electricity delivered"), Amount(found.electricity_delivered_kwh, "energy"), span)
     if found.hydrogen_made_kg > 0:
         yield Tile(tr("Hydrogen made"), Amount(found.hydrogen_made_kg, "mass"), span)
-    if found.self_sufficiency is not None:
+    if found.self_sufficiency == 1 and (share := found.renewable_share) is not None and share < 1:
+        yield Tile(tr("Renewable share"), Amount(share, "share"), span)  # an island that burns fuel
+    elif found.self_sufficiency is not None:
         yield Tile(
             tr("Self-sufficiency"), Amount(found.self_sufficiency, "share"), tr("of the electricity used")
         )
