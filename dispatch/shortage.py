@@ -12,7 +12,7 @@ from dispatch.components.technology import AnyTechnology
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
 from inputs.site import Site
-from inputs.units import LHV_KWH_PER_KG
+from inputs.wording import counted, listed, rounded
 
 GAP = 0.05
 TIME_LIMIT_S = 20.0
@@ -22,17 +22,9 @@ NO_SINGLE_CAUSE = (
 )
 
 
-def _amount(value: float, unit: str) -> str:
-    return f"{value:,.0f} {unit}" if value >= 1000 else f"{value:.4g} {unit}"
-
-
 def _unit_of(column: str) -> str:
     units = {"_kw": "kW", "_kwh": "kWh", "_kg_h": "kg/h", "_kg": "kg"}
     return next(unit for suffix, unit in units.items() if column.endswith(suffix))
-
-
-def _listed(texts: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(texts[:-1]), texts[-1])))
 
 
 @dataclass(frozen=True)
@@ -53,7 +45,7 @@ class _Shortage:
             steps = slice(0 if unit in ("kWh", "kg") else self.step, self.step + 1)
             if limit.key and path not in unhelpful and (self.table[path] >= ceiling - tolerance)[steps].any():
                 given = technology.sizes().get(limit.key, ceiling[self.step])
-                texts.append(f"{technology.name}.{limit.key} ({_amount(given, unit)})")
+                texts.append(f"{technology.name}.{limit.key} ({rounded(given)} {unit})")
         return texts
 
     def upstream(self, buses: Iterable[str], wanted: int) -> Iterator[tuple[AnyTechnology, list[str]]]:
@@ -107,13 +99,7 @@ def explain(site: Site) -> str:
     # A shortage that can be put off is shown when it can be put off no longer.
     urgency = np.linspace(1.01, 1.0, axis.steps)
     model.costs = [
-        (
-            variable,
-            urgency
-            * what.weight
-            * (LHV_KWH_PER_KG if "kg" in what.unit else 1)
-            * (axis.step_h if what.unit in ("kW", "kg/h") else 1),
-        )
+        (variable, urgency * what.weight_a_unit * (axis.step_h if what.unit in ("kW", "kg/h") else 1))
         for variable, what in model.shortfalls.items()
     ]
     problem = model.problem()
@@ -140,13 +126,13 @@ def explain(site: Site) -> str:
     limits, keys = _Shortage(compiled.plant, table, step).causes(
         site, first.path, 1 if what.word == "short" else -1
     )
-    finding = f"{what.headline}: {_amount(missing[first][step], what.unit)} {what.word} {axis.when(step)}"
-    finding += f", with {_listed(limits)} reached." if limits else "."
+    finding = f"{what.headline}: {rounded(missing[first][step])} {what.unit} {what.word} {axis.when(step)}"
+    finding += f", with {listed(limits)} reached." if limits else "."
     if others:
-        finding += f" The same happens in {others:,} later step{'s' * (others > 1)}."
+        finding += f" The same happens in {counted(others, 'later step')}."
     remedy = what.remedy[0].upper() + what.remedy[1:]
     if limits:
         remedy = (
             f"Raise {'those limits' if len(limits) > 1 else 'that limit'}, {remedy[0].lower()}{remedy[1:]}"
         )
-    return f"{finding}\n{remedy}" + (f" Check {_listed(keys)} too." if keys else "")
+    return f"{finding}\n{remedy}" + (f" Check {listed(keys)} too." if keys else "")

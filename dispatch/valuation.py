@@ -16,7 +16,6 @@ from dispatch.solving.problem import InfeasibleError, UnboundedError
 from inputs.axis import Floats
 from inputs.site import Site
 
-KWH_PER_KG = 33.33
 SAMPLE_BLOCKS, SAMPLE_DAYS = 12, 3
 
 
@@ -62,7 +61,7 @@ class Valuation:
         self._price(prices)
         lacks: dict[Variable, float] = {}
         for variable, what in model.shortfalls.items():
-            lacks[variable] = what.weight * (KWH_PER_KG if "kg" in what.unit else 1.0)
+            lacks[variable] = what.weight_a_unit
             if variable.path.startswith("bus "):
                 # With a way to dump power, nothing would bound what a grid can import.
                 variable.upper = 0.0

@@ -8,6 +8,7 @@ import numpy as np
 from pyomo.core import Block, ConcreteModel
 
 from inputs.axis import Flags, Floats, Ints
+from inputs.units import LHV_KWH_PER_KG
 
 Term = Callable[[int], Any]
 """A number or a Pyomo expression in each step."""
@@ -72,6 +73,11 @@ class Shortfall:
     weight: float = 1.0
     """The lightest shortfalls are blamed first."""
     word: str = "short"
+
+    @property
+    def weight_a_unit(self) -> float:
+        """Hydrogen weighs by its energy."""
+        return self.weight * (LHV_KWH_PER_KG if "kg" in self.unit else 1.0)
 
 
 class Model:

@@ -2,17 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from hysize.terminal.wording import (
-    UNDEFINED,
-    block,
-    counted,
-    money,
-    number,
-    paragraph,
-    percent,
-    price,
-    quantity,
-)
+from hysize.terminal.wording import UNDEFINED, block, money, number, paragraph, percent, price, quantity
+from inputs.wording import counted
 from sizing.results import Comparison, Design, RiskResult, SensitivityResult, SizeInsight, SizingResult
 from sizing.validation.results import ValidatedDesign, ValidationResult
 

@@ -7,18 +7,9 @@ from pathlib import Path
 from dispatch.result import Operation
 from economics.result import Economics
 from hysize.terminal import cases
-from hysize.terminal.wording import (
-    UNDEFINED,
-    block,
-    counted,
-    money,
-    number,
-    paragraph,
-    percent,
-    price,
-    quantity,
-)
+from hysize.terminal.wording import UNDEFINED, block, money, number, paragraph, percent, price, quantity
 from inputs.series.series import Series
+from inputs.wording import counted
 from reports.folder.store import FILE_NAMES
 from reports.results import Results
 
@@ -117,7 +108,7 @@ def _economics(economics: Economics, results: Results) -> str:
 def _stages(results: Results) -> Iterator[str]:
     if results.command == "check":
         yield from map(_series, results.study.series.values())
-        parts = f"{counted(len(results.study.spec.components), 'component')}"
+        parts = counted(len(results.study.spec.components), "component")
         yield f"The study is valid: {parts} and {len(results.study.series)} series."
         return
     if results.command != "compare":

@@ -4,6 +4,8 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
+from inputs.wording import in_currency
+
 _LARGER_UNITS = {"kW": ("MW", "GW"), "kWh": ("MWh", "GWh", "TWh"), "kg": ("t",)}
 _WIDTH = 100
 UNDEFINED = "-"
@@ -31,7 +33,7 @@ def money(amount: float | None, currency: str) -> str:
         return UNDEFINED
     if abs(amount) >= 1e6:
         return f"{amount / 1e6:,.2f} M{currency}"
-    return f"{amount:z,.{0 if abs(amount) >= 1000 else 2}f} {currency}"
+    return in_currency(amount, currency)
 
 
 def price(amount: float | None, currency: str, unit: str) -> str:
@@ -43,10 +45,6 @@ def price(amount: float | None, currency: str, unit: str) -> str:
 
 def percent(share: float | None, decimals: int = 1) -> str:
     return UNDEFINED if share is None else f"{share * 100:z.{decimals}f} %"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def paragraph(text: str, indent: str = "") -> str:

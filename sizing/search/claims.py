@@ -8,18 +8,17 @@ from dispatch.components import plant_of
 from dispatch.components.unit import UnitTechnology
 from economics.linear import LinearModel
 from inputs.study import Study
+from inputs.wording import in_currency
 from sizing.results import SizingResult
 from sizing.search.ratios import RatioProof
 from sizing.search.requirements import on_operation
 
 ROUNDING = 1e-6
 LOOSE_RATIO = 0.01
-LEAST_VOLUME = 0.5
+"""A wider gap on an IRR or a levelised cost brings a warning."""
+LEAST_SHARE_DELIVERED = 0.5
 """A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
-
-
-def _amount(value: float, study: Study) -> str:
-    return f"{value:,.{0 if abs(value) >= 1000 else 2}f} {study.spec.currency}"
+_TO_PROVE_MORE = "To prove more, give each range a step and raise sizing.most_designs."
 
 
 def _warned(result: SizingResult, warning: str) -> SizingResult:
@@ -49,7 +48,7 @@ def with_cost_bound(
     result: SizingResult, study: Study, model: LinearModel, bound: float, scale: float
 ) -> SizingResult:
     """`bound` is a present cost, and `scale` is what its distance from the best is a share of."""
-    figures, sizing = result.best.figures, study.spec.sizing
+    figures, sizing, currency = result.best.figures, study.spec.sizing, study.spec.currency
     assert figures is not None and sizing is not None
     cost = figures.annual_cost * model.annuity
     if not math.isfinite(bound) or bound > cost + ROUNDING * scale:
@@ -58,12 +57,12 @@ def with_cost_bound(
     where = "in these ranges" + (
         " that meets sizing.require" if any(limits for _, limits in sizing.require) else ""
     )
-    covers = f"No design {where} has an annual cost below {_amount(bound / model.annuity, study)}."
+    covers = f"No design {where} has an annual cost below {in_currency(bound / model.annuity, currency)}."
     result = replace(result, annual_cost_bound=bound / model.annuity, bound_covers=covers)
     if sizing.objective != "npv":
         return result
     gap, most_npv = (cost - bound) / scale, figures.npv + cost - bound
-    covers = f"{covers[:-1]}, or an NPV above {_amount(most_npv, study)}."
+    covers = f"{covers[:-1]}, or an NPV above {in_currency(most_npv, currency)}."
     result = replace(result, gap=gap, objective_bound=most_npv, bound_covers=covers)
     if gap <= sizing.gap * (1 + ROUNDING):
         return result
@@ -71,16 +70,15 @@ def with_cost_bound(
     result = replace(result, bound_covers=f"{covers} The bound is loose, since it leaves out {left_out}.")
     return _warned(
         result,
-        f"The search cannot rule out a design with {_amount(cost - bound, study)} more NPV: its gap is "
-        f"{gap * 100:.3g} %, not the {sizing.gap * 100:.3g} % asked for. To prove more, give each range a "
-        "step and raise sizing.most_designs.",
+        f"The search cannot rule out a design with {in_currency(cost - bound, currency)} more NPV: "
+        f"its gap is {gap * 100:.3g} %, not the {sizing.gap * 100:.3g} % asked for. {_TO_PROVE_MORE}",
     )
 
 
 def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | None) -> SizingResult:
     figures, name, sizing = result.best.figures, result.objective.upper(), study.spec.sizing
     assert figures is not None and sizing is not None
-    budget = sizing.require.capex
+    budget, currency = sizing.require.capex, study.spec.currency
     if result.objective == "irr" and not (budget and budget.min):
         remedy = "Set sizing.require.capex.min, or use npv."
         result = _warned(result, f"The smallest investment often has the highest IRR. {remedy}")
@@ -89,16 +87,20 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
     elif result.objective == "irr":
         claim = (
             f"At a discount rate of {proof.level * 100:.2f} %, no design has an NPV above "
-            f"{_amount(proof.most_gain, study)}."
+            f"{in_currency(proof.most_gain, currency)}."
         )
     else:
         is_power = result.objective == "lcoe"
         ratio = (figures.lcoe_per_kwh if is_power else figures.lcoh_per_kg) or 0.0
         volume = (figures.electricity_kwh if is_power else figures.hydrogen_kg) * proof.annuity
-        least = min(proof.level - proof.most_gain / (LEAST_VOLUME * volume), ratio) if volume else -math.inf
+        least = (
+            min(proof.level - proof.most_gain / (LEAST_SHARE_DELIVERED * volume), ratio)
+            if volume
+            else -math.inf
+        )
         claim = f"No bound on the {name} is proved."
         if math.isfinite(least):
-            unit = f"{study.spec.currency}/{'kWh' if is_power else 'kg'}"
+            unit = f"{currency}/{'kWh' if is_power else 'kg'}"
             claim = f"No design that delivers at least half as much has an {name} below {least:.4g} {unit}."
             result = replace(
                 result, objective_bound=least, gap=(ratio - least) / abs(ratio) if ratio else None
@@ -107,7 +109,6 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         is_sure = (
             proof is not None and proof.most_gain <= LOOSE_RATIO * figures.capex and result.objective == "irr"
         )
-        remedy = "To prove more, give each range a step and raise sizing.most_designs."
-        warning = f"The search cannot rule out a design with a clearly better {name}. {remedy}"
+        warning = f"The search cannot rule out a design with a clearly better {name}. {_TO_PROVE_MORE}"
         result = result if is_sure else _warned(result, warning)
     return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())
