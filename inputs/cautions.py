@@ -49,7 +49,9 @@ def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
 
 
 def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
-    assets = {name: part for name, part in spec.components.items() if isinstance(part, Asset)}
+    assets: dict[str, Asset] = {
+        name: part for name, part in spec.components.items() if isinstance(part, Asset)
+    }
     new = {name: asset for name, asset in assets.items() if not asset.existing}
     if not any(asset.has_capex for asset in new.values()):
         return  # the appraisal says that there is no investment at all
