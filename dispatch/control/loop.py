@@ -1,6 +1,6 @@
 """The closed loop: a controller, the real-time layer and the plant, step by step over one period."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -104,8 +104,8 @@ def _foreseen_kw(outlook: Plan | None, commitment: Plan, step: int, grids: list[
     return [float(np.abs(planned - promised).sum())] if planned.size else []
 
 
-def simulate(trial: Trial, name: str) -> Run:
-    """Runs the controller of that name."""
+def simulate(trial: Trial, name: str, tell: Callable[[float], None] = lambda share: None) -> Run:
+    """Runs the controller of that name. After each step, `tell` gets the share of the period that is done."""
     brief, actuals, opening = trial.brief, trial.actuals, trial.opening
     if name == "tracking":
         site, settings, opening = with_rotors(brief.site, brief.settings, opening)
@@ -135,6 +135,7 @@ def simulate(trial: Trial, name: str) -> Run:
         controller.observe(now, set_points, flows)
         for hours, lead in leads.items():
             departures[hours] += _foreseen_kw(controller.outlook, commitment, now + lead, grids)
+        tell((step + 1) / trial.steps)
     return Run(
         happened,
         opening,

@@ -126,6 +126,8 @@ def _controllers(design: ValidatedDesign, currency: str) -> str:
 
 def validation(found: ValidationResult, currency: str) -> Iterator[str]:
     yield _controllers(found.designs[0], currency)
+    if "typical" in found.cases:
+        yield paragraph(f'The case "typical". {found.cases["typical"]}')
     rows = [
         (
             f"NPV {money(design.validated_npv, currency)} (ideal {money(design.ideal_npv, currency)})",

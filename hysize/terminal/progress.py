@@ -18,6 +18,8 @@ def _count(progress: Progress) -> str:
     count = (
         f"{progress.done:,} done" if progress.total is None else f"{progress.done:,} of {progress.total:,}"
     )
+    if progress.partway:
+        count += f", the next at {progress.partway * 100:.0f} %"
     if not (seconds := progress.seconds_left):
         return count
     return f"{count}, {seconds:.0f} s left" if seconds < 90 else f"{count}, {seconds / 60:.0f} min left"
@@ -62,7 +64,9 @@ class _Bar(Display):
         if [task.description for task in self._bars.tasks] != [progress.label]:
             self.begin(progress.label)
         task = self._bars.task_ids[0]
-        self._bars.update(task, completed=progress.done, total=progress.total, count=_count(progress))
+        self._bars.update(
+            task, completed=progress.done + progress.partway, total=progress.total, count=_count(progress)
+        )
 
     def say(self, sentence: str) -> None:
         self._bars.console.print(sentence, markup=False, highlight=False, emoji=False)

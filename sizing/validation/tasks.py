@@ -23,6 +23,7 @@ from inputs.site import Site
 from inputs.study import Study
 from sizing.evaluation import evaluate, first_site
 from sizing.validation.setup import Setup
+from sizing.workers import headway
 
 TRACED_H = 7 * 24
 Columns = Mapping[str, tuple[float | None, ...]]
@@ -117,7 +118,7 @@ def _traces(run: Run, actual: Mapping[str, Floats]) -> tuple[Columns, ...]:
 
 
 def _controlled(trial: Trial, controller: str, stock_prices: Mapping[str, float]) -> Record:
-    run = simulate(trial, controller)
+    run = simulate(trial, controller, headway.tell)
     site, step_h = run.site, run.site.axis.step_h
     matched, unmatched_periods = matching.settled(site, run.opening, run.actual)
     actual = {**run.actual, **matched}

@@ -62,6 +62,7 @@ def _records(finalists: tuple[Finalist, ...], workers: Workers) -> dict[Piece, R
         returns=Record,
         label="Validation",
         seconds_each=seconds,
+        slow_s=900 + 20 * seconds,
         limit_s=3600 + 100 * seconds,
     )
     return dict(zip(pieces, found, strict=True))

@@ -9,6 +9,7 @@ from functools import cache, partial
 from importlib import import_module
 from queue import SimpleQueue
 
+from sizing.workers.headway import heard_by
 from sizing.workers.pool import answer
 
 
@@ -30,6 +31,11 @@ def serve(modules: list[str]) -> None:
         import_module(module)
     inbox: SimpleQueue[tuple[str, bytes]] = SimpleQueue()
     threading.Thread(target=_listen, args=[inbox], daemon=True).start()
+
+    def pass_on(share: float) -> None:
+        pickle.dump(float(share), replies)
+        replies.flush()
+
     replies.write(b"ready\n")
     while True:
         replies.flush()
@@ -37,4 +43,5 @@ def serve(modules: list[str]) -> None:
         if kind == "job":
             load_job = cache(partial(pickle.loads, message))
         else:
-            pickle.dump(answer(load_job, message), replies)
+            with heard_by(pass_on):
+                pickle.dump(answer(load_job, message), replies)

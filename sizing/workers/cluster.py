@@ -127,6 +127,10 @@ class Cluster:
         self._given_up.discard(worker)
         return worker, reply
 
+    def headway(self, worker: str) -> float:
+        """A cluster's workers tell only of finished cases."""
+        return 0.0
+
     def drop(self, worker: str) -> None:
         """A thread cannot be stopped from afar, so the worker gets no more cases until it answers."""
         self._given_up.add(worker)

@@ -5,7 +5,7 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from sizing.workers.progress import roughly
@@ -33,6 +33,9 @@ class Pool(Protocol):
 
     def receive(self, timeout_s: float) -> tuple[str, bytes] | None:
         """The next worker to finish, and its reply."""
+
+    def headway(self, worker: str) -> float:
+        """The share of its case that a worker has last told of; zero if it has told nothing."""
 
     def drop(self, worker: str) -> None:
         """Gives up on a worker and on its case."""
@@ -75,6 +78,8 @@ class _Try:
     number: int
     started: float
     is_second: bool
+    share: float = 0.0
+    """Each time that it grows, `started` is set anew: a case that moves on does not hang."""
 
     @property
     def spent_s(self) -> float:
@@ -89,8 +94,15 @@ class Supervisor:
     """
 
     def __init__(
-        self, pool: Pool, cases: Sequence[object], slow_s: float, limit_s: float, say: Callable[[str], None]
+        self,
+        pool: Pool,
+        cases: Sequence[object],
+        slow_s: float,
+        limit_s: float,
+        say: Callable[[str], None],
+        partway: Callable[[float], None] = lambda share: None,
     ) -> None:
+        self._partway = partway
         self._pool, self._cases, self._slow_s, self._limit_s, self._say = pool, cases, slow_s, limit_s, say
         self._waiting: deque[int] = deque()
         self._running: dict[str, _Try] = {}
@@ -111,7 +123,18 @@ class Supervisor:
                     self._give_up(twin)
                 self._hand_out(self._pool.members())
                 yield number, reply
+            self._note_headway()
             yield from self._losses(self._pool.members())
+
+    def _note_headway(self) -> None:
+        moved = {
+            worker: replace(one, started=time.monotonic(), share=share)
+            for worker, one in self._running.items()
+            if (share := self._pool.headway(worker)) > one.share
+        }
+        if moved:
+            self._running |= moved
+            self._partway(max(one.share for one in self._running.values()))
 
     def _workers_on(self, number: int) -> list[str]:
         return [worker for worker, one in self._running.items() if one.number == number]

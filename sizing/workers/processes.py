@@ -50,7 +50,7 @@ class _Process:
             start_new_session=True,
         )
         self.outbox: SimpleQueue[tuple[bytes, bytes] | None] = SimpleQueue()
-        self.started = False
+        self.started, self.share = False, 0.0
         self.line = threading.Thread(target=self._talk, args=[name, replies], daemon=True)
         self.line.start()
 
@@ -71,7 +71,10 @@ class _Process:
                     pickle.dump(("job", known_job := job), to)
                 pickle.dump(("case", case), to)
                 to.flush()
-                replies.put((name, pickle.load(back)))
+                while isinstance(reply := pickle.load(back), float):
+                    self.share = reply
+                self.share = 0.0
+                replies.put((name, reply))
 
     @property
     def is_alive(self) -> bool:
@@ -117,6 +120,9 @@ class Processes:
             return self._replies.get(timeout=min(timeout_s, 0.01) if starting else timeout_s)
         except Empty:
             return None
+
+    def headway(self, worker: str) -> float:
+        return self._workers[worker].share if worker in self._workers else 0.0
 
     def drop(self, worker: str) -> None:
         if worker in self._workers:

@@ -15,6 +15,8 @@ class Progress:
     done: int
     total: int | None
     seconds_left: float | None = None
+    partway: float = 0.0
+    """The share that is done of the furthest case still running, if it tells."""
 
 
 def roughly(seconds: float) -> str:
@@ -38,6 +40,7 @@ class Meter:
         self._label, self._counts, self._report, self._say = label, counts, report, say
         self._total, self._done = sum(counts), sum(counts[number] for number in stored)
         self._waiting, self._timed, self._busy_s, self._told = len(counts) - len(stored), 0, 0.0, False
+        self._left_s: float | None = None
         if stored and self._waiting:
             say(f"{label}: {self._done:,} of {self._total:,} cases are stored from an earlier run.")
         report(Progress(label, self._done, self._total))
@@ -47,10 +50,13 @@ class Meter:
         """For one worker."""
         return self._waiting * self._busy_s / max(self._timed, 1)
 
+    def partway(self, share: float) -> None:
+        self._report(Progress(self._label, self._done, self._total, self._left_s, share))
+
     def count(self, number: int, seconds: float, workers: int) -> None:
         self._done += self._counts[number]
         self._waiting, self._timed, self._busy_s = self._waiting - 1, self._timed + 1, self._busy_s + seconds
-        left_s = self.work_left_s / max(workers, 1)
+        self._left_s = left_s = self.work_left_s / max(workers, 1)
         # The first case also pays for imports and may be a trivial one, so the estimate waits for a few.
         if left_s > _WORTH_TELLING_S and not self._told and (self._timed >= _SAMPLE or self._busy_s > 10):
             self._told = True

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from inputs.errors import Fault, InputError
+from sizing.workers.headway import heard_by
 from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
 from sizing.workers.processes import Processes
 from sizing.workers.progress import Meter, Progress
@@ -143,12 +144,15 @@ class Workers:
         """Works in this process until there is a pool, which it starts once the work proves long."""
         while waiting and self._pool is None:
             number, started = waiting.popleft(), time.monotonic()
-            result = task(shared, cases[number])
+            with heard_by(meter.partway):
+                result = task(shared, cases[number])
             yield number, Reply(time.monotonic() - started, result)
             self.prepare(task, len(waiting), meter.work_left_s)
         if waiting and self._pool is not None:
             self._pool.begin(pickle.dumps((task, shared), pickle.HIGHEST_PROTOCOL))
-            yield from Supervisor(self._pool, cases, slow_s, limit_s, self.say).replies(waiting)
+            yield from Supervisor(self._pool, cases, slow_s, limit_s, self.say, meter.partway).replies(
+                waiting
+            )
 
 
 def _stored(store: Store[Result] | None, cases: Sequence[object]) -> dict[int, Result]:

@@ -5,6 +5,7 @@ import signal
 import time
 
 from inputs.errors import Fault, InputError
+from sizing.workers import headway
 
 
 def square(folder, number):
@@ -33,3 +34,11 @@ def unlucky(folder, case):
     if mishap == "refuses":
         raise InputError(Fault("pv.size", "too large"))
     return result
+
+
+def halfway(folder, number):
+    """Says that it is half done until the test has heard so."""
+    while not (folder / "heard").exists():
+        headway.tell(0.5)
+        time.sleep(0.02)
+    return number

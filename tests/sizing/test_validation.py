@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from dispatch.result import CannotOperateError
+from hysize.terminal import cases as summary
 from inputs.errors import InputError
 from inputs.study import load_study
 from sizing.size import size
@@ -191,3 +192,16 @@ def test_random_plants_keep_every_rule_and_never_beat_the_bound_when_forecasts_a
             assert exact.cost >= bound - 1e-4 * (1 + abs(bound)), seed
             validated += 1
     assert validated >= 8
+
+
+def test_one_long_period_shows_how_far_it_has_come(monkeypatch):
+    monkeypatch.setattr("sizing.workers.headway.EVERY_S", 0)
+    seen = []
+    validate(study({"periods": "all"}, 4, shop=load(5), grid=grid(1)), Workers(1, progress=seen.append))
+    assert [step.partway for step in seen if step.partway] == [0.25, 0.5, 0.75, 1]
+
+
+def test_the_summary_says_what_the_default_case_is():
+    found = validate(study({}, 2, shop=load(5), grid=grid(1)), Workers(1))
+    said = " ".join(" ".join(summary.validation(found, "EUR")).split())
+    assert 'The case "typical"' in said and "shop with an error of 10 %" in said

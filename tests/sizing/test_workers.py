@@ -12,7 +12,7 @@ from inputs.errors import InputError
 from inputs.study import load_study
 from sizing.workers import WorkerError, Workers, digest
 from sizing.workers.store import ROOT
-from tests.sizing.tasks import calls, square, unlucky
+from tests.sizing.tasks import calls, halfway, square, unlucky
 
 LONG = {"returns": int, "label": "Squares", "seconds_each": 100}
 
@@ -35,6 +35,19 @@ def test_little_work_stays_in_this_process_and_reports_progress(tmp_path):
         assert workers.map(square, tmp_path, [3, 0], returns=int, label="Squares") == [9, 0]
     assert {pid for _, pid in calls(tmp_path)} == {os.getpid()}
     assert [(step.done, step.total) for step in seen] == [(0, 2), (1, 2), (2, 2)]
+
+
+def test_a_worker_tells_how_far_its_case_has_come(tmp_path):
+    seen = []
+
+    def listen(progress):
+        if progress.partway:
+            seen.append((progress.done, progress.partway))
+            (tmp_path / "heard").touch()
+
+    with Workers(jobs=2, progress=listen) as workers:
+        assert workers.map(halfway, tmp_path, [3, 4], **LONG, limit_s=30) == [3, 4]
+    assert seen[0] == (0, 0.5)
 
 
 def test_a_death_or_a_hang_costs_one_retry(tmp_path):

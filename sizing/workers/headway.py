@@ -1,0 +1,33 @@
+"""Lets a long case say how far it has come, to whoever runs it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+EVERY_S = 0.5
+_listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
+
+
+def tell(share: float) -> None:
+    """The running case has done this share of its work. It is cheap enough to call in every step."""
+    if (listener := _listener.get()) is not None:
+        listener(share)
+
+
+@contextmanager
+def heard_by(listener: Callable[[float], None]) -> Iterator[None]:
+    """Passes on what the case that runs inside tells, at most once in `EVERY_S`."""
+    due = time.monotonic() + EVERY_S
+
+    def now_and_then(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + EVERY_S
+            listener(share)
+
+    token = _listener.set(now_and_then)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
