@@ -6,6 +6,7 @@ import numpy as np
 
 from inputs import units
 from inputs.axis import TimeAxis
+from inputs.schema.fields import Section
 from inputs.schema.money import Asset
 from inputs.schema.network import Grid, Link, Peak
 from inputs.schema.study import StudySpec
@@ -49,10 +50,8 @@ def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
 
 
 def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
-    assets: dict[str, Asset] = {
-        name: part for name, part in spec.components.items() if isinstance(part, Asset)
-    }
-    new = {name: asset for name, asset in assets.items() if not asset.existing}
+    parts: Mapping[str, Section] = spec.components
+    new = {name: part for name, part in parts.items() if isinstance(part, Asset) and not part.existing}
     if not any(asset.has_capex for asset in new.values()):
         return  # the appraisal says that there is no investment at all
     for name, asset in new.items():
