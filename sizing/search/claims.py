@@ -18,7 +18,6 @@ LOOSE_RATIO = 0.01
 """A wider gap on an IRR or a levelised cost brings a warning."""
 LEAST_SHARE_DELIVERED = 0.5
 """A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
-_TO_PROVE_MORE = "To prove more, give each range a step and raise sizing.most_designs."
 
 
 def _warned(result: SizingResult, warning: str) -> SizingResult:
@@ -71,7 +70,8 @@ def with_cost_bound(
     return _warned(
         result,
         f"The search cannot rule out a design with {in_currency(cost - bound, currency)} more NPV: "
-        f"its gap is {gap * 100:.3g} %, not the {sizing.gap * 100:.3g} % asked for. {_TO_PROVE_MORE}",
+        f"its gap is {gap * 100:.3g} %, not the {sizing.gap * 100:.3g} % asked for. To prove more, give each "
+        "range a step and raise sizing.most_designs.",
     )
 
 
@@ -109,6 +109,7 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         is_sure = (
             proof is not None and proof.most_gain <= LOOSE_RATIO * figures.capex and result.objective == "irr"
         )
-        warning = f"The search cannot rule out a design with a clearly better {name}. {_TO_PROVE_MORE}"
+        remedy = "To prove more, give each range a step and raise sizing.most_designs."
+        warning = f"The search cannot rule out a design with a clearly better {name}. {remedy}"
         result = result if is_sure else _warned(result, warning)
     return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())

@@ -16,7 +16,7 @@ from sizing.results import Figures, Probe, SizeInsight, SizingResult
 from sizing.search import claims, front, requirements
 from sizing.search.exclusion import exhaust
 from sizing.search.explaining import Explainer
-from sizing.search.landscape import Lowest
+from sizing.search.landscape import Lowest, gap_scale
 from sizing.search.pricing import Pricing
 from sizing.search.ratios import RatioSearch
 from sizing.search.refining import Refinement, Target
@@ -29,7 +29,8 @@ from sizing.workers.progress import Progress
 RELAXED_SHARE = 0.8
 """Of the gap; the rest is left to the final dispatch."""
 MOST_EXPLAINED = 3
-SHORT_SPAN_STEPS = 200
+"""Designs that are explained in turn, as explaining one may find a better."""
+MOST_STEPS_SOLVED_TIGHTLY = 200
 """Up to here, every dispatch is solved to a small share of the search's gap."""
 
 
@@ -49,8 +50,8 @@ class _Search:
         axes = [axis for axis in space.axes if axis.low != axis.high]
         largest = study.with_changes(space.changes({axis.path: axis.high or 0.0 for axis in space.axes}))
         self.needs = list(requirements.on_operation(self.sizing.require))
-        traced = {"self_sufficiency": [requirements.IMPORTS], "co2": [requirements.CO2]}.get(
-            self.sizing.front or "", []
+        traced = (
+            [requirements.TRACED[measure]] if (measure := self.sizing.front) in requirements.TRACED else []
         )
         quotas = [*(need.quota for need in self.needs), *traced]
         self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas, self._count_solve)
@@ -60,9 +61,8 @@ class _Search:
         limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
         self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
         # Requirements hold in the first year, so a site that stands for later years may not be held to them.
-        is_first_year = {fingerprint(year.site) for year in self.model.years} == {
-            fingerprint(first_site(largest))
-        }
+        priced_sites = {fingerprint(year.site) for year in self.model.years}
+        is_first_year = priced_sites == {fingerprint(first_site(largest))}
         self.provable = self.region if is_first_year else self.region.unlimited
         self.trials = Trials(study, space, axes, judge)
         self.bound = -math.inf
@@ -75,9 +75,8 @@ class _Search:
         return figures.annual_cost * self.model.annuity
 
     def scale(self, figures: Figures) -> float:
-        """What the gap is a share of: the present cost, or a tenth of its parts where they nearly cancel."""
         cost = self._cost(figures)
-        return max(abs(cost), (figures.capex + abs(cost - figures.capex)) / 10, 1e-9)
+        return gap_scale(cost, figures.capex, cost - figures.capex)
 
     def _to_beat(self) -> float:
         if (best := self.trials.best) is None:
@@ -85,10 +84,9 @@ class _Search:
         return self._cost(best.figures) - self.sizing.gap * self.scale(best.figures) / 2
 
     def _is_proven(self) -> bool:
-        best = self.trials.best
-        return best is not None and self._cost(best.figures) - self.bound <= self.sizing.gap * self.scale(
-            best.figures
-        )
+        if (best := self.trials.best) is None:
+            return False
+        return self._cost(best.figures) - self.bound <= self.sizing.gap * self.scale(best.figures)
 
     def relax(self) -> None:
         """Finds the relaxation's best sizes and its bound, and a first design that can be scored."""
@@ -126,6 +124,7 @@ class _Search:
             self._start_from(found)
 
     def best_npv(self) -> None:
+        """Refines the best design, then excludes what it can, until the gap is closed."""
         if not self._is_proven():
             self._drop_tax_if_closer()
         target = Target(self.landscape, self._cost)
@@ -192,9 +191,8 @@ def search(study: Study, workers: Workers) -> SizingResult:
     sizing, space = study.spec.sizing, design_space(study)
     assert sizing is not None
     _refuse_other_paths(study, space)
-    judge = Judge(
-        study, space, workers, sizing.gap / 10 if study.site.axis.steps <= SHORT_SPAN_STEPS else None
-    )
+    is_short = study.site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY
+    judge = Judge(study, space, workers, sizing.gap / 10 if is_short else None)
     if space.count == 1:
         judge.evaluate([space.middle])
         return claims.of_one_design(judge.conclude("search"))

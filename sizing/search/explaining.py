@@ -96,9 +96,8 @@ class Explainer:
         if self.region.options(number) is not None:
             return line
         is_measured = self.in_full or self._evaluated(number, upward)
-        step = (ONE_MORE_IN_FULL if is_measured else ONE_MORE) * self.region.yardstick(self.best.sizes)[
-            number
-        ]
+        share = ONE_MORE_IN_FULL if is_measured else ONE_MORE
+        step = share * self.region.yardstick(self.best.sizes)[number]
         return line[np.abs(line[:, number] - self.best.sizes[number]) >= step]
 
     def _marginal_npv(self, number: int) -> float | None:

@@ -14,12 +14,20 @@ from sizing.search.region import Affine, Region
 MOST_SOLVES = 150
 """In one descent. Its bound is true wherever it stops."""
 LEVEL = 0.5
+"""The share of the way down to the bound that a step aims for."""
 REACH = 3.0
 """From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
 SPECK = 0.05
+"""A size within this share of its yardstick from an end of its range is also tried at that end."""
 PENALTY_RAISES = 3
+"""How often the penalty on shortfalls may rise while the best sizes still fall short."""
 NEARLY_ZERO = 1e-6
 """At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
+
+
+def gap_scale(cost: float, capital: float, operating: float) -> float:
+    """What a search's gap is a share of: the cost, or a tenth of its parts where they nearly cancel."""
+    return max(abs(cost), (abs(capital) + abs(operating)) / 10, 1e-9)
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,7 @@ class Sample:
     slopes: Floats
     limit_slopes: Floats
     is_short: bool
+    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
     totals: Floats
     """Of each quota, in the first of the years."""
 
@@ -92,9 +101,7 @@ class Landscape:
         return self.capital.at(sample.sizes) + sample.operating
 
     def scale(self, sample: Sample) -> float:
-        """What a gap is a share of: the cost, or a tenth of its parts where they nearly cancel."""
-        parts = abs(self.capital.at(sample.sizes)) + abs(sample.operating)
-        return max(abs(self.cost(sample)), parts / 10, 1e-9)
+        return gap_scale(self.cost(sample), self.capital.at(sample.sizes), sample.operating)
 
     def planes(self, limits: Floats) -> list[Affine]:
         return [plane for each in self.samples if (plane := each.plane(limits))]

@@ -36,13 +36,8 @@ class RatioSearch:
         self, pricing: Pricing, trials: Trials, region: Region, provable: Region, needs: Sequence[Requirement]
     ) -> None:
         assert pricing.study.spec.sizing is not None
-        self.pricing, self.trials, self.region, self.provable, self.needs = (
-            pricing,
-            trials,
-            region,
-            provable,
-            needs,
-        )
+        self.pricing, self.trials, self.needs = pricing, trials, needs
+        self.region, self.provable = region, provable
         self.objective, self.gap = pricing.study.spec.sizing.objective, pricing.study.spec.sizing.gap
         self.finance = finance_of(pricing.study)
         self.proof: RatioProof | None = None
@@ -52,6 +47,7 @@ class RatioSearch:
         return score if score is None or self.objective == "irr" else -score
 
     def _annuity(self, rate: float) -> float:
+        """At any rate, and without the years of construction that the finance model's own counts."""
         return float(np.sum((1 + rate) ** -np.arange(1.0, self.finance.years + 1)))
 
     def _true_cost(self, figures: Figures, level: float) -> float | None:

@@ -69,10 +69,11 @@ class Refinement:
         moves = np.reshape([(each.sizes - centre.sizes) / radius for each in near], (-1, len(radius)))
         return near, moves
 
-    def _probe(self, centre: Trial, radius: Floats) -> None:
+    def _try_neighbours(self, centre: Trial, radius: Floats) -> None:
         """Evaluates a neighbour along each size whose slope the designs at hand do not settle."""
-        moves, probes = self._near(centre, radius)[1], []
+        moves, neighbours = self._near(centre, radius)[1], []
         for number, direction in enumerate(np.eye(len(radius))):
+            # The variance of this slope's estimate, up to a factor.
             if np.linalg.inv(moves.T @ moves + 1e-3 * np.eye(len(radius)))[number, number] < 5:
                 continue
             sides = [self.region.nearest(centre.sizes + sign * radius * direction) for sign in (1, -1)]
@@ -84,9 +85,9 @@ class Refinement:
                 )
             )
             if sides:
-                probes.append(tidy(sides[0], self.region))
+                neighbours.append(tidy(sides[0], self.region))
                 moves = np.vstack([moves, direction])
-        self.trials.run(probes[: max(self.trials.left - 1, 0)])
+        self.trials.run(neighbours[: max(self.trials.left - 1, 0)])
 
     def _slopes(self, centre: Trial, radius: Floats) -> Floats:
         """Of each measure, by least squares in which far designs count for little."""
@@ -120,12 +121,9 @@ class Refinement:
         return self.trials.best is not best
 
     def _walk(self, gap: float, is_proven: Callable[[], bool]) -> None:
-        landscape, trials, share, margins = (
-            self.target.landscape,
-            self.trials,
-            FIRST_RADIUS,
-            np.zeros(len(self.needs)),
-        )
+        """Steps within a trust region, on the relaxation tilted by what it misses nearby."""
+        landscape, trials = self.target.landscape, self.trials
+        share, margins = FIRST_RADIUS, np.zeros(len(self.needs))
         while (
             trials.left
             and LEAST_RADIUS <= share <= 20
@@ -133,7 +131,7 @@ class Refinement:
             and not is_proven()
         ):
             radius = _radius(self.region, centre.sizes, share)
-            self._probe(centre, radius)
+            self._try_neighbours(centre, radius)
             tilt, *slopes = self._slopes(centre, radius)
             excess = np.nan_to_num(self._measures(centre)[1:])
             # A design just outside is worth nothing, so a miss is answered by aiming a little inside.

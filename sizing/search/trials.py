@@ -17,15 +17,18 @@ from sizing.search.region import Region
 from sizing.space import Axis, Space
 
 DIGITS = 5
-PROBES = 8
+RANDOM_STARTS = 8
+"""Designs tried all over the region, if none near the relaxation's best has a score."""
 STEPS_WORTH_SOLVING = 215_000
-"""Over all the designs, by default."""
+"""Over all the designs, by default: 24 hourly years."""
 AGED_YEARS = 6
 """The most years that are dispatched for a design that ages."""
 
 
 @dataclass(frozen=True)
 class Trial:
+    """An evaluated design, and its searched sizes as numbers."""
+
     sizes: Floats
     design: Design
 
@@ -49,13 +52,8 @@ class Trials:
 
     def __init__(self, study: Study, space: Space, axes: Sequence[Axis], judge: Judge) -> None:
         assert study.spec.sizing is not None
-        self._study, self._sizing, self._space, self._axes, self._judge = (
-            study,
-            study.spec.sizing,
-            space,
-            axes,
-            judge,
-        )
+        self._study, self._sizing = study, study.spec.sizing
+        self._space, self._axes, self._judge = space, axes, judge
         self._done: dict[str, Trial] = {}
         ages = any(map(can_age, assets_of(study.site.components).values()))
         affordable = STEPS_WORTH_SOLVING // (study.site.axis.steps * (AGED_YEARS if ages else 1))
@@ -105,7 +103,7 @@ class Trials:
         """Tries ever larger sizes than those wanted, then sizes all over, until a design has a score."""
         room = region.high - wanted
         ladder = [wanted + np.minimum(share * region.yardstick(wanted), room) for share in (1e-3, 0.02, 0.2)]
-        spread = np.random.default_rng(0).random((PROBES, len(wanted))) * (region.high - region.low)
+        spread = np.random.default_rng(0).random((RANDOM_STARTS, len(wanted))) * (region.high - region.low)
         for sizes in (*ladder, region.high, *(region.low + spread)):
             if self.most_promising is None:
                 self.run([tidy(region.nearest(sizes), region)])
