@@ -12,6 +12,7 @@ from numpy.random import RandomState
 from hysize.examples.demand import campus_kw
 from hysize.examples.weather import Market, calendar_year, sun, wind
 from inputs.study import Study
+from sizing.values import scaler
 
 HERE = Path(__file__).resolve().parent
 SWEPT = {20: (2, 2, 5), 200: (5, 5, 8)}
@@ -57,6 +58,6 @@ def sweep_of(study: Study, designs: int) -> dict[str, list[Any]]:
     if len(paths) < 3:
         raise BenchmarkError("A sweep needs a study with three components that have a size.")
     return {
-        path: [study.scaled(path, factor) for factor in np.linspace(0.5, 1.5, count).round(3)]
+        path: [scaler(study, path).times(factor) for factor in np.linspace(0.5, 1.5, count).round(3)]
         for path, count in zip(paths, SWEPT[designs], strict=True)
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from inputs import limits, paths, signals, units
+from inputs import limits, paths, signals
 from inputs.axis import Floats, TimeAxis
 from inputs.cautions import cautions
 from inputs.document import Document, Keys, read_document
@@ -15,7 +15,6 @@ from inputs.errors import Fault, InputError, suggest
 from inputs.prices import price_faults
 from inputs.schema.component import Component, signals_of
 from inputs.schema.fields import Section, explain
-from inputs.schema.signals import Signal, in_full
 from inputs.schema.study import StudySpec
 from inputs.series.reading import read_all
 from inputs.series.series import Series
@@ -74,19 +73,6 @@ class Study:
             else:
                 node = node.get(key) if isinstance(node, dict) else getattr(node, key, None)
         return node
-
-    def scaled(self, path: str, factor: float) -> Any:
-        """The value at a path times a factor, written as in the file; a signal is scaled whole."""
-        written, parsed = self.written(path), self.parsed(path)
-        if isinstance(parsed, Signal) and (parsed.value is None or isinstance(written, dict)):
-            whole: Any = in_full(written)
-            return {**whole, "scale": parsed.scale * factor}
-        try:
-            number, unit = units.split_quantity(written)
-        except units.UnitError:
-            message = "the study gives no number here to scale. Write one, or list the values to try."
-            raise InputError(self.fault(path, message)) from None
-        return f"{number * factor:.12g} {unit}" if unit else number * factor
 
     def fault(self, path: str, message: str) -> Fault:
         """A fault that points at the line of a path."""

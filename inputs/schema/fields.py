@@ -207,7 +207,6 @@ HydrogenPrice = Annotated[
 ]
 Hydrogen = Annotated[float, Reads(by_mass_or_energy(MASS), Wants("an amount of hydrogen (1000 kg)"))]
 HydrogenFlow = Annotated[float, Reads(by_mass_or_energy(MASS / TIME), Wants("a flow of hydrogen (100 kg/h)"))]
-HourlyRate = Annotated[float, Reads(RATE, Wants("a rate (1 %/h)"))]
 PowerOrRate = Annotated[
     Sized, Reads({POWER: 1.0, RATE: 1.0}, Wants("a power (10 MW) or a rate (0.5 /h)"), sized(POWER))
 ]

@@ -28,7 +28,7 @@ class Links:
     figures: dict[str, Link]
     """By the keys of the results: `capex`, `npv`, `irr`, `payback_years`, `discounted_payback_years`,
     `annual_cost`, `lcoe_per_kwh`, `lcoh_per_kg`, `debt`, `equity_irr`, `min_dscr`, `llcr`, `discount_rate`;
-    and the first operating year's `revenue`, `opex` (positive) and `ebitda`."""
+    `project_costs`; and the first operating year's `revenue`, `opex` (positive), `baseline` and `ebitda`."""
     rows: dict[str, RowLink]
     """`year`, `cash_flow`, `cumulative_cash_flow`, `cumulative_discounted_cash_flow`."""
     capex: dict[str, Link] = field(default_factory=dict)

@@ -10,7 +10,7 @@ FONT = "Calibri"
 
 @dataclass(frozen=True)
 class Style:
-    """The look of a cell. Start from a role below: `INPUT_CELL.showing(PERCENT)`."""
+    """The look of a cell. Start from a role below: `INPUT_CELL.showing(RATIO)`."""
 
     number: str = "General"
     bold: bool = False
@@ -71,7 +71,6 @@ FIXED_CELL = Style(italic=True, colour="#3F4B57", fill="#ECEFF2")
 """A value from the optimiser, which only a new run changes."""
 ALERT_CELL = Style(bold=True, colour=ALERT, fill=ALERT_FILL)
 
-PERCENT = "0.0%"
 FINE_PERCENT = "0.00%"
 RATIO = '0.00"x"'
 WHOLE = "0"

@@ -3,6 +3,7 @@ from pytest import approx
 
 from inputs.errors import InputError
 from inputs.study import load_study
+from sizing.values import scaler
 
 STUDY = """\
 format: 1
@@ -58,7 +59,7 @@ def test_a_path_reaches_into_a_signal_however_it_was_written(file):
 
 def test_scaling_a_signal_scales_its_plus_too(file):
     study = load_study(file)
-    changes = {path: study.scaled(path, 1.5) for path in ("grid.import_price", "pv.capex")}
+    changes = {path: scaler(study, path).times(1.5) for path in ("grid.import_price", "pv.capex")}
     scaled = study.with_changes(changes)
     assert scaled.site.signals["grid.import_price"] == approx([0.24, 0.39])
     assert scaled.parsed("pv.capex") == 750
