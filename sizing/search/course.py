@@ -50,9 +50,7 @@ class _Search:
         axes = [axis for axis in space.axes if axis.low != axis.high]
         largest = study.with_changes(space.changes({axis.path: axis.high or 0.0 for axis in space.axes}))
         self.needs = list(requirements.on_operation(self.sizing.require))
-        traced = (
-            [requirements.TRACED[measure]] if (measure := self.sizing.front) in requirements.TRACED else []
-        )
+        traced = [quota for measure, quota in requirements.TRACED.items() if measure == self.sizing.front]
         quotas = [*(need.quota for need in self.needs), *traced]
         self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas, self._count_solve)
         self.model = self.pricing.model("npv", math.nan)

@@ -12,7 +12,7 @@ from sizing.search.region import Affine
 
 CO2: Quota = dict.fromkeys(EMITTED, 1.0)
 IMPORTS: Quota = {"imported": 1.0}
-TRACED: dict[str | None, Quota] = {"self_sufficiency": IMPORTS, "co2": CO2}
+TRACED = {"self_sufficiency": IMPORTS, "co2": CO2}
 """The quota that a front tightens, by its measure."""
 _MEASURES: dict[str, tuple[str, Quota]] = {
     "self_sufficiency": ("self_sufficiency", IMPORTS),
