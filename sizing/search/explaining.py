@@ -129,7 +129,7 @@ class Explainer:
         shares = FIRST_SIZES if self.landscape.capital.when_built[number] else ()
         places = {0, *(int(np.abs(line[:, number] - share * line[-1, number]).argmin()) for share in shares)}
         loss_per_unit = min(self._loss(number, line[place]) / line[place, number] for place in sorted(places))
-        return entry if (entry := float(capex - loss_per_unit / cost_per_capex)) > 0 else None
+        return entry if (entry := float(capex - loss_per_unit / cost_per_capex)) > 1e-6 * capex else None
 
     def insight(self, number: int) -> SizeInsight:
         marginal, entry = self._marginal_npv(number), self._entry_capex(number)

@@ -23,6 +23,9 @@ LEAST_RADIUS = 0.004
 NEAR = 2.5
 """Designs within so many radii inform the slopes."""
 SOLVES_A_STEP = 4
+MOST_STEPS = 60
+NOISE = 0.25
+"""A gain below this share of what the dispatch's gap leaves open is not worth a step."""
 SCAN_REACHES = (0.4, 0.12, 0.8, 0.03)
 """Shares of the way to the farthest design that the planes leave open."""
 WORTH_SCANNING = 3
@@ -110,7 +113,11 @@ class Refinement:
         if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
             return False
         landscape, designs = self.target.landscape, []
-        to_beat = cost - WORTH_SCANNING * gap * landscape.scale(landscape.sample(best.sizes, self.region))
+        to_beat = (
+            cost
+            - best.figures.npv_tolerance
+            - WORTH_SCANNING * gap * landscape.scale(landscape.sample(best.sizes, self.region))
+        )
         for number, upward in product(range(len(best.sizes)), (True, False)):
             line = self.region.line(best.sizes, number, upward)[1:]
             line = line[(landscape.floor(line, self.region.limits) < to_beat) & self.region.allows(line)]
@@ -124,12 +131,10 @@ class Refinement:
         """Steps within a trust region, on the relaxation tilted by what it misses nearby."""
         landscape, trials = self.target.landscape, self.trials
         share, margins = FIRST_RADIUS, np.zeros(len(self.needs))
-        while (
-            trials.left
-            and LEAST_RADIUS <= share <= 20
-            and (centre := trials.most_promising)
-            and not is_proven()
-        ):
+        for _ in range(MOST_STEPS):
+            centre = trials.most_promising
+            if centre is None or not trials.left or not LEAST_RADIUS <= share <= 20 or is_proven():
+                return
             radius = _radius(self.region, centre.sizes, share)
             self._try_neighbours(centre, radius)
             tilt, *slopes = self._slopes(centre, radius)
@@ -145,7 +150,7 @@ class Refinement:
                 continue
             here = landscape.sample(centre.sizes, self.region)
             gain = landscape.cost(here) + float(tilt @ centre.sizes) - found.cost
-            if is_ok and gain <= gap / 2 * landscape.scale(here):
+            if is_ok and gain <= max(gap / 2 * landscape.scale(here), NOISE * centre.figures.npv_tolerance):
                 if trials.most_promising is centre:
                     return
                 continue

@@ -68,6 +68,8 @@ class Trials:
 
     def run(self, designs: Sequence[Floats], label: str = "Finalists") -> list[Trial]:
         changes = [self._changes(sizes) for sizes in designs]
+        if self._done and self.left:
+            label = f"{label} ({len(self._done)} of at most {self._most} tried)"
         for sizes, own, design in zip(
             designs, changes, self._judge.evaluate(changes, label=label), strict=True
         ):
