@@ -98,7 +98,8 @@ class Explainer:
         is_measured = self.in_full or self._evaluated(number, upward)
         share = ONE_MORE_IN_FULL if is_measured else ONE_MORE
         step = share * self.region.yardstick(self.best.sizes)[number]
-        return line[np.abs(line[:, number] - self.best.sizes[number]) >= step]
+        beyond: Floats = line[np.abs(line[:, number] - self.best.sizes[number]) >= step]
+        return beyond
 
     def _marginal_npv(self, number: int) -> float | None:
         """Over the next step up; at the top of the range, over the last step below."""

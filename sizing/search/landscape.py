@@ -108,7 +108,7 @@ class Landscape:
 
     def floor(self, designs: Floats, limits: Floats) -> Floats:
         """What the planes so far prove each row of sizes to cost at least."""
-        highest = np.full(len(designs), -np.inf)
+        highest: Floats = np.full(len(designs), -np.inf)
         for plane in self.planes(limits):
             highest = np.maximum(highest, plane.constant + designs @ plane.per_unit)
         return highest + self.capital.over(designs)
