@@ -163,7 +163,7 @@ class Link(PowerAsset, Component):
     size: Power
     """The most power sent, either way."""
     reverse_size: Power | None = None
-    """A lower limit on the power sent in reverse."""
+    """The most power sent in reverse, within `size`."""
     efficiency: Efficiency = 1.0
     """The share of forward power that arrives."""
     reverse_efficiency: Efficiency | None = None

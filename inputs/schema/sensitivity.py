@@ -56,7 +56,7 @@ def _path_alone(raw: object) -> object:
 
 
 class Sensitivity(Section):
-    """Each path with its values is a one-way table. With none, the usual inputs move by 20 %."""
+    """Each path with its values is a one-way table. With none, the usual inputs move by 10 or 20 %."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Values] = Field(init=False)

@@ -104,7 +104,8 @@ class Sizing(Section):
     """`sweep` tries every combination; `search` finds the optimum with a bound. Left out, a search
     is made where a size is continuous or a sweep would be large."""
     gap: Fraction = 0.001
-    """The search's tolerance on annual cost, its final dispatch included."""
+    """The search's tolerance on annual cost, its final dispatch included. Designs that are too close to
+    rank are solved again towards it, in a sweep too."""
     objective: Literal["npv", "irr", "lcoe", "lcoh"] = "npv"
     """What to maximise (`npv`, `irr`) or minimise (`lcoe`, `lcoh`)."""
     require: Require = Require()

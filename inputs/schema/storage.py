@@ -92,9 +92,9 @@ class Battery(EnergyAsset, Store, OnElectricBus):
     power: PowerOrRate | None = None
     """The most power at the bus, either way."""
     charge_power: PowerOrRate | None = None
-    """A lower limit on charging alone."""
+    """The most power for charging alone, within `power`."""
     discharge_power: PowerOrRate | None = None
-    """A lower limit on discharging alone."""
+    """The most power for discharging alone, within `power`."""
     power_capex: PowerPrice = 0.0
     """Investment per unit of `power`."""
     power_om: Fraction | None = None
