@@ -103,6 +103,15 @@ class Actuals:
         signals = dict(zip(self.site.signals, np.concatenate(parts).T, strict=True))
         return replace(self.site, axis=self.site.axis.window(first, steps), signals=signals)
 
+    def written_at_starts(self, first: int, steps: int) -> dict[str, Floats]:
+        """The study's own value as each step starts, of the signals that change inside a step."""
+        starts_s = (first + np.arange(steps)) * self.step_s
+        return {
+            path: track.values[starts_s // track.step_s]
+            for path, track in self._tracks.items()
+            if track.step_s < self.step_s
+        }
+
     def before(self, first: int, steps: int) -> Mapping[str, Floats]:
         """The means of the steps before `first`. Before the span, the study's last steps stand in."""
         known = min(first, steps)
@@ -127,8 +136,15 @@ class Forecaster:
     """Forecasts from step `first` up to `last`. Of the actuals it knows only those that it is told."""
 
     def __init__(
-        self, site: Site, bent: Mapping[str, Bent], first: int, last: int, past: Mapping[str, Floats]
+        self,
+        site: Site,
+        bent: Mapping[str, Bent],
+        first: int,
+        last: int,
+        past: Mapping[str, Floats],
+        at_starts: Mapping[str, Floats] | None = None,
     ) -> None:
+        self._at_starts = {path: each for path, each in (at_starts or {}).items() if path not in bent}
         step_s = seconds(site.axis.step)
         steps = first * step_s, step_s, last - first
         self._site, self._bent, self._first, self.last = site, bent, first, last
@@ -141,6 +157,10 @@ class Forecaster:
     def observe(self, means: Mapping[str, float]) -> None:
         """Takes note of the step that has just ended."""
         self._recent = {path: np.append(recent[1:], means[path]) for path, recent in self._recent.items()}
+
+    def foresaw(self, path: str, now: int, measured: float) -> bool:
+        """Whether a forecast that is finer than a step gave just this value for the start of step `now`."""
+        return path in self._at_starts and bool(self._at_starts[path][now - self._first] == measured)
 
     def ahead(self, now: int, steps: int) -> Site:
         """The site as it is expected at the start of step `now`, from then on but not beyond `last`."""

@@ -38,7 +38,11 @@ class Trial:
     def forecaster(self) -> Forecaster:
         site, last = self.brief.site, self.first + self.steps
         back = max(persistence_steps(site, self.forecast).values(), default=0)
-        return Forecaster(site, self.forecast, self.first, last, self.actuals.before(self.first, back))
+        past, at_starts = (
+            self.actuals.before(self.first, back),
+            self.actuals.written_at_starts(self.first, self.steps),
+        )
+        return Forecaster(site, self.forecast, self.first, last, past, at_starts)
 
 
 @dataclass(frozen=True)

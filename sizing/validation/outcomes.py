@@ -18,8 +18,8 @@ from sizing.validation.results import CaseOutcome, Outcome, Trace, UnitUse
 from sizing.validation.tasks import Finalist, Record
 
 
-def yearly_cost(records: Sequence[Record], counts_wear: bool) -> float:
-    """Each line over the share of a year's billing that the periods stand for.
+def _lines(records: Sequence[Record], counts_wear: bool) -> tuple[Mapping[str, float], Mapping[str, float]]:
+    """Each line's amount, and the share of a year's billing that the periods stand for.
 
     Wear stands in for the replacements that it brings forward, so it counts if those do.
     """
@@ -29,7 +29,26 @@ def yearly_cost(records: Sequence[Record], counts_wear: bool) -> float:
         if line.is_cash or (line.is_wear and counts_wear):
             amounts[line.key] += line.amount
             shares[line.key] += line.year_share
-    return sum((amount / shares[key] for key, amount in amounts.items()), 0.0)
+    return amounts, shares
+
+
+def scaled_loss(
+    records: Sequence[Record], perfect: Sequence[Record], counts_wear: bool, share: float
+) -> float:
+    """The loss in a year, of which the periods are this share. A peak charge scales by billing periods.
+
+    A higher peak can buy a saving on energy. Scaling that by hours, and the peak by months, would turn a
+    loss into a gain over perfect foresight. So the saving first pays off the peak.
+    """
+    (own, shares), (least, least_shares) = _lines(records, counts_wear), _lines(perfect, counts_wear)
+    shares = {**least_shares, **shares}
+    losses = {key: own.get(key, 0.0) - least.get(key, 0.0) for key in shares}
+    billed = [key for key in shares if not math.isclose(shares[key], share)]
+    peaks, yearly_peaks = sum(losses[key] for key in billed), sum(losses[key] / shares[key] for key in billed)
+    rest = sum(loss for key, loss in losses.items() if key not in billed)
+    if (paid_off := min(peaks, -rest)) > 0:
+        return yearly_peaks * (1 - paid_off / peaks) + (rest + paid_off) / share
+    return yearly_peaks + rest / share
 
 
 def share_of_year(finalist: Finalist) -> float:
@@ -88,11 +107,8 @@ def outcome_of(
         sum(each.imbalance_cost for each in records),
     )
     counts_wear = finance is None or finance.replacements
-    yearly_loss = (
-        yearly_cost(records, counts_wear)
-        - yearly_cost(perfect, counts_wear)
-        + imbalance_cost / share_of_year(finalist)
-    )
+    share = share_of_year(finalist)
+    yearly_loss = scaled_loss(records, perfect, counts_wear, share) + imbalance_cost / share
     economics = economics_after(study, finalist, yearly_loss)
     return Outcome(
         cost=cost,

@@ -205,3 +205,25 @@ def test_the_summary_says_what_the_default_case_is():
     found = validate(study({}, 2, shop=load(5), grid=grid(1)), Workers(1))
     said = " ".join(" ".join(summary.validation(found, "EUR")).split())
     assert 'The case "typical"' in said and "shop with an error of 10 %" in said
+
+
+def test_a_saving_bought_with_a_higher_peak_is_no_gain_over_perfect_foresight():
+    # Perfect foresight buys 5 and 5 kW: 20 and a peak of 500. The rules buy 0 and 10 kW: 10 and 1,000.
+    plant = {"shop": load(10), "battery": battery(start_level=1)}
+    plant["grid"] = grid([3, 1], peak={"price": "100 EUR/kW", "per": "month"})
+    found = validate(study({"controllers": ["rules"], **EXACT}, 2, **plant), Workers(1))
+    rules = outcome(found, controller="rules")
+    assert (rules.loss, rules.yearly_loss) == approx((490, 12 * 490))
+
+
+def test_a_step_is_planned_on_its_mean_where_the_measurement_bears_the_forecast_out():
+    found = validate(study({"step": "2 h", **EXACT}, 2, shop=load([0, 10]), grid=grid(1)), Workers(1))
+    assert outcome(found).traces[0].set_points["grid.import_kw"].tolist() == approx([5])
+
+
+def test_rolling_control_keeps_its_commitment_where_that_is_free():
+    # Any of the cheap hours would do for charging, and any of the dear ones for discharging.
+    plant = {"shop": load(8), "grid": grid([1] * 6 + [3] * 6), "battery": battery(charge_efficiency=0.9)}
+    found = validate(study({"controllers": ["rolling"], **EXACT}, 12, **plant), Workers(1))
+    rolling = outcome(found, controller="rolling")
+    assert (rolling.loss, rolling.imbalance_kwh) == approx((0, 0), abs=1e-6)

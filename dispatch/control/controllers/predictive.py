@@ -25,12 +25,14 @@ from inputs.site import Site
 LEAST_WHOLE_STEPS = 8
 DEFAULT_PENALTY_SHARE = 0.25
 """Of the grid's mean price: enough to hold a commitment with storage, too little to curtail for."""
+TIE_PENALTY_SHARE = 1e-4
+"""Of the dearest price: it outweighs the solver's own ties, and no saving worth the name."""
 SHEDDING_OVER_PENALTY = 20.0
 """Through the worst chain of losses, a kWh shed spares far fewer kWh of departure than this."""
 
 
 class Rolling(Controller):
-    """Minimises cost. It promises each day's first plan, and takes no pains to keep to it."""
+    """Minimises cost. It promises each day's first plan, and keeps to it only where that costs nothing."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
@@ -62,8 +64,19 @@ class Rolling(Controller):
         end_s = end * seconds(horizon.site.axis.step)
         value_stocks(horizon, self.brief.stocks, end_s, least_spread, is_final=end == self.forecaster.last)
 
+    def penalty(self, site: Site) -> Floats:
+        """On a kW of departure, in each step."""
+        return np.full(site.axis.steps, TIE_PENALTY_SHARE * self.planner.price * site.axis.step_h)
+
     def add_terms(self, now: int, horizon: Horizon) -> None:
         self.add_daily_terms(now, horizon)
+        if (plan := self.commitment) is None:
+            return
+        into, penalty = now - plan.first, self.penalty(horizon.site)
+        promised = slice(into, min(plan.whole_steps, into + min(self.window_steps, horizon.site.axis.steps)))
+        for grid in scales.grids(horizon.site):
+            part = horizon.part(f"{grid} commitment")
+            _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
 
     def commit(self, now: int, states: Opening) -> Plan:
         whole_steps = max(self.brief.commitment_steps, self.whole_steps)
@@ -84,10 +97,14 @@ class Rolling(Controller):
         self._ledger.book(now, asked, done)
 
     def expected(self, now: int, reading: Reading) -> Site:
-        """The forecast, with the first step as measured."""
+        """The forecast, with the first step as measured, unless the measurement bears the forecast out."""
         site = self.forecaster.ahead(now, self.steps)
         return site.with_signals(
-            {path: np.append(value, site.signals[path][1:]) for path, value in reading.signals.items()}
+            {
+                path: np.append(value, site.signals[path][1:])
+                for path, value in reading.signals.items()
+                if not self.forecaster.foresaw(path, now, value)
+            }
         )
 
     def set_points(self, now: int, reading: Reading) -> Row:
@@ -128,22 +145,16 @@ class Hierarchical(Rolling):
     def horizon_h(self) -> float:
         return self.brief.settings.intraday.horizon
 
-    def _penalty(self, site: Site) -> Floats:
-        """On a kW of departure, in each step."""
+    def penalty(self, site: Site) -> Floats:
         penalty = self.brief.settings.intraday.penalty
         per_kwh = site.signals.get(IMBALANCE_PRICE, self._default_penalty) if penalty is None else penalty
         return np.zeros(site.axis.steps) + per_kwh * site.axis.step_h
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
-        self.add_daily_terms(now, horizon)
-        if (plan := self.commitment) is None or not (grids := scales.grids(horizon.site)):
+        super().add_terms(now, horizon)
+        if (plan := self.commitment) is None or not scales.grids(horizon.site):
             return
-        into, penalty = now - plan.first, self._penalty(horizon.site)
-        steps = horizon.site.axis.steps
-        promised = slice(into, min(plan.whole_steps, into + min(self.window_steps, steps)))
-        for grid in grids:
-            part = horizon.part(f"{grid} commitment")
-            _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
+        into, penalty, steps = now - plan.first, self.penalty(horizon.site), horizon.site.axis.steps
         # Shedding more than the plan did always costs more than the departure that it could spare.
         for demand in (each for each in horizon.plant if isinstance(each, Demand)):
             path, part = f"{demand.name}.{demand.unserved}", horizon.part(f"{demand.name} first")

@@ -47,6 +47,10 @@ class Tracking(Rolling):
     def horizon_h(self) -> float:
         return self.brief.settings.tracking.horizon
 
+    def add_terms(self, now: int, horizon: Horizon) -> None:
+        """The squares leave no ties in grid power for the commitment to settle."""
+        self.add_daily_terms(now, horizon)
+
     def add_daily_terms(self, now: int, horizon: Horizon) -> None:
         settings, site, model = self.brief.settings.tracking, horizon.site, horizon.model
         peak_kw, rotors = self.planner.peak_kw, rotor_names(self.brief.settings)
