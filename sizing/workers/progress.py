@@ -1,5 +1,6 @@
 """How far a job has come, and how long it will take."""
 
+import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -41,6 +42,7 @@ class Meter:
         self._total, self._done = sum(counts), sum(counts[number] for number in stored)
         self._waiting, self._timed, self._busy_s, self._told = len(counts) - len(stored), 0, 0.0, False
         self._left_s: float | None = None
+        self._mark: tuple[float, float] | None = None
         if stored and self._waiting:
             say(f"{label}: {self._done:,} of {self._total:,} cases are stored from an earlier run.")
         report(Progress(label, self._done, self._total))
@@ -51,10 +53,17 @@ class Meter:
         return self._waiting * self._busy_s / max(self._timed, 1)
 
     def partway(self, share: float) -> None:
-        self._report(Progress(self._label, self._done, self._total, self._left_s, share))
+        """The furthest running case has done this share. What is left takes at least as long as its rest."""
+        now, left_s = time.monotonic(), self._left_s
+        if self._mark is None or share <= self._mark[1]:
+            self._mark = now, share
+        else:
+            since, first_share = self._mark
+            left_s = max(left_s or 0.0, (1 - share) * (now - since) / (share - first_share))
+        self._report(Progress(self._label, self._done, self._total, left_s, share))
 
     def count(self, number: int, seconds: float, workers: int) -> None:
-        self._done += self._counts[number]
+        self._done, self._mark = self._done + self._counts[number], None
         self._waiting, self._timed, self._busy_s = self._waiting - 1, self._timed + 1, self._busy_s + seconds
         self._left_s = left_s = self.work_left_s / max(workers, 1)
         # The first case also pays for imports and may be a trivial one, so the estimate waits for a few.

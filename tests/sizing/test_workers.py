@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from inputs.errors import InputError
 from inputs.study import load_study
 from sizing.workers import WorkerError, Workers, digest
+from sizing.workers.progress import Meter
 from sizing.workers.store import ROOT
 from tests.sizing.tasks import calls, halfway, square, unlucky
 
@@ -48,6 +50,16 @@ def test_a_worker_tells_how_far_its_case_has_come(tmp_path):
     with Workers(jobs=2, progress=listen) as workers:
         assert workers.map(halfway, tmp_path, [3, 4], **LONG, limit_s=30) == [3, 4]
     assert seen[0] == (0, 0.5)
+
+
+def test_the_time_left_follows_the_pace_of_a_long_case(monkeypatch):
+    # A quarter in 10 s leaves 20 s for the second half.
+    seen, clock = [], iter([100.0, 110.0])
+    meter = Meter("Year", [1], [], seen.append, print)
+    monkeypatch.setattr("sizing.workers.progress.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    meter.partway(0.25)
+    meter.partway(0.5)
+    assert [step.seconds_left for step in seen] == [None, None, 20]
 
 
 def test_a_death_or_a_hang_costs_one_retry(tmp_path):
