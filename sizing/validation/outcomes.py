@@ -9,8 +9,9 @@ import pandas as pd
 from dispatch.control import scales
 from dispatch.control.loop import LEADS_H
 from economics.result import Economics
-from inputs.schema.converters import Electrolyzer, Generator, Unit
+from inputs.schema.converters import Electrolyzer, Generator
 from inputs.schema.storage import Battery
+from inputs.schema.unit import Unit
 from inputs.site import Site
 from inputs.study import Study
 from sizing.evaluation import appraise

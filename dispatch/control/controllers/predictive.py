@@ -19,7 +19,7 @@ from dispatch.equations.model import Term
 from dispatch.equations.part import Part
 from dispatch.state import Opening
 from inputs.axis import Floats
-from inputs.schema.converters import Unit
+from inputs.schema.unit import Unit
 from inputs.site import Site
 
 LEAST_WHOLE_STEPS = 8

@@ -8,7 +8,8 @@ import numpy as np
 from dispatch.control.messages import Row
 from dispatch.control.plant.machine import Excess, Machine
 from dispatch.state import Mode, State
-from inputs.schema.converters import Electrolyzer, FuelCell, Generator, Unit
+from inputs.schema.converters import Electrolyzer, FuelCell, Generator
+from inputs.schema.unit import Unit
 from inputs.site import Site
 
 
