@@ -46,6 +46,18 @@ def mean_grid_price(site: Site) -> float:
     return float(np.mean(means)) if means else 0.0
 
 
+def sells_above_buying(site: Site) -> bool:
+    """Whether in some step a grid that flows one way at a time pays more than it charges."""
+    return any(
+        np.any(
+            site.signals.get(f"{name}.export_price", -np.inf)
+            > site.signals.get(f"{name}.import_price", np.inf)
+        )
+        for name, spec in site.components.items()
+        if isinstance(spec, Grid) and not spec.simultaneous
+    )
+
+
 def dearest_price(site: Site) -> float:
     """The highest price of a kWh of power, bought, sold or made from fuel or hydrogen."""
     cells = [spec.rated_efficiency for spec in site.components.values() if isinstance(spec, FuelCell)]

@@ -1,3 +1,4 @@
+import math
 from contextlib import suppress
 
 import pytest
@@ -227,3 +228,12 @@ def test_rolling_control_keeps_its_commitment_where_that_is_free():
     found = validate(study({"controllers": ["rolling"], **EXACT}, 12, **plant), Workers(1))
     rolling = outcome(found, controller="rolling")
     assert (rolling.loss, rolling.imbalance_kwh) == approx((0, 0), abs=1e-6)
+
+
+def test_a_feed_in_tariff_above_the_night_price_costs_an_exact_forecast_nothing():
+    day = [0.05] * 6 + [0.15] * 12 + [0.30] * 4 + [0.15] * 2
+    sun = [max(0.0, math.sin((hour - 6) / 12 * math.pi)) for hour in range(24)]
+    plant = {"shop": load(50), "pv": pv(100, sun * 2), "grid": grid(day * 2, 0.08)}
+    plant["battery"] = battery(size="100 kWh", power="50 kW", charge_efficiency=0.9)
+    found = outcome(validate(study(EXACT, 48, **plant), Workers(1)))
+    assert (found.loss, found.imbalance_kwh) == approx((0, 0), abs=1e-3)

@@ -50,6 +50,9 @@ class Rolling(Controller):
         self.whole_steps = max(
             LEAST_WHOLE_STEPS, self.window_steps, brief.steps(2 * max(held_h, default=0.0))
         )
+        # A relaxed tail would buy and sell at once, and the plan would keep energy back for that.
+        if scales.sells_above_buying(brief.site):
+            self.whole_steps = max(self.whole_steps, brief.steps(24))
 
     @property
     def horizon_h(self) -> float:
