@@ -60,9 +60,8 @@ def share_of_year(finalist: Finalist) -> float:
 def _unit_use(name: str, spec: Unit, sums: Mapping[str, float], step_h: float) -> UnitUse:
     makes_hydrogen, steps_on = isinstance(spec, Electrolyzer), sums[f"{name}.on"]
     power = sums[f"{name}.{'input_kw' if makes_hydrogen else 'output_kw'}"]
-    other = sums[f"{name}.{'fuel_kw' if isinstance(spec, Generator) else 'hydrogen_kg_h'}"] / spec.other_side(
-        1.0
-    )
+    column = "fuel_kw" if isinstance(spec, Generator) else "hydrogen_kg_h"
+    other = sums[f"{name}.{column}"] / spec.other_side(1.0)
     useful, spent = (other, power) if makes_hydrogen else (power, other)
     idling = spec.standby.load * spec.size * sums[f"{name}.standby"] if spec.standby else 0.0
     mean_load = (power - idling) / steps_on / spec.size if steps_on and spec.size else None
@@ -103,10 +102,8 @@ def outcome_of(
         for name, spec in site.components.items()
         if isinstance(spec, Unit)
     }
-    cost, imbalance_cost = (
-        sum(each.account.cost for each in records),
-        sum(each.imbalance_cost for each in records),
-    )
+    cost = sum(each.account.cost for each in records)
+    imbalance_cost = sum(each.imbalance_cost for each in records)
     counts_wear = finance is None or finance.replacements
     share = share_of_year(finalist)
     yearly_loss = scaled_loss(records, perfect, counts_wear, share) + imbalance_cost / share

@@ -71,11 +71,8 @@ def _records(finalists: tuple[Finalist, ...], workers: Workers) -> dict[Piece, R
 def _validated(
     number: int, study: Study, changes: Mapping[str, Any], finalist: Finalist, records: Mapping[Piece, Record]
 ) -> ValidatedDesign:
-    controllers, periods, cases = (
-        finalist.setup.settings.controllers,
-        range(len(finalist.setup.stretches)),
-        {},
-    )
+    controllers, periods = finalist.setup.settings.controllers, range(len(finalist.setup.stretches))
+    cases = {}
     for case in finalist.setup.weathers:
         perfect, *runs = (
             [records[Piece(number, case, period, name)] for period in periods]
@@ -112,10 +109,8 @@ def _ranking(
     finalists: Sequence[Finalist],
     designs: Sequence[ValidatedDesign],
 ) -> tuple[bool | None, str]:
-    (measure, key, sign), controller = (
-        _MEASURES.get(objective, ("NPV", "npv", 1)),
-        finalists[0].setup.settings.controllers[0],
-    )
+    measure, key, sign = _MEASURES.get(objective, ("NPV", "npv", 1))
+    controller = finalists[0].setup.settings.controllers[0]
 
     def scores(losses: Sequence[float]) -> list[float]:
         found = (
@@ -149,10 +144,8 @@ def validate(
     records = _records(finalists, workers)
     designs = tuple(_validated(n, studies[n], changes[n], finalists[n], records) for n in range(len(studies)))
     axes = [finalists[0].setup.site.axis.window(*stretch) for stretch in finalists[0].setup.stretches]
-    periods, share = (
-        tuple(SimulatedPeriod(axis.start, axis.hours) for axis in axes),
-        share_of_year(finalists[0]),
-    )
+    periods = tuple(SimulatedPeriod(axis.start, axis.hours) for axis in axes)
+    share = share_of_year(finalists[0])
     imbalance = verdicts.unpriced_imbalance(finalists[0].setup, study.spec.currency)
     holds, ranking = _ranking(sizing.objective if sizing else "npv", studies, finalists, designs)
     return ValidationResult(
