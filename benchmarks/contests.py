@@ -89,7 +89,10 @@ class Contests:
         study = load_study(self.studies.sizes, self.changes)
         plant = describe_sizing(study)
         gap = study.spec.sizing.gap if study.spec.sizing else 0.0
-        run = run_hysize("size", self.studies.sizes, self.changes, self.scratch)
+        run, explained = (
+            run_hysize("size", self.studies.sizes, {**self.changes, "sizing.explain": explain}, self.scratch)
+            for explain in (False, True)
+        )
         ours = Answer(run.figures["economics"]["annual_cost"], run.figures["sizing"]["annual_cost_bound"])
         best, (theirs,) = self.peer.solve([plant], "--method", "simplex", "--io-api", self.io_api)
         note = _agree("the search", ours, theirs, gap, abs(ours.cost or 0.0))
@@ -106,6 +109,7 @@ class Contests:
             )
         work = f"Search of {len(plant.free_sizes)} sizes to {gap * 100:g} %"
         yield faster(work, run.usage, best, 8, f"Annual cost: {note}. PyPSA took {times}.")
+        yield faster("The same, with each size explained", explained.usage, best, 8, "")
 
     def _peer_sample(self, run: Run) -> list[Answer]:
         """PyPSA's answers to some designs of the sweep, each held to hysize's."""

@@ -18,6 +18,8 @@ NEAR_BEST = 0.01
 CLOSE_ENOUGH = 0.3
 """Within this share of that loss, the next tangent places the end of the range to about 1 %."""
 SOLVES_AN_END = 6
+FIRST_GUESS = 4.0
+"""A size's range typically ends where its extra cost is this many times the loss allowed."""
 ONE_MORE = 0.01
 ONE_MORE_IN_FULL = 0.1
 """A true dispatch's gap would drown a smaller step."""
@@ -71,8 +73,40 @@ class Explainer:
             self.trials.run([tidy(sizes, replace(self.region, rules=()))], "Neighbours")
         return self._relaxed_loss(sizes) + float(self._missed(number, upward, sizes[None])[0])
 
+    def _is_smooth(self, number: int) -> bool:
+        """Over thousands of steps the kinks of a continuous size are too small to see, cliffs apart."""
+        landscape, size = self.landscape, self.best.sizes[number]
+        is_inside = (
+            self.region.options(number) is None and self.region.low[number] < size < self.region.high[number]
+        )
+        is_relaxed = not self.in_full and len(self.trials.all) == 1
+        return bool(is_inside and is_relaxed and landscape.rough) and not any(
+            s.is_short for s in landscape.samples
+        )
+
+    def _along_curve(self, number: int, line: Floats, allowed: float) -> float | None:
+        """The end of the near-best range, on a power curve through the loss and slope at a design near it."""
+        landscape, sign = self.landscape, np.sign(line[-1, number] - line[0, number])
+        distances, per_unit = np.abs(line[:, number] - line[0, number]), landscape.capital.per_unit[number]
+        slope_here = sign * (per_unit + landscape.sample(line[0], self.region).slopes[number])
+        guess = FIRST_GUESS * allowed / per_unit if per_unit > 0 else distances[-1]
+        for _ in range(3):
+            place = int(np.clip(np.searchsorted(distances, guess), 1, len(line) - 1))
+            far, loss = distances[place], self._relaxed_loss(line[place])
+            sample = landscape.sample(line[place], self.region)
+            if sample.is_short or (bend := loss - slope_here * far) <= 0:
+                return None
+            power = (sign * (per_unit + sample.slopes[number]) - slope_here) * far / bend
+            curve = slope_here * distances + bend * np.minimum(distances / far, 100) ** np.clip(power, 1, 6)
+            end = max(int(np.append(curve > allowed, True).argmax()) - 1, 0)
+            if abs((guess := distances[end]) - far) <= CLOSE_ENOUGH * far:
+                return float(line[end, number])
+        return None
+
     def _last_near_best(self, number: int, upward: bool) -> float:
         line, allowed = self.region.line(self.best.sizes, number, upward), NEAR_BEST * self.best.figures.capex
+        if self._is_smooth(number) and (end := self._along_curve(number, line, allowed)) is not None:
+            return end
         here = self.landscape.cost(self.landscape.sample(self.best.sizes, self.region))
         inside, outside, is_close = 0, len(line), False
         solves = 0
@@ -103,6 +137,9 @@ class Explainer:
 
     def _marginal_npv(self, number: int) -> float | None:
         """Over the next step up; at the top of the range, over the last step below."""
+        if self._is_smooth(number):
+            slope = self.landscape.sample(self.best.sizes, self.region).slopes[number]
+            return -float(self.landscape.capital.per_unit[number] + slope)
         steps = np.vstack([self._beyond_first_step(number, upward)[:1] for upward in (True, False)])
         if not len(steps):
             return None

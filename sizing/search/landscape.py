@@ -15,7 +15,7 @@ MOST_SOLVES = 150
 """In one descent. Its bound is true wherever it stops."""
 LEVEL = 0.5
 """The share of the way down to the bound that a step aims for."""
-REACH = 3.0
+REACH = 2.0
 """From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
 SPECK = 0.05
 """A size within this share of its yardstick from an end of its range is also tried at that end."""
@@ -167,7 +167,9 @@ class Landscape:
                 sizes = sizes if nearest is None else nearest
             known = len(self.samples)
             if (gain := cost(best) - cost(sample := self.sample(sizes, region))) > 0:
-                best, reach = sample, reach * (4 if gain > drop / 2 else 1)
+                best, reach = sample, reach * (2 if gain > 0.75 * drop else 1)
+            elif gain < -drop and self.rough:
+                reach = max(reach / 4, REACH * gap)
             level = 0.999 if gain > 0.95 * drop else LEVEL
             if len(self.samples) == known:
                 break
