@@ -7,7 +7,8 @@ from dispatch.result import Dispatch
 from economics.result import Economics
 from inputs.axis import TimeAxis
 from inputs.study import Study
-from sizing.results import Comparison, RiskResult, SensitivityResult, SizingResult
+from sizing.results import Comparison, SizingResult
+from sizing.uncertainty.results import RiskResult, SensitivityResult
 from sizing.validation.results import ValidationResult
 from sizing.values import sizes_of
 

@@ -10,9 +10,10 @@ from inputs.errors import InputError
 from inputs.study import Study
 from sizing.cases import MIXED_BASELINES, Outcome, base_case
 from sizing.evaluation import operations_key
-from sizing.results import Figures, RiskResult
+from sizing.results import Figures
 from sizing.uncertainty.draws import Input, draw_inputs
 from sizing.uncertainty.groups import key_of, run_groups
+from sizing.uncertainty.results import RiskResult
 from sizing.uncertainty.spreads import chance, driver, spread
 from sizing.values import Changes, describe
 from sizing.workers import Workers

@@ -16,11 +16,12 @@ from sizing.cases import (
     failure,
     settled,
 )
-from sizing.results import BreakEven, Figures, OneWay, Point, SensitivityResult, TornadoBar, TwoWay
+from sizing.results import Figures
 from sizing.size import size
 from sizing.solver import Solver
 from sizing.uncertainty.break_even import MOST_TRIALS, find_break_even
 from sizing.uncertainty.groups import key_of, run_groups
+from sizing.uncertainty.results import BreakEven, OneWay, Point, SensitivityResult, TornadoBar, TwoWay
 from sizing.uncertainty.tables import Plan, plan_of
 from sizing.values import Changes
 from sizing.workers import Workers

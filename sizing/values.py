@@ -14,7 +14,7 @@ from inputs.schema.sizing import Range
 from inputs.schema.study import StudySpec
 from inputs.study import Study
 from inputs.units import NUMBER, Dimension, Quantity, UnitError
-from sizing.results import Setting
+from sizing.uncertainty.results import Setting
 
 Changes = dict[str, Any]
 """Values by path, as a study writes them."""

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from hysize.terminal.wording import UNDEFINED, block, money, number, paragraph, percent, price, quantity
 from inputs.wording import counted
-from sizing.results import Comparison, Design, RiskResult, SensitivityResult, SizeInsight, SizingResult
+from sizing.results import Comparison, Design, SizeInsight, SizingResult
+from sizing.uncertainty.results import RiskResult, SensitivityResult
 from sizing.validation.results import ValidatedDesign, ValidationResult
 
 _MOST_ROWS = 6

@@ -11,7 +11,7 @@ from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.names import input_name
 from reports.palette import ACCENT, GAIN, LOSS
-from sizing.results import RiskResult
+from sizing.uncertainty.results import RiskResult
 
 _MOST_DRIVERS = 12
 

@@ -8,7 +8,7 @@ from reports.content.blocks import Cell, Chapter, Chart, Row, Table, Trace, row
 from reports.content.context import Context
 from reports.content.names import input_name
 from reports.palette import GAIN, LOSS
-from sizing.results import Point, SensitivityResult, TwoWay
+from sizing.uncertainty.results import Point, SensitivityResult, TwoWay
 
 _MOST_BARS = 14
 

@@ -11,7 +11,8 @@ import pandas as pd
 from dispatch.result import Operation
 from economics.result import Economics
 from reports.results import FORMAT, Results
-from sizing.results import Figures, Point, RiskResult, Scenario, SensitivityResult, SizingResult
+from sizing.results import Figures, Scenario, SizingResult
+from sizing.uncertainty.results import Point, RiskResult, SensitivityResult
 from sizing.validation.results import CaseOutcome, ValidationResult
 
 Json = dict[str, Any]

@@ -9,7 +9,7 @@ from inputs.study import Study
 from inputs.units import NUMBER
 from sizing.cases import MIXED_BASELINES, Bench, failure
 from sizing.figures import open_flow
-from sizing.results import BreakEven, Setting
+from sizing.uncertainty.results import BreakEven, Setting
 from sizing.uncertainty.tables import Quest
 from sizing.values import label_of, own_value, setting
 

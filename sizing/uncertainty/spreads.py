@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 from inputs.axis import Floats
-from sizing.results import Driver, Estimate, Spread
 from sizing.uncertainty.draws import Input
+from sizing.uncertainty.results import Driver, Estimate, Spread
 
 
 def _at(ordered: Floats, share: float) -> float | None:

@@ -10,7 +10,7 @@ from inputs.schema.sensitivity import BreakEvenSpec, Relative, Sensitivity
 from inputs.schema.sizing import Range
 from inputs.study import Study
 from sizing.faults import Faults
-from sizing.results import Setting
+from sizing.uncertainty.results import Setting
 from sizing.values import Changes, Scaler, measure, measure_range, own_value, scaler, setting, steps
 
 _MONEY, _VOLUME = Relative(by=(-0.2, 0.2)), Relative(by=(-0.1, 0.1))

@@ -15,7 +15,8 @@ from reports.language import Translator
 from reports.page.diagram import diagram_of
 from reports.page.sankey import bands_of
 from reports.page.steps import clock_minutes
-from sizing.results import Figures, Probe, SensitivityResult, TornadoBar
+from sizing.results import Figures, Probe
+from sizing.uncertainty.results import SensitivityResult, TornadoBar
 from tests.reports.report_cases import every_stage, plain, plain_study, solved
 
 

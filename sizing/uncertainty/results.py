@@ -1,0 +1,156 @@
+"""What a sensitivity and a risk analysis hand on. A figure that is not defined is None."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sizing.results import Figures
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One value of one path."""
+
+    label: str
+    """For people: "400 EUR/kW", or "-20 %" for a relative change."""
+    written: Any
+    """As a study writes it."""
+    value: float | None = None
+    """In base units, where it is one number."""
+    by: float | None = None
+    """The relative change, where it was given as one."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """One cell of a sensitivity table."""
+
+    settings: tuple[Setting, ...]
+    """One in a one-way table; the row's and the column's in a two-way table."""
+    figures: Figures | None
+    reason: str = ""
+    """Why there are no figures."""
+    dispatched: bool = False
+    """The change moved the dispatch, so it was solved again."""
+    design: Mapping[str, Any] = field(default_factory=dict)
+    """With `resize`: the best design at this point, as a study writes it."""
+
+
+@dataclass(frozen=True)
+class OneWay:
+    """One path varied alone, in the order given."""
+
+    path: str
+    base: Setting
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class TornadoBar:
+    """The lowest and the highest NPV of a one-way table, the base case included."""
+
+    path: str
+    low_label: str
+    low_npv: float
+    high_label: str
+    high_npv: float
+
+
+@dataclass(frozen=True)
+class TwoWay:
+    """Two paths varied together."""
+
+    row_path: str
+    column_path: str
+    rows: tuple[tuple[Point, ...], ...]
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """The value of a path at which the NPV is zero, or the IRR meets a hurdle."""
+
+    path: str
+    irr: float | None
+    """The hurdle; None for an NPV of zero."""
+    base: Setting
+    found: Setting | None
+    tolerance: str = ""
+    """How far the dispatch's gap could move it, such as "0.002 EUR/kg"."""
+    reason: str = ""
+    """Why none was found."""
+
+
+@dataclass(frozen=True)
+class SensitivityResult:
+    """Every table is measured from `base`, which is solved as tightly as its points."""
+
+    base: Figures
+    one_way: tuple[OneWay, ...]
+    tornado: tuple[TornadoBar, ...]
+    """Widest first."""
+    two_way: tuple[TwoWay, ...] = ()
+    break_even: tuple[BreakEven, ...] = ()
+    default_set: bool = False
+    """The study named no inputs, so the usual ones were varied."""
+    resized: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A figure from a sample, and its standard error."""
+
+    value: float
+    error: float | None
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One figure over the draws. P90 is exceeded nine times in ten, so it is the low one, of a cost too."""
+
+    p90: Estimate | None
+    p50: Estimate | None
+    p10: Estimate | None
+    mean: Estimate | None
+    """None unless every draw has the figure."""
+    undefined: int = 0
+    """Draws that have no such figure."""
+
+
+@dataclass(frozen=True)
+class Driver:
+    """How much one uncertain input matters to the NPV."""
+
+    path: str
+    rank_correlation: float | None
+    """None for a choice that has no order, such as the year."""
+    share: float
+    """Of the NPV's variance that knowing this input alone would remove."""
+
+
+@dataclass(frozen=True)
+class RiskResult:
+    """The outcome of many seeded draws."""
+
+    draws: int
+    seed: int
+    base: Figures
+    npv: Spread
+    irr: Spread
+    lcoh_per_kg: Spread
+    loss_chance: Estimate
+    """Of an NPV below zero."""
+    drivers: tuple[Driver, ...]
+    """The most important first."""
+    npv_draws: tuple[float | None, ...]
+    """In the order drawn, for a histogram; None where the plant cannot operate."""
+    min_dscr: Spread | None = None
+    """This and the next three are None without debt."""
+    debt: float | None = None
+    dscr_target: float | None = None
+    dscr_chance: Estimate | None = None
+    """Of a year whose DSCR is below the target."""
+    cannot_operate: int = 0
+    """Draws in which the plant cannot operate. They count as the worst outcomes."""
+    convention: str = "P90 is exceeded in nine draws of ten, and P10 in one of ten."
+    warnings: tuple[str, ...] = ()
