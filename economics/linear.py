@@ -38,8 +38,6 @@ class SizeCost:
     """Present cost of each kW, kWh or kg: capex, fixed O&M and replacements, less salvage."""
     when_built: float
     """Present cost that any size above zero adds."""
-    per_unit_of_use: float
-    """Present cost of wear, times the size, times the hours on or the cycles of a year."""
     capex_per_unit: float
     capex_when_built: float
 
@@ -53,7 +51,7 @@ class WeightedYear:
     unserved_weight: float
     """Higher where there is tax, which unserved demand does not lower."""
     share: float
-    """Its share of the use that `per_unit_of_use` prices."""
+    """Its weight over that of all the years."""
 
     def weight_of(self, category: Category) -> float:
         """The present cost of a money line is this times its `yearly`."""
@@ -71,12 +69,6 @@ class LinearModel:
     annuity: float
     leaves_out: tuple[str, ...]
     """Each thing that the full model prices more dearly, in words that follow "It leaves out"."""
-    is_bound: bool
-    """False only for an estimate that was asked for with `near`."""
-
-    @property
-    def is_exact(self) -> bool:
-        return not self.leaves_out
 
 
 class _Pricer:
@@ -101,28 +93,24 @@ class _Pricer:
         life = life_of(self.finance, asset, part, (use,) * self.finance.years)
         return self.cost(part_rows(self.finance, self.timeline, "", asset, part, life))
 
-    def line_under(self, asset: Asset, part: Part, near: float | None) -> tuple[float, float]:
-        """Intercept and slope of a line below the part's cost at any steady use, highest at `near`."""
+    def least_cost(self, asset: Asset, part: Part) -> float:
+        """The least that the part costs at any steady use."""
         if not (limit := use_limit(asset, part)) or not asset.wear or not part.capex:
-            return self.part_cost(asset, part, 0.0), 0.0
+            return self.part_cost(asset, part, 0.0)
         uses = _turning_points(self.finance.years, part.life, limit, _MOST_USE[asset.wear.total])
-        costs = np.array([self.part_cost(asset, part, use) for use in uses.tolist()])
-        slope = 0.0 if near is None else max(_envelope_slope(uses, costs, near), 0.0)
-        return float((costs - slope * uses).min()), slope
+        return min(self.part_cost(asset, part, use) for use in uses.tolist())
 
-    def size_cost(self, asset: Asset, part: Part, near: float | None) -> SizeCost:
+    def size_cost(self, asset: Asset, part: Part) -> SizeCost:
         om = part.fixed_om
         unit = replace(part, quantity=1.0, fixed_capex=0.0, fixed_om=replace(om, fixed=0.0))
         built = replace(part, quantity=1.0, unit_capex=0.0, fixed_om=replace(om, per_size=0.0))
-        per_unit, per_use = self.line_under(asset, unit, near)
-        when_built, _ = self.line_under(asset, built, None)
+        per_unit, when_built = self.least_cost(asset, unit), self.least_cost(asset, built)
         bought = 0.0 if asset.existing else 1.0
         on_top = bought * (self.project_cost(1e6) - self.project_cost(0.0)) / 1e6
         markup = bought * (1 + sum(cost.per_size for cost in self.finance.project_costs.values()))
         return SizeCost(
             per_unit + on_top * unit.capex,
             when_built + on_top * built.capex,
-            per_use,
             markup * unit.capex,
             markup * built.capex,
         )
@@ -139,27 +127,16 @@ def _turning_points(years: int, life: float | None, limit: float, most: float) -
     return np.unique(np.append(uses[uses < most], [0.0, most]).round(9))
 
 
-def _envelope_slope(xs: Floats, ys: Floats, at: float) -> float:
-    """The slope of the lower convex envelope of points in rising order."""
-    corner, slope = 0, 0.0
-    while corner < len(xs) - 1 and xs[corner] <= at:
-        slopes = (ys[corner + 1 :] - ys[corner]) / (xs[corner + 1 :] - xs[corner])
-        corner, slope = corner + 1 + int(slopes.argmin()), float(slopes.min())
-    return slope
-
-
-def _size_costs(
-    pricer: _Pricer, name: str, asset: Asset, near: float | None
-) -> Iterator[tuple[str, SizeCost]]:
+def _size_costs(pricer: _Pricer, name: str, asset: Asset) -> Iterator[tuple[str, SizeCost]]:
     main, *others = asset.parts
-    cost = pricer.size_cost(asset, main, near)
+    cost = pricer.size_cost(asset, main)
     rate = asset.power.per_size if isinstance(asset, Battery) and asset.power else 0.0
     for part in others:
         if rate:
-            extra = pricer.size_cost(asset, part, near)
+            extra = pricer.size_cost(asset, part)
             cost = SizeCost(**{key: own + rate * vars(extra)[key] for key, own in vars(cost).items()})
         else:
-            yield f"{name}.{part.key}", pricer.size_cost(asset, part, None)
+            yield f"{name}.{part.key}", pricer.size_cost(asset, part)
     yield f"{name}.{main.key}", cost
 
 
@@ -191,37 +168,24 @@ def _left_out(site: Site, finance: Finance, years_differ: bool, unaged: Iterable
             yield f"the cost of restocking {name}"
 
 
-def linear_model(
-    study: Study,
-    baseline: SiteYears | None,
-    discount_rate: float | None = None,
-    near: SiteYears | None = None,
-) -> LinearModel:
-    """`near` is a design close to those sought, whose use then prices wear and ages the units.
-
-    With it the model is closer to the full one, but where years differ it is no longer a bound.
-    """
+def linear_model(study: Study, baseline: SiteYears | None, discount_rate: float | None = None) -> LinearModel:
+    """At the study's discount rate, unless another is given."""
     finance, assets = finance_of(study), assets_of(study.site.components)
     if discount_rate is not None:
         finance = finance.model_copy(update={"discount_rate": discount_rate})
-    pricer, use = _Pricer(finance), near.use if near else {}
+    pricer = _Pricer(finance)
     ageing = {name: asset for name, asset in assets.items() if can_age(asset)}
     unaged = [name for name, asset in ageing.items() if not bounding.ages_predictably(asset, finance)]
     health = {
-        name: bounding.health_by_year(asset, finance, use.get(name))
-        for name, asset in ageing.items()
-        if near or name not in unaged
+        name: bounding.health_by_year(asset, finance) for name, asset in ageing.items() if name not in unaged
     }
     years = _weighted_years(study.site, pricer, health)
     years_differ = bool(ageing) or len(years) > 1
     sizes: dict[str, SizeCost] = {}
     for name, asset in assets.items():
-        sizes.update(_size_costs(pricer, name, asset, float(np.mean(use[name])) if name in use else None))
+        sizes.update(_size_costs(pricer, name, asset))
     rows = baseline_rows(study, pricer.timeline, baseline) if baseline else []
     baseline_cost = sum((float(row.cash @ pricer.timeline.discount) for row in rows), 0.0)
-    is_guess = bool(near and unaged) or (
-        years_differ and any(cost.per_unit_of_use for cost in sizes.values())
-    )
     return LinearModel(
         sizes=sizes,
         years=years,
@@ -229,6 +193,5 @@ def linear_model(
         capex_constant=sum((cost.fixed for cost in finance.project_costs.values()), 0.0),
         baseline_cost=baseline_cost,
         annuity=pricer.timeline.annuity,
-        leaves_out=tuple(_left_out(study.site, finance, years_differ, () if near else unaged)),
-        is_bound=not is_guess,
+        leaves_out=tuple(_left_out(study.site, finance, years_differ, unaged)),
     )

@@ -66,10 +66,10 @@ class Judge:
                 self._entries[key] = self._entry(changes, outcome, self._bench)
         return [self._entries[self._key(changes)].design for changes in designs]
 
-    def conclude(self, method: Literal["sweep", "search"], *, tighten: bool = True) -> SizingResult:
+    def conclude(self, method: Literal["sweep", "search"]) -> SizingResult:
         """Raises CannotOperateError if no design operates and meets the requirements."""
         self._refuse_if_none_is_ok()
-        for aim in (self._sizing.gap, self._sizing.gap / 10) if tighten else ():
+        for aim in (self._sizing.gap, self._sizing.gap / 10):
             if not self._tighten(aim):
                 break
         best, *ties = self._settled_contenders()

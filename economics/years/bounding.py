@@ -59,11 +59,12 @@ def ages_predictably(asset: Asset, finance: Finance) -> bool:
     return isinstance(asset, Renewable | Store) and not (asset.wear and finance.replacements)
 
 
-def health_by_year(asset: Asset, finance: Finance, use: tuple[float, ...] | None) -> Floats:
+def health_by_year(asset: Asset, finance: Finance) -> Floats:
+    """What age alone leaves of it."""
     ageing, health = Ageing(asset, finance), []
-    for used in use or (0.0,) * finance.years:
+    for _ in range(finance.years):
         health.append(ageing.health)
-        ageing.advance(used)
+        ageing.advance(0.0)
     return np.array(health)
 
 

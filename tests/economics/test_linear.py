@@ -20,10 +20,6 @@ def linear_npv(study, **options):
     for year in model.years:
         operation = DISPATCHER.totals(year.site).operation
         cost += sum(year.weight_of(line.category) * line.yearly for line in operation.lines)
-        for path, each in model.sizes.items():
-            totals = operation.totals[path.removesuffix(".size")]
-            use = totals.get("hours_on", totals.get("cycles", 0)) * operation.year_factor
-            cost += each.per_unit_of_use * sizes[path] * use * year.share
     return model, model.baseline_cost - cost, capex
 
 
@@ -32,17 +28,15 @@ def test_it_is_exact_where_it_says_so_and_a_bound_elsewhere(seed):
     study = hybrid(random_terms(seed, years_alike=True))
     full, (model, npv, capex) = economics_of(study), linear_npv(study)
     assert capex == approx(full.capex)
-    assert model.is_exact == (seed % 5 in (2, 4))
-    assert npv == approx(full.npv) if model.is_exact else npv >= full.npv - 0.01
+    assert (not model.leaves_out) == (seed % 5 in (2, 4))
+    assert npv >= full.npv - 0.01 if model.leaves_out else npv == approx(full.npv)
     assert (model.baseline_cost - full.npv) / model.annuity == approx(full.annual_cost)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_it_stays_a_bound_where_years_differ(seed):
     study = hybrid(random_terms(seed), dispatch_years="every year")
-    model, npv, _ = linear_npv(study)
-    assert model.is_bound
-    assert npv >= economics_of(study).npv
+    assert linear_npv(study)[1] >= economics_of(study).npv
 
 
 def test_one_site_at_the_mean_health_bounds_ageing_tightly():
@@ -53,15 +47,11 @@ def test_one_site_at_the_mean_health_bounds_ageing_tightly():
 
 
 @pytest.mark.parametrize("hours", [9000, 30_000, 43_800, 80_000, 200_000])
-def test_a_nearby_design_prices_wear_without_losing_the_bound(hours):
+def test_it_stays_a_bound_where_use_wears_a_part_out(hours):
     study = hydrogen_works(
         {"stack.running_life": f"{hours} h", "stack.replacement": "30 %", "stack.life": "25 year"}
     )
-    full = economics_of(study)
-    _, loose, _ = linear_npv(study)
-    model, tight, _ = linear_npv(study, near=full.detail.operations.project)
-    assert model.is_bound
-    assert full.npv - 0.01 <= tight <= min(loose + 0.01, full.npv + 0.05 * full.capex)
+    assert linear_npv(study)[1] >= economics_of(study).npv - 0.01
 
 
 def test_it_follows_another_discount_rate():
