@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from inputs.errors import InputError
 from inputs.study import Study
+from inputs.wording import rounded
 from sizing.results import Design, Figures, Front, Objective
 
 _SCORED = {"npv": ("npv", 1), "irr": ("irr", 1), "lcoe": ("lcoe_per_kwh", -1), "lcoh": ("lcoh_per_kg", -1)}
@@ -29,8 +30,7 @@ def score(figures: Figures, objective: Objective) -> float | None:
 def _amount(measure: str, value: float, currency: str) -> str:
     if measure == "self_sufficiency":
         return f"{value * 100:.4g} %"
-    number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return f"{number} {_UNIT_OF.get(measure, currency)}"
+    return f"{rounded(value)} {_UNIT_OF.get(measure, currency)}"
 
 
 def _breaches(figures: Figures, study: Study) -> Iterator[tuple[float, str]]:

@@ -8,13 +8,14 @@ from inputs.axis import Ints
 from inputs.schema.series import Charges
 from inputs.series.clocks import DAY, HOUR, Clock
 from inputs.series.dates import read_dates
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.layouts import Layout
 from inputs.series.measure import Measure, read_measure
 from inputs.series.placing import Placed
 from inputs.series.steps import Steps
 from inputs.series.table import Table
 from inputs.units import ENERGY, POWER
+from inputs.wording import counted
 
 _HEADERS = {
     "arrival": r"^(arriv|ankunft|plug.?in|connect)",
@@ -73,7 +74,7 @@ def read_charges(table: Table, job: Job) -> tuple[Placed, Measure]:
         np.cumsum(np.bincount(at, np.concatenate([each, -each, [0, 0]])))[:-1]
         for each in (power_kw, np.ones(len(power_kw)))
     )
-    job.note(f"Each of {count(len(arrivals), 'charge')} is spread evenly over its stay.")
+    job.note(f"Each of {counted(len(arrivals), 'charge')} is spread evenly over its stay.")
     # The running sum leaves rounding dust where no vehicle is present.
     steps = Steps.between(edges, np.where(present > 0, np.maximum(total_kw, 0), 0.0))
     return Placed(steps, np.arange(0), job.clock), replace(energy, dimension=POWER)

@@ -5,9 +5,10 @@ import numpy as np
 from inputs import limits
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, WEEK, Clock, duration_text
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.steps import Steps, commonest, merged, runs
 from inputs.series.years import Moves
+from inputs.wording import counted
 
 _HOW = {
     "interpolate": "along a straight line",
@@ -22,7 +23,7 @@ _MOST_PERIODS_AWAY = 60
 def _when(values: Floats, edges: Ints, clock: Clock) -> str:
     gaps = runs(np.isnan(values))
     listed = ", ".join(f"{clock.text(edges[first])} to {clock.text(edges[last])}" for first, last in gaps[:3])
-    return f"{listed} and {count(len(gaps) - 3, 'more gap')}" if len(gaps) > 3 else listed
+    return f"{listed} and {counted(len(gaps) - 3, 'more gap')}" if len(gaps) > 3 else listed
 
 
 def _from_other_periods(known: Steps, moments: Ints, period: int, clock: Clock) -> Floats:
@@ -79,7 +80,7 @@ def without_gaps(steps: Steps, moves: Moves, edges: Ints, clock: Clock, job: Job
     values, fill = moves.applied(steps).means(edges), job.spec.fill
     if not (empty := np.isnan(values)).any():
         return values
-    where = f"{count(empty.sum(), 'step')} of {duration_text(int(edges[1] - edges[0]))}"
+    where = f"{counted(empty.sum(), 'step')} of {duration_text(int(edges[1] - edges[0]))}"
     when = _when(values, edges, job.study_clock)
     first, last = moves.needed
     reached = np.any(~np.isnan(steps.values) & (steps.ends > first) & (steps.starts < last))

@@ -50,10 +50,6 @@ class Job:
             self.warnings.append(warning)
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def quoted(text: str) -> str:
     """A file's own words, short and printable enough for a message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:60])

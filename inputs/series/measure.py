@@ -10,11 +10,12 @@ from inputs import units
 from inputs.axis import Floats
 from inputs.series.cells import plain
 from inputs.series.header_units import currency_in, unit_in, without_unit
-from inputs.series.job import Job, SeriesError, count, quoted
+from inputs.series.job import Job, SeriesError, quoted
 from inputs.series.layouts import Layout
 from inputs.series.numbers import read_numbers
 from inputs.series.table import Table
 from inputs.units import NUMBER, Dimension, Quantity
+from inputs.wording import counted
 
 COUNTER = (
     r"^\W*(unnamed.*|index|id|nr?|no|row|t|step|period[oe]?|hours?|hr|h|or[ae]|stunde|(.*\.)?time.?(step)?s?"
@@ -43,7 +44,7 @@ def rows_wanted(table: Table, layout: Layout, job: Job) -> Table:
             choices = ", ".join(map(quoted, (fitting or seen)[:20]))
             raise SeriesError(f'"{wanted}" is no one value of "{header}". Choose from: {choices}.', "where")
         table = table.only([row for row, cell in enumerate(cells) if cell == fitting[0]])
-        job.note(f"Kept the {count(len(table.rows), 'row')} in which {header} is {quoted(fitting[0])}.")
+        job.note(f"Kept the {counted(len(table.rows), 'row')} in which {header} is {quoted(fitting[0])}.")
     return table
 
 

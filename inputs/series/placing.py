@@ -19,11 +19,12 @@ from inputs.series.clocks import (
 )
 from inputs.series.counting import Stamps
 from inputs.series.dates import NO_YEAR
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.layouts import Layout
 from inputs.series.spacing import in_order, row_ends, row_lengths
 from inputs.series.steps import Steps, commonest
 from inputs.series.table import Table
+from inputs.wording import counted
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _without_stray_offsets(wall: Ints, offsets_s: Floats, table: Table, job: Job
         if mended[first - 1] == offsets_s[last] != mended[first] and np.ptp(apart) == 0 < apart.sum() < DAY:
             mended[first:last] = offsets_s[last]
     if (stray := np.flatnonzero(np.abs(mended - offsets_s) > 0)).size:
-        rows = f"{count(len(stray), 'row')}, first at {table.at(stray[0])}"
+        rows = f"{counted(len(stray), 'row')}, first at {table.at(stray[0])}"
         job.note(f"In {rows}, a stray UTC offset gave way to that of the rows around.")
     return mended
 
@@ -141,7 +142,7 @@ def _to_utc(
             "zone",
         )
     if skipped.any():
-        job.note(f"Dropped {count(skipped.sum(), 'row')} in the hour that the clock skips in spring.")
+        job.note(f"Dropped {counted(skipped.sum(), 'row')} in the hour that the clock skips in spring.")
     utc = np.where(naive, np.where(again, last, first), given)
     once = repeated & ~np.isin(last, utc) if loose and len(wall) > 1 else np.zeros_like(naive)
     if once.any():

@@ -1,17 +1,15 @@
 """A series as the rest of the product sees it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from inputs.axis import Floats
 from inputs.units import Dimension
+from inputs.wording import rounded
 
 
 def _figure(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+    return "-" if value is None else rounded(value + 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +52,6 @@ class SeriesSummary:
         plain = {field.name: getattr(self, field.name) for field in fields(SeriesSummary)}
         return {key: list(value) if isinstance(value, tuple) else value for key, value in plain.items()}
 
-    @staticmethod
-    def from_json(stored: Mapping[str, Any]) -> "SeriesSummary":
-        """The inverse of `to_json`. Keys that a later version adds are passed over."""
-        known = {field.name: stored[field.name] for field in fields(SeriesSummary) if field.name in stored}
-        keys: Any = {key: tuple(value) if isinstance(value, list) else value for key, value in known.items()}
-        return SeriesSummary(**keys)
-
     def facts(self) -> list[tuple[str, str]]:
         """A label and a text for each thing known, ready to print; without adjustments and warnings."""
         extremes = f"{_figure(self.minimum)} to {_figure(self.maximum)}, mean {_figure(self.mean)}"
@@ -86,7 +77,3 @@ class Series(SeriesSummary):
     values: Floats
     """NaN only where the series asks for `fill: empty`."""
     dimension: Dimension
-
-    @property
-    def summary(self) -> SeriesSummary:
-        return SeriesSummary.from_json(self.to_json())

@@ -12,7 +12,7 @@ from inputs.series import charges, day_rows, meters, typical_days, weather
 from inputs.series.cells import plain
 from inputs.series.clocks import HOUR, Clock
 from inputs.series.files import find_files, read_table
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.layouts import Layout, is_made_up, recognise
 from inputs.series.measure import Measure, choose_column, read_measure, rows_wanted
 from inputs.series.placing import Placed, place
@@ -21,6 +21,7 @@ from inputs.series.stamps import read_stamps
 from inputs.series.steps import Steps, chained
 from inputs.series.table import Table
 from inputs.units import ENERGY, IRRADIANCE, MASS, NUMBER, POWER, SPEED, TIME, Dimension
+from inputs.wording import counted
 
 _PER_STEP = (ENERGY, MASS, TIME, IRRADIANCE * TIME)
 _USE_WORDS: dict[Use, str] = {
@@ -81,7 +82,7 @@ def _from_table(table: Table, job: Job) -> Source:
     layout, made_up, stamped, is_meter = recognise(table), is_made_up(table), True, False
     table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, layout, job)
     if table.passed_over:
-        job.note(f"Passed over {count(table.passed_over, 'row')} of totals or notes.")
+        job.note(f"Passed over {counted(table.passed_over, 'row')} of totals or notes.")
     placed: Placed
     if charges.is_list_of_charges(table, job):
         layout, (placed, measure) = Layout("list of charges", "load"), charges.read_charges(table, job)
@@ -138,7 +139,7 @@ def _joined(sources: list[Source], files: list[Path], job: Job) -> Source:
         names = " and ".join(files[owner[row]].name for row in (clash[0], clash[0] + 1))
         when = sources[0].clock.text(steps.starts[clash[0] + 1])
         raise SeriesError(f"{names} give different values for {when}. Narrow the pattern.", "file")
-    doubles = f", dropping {count(same.sum(), 'row')} given twice" if same.any() else ""
+    doubles = f", dropping {counted(same.sum(), 'row')} given twice" if same.any() else ""
     job.note(f"Joined {len(files)} files in time{doubles}.")
     return replace(sources[0], steps=steps, made_up=any(source.made_up for source in sources))
 

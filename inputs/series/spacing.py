@@ -4,9 +4,10 @@ import numpy as np
 
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, Clock, calendar, duration_text, midnight
-from inputs.series.job import Job, SeriesError, count, quoted
+from inputs.series.job import Job, SeriesError, quoted
 from inputs.series.steps import commonest
 from inputs.series.table import Table
+from inputs.wording import counted
 
 _ROWS_OF_A_NEW_STEP = 20
 """So many equal intervals in a row are a change of step; fewer are gaps."""
@@ -38,7 +39,7 @@ def in_order(
         second = int(clash.argmax())
         raise _double(table, rows[second - 1 : second + 1], clock.text(utc[second]))
     if double.any():
-        job.note(f"Dropped {count(double.sum(), 'row')} that only repeated another.")
+        job.note(f"Dropped {counted(double.sum(), 'row')} that only repeated another.")
     return utc[~double], rows[~double]
 
 

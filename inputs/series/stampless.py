@@ -6,12 +6,13 @@ import numpy as np
 
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, duration_text, midnight, new_year
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.measure import COUNTER
 from inputs.series.numbers import read_numbers
 from inputs.series.placing import Placed, nominal_year
 from inputs.series.steps import Steps
 from inputs.series.table import Table
+from inputs.wording import counted
 
 _STEPS_S = (3600, 1800, 1200, 900, 600, 300, 60, DAY)
 
@@ -52,7 +53,7 @@ def _year_of_steps(rows: int, step: int, is_generation: bool, job: Job) -> Ints:
 def _misfit(rows: int, steps: int | None) -> SeriesError:
     wanted = "one a step of the study" if steps is None else f"one for each of the study's {steps:,} steps"
     return SeriesError(
-        f"it has {count(rows, 'row')} without stamps, neither {wanted} nor a whole year (8,760, 8,784,"
+        f"it has {counted(rows, 'row')} without stamps, neither {wanted} nor a whole year (8,760, 8,784,"
         ' 35,040 ...). Add the rows that are missing or stamps, or set "step".',
         "step",
     )

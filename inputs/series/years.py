@@ -6,8 +6,9 @@ import numpy as np
 
 from inputs.axis import Ints
 from inputs.series.clocks import DAY, WEEK, Clock, calendar, in_year, midnight, new_year, year_of
-from inputs.series.job import Job, SeriesError, count
+from inputs.series.job import Job, SeriesError
 from inputs.series.steps import Steps, chained
+from inputs.wording import counted
 
 _GRAIN = 900
 """Every clock change and every zone's midnight falls on a quarter of an hour."""
@@ -97,7 +98,9 @@ def plan_moves(
         job.note(f"Mapped from {year} by UTC month, day and hour, wrapping at the year's ends.")
     else:
         weeks = int(abs(np.round(np.median(taken - moments) / WEEK)))
-        job.note(f"Moved from {year} by {count(weeks, 'whole week')}, so that weekdays stay; the ends wrap.")
+        job.note(
+            f"Moved from {year} by {counted(weeks, 'whole week')}, so that weekdays stay; the ends wrap."
+        )
     shifts = taken - moments
     opens = np.flatnonzero(np.diff(shifts, prepend=shifts[0] - 1))
     if by_date and np.any(np.diff(shifts) == -DAY):
