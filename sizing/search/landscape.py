@@ -25,9 +25,9 @@ NEARLY_ZERO = 1e-6
 """At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
 
 
-def gap_scale(cost: float, capital: float, operating: float) -> float:
-    """What a search's gap is a share of: the cost, or a tenth of its parts where they nearly cancel."""
-    return max(abs(cost), (abs(capital) + abs(operating)) / 10, 1e-9)
+def gap_scale(cost: float, capital: float, operating: float, least_share: float = 0.01) -> float:
+    """What a search's gap is a share of: the cost, or a small share of its parts where they nearly cancel."""
+    return max(abs(cost), (abs(capital) + abs(operating)) * least_share, 1e-9)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Landscape:
         years: Sequence[tuple[float, Valuation]],
         rough: "Landscape | None",
         solved: Callable[[], None],
+        is_ratio: bool = False,
     ) -> None:
+        self._is_ratio = is_ratio
         self.capital, self.years, self.rough, self.solved = capital, years, rough, solved
         self.samples: list[Sample] = []
         self._stale, self._raises = 0, 0
@@ -101,7 +103,8 @@ class Landscape:
         return self.capital.at(sample.sizes) + sample.operating
 
     def scale(self, sample: Sample) -> float:
-        return gap_scale(self.cost(sample), self.capital.at(sample.sizes), sample.operating)
+        parts = self.cost(sample), self.capital.at(sample.sizes), sample.operating
+        return gap_scale(*parts, least_share=0.1) if self._is_ratio else gap_scale(*parts)
 
     def planes(self, limits: Floats) -> list[Affine]:
         return [plane for each in self.samples if (plane := each.plane(limits))]

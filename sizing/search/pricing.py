@@ -103,8 +103,9 @@ class Pricing:
             ]
 
         samples = [sample for year in model.years if (sample := sample_of(year.site))]
-        rough = Landscape(capital, valued(samples), None, lambda: None) if samples else None
-        return Landscape(capital, valued([year.site for year in model.years]), rough, self.solved)
+        is_ratio = objective != "npv"
+        rough = Landscape(capital, valued(samples), None, lambda: None, is_ratio) if samples else None
+        return Landscape(capital, valued([year.site for year in model.years]), rough, self.solved, is_ratio)
 
     def _prices(self, objective: Objective, level: float, model: LinearModel, year: WeightedYear) -> Prices:
         """For a year of money, of which the present cost is `year.weight` times as much."""
