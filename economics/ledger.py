@@ -17,6 +17,13 @@ from inputs.schema.finance import Finance
 from inputs.schema.money import Asset, Part
 from inputs.study import Study
 
+REVENUE: tuple[CashCategory, ...] = (
+    "power_sale",
+    "charging_sale",
+    "hydrogen_sale",
+    "hydrogen_premium",
+    "premium",
+)
 INVESTMENT: tuple[CashCategory, ...] = ("capex", "project_cost", "grant")
 CLOSING: tuple[CashCategory, ...] = ("salvage", "decommissioning")
 

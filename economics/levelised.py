@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from economics.ledger import Row
+from economics.ledger import REVENUE, Row
 from economics.result import CashCategory, LevelisedLine, OperatingLine, Operations, SiteYears
 from economics.tax import tax_due
 from economics.timeline import Timeline
@@ -13,7 +13,7 @@ from inputs.schema.component import Component
 from inputs.schema.finance import Finance
 
 Share = Literal["all", "none", "fuel", "by_capex"]
-_NO_COST = ("power_sale", "charging_sale", "hydrogen_sale", "hydrogen_premium", "premium", "unserved")
+_NO_COST = (*REVENUE, "unserved")
 _HYDROGEN_PLANT = ("electrolyzer", "tank")
 LEAST_VOLUME = 1e-3
 """Fewer kWh or kg than this over the whole project are the solver's rounding."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from economics.ledger import INVESTMENT
+from economics.ledger import INVESTMENT, REVENUE
 from economics.result import CashCategory, CashLine, Detail, Economics, LevelisedLine
 from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
@@ -15,13 +15,6 @@ from reports.palette import ACCENT, GAIN, GREY, NAVY
 
 _GROUPS = ("investment", "revenue", "opex", "baseline", "unserved", "renewal", "tax")
 _RENEWAL: tuple[CashCategory, ...] = ("replacement", "salvage", "decommissioning")
-_REVENUE: tuple[CashCategory, ...] = (
-    "power_sale",
-    "charging_sale",
-    "hydrogen_sale",
-    "hydrogen_premium",
-    "premium",
-)
 _MOST_BARS = 12
 
 
@@ -30,7 +23,7 @@ def _group(line: CashLine) -> str:
         return line.category
     if line.category in INVESTMENT or line.category in _RENEWAL:
         return "investment" if line.category in INVESTMENT else "renewal"
-    return "baseline" if line.baseline else "revenue" if line.category in _REVENUE else "opex"
+    return "baseline" if line.baseline else "revenue" if line.category in REVENUE else "opex"
 
 
 def grouped_cash(detail: Detail) -> dict[str, list[float]]:

@@ -79,7 +79,6 @@ class Model:
 @dataclass(frozen=True)
 class Time:
     discount_rate: Cell
-    inflation_rate: Cell
     year: Line
     age: Line
     """The year of operation: 1 in the first, and zero or less during construction."""
@@ -132,4 +131,4 @@ def _timeline(model: Model) -> Time:
     spending = page.line(tr("Share of the investment spent"), FACTOR, If(operating > 0, 0, share))
     level = page.line(tr("Price level"), FACTOR, operating * (1 + inflation) ** (age - 1))
     discount = page.line(tr("Discount factor"), FACTOR, 1 / (1 + rate) ** year)
-    return Time(rate, inflation, year, age, calendar, operating, last, rounding, spending, level, discount)
+    return Time(rate, year, age, calendar, operating, last, rounding, spending, level, discount)

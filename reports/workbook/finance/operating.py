@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from economics.ledger import REVENUE
 from economics.result import CashCategory, OperatingLine, SiteYears
 from inputs.prices import PREMIUM_VOLUMES
 from reports.content.names import line_name
@@ -15,7 +16,6 @@ from reports.workbook.finance.pages import Line, Look, Stack, added
 from reports.workbook.finance.terms import INDEX, ZERO, Constant, If, Term
 from reports.workbook.styles import figure_for
 
-_REVENUE = ("power_sale", "charging_sale", "hydrogen_sale", "hydrogen_premium", "premium")
 _KWH_A_MWH = 1000.0
 
 
@@ -127,7 +127,7 @@ class _Planned(NamedTuple):
     def block(self) -> str:
         if self.category == "unserved":
             return "unserved"
-        return "baseline" if self.baseline else "revenue" if self.category in _REVENUE else "costs"
+        return "baseline" if self.baseline else "revenue" if self.category in REVENUE else "costs"
 
 
 def _planned(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
