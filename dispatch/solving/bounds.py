@@ -12,12 +12,18 @@ PASSES = 4
 """Enough for a ceiling to travel from a store over a converter to a grid."""
 
 
+def bounds_from(singles: Rows) -> tuple[Floats, Floats]:
+    """The floor and the top that each row of one entry puts on its column."""
+    ends = singles.lower / singles.value, singles.upper / singles.value
+    return np.minimum(*ends), np.maximum(*ends)
+
+
 def narrowed(lower: Floats, upper: Floats, singles: Rows) -> tuple[Floats, Floats]:
     """Bounds that also obey rows of one entry each."""
     lower, upper = lower.copy(), upper.copy()
-    ends = singles.lower / singles.value, singles.upper / singles.value
-    np.maximum.at(lower, singles.column, np.minimum(*ends))
-    np.minimum.at(upper, singles.column, np.maximum(*ends))
+    floors, tops = bounds_from(singles)
+    np.maximum.at(lower, singles.column, floors)
+    np.minimum.at(upper, singles.column, tops)
     return lower, upper
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dispatch.solving.bounds import bounds_from, narrowed
 from dispatch.solving.cuts import Cuts
 from dispatch.solving.highs import Solver
 from dispatch.solving.pieces import Pieces
@@ -46,7 +47,6 @@ class Parametric:
         self._singles, self._singles_given = self._split(self.problem.rows.take(others == 1))
         self._rows, self._rows_given = self._split(self.problem.rows.take(others > 1))
         self._point, self.values = np.zeros((2, given.columns))
-        self._lower, self._upper = self.problem.lower, self.problem.upper
         self._piece_steps = piece_steps
         self._pieces: Pieces | None = None
         self._whole: Solver | None = None
@@ -74,9 +74,9 @@ class Parametric:
             if solver is not None:
                 solver.set_costs(columns, self._cost[columns])
 
-    def _load(self, rows: Rows, is_far: bool) -> Solver:
+    def _load(self, lower: Floats, upper: Floats, rows: Rows, is_far: bool) -> Solver:
         """The whole LP at the current point, with the best basis to be had."""
-        lower, upper, every = self._lower, self._upper, np.arange(self.problem.columns)
+        every = np.arange(self.problem.columns)
         if self._whole is None:
             self._whole = Solver(self._cost, lower, upper, rows)
         else:
@@ -121,19 +121,17 @@ class Parametric:
         problem, before, unit = self.problem, self._point[self.parameters], self.scale.column[self.parameters]
         self._point[self.parameters] = scaled = point / unit
         singles = self._shifted(self._singles, self._singles_given)
-        ends = singles.lower / singles.value, singles.upper / singles.value
-        floors, tops = np.minimum(*ends), np.maximum(*ends)
         lower, upper = (np.where(self._is_parameter, 0.0, bound) for bound in (problem.lower, problem.upper))
-        np.maximum.at(lower, singles.column, floors)
-        np.minimum.at(upper, singles.column, tops)
-        self._lower, self._upper = lower, np.maximum(lower, upper)
+        lower, upper = narrowed(lower, upper, singles)
         with np.errstate(invalid="ignore"):
             is_far = (np.abs(scaled - before) > FAR * np.maximum(np.abs(scaled), np.abs(before)) + 0.1).any()
-        whole = self._load(self._shifted(self._rows, self._rows_given), self._whole is None or bool(is_far))
+        rows = self._shifted(self._rows, self._rows_given)
+        whole = self._load(lower, np.maximum(lower, upper), rows, self._whole is None or bool(is_far))
         values = self._tightened(whole, whole.solve(math.inf))
 
         # A column's reduced cost is the price of the one row that gives it the bound at which it sits.
         reduced = whole.reduced_costs[singles.column]
+        floors, tops = bounds_from(singles)
         binds = np.where(reduced > 0, floors == lower[singles.column], tops == upper[singles.column])
         chosen = np.flatnonzero(binds & (reduced != 0))
         chosen = chosen[np.unique(singles.column[chosen], return_index=True)[1]]

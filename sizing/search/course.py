@@ -61,7 +61,7 @@ class _Search:
         # Requirements hold in the first year, so a site that stands for later years may not be held to them.
         priced_sites = {fingerprint(year.site) for year in self.model.years}
         is_first_year = priced_sites == {fingerprint(first_site(largest))}
-        self.provable = self.region if is_first_year else self.region.unlimited
+        self.provable = self.region if is_first_year or not self.needs else self.region.unlimited
         self.trials = Trials(study, space, axes, judge)
         self.bound = -math.inf
 
@@ -99,7 +99,7 @@ class _Search:
 
     def _start_from(self, found: Lowest) -> None:
         proof: Lowest | None = found
-        if self.needs and self.provable is not self.region:
+        if self.provable is not self.region:
             proof = self.landscape.lowest(self.provable, RELAXED_SHARE * self.sizing.gap, found.sizes)
         self.bound = max(self.bound, proof.bound if proof else -math.inf)
         self.trials.run([tidy(found.sizes, self.region)])

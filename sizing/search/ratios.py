@@ -76,7 +76,7 @@ class RatioSearch:
         before, tolerance = trials.most_promising, 5 * self.gap * landscape.scale(landscape.samples[0])
         if found.bound < -tolerance:
             trials.run([tidy(found.sizes, self.region)])
-        bound = found.bound if self.provable is self.region or not self.needs else -math.inf
+        bound = found.bound if self.provable is self.region else -math.inf
         best = trials.best
         has_leapt = (
             best is not None
