@@ -16,9 +16,11 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     with own_packages():
+        from dispatch.solving.memory import reuse
         from hysize.cli import app
         from hysize.interrupts import stopping_promptly
 
+        reuse()
         try:
             with stopping_promptly():
                 app(prog_name="hysize")

@@ -17,7 +17,7 @@ from inputs.axis import Flags, Floats, Ints
 
 Status = highspy.HighsModelStatus
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-DEVEX = 1
+DEVEX, EQUILIBRATE = 1, 2
 
 
 def _checked(status: Any, doing: str) -> None:
@@ -166,7 +166,7 @@ class Solver:
         if status == Status.kInfeasible and not self._is_milp and self._highs.getDualRayExist()[1]:
             return status
         _checked(self._highs.clearSolver(), "start afresh")
-        self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX)
+        self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX, simplex_scale_strategy=EQUILIBRATE)
         return self._run(deadline)
 
     @property

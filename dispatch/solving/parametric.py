@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +12,21 @@ from dispatch.solving.bounds import bounds_from, ceilings, folded, narrowed
 from dispatch.solving.cuts import Cuts
 from dispatch.solving.highs import Solver
 from dispatch.solving.pieces import Pieces
-from dispatch.solving.problem import Problem, Rows, UnboundedError
+from dispatch.solving.problem import BreakdownError, Problem, Rows, Solved, UnboundedError
 from dispatch.solving.scaling import TYPICAL_PRICE, Scale
 from dispatch.solving.stores import has_seasonal, stores_of
+from dispatch.solving.threads import SHORT_SPAN_STEPS
 from inputs.axis import Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from dispatch.solving.interior import InteriorPoint
 
 FIRST_PENALTY = 1e3 * TYPICAL_PRICE
 CUT_ROUNDS = 2
 WORTH_CUTTING = 1e-4
 """The share of the money turned over by which a round of cuts must raise the optimum."""
+_TINY_SHARE = 1e-3
+"""Below this share of its range, a size has slopes that only a sharper interior point gets right."""
 
 
 @dataclass(frozen=True)
@@ -100,15 +107,16 @@ class Parametric:
         self._found, self._blend = Rows.stack([]), np.zeros(len(variants))
         self._point, self.values, self._cost = np.zeros((3, problem.columns))
         self._piece_steps, self._is_at_upper = piece_steps, np.zeros(problem.columns, dtype=bool)
-        # Pieces know nothing of a seasonal store, so their basis would mislead the whole.
-        is_seasonal = has_seasonal(stores_of(replace(problem, upper=most), rows), piece_steps)
-        self._has_pieces = problem.steps >= 2 * piece_steps and not is_seasonal
+        self._interior: InteriorPoint | None = None
+        self._is_cold = True
         self._whole: Solver | None = None
         self._basis: tuple[Flags, Flags] | None = None
 
     def rest(self) -> None:
         """Frees the solver's memory, and keeps the basis for the next solve."""
-        if self._whole is not None:
+        if self._interior is not None:
+            self._interior.rest()
+        elif self._whole is not None:
             self._basis = self._whole.basic(), np.append(self._is_at_upper, np.isinf(self._rows.lower))
         self._whole = None
 
@@ -132,50 +140,88 @@ class Parametric:
         if self._whole is not None:
             self._whole.set_coefficients(rows.row[changed], rows.column[changed], rows.value[changed])
 
-    def _load(self, cost: Floats, lower: Floats, upper: Floats) -> Solver:
-        """The whole LP at the current point, with the best basis to be had."""
+    def _prepare(self, cost: Floats, lower: Floats, upper: Floats) -> None:
+        """Chooses a long span's method. For the simplex method, pieces give the first cuts and basis."""
         rows = self._shifted(self._rows, self._rows_given)
-        if self._whole is None:
-            if self._basis is None and self._has_pieces:
-                pieces = Pieces(
-                    replace(self.problem, lower=lower, upper=upper, rows=rows), cost, self._piece_steps
-                )
-                with suppress(UnboundedError):
-                    is_at_upper = np.append(pieces.solve(math.inf) >= upper, np.isinf(rows.lower))
-                    self._basis = pieces.basic(), is_at_upper
-                del pieces
-            self._whole = Solver(cost, lower, upper, rows)
+        problem = replace(self.problem, lower=lower, upper=upper, rows=rows)
+        stores = list(stores_of(problem, rows))
+        is_switched = (problem.is_binary & (lower < upper)).any() and problem.steps > SHORT_SPAN_STEPS
+        # With stores and units, even a warm simplex solve takes as long, and far more memory.
+        if stores and is_switched and self._choose_interior(problem):
+            return
+        pieces = Pieces(problem, cost, self._piece_steps)
+        with suppress(UnboundedError):
+            values = pieces.solve(math.inf)
+            as_used = replace(problem, upper=np.where(np.isin(problem.family, stores), upper, values))
+            if has_seasonal(stores_of(as_used, rows), self._piece_steps) and self._choose_interior(problem):
+                return
+            for _ in range(CUT_ROUNDS):
+                if len(cuts := self._add_cuts(values)):
+                    pieces.add_rows(cuts)
+                    values = pieces.solve(math.inf)
+            self._basis = pieces.basic(), np.append(values >= upper, np.isinf(self._rows.lower))
+
+    def _choose_interior(self, problem: Problem) -> bool:
+        """Takes the interior-point method, if the rows have the shape that it needs."""
+        from dispatch.solving.interior import InteriorPoint  # It loads SciPy.
+
+        if (solver := InteriorPoint(problem)).suits(problem.lower, problem.upper, problem.rows):
+            self._interior = solver
+        return self._interior is not None
+
+    def _by_simplex(self, cost: Floats, lower: Floats, upper: Floats, rows: Rows) -> Solved:
+        if (whole := self._whole) is None:
+            self._whole = whole = Solver(cost, lower, upper, rows)
+            # Our units are good already. With HiGHS's own, a solve takes twice as long.
+            whole.set_options(simplex_scale_strategy=0)
             if self._basis is not None:
-                self._whole.start_from(*self._basis)
+                whole.start_from(*self._basis)
         else:
             changed = np.flatnonzero(cost != self._cost)
-            self._whole.set_costs(changed, cost[changed])
-            self._whole.set_bounds(np.arange(self.problem.columns), lower, upper)
-            self._whole.set_row_limits(np.arange(len(rows)), rows.lower, rows.upper)
-        self._cost = cost
-        return self._whole
+            whole.set_costs(changed, cost[changed])
+            whole.set_bounds(np.arange(self.problem.columns), lower, upper)
+            whole.set_row_limits(np.arange(len(rows)), rows.lower, rows.upper)
+        values = whole.solve(math.inf)
+        self._cost, self._is_at_upper = cost, values >= upper
+        return Solved(values, whole.row_duals, whole.reduced_costs)
 
-    def _tightened(self, whole: Solver, values: Floats) -> Floats:
+    def _solved(self, cost: Floats, lower: Floats, upper: Floats) -> Solved:
+        """The whole LP at the current point."""
+        if self._is_cold and self.problem.steps >= 2 * self._piece_steps:
+            self._prepare(cost, lower, upper)
+        rows, self._is_cold = self._shifted(self._rows, self._rows_given), False
+        if self._interior is not None:
+            tops = self.problem.upper[self.parameters]
+            least_share = (self._point[self.parameters] / tops)[np.isfinite(tops)].min(initial=1.0)
+            with suppress(BreakdownError):
+                return self._interior.solve(cost, lower, upper, rows, min(least_share / _TINY_SHARE, 1.0))
+        return self._by_simplex(cost, lower, upper, rows)
+
+    def _add_cuts(self, values: Floats) -> Rows:
+        """Those that a point breaks, as they stand at the current parameters."""
+        if self._cuts is None:
+            return Rows.stack([])
+        cuts = self._cuts.violated(np.where(self._is_parameter, self._point, values))
+        rows, given = self._split(cuts)
+        if len(cuts):
+            self._found, self._rows = Rows.stack([self._found, cuts]), Rows.stack([self._rows, rows])
+            self._rows_given = Rows.stack([self._rows_given, given])
+        return self._shifted(rows, given)
+
+    def _tightened(self, cost: Floats, lower: Floats, upper: Floats) -> Solved:
+        found = self._solved(cost, lower, upper)
         for _ in range(CUT_ROUNDS):
-            if self._cuts is None:
+            if not len(cuts := self._add_cuts(found.values)):
                 break
-            if not len(cuts := self._cuts.violated(np.where(self._is_parameter, self._point, values))):
-                break
-            (rows, given), self._found = self._split(cuts), Rows.stack([self._found, cuts])
-            self._rows, self._rows_given = (
-                Rows.stack([self._rows, rows]),
-                Rows.stack([self._rows_given, given]),
-            )
-            whole.add_rows(self._shifted(rows, given))
-            before, values = values, whole.solve(math.inf)
-            is_little = (
-                self._cost @ (values - before) < WORTH_CUTTING * np.abs(self.problem.cost * values).sum()
-            )
-            if is_little and self.problem.steps > self._piece_steps:
+            if self._whole is not None:
+                self._whole.add_rows(cuts)
+            before, found = found.values, self._solved(cost, lower, upper)
+            rise, turnover = cost @ (found.values - before), np.abs(self.problem.cost * found.values).sum()
+            if rise < WORTH_CUTTING * turnover and self.problem.steps > self._piece_steps:
                 self._cuts = None
-        return values
+        return found
 
-    def _paid_for_parameters(self, whole: Solver, singles: Rows, lower: Floats, upper: Floats) -> Floats:
+    def _paid_for_parameters(self, whole: Solved, singles: Rows, lower: Floats, upper: Floats) -> Floats:
         # A column's reduced cost is the price of the one row that gives it the bound at which it sits.
         reduced = whole.reduced_costs[singles.column]
         floors, tops = bounds_from(singles)
@@ -187,7 +233,7 @@ class Parametric:
         paid = self._singles_given.priced(prices, columns) + self._rows_given.priced(whole.row_duals, columns)
         return paid[self.parameters]
 
-    def _blend_slopes(self, whole: Solver, prices: Floats, point: Floats) -> Floats:
+    def _blend_slopes(self, whole: Solved, prices: Floats, point: Floats) -> Floats:
         """With the point and the rows' prices held, which is exact for a small step."""
         rows, slopes = self.problem.rows, []
         duals = whole.row_duals[: self._is_kept.sum()] if self._row_changes else np.zeros(0)
@@ -210,9 +256,8 @@ class Parametric:
         lower, upper = (np.where(self._is_parameter, 0.0, bound) for bound in (problem.lower, problem.upper))
         lower, upper = narrowed(lower, upper, singles)
         own_cost = np.where(self._is_parameter, 0.0, cost)
-        whole = self._load(own_cost, lower, np.maximum(lower, upper))
-        values = self._tightened(whole, whole.solve(math.inf))
-        self._is_at_upper = values >= upper
+        whole = self._tightened(own_cost, lower, np.maximum(lower, upper))
+        values = whole.values
 
         point = np.append(np.where(self._is_parameter, np.nan_to_num(self._point, posinf=0.0), values), 1.0)
         found, money = amounts @ point, self.scale.money
@@ -222,5 +267,9 @@ class Parametric:
         is_short = bool((values[self.lacks > 0] > 1e-7).any())
         blend_slopes = self._blend_slopes(whole, prices, point)
         return Tangent(
-            float(prices @ found) * money, slopes * money, blend_slopes * money, found * money, is_short
+            (float(prices @ found) - whole.gap) * money,
+            slopes * money,
+            blend_slopes * money,
+            found * money,
+            is_short,
         )

@@ -21,6 +21,21 @@ class OutOfTimeError(Exception):
     """The time limit passed before a solve ended."""
 
 
+class BreakdownError(Exception):
+    """The interior-point method gave up. The simplex method finds the optimum, or why there is none."""
+
+
+@dataclass(frozen=True)
+class Solved:
+    """An LP's optimum."""
+
+    values: Floats
+    row_duals: Floats
+    reduced_costs: Floats
+    gap: float = 0.0
+    """The point's cost, less the bound that the duals prove."""
+
+
 @dataclass(frozen=True)
 class Rows:
     """Sparse rows, each between a lower and an upper limit. Entries are sorted by row."""

@@ -47,7 +47,8 @@ class Scheduler:
         self.rows = rows.holding(is_run[rows.row] & (lags(problem, rows) > 0), problem.lower)
         steps_to_fill = stores_of(problem, self.rows)
         self.stores = list(steps_to_fill)
-        self.comes_first = len(self.stores) < 2 or has_seasonal(steps_to_fill, piece_steps)
+        self.is_seasonal = has_seasonal(steps_to_fill, piece_steps)
+        self.comes_first = len(self.stores) < 2 or self.is_seasonal
         """Whether to try it ahead of a dive, which is quicker with several stores unless one is seasonal."""
 
     @property

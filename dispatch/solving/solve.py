@@ -11,7 +11,7 @@ import numpy as np
 
 from dispatch.solving.branching import Effort
 from dispatch.solving.dive import dive, settled, spliced
-from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem
+from dispatch.solving.problem import BreakdownError, InfeasibleError, OutOfTimeError, Problem
 from dispatch.solving.relaxation import Relaxation, WarmStart
 from dispatch.solving.schedule import Scheduler
 from dispatch.solving.threads import SHORT_SPAN_STEPS
@@ -26,6 +26,8 @@ WINDOW_NODES = 300
 WINDOWS = ((1, 1), (4, 1), (16, WINDOW_NODES))
 """The days of each round's windows, and the nodes that one of its MILPs may take."""
 ENDLESS = 2**31 - 1
+SEASONAL_DIVES = (0.1, 0.3)
+"""Their thresholds. The first leans to on, since the interior point spreads a unit's work thinly."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ class _Run:
         self.relaxation = relaxation = Relaxation(given, piece_steps=goal.piece_steps)
         self.given, self.has_dived_again = given, False
         self.may_schedule = given.steps >= 2 * goal.piece_steps
+        problem = relaxation.problem
+        self.has_units = self.may_schedule and bool(
+            (problem.is_binary & (problem.lower < problem.upper)).any()
+        )
         self.best = Progress(relaxation.problem.lower, -math.inf, math.inf)
         self.relaxed = self.prices = np.empty(0)
 
@@ -79,11 +85,26 @@ class _Run:
     def scheduler(self) -> Scheduler:
         return Scheduler(self.relaxation, self.given, self.goal.piece_steps)
 
+    def start_seasonal(self, enough: float) -> bool:
+        """Tries to do without a simplex solve of the whole span, which is slow here. True if that will do."""
+        from dispatch.solving.interior import InteriorPoint  # It loads SciPy.
+
+        best, problem = self.best, self.relaxation.problem
+        try:
+            found = InteriorPoint(problem).solve(problem.cost, problem.lower, problem.upper, problem.rows)
+        except BreakdownError:
+            return False
+        best.bound = problem.objective(found.values) - found.gap
+        for threshold in SEASONAL_DIVES:
+            self._offer(self._dived(found.values, threshold))
+            if self.is_done or best.objective - best.bound < enough:
+                return self.goal.aim == 1
+        return False
+
     def start(self, warm: WarmStart | None) -> None:
         """Finds a bound, and nearly always a point."""
         relaxation, best, problem = self.relaxation, self.best, self.relaxation.problem
-        has_units = self.may_schedule and (problem.is_binary & (problem.lower < problem.upper)).any()
-        if has_units and self.scheduler.needs_no_prices:
+        if self.has_units and self.scheduler.needs_no_prices:
             self.may_schedule = False
             if found := self.scheduler.point_and_bound():
                 self._offer(found[0])
@@ -93,7 +114,7 @@ class _Run:
         values = relaxation.optimum(lambda at: self.allowed(at) / 10, warm)
         self.relaxed, self.prices = relaxation.without_ties()
         best.bound = max(best.bound, problem.objective(self.relaxed))
-        if has_units and undecided(relaxation, values).any() and self.scheduler.comes_first:
+        if self.has_units and undecided(relaxation, values).any() and self.scheduler.comes_first:
             self.schedule()
         if math.isinf(best.objective):
             self._offer(self._dived(values, 0.5) if undecided(relaxation, values).any() else values)
@@ -155,12 +176,22 @@ class _Run:
                 best.point = settled(relaxation, best.point)
                 best.objective = relaxation.problem.objective(best.point)
 
+    def solution(self, is_out_of_time: bool = False) -> Solution:
+        relaxation, best = self.relaxation, self.best
+        return Solution(relaxation.restored(best.point), best.bound * relaxation.scale.money, is_out_of_time)
+
 
 def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution:
     """Raises InfeasibleError, UnboundedError, or OutOfTimeError if there is no point at all."""
     run = _Run(given, goal)
-    run.start(warm)
     enough = goal.enough / run.relaxation.scale.money if len(goal.blocks) > SHORT_SPAN_STEPS else 0.0
+    if run.has_units and run.scheduler.is_seasonal:
+        seasonal = _Run(given, goal)
+        if seasonal.start_seasonal(enough):
+            return seasonal.solution()
+        run.best = seasonal.best
+        del seasonal
+    run.start(warm)
     gap = run.best.objective - run.best.bound
     if not run.is_done and not BEYOND_CUTS * run.allowed(run.best.point) < gap < enough:
         run.cut_further()
@@ -185,10 +216,7 @@ def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution
         if not run.is_done:
             division, nodes = next(_rounds(goal))
             run.branch(division, Effort(math.inf, min(nodes, WINDOW_NODES), windows=40))
-    relaxation = run.relaxation
-    return Solution(
-        relaxation.restored(run.best.point), run.best.bound * relaxation.scale.money, is_out_of_time
-    )
+    return run.solution(is_out_of_time)
 
 
 def relax(given: Problem, goal: Goal) -> Floats:

@@ -113,7 +113,7 @@ class Subproblem:
         self._latest: dict[int, YearPoint] = {}
         self._boxed, self.raises = self.ranges, 0
         self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
-        self.solvers = SOLVERS if self.is_long else 1
+        self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
         self.fresh_from = 0
         """The first cut that has today's penalty."""
 
@@ -222,7 +222,7 @@ class Subproblem:
                 self.solved()
             return cuts
 
-        queues = self._queues(points) if self.is_long else [list(points)]
+        queues = self._queues(points) if self.solvers > 1 else [list(points)]
         calls = [partial(work, solver, queue) for solver, queue in enumerate(queues) if queue]
         for cuts in side_by_side(calls, self.problem.site.axis.steps):
             self.cuts += cuts

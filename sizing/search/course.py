@@ -20,7 +20,7 @@ from sizing.search.exclusion import exhaust
 from sizing.search.explaining import Explainer
 from sizing.search.landscape import Aim, Landscape, Lowest, Watch, gap_scale
 from sizing.search.leeway import is_operation_open, is_steered, is_switched
-from sizing.search.narrowing import cost_of_switching, narrow
+from sizing.search.narrowing import NARROW_ENOUGH, narrow, rise_needed
 from sizing.search.pricing import Pricing
 from sizing.search.ratios import RatioSearch
 from sizing.search.refining import Refinement, Target
@@ -39,12 +39,10 @@ MOST_EXPLAINED = 3
 """Designs that are explained in turn, as explaining one may find a better."""
 MOST_STEPS_SOLVED_TIGHTLY = 200
 """Up to here, every dispatch is solved to a small share of the search's gap."""
-WORTH_NARROWING = 0.013
-"""Over a long span, the share of capex left open from which the bound is solved again in a smaller box."""
-_LEFT_TO_THE_DISPATCH = 0.003
-"""The share of capex by which a design's true cost typically lies above even its own relaxation."""
 _ROUGHLY = 10
 """In gaps, how closely the whole region is searched when a smaller box is to follow."""
+_CLOSE_IF_SWITCHED = 0.0007
+"""Of capex. Over a long span, units that are on or off leave ten times as much open whatever is done."""
 
 
 def _refuse_other_paths(study: Study, space: Space) -> None:
@@ -72,22 +70,26 @@ class _Search:
         self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas)
         self.problem, self.watch = self.pricing.npv, Watch(self._count_solve, self._tell, stop)
         self.capex, self.is_default_gap = self.problem.capex, "gap" not in self.sizing.model_fields_set
+        subproblem = Subproblem(self.problem, self._count_solve)
+        self.is_costly = subproblem.is_long and self.problem.years_differ
+        self._may_narrow = self.sizing.objective == "npv" and is_switched(self.problem)
         aim = Aim(
-            RELAXED_SHARE * self.sizing.gap, self.pricing.baseline_cost, minds_capex=self.is_default_gap
+            RELAXED_SHARE * self.sizing.gap,
+            self.pricing.baseline_cost,
+            minds_capex=self.is_default_gap,
+            close_enough=_CLOSE_IF_SWITCHED * (self.is_costly and self._may_narrow and self.is_default_gap),
         )
-        self.landscape = Landscape(Subproblem(self.problem, self._count_solve), aim, self.watch)
+        self.landscape = Landscape(subproblem, aim, self.watch)
         low, high = np.array([(axis.low, axis.high) for axis in axes], dtype=float).T
         limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
         self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
         # Requirements hold in the first year, so other years may not be held to them.
         self.provable = self.region.unlimited if self.needs and self.problem.years_differ else self.region
         self.trials = Trials(study, space, axes, judge, stop)
-        self.is_costly = self.landscape.subproblem.is_long and self.problem.years_differ
         if self.is_costly:
             self.trials.planner = self._planner
         self.bound, self.closest = -math.inf, self.landscape
         """`closest` is the tightest relaxation around the best design."""
-        self._may_narrow = self.sizing.objective == "npv" and is_switched(self.problem)
 
     def _planner(self, sizes: Floats) -> Planner | None:
         """The search's cuts miss steering costs and some hours on, so they do not serve every plant."""
@@ -131,9 +133,8 @@ class _Search:
     def relax(self) -> None:
         """Finds the relaxation's best sizes and its bound, and a first design that can be scored."""
         landscape, gap, beyond = self.landscape, self.landscape.aim.gap, 0.0
-        if (start := landscape.guess(self.region)) is not None and self._may_narrow:
-            allowed = (WORTH_NARROWING - _LEFT_TO_THE_DISPATCH) * self.capex.at(start)
-            beyond = cost_of_switching(landscape, self.region, start) - allowed if self.is_costly else 0.0
+        if (start := landscape.guess(self.region)) is not None and self._may_narrow and self.is_costly:
+            beyond = rise_needed(landscape, self.region, start)
         narrows = beyond > 0 and self.provable is self.region
         found = (
             None
@@ -176,10 +177,9 @@ class _Search:
 
     def _tighten(self) -> None:
         """Narrows the box to the designs that could still be better than the best one evaluated."""
-        enough = WORTH_NARROWING if self.closest is self.landscape else claims.LOOSE
-        if (best := self.trials.best) is None or self._is_within(enough) or self.watch.should_stop():
+        if (best := self.trials.best) is None or self._is_within(claims.LOOSE) or self.watch.should_stop():
             return
-        if found := self._narrow(best.sizes, _cost(best.figures) - self._enough(WORTH_NARROWING)):
+        if found := self._narrow(best.sizes, _cost(best.figures) - self._enough(NARROW_ENOUGH)):
             landscape, limits = self.closest, self.provable.limits
             gain = landscape.floor(best.sizes, limits) - found.cost
             if self.trials.left and gain > landscape.tolerance(best.sizes, limits):

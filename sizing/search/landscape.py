@@ -35,6 +35,8 @@ class Aim:
     offset: float = 0.0
     is_ratio: bool = False
     minds_capex: bool = False
+    close_enough: float = 0.0
+    """A share of capex that meets `gap` too."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,8 @@ class Landscape:
     def _tolerance(self, master: Master, found: Solution, gap: float) -> float:
         scale, capex = self._scale(master, found), float(found.optimum.of(master.capex)[0])
         is_capped = self.aim.minds_capex and capex > 1e-6 * scale
-        return gap * (min(scale, max(SHARE_OF_CAPEX * capex, scale / 20)) if is_capped else scale)
+        scale = min(scale, max(SHARE_OF_CAPEX * capex, scale / 20)) if is_capped else scale
+        return gap * max(scale, self.aim.close_enough and self.aim.close_enough / self.aim.gap * capex)
 
     def scale(self, sample: Sample) -> float:
         return self._scale(

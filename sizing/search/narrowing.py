@@ -13,6 +13,8 @@ from inputs.schema.storage import Store
 from sizing.search.landscape import Landscape
 from sizing.search.region import Region
 
+NARROW_ENOUGH = 0.013
+"""Over a long span, the share of capex that narrowing aims to leave open."""
 _ROUNDS = 6
 _FIRM = 0.25
 """A side is firm once its design passes the level by less than this share of the way up to it."""
@@ -78,13 +80,14 @@ def _box(landscape: Landscape, region: Region, centre: Floats, level: float, off
     return replace(box, low=box.nearest(box.low), high=box.nearest(box.high))
 
 
-def cost_of_switching(landscape: Landscape, region: Region, sizes: Floats) -> float:
-    """A guess at how much more a design costs than the relaxation over the whole region says."""
+def rise_needed(landscape: Landscape, region: Region, sizes: Floats) -> float:
+    """A guess at how far narrowing must raise the bound near a design."""
     if (rough := landscape.rough) is None:
         return 0.0
     box = region.around(sizes, _MARGIN * region.yardstick(sizes))
     inside = rough.narrowed(box)
-    return inside.cost(inside.sample(sizes, box)) - rough.cost(rough.sample(sizes, region))
+    switching = inside.cost(inside.sample(sizes, box)) - rough.cost(rough.sample(sizes, region))
+    return switching - NARROW_ENOUGH * landscape.problem.capex.at(sizes)
 
 
 def narrow(landscape: Landscape, region: Region, centre: Floats, level: float) -> tuple[Landscape, Region]:

@@ -9,6 +9,7 @@ from functools import cache, partial
 from importlib import import_module
 from queue import SimpleQueue
 
+from dispatch.solving.memory import reuse
 from sizing.workers.headway import heard_by
 from sizing.workers.pool import answer
 
@@ -27,6 +28,7 @@ def serve(modules: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not end up among the replies.
+    reuse()
     for module in modules:
         import_module(module)
     inbox: SimpleQueue[tuple[str, bytes]] = SimpleQueue()
