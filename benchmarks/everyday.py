@@ -5,16 +5,14 @@ time for the one linear year of five sizes. A missed target is marked in the tab
 """
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
-from describe import UnsupportedError, describe_sizing
+from describe import describe_sizing
 from generated import write_everyday_studies, write_studies
 from measure import BenchmarkError
-from rivals import Peer, Run, add_peer_option, compile_hysize, heading, run_hysize
+from rivals import Peer, Run, add_peer_option, compile_hysize, heading, run_benchmark, run_hysize
 
-from inputs.errors import InputError
 from inputs.study import load_study
 
 LINEAR, SWITCHED = (0.25, 0.003), (1.0, 0.015)
@@ -107,9 +105,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (BenchmarkError, UnsupportedError, InputError) as error:
-        sys.exit(str(error))
-    except KeyboardInterrupt:
-        sys.exit("Interrupted.")
+    run_benchmark(main)

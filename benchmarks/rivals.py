@@ -11,18 +11,31 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
+from describe import UnsupportedError
 from measure import BenchmarkError, Usage, measure
 from peer.plant import Answer, Plant
+
+from inputs.errors import InputError
 
 PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
 ROUNDING = 1e-6
 """Two solvers' tolerances, as a share of the money at stake."""
+
+
+def run_benchmark(main: Callable[[], None]) -> None:
+    """Ends with a message, and no traceback, on a fault that its user can mend."""
+    try:
+        main()
+    except (BenchmarkError, UnsupportedError, InputError) as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted.")
 
 
 def add_peer_option(parser: argparse.ArgumentParser) -> None:

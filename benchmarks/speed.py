@@ -4,19 +4,14 @@ It fails if two answers disagree. A missed target is marked in the table, and is
 """
 
 import argparse
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 from contests import ROWS, Contests
-from describe import UnsupportedError
 from generated import write_studies
-from measure import BenchmarkError
-from rivals import Peer, add_peer_option, compile_hysize, heading
+from rivals import Peer, add_peer_option, compile_hysize, heading, run_benchmark
 from table import HEAD
-
-from inputs.errors import InputError
 
 ROWS_WITH_PYPSA = {"dispatch", "search", "sweep"}
 
@@ -69,9 +64,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (BenchmarkError, UnsupportedError, InputError) as error:
-        sys.exit(str(error))
-    except KeyboardInterrupt:
-        sys.exit("Interrupted.")
+    run_benchmark(main)

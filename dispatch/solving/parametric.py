@@ -105,7 +105,8 @@ class Parametric:
         self._singles, self._singles_given = self._split(rows.take(self._is_single))
         self._rows, self._rows_given = self._split(rows.take(self._is_kept))
         self._found, self._blend = Rows.stack([]), np.zeros(len(variants))
-        self._point, self.values, self._cost = np.zeros((3, problem.columns))
+        self._point, self.values = np.zeros((2, problem.columns))
+        self._loaded = problem.cost, problem.lower, problem.upper
         self._piece_steps, self._is_at_upper = piece_steps, np.zeros(problem.columns, dtype=bool)
         self._interior: InteriorPoint | None = None
         self._is_cold = True
@@ -177,12 +178,14 @@ class Parametric:
             if self._basis is not None:
                 whole.start_from(*self._basis)
         else:
-            changed = np.flatnonzero(cost != self._cost)
+            old_cost, old_lower, old_upper = self._loaded
+            changed = np.flatnonzero(cost != old_cost)
             whole.set_costs(changed, cost[changed])
-            whole.set_bounds(np.arange(self.problem.columns), lower, upper)
+            changed = np.flatnonzero((lower != old_lower) | (upper != old_upper))
+            whole.set_bounds(changed, lower[changed], upper[changed])
             whole.set_row_limits(np.arange(len(rows)), rows.lower, rows.upper)
         values = whole.solve(math.inf)
-        self._cost, self._is_at_upper = cost, values >= upper
+        self._loaded, self._is_at_upper = (cost, lower, upper), values >= upper
         return Solved(values, whole.row_duals, whole.reduced_costs)
 
     def _solved(self, cost: Floats, lower: Floats, upper: Floats) -> Solved:

@@ -8,6 +8,7 @@ import numpy as np
 
 from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan, exact, whole_counts
 from economics.lifetime.master import Master, Node, Solution, Terms
+from economics.lifetime.problem import yardstick
 from economics.lifetime.sampling import doubt_about_use, ends_of, first_points, points_to_solve
 from economics.lifetime.subproblem import Cut, Subproblem, YearPoint
 from inputs.axis import Floats
@@ -37,12 +38,6 @@ class Best:
     visited: Sequence[Solution]
 
 
-def yardstick(subproblem: Subproblem, sizes: Floats) -> Floats:
-    """What a change in each size is measured against."""
-    ranges = np.array([size.high - size.low for size in subproblem.problem.sizes])
-    return np.clip(sizes, ranges / 10, ranges)
-
-
 class Optimiser:
     """Works on one master. `should_stop` is asked between solves; `tell` gets the best and the bound."""
 
@@ -52,11 +47,14 @@ class Optimiser:
         """`like` holds the years of a rough solution, to solve first."""
         self.subproblem, self.problem = subproblem, subproblem.problem
         if not any(np.isfinite(cut.constant(terms.limits)) for cut in subproblem.cuts):
-            subproblem.solve(ends_of(like) or first_points(subproblem, start, terms.limits))
+            points = ends_of(like) or first_points(subproblem, start, terms.limits)
+            # A solver's first solve is its slowest, so they all make it at once.
+            subproblem.solve(points * subproblem.solvers if len(points) == 1 else points)
         self.master = Master(subproblem, terms)
         self.should_stop: Callable[[], bool] = lambda: False
         self.tell: Callable[[Solution, float], None] = lambda best, bound: None
         self.most_nodes, self.most_doubt = MOST_NODES, math.inf
+        self._ranges = np.array([size.high - size.low for size in self.problem.sizes])
         self._years_differ = len(self.master.years) > 1
         self._solves_a_round, self._rounds = 2 if subproblem.solvers > 1 or self._years_differ else 1, 0
 
@@ -68,7 +66,7 @@ class Optimiser:
             self.subproblem.cuts[self.subproblem.fresh_from :],
         )
         columns = [paths.index(size.path) for size in self.problem.sizes]
-        lengths = reach * yardstick(self.subproblem, sizes) + 2e-6 * self.master.top
+        lengths = reach * yardstick(sizes, self._ranges) + 2e-6 * self.master.top
         return [cut for cut in cuts if (np.abs(cut.point.parameters[columns] - sizes) <= lengths).all()]
 
     def is_short(self, found: Solution) -> bool:
@@ -115,7 +113,7 @@ class Optimiser:
         master = self.master
         if drop >= best.cost - candidate.cost or np.array_equal(best.sizes, candidate.sizes):
             return candidate
-        counts, lengths = candidate.node.fewest, yardstick(self.subproblem, best.sizes)
+        counts, lengths = candidate.node.fewest, yardstick(best.sizes, self._ranges)
         span = np.abs(candidate.sizes - best.sizes) / lengths
         # A narrow box keeps the master's products close to the truth.
         reach = 1.5 * span.max() * lengths * min(1.0, 2 * drop / (best.cost - candidate.cost))
@@ -135,7 +133,7 @@ class Optimiser:
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
         if (
-            length := np.abs(way * is_continuous / yardstick(self.subproblem, best.sizes)).max(initial=0.0)
+            length := np.abs(way * is_continuous / yardstick(best.sizes, self._ranges)).max(initial=0.0)
         ) <= radius:
             return step
         sizes = allowed(

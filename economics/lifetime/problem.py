@@ -37,6 +37,11 @@ class Size:
     """Rising; None if it is continuous."""
 
 
+def yardstick(sizes: Floats, ranges: Floats) -> Floats:
+    """What a change in each size is measured against: itself, but at least a tenth of its range."""
+    return np.clip(sizes, ranges / 10, ranges)
+
+
 @dataclass(frozen=True)
 class Outlay:
     """A function of the sizes: a constant, so much a unit, and so much for each size above zero."""

@@ -140,9 +140,9 @@ class Subproblem:
 
     def rest(self) -> None:
         """Frees most of the memory of a long span, before something else needs it."""
-        for valuation in self._valuations.values() if self.is_long else ():
-            valuation.rest()
-        if self.is_long:
+        if self.is_long and self._valuations:
+            for valuation in self._valuations.values():
+                valuation.rest()
             release()
 
     def raise_penalty(self) -> None:

@@ -25,7 +25,7 @@ from sizing.search.pricing import Pricing
 from sizing.search.ratios import RatioSearch
 from sizing.search.refining import Refinement, Target
 from sizing.search.region import Region
-from sizing.search.rounding import buyable, tidy
+from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
 from sizing.search.trials import Trial, Trials
 from sizing.space import Space, design_space
 from sizing.stopping import Stop
@@ -103,7 +103,7 @@ class _Search:
         self._report(Progress("Search", self.solves, None, remark=self._remark))
 
     def _tell(self, sizes: Floats, cost: float, bound: float) -> None:
-        rounded = zip(self.region.axes, tidy(sizes, self.region, 3).tolist(), strict=True)
+        rounded = zip(self.region.axes, tidy(sizes, self.region, FEWEST_DIGITS).tolist(), strict=True)
         self._remark = describe({axis.path: axis.written(size) for axis, size in rounded})
         if math.isfinite(bound):
             self._remark += f"; {in_currency(max(cost - bound, 0.0), self.currency)} of NPV open"

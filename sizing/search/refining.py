@@ -16,7 +16,7 @@ from sizing.results import Figures
 from sizing.search.landscape import Landscape
 from sizing.search.region import Region
 from sizing.search.requirements import Requirement
-from sizing.search.rounding import tidy
+from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
 from sizing.search.trials import Trial, Trials
 
 FIRST_RADIUS = 0.15
@@ -82,7 +82,9 @@ class Refinement:
             if np.linalg.inv(moves.T @ moves + 1e-3 * np.eye(len(radius)))[number, number] < 5:
                 continue
             sides = [self.region.nearest(centre.sizes + sign * radius * direction) for sign in (1, -1)]
-            sides = [side for side in sides if not self.trials.find(tidy(side, self.region))]
+            sides = [
+                side for each in sides if not self.trials.find(side := tidy(each, self.region, FEWEST_DIGITS))
+            ]
             sides.sort(
                 key=lambda side: (
                     abs(side - centre.sizes)[number] < radius[number] / 3,
@@ -90,7 +92,7 @@ class Refinement:
                 )
             )
             if sides:
-                neighbours.append(tidy(sides[0], self.region))
+                neighbours.append(sides[0])
                 moves = np.vstack([moves, direction])
         self.trials.run(neighbours[: max(self.trials.left - 1, 0)])
 
@@ -128,7 +130,9 @@ class Refinement:
             line = self.region.line(best.sizes, number, upward)
             if len(line := line[1 : landscape.last_within(line, is_open) + 1]):
                 distance = np.abs(line[:, number] - best.sizes[number])
-                designs.append(tidy(line[np.abs(distance - reach * distance[-1]).argmin()], self.region))
+                designs.append(
+                    tidy(line[np.abs(distance - reach * distance[-1]).argmin()], self.region, FEWEST_DIGITS)
+                )
         self.trials.run([sizes for sizes in designs if not self.trials.find(sizes)][: self.trials.left])
         return self.trials.best is not best
 
@@ -159,7 +163,13 @@ class Refinement:
                 if trials.most_promising is centre:
                     return
                 continue
-            is_new = not trials.find(sizes := tidy(found.sizes, self.region.also(*rules)))
+            # On the edge of a requirement, the last digits decide whether a design meets it.
+            sizes = (
+                tidy(found.sizes, self.region.also(*rules))
+                if rules
+                else buyable(found.sizes, self.region, landscape)
+            )
+            is_new = not trials.find(sizes)
             (trial,) = trials.run([sizes])
             misses = np.nan_to_num(
                 [need.excess(trial.figures) if trial.design.figures else 0.0 for need in self.needs]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from economics.lifetime.problem import Outlay
+from economics.lifetime.problem import Outlay, yardstick
 from inputs.axis import Floats
 from sizing.space import Axis
 
@@ -67,6 +67,4 @@ class Region:
         return designs
 
     def yardstick(self, sizes: Floats) -> Floats:
-        """What a change in each size is measured against."""
-        ranges = np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes])
-        return np.clip(sizes, ranges / 10, ranges)
+        return yardstick(sizes, np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes]))

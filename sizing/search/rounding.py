@@ -6,7 +6,7 @@ from inputs.axis import Floats
 from sizing.search.landscape import Landscape
 from sizing.search.region import Region
 
-MOST_DIGITS = 5
+FEWEST_DIGITS, MOST_DIGITS = 3, 5
 _SHARE_OF_GAP = 0.1
 """What rounding may cost."""
 
@@ -32,7 +32,7 @@ def buyable(sizes: Floats, region: Region, landscape: Landscape) -> Floats:
     most = landscape.floor(rounded, limits) + _SHARE_OF_GAP * landscape.tolerance(sizes, limits)
     is_on_an_edge = np.isfinite(limits).any() or any(cut.is_short for cut in landscape.subproblem.cuts)
     for number in range(len(sizes)):
-        for digits in range(3, MOST_DIGITS):
+        for digits in range(FEWEST_DIGITS, MOST_DIGITS):
             sides = _either_side(sizes, region, digits)[: 1 if is_on_an_edge else 2]
             designs = [np.where(np.arange(len(sizes)) == number, side, rounded) for side in sides]
             designs = sorted(filter(region.holds, designs), key=lambda each: abs(each - sizes)[number])

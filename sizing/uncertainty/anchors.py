@@ -14,20 +14,11 @@ from inputs.study import Study
 from sizing.cases import Bench, dispatch_seconds
 from sizing.solver import Solver
 from sizing.uncertainty.batches import batches
-from sizing.uncertainty.derivation import (
-    BALANCE,
-    SITES,
-    STEERED,
-    BestAnchor,
-    Derivation,
-    Output,
-    Reference,
-    left_open,
-    outputs_of,
-)
+from sizing.uncertainty.derivation import BestAnchor, Derivation
 from sizing.uncertainty.draws import Input, changes_of
 from sizing.uncertainty.kriging import Kernel, Kriging
 from sizing.uncertainty.rationing import Rationing
+from sizing.uncertainty.reference import BALANCE, SITES, STEERED, Output, Reference, left_open, outputs_of
 from sizing.uncertainty.roles import Roles
 from sizing.uncertainty.single_year import OperatedYear, Year, operate_year, quickest
 from sizing.values import Changes

@@ -16,10 +16,10 @@ from sizing.cases import MIXED_BASELINES, BaseCase, Bench, Outcome, dispatch_sec
 from sizing.evaluation import operations_key
 from sizing.uncertainty.anchors import Anchored, anchored, most_anchors, rms
 from sizing.uncertainty.batches import Batch, batches
-from sizing.uncertainty.derivation import Reference
 from sizing.uncertainty.draws import Input, alike, changes_of
 from sizing.uncertainty.groups import run_groups
 from sizing.uncertainty.rationing import Rationing
+from sizing.uncertainty.reference import Reference
 from sizing.uncertainty.results import Reuse
 from sizing.uncertainty.roles import Roles, held_key, moving, roles_of
 from sizing.values import Changes
