@@ -167,7 +167,14 @@ class Solver:
             return status
         _checked(self._highs.clearSolver(), "start afresh")
         self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX, simplex_scale_strategy=EQUILIBRATE)
-        return self._run(deadline)
+        if (status := self._run(deadline)) != Status.kUnknown or self._is_milp:
+            return status
+        # Where coefficients differ vastly, the simplex method can fail to say whether any point exists.
+        _checked(self._highs.clearSolver(), "start afresh")
+        self.set_options(solver="ipm")
+        status = self._run(deadline)
+        self.set_options(solver="choose")
+        return status
 
     @property
     def row_duals(self) -> Floats:

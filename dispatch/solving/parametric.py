@@ -194,8 +194,8 @@ class Parametric:
             self._prepare(cost, lower, upper)
         rows, self._is_cold = self._shifted(self._rows, self._rows_given), False
         if self._interior is not None:
-            tops = self.problem.upper[self.parameters]
-            least_share = (self._point[self.parameters] / tops)[np.isfinite(tops)].min(initial=1.0)
+            sizes = self.parameters[np.isfinite(self.problem.upper[self.parameters])]
+            least_share = (self._point[sizes] / self.problem.upper[sizes]).min(initial=1.0)
             with suppress(BreakdownError):
                 return self._interior.solve(cost, lower, upper, rows, min(least_share / _TINY_SHARE, 1.0))
         return self._by_simplex(cost, lower, upper, rows)

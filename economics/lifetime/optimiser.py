@@ -22,6 +22,8 @@ RADIUS = 0.12
 """And it first changes no size by more than this share."""
 SETTLED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
+DOUBT = 5.0
+"""In gaps, how much it may seem to cost to use the parts as little as the master claims."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
 PENALTY_RAISES = 3
@@ -182,8 +184,10 @@ class Optimiser:
             known = len(self.subproblem.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
+                # A low price of wear and a use far below any real one can confirm each other.
                 is_settled = refined.cost - best.cost <= SETTLED * gap and (
-                    len(self.subproblem.cuts) == known or doubt_about_use(master, refined) <= self.most_doubt
+                    len(self.subproblem.cuts) == known
+                    or doubt_about_use(master, refined) <= min(self.most_doubt, DOUBT * gap)
                 )
                 continue
             drop = min(level * (best.cost - candidate.cost), reach * gap)

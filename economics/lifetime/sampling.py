@@ -11,6 +11,8 @@ from inputs.axis import Floats
 
 _STIFFNESS = 15.0
 """A guess at the relative change in the price of wear that a relative change in use takes."""
+_FAR_BELOW = 0.5
+"""A use below this share of any that was solved takes a far higher price than the master pays."""
 _CURVATURE = 0.25
 """A guess at how far a cut errs, as a share of the year's money, at a relative distance of 1."""
 
@@ -65,6 +67,7 @@ def _with_other_wear(
         real = paid @ uses / paid.sum()
         step = np.clip(_STIFFNESS * np.abs(use - real) / (real + 1e-9), 0.3, 1.0)
         beyond = np.where(use < real, np.maximum(own * (1 + step), step * usual / 5), own * (1 - step))
+        beyond = np.where(use < _FAR_BELOW * real, np.maximum(3 * own, usual), beyond)
         is_between = (low < 0.85 * own) & (1.15 * own < high) | (own < 0.01 * high)
         moved.append(
             replace(
@@ -84,7 +87,9 @@ def doubt_about_use(master: Master, found: Solution) -> float:
         if paid.any():
             least = uses[paid > 0].min(axis=0)
             saved = np.maximum(least - use, 0.0)
-            rise = np.minimum(_STIFFNESS * saved / (least + 1e-9), 1.0)
+            rise = np.minimum(
+                _STIFFNESS * saved / (least + 1e-9), np.where(use < _FAR_BELOW * least, _STIFFNESS, 1.0)
+            )
             doubt += paid.sum() * float(usual @ (saved * rise)) / 4
     return doubt
 
