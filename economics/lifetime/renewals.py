@@ -10,7 +10,7 @@ from economics.lifetime.problem import MOST_HOURS, LifeProblem
 from economics.lives import Service
 from economics.timeline import growth
 from inputs.axis import Floats, Ints
-from inputs.schema.lives import Lifespan
+from inputs.schema.lives import ROUNDING, Lifespan
 from inputs.schema.money import Asset
 
 _EARLY = 1 - 1e-7
@@ -40,6 +40,25 @@ class Scaled:
     left: Affine
 
 
+@dataclass(frozen=True)
+class _LastPrice:
+    """Of a clock whose renewals get cheaper, so that a later one lowers the salvage."""
+
+    clocks: list[int]
+    """Those whose renewals buy a new one."""
+    cost: Scaled
+    paid: Affine
+    later: Affine
+    """By year, the cost that is left at the end if a renewal comes then or later, and otherwise zero."""
+    most_a_year: float
+
+    def rows(self, least: Ints, most: Ints) -> Affine:
+        least, most = least[self.clocks].sum(axis=0), most[self.clocks].sum(axis=0)
+        at_once = np.clip(most - np.append(0, least[:-1]), 1, self.most_a_year)
+        is_open = least[-1] <= np.append(0, most[:-1])
+        return self.cost.left - self.later - (self.cost.value - self.paid * (1 / at_once)) * is_open
+
+
 class Clock:
     """The life of a whole or of one part, times the size."""
 
@@ -52,35 +71,62 @@ class Clock:
         self.share_left = program.columns(1, 1.0, upper=1.0)
         self.others: list[Scaled] = []
         """For each cost that is not in proportion to the size."""
-        own = self.sized.renewed - self.sized.renewed.after(0.0)
-        self.restarts: Affine = own + whole.restarts if whole else own
-        program.require(-own)
+        self._own = self.sized.renewed - self.sized.renewed.after(0.0)
+        self.restarts: Affine = self._own + whole.restarts if whole else self._own
+        program.require(-self._own)
         self.left_by_use = lives.size * np.ones(count)
-        """After each year. It is too kind to a life that age ends within a year."""
-        self._by_age(program)
-        self._by_use(program, may_restart=whole is not None)
+        """After each year. It is too kind where age ends a life that began at no known time."""
+        self._by_age(whole)
+        if lifespan.use:
+            self._by_use(lifespan.use, whole)
 
-    def _by_age(self, program: Program) -> None:
-        size, left = self.lives.size, program.columns(len(self.restarts), self.lives.top)
-        before = left.after(size * (1 - self.in_service / self.years))
-        program.require(left - before + size * (1 / self.years) - self.restarts)
+    @property
+    def due(self) -> tuple[Ints, Floats]:
+        """The latest that each renewal can come: its year, and the share of that year before it."""
+        count = len(self.restarts)
+        times = np.arange(self.years - self.in_service, count - 2 * ROUNDING, self.years)
+        years = np.maximum(np.ceil(times - ROUNDING).astype(np.int64) - 1, 0)
+        return years, np.clip(times - years, 0.0, 1.0)
+
+    def _left(self, first: float, taken: Affine, whole: "Clock | None") -> tuple[Affine, Affine]:
+        """What is left of the life after each year, and what its renewals throw away in each.
+
+        `first` is the share that is left at the start, and `taken` what each year takes.
+        """
+        program, size = self.lives.program, self.lives.size
+        left = program.columns(len(taken), self.lives.top)
+        before = left.after(size * first)
+        wasted = before - taken + self.restarts - left
+        program.require(-wasted)
         program.require(left - size)
         program.require(self.sized.left - left[-1])
+        if whole and (years := whole.due[0]).size:
+            shares, own = whole.due[1], self._own[years]
+            # The rest of the year in which the whole is due counts on the new part.
+            further = whole.sized.renewed[years] - size * np.arange(1, len(years) + 1)
+            program.require(left[years] + taken[years] * (1 - shares) - size - own - further)
+            if not whole.lifespan.use:
+                # And the old part must last until then.
+                is_first = np.diff(years, prepend=-1) > 0
+                program.require(taken[years] * (shares * is_first) - before[years] - own)
+        return left, wasted
 
-    def _by_use(self, program: Program, *, may_restart: bool) -> None:
-        lives, count = self.lives, len(self.restarts)
-        if not (limit := self.lifespan.use):
-            return
-        size, left = lives.size, program.columns(count, lives.top, lower=-np.inf)
+    def _by_age(self, whole: "Clock | None") -> None:
+        taken = self.lives.size * np.full(len(self.restarts), 1 / self.years)
+        self._left(1 - self.in_service / self.years, taken, whole)
+
+    def _by_use(self, limit: float, whole: "Clock | None") -> None:
+        lives, (years, shares) = self.lives, self.due
+        taken = lives.use * (1 / limit)
+        left, wasted = self._left(1 - self.in_service * lives.past_use / limit, taken, whole)
         # Only a renewal by age, or with the whole, throws unused life away.
-        may_waste = (np.arange(1, count + 1) >= self.years - self.in_service - 1e-6) | may_restart
-        wasted = program.columns(count, lives.top, upper=np.where(may_waste, np.inf, 0.0))
-        before = left.after(size * (1 - self.in_service * lives.past_use / limit))
-        program.require(left - before + lives.use * (1 / limit) - self.restarts + wasted, is_equality=True)
-        program.require(wasted - self.restarts)
-        program.require(-left)
-        program.require(left - size)
-        program.require(self.sized.left - left[-1])
+        may_age = np.arange(len(left)) >= years.min(initial=len(left))
+        may_age &= whole is None or bool(self.lifespan.years)
+        lives.program.require(wasted - self.restarts + self._own * ~may_age)
+        if years.size:
+            # The rest of the year in which a renewal is due counts on the new one.
+            serving = self.restarts.cumsum()[years] - lives.size * np.arange(len(years))
+            lives.program.require(left[years] + taken[years] * (1 - shares) - serving)
         self.left_by_use = left
 
     def scaled(self, cost: Affine, per_size: float, rest: Affine | None, top: float) -> Scaled:
@@ -139,6 +185,7 @@ class Lives:
         program.require(use - self._most * size)
         self._capacities: list[Affine] = []
         self._capacity = Affine.stack([])
+        self._cheaper_later: list[_LastPrice] = []
 
     def count_limits(self) -> tuple[Ints, Ints]:
         """The fewest and the most replacements to date, for each clock."""
@@ -199,6 +246,8 @@ class Lives:
     def rows(self, least: Ints, most: Ints) -> Iterator[Affine]:
         for clock, fewest, highest in zip(self.clocks, least, most, strict=True):
             yield from clock.rows(fewest, highest, self.program.lower, self.program.upper)
+        for each in self._cheaper_later:
+            yield each.rows(least, most)
         if self._capacities:
             may_renew = most > np.hstack([np.zeros((len(least), 1)), least[:, :-1]])
             best = [
@@ -233,10 +282,11 @@ class Lives:
         program.require(later - cost.left)
         program.require(later - renewed[-1] + renewed.after(0.0))
         if (steps < 0).any():
-            at_once = np.ceil(
-                sum(max(clock.lifespan.pace(self._most), 1 / clock.years) for clock in self.clocks)
+            at_once = sum(
+                np.ceil(max(each.lifespan.pace(self._most), 1 / each.years)) for each in self.clocks
             )
-            program.require(cost.left - cost.value + (renewed - renewed.after(0.0)) * (1 / at_once) - later)
+            bought = renewed - renewed.after(0.0)
+            self._cheaper_later.append(_LastPrice(sorted({0, number}), cost, bought, later, at_once))
             program.require(later[1:] - later[:-1])
         return paid * (share * prices), first_worth * cost.left + steps @ later
 
