@@ -15,7 +15,9 @@ from economics.result import SiteYears
 from economics.years.conditions import Conditions
 from economics.years.dispatching import ByComponent, DispatchedYears, two_of
 from economics.years.mixing import Mix, Mixer
-from economics.years.sample import Operated, costs_of, mixed
+from economics.years.policy import Policy
+from economics.years.rationing import Rationing
+from economics.years.sample import Operated, costs_of
 from economics.years.wear_prices import WearPrices
 from inputs.axis import Floats
 from inputs.site import Site
@@ -71,6 +73,12 @@ class _Chooser:
         rough = None if self._shared else self.planner.subproblem.rough()
         return Planner(rough, np.zeros(0)) if rough else self.planner
 
+    @cached_property
+    def rationing(self) -> Rationing:
+        """Not before the first dispatches, which settle the plan."""
+        turnover = max(1e-6, *(sample.turnover for sample in self.done.samples))
+        return Rationing(self.problem, self.wear.plan, turnover)
+
     def years_with(self, uses: ByComponent) -> list[Conditions]:
         return self.done.conditions(self.wear.by_year, uses)
 
@@ -89,14 +97,13 @@ class _Chooser:
             self.wear.calibrate(self.guide, self.done.samples)
         return years
 
-    def settle(self, uses: ByComponent, *, is_thorough: bool) -> tuple[list[Conditions], Mixer, Mix]:
+    def settle(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
         """The mix sets the use, and the use sets the health that the mix must meet."""
         years = self.years_with(uses)
         for turn in range(6):
-            mixer = Mixer(self.problem, self.wear.plan, years, self.done.samples)
-            counts = mixer.rationing.counts_with(uses)
+            mixer, counts = Mixer(self.rationing, years, self.done.samples), self.rationing.counts_with(uses)
             if turn == 0 and counts.size:
-                counts = mixer.replacements(counts, is_thorough=is_thorough)
+                counts = mixer.replacements(counts, self.wear.plan.counts, is_thorough=False).counts
             found = mixer.strictly(counts)
             before, years = years, self.years_with(uses := self.done.uses(found.weights))
             pairs = zip(before, years, strict=True)
@@ -152,23 +159,36 @@ class _Chooser:
             )
         return np.where(self.done.have_own(years), 0.0, needs)
 
-    def choose(self) -> tuple[Floats, float]:
-        """Each year's weights, and the sum of the brackets."""
-        years, done, priced = self.start(), self.done, self.problem.priced
-        own = np.array([[each is done.own(year) for each in done.samples] for year in years], dtype=float)
-        if not priced and own.sum() == len(years):
-            return own, 0.0
-        uses, moves, has_moved = done.uses(own) if self.is_tiny else self.wear.plan.uses, 0, True
-        for level in _LADDER if priced and self.is_short else ():
-            prices = {name: level * self.problem.assets[name].wear_cost for name in priced}
-            done.add_the_ends([replace(year, wear_prices=prices) for year in years])
+    def explore(self, uses: ByComponent) -> tuple[ByComponent, int]:
+        """Moves a short span's prices and replacements while that pays. Returns its use, and the moves.
+
+        Its mixes may count on more health than there is, so that no plan is dropped for want of a dispatch.
+        """
+        for moves in range(MOST_MOVES + 1):
+            mixer = Mixer(self.rationing, self.years_with(uses), self.done.samples)
+            found = mixer.replacements(
+                self.rationing.counts_with(uses), self.wear.plan.counts, is_thorough=True
+            )
+            uses = self.done.uses(found.weights)
+            if moves == MOST_MOVES or not self.try_other_prices(mixer, found):
+                break
+        if self.is_tiny:
+            self.done.add(dict(enumerate(self.years_with(uses))))
+        else:
+            self.done.add_the_ends(self.years_with(uses))
+        return uses, moves
+
+    def improve(self, uses: ByComponent) -> Policy:
+        """Corrects the prices of wear, and dispatches years until the bracket is closed."""
+        done, priced, known = self.done, self.problem.priced, len(self.done.samples)
+        uses, moves = self.explore(uses) if priced and self.is_short else (uses, 0)
         while True:
-            years, mixer, found = self.settle(uses, is_thorough=self.is_short and has_moved)
+            years, mixer, found = self.settle(uses)
             uses = done.uses(found.weights)
-            if has_moved := bool(priced) and moves < MOST_MOVES and self.try_other_prices(mixer, found):
+            if priced and moves < MOST_MOVES and self.try_other_prices(mixer, found):
                 moves += 1
                 continue
-            may_go_on = len(done.samples) < (moves + _MOST_PASSES) * len(years) + 2 * len(_LADDER)
+            may_go_on = len(done.samples) - known < (moves + _MOST_PASSES) * len(years)
             if self.is_tiny and may_go_on and not done.have_own(years).all():
                 done.add(dict(enumerate(years)))
                 continue
@@ -183,8 +203,34 @@ class _Chooser:
                 )
                 brackets = self.brackets(years, found)
             if not may_go_on or (brackets.sum() <= self.tolerance and not needs.any()):
-                return found.weights, float(brackets.sum())
+                return Policy(done, self.wear.by_year, found.weights, float(brackets.sum()))
             done.add_two(years, needs + brackets / (brackets.sum() + self.tolerance + 1e-30))
+
+    def climb_the_ladder(self, years: Sequence[Conditions]) -> list[Policy]:
+        """Dispatches a short span at other prices. Returns those policies whose every year is dispatched."""
+        usual = {name: self.problem.assets[name].wear_cost for name in self.problem.priced}
+        rungs = [{name: level * price for name, price in usual.items()} for level in _LADDER]
+        if self.is_tiny:
+            flat = ({name: np.full(len(years), price) for name, price in each.items()} for each in rungs)
+            return [Policy.at(self.done, prices) for prices in flat]
+        for prices in rungs:
+            self.done.add_the_ends([replace(year, wear_prices=prices) for year in years])
+        return []
+
+    def choose(self) -> Policy:
+        years, done, priced = self.start(), self.done, self.problem.priced
+        own = done.own_weights(years)
+        if not priced and own.sum() == len(years):
+            return Policy(done, {}, own)
+        uses = done.uses(own) if self.is_tiny else self.wear.plan.uses
+        rivals = self.climb_the_ladder(years) if priced and self.is_short else []
+        best = self.improve(uses)
+        # The mixes take what health is worth from the plan, so a rival can be better than they say.
+        rival = max(rivals, key=Policy.present_value, default=None)
+        if rival is None or rival.present_value() <= best.present_value() + self.tolerance:
+            return best
+        self.wear.start_from(rival.wear_prices, self.rationing.counts_with(rival.uses))
+        return max(self.improve(rival.uses), rival, key=Policy.present_value)
 
 
 def operate_site(
@@ -198,9 +244,4 @@ def operate_site(
     `planner` is one that a search has already taught about this design.
     """
     chooser = _Chooser(problem, operate, tolerance, planner)
-    (weights, bracket), done = chooser.choose(), chooser.done
-    shown = done.first(chooser.years_with(done.uses(weights))).conditions.wear_prices
-    prices = {name: (shown[name], *each[1:].tolist()) for name, each in chooser.wear.by_year.items()}
-    years = mixed(problem.site, done.samples, weights)
-    years = replace(years, past_use=problem.past_use, wear_prices=prices, bracket=bracket)
-    return Years(years, tuple(done.warnings))
+    return Years(chooser.choose().site_years(), tuple(chooser.done.warnings))

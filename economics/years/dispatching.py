@@ -70,6 +70,10 @@ class DispatchedYears:
     def own(self, conditions: Conditions) -> Sample | None:
         return next((sample for sample in self.samples if sample.stands_for(conditions)), None)
 
+    def own_weights(self, years: Sequence[Conditions]) -> Floats:
+        """By year and sample, 1 for the year's own dispatch."""
+        return np.array([[each is own for each in self.samples] for own in map(self.own, years)], dtype=float)
+
     def have_own(self, years: Sequence[Conditions]) -> Flags:
         return np.array([self.own(year) is not None for year in years])
 

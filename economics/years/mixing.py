@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.solving.program import Affine, Program
+from dispatch.solving.program import Affine, Optimum
 from economics.lifetime.branching import shifted
-from economics.lifetime.plan import Plan
 from economics.lifetime.problem import LifeProblem
 from economics.years.conditions import Conditions
 from economics.years.rationing import MARGIN, Rationing
@@ -70,63 +69,61 @@ def _curtailment_cost(problem: LifeProblem, name: str) -> float:
     return plant.curtailment_cost * output_kwh * site.axis.year_factor
 
 
+def _cheapest(mixes: Iterable[Mix | None]) -> Mix | None:
+    return min(filter(None, mixes), key=lambda mix: mix.cost, default=None)
+
+
 class Mixer:
     """The linear program of the cheapest means, with the replacements and salvage that their use brings."""
 
-    def __init__(
-        self, problem: LifeProblem, plan: Plan, years: Sequence[Conditions], samples: Sequence[Sample]
-    ) -> None:
-        self._plan, self._years, self._samples, self._program = plan, years, samples, Program()
-        program, count, worth = self._program, len(years), plan.weights
-        self._offsets, self._shape = _offsets(years, samples), (count, len(samples))
-        turnover = max(max(sample.turnover for sample in samples), 1e-6)
-        self.rationing = Rationing(problem, plan, program, turnover)
-        self._unit, self._cost = 1e-4 * turnover, self.rationing.cost
-        self._strictness, self.is_strict = Affine.of(0.0), True
-        """Health that follows the use must not force a use while the replacements are being chosen."""
-        misses = {name: (program.columns(count, 1.0), program.columns(count, 1.0)) for name in self._offsets}
-        self._most_use = {
-            name: _FURTHER * max(*plan.uses[name], *(sample.use[name] for sample in samples), 1.0)
-            for name in plan.wear_prices
-        }
-        self._hoped = {
-            name: (program.columns(count, most, upper=0.0), program.columns(count, most, upper=0.0))
-            for name, most in self._most_use.items()
-        }
-        """More and less use than any mean has."""
-        self._first = program.add_columns(count * len(samples), 1.0)
+    def __init__(self, rationing: Rationing, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
+        self.rationing, self._years, self._samples = rationing, years, samples
+        self._problem, self._plan, self._program = rationing.problem, rationing.plan, rationing.program()
+        self._offsets, self._shape = _offsets(years, samples), (len(years), len(samples))
+        self._unit, self._cost = 1e-4 * rationing.turnover, rationing.cost
+        self._first = self._program.add_columns(len(years) * len(samples), 1.0)
+        self._weights = slice(self._first, self._first + len(years) * len(samples))
+        self._program.require(self._mean(np.ones(self._shape)) - 1.0, is_equality=True)
+        self._known: dict[tuple[bytes, bool], Mix | None] = {}
+        self._add_health()
+        self._add_uses()
+        self._add_costs()
 
-        program.require(self._mean(np.ones(self._shape)) - 1.0, is_equality=True)
-        for name, (over, under) in misses.items():
-            program.require(self._mean(self._offsets[name]) - over + under, is_equality=True)
+    def _add_health(self) -> None:
+        """And demand. A mean may have more or less than its year, at a cost."""
+        problem, plan, program, turnover = self._problem, self._plan, self._program, self.rationing.turnover
+        count, lacking = len(self._years), plan.weights * _UNREACHABLE * turnover
+        self._strictness = Affine.of(0.0)
+        """Health that follows the use must not force a use while the replacements are being chosen."""
+        for name, offsets in self._offsets.items():
+            over, under = program.columns(count, 1.0), program.columns(count, 1.0)
+            program.require(self._mean(offsets) - over + under, is_equality=True)
             wasted = _curtailment_cost(problem, name) + 10 * _TIE * turnover
-            lacking = worth * _UNREACHABLE * turnover
-            self._cost += (lacking if name in years[0].demands else worth * wasted) @ under
+            self._cost += (lacking if name in self._years[0].demands else plan.weights * wasted) @ under
             slopes = plan.capacity_prices.get(name, plan.loss_prices.get(name))
             if slopes is None:
                 self._cost += lacking @ over
             else:
                 self._strictness += lacking @ over
-                self._cost += (
-                    np.full(count, _DEARER * np.abs(slopes).max() * problem.assets[name].size) @ over
-                )
-        self._use_rows = {
-            name: program.require(
-                self._mean(np.array([each.use[name] for each in samples]))
-                + more
-                - less
-                - self.rationing.use(name),
-                is_equality=True,
-            )
-            for name, (more, less) in self._hoped.items()
-        }
+                dearest = _DEARER * np.abs(slopes).max() * problem.assets[name].size
+                self._cost += np.full(count, dearest) @ over
 
-        for name, most in self._most_use.items():
-            program.require(self.rationing.use(name) - most)
+    def _add_uses(self) -> None:
+        program, count = self._program, len(self._years)
+        self._most_use, self._use_rows = dict[str, float](), dict[str, Ints]()
+        self._hoped: dict[str, tuple[Affine, Affine]] = {}
+        """More and less use than any mean has."""
+        for name in self._plan.wear_prices:
+            known, use = np.array([each.use[name] for each in self._samples]), self.rationing.use(name)
+            self._most_use[name] = most = _FURTHER * max(*self._plan.uses[name], *known, 1.0)
+            self._hoped[name] = more, less = program.columns(count, most), program.columns(count, most)
+            self._use_rows[name] = program.require(self._mean(known) + more - less - use, is_equality=True)
+            program.require(use - most)
 
+    def _add_costs(self) -> None:
+        problem, years, samples, turnover = self._problem, self._years, self._samples, self.rationing.turnover
         taxed = self._mean(taxed_costs_of(samples, years, problem.site, problem.finance))
-        self._taxed_rows = program.require(taxed - self.rationing.taxed, is_equality=True)
-
+        self._taxed_rows = self._program.require(taxed - self.rationing.taxed, is_equality=True)
         regimes = [each.conditions.regime for each in samples]
         self._is_alike = np.array(
             [[each == own for each in regimes] for own in (year.regime for year in years)]
@@ -141,7 +138,7 @@ class Mixer:
         leaning -= is_own * [sample.left_open for sample in samples]
         costs = costs_of(samples, years, problem.site, problem.finance, wear=False)
         costs += leaning - costs.min(axis=1, keepdims=True) + 1e3 * turnover * ~self._is_alike
-        self._cost += worth @ self._mean(costs)
+        self._cost += self._plan.weights @ self._mean(costs)
 
     def _mean(self, values: Floats) -> Affine:
         """By year, the weighted mean of the samples' values."""
@@ -151,24 +148,19 @@ class Mixer:
         np.put_along_axis(matrix, columns, values, axis=1)
         return Affine(matrix)
 
-    def _solve(self, counts: Ints | None, hopes: PriceRanges) -> Mix | None:
-        program, worth, cost = (
-            self._program,
-            self._plan.weights,
-            self._cost + self.is_strict * self._strictness,
-        )
+    def _solve(self, counts: Ints | None, hopes: PriceRanges, is_strict: bool) -> Mix | None:
+        program, worth, cost = self._program, self._plan.weights, self._cost + is_strict * self._strictness
         for name, (more, less) in self._hoped.items():
             low, high = hopes.get(name, (0 * worth, 0 * worth))
             program.upper[more.columns] = self._most_use[name] * (low > 0)
             program.upper[less.columns] = self._most_use[name] * (high > 0)
             cost += (worth * high) @ less - (worth * low) @ more
-        program.upper[self._first :] = np.where(self._flatters & self.is_strict, 0.0, np.inf).ravel()
-        self.rationing.hold(counts)
-        if (found := program.minimise(cost, self._unit)) is None:
-            return None
-        if counts is not None and self.rationing.correct_salvage(found):
-            found = program.minimise(cost, self._unit) or found
-        weights = found.values[self._first :].reshape(self._shape)
+        program.upper[self._weights] = np.where(self._flatters & is_strict, 0.0, np.inf).ravel()
+        found = self.rationing.minimise(program, counts, cost, self._unit)
+        return found and self._mix(found, float(found.of(cost)[0]))
+
+    def _mix(self, found: Optimum, cost: float) -> Mix | None:
+        weights = found.values[self._weights].reshape(self._shape)
         weights = np.where(weights > 1e-9, weights, 0.0)
         weights /= weights.sum(axis=1, keepdims=True)
         missed = {name: (weights * offset).sum(axis=1) for name, offset in self._offsets.items()}
@@ -184,45 +176,54 @@ class Mixer:
             for name, (_, less) in self._hoped.items()
         ):
             return None
-        worth = worth + found.prices[self._taxed_rows]
+        worth = self._plan.weights + found.prices[self._taxed_rows]
         prices = {name: np.maximum(found.prices[rows] / worth, 0.0) for name, rows in self._use_rows.items()}
-        return Mix(weights, beyond, self.rationing.counts_with(uses), float(found.of(cost)[0]), uses, prices)
+        return Mix(weights, beyond, self.rationing.counts_with(uses), cost, uses, prices)
 
-    def best(self, plans: Iterable[Ints], hopes: PriceRanges | None = None) -> Mix | None:
+    def best(
+        self, plans: Iterable[Ints], hopes: PriceRanges | None = None, *, is_strict: bool = False
+    ) -> Mix | None:
         """With whichever replacements are cheapest, of those that the life clock would really make.
 
         With `hopes`, it supposes that the dispatch would answer those prices with more or less use.
+        With `is_strict`, no mean may count on more health than its year has, if any other will do.
         """
-        distinct = {counts.tobytes(): counts for counts in plans}.values()
-        mixes = ((counts, self._solve(counts, hopes or {})) for counts in distinct)
-        true = (mix for counts, mix in mixes if mix and np.array_equal(mix.counts, counts))
-        return min(true, key=lambda mix: mix.cost, default=None)
+        found = []
+        for counts in plans:
+            if hopes:
+                mix = self._solve(counts, hopes, is_strict)
+            elif (key := (counts.tobytes(), is_strict)) in self._known:
+                mix = self._known[key]
+            else:
+                mix = self._known[key] = self._solve(counts, {}, is_strict)
+            found += [mix] if mix and np.array_equal(mix.counts, counts) else []
+        return _cheapest(found)
 
     def strictly(self, counts: Ints) -> Mix:
         """With these replacements, unless that takes more health than there is."""
-        self.is_strict = True
-        found = self.best([counts])
+        found = self.best([counts], is_strict=True)
         if found is None or any(each.max() > 1e-8 for each in found.beyond.values()):
-            return min(filter(None, (found, self.any())), key=lambda each: each.cost)
+            free = self._by_the_piece(is_strict=True)
+            return _cheapest([found, self.best([free.counts], is_strict=True)]) or free
         return found
 
-    def any(self) -> Mix:
-        """As if replacements could be bought by the piece."""
-        found = self._solve(None, {})
+    def _by_the_piece(self, *, is_strict: bool) -> Mix:
+        """As if replacements could be bought so. Its cost is too low to compare with any other's."""
+        found = self._solve(None, {}, is_strict)
         assert found is not None
-        return self.best([found.counts]) or found
+        return found
 
-    def replacements(self, so_far: Ints, *, is_thorough: bool) -> Ints:
-        """The best of these and the plan's. If need be, each is then moved by a year at a time."""
-        self.is_strict = False
-        found = self.best([so_far, self._plan.counts]) or self.any()
-        if is_thorough or not np.array_equal(found.counts, self._plan.counts):
-            alike = (
-                {name: np.full(len(self._years), use) for name, use in each.use.items()}
-                for each in self._samples
-            )
-            starts = self.best(map(self.rationing.counts_with, alike)) if is_thorough else None
-            found = min(filter(None, (found, self.any(), starts)), key=lambda each: each.cost)
-            while (other := self.best(shifted(found.counts))) and other.cost < found.cost - self._unit:
-                found = other
-        return found.counts
+    def replacements(self, so_far: Ints, planned: Ints, *, is_thorough: bool) -> Mix:
+        """With the better of these. If need be others are tried, and each is moved by a year at a time."""
+        found = self.best([so_far, planned])
+        if found and not is_thorough and np.array_equal(found.counts, planned):
+            return found
+        free, count = self._by_the_piece(is_strict=False), len(self._years)
+        alike = {tuple(each.use.items()) for each in self._samples if is_thorough}
+        uses = ({name: np.full(count, use) for name, use in each} for each in sorted(alike))
+        found = _cheapest([found, self.best([free.counts, *map(self.rationing.counts_with, uses)])])
+        if (found := found or self.best(shifted(free.counts))) is None:
+            return free
+        while (other := self.best(shifted(found.counts))) and other.cost < found.cost - self._unit:
+            found = other
+        return found

@@ -1,6 +1,7 @@
 """What using the parts that wear costs over the project, once the years of their replacements are set."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from inputs.axis import Floats, Ints
 
 MARGIN = 1e-5
 """The share of a life that is kept in hand, so that rounding cannot end it a year early."""
+_CORRECTIONS = 3
+"""Of the salvage, in one solve."""
 
 
 def _left_by_age(clock: Clock, gone: float, shares: Floats, uses: Floats) -> Affine:
@@ -28,15 +31,17 @@ def _left_by_age(clock: Clock, gone: float, shares: Floats, uses: Floats) -> Aff
         return left
     if shares[year - 1] * limit / uses[year] > within + 1e-3:
         return left
-    slope = float(limit / uses[year] / clock.years)
-    return left + (clock.left_by_use[year - 1] - size * float(shares[year - 1])) * slope
+    # It ended after the use that was left, over that year's use.
+    spared = clock.left_by_use[year - 1] * limit - clock.lives.use[year] * within
+    return left + spared * float(1 / uses[year] / clock.years)
 
 
 class Rationing:
-    """Rows and a present cost for a program. What health is worth to the operation comes from the plan."""
+    """The rows and the present cost that every mix starts from. What health is worth comes from the plan."""
 
-    def __init__(self, problem: LifeProblem, plan: Plan, program: Program, turnover: float) -> None:
-        self.problem, self.program, self.lives = problem, program, dict[str, Lives]()
+    def __init__(self, problem: LifeProblem, plan: Plan, turnover: float) -> None:
+        self.problem, self.plan, self.turnover, self.lives = problem, plan, turnover, dict[str, Lives]()
+        self._program = program = Program()
         timeline, years = problem.timeline, problem.finance.years
         self.cost, self.taxed = Affine.of(0.0), program.columns(years, turnover, lower=-np.inf)
         """`taxed` is each year's operating cost as the tax sees it, in the money of year 1."""
@@ -61,6 +66,7 @@ class Rationing:
             self.cost += money.tax(turnover) - money.present - plan.weights @ self.taxed
         self._clocks = [clock for lives in self.lives.values() for clock in lives.clocks]
         self.fewest, self.most = count_limits(self.lives.values(), years)
+        self._known_rows: dict[bytes, Affine] = {}
         self._rows = program.require(self._rows_of(self.fewest, self.most))
         for clock in self._clocks:
             if clock.lifespan.use:
@@ -69,24 +75,39 @@ class Rationing:
         self._no_correction = Affine.stack(
             [each.sized.left - each.lives.size for each in self._clocks for _ in range(2)]
         )
-        self._salvage_rows = program.require(self._no_correction)
+        self._salvage_rows = [program.require(self._no_correction) for _ in range(_CORRECTIONS)]
 
     def _rows_of(self, fewest: Ints, most: Ints) -> Affine:
-        return Affine.stack(list(rows_for(self.lives.values(), fewest, most)))
+        if (key := fewest.tobytes() + most.tobytes()) not in self._known_rows:
+            self._known_rows[key] = Affine.stack(list(rows_for(self.lives.values(), fewest, most)))
+        return self._known_rows[key]
+
+    def program(self) -> Program:
+        """A new one with these rows."""
+        return deepcopy(self._program)
 
     def use(self, name: str) -> Affine:
         """Each year's hours on or cycles."""
         return self.lives[name].use * (1 / self.lives[name].top / (1 + MARGIN))
 
-    def hold(self, counts: Ints | None) -> None:
-        """The replacements to date, by clock and year. With None they are free, and need not be whole."""
-        limits = (self.fewest, self.most) if counts is None else (counts, counts)
+    def minimise(self, program: Program, counts: Ints | None, cost: Affine, unit: float) -> Optimum | None:
+        """With these replacements to date, by clock and year. With None they are free, and need not be whole."""
         if self._clocks:
-            self.program.replace(self._rows, self._rows_of(*limits))
-            self.program.replace(self._salvage_rows, self._no_correction)
+            limits = (self.fewest, self.most) if counts is None else (counts, counts)
+            program.replace(self._rows, self._rows_of(*limits))
+        found, corrected = program.minimise(cost, unit), []
+        for rows in self._salvage_rows if self.problem.finance.salvage else ():
+            if found is None or counts is None or (correction := self._true_salvage(found, counts)) is None:
+                break
+            program.replace(rows, correction)
+            corrected.append(rows)
+            found = program.minimise(cost, unit) or found
+        for rows in corrected:
+            program.replace(rows, self._no_correction)
+        return found
 
-    def correct_salvage(self, found: Optimum) -> bool:
-        """Holds the salvage to the life clock's, near this use. False if it is right as it is."""
+    def _true_salvage(self, found: Optimum, counts: Ints) -> Affine | None:
+        """Rows that hold the salvage to the life clock's, near this use. None if there is nothing to mend."""
         rows, is_wrong = [], False
         for name, uses in self.uses_at(found).items():
             lives = self.lives[name]
@@ -99,9 +120,9 @@ class Rationing:
                 too_kind = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
                 rows.append(left - _left_by_age(clock, by_age, shares, uses))
                 rows.append(left - clock.left_by_use[-1] + lives.size * too_kind)
-        if is_wrong := is_wrong and self.problem.finance.salvage:
-            self.program.replace(self._salvage_rows, Affine.stack(rows))
-        return bool(is_wrong)
+        if is_wrong and np.array_equal(self.counts_with(self.uses_at(found)), counts):
+            return Affine.stack(rows)
+        return None
 
     def counts_with(self, uses: Mapping[str, Floats]) -> Ints:
         """By the life clock."""

@@ -9,7 +9,7 @@ from economics.lifetime.plan import Plan, Planner
 from economics.lifetime.problem import LifeProblem
 from economics.years.mixing import Mix, Mixer
 from economics.years.sample import Sample
-from inputs.axis import Floats
+from inputs.axis import Floats, Ints
 
 _DOUBT = 3.0
 """In gaps, the doubt that a plan may leave. It is a cautious guess."""
@@ -30,8 +30,11 @@ class WearPrices:
 
     def propose(self, guide: Planner, use_factors: Mapping[str, float]) -> None:
         self.plan = guide.plan(self._gap, _DOUBT * self._gap, use_factors)
-        self.by_year = dict(self.plan.wear_prices)
-        self._steps = dict.fromkeys(self.by_year, _FIRST_STEP)
+        self.start_from(self.plan.wear_prices, self.plan.counts)
+
+    def start_from(self, prices: Mapping[str, Floats], counts: Ints) -> None:
+        self.plan, self.by_year = replace(self.plan, counts=counts), dict(prices)
+        self._steps = dict.fromkeys(prices, _FIRST_STEP)
 
     def calibrate(self, guide: Planner, samples: Sequence[Sample]) -> None:
         """Units that are on or off run longer than the relaxation's, so their lives end sooner."""
@@ -52,7 +55,7 @@ class WearPrices:
 
         With `is_exact` a price that is plainly off moves even if that gains less than `worth_it`.
         """
-        prices, mixer.is_strict = self.by_year, False
+        prices = self.by_year
         reach = {name: step * self.yardstick(name) for name, step in self._steps.items()}
         ranges = {
             name: (np.maximum(prices[name] - far, 0.0), prices[name] + far) for name, far in reach.items()
