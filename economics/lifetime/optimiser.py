@@ -101,6 +101,11 @@ class Optimiser:
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
+        if self.problem.losses:
+            # Unchecked, a new cut could raise the cost only to be lowered in the next round, again and again.
+            known = self.master.lowered
+            over = self.subproblem.overstatements(self.near_cuts(designs[0]))
+            self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
     def settled(self, found: Solution, gap: float, rounds: int = 12) -> Solution:

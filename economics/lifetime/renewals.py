@@ -56,7 +56,8 @@ class _LastPrice:
         least, most = least[self.clocks].sum(axis=0), most[self.clocks].sum(axis=0)
         at_once = np.clip(most - np.append(0, least[:-1]), 1, self.most_a_year)
         is_open = least[-1] <= np.append(0, most[:-1])
-        return self.cost.left - self.later - (self.cost.value - self.paid * (1 / at_once)) * is_open
+        spared: Affine = (self.cost.value - self.paid * (1 / at_once)) * is_open
+        return self.cost.left - self.later - spared
 
 
 class Clock:

@@ -157,7 +157,7 @@ class Mixer:
             cost += (worth * high) @ less - (worth * low) @ more
         program.upper[self._weights] = np.where(self._flatters & is_strict, 0.0, np.inf).ravel()
         found = self.rationing.minimise(program, counts, cost, self._unit)
-        return found and self._mix(found, float(found.of(cost)[0]))
+        return None if found is None else self._mix(found, float(found.of(cost)[0]))
 
     def _mix(self, found: Optimum, cost: float) -> Mix | None:
         weights = found.values[self._weights].reshape(self._shape)

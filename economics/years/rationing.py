@@ -91,7 +91,7 @@ class Rationing:
         return self.lives[name].use * (1 / self.lives[name].top / (1 + MARGIN))
 
     def minimise(self, program: Program, counts: Ints | None, cost: Affine, unit: float) -> Optimum | None:
-        """With these replacements to date, by clock and year. With None they are free, and need not be whole."""
+        """With these replacements to date, by clock and year. With None they need not even be whole."""
         if self._clocks:
             limits = (self.fewest, self.most) if counts is None else (counts, counts)
             program.replace(self._rows, self._rows_of(*limits))
