@@ -77,6 +77,8 @@ class Clock:
         program.require(-self._own)
         self.left_by_use = lives.size * np.ones(count)
         """After each year. It is too kind where age ends a life that began at no known time."""
+        self._before = self._taken = self.left_by_use * 0.0
+        """By year, the life in use that is left at its start, and what it takes of that."""
         self._by_age(whole)
         if lifespan.use:
             self._by_use(lifespan.use, whole)
@@ -118,8 +120,8 @@ class Clock:
 
     def _by_use(self, limit: float, whole: "Clock | None") -> None:
         lives, (years, shares) = self.lives, self.due
-        taken = lives.use * (1 / limit)
-        left, wasted = self._left(1 - self.in_service * lives.past_use / limit, taken, whole)
+        first, taken = 1 - self.in_service * lives.past_use / limit, lives.use * (1 / limit)
+        left, wasted = self._left(first, taken, whole)
         # Only a renewal by age, or with the whole, throws unused life away.
         may_age = np.arange(len(left)) >= years.min(initial=len(left))
         may_age &= whole is None or bool(self.lifespan.years)
@@ -128,7 +130,19 @@ class Clock:
             # The rest of the year in which a renewal is due counts on the new one.
             serving = self.restarts.cumsum()[years] - lives.size * np.arange(len(years))
             lives.program.require(left[years] + taken[years] * (1 - shares) - serving)
-        self.left_by_use = left
+        self.left_by_use, self._before, self._taken = left, left.after(lives.size * first), taken
+
+    def lasting(self, most_restarts: Ints) -> Affine:
+        """Use may not end a life so early in a year that age would end the next before it may be renewed."""
+        count, size = len(most_restarts), self.lives.size
+        shares, numbers, earliest = np.zeros(count), np.zeros(count), float(count)
+        for number in range(int(most_restarts[-1]), 0, -1):
+            earliest = max(earliest - self.years, float(np.searchsorted(most_restarts, number)))
+            if earliest % 1 > ROUNDING:
+                shares[int(earliest)], numbers[int(earliest)] = earliest % 1, number
+        further = size * (numbers - 1) - self.restarts.cumsum().after(0.0)
+        rows: Affine = self._taken * shares - self._before - further * (shares > 0)
+        return rows
 
     def scaled(self, cost: Affine, per_size: float, rest: Affine | None, top: float) -> Scaled:
         """`cost` is `per_size` times the size, plus any `rest`."""
@@ -247,6 +261,9 @@ class Lives:
     def rows(self, least: Ints, most: Ints) -> Iterator[Affine]:
         for clock, fewest, highest in zip(self.clocks, least, most, strict=True):
             yield from clock.rows(fewest, highest, self.program.lower, self.program.upper)
+        for number, clock in enumerate(self.clocks):
+            if clock.lifespan.use and clock.lifespan.years and clock.years < len(self.use):
+                yield clock.lasting(most[number] + most[0] * (number > 0))
         for each in self._cheaper_later:
             yield each.rows(least, most)
         if self._capacities:

@@ -172,11 +172,19 @@ class _Chooser:
             uses = self.done.uses(found.weights)
             if moves == MOST_MOVES or not self.try_other_prices(mixer, found):
                 break
-        if self.is_tiny:
-            self.done.add(dict(enumerate(self.years_with(uses))))
-        else:
-            self.done.add_the_ends(self.years_with(uses))
+        self.make_good(found, self.years_with(uses))
         return uses, moves
+
+    def make_good(self, found: Mix, years: Sequence[Conditions]) -> None:
+        """Dispatches each year whose mix counts on too much health, at the prices of the samples in it."""
+        done = self.done
+        for year in np.flatnonzero(np.max([*found.beyond.values()], axis=0) > 1e-8).tolist():
+            for number in np.flatnonzero(found.weights[year]):
+                done.add(
+                    {year: replace(years[year], wear_prices=done.samples[number].conditions.wear_prices)}
+                )
+        if self.is_tiny:
+            done.add(dict(enumerate(years)))
 
     def improve(self, uses: ByComponent) -> Policy:
         """Corrects the prices of wear, and dispatches years until the bracket is closed."""
