@@ -167,7 +167,12 @@ class Solver:
             return status
         _checked(self._highs.clearSolver(), "start afresh")
         self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX)
-        return self._run(deadline)
+        if (status := self._run(deadline)) == Status.kUnknown and not self._is_milp:
+            # The dual simplex can fail to prove that an LP is infeasible.
+            _checked(self._highs.clearSolver(), "start afresh")
+            self.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+            return self._run(deadline)
+        return status
 
     @property
     def row_duals(self) -> Floats:
