@@ -189,8 +189,9 @@ class Optimiser:
             known = len(self.subproblem.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
+                most_doubt = self.most_doubt if self.subproblem.is_long else min(self.most_doubt, 3 * gap)
                 is_settled = refined.cost - best.cost <= SETTLED * gap and (
-                    len(self.subproblem.cuts) == known or doubt_about_use(master, refined) <= self.most_doubt
+                    len(self.subproblem.cuts) == known or doubt_about_use(master, refined) <= most_doubt
                 )
                 continue
             drop = min(level * (best.cost - candidate.cost), reach * gap)

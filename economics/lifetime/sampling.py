@@ -50,12 +50,23 @@ def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
     return [points[place] for place in sorted(ends)]
 
 
+def _uses_of_cuts(master: Master, found: Solution) -> Floats:
+    """By cut and worn component, its hours on or cycles times the solution's size, whatever its own was."""
+    problem, subproblem = master.problem, master.subproblem
+    uses = np.array([cut.amounts[len(problem.terms) :] for cut in subproblem.cuts])
+    for number, name in enumerate(problem.worn):
+        if (path := f"{name}.size") in subproblem.paths:
+            sizes = [cut.point.parameters[subproblem.paths.index(path)] for cut in subproblem.cuts]
+            uses[:, number] *= problem.fixed_size(name, found.sizes) / np.array(sizes)
+    return uses
+
+
 def _with_other_wear(
     master: Master, found: Solution, points: Sequence[YearPoint], claimed: Floats
 ) -> list[YearPoint]:
     """A year's use rests on some cuts. They say least about the price between theirs, or just beyond them."""
     problem, cuts, first = master.problem, master.subproblem.cuts, len(master.problem.terms)
-    prices, uses = np.array([[cut.point.prices[first:], cut.amounts[first:]] for cut in cuts]).swapaxes(0, 1)
+    prices, uses = np.array([cut.point.prices[first:] for cut in cuts]), _uses_of_cuts(master, found)
     usual, moved = np.array([problem.usual_wear(name) for name in problem.worn]), []
     for point, paid, use in zip(points, master.cut_prices(found), claimed[:, first:], strict=True):
         if not paid.any():
@@ -65,6 +76,9 @@ def _with_other_wear(
         real = paid @ uses / paid.sum()
         step = np.clip(_STIFFNESS * np.abs(use - real) / (real + 1e-9), 0.3, 1.0)
         beyond = np.where(use < real, np.maximum(own * (1 + step), step * usual / 5), own * (1 - step))
+        # Where a dearer price is known to save that much use, the price that just does lies before it.
+        enough = np.where((prices > 1.01 * own) & (uses < use), prices, np.inf).min(axis=0)
+        beyond = np.where(beyond < enough, beyond, (own + enough) / 2)
         is_between = (low < 0.85 * own) & (1.15 * own < high) | (own < 0.01 * high)
         moved.append(
             replace(
@@ -77,7 +91,7 @@ def _with_other_wear(
 def doubt_about_use(master: Master, found: Solution) -> float:
     """A guess at what it really costs to use each part as little as a solution does, beyond what it pays."""
     problem, first = master.problem, len(master.problem.terms)
-    uses = np.array([cut.amounts[first:] for cut in master.subproblem.cuts])
+    uses = _uses_of_cuts(master, found)
     claimed = np.array([found.optimum.of(each) for each in master.amounts]).T[:, first:]
     usual, doubt = np.array([problem.usual_wear(name) for name in problem.worn]), 0.0
     for paid, use in zip(master.cut_prices(found), claimed, strict=True):
