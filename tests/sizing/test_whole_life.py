@@ -7,12 +7,13 @@ import pytest
 from pytest import approx
 
 from inputs.study import load_study
+from sizing.evaluation import Dispatcher, evaluate
 from sizing.size import best_sizes, size
 from sizing.stopping import FINISHING
 from sizing.workers import Workers
-from tests.economics.worn import age_binds
+from tests.economics.worn import age_binds, trader
 from tests.sizing.shop import FIRST_KW, NEXT_KW, npv_at, shop
-from tests.sizing.whole_lives import judge, random_study
+from tests.sizing.whole_lives import TOLERANCE, UNITS, judge, npv_at_wear, random_study
 
 RANGE = {"pv.size": {"min": "0 kW", "max": "40 kW"}}
 AGEING = {"pv.degradation": "2 %/year"}
@@ -166,6 +167,57 @@ def test_a_search_heeds_dispatch_years(years, dispatched):
 def test_no_design_or_price_of_wear_beats_the_search(seed):
     """`benchmarks/brute_force.py` runs more seeds, designs and prices."""
     assert judge(random_study(seed), shares=(0.4,), levels=(0.0, 1.0)).faults == []
+
+
+@pytest.mark.parametrize(
+    ("seed", "sizes", "levels", "rise"),
+    [
+        pytest.param(18, {"diesel": 7.2, "battery": 0}, {"diesel": 0}, 0, id="one-year-must-run-longer"),
+        pytest.param(34, {"battery": 84, "stack": 0}, {"battery": 0.3}, 0.06, id="age-and-use-end-together"),
+        pytest.param(16, {"pv": 0, "battery": 36}, {"battery": 0.3}, 0, id="salvage-at-a-falling-price"),
+        pytest.param(
+            28, {"diesel": 16.8, "battery": 36}, {"diesel": 0.3, "battery": 0.3}, 0, id="no-renewal-at-all"
+        ),
+        pytest.param(37, {"pv": 8, "stack": 8}, {"stack": 0}, 0, id="rationing-looks-cheaper-than-it-is"),
+        pytest.param(
+            29, {"battery": 108, "stack": 8}, {"battery": 0, "stack": 1.7}, 0, id="age-ends-the-next-life"
+        ),
+    ],
+)
+def test_prices_of_wear_set_by_hand_do_not_beat_the_evaluation(seed, sizes, levels, rise):
+    changes = {f"{name}.size": f"{size} {UNITS[name]}" for name, size in sizes.items()}
+    study = load_study(random_study(seed), changes=changes)
+    ours = evaluate(study, detail=False).economics
+    assert npv_at_wear(study, levels, Dispatcher(), rise) <= ours.npv + TOLERANCE * ours.capex
+
+
+@pytest.mark.parametrize(
+    ("cells", "salvage", "npv"),
+    [
+        # Half of year 3 falls on the first cells, so three years hold 800 + 182.5 cycles. New cells cost more
+        # than the other 112.5 earn.
+        pytest.param(
+            {"life": "2.5 year", "parts": {"cells": {"share": "80 %", "cycle_life": 800}}},
+            False,
+            982.5 * 500 - 200_000,
+            id="a-part-lasts-until-its-whole-is-renewed",
+        ),
+        # The second battery is bought in year 3 for 81,000 EUR, and has 705 of its 900 cycles left.
+        pytest.param(
+            {"life": "10 year", "cycle_life": 900, "cost_decline": "10 %/year"},
+            True,
+            1095 * 500 - 181_000 + 81_000 * 705 / 900,
+            id="salvage-goes-by-the-last-price",
+        ),
+    ],
+)
+def test_the_bound_is_tight_where_a_life_ends_within_a_year(cells, salvage, npv):
+    finance = {"years": 3, "discount_rate": 0, "salvage": salvage}
+    sizing = {"method": "search", "explain": False, "vary": {"battery.size": {"min": 0, "max": "1 MWh"}}}
+    study = trader([50, 550], 12, cells | {"capex": "100 EUR/kWh"}, finance, {"sizing": sizing})
+    result = best_sizes(study, Workers(jobs=1))
+    assert result.best.figures.npv == approx(npv, abs=TOLERANCE * 100_000)
+    assert npv - 0.01 <= result.objective_bound <= npv + TOLERANCE * 100_000
 
 
 def test_a_wear_that_the_user_sets_does_not_cap_the_bound():
