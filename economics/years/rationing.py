@@ -71,7 +71,8 @@ class Rationing:
         for clock in self._clocks:
             if clock.lifespan.use:
                 # A life must also really end, without the help of the margin.
-                program.require(clock.left_by_use + 1.001 * MARGIN * clock.sized.renewed - clock.lives.size)
+                in_hand = clock.lives.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
+                program.require(clock.left_by_use + in_hand - clock.lives.size)
         self._no_correction = Affine.stack(
             [each.sized.left - each.lives.size for each in self._clocks for _ in range(2)]
         )

@@ -96,3 +96,11 @@ def test_a_stack_that_is_never_renewed_keeps_the_rule_of_thumb(running_life, hou
     changes = {"stack.running_life": f"{running_life} h", "stack.running_degradation": "0.00001 %/h"}
     years = evaluate(hydrogen_works(changes, replacements=False, years=2)).operations.project
     assert years.use["stack"] == approx([hours] * 2)
+
+
+def test_a_battery_that_never_cycles_is_renewed_by_age():
+    # The third battery is bought in year 5, and has three fifths of its life left after year 6.
+    cells = {"capex": "100 EUR/kWh", "cycle_life": 3000, "life": "2.5 year", "charge_efficiency": "90 %"}
+    found, wear = worn(trader([50, 50], 12, cells, {"years": 6, "discount_rate": 0}))
+    assert wear.replacement_years["battery"] == (3, 5)
+    assert found.npv == approx(-300_000 + 60_000)
