@@ -123,7 +123,7 @@ BREAKS = [
     *_in(
         "economics/years/choice",
         any_bracket_will_do=("brackets.sum() <= self.tolerance and not", "not"),
-        bracket_is_not_reported=("return found.weights, float(brackets.sum())", "return found.weights, 0.0"),
+        bracket_is_not_reported=("found.weights, float(brackets.sum()))", "found.weights, 0.0)"),
     ),
     *_in(
         "economics/lifetime/renewals",
