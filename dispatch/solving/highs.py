@@ -165,14 +165,13 @@ class Solver:
         """Presolve has called feasible models infeasible, and a worn basis can stall."""
         if status == Status.kInfeasible and not self._is_milp and self._highs.getDualRayExist()[1]:
             return status
-        _checked(self._highs.clearSolver(), "start afresh")
-        self.set_options(presolve="off", simplex_strategy=DUAL_SIMPLEX, simplex_scale_strategy=EQUILIBRATE)
-        if (status := self._run(deadline)) != Status.kUnknown or self._is_milp:
-            return status
-        # Where coefficients differ vastly, the simplex method can fail to say whether any point exists.
-        _checked(self._highs.clearSolver(), "start afresh")
-        self.set_options(solver="ipm")
-        status = self._run(deadline)
+        self.set_options(presolve="off", simplex_scale_strategy=EQUILIBRATE)
+        # Where coefficients differ vastly, a method can fail to say whether an LP has any point.
+        for method, strategy in (("choose", DUAL_SIMPLEX), ("choose", PRIMAL_SIMPLEX), ("ipm", DUAL_SIMPLEX)):
+            _checked(self._highs.clearSolver(), "start afresh")
+            self.set_options(solver=method, simplex_strategy=strategy)
+            if (status := self._run(deadline)) != Status.kUnknown or self._is_milp:
+                break
         self.set_options(solver="choose")
         return status
 

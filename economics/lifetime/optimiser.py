@@ -22,7 +22,7 @@ RADIUS = 0.12
 """And it first changes no size by more than this share."""
 SETTLED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
-DOUBT = 5.0
+DOUBT = 3.0
 """In gaps, how much it may seem to cost to use the parts as little as the master claims."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
@@ -101,6 +101,11 @@ class Optimiser:
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
+        if self.problem.losses:
+            # Unchecked, a new cut could raise the cost only to be lowered in the next round, again and again.
+            known = self.master.lowered
+            over = self.subproblem.overstatements(self.near_cuts(designs[0]))
+            self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
     def settled(self, found: Solution, gap: float, rounds: int = 12) -> Solution:
