@@ -22,6 +22,7 @@ _NO_COST = (*REVENUE, *CREDITS, "unserved")
 _HYDROGEN_PLANT = ("electrolyzer", "tank")
 LEAST_VOLUME = 1e-3
 """Fewer kWh or kg than this over the whole project are the solver's rounding."""
+_MOST_SECANTS, _MOST_SUBSTITUTIONS = 30, 500
 _MOST_DOUBLINGS = 40
 
 
@@ -216,13 +217,15 @@ def _price_that_covers(cost: Floats, tax_per_kg: Callable[[Floats], Floats], slo
     `slope` is a first guess at the share of a higher price that the tax leaves.
     """
     price, missing = cost, tax_per_kg(cost)
-    for _ in range(100):
-        if not (is_open := np.abs(missing) > 1e-12 * np.maximum(np.abs(price), 1.0)).any():
+    for turn in range(_MOST_SECANTS + _MOST_SUBSTITUTIONS):
+        if not (is_open := np.abs(missing) > 1e-12 * (np.abs(price) + np.abs(cost) + 1.0)).any():
             return price
         step, before = np.where(is_open, missing / slope, 0.0), missing
         price = price + step
         missing = cost + tax_per_kg(price) - price
-        slope = np.clip((before - missing) / np.where(is_open, step, 1.0), 0.01, 1.0)
+        # Secants can circle round a kink. Plain substitution cannot, since tax takes less than all of a rise.
+        least = 0.01 if turn < _MOST_SECANTS else 1.0
+        slope = np.clip((before - missing) / np.where(is_open, step, 1.0), least, 1.0)
     raise ArithmeticError("the LCOH after tax did not converge")
 
 

@@ -39,6 +39,9 @@ _BASELINE_SHARE = 0.25
 """Of the bracket."""
 WORTH_BRANCHING = 0.01
 """Unless the study sets dispatch.gap, a long span's gap below this share of capex stays open."""
+MOST_STEPS_SOLVED_TIGHTLY = 200
+"""Up to here, a dispatch is cheap enough to be solved far beyond the usual gap."""
+_AIM_IF_WORN = 1e-4
 _TOTALS_KEPT, _VALUES_KEPT = 256, 8_000_000
 _NO_BASELINE = (
     "The site cannot operate without the investment, so NPV and IRR measure its whole cash flow, "
@@ -58,6 +61,11 @@ class Evaluation:
     economics: Economics
 
 
+def aim_for(site: Site) -> float | None:
+    """A dispatch within the usual gap need not answer a small change in the price of wear."""
+    return _AIM_IF_WORN if site.wear_prices and site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY else None
+
+
 class Dispatcher:
     """Dispatches sites, and remembers the latest so that none is solved twice.
 
@@ -66,7 +74,7 @@ class Dispatcher:
 
     def __init__(self, solve: Callable[[Site, float], Dispatch] | None = None) -> None:
         self.solves = 0
-        self._solve = solve or (lambda site, enough: operate(site, enough=enough))
+        self._solve = solve or (lambda site, enough: operate(site, aim=aim_for(site), enough=enough))
         self._tables: dict[str, Dispatch] = {}
         self._totals: dict[str, Operated | str] = {}
 

@@ -12,7 +12,7 @@ from dispatch.result import CannotOperateError, Dispatch, SolveError
 from dispatch.solving.threads import alone
 from economics.years.sample import Operated
 from inputs.site import Site
-from sizing.evaluation import Dispatcher
+from sizing.evaluation import Dispatcher, aim_for
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,13 @@ class Solver:
     def solve(self, site: Site, enough: float) -> Dispatch:
         if self.gap is not None:
             site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
-        return operate(site, self.warm, self.aim, math.inf if self.quick else enough, relaxed=self.relaxed)
+        return operate(
+            site,
+            self.warm,
+            self.aim or aim_for(site),
+            math.inf if self.quick else enough,
+            relaxed=self.relaxed,
+        )
 
 
 class Recorder(Dispatcher):

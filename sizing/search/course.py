@@ -12,7 +12,7 @@ from inputs.axis import Floats
 from inputs.errors import InputError
 from inputs.study import Study
 from inputs.wording import in_currency
-from sizing.evaluation import operate_baseline
+from sizing.evaluation import MOST_STEPS_SOLVED_TIGHTLY, operate_baseline
 from sizing.finalists import Judge
 from sizing.results import Figures, Probe, SizeInsight, SizingResult
 from sizing.search import claims, front, requirements
@@ -37,8 +37,6 @@ RELAXED_SHARE = 0.8
 """Of the gap; the rest is left to the final dispatch."""
 MOST_EXPLAINED = 3
 """Designs that are explained in turn, as explaining one may find a better."""
-MOST_STEPS_SOLVED_TIGHTLY = 200
-"""Up to here, every dispatch is solved to a small share of the search's gap."""
 _ROUGHLY = 10
 """In gaps, how closely the whole region is searched when a smaller box is to follow."""
 _CLOSE_IF_SWITCHED = 0.0007

@@ -1,8 +1,9 @@
+import numpy as np
 import numpy_financial as npf
 import pytest
 from pytest import approx
 
-from economics.levelised import at_hydrogen_price
+from economics.levelised import _price_that_covers, at_hydrogen_price
 from tests.economics.ventures import (
     economics_of,
     hybrid,
@@ -111,3 +112,11 @@ def test_a_shortage_that_the_baseline_does_not_have_stays_a_cost():
     changes = {"gas.max_flow": "0 kg/h", "old.unserved_cost": "30 EUR/kg", "buyer.unserved_cost": "2 EUR/kg"}
     found = economics_of(hydrogen_reseller(1).with_changes(changes))
     assert found.lcoh_per_kg == approx((1e6 * ANNUITY / 8760 + 20 * 2.5 + 10 * 2) / 20)
+
+
+def test_the_price_is_found_where_secants_would_circle_round_the_kinks_of_the_tax():
+    # Tax takes 1 % of a rise in price between 4 and 6, and 90 % elsewhere. At 5 it is 4, so 5 covers 1.
+    def tax_per_kg(price):
+        return 4 + 0.9 * (price - 5) - 0.89 * np.clip(price - 5, -1, 1)
+
+    assert _price_that_covers(np.array([1.0]), tax_per_kg, 0.6) == approx([5.0])
