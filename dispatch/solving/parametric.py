@@ -25,6 +25,8 @@ FIRST_PENALTY = 1e3 * TYPICAL_PRICE
 CUT_ROUNDS = 2
 WORTH_CUTTING = 1e-4
 """The share of the money turned over by which a round of cuts must raise the optimum."""
+_FEW_ROWS_A_STEP = 8
+"""Up to here, with a store and a unit that switches, an interior point beats even a warm simplex solve."""
 _TINY_SHARE = 1e-3
 """Below this share of its range, a size has slopes that only a sharper interior point gets right."""
 
@@ -147,8 +149,8 @@ class Parametric:
         problem = replace(self.problem, lower=lower, upper=upper, rows=rows)
         stores = list(stores_of(problem, rows))
         is_switched = (problem.is_binary & (lower < upper)).any() and problem.steps > SHORT_SPAN_STEPS
-        # With stores and units, even a warm simplex solve takes as long, and far more memory.
-        if stores and is_switched and self._choose_interior(problem):
+        is_slim = len(rows) <= _FEW_ROWS_A_STEP * problem.steps
+        if stores and is_switched and is_slim and self._choose_interior(problem):
             return
         pieces = Pieces(problem, cost, self._piece_steps)
         with suppress(UnboundedError):

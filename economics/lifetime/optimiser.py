@@ -171,7 +171,7 @@ class Optimiser:
         if first is None:
             return None
         visited, level, reach, slack = self.refine([first]), LEVEL, REACH if is_close else math.inf, 0.0
-        is_settled, radius = not self._years_differ, RADIUS if is_close else math.inf
+        settled_at, radius = None, RADIUS if is_close else math.inf
         for _ in range(rounds):
             best = self._best_of(visited)
             if (slack := slack + self._check_cuts(best)) > gap_of(best) / 4:
@@ -180,6 +180,9 @@ class Optimiser:
                 best = self._best_of(visited)
             # Too small a design cannot operate, so the cost jumps here, and only the very edge will do.
             gap = gap_of(best) * (1e-3 if self.is_short(best) else 1.0)
+            is_settled = not self._years_differ or (
+                settled_at is not None and np.array_equal(settled_at, best.sizes)
+            )
             candidate = tree.candidate(best.cost, gap)
             if candidate is None and is_settled and tree.bound < best.cost - gap:
                 candidate = better_plan(master, best, gap)
@@ -194,13 +197,14 @@ class Optimiser:
                     len(self.subproblem.cuts) == known
                     or doubt_about_use(master, refined) <= min(self.most_doubt, DOUBT * gap)
                 )
+                settled_at = best.sizes if is_settled else None
                 continue
             drop = min(level * (best.cost - candidate.cost), reach * gap)
             drops = [drop] if self._years_differ else [drop, 2 * drop][: self._solves_a_round]
             near = (self._within(box, best, self._step(box, best, candidate, each), radius) for each in drops)
             steps = {tuple(step.sizes): step for step in near}
             tried = self.refine(list(steps.values()))
-            visited, is_settled = [*visited, *tried], not self._years_differ
+            visited = [*visited, *tried]
             if (gain := self.again(best).cost - min(each.cost for each in tried)) > 0.75 * drop:
                 reach *= 4 if gain > 0.95 * drop else 2
             elif gain < -drop:

@@ -37,6 +37,8 @@ RELAXED_SHARE = 0.8
 """Of the gap; the rest is left to the final dispatch."""
 MOST_EXPLAINED = 3
 """Designs that are explained in turn, as explaining one may find a better."""
+_WORTH_RELAXING_AGAIN, _WORTH_EVALUATING = 0.002, 0.001
+"""Shares of capex, where each design takes long: what is left open, and what another design promises."""
 _ROUGHLY = 10
 """In gaps, how closely the whole region is searched when a smaller box is to follow."""
 _CLOSE_IF_SWITCHED = 0.0007
@@ -178,13 +180,34 @@ class _Search:
         if (best := self.trials.best) is None or self._is_within(claims.LOOSE) or self.watch.should_stop():
             return
         if found := self._narrow(best.sizes, _cost(best.figures) - self._enough(NARROW_ENOUGH)):
-            landscape, limits = self.closest, self.provable.limits
-            gain = landscape.floor(best.sizes, limits) - found.cost
-            if self.trials.left and gain > landscape.tolerance(best.sizes, limits):
+            gain = self._relaxed_cost(best.sizes) - found.cost
+            if self.trials.left and gain > self.closest.tolerance(best.sizes, self.provable.limits):
                 self._evaluate(found.sizes)
+
+    def _relax_again(self) -> None:
+        """Evaluating a design adds cuts. Where they raise its cost by much, they raise the bound too."""
+        if (
+            (best := self.trials.best) is None
+            or self._is_within(_WORTH_RELAXING_AGAIN)
+            or self.watch.should_stop()
+        ):
+            return
+        landscape = self.landscape
+        if self._relaxed_cost(best.sizes) - self.bound < self._left_open() / 3:
+            return
+        if found := landscape.lowest(self.provable, landscape.aim.gap, best.sizes, is_told=True):
+            self.bound = max(self.bound, found.bound)
+            gain = self._relaxed_cost(best.sizes) - found.cost
+            if self.trials.left and gain > _WORTH_EVALUATING * best.figures.capex:
+                self._evaluate(found.sizes)
+
+    def _relaxed_cost(self, sizes: Floats) -> float:
+        return self.closest.floor(sizes, self.provable.limits)
 
     def best_npv(self) -> None:
         """Tightens the bound, refines the best design, then excludes what it can, until the gap is closed."""
+        if self.is_costly and self.closest is self.landscape:
+            self._relax_again()
         if self._may_narrow:
             self._tighten()
         target = Target(self.landscape, _cost)
