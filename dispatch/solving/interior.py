@@ -21,7 +21,7 @@ MOST_ITERATIONS = 70
 MOST_WIDE_COLUMNS = 6
 """Each costs a further solve in every iteration, and some accuracy."""
 _MISSED_ROW, _MISSED_PRICE = 1e-4, 1e-6
-_COLD = TYPICAL_AMOUNT * TYPICAL_PRICE / 4
+_FIRST_PRODUCT = TYPICAL_AMOUNT * TYPICAL_PRICE / 4
 """The product of a value and its dual at a cold start."""
 _TO_THE_EDGE = 0.995
 _MOST_REFINEMENTS = 4
@@ -82,9 +82,9 @@ class _Point:
 def _cold_start(form: _StandardForm) -> _Point:
     count, topped = len(form.cost), form.topped
     values = np.append(form.tops / 2, np.full(count - topped, TYPICAL_AMOUNT / 4))
-    values = np.minimum(values, _COLD / np.maximum(form.cost, 1e-9))
+    values = np.minimum(values, _FIRST_PRODUCT / np.maximum(form.cost, 1e-9))
     primal = np.append(values, form.tops - values[:topped])
-    dual = _COLD / primal
+    dual = _FIRST_PRODUCT / primal
     unpaid = form.cost[:topped] - dual[:topped] + dual[count:]
     dual[:topped] += np.maximum(unpaid, 0.0)
     dual[count:] -= np.minimum(unpaid, 0.0)
@@ -165,7 +165,9 @@ def _converge(form: _StandardForm, point: _Point, sharpness: float) -> float:
                 and reduced[form.topped :].min(initial=0.0) > -_MISSED_PRICE
             ):
                 return gap
-        if is_cancelled() or not 1e-6 * sharpness * allowed < products < math.inf:
+        if is_cancelled():
+            raise KeyboardInterrupt
+        if not 1e-6 * sharpness * allowed < products < math.inf:
             break
         _advance(_Newton(form, point, missed, reduced), point, products)
     raise BreakdownError

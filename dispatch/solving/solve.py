@@ -98,7 +98,7 @@ class _Run:
         for threshold in SEASONAL_DIVES:
             self._offer(self._dived(found.values, threshold))
             if self.is_done or best.objective - best.bound < enough:
-                return self.goal.aim == 1
+                return self.goal.aim == 1  # A narrower aim takes cuts and branching, and so a basis.
         return False
 
     def start(self, warm: WarmStart | None) -> None:

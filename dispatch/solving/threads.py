@@ -1,4 +1,4 @@
-"""Runs a few solves side by side in one process. Only HiGHS runs in parallel; Python code takes turns."""
+"""Runs a few solves side by side in one process. Only the solvers run in parallel; other code takes turns."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence

@@ -53,6 +53,7 @@ class _LastPrice:
     most_a_year: float
 
     def rows(self, least: Ints, most: Ints) -> Affine:
+        """`later` is all that is left in a year with a renewal, and in one that a renewal must follow."""
         least, most = least[self.clocks].sum(axis=0), most[self.clocks].sum(axis=0)
         at_once = np.clip(most - np.append(0, least[:-1]), 1, self.most_a_year)
         is_open = least[-1] <= np.append(0, most[:-1])
@@ -76,7 +77,7 @@ class Clock:
         self.restarts: Affine = self._own + whole.restarts if whole else self._own
         program.require(-self._own)
         self.left_by_use = lives.size * np.ones(count)
-        """After each year. It is too kind where age ends a life that began at no known time."""
+        """After each year. It may be too high after a renewal by age, whose time within its year is open."""
         self._before = self._taken = self.left_by_use * 0.0
         """By year, the life in use that is left at its start, and what it takes of that."""
         self._by_age(whole)

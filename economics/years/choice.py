@@ -1,6 +1,7 @@
 """Chooses the years to dispatch: the least certain, again and again, until the NPV is bracketed closely."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -214,31 +215,55 @@ class _Chooser:
                 return Policy(done, self.wear.by_year, found.weights, float(brackets.sum()))
             done.add_two(years, needs + brackets / (brackets.sum() + self.tolerance + 1e-30))
 
-    def climb_the_ladder(self, years: Sequence[Conditions]) -> list[Policy]:
-        """Dispatches a short span at other prices. Returns those policies whose every year is dispatched."""
+    @property
+    def ladder(self) -> list[dict[str, float]]:
         usual = {name: self.problem.assets[name].wear_cost for name in self.problem.priced}
-        rungs = [{name: level * price for name, price in usual.items()} for level in _LADDER]
-        if self.is_tiny:
-            flat = ({name: np.full(len(years), price) for name, price in each.items()} for each in rungs)
-            return [Policy.at(self.done, prices) for prices in flat]
-        for prices in rungs:
-            self.done.add_the_ends([replace(year, wear_prices=prices) for year in years])
-        return []
+        return [{name: level * price for name, price in usual.items()} for level in _LADDER]
 
-    def choose(self) -> Policy:
+    def best_flat_policy(self) -> Policy | None:
+        """Of every year at one rung's prices. None if each wears the plant until it cannot operate."""
+        policies, years = [], self.problem.finance.years
+        for rung in self.ladder:
+            with suppress(CannotOperateError):
+                policies.append(
+                    Policy.at(self.done, {name: np.full(years, price) for name, price in rung.items()})
+                )
+        return max(policies, key=Policy.present_value, default=None)
+
+    def from_the_plan(self) -> Policy:
         years, done, priced = self.start(), self.done, self.problem.priced
         own = done.own_weights(years)
         if not priced and own.sum() == len(years):
             return Policy(done, {}, own)
         uses = done.uses(own) if self.is_tiny else self.wear.plan.uses
-        rivals = self.climb_the_ladder(years) if priced and self.is_short else []
-        best = self.improve(uses)
+        for prices in self.ladder if priced and self.is_short and not self.is_tiny else ():
+            done.add_the_ends([replace(year, wear_prices=prices) for year in years])
+        if priced and self.is_tiny:
+            self.best_flat_policy()  # The mixes need its dispatches.
+        return self.improve(uses)
+
+    def choose(self) -> Policy:
+        """Over a few steps, the plan must also beat each flat price of the ladder."""
+        if not (self.problem.priced and self.is_tiny):
+            return self.from_the_plan()
+        try:
+            best = self.from_the_plan()
+        except CannotOperateError:
+            # The plan's prices may wear a unit until it falls short, where higher ones would spare it.
+            if (rival := self.best_flat_policy()) is None:
+                raise
+            return self.from_a_rival(rival)
         # The mixes take what health is worth from the plan, so a rival can be better than they say.
-        rival = max(rivals, key=Policy.present_value, default=None)
+        rival = self.best_flat_policy()
         if rival is None or rival.present_value() <= best.present_value() + self.tolerance:
             return best
+        return self.from_a_rival(rival)
+
+    def from_a_rival(self, rival: Policy) -> Policy:
         self.wear.start_from(rival.wear_prices, self.rationing.counts_with(rival.uses))
-        return max(self.improve(rival.uses), rival, key=Policy.present_value)
+        with suppress(CannotOperateError):
+            return max(self.improve(rival.uses), rival, key=Policy.present_value)
+        return rival
 
 
 def operate_site(

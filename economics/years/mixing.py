@@ -203,12 +203,12 @@ class Mixer:
         """With these replacements, unless that takes more health than there is."""
         found = self.best([counts], is_strict=True)
         if found is None or any(each.max() > 1e-8 for each in found.beyond.values()):
-            free = self._by_the_piece(is_strict=True)
+            free = self._fractional(is_strict=True)
             return _cheapest([found, self.best([free.counts], is_strict=True)]) or free
         return found
 
-    def _by_the_piece(self, *, is_strict: bool) -> Mix:
-        """As if replacements could be bought so. Its cost is too low to compare with any other's."""
+    def _fractional(self, *, is_strict: bool) -> Mix:
+        """With fractions of replacements. Its cost is too low to compare with any other's."""
         found = self._solve(None, {}, is_strict)
         assert found is not None
         return found
@@ -218,7 +218,7 @@ class Mixer:
         found = self.best([so_far, planned])
         if found and not is_thorough and np.array_equal(found.counts, planned):
             return found
-        free, count = self._by_the_piece(is_strict=False), len(self._years)
+        free, count = self._fractional(is_strict=False), len(self._years)
         alike = {tuple(each.use.items()) for each in self._samples if is_thorough}
         uses = ({name: np.full(count, use) for name, use in each} for each in sorted(alike))
         found = _cheapest([found, self.best([free.counts, *map(self.rationing.counts_with, uses)])])

@@ -116,7 +116,9 @@ class Landscape:
         scale, capex = self._scale(master, found), float(found.optimum.of(master.capex)[0])
         is_capped = self.aim.minds_capex and capex > 1e-6 * scale
         scale = min(scale, max(SHARE_OF_CAPEX * capex, scale / 20)) if is_capped else scale
-        return gap * max(scale, self.aim.close_enough and self.aim.close_enough / self.aim.gap * capex)
+        if self.aim.close_enough:
+            scale = max(scale, self.aim.close_enough * capex / self.aim.gap)
+        return gap * scale
 
     def scale(self, sample: Sample) -> float:
         return self._scale(

@@ -7,9 +7,12 @@ from pytest import approx
 
 from dispatch.operate import operate
 from economics.wear import wear_of
-from sizing.evaluation import evaluate
+from inputs.study import load_study
+from sizing.evaluation import Dispatcher, evaluate
+from tests.dispatch import tiny
 from tests.economics.ventures import economics_of, hydrogen_works
 from tests.economics.worn import age_binds, trader, use_binds
+from tests.sizing.whole_lives import npv_at_wear
 
 LADDER = np.arange(10, 290, 10)
 """The spreads of four weeks, one a day, in EUR/MWh."""
@@ -104,3 +107,13 @@ def test_a_battery_that_never_cycles_is_renewed_by_age():
     found, wear = worn(trader([50, 50], 12, cells, {"years": 6, "discount_rate": 0}))
     assert wear.replacement_years["battery"] == (3, 5)
     assert found.npv == approx(-300_000 + 60_000)
+
+
+@pytest.mark.parametrize(("price", "demand"), [(5.1, 0.19), (5.5, 0.18), (5.5, 0.19)])
+def test_a_plant_is_not_refused_because_free_hours_would_wear_it_out(price, demand):
+    # New, it makes 0.2 kg an hour. Flat out it loses 12 % in five years, and for the firm load alone 3 %.
+    stack = tiny.stack(capex="1000 EUR/kW", running_life="60000 h", running_degradation="0.0003 %/h")
+    parts = {"stack": stack, "need": tiny.burner([demand, 0, 0, 0]), "sale": tiny.sale(price)}
+    finance = {"years": 6, "discount_rate": "5 %"}
+    study = load_study(tiny.study_of(4, grid=tiny.grid(0.1), **parts) | {"finance": finance})
+    assert evaluate(study).economics.npv >= npv_at_wear(study, {"stack": 2}, Dispatcher()) - 0.002 * 10_000
