@@ -1,6 +1,6 @@
 """Mehrotra's interior-point method, for a long LP in which stores link each step to the next.
 
-There a simplex step can touch the whole year, and a solve takes thousands. This takes about twenty passes.
+There a simplex step can touch the whole year, and a solve takes thousands. This takes 20 to 40 passes.
 """
 
 import math

@@ -230,31 +230,29 @@ class _Chooser:
                 )
         return max(policies, key=Policy.present_value, default=None)
 
-    def from_the_plan(self) -> Policy:
-        years, done, priced = self.start(), self.done, self.problem.priced
-        own = done.own_weights(years)
+    def choose(self) -> Policy:
+        done, priced = self.done, self.problem.priced
+        if priced and self.is_tiny:
+            return self.against_flat_prices()
+        own = done.own_weights(years := self.start())
         if not priced and own.sum() == len(years):
             return Policy(done, {}, own)
-        uses = done.uses(own) if self.is_tiny else self.wear.plan.uses
-        for prices in self.ladder if priced and self.is_short and not self.is_tiny else ():
+        for prices in self.ladder if priced and self.is_short else ():
             done.add_the_ends([replace(year, wear_prices=prices) for year in years])
-        if priced and self.is_tiny:
-            self.best_flat_policy()  # The mixes need its dispatches.
-        return self.improve(uses)
+        return self.improve(done.uses(own) if self.is_tiny else self.wear.plan.uses)
 
-    def choose(self) -> Policy:
+    def against_flat_prices(self) -> Policy:
         """Over a few steps, the plan must also beat each flat price of the ladder."""
-        if not (self.problem.priced and self.is_tiny):
-            return self.from_the_plan()
         try:
-            best = self.from_the_plan()
+            uses = self.done.uses(self.done.own_weights(self.start()))
+            rival = self.best_flat_policy()  # First, so that the mixes have its dispatches.
+            best = self.improve(uses)
         except CannotOperateError:
             # The plan's prices may wear a unit until it falls short, where higher ones would spare it.
             if (rival := self.best_flat_policy()) is None:
                 raise
             return self.from_a_rival(rival)
         # The mixes take what health is worth from the plan, so a rival can be better than they say.
-        rival = self.best_flat_policy()
         if rival is None or rival.present_value() <= best.present_value() + self.tolerance:
             return best
         return self.from_a_rival(rival)
