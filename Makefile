@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := inputs dispatch economics sizing reports hysize
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test lint docs messages clean
 
 demo: .venv/has-hysize
 	$(BIN)/hysize demo
@@ -19,6 +19,9 @@ lint: .venv/has-tools
 
 docs: .venv/has-hysize
 	$(BIN)/python -m inputs.reference docs/study.md
+
+messages: .venv/has-tools
+	$(BIN)/python -m reports.locale.extract
 
 clean:
 	rm -rf .venv build dist .*_cache

@@ -38,12 +38,12 @@ def _in(file: str, **faults: tuple[str, str]) -> list[Break]:
 
 BREAKS = [
     *_in(
-        "dispatch/components/store",
+        "dispatch/technologies/store",
         self_discharge_ignores_step=("self_discharge) ** self.step_h", "self_discharge) ** 1"),
         monthly_seams_are_quarterly=('"quarters" else "month"', '"quarters" else "quarter"'),
     ),
     *_in(
-        "dispatch/components/battery",
+        "dispatch/technologies/battery",
         battery_efficiencies_swapped=(
             "self.spec.charge_efficiency, self.spec.discharge_efficiency",
             "self.spec.discharge_efficiency, self.spec.charge_efficiency",
@@ -51,15 +51,15 @@ BREAKS = [
         battery_upkeep_on_charge=("self.outflow, spec.variable_om", "self.inflow, spec.variable_om"),
     ),
     *_in(
-        "dispatch/components/link",
+        "dispatch/technologies/link",
         link_same_efficiency_back=("self.spec.efficiency_back *", "self.spec.efficiency *"),
     ),
     *_in(
-        "dispatch/components/tank",
+        "dispatch/technologies/tank",
         compressor_feeds_the_bus=("COMPRESSOR, -1)", "COMPRESSOR, 1)"),
     ),
     *_in(
-        "dispatch/components/unit",
+        "dispatch/technologies/unit",
         minimum_time_rounds_down=("math.ceil(max(hours, 0.0)", "math.floor(2e-9 + max(hours, 0.0)"),
         ramp_ignores_step=("return ramp * self.step_h if", "return ramp if"),
         initial_state_ignores_since=(
@@ -69,11 +69,11 @@ BREAKS = [
         ageing_helps_burners=("flow / self.health if", "flow * self.health if"),
     ),
     *_in(
-        "dispatch/components/converters",
+        "dispatch/technologies/converters",
         water_priced_per_kwh=('"water_price", self.other', '"water_price", self.power'),
     ),
     *_in(
-        "dispatch/components/grid",
+        "dispatch/technologies/grid",
         peak_charge_scales_by_hours=("peak.price, year_factor)", "peak.price, None)"),
     ),
     *_in(

@@ -17,7 +17,7 @@ from peer.plant import Answer, Plant
 from rivals import Peer, Run, disagreement, gap_scale, hysize_command, run_hysize
 from table import Row, faster, growth, memory
 
-from inputs.study import Study, load_study
+from inputs.study.study import Study, load_study
 
 HEAVY_MODULES = {"pandas", "highspy", "pyomo", "scipy"}
 FLAT_MEMORY = 1.2

@@ -20,15 +20,15 @@ from unittest.mock import patch
 import numpy as np
 import pyomo.environ as pyomo
 
-from dispatch.control.loop import Trial, simulate
+from dispatch.control.loop import ControlTask, simulate
 from dispatch.control.planning import horizon as planning
-from dispatch.control.planning.horizon import Horizon, Plan, Planner
-from dispatch.equations.plain import PlainModel
+from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
+from dispatch.model.plain import PlainModel
 from dispatch.solving.bounds import ceilings, folded
 from dispatch.solving.problem import Problem
 from dispatch.solving.solve import Goal, solve
 from hysize.examples import example_files
-from inputs.study import Study, load_study
+from inputs.study.study import Study, load_study
 from sizing.validation.setup import set_up
 from sizing.validation.tasks import Finalist, dispatched_site, plan_year
 
@@ -53,7 +53,7 @@ def home_example() -> Study:
         return load_study(Path(folder) / "study.yaml")
 
 
-def trial_of(study: Study, case: str | None) -> Trial:
+def trial_of(study: Study, case: str | None) -> ControlTask:
     setup = set_up(study, dispatched_site(study))
     ideal = plan_year(((study, setup),), 0)
     prices = dispatched_site(study, ideal.operations.project if ideal.operations else None).wear_prices
@@ -83,7 +83,7 @@ def optimum(problem: Problem, limit_s: float) -> float:
     return problem.objective(solve(problem, goal).values)
 
 
-def regret(build: Callable[[], Horizon], plan: Plan, limit_s: float) -> tuple[float, float]:
+def regret(build: Callable[[], Horizon], plan: HorizonPlan, limit_s: float) -> tuple[float, float]:
     free, held = build(), build()
     part = held.part("first step")
     for path, value in plan.row(plan.first).items():
@@ -94,12 +94,14 @@ def regret(build: Callable[[], Horizon], plan: Plan, limit_s: float) -> tuple[fl
     return best, optimum(held.model.problem(), limit_s) - best
 
 
-def sampled(trial: Trial, count: int, limit_s: float) -> list[Sample]:
+def sampled(trial: ControlTask, count: int, limit_s: float) -> list[Sample]:
     """Runs the period again, and stops at steps spread over its days and over the hours of the day."""
     chosen = {trial.first + int(trial.steps * (n + 0.5) / count) for n in range(count)}
-    samples, plan_as_usual = [], Planner.plan
+    samples, plan_as_usual = [], HorizonPlanner.plan
 
-    def plan(self: Planner, now: int, expected: Any, states: Any, add_terms: Any, *rest: Any) -> Plan | None:
+    def plan(
+        self: HorizonPlanner, now: int, expected: Any, states: Any, add_terms: Any, *rest: Any
+    ) -> HorizonPlan | None:
         def build() -> Horizon:
             horizon = Horizon(expected, states, self.last_resort_price)
             add_terms(horizon)
@@ -117,7 +119,7 @@ def sampled(trial: Trial, count: int, limit_s: float) -> list[Sample]:
         return found
 
     print("  step  scratch s    optimum     regret")
-    with patch.object(Planner, "plan", plan):
+    with patch.object(HorizonPlanner, "plan", plan):
         simulate(trial, "hierarchical")
     return samples
 

@@ -22,7 +22,7 @@ from ruamel.yaml import YAML
 
 import hysize
 from dispatch.result import CannotOperateError
-from inputs.study import Study, load_study
+from inputs.study.study import Study, load_study
 
 
 def _dispatched(keys: Keys) -> tuple[Answer, float]:

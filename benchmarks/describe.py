@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from peer.plant import STORES, UNITS, Part, Plant
 
-from inputs.schema.component import Component, signals_of
+from inputs.schema.components.component import Component, signals_of
 from inputs.schema.fields import Section
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.space import design_space
 
 UNMODELLED = {

@@ -13,7 +13,7 @@ from generated import write_everyday_studies, write_studies
 from measure import BenchmarkError
 from rivals import Peer, Run, add_peer_option, compile_hysize, heading, run_benchmark, run_hysize
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 LINEAR, SWITCHED = (0.25, 0.003), (1.0, 0.015)
 TARGETS = {

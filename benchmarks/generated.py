@@ -11,9 +11,9 @@ from measure import BenchmarkError
 from numpy.random import RandomState
 
 from hysize.examples.demand import campus_kw, home_kw
-from hysize.examples.weather import Market, calendar_year, drift, sun, wind, winter
+from hysize.examples.weather import PriceProfile, calendar_year, drift, sun, wind, winter
 from inputs.axis import Floats
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.values import scaler
 
 HERE = Path(__file__).resolve().parent
@@ -36,8 +36,8 @@ def _series() -> pd.DataFrame:
         "sun": sunshine,
         "wind": wind(axis, random),
         "load": campus_kw(axis, random) / 20_000,
-        "calm_price": Market(52, solar_dip=0.15).prices(axis, random, sunshine),
-        "crisis_price": Market(304, solar_dip=0.2, crisis=1.5).prices(axis, random, sunshine),
+        "calm_price": PriceProfile(52, solar_dip=0.15).prices(axis, random, sunshine),
+        "crisis_price": PriceProfile(304, solar_dip=0.2, crisis=1.5).prices(axis, random, sunshine),
     }
     return pd.DataFrame(columns, index=axis.stamps)
 
@@ -61,19 +61,19 @@ def _everyday_series() -> pd.DataFrame:
     use = (use - use.min()) / np.ptp(use)
     home = home_kw(axis, random) ** 1.5 * np.exp(0.4 * drift(axis, random, 0.5))
 
-    def prices(market: Market, spread: float) -> Floats:
+    def prices(market: PriceProfile, spread: float) -> Floats:
         return market.prices(axis, random, sunshine) * np.exp(spread * drift(axis, random, 12))
 
     # Sun and wind push it below zero in about one hour in twenty.
-    volatile = prices(Market(100, solar_dip=0.6), 0.25) - 80 * air + 5 * drift(axis, random, 1) - 6
+    volatile = prices(PriceProfile(100, solar_dip=0.6), 0.25) - 80 * air + 5 * drift(axis, random, 1) - 6
     columns = {
         "sun": sunshine,
         "northern_sun": sunshine * (0.66 - 0.33 * winter(axis)),
         "wind": np.minimum(1.35 * air, 1.0),
         "works": 0.1 + 0.9 * use,
         "home": 0.24 * home / home.mean(),
-        "calm_price": prices(Market(52, solar_dip=0.15), 0.14),
-        "crisis_price": prices(Market(304, solar_dip=0.2, crisis=1.5), 0.2),
+        "calm_price": prices(PriceProfile(52, solar_dip=0.15), 0.14),
+        "crisis_price": prices(PriceProfile(304, solar_dip=0.2, crisis=1.5), 0.2),
         "volatile_price": volatile,
     }
     return pd.DataFrame(columns, index=axis.stamps)

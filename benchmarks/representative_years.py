@@ -11,7 +11,7 @@ from pathlib import Path
 
 from economics.wear import BRACKET
 from hysize.examples import example_files
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 
 AGEING = {

@@ -15,11 +15,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the command line; it
 import numpy as np
 
 from economics.baseline import investments
-from inputs.study import Study, load_study
+from inputs.study.study import Study, load_study
 from sizing.cases import Bench, base_case, run_case
-from sizing.risk import risk
+from sizing.risk.analysis import risk
+from sizing.risk.draws import changes_of, draw_inputs
 from sizing.size import size
-from sizing.uncertainty.draws import changes_of, draw_inputs
 from sizing.workers import Workers
 
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from inputs.schema.components.money import Asset
+from inputs.schema.components.network import Link
+from inputs.schema.components.storage import Battery, Tank, Taper
+from inputs.schema.components.unit import Unit
 from inputs.schema.fields import Section, Sized
-from inputs.schema.money import Asset
-from inputs.schema.network import Link
-from inputs.schema.storage import Battery, Tank, Taper
-from inputs.schema.unit import Unit
 
 Spec = TypeVar("Spec", bound=Section)
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from dispatch.accounts import gap_scale
-from dispatch.components import plant_of
-from dispatch.components.technology import AnyTechnology
-from dispatch.equations.formulation import formulate
-from dispatch.equations.part import numbered
-from dispatch.equations.tiling import Linear, TiledModel
+from dispatch.formulation import formulate
+from dispatch.model.block import numbered
+from dispatch.model.tiling import Linear, TiledModel
+from dispatch.postprocess.accounts import gap_scale
 from dispatch.solving.solve import Goal
-from dispatch.state import Opening
+from dispatch.state import InitialState
+from dispatch.technologies import plant_of
+from dispatch.technologies.technology import AnyTechnology
 from inputs.axis import Floats
 from inputs.site import Site
 
@@ -21,7 +21,7 @@ class Compiled:
     def __init__(
         self,
         site: Site,
-        opening: Opening | None = None,
+        opening: InitialState | None = None,
         free_sizes: Mapping[str, tuple[float, float]] | None = None,
         elastic: bool = False,
     ) -> None:

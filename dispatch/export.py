@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from dispatch.compiled import Compiled
-from dispatch.components import plant_of
-from dispatch.equations import plain
-from dispatch.equations.formulation import formulate
+from dispatch.formulation import formulate
+from dispatch.model import plain
 from dispatch.operate import without_end
 from dispatch.solving.bounds import ceilings, folded
 from dispatch.solving.problem import InfeasibleError, UnboundedError
+from dispatch.technologies import plant_of
 from inputs.site import Site
 
 

@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from dispatch.components import plant_of
+from dispatch.technologies import plant_of
 from inputs.site import Site
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dispatch import accounts, audit, shortage
+from dispatch import shortage
 from dispatch.compiled import Compiled
-from dispatch.indicators import indicators_of
-from dispatch.reserve import reserve_of
+from dispatch.postprocess import accounts, audit
+from dispatch.postprocess.indicators import indicators_of
+from dispatch.postprocess.reserve import reserve_of
 from dispatch.result import CannotOperateError, Dispatch, Operation, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem, UnboundedError
 from dispatch.solving.relaxation import Relaxation
@@ -16,7 +17,7 @@ from dispatch.solving.relaxation import WarmStart as WarmStart
 from dispatch.solving.solve import Goal, Solution, solve
 from dispatch.solving.threads import SHORT_SPAN_STEPS
 from inputs.errors import Fault, InputError
-from inputs.schema.network import Grid
+from inputs.schema.components.network import Grid
 from inputs.site import Site
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dispatch.compiled import Compiled
-from dispatch.components import plant_of
-from dispatch.components.store import StoreTechnology
 from dispatch.result import CannotOperateError, Operation
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError
 from dispatch.solving.solve import relax, solve
+from dispatch.technologies import plant_of
+from dispatch.technologies.store import StoreTechnology
 from inputs.site import Site
 
 MOST_STEPS_SOLVED_TIGHTLY = 400

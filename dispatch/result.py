@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from inputs.schema.component import Carrier
+from inputs.schema.components.component import Carrier
 
 Category = Literal[
     "power_sale",

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.accounts import Table, flows_of
-from dispatch.audit import tolerance_of
 from dispatch.compiled import Compiled
-from dispatch.components.technology import AnyTechnology
+from dispatch.postprocess.accounts import Table, flows_of
+from dispatch.postprocess.audit import tolerance_of
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
+from dispatch.technologies.technology import AnyTechnology
+from inputs.messages import listed, rounded
 from inputs.site import Site
-from inputs.wording import counted, listed, rounded
+from inputs.wording import counted
 
 GAP = 0.05
 TIME_LIMIT_S = 20.0

@@ -26,5 +26,5 @@ class State:
     output of the current matching period that no electrolyzer has used yet."""
 
 
-Opening = Mapping[str, State]
+InitialState = Mapping[str, State]
 """States by component. They replace the study's start levels, end levels, seams and initial states."""

@@ -9,7 +9,7 @@ import numpy as np
 from economics import cautions, levelised, returns, statements
 from economics.baseline import assets_of, baseline_in_words
 from economics.debt import Financing, Lending, cover, financing_of, lowest_dscr
-from economics.ledger import Row, Totals, finance_of, ledger
+from economics.ledger import LedgerRow, Totals, finance_of, ledger
 from economics.lives import lives_of
 from economics.result import CashLine, Detail, Economics, Loan, Operations
 from economics.tax import depreciable, final_write_off, operating_profit, tax_due
@@ -17,7 +17,7 @@ from economics.timeline import Timeline
 from economics.venture import Venture
 from inputs import presets
 from inputs.axis import Floats
-from inputs.study import Study
+from inputs.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Accounts:
     venture: Venture
     operations: Operations
     timeline: Timeline
-    rows: list[Row]
+    rows: list[LedgerRow]
     totals: Totals
     profit: Floats
     tax: Floats
@@ -139,7 +139,7 @@ def appraise(
     if not detail:
         return found
 
-    table = [*rows, Row("", "tax", "tax", -accounts.tax)] if finance.tax else rows
+    table = [*rows, LedgerRow("", "tax", "tax", -accounts.tax)] if finance.tax else rows
     workings = Detail(
         operations=operations,
         first_operating_year=timeline.first,

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from inputs import paths
-from inputs.schema.component import Counterparty
+from inputs.schema.components.component import Counterparty
+from inputs.schema.components.money import Asset
 from inputs.schema.fields import Section
-from inputs.schema.money import Asset
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study import paths
+from inputs.study.study import Study
 
 _MOST_NAMED = 6
 

@@ -13,10 +13,10 @@ from economics.resale import resells
 from economics.result import Detail, Economics, Operations, SiteYears
 from economics.timeline import Timeline
 from inputs.axis import Floats
-from inputs.schema.component import Counterparty
-from inputs.schema.debt import Debt
-from inputs.schema.network import Grid
-from inputs.study import Study
+from inputs.schema.components.component import Counterparty
+from inputs.schema.components.network import Grid
+from inputs.schema.sections.debt import Debt
+from inputs.study.study import Study
 
 _NOTABLE_SHARE = 0.05
 _NOTABLE_STOCK = 0.01

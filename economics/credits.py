@@ -6,7 +6,7 @@ from dataclasses import replace
 from dispatch.result import Dispatch, MoneyLine, Operation
 from economics.ledger import finance_of, payments
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.study import Study
+from inputs.study.study import Study
 
 _ROUNDING = 1e-9
 

@@ -19,8 +19,8 @@ from economics.tax import (
 from economics.timeline import Timeline, growth
 from inputs.axis import Floats
 from inputs.errors import Fault, InputError
-from inputs.schema.debt import Debt
-from inputs.schema.finance import Finance
+from inputs.schema.sections.debt import Debt
+from inputs.schema.sections.finance import Finance
 
 
 class Lending(NamedTuple):

@@ -14,10 +14,10 @@ from economics.venture import Holding, Venture
 from economics.venture import finance_of as finance_of
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.finance import Finance
-from inputs.schema.money import Asset, Purchase
-from inputs.schema.premium import Premium
-from inputs.study import Study
+from inputs.schema.components.money import Asset, Purchase
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.premium import Premium
+from inputs.study.study import Study
 
 REVENUE: tuple[CashCategory, ...] = (
     "power_sale",
@@ -30,7 +30,7 @@ INVESTMENT: tuple[CashCategory, ...] = ("capex", "project_cost", "grant")
 CREDITS: tuple[CashCategory, ...] = ("investment_credit", "production_credit")
 
 
-class Row(NamedTuple):
+class LedgerRow(NamedTuple):
     """A `CashLine` while it is being worked on."""
 
     component: str
@@ -55,7 +55,7 @@ class Totals(NamedTuple):
     """It counts in the NPV, but no money moves."""
 
     @classmethod
-    def of(cls, rows: list[Row], timeline: Timeline) -> "Totals":
+    def of(cls, rows: list[LedgerRow], timeline: Timeline) -> "Totals":
         sums = dict(zip(cls._fields, np.zeros((len(cls._fields), len(timeline.spending))), strict=True))
         for row in rows:
             group = group_of(row.category)
@@ -120,13 +120,13 @@ def _renewal_rows(
 
 def purchase_rows(
     finance: Finance, timeline: Timeline, name: str, asset: Asset, purchase: Purchase, lives: Sequence[Life]
-) -> Iterator[Row]:
+) -> Iterator[LedgerRow]:
     """Its capex, grant, tax credit, upkeep, replacements and salvage."""
 
-    def row(category: CashCategory, cash: Floats, part: str = "") -> Row:
+    def row(category: CashCategory, cash: Floats, part: str = "") -> LedgerRow:
         """Named such as `capex`, `power_capex` or `stack_replacement`."""
         prefix = part or ("" if purchase.key == "size" else purchase.key)
-        return Row(name, f"{prefix}_{category}" if prefix else category, category, cash)
+        return LedgerRow(name, f"{prefix}_{category}" if prefix else category, category, cash)
 
     capex = purchase.capex
     if is_any(capex) and not asset.existing:
@@ -142,7 +142,9 @@ def purchase_rows(
             yield row(category, cash, part)
 
 
-def _working_capital(finance: Finance, timeline: Timeline, capex: Amount, rows: Sequence[Row]) -> Floats:
+def _working_capital(
+    finance: Finance, timeline: Timeline, capex: Amount, rows: Sequence[LedgerRow]
+) -> Floats:
     """Each year's need is met at the end of the year before. Costs that the project saves free no cash."""
     needed, tied_up = timeline.operating(finance.working_capital.amount.at(capex)), finance.working_capital
     if is_any(tied_up.years_of_costs):
@@ -152,26 +154,26 @@ def _working_capital(finance: Finance, timeline: Timeline, capex: Amount, rows: 
 
 
 def project_rows(
-    finance: Finance, timeline: Timeline, capex: Amount, others: Sequence[Row] = ()
-) -> list[Row]:
+    finance: Finance, timeline: Timeline, capex: Amount, others: Sequence[LedgerRow] = ()
+) -> list[LedgerRow]:
     """What the project as a whole pays and gets, given the capex and the rows of its components.
 
     The grant is as offered, so that it is linear in the capex. `ledger` caps it.
     """
     rows = [
-        Row("", f"project_costs.{name}", "project_cost", -cost.at(capex) * timeline.spending)
+        LedgerRow("", f"project_costs.{name}", "project_cost", -cost.at(capex) * timeline.spending)
         for name, cost in finance.project_costs.items()
     ]
     if is_any(grant := finance.grant.at(capex)):
-        rows.append(Row("", "grant", "grant", grant * timeline.spending))
+        rows.append(LedgerRow("", "grant", "grant", grant * timeline.spending))
     for name, overhead in finance.overheads.items():
         if is_any(yearly := overhead.at(capex)):
-            rows.append(Row("", name, "overhead", -yearly * timeline.inflation))
+            rows.append(LedgerRow("", name, "overhead", -yearly * timeline.inflation))
     if is_any(dismantling := finance.decommissioning.at(capex)):
         cash = timeline.at_end(-dismantling * timeline.inflation[..., -1:])
-        rows.append(Row("", "decommissioning", "decommissioning", cash))
+        rows.append(LedgerRow("", "decommissioning", "decommissioning", cash))
     if (cash := _working_capital(finance, timeline, capex, [*others, *rows])).any():
-        rows.append(Row("", "working_capital", "working_capital", cash))
+        rows.append(LedgerRow("", "working_capital", "working_capital", cash))
     return rows
 
 
@@ -185,7 +187,7 @@ def payments(finance: Finance, name: str) -> Iterator[tuple[CashCategory, Premiu
 
 def _site_rows(
     venture: Venture, timeline: Timeline, holdings: Sequence[Holding], years: SiteYears
-) -> Iterator[Row]:
+) -> Iterator[LedgerRow]:
     finance = venture.finance
     for number, held in enumerate(holdings):
         if not number or not held.wears_like(holdings[number - 1]):
@@ -193,25 +195,25 @@ def _site_rows(
         yield from purchase_rows(finance, timeline, held.name, held.asset, held.purchase, lives)
     for line in years.lines:
         cash = timeline.operating(price_index(finance, line.price_path) * line.cash)
-        yield Row(line.component, line.name, line.category, cash)
+        yield LedgerRow(line.component, line.name, line.category, cash)
     for name, volumes in years.premium_volumes.items():
         for category, payment in payments(finance, name):
             price = payment.per(PREMIUM_VOLUMES[venture.components[name].type])
             cash = timeline.operating(price * premium_index(finance, payment) * volumes)
-            yield Row(name, category, category, cash)
+            yield LedgerRow(name, category, category, cash)
 
 
-def _avoided_rows(venture: Venture, timeline: Timeline, years: SiteYears) -> list[Row]:
+def _avoided_rows(venture: Venture, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
     rows = _site_rows(venture, timeline, venture.baseline_holdings, years)
-    return [Row(row.component, row.name, row.category, -row.cash, baseline=True) for row in rows]
+    return [LedgerRow(row.component, row.name, row.category, -row.cash, baseline=True) for row in rows]
 
 
-def baseline_rows(study: Study, timeline: Timeline, years: SiteYears) -> list[Row]:
+def baseline_rows(study: Study, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
     """With their signs turned."""
     return _avoided_rows(Venture.of(study), timeline, years)
 
 
-def _with_capped_grant(rows: list[Row], timeline: Timeline) -> Iterator[Row]:
+def _with_capped_grant(rows: list[LedgerRow], timeline: Timeline) -> Iterator[LedgerRow]:
     """The project's grant comes after all other investment, and pays at most what that leaves to fund."""
     unfunded = timeline.zeros()
     for row in rows:
@@ -223,7 +225,7 @@ def _with_capped_grant(rows: list[Row], timeline: Timeline) -> Iterator[Row]:
         yield row
 
 
-def ledger(venture: Venture, timeline: Timeline, operations: Operations) -> list[Row]:
+def ledger(venture: Venture, timeline: Timeline, operations: Operations) -> list[LedgerRow]:
     """Every row but the tax."""
     rows = list(_site_rows(venture, timeline, venture.holdings, operations.project))
     avoided = [] if operations.baseline is None else _avoided_rows(venture, timeline, operations.baseline)

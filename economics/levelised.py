@@ -9,13 +9,13 @@ import numpy as np
 from economics import returns
 from economics.arrays import Amount, summed
 from economics.debt import financing_of
-from economics.ledger import CREDITS, REVENUE, Row, Totals
+from economics.ledger import CREDITS, REVENUE, LedgerRow, Totals
 from economics.result import ByYear, CashCategory, LevelisedLine, OperatingLine, Operations, SiteYears
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs.axis import Floats
-from inputs.schema.component import Component
-from inputs.schema.finance import Finance
+from inputs.schema.components.component import Component
+from inputs.schema.sections.finance import Finance
 
 Share = Literal["all", "none", "fuel", "stored", "by_capex"]
 _NO_COST = (*REVENUE, *CREDITS, "unserved")
@@ -52,7 +52,9 @@ class Lcoe:
     lines: tuple[LevelisedLine, ...] = ()
 
 
-def lcoe(components: Mapping[str, Component], timeline: Timeline, rows: list[Row], site: SiteYears) -> Lcoe:
+def lcoe(
+    components: Mapping[str, Component], timeline: Timeline, rows: list[LedgerRow], site: SiteYears
+) -> Lcoe:
     discount, inflation = timeline.discount[timeline.first :], timeline.inflation[timeline.first :]
     delivered_kwh = site.delivered_kwh(site.stored_share)
     if (energy_kwh := float(discount @ delivered_kwh)) < LEAST_VOLUME:
@@ -106,7 +108,9 @@ def _bought_kg(timeline: Timeline, site: SiteYears | None) -> Floats:
     return timeline.operating(site.hydrogen_bought_kg)
 
 
-def _still_paid(components: Mapping[str, Component], rows: list[Row], extra_share: Floats) -> Iterator[Row]:
+def _still_paid(
+    components: Mapping[str, Component], rows: list[LedgerRow], extra_share: Floats
+) -> Iterator[LedgerRow]:
     """The rows that the LCOH must cover. Of purchases and shortages, those beyond the baseline's."""
     of_baseline = {row[:3]: row.cash for row in rows if row.baseline}
     for row in rows:
@@ -138,7 +142,7 @@ class HydrogenPricing:
 
     finance: Finance
     timeline: Timeline
-    rows: list[Row]
+    rows: list[LedgerRow]
     totals: Totals
     gained_kg: Floats
 
@@ -148,7 +152,7 @@ class HydrogenPricing:
         finance: Finance,
         components: Mapping[str, Component],
         timeline: Timeline,
-        rows: list[Row],
+        rows: list[LedgerRow],
         operations: Operations,
     ) -> "HydrogenPricing | None":
         """None if the site delivers no hydrogen of its own."""

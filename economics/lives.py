@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from inputs.schema.finance import Finance
-from inputs.schema.lives import ROUNDING, Lifespan
-from inputs.schema.money import Asset, Purchase
+from inputs.schema.components.lives import ROUNDING, Lifespan
+from inputs.schema.components.money import Asset, Purchase
+from inputs.schema.sections.finance import Finance
 
 
-class _Clock:
+class _LifeClock:
     """The shares of one calendar life and of one life in use that are gone. Either one ends it."""
 
     least: Callable[..., Any] = min
@@ -63,13 +63,13 @@ class _Clock:
         return self.most(left, 0.0) * (left > ROUNDING)
 
 
-class _Clocks(_Clock):
+class _Clocks(_LifeClock):
     """Several in step. Each number is an array, with a value for each."""
 
     least, most, floor = np.minimum, np.maximum, np.floor
     ever = staticmethod(np.any)
 
-    def __init__(self, clocks: Sequence[_Clock]) -> None:
+    def __init__(self, clocks: Sequence[_LifeClock]) -> None:
         vars(self).update({key: np.array([vars(each)[key] for each in clocks]) for key in vars(clocks[0])})
 
 
@@ -85,9 +85,9 @@ class Service:
     ) -> None:
         whole, *parts = lifespans
         life, in_service = whole.years or years + age, whole.in_service(age, past_use)
-        self._whole = _Clock(whole, life, in_service, past_use)
+        self._whole = _LifeClock(whole, life, in_service, past_use)
         self._parts = [
-            _Clock(part, part.years or life, part.in_service(in_service, past_use), past_use)
+            _LifeClock(part, part.years or life, part.in_service(in_service, past_use), past_use)
             for part in parts
         ]
         self._years_left, self._renewed = years, renewed

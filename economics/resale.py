@@ -10,8 +10,8 @@ from economics.result import Detail
 from economics.timeline import premium_index, price_index
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.network import Grid
-from inputs.study import Study
+from inputs.schema.components.network import Grid
+from inputs.study.study import Study
 
 _OWN_POWER = ("pv", "wind", "generator", "fuel_cell", "battery")
 _CENT = 0.01

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from economics.debt import Financing, working_capital_in_operation
-from economics.ledger import Row, Totals
+from economics.ledger import LedgerRow, Totals
 from economics.result import Statement
 from economics.tax import BASIS_REDUCTION
 from economics.timeline import Timeline
@@ -14,11 +14,13 @@ def _statement(**rows: Floats) -> Statement:
     return {name: tuple((row + 0.0).tolist()) for name, row in rows.items()}
 
 
-def _total(rows: list[Row], timeline: Timeline, categories: Collection[str]) -> Floats:
+def _total(rows: list[LedgerRow], timeline: Timeline, categories: Collection[str]) -> Floats:
     return sum((row.cash for row in rows if row.category in categories), timeline.zeros())
 
 
-def sources_and_uses(rows: list[Row], timeline: Timeline, totals: Totals, financing: Financing) -> Statement:
+def sources_and_uses(
+    rows: list[LedgerRow], timeline: Timeline, totals: Totals, financing: Financing
+) -> Statement:
     """The years of construction."""
     is_building = 1 - timeline.operating(1.0)
     uses = {

@@ -6,8 +6,8 @@ from economics.arrays import YearByYear, delayed, summed
 from economics.ledger import Totals
 from economics.timeline import Timeline
 from inputs.axis import Floats
-from inputs.schema.finance import Finance
-from inputs.schema.tax import Levy, Tax
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.tax import Levy, Tax
 
 BASIS_REDUCTION = 0.5
 """The share of an investment credit that comes off what is depreciated."""

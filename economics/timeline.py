@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from economics.arrays import Amount, placed, summed
 from inputs.axis import Floats
-from inputs.schema.finance import Finance
-from inputs.schema.premium import Premium
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.premium import Premium
 
 
 def _shared(row: Floats) -> Floats:

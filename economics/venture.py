@@ -11,11 +11,11 @@ from economics.baseline import assets_of, baseline_assets, builds_something
 from economics.lives import Life, Service, lives_of
 from inputs.axis import Floats
 from inputs.errors import InputError
-from inputs.schema.component import Component, Demand
-from inputs.schema.finance import Finance
-from inputs.schema.lives import Lifespan, Part
-from inputs.schema.money import Asset, Purchase
-from inputs.study import Study
+from inputs.schema.components.component import Component, Demand
+from inputs.schema.components.lives import Lifespan, Part
+from inputs.schema.components.money import Asset, Purchase
+from inputs.schema.sections.finance import Finance
+from inputs.study.study import Study
 
 Place = tuple[str | int, ...]
 """The fields, keys and positions that lead to one value of a `Venture`."""

@@ -9,10 +9,10 @@ from economics.lives import lives_of
 from economics.result import ByYear, Economics, SiteYears
 from economics.timeline import Timeline
 from economics.venture import finance_of
-from inputs.schema.finance import Finance
-from inputs.schema.money import Asset
-from inputs.study import Study
-from inputs.wording import in_currency
+from inputs.messages import in_currency
+from inputs.schema.components.money import Asset
+from inputs.schema.sections.finance import Finance
+from inputs.study.study import Study
 
 BRACKET = 0.002
 """The share of capex by which the NPV may differ from that of dispatching every year."""

@@ -11,7 +11,7 @@ from hysize.options import PathOrText
 from hysize.shadowing import own_packages
 
 if TYPE_CHECKING:
-    from inputs.fetch import Query
+    from inputs.importers.fetch import Query
 
 DEFAULT_START = "2025-01-01"
 
@@ -24,8 +24,8 @@ def convert(
         from hysize.files import write_new_files
         from inputs.decoding import decode
         from inputs.errors import Fault, InputError
-        from inputs.nodes_and_links import converted_study
-        from inputs.study import load_study
+        from inputs.importers.nodes_and_links import converted_study
+        from inputs.study.study import load_study
 
         texts = {"study.yaml": converted_study(Path(file), Path(profiles), "profiles.csv", start, zone)}
         try:
@@ -44,7 +44,7 @@ def convert(
 def schema() -> dict[str, Any]:
     """The study file's JSON Schema, with which editors complete and check keys."""
     with own_packages():
-        from inputs.json_schema import study_schema
+        from inputs.schema.json_schema import study_schema
 
         return study_schema()
 
@@ -52,7 +52,7 @@ def schema() -> dict[str, Any]:
 def _fetch(query: "Query", out: PathOrText | None, timeout: float, progress: bool) -> Path:
     from hysize.files import replacing
     from inputs.errors import Fault, FetchError, InputError
-    from inputs.fetch import download
+    from inputs.importers.fetch import download
     from inputs.series.reading import check_file
 
     def tell(text: str) -> None:
@@ -100,7 +100,7 @@ def fetch_pv(
     Angles are in degrees, with 180 south; `losses` is in percent and `timeout` in seconds.
     """
     with own_packages():
-        from inputs.fetch import PVGIS_LAST_YEAR, PVGIS_URL, pv_query
+        from inputs.importers.fetch import PVGIS_LAST_YEAR, PVGIS_URL, pv_query
 
         first = PVGIS_LAST_YEAR if year is None else year
         years = first, first if last_year is None else last_year
@@ -119,6 +119,6 @@ def fetch_prices(
 ) -> Path:
     """Download a bidding zone's day-ahead prices from Energy-Charts, and return the file's path."""
     with own_packages():
-        from inputs.fetch import ENERGY_CHARTS_URL, price_query
+        from inputs.importers.fetch import ENERGY_CHARTS_URL, price_query
 
         return _fetch(price_query(zone, year, url or ENERGY_CHARTS_URL), out, timeout, progress)

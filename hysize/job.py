@@ -13,7 +13,7 @@ from hysize.options import Options, StudySource
 from hysize.result import Result
 from hysize.terminal.progress import showing_progress
 from inputs.errors import Fault, InputError, suggest
-from inputs.study import Study, load_study
+from inputs.study.study import Study, load_study
 from reports.content.corrections import correction_notes
 from reports.folder import store
 from reports.folder.figures import plain

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import hysize
 from inputs.errors import InputError
-from inputs.study import Study
+from inputs.study.study import Study
 from reports.results import REVISION, Results
 from sizing.workers import Workers
 
@@ -48,13 +48,13 @@ def _compare(results: Results, workers: Workers) -> Results:
 
 
 def _sensitivity(results: Results, workers: Workers) -> Results:
-    from sizing.sensitivity import sensitivity
+    from sizing.sensitivity.analysis import sensitivity
 
     return replace(results, sensitivity=sensitivity(results.study, workers))
 
 
 def _risk(results: Results, workers: Workers) -> Results:
-    from sizing.risk import risk
+    from sizing.risk.analysis import risk
 
     return replace(results, risk=risk(results.study, workers))
 

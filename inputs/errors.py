@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from inputs.messages import Message, joined
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -14,8 +16,8 @@ class Fault:
     place: str = ""
 
     def __str__(self) -> str:
-        what = f"{self.path}: {self.message}" if self.path else self.message
-        return f"{self.place}  {what}" if self.place else what
+        what = joined(": ", filter(None, (self.path, self.message)))
+        return joined("  ", filter(None, (self.place, what)))
 
 
 class InputError(Exception):
@@ -26,15 +28,17 @@ class InputError(Exception):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        return joined("\n", self.faults)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else all of them."""
     choices = {choice.lower(): choice for choice in known}
     if nearest := get_close_matches(str(word).lower(), choices, n=1):
-        return f'Did you mean "{choices[nearest[0]]}"?'
-    return f"Choose from: {', '.join(choices.values())}." if choices else "None is defined."
+        return Message('Did you mean "{word}"?', word=choices[nearest[0]])
+    if not choices:
+        return Message("None is defined.")
+    return Message("Choose from: {words}.", words=", ".join(choices.values()))
 
 
 class FetchError(Exception):

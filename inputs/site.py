@@ -7,9 +7,9 @@ from typing import Any
 from inputs.axis import Floats, Ints, TimeAxis
 from inputs.billing import Billed, billing_periods
 from inputs.clipping import Clipping
-from inputs.schema.component import Carrier, Component
-from inputs.schema.dispatch import DispatchSettings
-from inputs.schema.hydrogen import RenewableHydrogen
+from inputs.schema.components.component import Carrier, Component
+from inputs.schema.components.hydrogen import RenewableHydrogen
+from inputs.schema.sections.dispatch import DispatchSettings
 
 
 @dataclass(frozen=True)

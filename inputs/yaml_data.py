@@ -27,7 +27,7 @@ _REMEDIES = {
 }
 
 
-class _Node(NamedTuple):
+class _YamlNode(NamedTuple):
     value: Any
     event: Any
     """The event that opened it."""
@@ -45,14 +45,14 @@ def _scalar(text: str) -> Any:
     return int(text) if _WHOLE.fullmatch(text) else float(text) if _REAL.fullmatch(text) else text
 
 
-def _bare(node: _Node) -> str:
+def _bare(node: _YamlNode) -> str:
     """The text of a scalar without quotes; else empty."""
     return (
         str(node.event.value) if isinstance(node.event, events.ScalarEvent) and not node.event.style else ""
     )
 
 
-def _split_by_comma(left: _Node, right: _Node) -> bool:
+def _split_by_comma(left: _YamlNode, right: _YamlNode) -> bool:
     """Whether the two may be one number with a comma in it."""
     digits = re.fullmatch(r"[-+€]?\d[\d.,]*", _bare(left)) and _bare(right)[:1].isdigit()
     return bool(digits) and left.event.end_mark.index + 1 == right.event.start_mark.index
@@ -79,7 +79,7 @@ class _Reader:
         if self.values > limits.MAX_STUDY_VALUES:
             raise self.refusal(event, too_many_values())
 
-    def node(self, event: Any, keys: Keys) -> _Node:
+    def node(self, event: Any, keys: Keys) -> _YamlNode:
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.refusal(
@@ -87,7 +87,7 @@ class _Reader:
                 )
             value, values, depth = self.anchors[event.anchor]
             self.grow(event, values, len(keys) + depth)
-            return _Node(value, event)
+            return _YamlNode(value, event)
         if event.tag and not str(event.tag).endswith(":str"):
             raise self.refusal(
                 event, 'a study holds plain values, and no tags that start with "!". Remove it.'
@@ -103,10 +103,10 @@ class _Reader:
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before, self.deepest - len(keys)
         self.deepest = max(self.deepest, deepest)
-        return _Node(value, event)
+        return _YamlNode(value, event)
 
     def sequence(self, keys: Keys) -> list[Any]:
-        items: list[_Node] = []
+        items: list[_YamlNode] = []
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
             items.append(self.node(event, (*keys, str(len(items)))))
             if not isinstance(event, events.ScalarEvent):
@@ -124,21 +124,21 @@ class _Reader:
     def mapping(self, keys: Keys) -> dict[str, Any]:
         tree: dict[str, Any] = {}
         merged: dict[str, Any] = {}
-        last: tuple[str, _Node] | None = None
+        last: tuple[str, _YamlNode] | None = None
         while not isinstance(event := next(self.stream), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.refusal(event, "a key must be plain text. Check the brackets and colons.")
             key, opening = str(event.value), next(self.stream)
             node = self.node(opening, (*keys, key))
             is_alone = isinstance(opening, events.ScalarEvent) and not opening.style and not opening.value
-            if is_alone and last and _split_by_comma(last[1], _Node(key, event)):
+            if is_alone and last and _split_by_comma(last[1], _YamlNode(key, event)):
                 # In {size: 1,5 MW} the comma is a decimal mark, since "5 MW" is no key.
                 tree[last[0]] = event.value = f"{_bare(last[1])},{key}"
-                last = last[0], _Node(event.value, event)
+                last = last[0], _YamlNode(event.value, event)
                 continue
             if is_alone and (unspaced := re.fullmatch(r"(\w+):(.+)", key)):
                 key, event.value = unspaced[1], unspaced[2]
-                node = _Node(_scalar(unspaced[2]), event)
+                node = _YamlNode(_scalar(unspaced[2]), event)
             if key == "<<":
                 parts = node.value if isinstance(node.value, list) else [node.value]
                 if not all(isinstance(part, dict) for part in parts):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from dispatch.result import Dispatch
 from economics.result import Economics
 from inputs.axis import TimeAxis
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.results import Comparison, SizingResult
-from sizing.uncertainty.results import RiskResult, SensitivityResult
+from sizing.risk.results import RiskResult
+from sizing.sensitivity.results import SensitivityResult
 from sizing.validation.results import ValidationResult
 from sizing.values import sizes_of
 

@@ -6,16 +6,16 @@ from weakref import WeakKeyDictionary
 
 from dispatch.fingerprint import fingerprint
 from dispatch.result import CannotOperateError, SolveError
-from economics.lifetime.plan import Planner
+from economics.lifetime.plan import LifePlanner
 from economics.result import Loan
 from economics.years.sample import Operated
 from inputs.errors import InputError
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.evaluation import Evaluation, appraise, first_site, operate_years, operations_key
 from sizing.figures import Dispatched, figures_of, tolerance
 from sizing.loans import HeldLoan
 from sizing.results import Figures, Status
-from sizing.solver import Solver
+from sizing.solver import CaseSolver
 from sizing.values import Changes
 from sizing.workers import Workers, digest
 
@@ -28,7 +28,7 @@ _SECONDS_A_TERM = 1e-5
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseResult:
     """What became of one case."""
 
     status: Status
@@ -47,13 +47,13 @@ class Bench:
     """What all the cases of a job share. It goes to each worker once."""
 
     study: Study
-    solver: Solver = field(default_factory=Solver)
+    solver: CaseSolver = field(default_factory=CaseSolver)
     held: HeldLoan | None = None
     """With None, each case sizes its own loan."""
     ready: Mapping[str, Dispatched] = field(default_factory=dict)
     """The base case's dispatches, by their `operations_key`."""
 
-    def dispatch(self, study: Study, planner: Planner | None = None) -> Dispatched:
+    def dispatch(self, study: Study, planner: LifePlanner | None = None) -> Dispatched:
         if self.ready and (found := self.ready.get(operations_key(study))):
             return found
         recorder = self.solver.dispatcher
@@ -72,9 +72,9 @@ class Bench:
         lent_on = self.study.with_changes(terms)
         return appraise(lent_on, self.dispatch(lent_on).operations).loan
 
-    def outcome(self, study: Study, dispatched: Dispatched, loan: Loan | None = None) -> Outcome:
+    def outcome(self, study: Study, dispatched: Dispatched, loan: Loan | None = None) -> CaseResult:
         economics, sizing = appraise(study, dispatched.operations, loan=loan), study.spec.sizing
-        return Outcome(
+        return CaseResult(
             "ok",
             figures_of(study, dispatched, economics),
             tolerance=tolerance(study, dispatched, economics, sizing.objective) if sizing else 0.0,
@@ -93,15 +93,15 @@ def dispatch_seconds(study: Study) -> float:
     return _SECONDS_A_TERM * study.site.axis.steps * len(study.site.components)
 
 
-def failure(error: CannotOperateError | SolveError | InputError) -> Outcome:
+def failure(error: CannotOperateError | SolveError | InputError) -> CaseResult:
     """A case whose values do not fit together cannot be built, which is no fault of the solver."""
     if isinstance(error, InputError):
-        return Outcome("infeasible", reason=" ".join(f"{one.path}: {one.message}" for one in error.faults))
+        return CaseResult("infeasible", reason=" ".join(f"{one.path}: {one.message}" for one in error.faults))
     status: Status = "infeasible" if isinstance(error, CannotOperateError) else "failed"
-    return Outcome(status, reason=" ".join(str(error).split()), dispatched=True)
+    return CaseResult(status, reason=" ".join(str(error).split()), dispatched=True)
 
 
-def run_case(bench: Bench, changes: Changes) -> Outcome:
+def run_case(bench: Bench, changes: Changes) -> CaseResult:
     try:
         study = bench.study.with_changes(changes)
         return bench.outcome(study, bench.dispatch(study), bench.loan_for(changes))
@@ -109,17 +109,17 @@ def run_case(bench: Bench, changes: Changes) -> Outcome:
         return failure(error)
 
 
-def run_cases(bench: Bench, cases: Sequence[Changes], workers: Workers, label: str) -> list[Outcome]:
+def run_cases(bench: Bench, cases: Sequence[Changes], workers: Workers, label: str) -> list[CaseResult]:
     """Each case's outcome, in their order. A failure is tried again by the next run; the rest is stored."""
     return workers.map(
         run_case,
         bench,
         cases,
-        returns=Outcome,
+        returns=CaseResult,
         label=label,
         seconds_each=dispatch_seconds(bench.study),
         limit_s=bench.timeout_s(),
-        if_lost=lambda changes, reason: Outcome("failed", reason=reason),
+        if_lost=lambda changes, reason: CaseResult("failed", reason=reason),
         keep=lambda outcome: outcome.status != "failed",
         meanwhile=lambda: bench.solver.warm,
     )
@@ -150,13 +150,13 @@ class BaseCase:
 
     def bench(self, aim: float | None = None, held: HeldLoan | None = None) -> Bench:
         """For cases around this one: they start from it, and reuse its dispatches."""
-        solver = Solver(
+        solver = CaseSolver(
             first_site(self.study, self.evaluation.operations.project), aim, self.known, quick=True
         )
         return Bench(self.study, solver, held, {operations_key(self.study): self.dispatched})
 
 
-def evaluate_in_full(study: Study, solver: Solver, planner: Planner | None = None) -> BaseCase:
+def evaluate_in_full(study: Study, solver: CaseSolver, planner: LifePlanner | None = None) -> BaseCase:
     dispatched = Bench(study, solver).dispatch(study, planner)
     dispatch = solver.dispatcher.dispatch(first_site(study, dispatched.operations.project))
     economics = appraise(study, dispatched.operations, detail=True)
@@ -181,5 +181,5 @@ def settled(study: Study, workers: Workers) -> BaseCase | None:
 def base_case(study: Study, workers: Workers) -> BaseCase:
     """The study evaluated in full, unless an earlier stage of this run has done so."""
     if (base := settled(study, workers)) is None:
-        settle(base := evaluate_in_full(study, Solver()), workers)
+        settle(base := evaluate_in_full(study, CaseSolver()), workers)
     return base

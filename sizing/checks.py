@@ -1,9 +1,9 @@
 """Checks the sections that name paths, so that a long run never stops at a misspelt one."""
 
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.faults import Faults
+from sizing.sensitivity.tables import plan_of
 from sizing.space import design_space, method_for
-from sizing.uncertainty.tables import plan_of
 
 
 def check_scenarios(study: Study) -> None:
@@ -27,7 +27,7 @@ def check_cases(study: Study) -> None:
         with faults.at("sensitivity"):
             plan_of(study)
     if study.spec.risk is not None:
-        from sizing.uncertainty.draws import draw_inputs  # It loads scipy.stats.
+        from sizing.risk.draws import draw_inputs
 
         with faults.at("risk"):
             draw_inputs(study, study.spec.risk)

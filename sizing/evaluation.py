@@ -13,7 +13,7 @@ from dispatch.result import CannotOperateError, Dispatch, Operation
 from economics.appraisal import appraise
 from economics.baseline import assets_of, baseline_site, builds_something, investments
 from economics.ledger import baseline_rows, finance_of
-from economics.lifetime.plan import Planner
+from economics.lifetime.plan import LifePlanner
 from economics.lifetime.problem import LifeProblem, Objective
 from economics.result import Economics, Loan, Operations, SiteYears
 from economics.timeline import Timeline
@@ -21,9 +21,9 @@ from economics.wear import BRACKET
 from economics.years.choice import Years, operate_site
 from economics.years.conditions import ageing_assets, first_year, market_conditions, priced_wear, site_under
 from economics.years.sample import Operated
-from inputs.schema.component import Component
+from inputs.schema.components.component import Component
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study.study import Study
 
 __all__ = [
     "Dispatcher",
@@ -146,7 +146,7 @@ def _operated(
     dispatcher: Dispatcher,
     capex: float,
     share: float,
-    planner: Planner | None = None,
+    planner: LifePlanner | None = None,
 ) -> Years:
     """Its tolerances are a share of those that suit the capex or, with none, the first year's cost."""
     timeline, enough = problem.timeline, 0.0
@@ -214,7 +214,7 @@ def life_problem(study: Study, baseline: SiteYears | None) -> LifeProblem:
 
 
 def operate_years(
-    study: Study, dispatcher: Dispatcher | None = None, planner: Planner | None = None
+    study: Study, dispatcher: Dispatcher | None = None, planner: LifePlanner | None = None
 ) -> Operations:
     """All that the finance model needs from the dispatch. Raises CannotOperateError."""
     baseline, warnings = operate_baseline(study)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from inputs import paths
 from inputs.errors import Fault, InputError
-from inputs.study import Study
+from inputs.study import paths
+from inputs.study.study import Study
 
 _NO_INPUTS = ("format", "name", "currency", "scenarios", "sizing", "sensitivity", "risk", "validation")
 

@@ -7,7 +7,7 @@ from dispatch.result import Operation
 from economics.result import Economics, Operations
 from economics.returns import npv
 from economics.years.sample import Operated
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.loans import funded_after_grants
 from sizing.results import Figures, Objective
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from dispatch.result import CannotOperateError, SolveError
-from economics.lifetime.plan import Planner
+from economics.lifetime.plan import LifePlanner
 from inputs.errors import InputError
 from inputs.site import Site
-from inputs.study import Study
-from sizing import merit
+from inputs.study.study import Study
+from sizing import objective as merit
 from sizing.cases import (
     MIXED_BASELINES,
     BaseCase,
     Bench,
-    Outcome,
+    CaseResult,
     evaluate_in_full,
     failure,
     run_cases,
@@ -22,7 +22,7 @@ from sizing.cases import (
 )
 from sizing.evaluation import WORTH_BRANCHING, first_site
 from sizing.results import Design, Figures, SizingResult
-from sizing.solver import Solver
+from sizing.solver import CaseSolver
 from sizing.space import Space, edge_warnings
 from sizing.values import Changes, describe
 from sizing.workers import Progress, Workers
@@ -34,7 +34,7 @@ _ORDER = ("ok", "excluded", "infeasible", "failed")
 
 
 @dataclass(frozen=True, slots=True)
-class _Entry:
+class _Candidate:
     design: Design
     score: float
     """Minus infinity unless the design is `ok`."""
@@ -50,7 +50,7 @@ class _Entry:
         return self.design.figures
 
 
-class Judge:
+class Evaluator:
     """Evaluates each design that it is given once, and concludes with the ranking of them all.
 
     `gap` is a tighter gap than the study's for every dispatch.
@@ -62,14 +62,14 @@ class Judge:
         self._gap = None if gap is None else min(gap, study.site.settings.gap)
         self._bench: Bench | None = None
         self._baselines: set[bool] = set()
-        self._entries: dict[tuple[str, ...], _Entry] = {}
+        self._entries: dict[tuple[str, ...], _Candidate] = {}
 
     def evaluate(
         self, designs: Sequence[Changes], root: Changes | None = None, label: str = "Designs"
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
         if self._bench is None and designs:
-            solver = Solver(self._root_site(root or designs[0]), gap=self._gap, quick=True)
+            solver = CaseSolver(self._root_site(root or designs[0]), gap=self._gap, quick=True)
             self._bench = Bench(self._study, solver)
         fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
         if self._bench is not None and fresh:
@@ -78,11 +78,11 @@ class Judge:
                 self._entries[key] = self._entry(changes, outcome, self._bench)
         return [self._entries[self._key(changes)].design for changes in designs]
 
-    def evaluate_here(self, changes: Changes, planner: Planner | None, label: str) -> Design:
+    def evaluate_here(self, changes: Changes, planner: LifePlanner | None, label: str) -> Design:
         """In full and in this process, whose cores then work on its years side by side."""
         if (key := self._key(changes)) not in self._entries:
             self._workers.report(Progress(label, len(self._entries), None))
-            bench, base = Bench(self._study, Solver(gap=self._gap, quick=bool(self._entries))), None
+            bench, base = Bench(self._study, CaseSolver(gap=self._gap, quick=bool(self._entries))), None
             try:
                 base = evaluate_in_full(self._study.with_changes(changes), bench.solver, planner)
                 outcome = bench.outcome(base.study, base.dispatched)
@@ -115,7 +115,7 @@ class Judge:
     def _key(self, changes: Changes) -> tuple[str, ...]:
         return tuple(repr(changes[axis.path]) for axis in self._space.axes)
 
-    def _entry(self, changes: Changes, outcome: Outcome, bench: Bench) -> _Entry:
+    def _entry(self, changes: Changes, outcome: CaseResult, bench: Bench) -> _Candidate:
         design = Design(changes, self._space.values(changes), outcome.status, outcome.figures, outcome.reason)
         score = None
         if outcome.figures is not None:
@@ -127,12 +127,12 @@ class Judge:
             if not reason and (score := merit.score(outcome.figures, self._sizing.objective)) is None:
                 reason = f"It has no {self._sizing.objective.upper()}."
             design = replace(design, status="excluded", reason=reason) if reason else design
-        return _Entry(design, -float("inf") if score is None else score, outcome.tolerance, bench)
+        return _Candidate(design, -float("inf") if score is None else score, outcome.tolerance, bench)
 
-    def _rounding(self, entry: _Entry) -> float:
+    def _rounding(self, entry: _Candidate) -> float:
         return _ROUNDING * (abs(entry.score) + entry.figures.capex * (self._sizing.objective == "npv"))
 
-    def _contenders(self) -> list[_Entry]:
+    def _contenders(self) -> list[_Candidate]:
         """The best design, then those that the gaps do not separate from it. Of equals, the cheapest wins."""
         able = [entry for entry in self._entries.values() if entry.design.status == "ok"]
         able.sort(key=lambda entry: -entry.score)
@@ -163,7 +163,7 @@ class Judge:
                     self._entries[key] = again
         return False
 
-    def _settled_contenders(self) -> list[_Entry]:
+    def _settled_contenders(self) -> list[_Candidate]:
         """The best design is evaluated in full here, and its row takes the figures that will be reported."""
         best = self._contenders()[0]
         changes = dict(best.design.changes)
@@ -180,7 +180,7 @@ class Judge:
         settle(replace(base, is_best=True), self._workers)
         return contenders
 
-    def _ranked(self, best: _Entry, ties: list[_Entry]) -> Iterator[Design]:
+    def _ranked(self, best: _Candidate, ties: list[_Candidate]) -> Iterator[Design]:
         tied = {id(entry) for entry in (best, *ties)} if ties else set()
         entries = sorted(
             self._entries.values(),
@@ -193,7 +193,7 @@ class Judge:
     def _having(self, status: str) -> list[Design]:
         return [entry.design for entry in self._entries.values() if entry.design.status == status]
 
-    def _warnings(self, best: _Entry, ties: list[_Entry]) -> Iterator[str]:
+    def _warnings(self, best: _Candidate, ties: list[_Candidate]) -> Iterator[str]:
         if ties:
             count, other = len(ties) + 1, describe(dict(ties[0].design.changes))
             yield f"{count} designs tie for the best within the solver's tolerance; the next is {other}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from economics.result import Economics, Loan
-from inputs.schema.finance import Finance
+from inputs.schema.sections.finance import Finance
 
 INTEREST_RATE = "finance.debt.rate"
 

@@ -44,7 +44,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Variable:
+class DesignVariable:
     """A path that a sizing varies."""
 
     path: str
@@ -113,7 +113,7 @@ class SizingResult:
 
     method: Literal["sweep", "search"]
     objective: Objective
-    variables: tuple[Variable, ...]
+    variables: tuple[DesignVariable, ...]
     designs: tuple[Design, ...]
     """Best first; then those excluded, infeasible and failed. The first is always `ok`."""
     warnings: tuple[str, ...] = ()

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.cases import base_case
 from sizing.evaluation import Evaluation
-from sizing.finalists import Judge
+from sizing.finalists import Evaluator
 from sizing.results import SizingResult
 from sizing.space import Space, design_space, method_for
 from sizing.workers import Workers
 
 
 @dataclass(frozen=True)
-class Sized:
+class SizedDesign:
     """A sizing, with its best design evaluated in full."""
 
     study: Study
@@ -23,7 +23,7 @@ class Sized:
 
 def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
     """Evaluates every combination. Each starts from the one in the middle, whichever worker solves it."""
-    judge = Judge(study, space, workers)
+    judge = Evaluator(study, space, workers)
     judge.evaluate(list(space.combinations()), root=space.middle, label="Sweep")
     return judge.conclude("sweep")
 
@@ -37,7 +37,7 @@ def best_sizes(study: Study, workers: Workers) -> SizingResult:
     return search(study, workers)
 
 
-def size(study: Study, workers: Workers) -> Sized:
+def size(study: Study, workers: Workers) -> SizedDesign:
     result = best_sizes(study, workers)
     best = study.with_changes(result.best.changes)
-    return Sized(best, result, base_case(best, workers).evaluation)
+    return SizedDesign(best, result, base_case(best, workers).evaluation)

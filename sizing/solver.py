@@ -16,7 +16,7 @@ from sizing.evaluation import Dispatcher, aim_for
 
 
 @dataclass(frozen=True)
-class Solver:
+class CaseSolver:
     """A dispatch depends on this and its site alone, so not on which worker solves it, or when."""
 
     root: Site | None = None
@@ -50,7 +50,7 @@ class Solver:
         """The warm start travels to the workers, and what this process remembers does not."""
         return {name: kept for name, kept in vars(self).items() if name != "dispatcher"}
 
-    def but(self, **fields: Any) -> "Solver":
+    def but(self, **fields: Any) -> "CaseSolver":
         """A changed copy that keeps the warm start."""
         changed = replace(self, **fields)
         if "warm" in vars(self):
@@ -72,7 +72,7 @@ class Solver:
 class Recorder(Dispatcher):
     """Notes the dispatches that a case uses, in `used`."""
 
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, solver: CaseSolver) -> None:
         super().__init__(solver.solve)
         self._known = solver.known
         self.used: dict[str, Operated] = {}

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal
 
-from inputs import paths, units
+from inputs import units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
-from inputs.schema.money import Asset
-from inputs.schema.sizing import Range
-from inputs.study import Study
+from inputs.schema.components.money import Asset
+from inputs.schema.sections.sizing import Range
+from inputs.study import paths
+from inputs.study.study import Study
 from sizing.faults import Faults
-from sizing.results import Variable
+from sizing.results import DesignVariable
 from sizing.values import Changes, Ruler, label_of, measure, measure_range, steps
 
 LARGEST_DEFAULT_SWEEP = 200
@@ -66,8 +67,8 @@ class Space:
         return math.prod(len(axis.options) for axis in self.axes) or None
 
     @property
-    def variables(self) -> tuple[Variable, ...]:
-        return tuple(Variable(axis.path, axis.unit, axis.low, axis.high) for axis in self.axes)
+    def variables(self) -> tuple[DesignVariable, ...]:
+        return tuple(DesignVariable(axis.path, axis.unit, axis.low, axis.high) for axis in self.axes)
 
     @property
     def middle(self) -> Changes:

@@ -8,13 +8,13 @@ from typing import Any
 from inputs import presets, units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
-from inputs.schema.money import Asset
+from inputs.schema.components.money import Asset
+from inputs.schema.sections.sizing import Range
 from inputs.schema.signals import Signal, in_full
-from inputs.schema.sizing import Range
 from inputs.schema.study import StudySpec
-from inputs.study import Study
+from inputs.study.study import Study
 from inputs.units import NUMBER, Dimension, Quantity, UnitError
-from sizing.uncertainty.results import Setting
+from sizing.sensitivity.results import Setting
 
 Changes = dict[str, Any]
 """Values by path, as a study writes them."""

@@ -6,18 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from dispatch.accounts import flows_of, money_of, totals_of
-from dispatch.components import plant_of
-from dispatch.components.store import StoreTechnology
-from dispatch.components.technology import AnyTechnology, Flows
-from dispatch.components.unit import UnitTechnology
 from dispatch.control import scales
 from dispatch.control.controllers.controller import Brief
 from dispatch.control.timing import steps_in
+from dispatch.postprocess.accounts import flows_of, money_of, totals_of
 from dispatch.result import Category
-from dispatch.state import Opening
+from dispatch.state import InitialState
+from dispatch.technologies import plant_of
+from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.technology import AnyTechnology, Flows
+from dispatch.technologies.unit import UnitTechnology
 from inputs.axis import Floats, TimeAxis
-from inputs.schema.money import Asset
+from inputs.schema.components.money import Asset
 from inputs.site import Site
 
 ByDay = tuple[float, ...]
@@ -25,7 +25,7 @@ ByDay = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Line:
+class PeriodCost:
     """A cost over one period. `year_share` is how much of a year's billing that period stands for."""
 
     component: str
@@ -42,7 +42,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Account:
-    lines: tuple[Line, ...]
+    lines: tuple[PeriodCost, ...]
     day_hours: ByDay
     use: Mapping[str, ByDay]
     """Hours on or cycles, of each component that they wear out."""
@@ -74,7 +74,7 @@ def by_day(amounts: Floats, axis: TimeAxis) -> ByDay:
     return tuple(float(amounts[day].sum()) for day in days_of(axis))
 
 
-def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Line]:
+def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[PeriodCost]:
     """`plant` has a price on what must be served, and `site` has the study's prices only."""
     axis, (lines, by_step) = site.axis, money_of(plant, flows)
     factors = {
@@ -89,7 +89,9 @@ def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows
         is_notional = line.name == "request" and line.price_path not in site.signals
         category = "unserved" if is_notional else line.category
         year_share = 1 / (factor or axis.year_factor)
-        yield Line(line.component, line.name, category, line.price_path, by_day(amounts, axis), year_share)
+        yield PeriodCost(
+            line.component, line.name, category, line.price_path, by_day(amounts, axis), year_share
+        )
 
 
 def _use(technology: AnyTechnology, flows: Flows) -> ByDay:
@@ -101,7 +103,7 @@ def _use(technology: AnyTechnology, flows: Flows) -> ByDay:
 
 def account_of(
     site: Site,
-    opening: Opening,
+    opening: InitialState,
     table: Mapping[str, Floats],
     stock_prices: Mapping[str, float],
     lost_load: float,
@@ -117,7 +119,7 @@ def account_of(
     for store in (each for each in plant if isinstance(each, StoreTechnology) and each.name in stock_prices):
         used = -np.diff(flows[store.name][store.level], prepend=opening[store.name].level)
         cost = by_day(used * stock_prices[store.name], axis)
-        lines.append(Line(store.name, "restocking", "restocking", "", cost, 1 / axis.year_factor))
+        lines.append(PeriodCost(store.name, "restocking", "restocking", "", cost, 1 / axis.year_factor))
     wearing = [each for each in plant if isinstance(each.spec, Asset) and each.spec.wears]
     unserved_kwh, unserved_kg = (
         sum(float(np.sum(table.get(f"{name}.{column}", 0.0))) for name in scales.demands(site))

@@ -10,28 +10,30 @@ import numpy as np
 
 from dispatch.control.timing import Track, seconds, steps_in
 from inputs.axis import Floats
-from inputs.schema.validation import Bend, ForecastBend
+from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from inputs.site import Site
 
 _DRAWS_A_BLOCK = 4096
 
 
 @dataclass(frozen=True)
-class Bent:
+class PerturbedSignal:
     """A signal and how it is bent. Draws depend only on `stream` and the time, so designs share them."""
 
     source: Track
-    bend: Bend
+    bend: Perturbation
     stream: tuple[int, int]
     noise_s: int
     ceiling: float
     """No bend lifts a plant's output above this."""
 
     @staticmethod
-    def of(path: str, source: Track, bend: Bend, seed: int, study_step_s: int) -> "Bent":
-        stream = seed, zlib.crc32(f"{type(bend) is ForecastBend} {path}".encode())
+    def of(path: str, source: Track, bend: Perturbation, seed: int, study_step_s: int) -> "PerturbedSignal":
+        stream = seed, zlib.crc32(f"{type(bend) is ForecastPerturbation} {path}".encode())
         ceiling = max(1.0, float(source.values.max())) if path.endswith(".profile") else math.inf
-        return Bent(source, bend, stream, seconds(bend.every) if bend.every else study_step_s, ceiling)
+        return PerturbedSignal(
+            source, bend, stream, seconds(bend.every) if bend.every else study_step_s, ceiling
+        )
 
     def noise(self, start_s: int, step_s: int, steps: int) -> Floats:
         """The mean of `times x (1 + noise)` in each step."""
@@ -64,15 +66,15 @@ class Bent:
 class Weather:
     """A forecast case, ready to draw from. Keys are the paths of signals."""
 
-    actual: Mapping[str, Bent] = field(default_factory=dict)
-    forecast: Mapping[str, Bent] = field(default_factory=dict)
+    actual: Mapping[str, PerturbedSignal] = field(default_factory=dict)
+    forecast: Mapping[str, PerturbedSignal] = field(default_factory=dict)
 
 
 class Actuals:
     """What happens, tick by tick. Only the simulated plant and perfect foresight may read it."""
 
     def __init__(
-        self, site: Site, tracks: Mapping[str, Track], bent: Mapping[str, Bent], tick_s: int
+        self, site: Site, tracks: Mapping[str, Track], bent: Mapping[str, PerturbedSignal], tick_s: int
     ) -> None:
         self.site, self.tick_s = site, tick_s
         self.step_s = seconds(site.axis.step)
@@ -123,12 +125,12 @@ class Actuals:
         return {path: np.append(assumed[path], happened[path]) for path in assumed}
 
 
-def persistence_steps(site: Site, bent: Mapping[str, Bent]) -> dict[str, int]:
+def persistence_steps(site: Site, bent: Mapping[str, PerturbedSignal]) -> dict[str, int]:
     """How many steps back each persistence forecast looks."""
     return {
         path: steps_in(each.bend.persistence, site.axis)
         for path, each in bent.items()
-        if isinstance(each.bend, ForecastBend) and each.bend.persistence
+        if isinstance(each.bend, ForecastPerturbation) and each.bend.persistence
     }
 
 
@@ -138,7 +140,7 @@ class Forecaster:
     def __init__(
         self,
         site: Site,
-        bent: Mapping[str, Bent],
+        bent: Mapping[str, PerturbedSignal],
         first: int,
         last: int,
         past: Mapping[str, Floats],

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from dispatch.compiled import Compiled
-from dispatch.components.store import StoreTechnology
 from dispatch.control import scales
-from dispatch.control.loop import Trial
-from dispatch.equations.model import Term
-from dispatch.equations.part import Part
+from dispatch.control.loop import ControlTask
+from dispatch.model.block import Block
+from dispatch.model.model import Term
 from dispatch.operate import without_end
 from dispatch.result import CannotOperateError, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
-from dispatch.state import Opening
+from dispatch.state import InitialState
+from dispatch.technologies.store import StoreTechnology
 from inputs.axis import Floats
-from inputs.schema.network import Renewable
+from inputs.schema.components.network import Renewable
 from inputs.site import Site
 
 WIDEST_GAP = 0.001
@@ -30,7 +30,7 @@ def _fall(start: float, level: Term) -> Term:
 
 
 def perfect_operation(
-    site: Site, opening: Opening, stock_prices: Mapping[str, float], last_resort_price: float
+    site: Site, opening: InitialState, stock_prices: Mapping[str, float], last_resort_price: float
 ) -> tuple[dict[str, Floats], float]:
     """Its table, and by how much its cost could still be above the optimum."""
     settings, weeks = site.settings, math.ceil(site.axis.hours / 168)
@@ -39,10 +39,10 @@ def perfect_operation(
     )
     compiled = Compiled(scales.softened(tight, last_resort_price), opening)
     for store in (each for each in compiled.plant if isinstance(each, StoreTechnology)):
-        part = Part(compiled.model, store.name)
-        part.pay(
-            _fall(opening[store.name].level, part.quantity(store.level)),
-            np.where(part.last_step, stock_prices[store.name], 0.0),
+        block = Block(compiled.model, store.name)
+        block.pay(
+            _fall(opening[store.name].level, block.quantity(store.level)),
+            np.where(block.last_step, stock_prices[store.name], 0.0),
         )
     problem = compiled.model.problem()
     try:
@@ -58,7 +58,7 @@ def perfect_operation(
     return compiled.table(solution.values), max(problem.objective(solution.values) - solution.bound, 0.0)
 
 
-def forecast_square_errors(trial: Trial, happened: Site) -> dict[str, float]:
+def forecast_square_errors(trial: ControlTask, happened: Site) -> dict[str, float]:
     """By bent signal: the mean square by which each day-ahead forecast misses the steps that it commits."""
     forecaster, site, every = trial.forecaster(), trial.brief.site, trial.brief.commitment_steps
     totals = dict.fromkeys([*trial.actuals.bent, *trial.forecast], 0.0)

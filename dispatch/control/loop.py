@@ -10,12 +10,12 @@ from dispatch.control import scales
 from dispatch.control.controllers import CONTROLLERS
 from dispatch.control.controllers.controller import Brief, Controller
 from dispatch.control.controllers.tracking import with_rotors
-from dispatch.control.forecasts import Actuals, Bent, Forecaster, persistence_steps
+from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal, persistence_steps
 from dispatch.control.messages import Reading, Row
-from dispatch.control.planning.horizon import Plan
+from dispatch.control.planning.horizon import HorizonPlan
 from dispatch.control.plant.simulator import Plant
 from dispatch.control.real_time.layer import RealTimeLayer
-from dispatch.state import Opening
+from dispatch.state import InitialState
 from inputs.axis import Floats
 from inputs.site import Site
 
@@ -25,13 +25,13 @@ _TICKS_A_BATCH = 50_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class ControlTask:
     """One period of one design in one forecast case. `first` counts control steps from the study's start."""
 
     brief: Brief
     actuals: Actuals
-    forecast: Mapping[str, Bent]
-    opening: Opening
+    forecast: Mapping[str, PerturbedSignal]
+    opening: InitialState
     first: int
     steps: int
 
@@ -46,12 +46,12 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Run:
+class ControlRun:
     """What a controller planned and asked for, and what the plant did: one value a step in each column."""
 
     site: Site
     """Over the period, with the actual signals."""
-    opening: Opening
+    opening: InitialState
     plan: Mapping[str, Floats]
     set_points: Mapping[str, Floats]
     actual: Mapping[str, Floats]
@@ -62,7 +62,7 @@ class Run:
     fallbacks: int
 
 
-class _Log:
+class _Recording:
     """Rows gathered into columns. A column that a row lacks is NaN there."""
 
     def __init__(self, steps: int) -> None:
@@ -97,7 +97,9 @@ def _run_step(
     return set_points
 
 
-def _foreseen_kw(outlook: Plan | None, commitment: Plan, step: int, grids: list[str]) -> list[float]:
+def _foreseen_kw(
+    outlook: HorizonPlan | None, commitment: HorizonPlan, step: int, grids: list[str]
+) -> list[float]:
     """How far the outlook lies from the commitment in a step to come, if both reach it."""
     if outlook is None or not grids or not commitment.covers(step):
         return []
@@ -108,7 +110,7 @@ def _foreseen_kw(outlook: Plan | None, commitment: Plan, step: int, grids: list[
     return [float(np.abs(planned - promised).sum())] if planned.size else []
 
 
-def simulate(trial: Trial, name: str, tell: Callable[[float], None] = lambda share: None) -> Run:
+def simulate(trial: ControlTask, name: str, tell: Callable[[float], None] = lambda share: None) -> ControlRun:
     """Runs the controller of that name. After each step, `tell` gets the share of the period that is done."""
     brief, actuals, opening = trial.brief, trial.actuals, trial.opening
     if name == "tracking":
@@ -120,7 +122,7 @@ def simulate(trial: Trial, name: str, tell: Callable[[float], None] = lambda sha
     layer = RealTimeLayer(site, tick, brief.settings.real_time, brief.tolerance / 1000)
     plant = Plant(happened, opening, actuals.tick_s / 3600, brief.tolerance)
     paths, grids = list(site.signals), scales.grids(site)
-    planned, asked, done = (_Log(trial.steps) for _ in range(3))
+    planned, asked, done = (_Recording(trial.steps) for _ in range(3))
     leads = {hours: round(hours / site.axis.step_h) for hours in LEADS_H if hours >= site.axis.step_h}
     departures: dict[int, list[float]] = {hours: [] for hours in leads}
     batch = max(1, _TICKS_A_BATCH // actuals.ticks_a_step)
@@ -140,7 +142,7 @@ def simulate(trial: Trial, name: str, tell: Callable[[float], None] = lambda sha
         for hours, lead in leads.items():
             departures[hours] += _foreseen_kw(controller.outlook, commitment, now + lead, grids)
         tell((step + 1) / trial.steps)
-    return Run(
+    return ControlRun(
         happened,
         opening,
         planned.columns,

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.components import plant_of
-from dispatch.components.matching import NAME, Matching
-from dispatch.components.renewable import RenewableTechnology
 from dispatch.control import scales
 from dispatch.control.messages import Row
-from dispatch.control.planning.arrays import ArrayModel
-from dispatch.equations.part import Part
+from dispatch.model.arrays import ArrayModel
+from dispatch.model.block import Block
 from dispatch.solving.horizon import HorizonSolver, scale_for
-from dispatch.state import Opening, State
+from dispatch.state import InitialState, State
+from dispatch.technologies import plant_of
+from dispatch.technologies.matching import NAME, Matching
+from dispatch.technologies.renewable import RenewableTechnology
 from inputs.axis import Floats
 from inputs.site import Site
 
 
-def _matching(site: Site, opening: Opening | None = None) -> Matching | None:
+def _matching(site: Site, opening: InitialState | None = None) -> Matching | None:
     if site.renewable_hydrogen is None:
         return None
     return next((each for each in plant_of(site, opening) if isinstance(each, Matching)), None)
@@ -34,7 +34,7 @@ class Ledger:
         """By matching period, as the span may end in the month in which it began."""
         self._stored_kwh = {battery.name: 0.0 for battery in self._rule.batteries} if self._rule else {}
 
-    def added_to(self, states: Opening, expected: Site) -> Opening:
+    def added_to(self, states: InitialState, expected: Site) -> InitialState:
         """A debt beyond the output still expected is the settlement's to count: it would leave no plan."""
         if (rule := _matching(expected)) is None:
             return states
@@ -73,7 +73,7 @@ class Ledger:
             self._credit_kwh = self._left_kwh.get(rule.periods[step + 1], 0.0)
 
 
-def settled(site: Site, opening: Opening, table: Mapping[str, Floats]) -> tuple[dict[str, Floats], int]:
+def settled(site: Site, opening: InitialState, table: Mapping[str, Floats]) -> tuple[dict[str, Floats], int]:
     """The rule's columns at the most that the flows allow, and the periods that miss a required match."""
     if (spec := site.renewable_hydrogen) is None:
         return {}, 0
@@ -88,17 +88,17 @@ def settled(site: Site, opening: Opening, table: Mapping[str, Floats]) -> tuple[
         known[f"{stack.name}.converted"] = table[f"{stack.name}.hydrogen_kg_h"] - idle_flow
         running_kw += known[f"{stack.name}.running_kw"]
     model.quantities |= {path: model.data(np.maximum(values, 0.0)) for path, values in known.items()}
-    part = Part(model, NAME)
-    rule.formulate(part)
+    block = Block(model, NAME)
+    rule.formulate(block)
     values = np.zeros(0)
     if model.variables:
-        part.pay(part.quantity("matched_kw"), -1.0)
+        block.pay(block.quantity("matched_kw"), -1.0)
         problem = model.problem()
         values = HorizonSolver().solve(
             problem, model.labels(), scale_for(problem, scales.peak_kw(site), 1.0), 0, False
         )
     columns = {
-        f"{NAME}.{column}": model.linear(part.quantity(column)).at(values) for column in rule.columns()
+        f"{NAME}.{column}": model.linear(block.quantity(column)).at(values) for column in rule.columns()
     }
     unmatched_kw = np.bincount(rule.periods, running_kw - columns[f"{NAME}.matched_kw"])
     return columns, int((unmatched_kw > 1e-5 * scales.peak_kw(site)).sum()) * spec.required

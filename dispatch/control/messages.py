@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dispatch.state import Opening
+from dispatch.state import InitialState
 
 Row = dict[str, float]
 """One value for each column of a dispatch (`battery.charge_kw`), or for each signal (`pv.profile`)."""
@@ -23,7 +23,7 @@ class Reading:
     """What is measured at one moment."""
 
     signals: Row
-    states: Opening
+    states: InitialState
 
 
 @dataclass(frozen=True)

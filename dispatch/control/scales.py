@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from inputs.schema.converters import FuelCell, Generator
-from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
-from inputs.schema.network import EvCharging, Grid, Load, Renewable
-from inputs.schema.unit import Unit
+from inputs.schema.components.converters import FuelCell, Generator
+from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
+from inputs.schema.components.network import EvCharging, Grid, Load, Renewable
+from inputs.schema.components.unit import Unit
 from inputs.site import Site
 from inputs.units import LHV_KWH_PER_KG
 

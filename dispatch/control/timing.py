@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import Floats, TimeAxis
-from inputs.schema.network import Grid
+from inputs.schema.components.network import Grid
 from inputs.site import Site
 
 

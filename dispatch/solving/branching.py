@@ -20,7 +20,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Subproblem:
+class RestrictedMilp:
     columns: Ints
     """In rising order."""
     cost: Floats
@@ -38,7 +38,7 @@ def _either_or(pairs: Ints, most: Floats) -> Rows:
 
 
 def branch(
-    relaxation: Relaxation, part: Subproblem, start: Floats | None, tolerance: float, effort: Effort
+    relaxation: Relaxation, part: RestrictedMilp, start: Floats | None, tolerance: float, effort: Effort
 ) -> tuple[Floats | None, float]:
     """The best point found, if any, and the bound."""
     problem, inside = relaxation.problem, part.columns

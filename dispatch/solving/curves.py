@@ -19,7 +19,7 @@ class StalledError(Exception):
 
 
 @dataclass
-class _Batch:
+class _ArrayBatch:
     """Arrays that share their first axis."""
 
     def take(self, chosen: Flags | Ints) -> Self:
@@ -32,7 +32,7 @@ class _Batch:
 
 
 @dataclass
-class Segments(_Batch):
+class Segments(_ArrayBatch):
     """The straight parts of convex curves. A curve that exists ends with a part of no length."""
 
     curve: Ints
@@ -44,7 +44,7 @@ class Segments(_Batch):
 
 
 @dataclass
-class _Tableaus(_Batch):
+class _Tableaus(_ArrayBatch):
     number: Ints
     table: Floats
     """The basic variables, then the cost, then the first column, in terms of the variables at a bound."""

@@ -15,7 +15,7 @@ ZERO = 1e-6
 
 
 @dataclass(frozen=True)
-class Node:
+class DescentNode:
     """The LP's optimum with some columns held. `held` is NaN where a column is free."""
 
     held: Floats
@@ -35,22 +35,22 @@ class Descent:
         self.binaries = np.flatnonzero(problem.is_binary & is_early & (problem.lower < problem.upper))
         self._pairs = problem.pairs[is_early[problem.pairs[:, 0]]]
         self._held = np.full(problem.columns, np.nan)
-        self._passed_over: list[Node] = []
+        self._passed_over: list[DescentNode] = []
         self._solves = 0
-        self._root: Node | None = None
+        self._root: DescentNode | None = None
 
     @property
-    def root(self) -> Node:
+    def root(self) -> DescentNode:
         """With nothing held. Raises InfeasibleError."""
         if self._root is None:  # Not a cached_property: see `threads.alone`.
             self._root = self._solved(np.full(self._problem.columns, np.nan))
         return self._root
 
-    def holding(self, held: Floats) -> Node | None:
+    def holding(self, held: Floats) -> DescentNode | None:
         columns = np.flatnonzero(~np.isnan(held))
         return self._child(np.full(len(held), np.nan), columns, held[columns]) if len(columns) else self.root
 
-    def temptation(self, node: Node, steps: int) -> float:
+    def temptation(self, node: DescentNode, steps: int) -> float:
         """The most that could be gained by letting go of what is held in the first steps."""
         problem = self._problem
         columns = np.flatnonzero(~np.isnan(node.held) & (problem.step < steps))
@@ -59,7 +59,7 @@ class Descent:
         is_sloped = np.abs(slopes) > 10 * TIE
         return float(slopes[is_sloped] @ (node.held[columns] - ends)[is_sloped])
 
-    def _solved(self, held: Floats) -> Node:
+    def _solved(self, held: Floats) -> DescentNode:
         problem, is_free = self._problem, np.isnan(held)
         if (changed := np.flatnonzero((held != self._held) & ~(is_free & np.isnan(self._held)))).size:
             lower, upper = (
@@ -69,9 +69,9 @@ class Descent:
         self._held, self._solves = held, self._solves + 1
         values = self._solver.solve(math.inf)
         reduced_costs = np.empty(0) if is_free.all() else self._solver.reduced_costs
-        return Node(held, values, float(self._cost @ values), self._solver.basic(), reduced_costs)
+        return DescentNode(held, values, float(self._cost @ values), self._solver.basic(), reduced_costs)
 
-    def _child(self, held: Floats, columns: Ints, values: Floats) -> Node | None:
+    def _child(self, held: Floats, columns: Ints, values: Floats) -> DescentNode | None:
         problem, held = self._problem, held.copy()
         if (values < problem.lower[columns] - ZERO).any() or (values > problem.upper[columns] + ZERO).any():
             return None
@@ -93,7 +93,9 @@ class Descent:
         order = np.argsort(self._problem.step[columns[:, 0]], kind="stable")
         return columns[order], settings[order]
 
-    def _guided(self, node: Node, columns: Ints, settings: Floats, guide: Floats) -> Node | None:
+    def _guided(
+        self, node: DescentNode, columns: Ints, settings: Floats, guide: Floats
+    ) -> DescentNode | None:
         """Settles at once every choice on which the guide has a view, and exclusions by their lesser flow."""
         agrees = np.abs(guide[columns] - settings) <= ZERO
         is_clear = agrees[:, 0] != agrees[:, 1]
@@ -106,7 +108,9 @@ class Descent:
         picked = np.flatnonzero(chosen), np.where(is_clear, agrees[:, 1], shares.argmin(axis=1))[chosen]
         return self._child(node.held, columns[picked], settings[picked])
 
-    def plunge(self, node: Node | None, guide: Floats, careful: int, cutoff: float = math.inf) -> Node | None:
+    def plunge(
+        self, node: DescentNode | None, guide: Floats, careful: int, cutoff: float = math.inf
+    ) -> DescentNode | None:
         """A node with no open choice, unless none is met below `cutoff`.
 
         The first `careful` choices, and any that the guide cannot settle, are tried both ways.
@@ -124,7 +128,9 @@ class Descent:
             node = child
         return None
 
-    def backtrack(self, best: Node | None, guide: Floats, allowed: float, solves: int) -> Node | None:
+    def backtrack(
+        self, best: DescentNode | None, guide: Floats, allowed: float, solves: int
+    ) -> DescentNode | None:
         """Plunges from the most promising of the ways passed over, for about so many more solves."""
         last = self._solves + solves
         while self._passed_over and self._solves < last:
@@ -133,7 +139,7 @@ class Descent:
             best = self.plunge(self._passed_over.pop(), guide, (last - self._solves) // 2, cutoff) or best
         return best
 
-    def following(self, guide: Floats) -> Node | None:
+    def following(self, guide: Floats) -> DescentNode | None:
         """The node in which each binary is as in the guide, where it is whole there."""
         known = self.binaries[np.abs(guide[self.binaries] - 0.5) >= 0.5 - ZERO]
         return self._child(self.root.held, known, np.round(guide[known])) if len(known) else self.root

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.solving.bounds import ceilings, narrowed
-from dispatch.solving.descent import ZERO, Descent, Node
+from dispatch.solving.descent import ZERO, Descent, DescentNode
 from dispatch.solving.highs import Solver
 from dispatch.solving.problem import InfeasibleError, Problem, UnboundedError
 from dispatch.solving.scaling import TYPICAL_AMOUNT, TYPICAL_PRICE, Scale
@@ -122,7 +122,7 @@ class HorizonSolver:
             solver.start_from(np.append(columns, rows) == BASIC, is_at_upper)
         return solver
 
-    def _remember(self, problem: Problem, labels: Labels, best: Node, is_early: Flags) -> None:
+    def _remember(self, problem: Problem, labels: Labels, best: DescentNode, is_early: Flags) -> None:
         is_basic, early = best.is_basic, (problem.names, problem.family[is_early], problem.step[is_early])
         statuses = np.select(
             [is_basic[: problem.columns], best.values >= problem.upper], [BASIC, AT_UPPER], AT_LOWER
@@ -162,7 +162,7 @@ class HorizonSolver:
         return np.where(problem.is_binary & is_early, np.round(values), values) * scale.column
 
 
-def _branched(problem: Problem, binaries: Ints, start: Node | None, allowed: float) -> Floats | None:
+def _branched(problem: Problem, binaries: Ints, start: DescentNode | None, allowed: float) -> Floats | None:
     """A point whose binaries are whole. Exclusions are left to the descent."""
     is_integer = np.zeros(problem.columns, dtype=bool)
     is_integer[binaries] = True
@@ -175,7 +175,7 @@ def _branched(problem: Problem, binaries: Ints, start: Node | None, allowed: flo
 
 def _best(
     problem: Problem, descent: Descent, held: Floats, guide: Floats, whole_steps: int, thorough: bool
-) -> Node:
+) -> DescentNode:
     """The last decisions carried on; then, if the nearest of them could cost something, fresh ones."""
     best = descent.plunge(descent.holding(held), guide, 0)
     turned_over = np.abs(problem.cost * (best or descent.root).values)[problem.step < whole_steps].sum()

@@ -71,7 +71,7 @@ class _StandardForm:
 
 
 @dataclass
-class _Point:
+class _Iterate:
     """`primal` holds `x` and then the room below each top. `dual` holds the price of each of them."""
 
     primal: Floats
@@ -79,7 +79,7 @@ class _Point:
     prices: Floats
 
 
-def _cold_start(form: _StandardForm) -> _Point:
+def _cold_start(form: _StandardForm) -> _Iterate:
     count, topped = len(form.cost), form.topped
     values = np.append(form.tops / 2, np.full(count - topped, TYPICAL_AMOUNT / 4))
     values = np.minimum(values, _FIRST_PRODUCT / np.maximum(form.cost, 1e-9))
@@ -88,13 +88,13 @@ def _cold_start(form: _StandardForm) -> _Point:
     unpaid = form.cost[:topped] - dual[:topped] + dual[count:]
     dual[:topped] += np.maximum(unpaid, 0.0)
     dual[count:] -= np.minimum(unpaid, 0.0)
-    return _Point(primal, dual, np.zeros(len(form.limits)))
+    return _Iterate(primal, dual, np.zeros(len(form.limits)))
 
 
 class _Newton:
     """The linearised conditions of an optimum, at one point."""
 
-    def __init__(self, form: _StandardForm, point: _Point, missed: Floats, reduced: Floats) -> None:
+    def __init__(self, form: _StandardForm, point: _Iterate, missed: Floats, reduced: Floats) -> None:
         self._form, self._point, self._missed, self._reduced = form, point, missed, reduced
         self._count = count = len(form.cost)
         self._inverse = 1 / point.primal
@@ -103,7 +103,7 @@ class _Newton:
         weights[: form.topped] += self._stiffness[count:]
         form.normal.factor(np.reciprocal(weights, out=weights))
 
-    def direction(self, products: Floats | None, error: float = math.inf) -> _Point:
+    def direction(self, products: Floats | None, error: float = math.inf) -> _Iterate:
         """Towards these products of each value and its dual; with None, towards zero.
 
         `error` is the worth of what it may leave unmet in the rows.
@@ -126,15 +126,15 @@ class _Newton:
         np.negative(primal[: form.topped], out=primal[count:])
         dual = self._stiffness * primal
         dual += self._point.dual
-        return _Point(primal, np.subtract(0.0 if products is None else products, dual, out=dual), prices)
+        return _Iterate(primal, np.subtract(0.0 if products is None else products, dual, out=dual), prices)
 
-    def lengths(self, way: _Point) -> tuple[float, float]:
+    def lengths(self, way: _Iterate) -> tuple[float, float]:
         """How far the values and the duals may go, and stay above zero."""
         falls = -(way.primal * self._inverse).min(), -(way.dual / self._point.dual).min()
         return 1 / max(falls[0] / _TO_THE_EDGE, 1.0), 1 / max(falls[1] / _TO_THE_EDGE, 1.0)
 
 
-def _advance(newton: _Newton, point: _Point, products: float) -> None:
+def _advance(newton: _Newton, point: _Iterate, products: float) -> None:
     """A predictor shows how far the products can fall, and a corrector goes there."""
     way = newton.direction(None)
     forward, back = newton.lengths(way)
@@ -150,7 +150,7 @@ def _advance(newton: _Newton, point: _Point, products: float) -> None:
     point.prices += back * way.prices
 
 
-def _converge(form: _StandardForm, point: _Point, sharpness: float) -> float:
+def _converge(form: _StandardForm, point: _Iterate, sharpness: float) -> float:
     """Moves the point to the optimum. Returns its cost, less the bound that its prices prove."""
     values, sizes = point.primal[: len(form.cost)], np.abs(form.cost)
     for _ in range(MOST_ITERATIONS):

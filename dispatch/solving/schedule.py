@@ -15,7 +15,7 @@ from dispatch.solving.problem import InfeasibleError, Problem, Rows, UnboundedEr
 from dispatch.solving.recursion import cheapest_path
 from dispatch.solving.relaxation import Relaxation
 from dispatch.solving.scaling import TIE
-from dispatch.solving.stages import HUGE, Steps
+from dispatch.solving.stages import HUGE, StepRows
 from dispatch.solving.stores import has_seasonal, lags, least_runs, stores_of
 from inputs.axis import Flags, Floats, Ints
 
@@ -27,7 +27,7 @@ PULL = 12 * TIE
 
 
 @dataclass(frozen=True)
-class Plan:
+class Commitment:
     point: Floats
     """Only its binaries, levels and shared columns count."""
     shut: Ints
@@ -72,7 +72,7 @@ class Scheduler:
         found = self._found(relaxed, prices[: len(self.problem.rows)])
         return None if found is None else found[0]
 
-    def _found(self, relaxed: Floats, prices: Floats) -> tuple[Floats, Plan] | None:
+    def _found(self, relaxed: Floats, prices: Floats) -> tuple[Floats, Commitment] | None:
         problem, relaxation = self.problem, self.relaxation
         with suppress(InfeasibleError, StalledError):
             while (plan := self._plan(relaxed, prices)) is not None:
@@ -84,7 +84,7 @@ class Scheduler:
                 relaxation.has_clashed |= clashes
         return None
 
-    def _plan(self, relaxed: Floats, prices: Floats) -> Plan | None:
+    def _plan(self, relaxed: Floats, prices: Floats) -> Commitment | None:
         problem = self.problem
         sides = np.unique(problem.family[problem.pairs[self.relaxation.has_clashed]], axis=0)
         binaries = np.unique(problem.family[problem.is_binary])
@@ -94,7 +94,7 @@ class Scheduler:
             or np.isin(problem.family[problem.is_shared], np.append(binaries, sides)).any()
         ):
             return None
-        plan: Plan | None = Plan(relaxed, np.empty(0, dtype=np.int64), math.nan)
+        plan: Commitment | None = Commitment(relaxed, np.empty(0, dtype=np.int64), math.nan)
         for number, store in enumerate(self.stores or [None]):
             plan = plan and self._following(store, self.stores[number + 1 :], sides, plan.point, prices)
         return plan
@@ -109,7 +109,7 @@ class Scheduler:
 
     def _following(
         self, store: int | None, priced: list[int], sides: Ints, point: Floats, prices: Floats
-    ) -> Plan | None:
+    ) -> Commitment | None:
         problem = self.problem
         prices = prices * self._is_paid_for(problem.rows, store, priced)
         cost = problem.cost + problem.tie - problem.rows.priced(prices, problem.columns)
@@ -119,7 +119,7 @@ class Scheduler:
         rows = self.rows.take(~self._is_paid_for(self.rows, store, priced))
         lower, upper = (np.where(is_held, 0.0, each) for each in (problem.lower, problem.upper))
         own = replace(problem, cost=cost, lower=lower, upper=upper)
-        steps = Steps(own, rows.holding(is_held[rows.column], point), store, sides, point)
+        steps = StepRows(own, rows.holding(is_held[rows.column], point), store, sides, point)
         if (stages := steps.stages(self.runs)) is None or (path := cheapest_path(stages)) is None:
             return None
         on, choice = np.split(steps.modes[path.mode], [len(steps.binaries)], axis=1)
@@ -127,9 +127,9 @@ class Scheduler:
         point[steps.columns(steps.binaries)] = on
         if store is not None:
             point[problem.family == store] = path.level
-        return Plan(point, steps.columns(sides[np.arange(len(sides)), choice]).ravel(), path.cost)
+        return Commitment(point, steps.columns(sides[np.arange(len(sides)), choice]).ravel(), path.cost)
 
-    def _completed(self, plan: Plan) -> Floats:
+    def _completed(self, plan: Commitment) -> Floats:
         """The cheapest flows for a plan's binaries. Its directions bind only where the flows would clash."""
         problem = self.relaxation.problem
         lower, upper = (np.where(problem.is_binary, plan.point, b) for b in (problem.lower, problem.upper))

@@ -15,7 +15,7 @@ from dispatch.solving.problem import BreakdownError, InfeasibleError, OutOfTimeE
 from dispatch.solving.relaxation import Relaxation, WarmStart
 from dispatch.solving.schedule import Scheduler
 from dispatch.solving.threads import SHORT_SPAN_STEPS
-from dispatch.solving.windows import Progress, Windows, undecided
+from dispatch.solving.windows import Incumbent, Windows, undecided
 from inputs.axis import Floats, Ints
 
 ROUNDING = 1e-6
@@ -66,7 +66,7 @@ def _rounds(goal: Goal) -> Iterator[tuple[Ints, int]]:
     yield np.zeros(steps, dtype=np.int64), ENDLESS
 
 
-class _Run:
+class _SolveRun:
     """One solve. Only branching heeds the time limit, since a first point is worth waiting for."""
 
     def __init__(self, given: Problem, goal: Goal) -> None:
@@ -78,7 +78,7 @@ class _Run:
         self.has_units = self.may_schedule and bool(
             (problem.is_binary & (problem.lower < problem.upper)).any()
         )
-        self.best = Progress(relaxation.problem.lower, -math.inf, math.inf)
+        self.best = Incumbent(relaxation.problem.lower, -math.inf, math.inf)
         self.relaxed = self.prices = np.empty(0)
 
     @cached_property
@@ -183,10 +183,10 @@ class _Run:
 
 def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution:
     """Raises InfeasibleError, UnboundedError, or OutOfTimeError if there is no point at all."""
-    run = _Run(given, goal)
+    run = _SolveRun(given, goal)
     enough = goal.enough / run.relaxation.scale.money if len(goal.blocks) > SHORT_SPAN_STEPS else 0.0
     if run.has_units and run.scheduler.is_seasonal:
-        seasonal = _Run(given, goal)
+        seasonal = _SolveRun(given, goal)
         if seasonal.start_seasonal(enough):
             return seasonal.solution()
         run.best = seasonal.best

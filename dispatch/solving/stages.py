@@ -34,7 +34,7 @@ class Stages:
     opening: float
 
 
-class Steps:
+class StepRows:
     """Rows that lie within one step, but for `store` and the binaries of the step before.
 
     `sides` are pairs of families of which a mode shuts one. `guess` is a point whose levels stand in for the
@@ -133,7 +133,7 @@ class Steps:
 class _Block:
     """Some rows of every step as dense arrays. Column zero is the change of the store's level."""
 
-    def __init__(self, steps: Steps, rows: Rows, families: Ints, store: int | None) -> None:
+    def __init__(self, steps: StepRows, rows: Rows, families: Ints, store: int | None) -> None:
         problem, columns = steps.problem, steps.columns(families)
         self.families, self.steps, self.step = families, problem.steps, last_steps(problem, rows)
         self.cost, self.lower, self.upper = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispatch.solving.branching import Effort, Subproblem, branch
+from dispatch.solving.branching import Effort, RestrictedMilp, branch
 from dispatch.solving.cuts import ZERO, clashing, fractional
 from dispatch.solving.problem import InfeasibleError, UnboundedError
 from dispatch.solving.relaxation import Relaxation
@@ -13,7 +13,7 @@ from inputs.axis import Flags, Floats, Ints
 
 
 @dataclass
-class Progress:
+class Incumbent:
     """The best point and bound so far, in the solver's units."""
 
     point: Floats
@@ -79,7 +79,7 @@ class Windows:
         parts: Floats = np.bincount(self.window, self.reduced * move, self.count).astype(float) + of_rows
         return parts
 
-    def close(self, best: Progress, allowed: Callable[[Floats], float]) -> None:
+    def close(self, best: Incumbent, allowed: Callable[[Floats], float]) -> None:
         """Works through the windows, widest gap first, until the whole gap is allowed."""
         is_broken, is_loose = (
             np.bincount(self.window, undecided(self.relaxation, point), self.count) > 0
@@ -106,19 +106,21 @@ class Windows:
         columns = np.union1d(rows.column, np.flatnonzero(self.window == window))
         cost = (self.reduced_share + rows.priced(self.prices[is_kept], self.problem.columns))[columns]
         try:
-            _, bound = branch(self.relaxation, Subproblem(columns, cost, rows), None, tolerance, self.effort)
+            _, bound = branch(
+                self.relaxation, RestrictedMilp(columns, cost, rows), None, tolerance, self.effort
+            )
         except UnboundedError:
             return 0.0
         return max(bound - float(cost @ self.relaxed[columns]), 0.0)
 
-    def _improve(self, window: int, best: Progress, is_broken: bool, share: float) -> float:
+    def _improve(self, window: int, best: Incumbent, is_broken: bool, share: float) -> float:
         """Solves one window with the rest held. Returns the bound on the objective with the rest held."""
         problem, point, rows = self.problem, best.point, self.relaxation.rows
         # A poor choice often sits at the very step where two windows part, so reach into the neighbours.
         own, margin = problem.step[self.window == window], problem.steps // self.count // 3
         is_inside = (problem.step >= own.min() - margin) & (problem.step <= own.max() + margin)
         inside, rows = np.flatnonzero(is_inside), rows.take(np.unique(rows.row[is_inside[rows.column]]))
-        part = Subproblem(inside, problem.cost[inside], rows.holding(~is_inside[rows.column], point))
+        part = RestrictedMilp(inside, problem.cost[inside], rows.holding(~is_inside[rows.column], point))
         start, tolerance = None if is_broken else point[inside], share * (0.9 if self.count == 1 else 0.25)
         try:
             found, bound = branch(self.relaxation, part, start, tolerance, self.effort)

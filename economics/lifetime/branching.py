@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from economics.lifetime.master import Master, Node, Solution
-from economics.lifetime.renewals import Clock, history
+from economics.lifetime.master import Master, MasterSolution, TreeNode
+from economics.lifetime.renewals import LifeRows, history
 from inputs.axis import Floats, Ints
 
 _WHOLE = 1e-6
@@ -21,11 +21,11 @@ MOST_NODES = 1500
 """In one call. The bound is true wherever it stops."""
 
 
-def _clocks(master: Master) -> list[Clock]:
+def _clocks(master: Master) -> list[LifeRows]:
     return [clock for lives in master.lives.values() for clock in lives.clocks]
 
 
-def _counts(master: Master, found: Solution) -> Floats:
+def _counts(master: Master, found: MasterSolution) -> Floats:
     """The replacements to date that a solution pays for, whole or not."""
     counts = found.node.fewest.astype(float)
     for row, clock in zip(counts, _clocks(master), strict=True):
@@ -34,7 +34,7 @@ def _counts(master: Master, found: Solution) -> Floats:
     return np.asarray(np.clip(counts, found.node.fewest, found.node.most), dtype=float)
 
 
-def whole_counts(master: Master, found: Solution) -> Ints:
+def whole_counts(master: Master, found: MasterSolution) -> Ints:
     """Its own counts where they are whole, or else what the life clock makes of its use."""
     counts, uses, first = _counts(master, found), master.uses(found), 0
     for name, lives in master.lives.items():
@@ -44,7 +44,7 @@ def whole_counts(master: Master, found: Solution) -> Ints:
     return counts.round().astype(np.int64)
 
 
-def allowed(master: Master, sizes: Floats, node: Node) -> Floats:
+def allowed(master: Master, sizes: Floats, node: TreeNode) -> Floats:
     """The nearest sizes in the box that are among the options."""
     nearest = np.clip(sizes, node.low, node.high)
     for number, size in enumerate(master.problem.sizes):
@@ -57,7 +57,7 @@ def allowed(master: Master, sizes: Floats, node: Node) -> Floats:
     return nearest
 
 
-def _split_size(master: Master, node: Node, number: int, value: float) -> Iterator[Node]:
+def _split_size(master: Master, node: TreeNode, number: int, value: float) -> Iterator[TreeNode]:
     """Up to the value, and beyond it."""
     below = above = value
     if options := master.problem.sizes[number].options:
@@ -73,7 +73,7 @@ def _split_size(master: Master, node: Node, number: int, value: float) -> Iterat
     yield replace(node, low=np.where(is_it, above, node.low))
 
 
-def _split_count(node: Node, clock: int, year: int, at_most: int) -> Iterator[Node]:
+def _split_count(node: TreeNode, clock: int, year: int, at_most: int) -> Iterator[TreeNode]:
     most, fewest = node.most.copy(), node.fewest.copy()
     most[clock, : year + 1] = np.minimum(most[clock, : year + 1], at_most)
     fewest[clock, year:] = np.maximum(fewest[clock, year:], at_most + 1)
@@ -81,7 +81,7 @@ def _split_count(node: Node, clock: int, year: int, at_most: int) -> Iterator[No
     yield replace(node, fewest=fewest)
 
 
-def _open_count(node: Node, counts: Floats, clock: int) -> Iterator[Node]:
+def _open_count(node: TreeNode, counts: Floats, clock: int) -> Iterator[TreeNode]:
     """Parts a solution's whole counts from those beside them, next to a replacement if there is one."""
     own, fewest, most = counts[clock].round().astype(np.int64), node.fewest[clock], node.most[clock]
     if (years := np.flatnonzero(own > fewest)).size:
@@ -91,7 +91,7 @@ def _open_count(node: Node, counts: Floats, clock: int) -> Iterator[Node]:
 
 
 def _errors(
-    master: Master, found: Solution, counts: Floats
+    master: Master, found: MasterSolution, counts: Floats
 ) -> Iterator[tuple[float, int, np.ndarray | None]]:
     """The error of each product with a cost, its clock, and the sizes to blame if its counts are not."""
     optimum, discount = found.optimum, master.problem.timeline.discount[master.problem.timeline.first :]
@@ -107,7 +107,7 @@ def _errors(
             yield discount[-1] * abs(float(optimum.of(each.left)[0]) - left * cost), number, is_used
 
 
-def _children(master: Master, found: Solution) -> Iterator[Node]:
+def _children(master: Master, found: MasterSolution) -> Iterator[TreeNode]:
     """None are left once the node is exact."""
     node, sizes, counts = found.node, found.sizes, _counts(master, found)
     off = np.abs(sizes - allowed(master, sizes, node)) / master.top
@@ -148,7 +148,7 @@ def _children(master: Master, found: Solution) -> Iterator[Node]:
     )
 
 
-def exact(master: Master, sizes: Floats, counts: Ints) -> Solution | None:
+def exact(master: Master, sizes: Floats, counts: Ints) -> MasterSolution | None:
     return master.lowest(master.root.at(sizes).with_counts(counts))
 
 
@@ -167,7 +167,7 @@ def shifted(counts: Ints) -> Iterator[Ints]:
             yield other
 
 
-def better_plan(master: Master, best: Solution, gap: float) -> Solution | None:
+def better_plan(master: Master, best: MasterSolution, gap: float) -> MasterSolution | None:
     """The first plan next to the best one that promises to gain `gap`, moved on for as long as that gains."""
     seen, found, box = {best.node.fewest.tobytes()}, best, master.root
     while True:
@@ -188,14 +188,14 @@ class Tree:
     def __init__(
         self,
         master: Master,
-        root: Node,
+        root: TreeNode,
         is_excluded: Callable[[Floats], bool] | None = None,
         most_nodes: int = MOST_NODES,
     ) -> None:
         self.master, self._is_excluded = master, is_excluded or (lambda sizes: False)
         self._most_nodes = most_nodes
         self._order = itertools.count()
-        self._open: list[tuple[float, int, Node]] = [(-math.inf, next(self._order), root)]
+        self._open: list[tuple[float, int, TreeNode]] = [(-math.inf, next(self._order), root)]
         self._stuck = math.inf
 
     @property
@@ -203,7 +203,7 @@ class Tree:
         """No design that is not excluded costs less."""
         return min(self._stuck, self._open[0][0] if self._open else math.inf)
 
-    def split(self, level: float) -> list[Node]:
+    def split(self, level: float) -> list[TreeNode]:
         """A few nodes that between them hold every design that could cost less than `level`."""
         nodes = []
         for _ in range(_FEW_NODES):
@@ -215,10 +215,10 @@ class Tree:
                     self._push(found.cost, child)
         return [*nodes, *(node for _, _, node in self._open)]
 
-    def _push(self, bound: float, node: Node) -> None:
+    def _push(self, bound: float, node: TreeNode) -> None:
         heapq.heappush(self._open, (bound, next(self._order), node))
 
-    def candidate(self, best: float, gap: float) -> Solution | None:
+    def candidate(self, best: float, gap: float) -> MasterSolution | None:
         """A design and a history that promise half of what lies between the bound and the best cost so far.
 
         None once the bound is within `gap` of that cost. After too many nodes, the most promising will do.

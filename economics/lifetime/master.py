@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
+from economics.lifetime.cuts import CutGenerator, YearPoint
 from economics.lifetime.money import Money
 from economics.lifetime.problem import Outlay
 from economics.lifetime.renewals import Lives, count_limits, history, rows_for
-from economics.lifetime.subproblem import Subproblem, YearPoint
 from inputs.axis import Floats, Ints
 
 LEAST_BUILT = 1e-6
@@ -22,7 +22,7 @@ _LEAN = 1e-6
 
 
 @dataclass(frozen=True)
-class Node:
+class TreeNode:
     """A box of sizes, and the fewest and the most replacements to date, by clock and year."""
 
     low: Floats
@@ -30,16 +30,16 @@ class Node:
     fewest: Ints
     most: Ints
 
-    def at(self, sizes: Floats) -> "Node":
+    def at(self, sizes: Floats) -> "TreeNode":
         return replace(self, low=sizes, high=sizes)
 
-    def with_counts(self, counts: Ints) -> "Node":
+    def with_counts(self, counts: Ints) -> "TreeNode":
         return replace(self, fewest=counts, most=counts)
 
 
 @dataclass(frozen=True)
-class Solution:
-    node: Node
+class MasterSolution:
+    node: TreeNode
     cost: float
     sizes: Floats
     optimum: Optimum
@@ -64,7 +64,7 @@ class Terms:
 class Master:
     """It needs some cuts to start from, for their magnitudes."""
 
-    def __init__(self, subproblem: Subproblem, terms: Terms) -> None:
+    def __init__(self, subproblem: CutGenerator, terms: Terms) -> None:
         self.subproblem, self.problem, self.terms = subproblem, subproblem.problem, terms
         problem, self.program = self.problem, Program()
         self.years, self._year_of = np.unique(problem.year_of, return_inverse=True)
@@ -174,7 +174,7 @@ class Master:
             when_built = rule.when_built @ self.flags + rule.when_any * self._is_built
             program.require(rule.per_unit @ self.sizes + when_built + rule.constant)
         fewest, highest = count_limits(self.lives.values(), self.problem.finance.years)
-        self.root = Node(np.array([size.low for size in self.problem.sizes]), self.top, fewest, highest)
+        self.root = TreeNode(np.array([size.low for size in self.problem.sizes]), self.top, fewest, highest)
         self._distances, self._farthest = program.columns(count, 1.0), program.columns(1, 1.0)
         self._near_rows = program.require(self._nearness(self.top, self.top))
         program.require(self._distances - self._farthest)
@@ -189,7 +189,7 @@ class Master:
         options = self.problem.sizes[number].options
         return min(each for each in options if each > 0) if options else LEAST_BUILT * float(self.top[number])
 
-    def _rows_of(self, node: Node) -> Affine:
+    def _rows_of(self, node: TreeNode) -> Affine:
         """Also sets the bounds of the sizes."""
         program, sizes, flags = self.program, self.sizes.columns, self.flags.columns
         program.lower[sizes], program.upper[sizes] = node.low, node.high
@@ -225,7 +225,9 @@ class Master:
                 self.program.loosen(rows, change)
         self.lowered = amounts
 
-    def _solve(self, node: Node, objective: Affine, unit: float, level: float = np.inf) -> Solution | None:
+    def _solve(
+        self, node: TreeNode, objective: Affine, unit: float, level: float = np.inf
+    ) -> MasterSolution | None:
         self._add_cuts()
         self.program.replace(self._node_rows, self._rows_of(node))
         self.program.limit(self._level_row, level - self.cost.matrix[0, :1])
@@ -233,24 +235,26 @@ class Master:
             return None
         sizes = np.clip(found.of(self.sizes), node.low, node.high)
         sizes[(sizes < LEAST_BUILT * self.top / 2) & (node.low == 0)] = 0.0
-        return Solution(node, float(found.of(self.cost)[0]), sizes, found)
+        return MasterSolution(node, float(found.of(self.cost)[0]), sizes, found)
 
-    def lowest(self, node: Node) -> Solution | None:
+    def lowest(self, node: TreeNode) -> MasterSolution | None:
         """No design and no history in the node costs less. None if it holds none."""
         return self._solve(node, self.cost + self._lean, self.unit)
 
-    def nearest(self, node: Node, sizes: Floats, yardstick: Floats, level: float) -> Solution | None:
+    def nearest(
+        self, node: TreeNode, sizes: Floats, yardstick: Floats, level: float
+    ) -> MasterSolution | None:
         """The sizes closest to these among those that cost at most `level`."""
         self.program.replace(self._near_rows, self._nearness(sizes, yardstick))
         mean = np.full(len(sizes), 1 / len(sizes)) @ self._distances
         return self._solve(node, mean + self._farthest, 1e-2, level)
 
-    def reach(self, node: Node, number: int, sign: int, level: float) -> Floats | None:
+    def reach(self, node: TreeNode, number: int, sign: int, level: float) -> Floats | None:
         """The sizes with the largest (`sign` 1) or the smallest of one that cost at most `level`."""
         found = self._solve(node, -sign * self.sizes[number], float(self.top[number]) / 100, level)
         return None if found is None else found.sizes
 
-    def weights(self, found: Solution) -> tuple[Floats, Floats]:
+    def weights(self, found: MasterSolution) -> tuple[Floats, Floats]:
         """By distinct year, the present cost of one more of each amount, and of the first amount."""
         prices, discount = found.optimum.prices, self.problem.timeline.discount[self.problem.timeline.first :]
         by_year = [
@@ -264,7 +268,7 @@ class Master:
         )
         return weights.T, weights[0]
 
-    def points(self, found: Solution) -> list[YearPoint]:
+    def points(self, found: MasterSolution) -> list[YearPoint]:
         """Each distinct year, at the prices that the solution puts on its amounts."""
         optimum, (weights, first), count = found.optimum, self.weights(found), len(self.years)
 
@@ -280,7 +284,7 @@ class Master:
             for each in zip(hourly, parameters, sizes, losses, prices, strict=True)
         ]
 
-    def cut_prices(self, found: Solution) -> Floats:
+    def cut_prices(self, found: MasterSolution) -> Floats:
         """By distinct year and by cut, how much the solution rests on that cut."""
         prices, paid = found.optimum.prices, np.zeros((len(self.years), len(self.subproblem.cuts)))
         for number, years, rows in self._cut_rows:
@@ -288,7 +292,7 @@ class Master:
                 paid[years, number] = prices[rows]
         return np.where(paid > 1e-6 * self.weights(found)[1][:, None], paid, 0.0)
 
-    def uses(self, found: Solution) -> dict[str, Floats]:
+    def uses(self, found: MasterSolution) -> dict[str, Floats]:
         """By worn component, each year's hours on or cycles."""
         sizes = {name: float(found.optimum.of(lives.size)[0]) for name, lives in self.lives.items()}
         return {

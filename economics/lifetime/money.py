@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
-from economics.ledger import INVESTMENT, Row, Totals, project_rows, purchase_rows
+from economics.ledger import INVESTMENT, LedgerRow, Totals, project_rows, purchase_rows
 from economics.lifetime.problem import LifeProblem
 from economics.lifetime.renewals import Lives
 from economics.lives import Life, lives_of
 from economics.tax import depreciation, operating_profit, rates
 from inputs.axis import Floats
-from inputs.schema.money import Asset, FixedOm, Purchase
+from inputs.schema.components.money import Asset, FixedOm, Purchase
 
 
 class Money:
@@ -28,7 +28,7 @@ class Money:
         self.profit = Affine.of(np.zeros(self.finance.years))
         self._add(problem.baseline, Affine.of(1.0))
 
-    def _add(self, rows: list[Row], times: Affine) -> None:
+    def _add(self, rows: list[LedgerRow], times: Affine) -> None:
         counts = self.problem.objective.counts
         totals = Totals.of(
             [row for row in rows if row.baseline or counts(row.component, row.category)], self.timeline
@@ -61,7 +61,7 @@ class Money:
                     self._add_renewals(lives, purchase, capex)
             self._add(list(purchase_rows(finance, self.timeline, name, asset, one, by_calendar)), capex)
             upkeep = om.share_of_capex * capex + om.per_size * quantity + om.fixed * built
-            self._add([Row(name, "fixed_om", "fixed_om", -self.timeline.inflation)], upkeep)
+            self._add([LedgerRow(name, "fixed_om", "fixed_om", -self.timeline.inflation)], upkeep)
             self.capex += capex * (not asset.existing)
 
     def _add_renewals(self, lives: Lives, purchase: Purchase, capex: Affine) -> None:
@@ -104,7 +104,7 @@ class Money:
         if self.finance.grant.fixed:
             unpaid = self.program.columns(1, self.finance.grant.fixed)
             self.program.require(-self._unfunded - unpaid)
-            self._add([Row("", "grant", "grant", -self.timeline.spending)], unpaid)
+            self._add([LedgerRow("", "grant", "grant", -self.timeline.spending)], unpaid)
         return capex
 
     def tax(self, unit: float) -> Affine:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan, exact, whole_counts
-from economics.lifetime.master import Master, Node, Solution, Terms
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
+from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
 from economics.lifetime.problem import yardstick
 from economics.lifetime.sampling import doubt_about_use, ends_of, first_points, points_to_solve
-from economics.lifetime.subproblem import Cut, Subproblem, YearPoint
 from inputs.axis import Floats
 
 MOST_ROUNDS = 150
@@ -34,17 +34,17 @@ PENALTY_RAISES = 3
 class Best:
     """The best design and history found, and a cost that none in the box can beat."""
 
-    solution: Solution
+    solution: MasterSolution
     bound: float
     is_short: bool
-    visited: Sequence[Solution]
+    visited: Sequence[MasterSolution]
 
 
 class Optimiser:
     """Works on one master. `should_stop` is asked between solves; `tell` gets the best and the bound."""
 
     def __init__(
-        self, subproblem: Subproblem, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
+        self, subproblem: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
     ) -> None:
         """`like` holds the years of a rough solution, to solve first."""
         self.subproblem, self.problem = subproblem, subproblem.problem
@@ -54,13 +54,13 @@ class Optimiser:
             subproblem.solve(points * subproblem.solvers if len(points) == 1 else points)
         self.master = Master(subproblem, terms)
         self.should_stop: Callable[[], bool] = lambda: False
-        self.tell: Callable[[Solution, float], None] = lambda best, bound: None
+        self.tell: Callable[[MasterSolution, float], None] = lambda best, bound: None
         self.most_nodes, self.most_doubt = MOST_NODES, math.inf
         self._ranges = np.array([size.high - size.low for size in self.problem.sizes])
         self._years_differ = len(self.master.years) > 1
         self._solves_a_round, self._rounds = 2 if subproblem.solvers > 1 or self._years_differ else 1, 0
 
-    def near_cuts(self, found: Solution, reach: float = NEAR) -> list[Cut]:
+    def near_cuts(self, found: MasterSolution, reach: float = NEAR) -> list[Cut]:
         """Those solved at about this design's sizes."""
         paths, sizes, cuts = (
             self.subproblem.paths,
@@ -71,18 +71,18 @@ class Optimiser:
         lengths = reach * yardstick(sizes, self._ranges) + 2e-6 * self.master.top
         return [cut for cut in cuts if (np.abs(cut.point.parameters[columns] - sizes) <= lengths).all()]
 
-    def is_short(self, found: Solution) -> bool:
+    def is_short(self, found: MasterSolution) -> bool:
         return any(
             cut.is_short
             for cut in self.near_cuts(found, 1e-9)
             if np.array_equal(cut.point.limits, self.master.terms.limits)
         )
 
-    def again(self, found: Solution) -> Solution:
+    def again(self, found: MasterSolution) -> MasterSolution:
         """The same design and history, above all the cuts so far."""
         return self.master.lowest(found.node) or found
 
-    def at(self, sizes: Floats, like: Solution | None = None) -> Solution | None:
+    def at(self, sizes: Floats, like: MasterSolution | None = None) -> MasterSolution | None:
         """A design with a good history for it, by the cuts so far. None if it breaks the terms."""
         master = self.master
         if (relaxed := master.lowest(master.root.at(sizes))) is None or not master.root.fewest.size:
@@ -94,7 +94,7 @@ class Optimiser:
             default=None,
         )
 
-    def refine(self, designs: Sequence[Solution], count: int | None = None) -> list[Solution]:
+    def refine(self, designs: Sequence[MasterSolution], count: int | None = None) -> list[MasterSolution]:
         """Solves some years of each design."""
         count = count or (max(self._solves_a_round // len(designs), 1) if self._years_differ else 1)
         self.subproblem.solve(
@@ -108,14 +108,16 @@ class Optimiser:
             self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
-    def settled(self, found: Solution, gap: float, rounds: int = 12) -> Solution:
+    def settled(self, found: MasterSolution, gap: float, rounds: int = 12) -> MasterSolution:
         for _ in range(rounds if self._years_differ else 1):
             before, (found,) = found, self.refine([found])
             if found.cost - before.cost <= SETTLED * gap:
                 break
         return found
 
-    def _step(self, box: Node, best: Solution, candidate: Solution, drop: float) -> Solution:
+    def _step(
+        self, box: TreeNode, best: MasterSolution, candidate: MasterSolution, drop: float
+    ) -> MasterSolution:
         """The design nearest to the best that promises to gain `drop`."""
         master = self.master
         if drop >= best.cost - candidate.cost or np.array_equal(best.sizes, candidate.sizes):
@@ -135,7 +137,9 @@ class Optimiser:
                 return found
         return candidate
 
-    def _within(self, box: Node, best: Solution, step: Solution, radius: float) -> Solution:
+    def _within(
+        self, box: TreeNode, best: MasterSolution, step: MasterSolution, radius: float
+    ) -> MasterSolution:
         """The step, cut short at a share of each continuous size. A far design takes long to solve."""
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
@@ -148,7 +152,7 @@ class Optimiser:
         )
         return exact(self.master, sizes, step.node.fewest) or step
 
-    def _check_cuts(self, best: Solution) -> float:
+    def _check_cuts(self, best: MasterSolution) -> float:
         """Lowers each cut that a solve near the best design contradicts. Returns the largest change."""
         if not self.problem.losses:
             return 0.0
@@ -158,8 +162,8 @@ class Optimiser:
 
     def descend(
         self,
-        box: Node,
-        gap_of: Callable[[Solution], float],
+        box: TreeNode,
+        gap_of: Callable[[MasterSolution], float],
         start: Floats,
         rounds: int = MOST_ROUNDS,
         *,
@@ -218,7 +222,7 @@ class Optimiser:
             tree.candidate(best.cost, gap_of(best) / 4)
         return Best(best, min(tree.bound - slack, best.cost), self.is_short(best), visited)
 
-    def farthest(self, nodes: Sequence[Node], number: int, sign: int, level: float) -> Floats | None:
+    def farthest(self, nodes: Sequence[TreeNode], number: int, sign: int, level: float) -> Floats | None:
         """The design with the largest (`sign` 1) or smallest of one size that may cost at most `level`."""
         best: Floats | None = None
         for node in nodes:
@@ -228,7 +232,7 @@ class Optimiser:
                     best = found
         return best
 
-    def _best_of(self, visited: list[Solution]) -> Solution:
+    def _best_of(self, visited: list[MasterSolution]) -> MasterSolution:
         """Costs only rise as cuts are added, so only the lowest need be solved again."""
         fresh: set[int] = set()
         while (place := min(range(len(visited)), key=lambda each: visited[each].cost)) not in fresh:
@@ -237,7 +241,12 @@ class Optimiser:
         return visited[place]
 
     def lowest(
-        self, box: Node, gap_of: Callable[[Solution], float], start: Floats, *, is_close: bool = False
+        self,
+        box: TreeNode,
+        gap_of: Callable[[MasterSolution], float],
+        start: Floats,
+        *,
+        is_close: bool = False,
     ) -> Best | None:
         """None if the box holds no design that meets the terms."""
         found = self.descend(box, gap_of, start, is_close=is_close)

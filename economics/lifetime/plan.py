@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, floors_at
 from economics.lifetime.master import Terms
 from economics.lifetime.optimiser import Optimiser
 from economics.lifetime.renewals import most_use
-from economics.lifetime.subproblem import Cut, Subproblem, YearPoint, distance, floors_at
 from economics.years.conditions import Conditions
 from inputs.axis import Floats, Ints
 
@@ -21,7 +21,7 @@ _NEGLIGIBLE_WEAR = 0.02
 
 
 @dataclass(frozen=True)
-class Plan:
+class LifePlan:
     weights: Floats
     """The present value, after tax, of 1 a year in the money of year 1."""
     counts: Ints
@@ -34,15 +34,15 @@ class Plan:
     """By component and year, the present cost of one more of its size times its health, or times its loss."""
 
 
-class Planner:
+class LifePlanner:
     """`sizes` are the design's, for the sizes that the subproblem leaves open."""
 
-    def __init__(self, subproblem: Subproblem, sizes: Floats) -> None:
+    def __init__(self, subproblem: CutGenerator, sizes: Floats) -> None:
         self.subproblem, self.problem, self.sizes = subproblem, subproblem.problem, sizes
         self._solved = 0
         self._limits = np.full(len(self.problem.quotas), np.inf)
 
-    def plan(self, gap: float, most_doubt: float, use_factors: Mapping[str, float]) -> Plan:
+    def plan(self, gap: float, most_doubt: float, use_factors: Mapping[str, float]) -> LifePlan:
         """Within `gap` of the best present value. `use_factors` are the true use over the relaxation's."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
@@ -63,7 +63,7 @@ class Planner:
         slopes = dict(zip(self.subproblem.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
         by_loss = dict(zip(problem.losses, (paid @ [cut.loss_slopes for cut in cuts]).T, strict=True))
         is_priced = [name in prices for name, lives in master.lives.items() for _ in lives.clocks]
-        return Plan(
+        return LifePlan(
             weights,
             found.node.fewest[np.array(is_priced, dtype=bool)],
             prices,

@@ -7,20 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from dispatch.components.technology import Role
 from dispatch.result import Category
-from dispatch.valuation import Amount, Quota, Ranges
+from dispatch.subproblem import PricedSum, Quota, Ranges
+from dispatch.technologies.technology import Role
 from economics.baseline import assets_of
-from economics.ledger import Row
+from economics.ledger import LedgerRow
 from economics.result import CashCategory
 from economics.timeline import Timeline, premium_index, price_index
 from economics.years.conditions import Conditions, market_conditions, priced_wear
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.finance import Finance
-from inputs.schema.money import Asset, Purchase
-from inputs.schema.network import Renewable
-from inputs.schema.storage import Battery, Store
+from inputs.schema.components.money import Asset, Purchase
+from inputs.schema.components.network import Renewable
+from inputs.schema.components.storage import Battery, Store
+from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 
 MOST_HOURS = 8784.0
@@ -82,10 +82,10 @@ class Objective:
 
 
 @dataclass(frozen=True)
-class Term:
+class YearlyCost:
     """An amount of the year, and what each unit of it costs in each year of operation."""
 
-    amount: Amount
+    amount: PricedSum
     taxed: Floats
     untaxed: Floats
     in_dispatch: Floats
@@ -101,7 +101,7 @@ class LifeProblem:
     site: Site
     finance: Finance
     past_use: Mapping[str, float]
-    baseline: list[Row] = field(default_factory=list)
+    baseline: list[LedgerRow] = field(default_factory=list)
     sizes: tuple[Size, ...] = ()
     builders: tuple[str, ...] = ()
     always_builds: bool = False
@@ -216,15 +216,15 @@ class LifeProblem:
         return next(chosen, self.assets[name].size)
 
     @cached_property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[YearlyCost]:
         """The first holds all that only follows inflation, and has a price of 1 in every solve."""
         return list(self._terms())
 
-    def _terms(self) -> Iterator[Term]:
+    def _terms(self) -> Iterator[YearlyCost]:
         finance, objective, first = self.finance, self.objective, self.markets[0]
         inflation, none = self.timeline.inflation[self.timeline.first :], np.zeros(finance.years)
 
-        def lines(path: str | None, *, unserved: bool) -> Amount:
+        def lines(path: str | None, *, unserved: bool) -> PricedSum:
             """Those with their own price path or, with None, all the others."""
 
             def weight(component: str, category: Category, price_path: str) -> float:
@@ -235,23 +235,25 @@ class LifeProblem:
                 is_untaxed = category == "unserved" and finance.tax is not None
                 return float(is_own and is_untaxed == unserved and objective.counts(component, category))
 
-            return Amount(weight)
+            return PricedSum(weight)
 
         base = lines(None, unserved=False)
-        yield Term(Amount(base.weight, objective.of_roles, objective.of_lines), inflation, none, none + 1)
+        yield YearlyCost(
+            PricedSum(base.weight, objective.of_roles, objective.of_lines), inflation, none, none + 1
+        )
         for path in first.prices:
             index, unserved = (
                 price_index(finance, path),
                 path.endswith(".unserved_cost") and finance.tax is not None,
             )
             taxed, untaxed = (none, index) if unserved else (index, none)
-            yield Term(lines(path, unserved=unserved), taxed, untaxed, index / inflation)
+            yield YearlyCost(lines(path, unserved=unserved), taxed, untaxed, index / inflation)
         if finance.tax and any(
             path.endswith(".unserved_cost") for path in self.site.signals.keys() - first.prices
         ):
-            yield Term(lines(None, unserved=True), none, inflation, none + 1)
+            yield YearlyCost(lines(None, unserved=True), none, inflation, none + 1)
         if objective.flat_prices:
-            yield Term(Amount(of_roles=objective.flat_prices), none + 1, none, 1 / inflation)
+            yield YearlyCost(PricedSum(of_roles=objective.flat_prices), none + 1, none, 1 / inflation)
         for name in dict.fromkeys([*first.premiums, *first.credits]):
             volume = PREMIUM_VOLUMES[self.site.components[name].type]
             paid = [
@@ -262,7 +264,9 @@ class LifeProblem:
             ]
             if (face := float(np.max(paid))) and objective.counts(name, "premium"):
                 steering = np.array([market.payment(name, self.site, finance) for market in self.markets])
-                yield Term(_premium_line(name), paid[0] / face, paid[1] / face, steering / face, (name, face))
+                yield YearlyCost(
+                    _premium_line(name), paid[0] / face, paid[1] / face, steering / face, (name, face)
+                )
 
     @cached_property
     def year_of(self) -> list[int]:
@@ -292,5 +296,7 @@ class LifeProblem:
                 yield f"the cost of restocking {name}"
 
 
-def _premium_line(name: str) -> Amount:
-    return Amount(lambda component, category, price_path: float(component == name and category == "premium"))
+def _premium_line(name: str) -> PricedSum:
+    return PricedSum(
+        lambda component, category, price_path: float(component == name and category == "premium")
+    )

@@ -10,8 +10,8 @@ from economics.lifetime.problem import MOST_HOURS, LifeProblem
 from economics.lives import Service
 from economics.timeline import growth
 from inputs.axis import Floats, Ints
-from inputs.schema.lives import ROUNDING, Lifespan
-from inputs.schema.money import Asset
+from inputs.schema.components.lives import ROUNDING, Lifespan
+from inputs.schema.components.money import Asset
 
 _EARLY = 1 - 1e-7
 """A plan that uses a life up exactly means it to end just after the year does."""
@@ -61,11 +61,11 @@ class _LastPrice:
         return self.cost.left - self.later - spared
 
 
-class Clock:
+class LifeRows:
     """The life of a whole or of one part, times the size."""
 
     def __init__(
-        self, lives: "Lives", lifespan: Lifespan, years: float, in_service: float, whole: "Clock | None"
+        self, lives: "Lives", lifespan: Lifespan, years: float, in_service: float, whole: "LifeRows | None"
     ) -> None:
         program, count, top = lives.program, lives.problem.finance.years, lives.top
         self.lives, self.lifespan, self.years, self.in_service = lives, lifespan, years, in_service
@@ -92,7 +92,7 @@ class Clock:
         years = np.maximum(np.ceil(times - ROUNDING).astype(np.int64) - 1, 0)
         return years, np.clip(times - years, 0.0, 1.0)
 
-    def _left(self, first: float, taken: Affine, whole: "Clock | None") -> tuple[Affine, Affine]:
+    def _left(self, first: float, taken: Affine, whole: "LifeRows | None") -> tuple[Affine, Affine]:
         """What is left of the life after each year, and what its renewals throw away in each.
 
         `first` is the share that is left at the start, and `taken` what each year takes.
@@ -115,11 +115,11 @@ class Clock:
                 program.require(taken[years] * (shares * is_first) - before[years] - own)
         return left, wasted
 
-    def _by_age(self, whole: "Clock | None") -> None:
+    def _by_age(self, whole: "LifeRows | None") -> None:
         taken = self.lives.size * np.full(len(self.restarts), 1 / self.years)
         self._left(1 - self.in_service / self.years, taken, whole)
 
-    def _by_use(self, limit: float, whole: "Clock | None") -> None:
+    def _by_use(self, limit: float, whole: "LifeRows | None") -> None:
         lives, (years, shares) = self.lives, self.due
         first, taken = 1 - self.in_service * lives.past_use / limit, lives.use * (1 / limit)
         left, wasted = self._left(first, taken, whole)
@@ -191,11 +191,11 @@ class Lives:
             whole.in_service(asset.age, self.past_use),
         )
         self.ages = [in_service, *(part.in_service(in_service, self.past_use) for part in parts)]
-        self.clocks: list[Clock] = []
+        self.clocks: list[LifeRows] = []
         if problem.finance.replacements and any(each.use for each in asset.lifespans):
-            self.clocks.append(Clock(self, whole, years, in_service, None))
+            self.clocks.append(LifeRows(self, whole, years, in_service, None))
             for part, age in zip(parts, self.ages[1:], strict=True):
-                self.clocks.append(Clock(self, part, part.years or years, age, self.clocks[0]))
+                self.clocks.append(LifeRows(self, part, part.years or years, age, self.clocks[0]))
         self._most = most_use(problem, asset)
         self._fewest = history(problem, name, np.zeros(len(use)))[0]
         program.require(use - self._most * size)

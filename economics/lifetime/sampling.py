@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from economics.lifetime.master import Master, Solution
-from economics.lifetime.subproblem import Cut, Subproblem, YearPoint
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
+from economics.lifetime.master import Master, MasterSolution
 from inputs.axis import Floats
 
 _STIFFNESS = 15.0
@@ -17,7 +17,7 @@ _CURVATURE = 0.25
 """A guess at how far a cut errs, as a share of the year's money, at a relative distance of 1."""
 
 
-def first_points(subproblem: Subproblem, sizes: Floats, limits: Floats) -> list[YearPoint]:
+def first_points(subproblem: CutGenerator, sizes: Floats, limits: Floats) -> list[YearPoint]:
     """The first and the last year of each set of rules, with wear free and at a price."""
     problem, points = subproblem.problem, []
     for is_hourly in dict.fromkeys(market.is_hourly for market in problem.markets):
@@ -52,7 +52,7 @@ def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
     return [points[place] for place in sorted(ends)]
 
 
-def _uses_of_cuts(master: Master, found: Solution) -> Floats:
+def _uses_of_cuts(master: Master, found: MasterSolution) -> Floats:
     """By cut and worn component, its hours on or cycles times the solution's size, whatever its own was."""
     problem, subproblem = master.problem, master.subproblem
     uses = np.array([cut.amounts[len(problem.terms) :] for cut in subproblem.cuts])
@@ -64,7 +64,7 @@ def _uses_of_cuts(master: Master, found: Solution) -> Floats:
 
 
 def _with_other_wear(
-    master: Master, found: Solution, points: Sequence[YearPoint], claimed: Floats
+    master: Master, found: MasterSolution, points: Sequence[YearPoint], claimed: Floats
 ) -> list[YearPoint]:
     """A year's use rests on some cuts. They say least about the price between theirs, or just beyond them."""
     problem, cuts, first = master.problem, master.subproblem.cuts, len(master.problem.terms)
@@ -91,7 +91,7 @@ def _with_other_wear(
     return moved
 
 
-def doubt_about_use(master: Master, found: Solution) -> float:
+def doubt_about_use(master: Master, found: MasterSolution) -> float:
     """A guess at what it really costs to use each part as little as a solution does, beyond what it pays."""
     problem, first = master.problem, len(master.problem.terms)
     uses = _uses_of_cuts(master, found)
@@ -130,7 +130,7 @@ def _doubt(point: YearPoint, claimed: Floats, cut: Cut) -> float:
     return max(cost - float(point.prices @ claimed), 0.0)
 
 
-def points_to_solve(master: Master, found: Solution, count: int, turn: int) -> list[YearPoint]:
+def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int) -> list[YearPoint]:
     """Of a design's years. With a `count` of 1, `turn` takes the two kinds of price by turns."""
     subproblem, at_duals, weights = master.subproblem, master.points(found), np.abs(master.weights(found)[1])
     cuts = [

@@ -9,9 +9,9 @@ import numpy as np
 
 from dispatch.result import CannotOperateError
 from dispatch.solving.threads import SHORT_SPAN_STEPS
-from economics.lifetime.plan import Planner
+from economics.lifetime.cuts import CutGenerator
+from economics.lifetime.plan import LifePlanner
 from economics.lifetime.problem import LifeProblem
-from economics.lifetime.subproblem import Subproblem
 from economics.result import SiteYears
 from economics.years.conditions import Conditions
 from economics.years.dispatching import ByComponent, DispatchedYears, two_of
@@ -55,7 +55,7 @@ class _Chooser:
         problem: LifeProblem,
         operate: Callable[[Site], Operated],
         tolerance: float,
-        shared: Planner | None,
+        shared: LifePlanner | None,
     ) -> None:
         self.problem, self._shared, steps = problem, shared, problem.site.axis.steps
         self.is_short, self.is_tiny = steps <= SHORT_SPAN_STEPS, steps <= FEW_STEPS
@@ -65,14 +65,14 @@ class _Chooser:
         self.done = DispatchedYears(problem, operate, lambda: self.planner.subproblem.rest())
 
     @cached_property
-    def planner(self) -> Planner:
-        return self._shared or Planner(Subproblem(self.problem), np.zeros(0))
+    def planner(self) -> LifePlanner:
+        return self._shared or LifePlanner(CutGenerator(self.problem), np.zeros(0))
 
     @cached_property
-    def guide(self) -> Planner:
+    def guide(self) -> LifePlanner:
         """A plan only gives the first prices, so a sample of days will do unless a search knows better."""
         rough = None if self._shared else self.planner.subproblem.rough()
-        return Planner(rough, np.zeros(0)) if rough else self.planner
+        return LifePlanner(rough, np.zeros(0)) if rough else self.planner
 
     @cached_property
     def rationing(self) -> Rationing:
@@ -268,7 +268,7 @@ def operate_site(
     problem: LifeProblem,
     operate: Callable[[Site], Operated],
     tolerance: float,
-    planner: Planner | None = None,
+    planner: LifePlanner | None = None,
 ) -> Years:
     """What a site does in each year of operation, to within `tolerance` in present value.
 

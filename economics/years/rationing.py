@@ -7,9 +7,9 @@ import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
 from economics.lifetime.money import Money
-from economics.lifetime.plan import Plan
+from economics.lifetime.plan import LifePlan
 from economics.lifetime.problem import LifeProblem
-from economics.lifetime.renewals import Clock, Lives, count_limits, history, rows_for
+from economics.lifetime.renewals import LifeRows, Lives, count_limits, history, rows_for
 from economics.lives import Service
 from inputs.axis import Floats, Ints
 
@@ -19,7 +19,7 @@ _CORRECTIONS = 3
 """Of the salvage, in one solve."""
 
 
-def _left_by_age(clock: Clock, gone: float, shares: Floats, uses: Floats) -> Affine:
+def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> Affine:
     """The size times the calendar life left at the end, near a history in which `gone` of it is gone.
 
     Where use ended the life before, less use would have made the last one younger.
@@ -39,7 +39,7 @@ def _left_by_age(clock: Clock, gone: float, shares: Floats, uses: Floats) -> Aff
 class Rationing:
     """The rows and the present cost that every mix starts from. What health is worth comes from the plan."""
 
-    def __init__(self, problem: LifeProblem, plan: Plan, turnover: float) -> None:
+    def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
         self.problem, self.plan, self.turnover, self.lives = problem, plan, turnover, dict[str, Lives]()
         self._program = program = Program()
         timeline, years = problem.timeline, problem.finance.years

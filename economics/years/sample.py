@@ -11,7 +11,7 @@ from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
 from economics.years.conditions import Conditions
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.finance import Finance
+from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 
 _SAME_HEALTH = 1e-5

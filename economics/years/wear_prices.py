@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from economics.lifetime.plan import Plan, Planner
+from economics.lifetime.plan import LifePlan, LifePlanner
 from economics.lifetime.problem import LifeProblem
 from economics.years.mixing import Mix, Mixer
 from economics.years.sample import Sample
@@ -24,11 +24,11 @@ class WearPrices:
     def __init__(self, problem: LifeProblem, gap: float) -> None:
         self.problem, self._gap = problem, gap
         weights = (problem.timeline.discount * problem.timeline.inflation)[problem.timeline.first :]
-        self.plan = Plan(weights, np.zeros((0, len(weights)), dtype=np.int64))
+        self.plan = LifePlan(weights, np.zeros((0, len(weights)), dtype=np.int64))
         self.by_year: dict[str, Floats] = {}
         self._steps: dict[str, float] = {}
 
-    def propose(self, guide: Planner, use_factors: Mapping[str, float]) -> None:
+    def propose(self, guide: LifePlanner, use_factors: Mapping[str, float]) -> None:
         self.plan = guide.plan(self._gap, _DOUBT * self._gap, use_factors)
         self.start_from(self.plan.wear_prices, self.plan.counts)
 
@@ -36,7 +36,7 @@ class WearPrices:
         self.plan, self.by_year = replace(self.plan, counts=counts), dict(prices)
         self._steps = dict.fromkeys(prices, _FIRST_STEP)
 
-    def calibrate(self, guide: Planner, samples: Sequence[Sample]) -> None:
+    def calibrate(self, guide: LifePlanner, samples: Sequence[Sample]) -> None:
         """Units that are on or off run longer than the relaxation's, so their lives end sooner."""
         points, factors = guide.solved([(each.year - 1, each.conditions) for each in samples]), {}
         for name in self.by_year:

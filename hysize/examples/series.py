@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.random import RandomState
 
 from hysize.examples import demand
-from hysize.examples.weather import Market, calendar_year, clock_hour, sun, wind
+from hysize.examples.weather import PriceProfile, calendar_year, clock_hour, sun, wind
 from inputs.axis import Floats, TimeAxis
 
 LABEL = "# Made up by hysize for this example. These are not measurements: use your own before you decide.\n"
@@ -28,7 +28,7 @@ def _demo() -> dict[str, str]:
     return _series_file(
         axis,
         sun=sunshine,
-        price=Market(110, solar_dip=0.6).prices(axis, random, sunshine),
+        price=PriceProfile(110, solar_dip=0.6).prices(axis, random, sunshine),
         power_use=demand.factory_kw(axis, random),
         hydrogen_use=demand.burners_kg_h(axis, random),
     )
@@ -37,7 +37,7 @@ def _demo() -> dict[str, str]:
 def _pv_hydrogen() -> dict[str, str]:
     axis, random = calendar_year("1h"), RandomState(2)
     sunshine, hour = sun(axis, random), clock_hour(axis)
-    prices = Market(52, solar_dip=0.15).prices(axis, random, sunshine)
+    prices = PriceProfile(52, solar_dip=0.15).prices(axis, random, sunshine)
     sunshine *= 194_300 / 120 / sunshine.sum()
     asked = random.choice([1.3, 0.85], 366)[axis.stamps.day_of_year]
     request = np.where((hour > 11) & (hour < 14), asked * sunshine, np.nan)
@@ -61,7 +61,7 @@ def _campus() -> dict[str, str]:
         axis,
         sun=sunshine,
         wind=wind(axis, random),
-        price=Market(304, solar_dip=0.2, crisis=1.5).prices(axis, random, sunshine),
+        price=PriceProfile(304, solar_dip=0.2, crisis=1.5).prices(axis, random, sunshine),
         campus=demand.campus_kw(axis, random),
     )
 

@@ -64,7 +64,7 @@ def wind(axis: TimeAxis, random: RandomState) -> Floats:
 
 
 @dataclass(frozen=True)
-class Market:
+class PriceProfile:
     """The character of a year of day-ahead prices."""
 
     mean_per_mwh: float

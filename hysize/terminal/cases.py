@@ -21,9 +21,10 @@ from reports.content.risk import draws_loan, reuse_notes
 from reports.content.scenarios import held_loan_note, measured_against
 from reports.content.sensitivity import loan_notes, market_notes
 from reports.content.yields import LEVELS, yield_notes
-from reports.language import Translator
+from reports.locale import Translator
 from sizing.results import Comparison, Design, LoanFigures, SizeInsight, SizingResult
-from sizing.uncertainty.results import RiskResult, SensitivityResult, TornadoBar, Yields
+from sizing.risk.results import RiskResult, Yields
+from sizing.sensitivity.results import SensitivityResult, TornadoBar
 
 _MOST_ROWS = 6
 _MOST_DESIGNS = 3

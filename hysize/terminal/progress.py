@@ -40,7 +40,7 @@ class Display:
         """Something that should stay on the screen."""
 
 
-class _Log(Display):
+class _LogLines(Display):
     def __init__(self) -> None:
         self._last_line_at = time.monotonic()
 
@@ -53,7 +53,7 @@ class _Log(Display):
         print(sentence, file=sys.stderr, flush=True)
 
 
-class _Bar(Display):
+class _LiveBar(Display):
     def __init__(self, bars: "rich.progress.Progress") -> None:
         self._bars = bars
 
@@ -77,7 +77,7 @@ class _Bar(Display):
 @contextmanager
 def showing_progress(shown: bool) -> Iterator[Display]:
     if not (shown and sys.stderr.isatty()):
-        yield _Log() if shown else Display()
+        yield _LogLines() if shown else Display()
         return
     from rich import progress
     from rich.console import Console
@@ -89,4 +89,4 @@ def showing_progress(shown: bool) -> Iterator[Display]:
         progress.TextColumn("{task.fields[count]}"),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
-        yield _Bar(bars)
+        yield _LiveBar(bars)

@@ -28,7 +28,7 @@ from inputs.wording import counted
 from reports.content.designs import left_open_in_words
 from reports.content.lifetime import bracket_in_words, wear_in_words
 from reports.folder.store import FILE_NAMES
-from reports.language import Translator
+from reports.locale import Translator
 from reports.results import Results
 
 _ENGLISH = Translator("en")

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from inputs.wording import in_currency
+from inputs.messages import in_currency
 from reports.content.amounts import Kind
 from reports.content.lifetime import Say
 

@@ -6,21 +6,21 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator, model_validator
 
 from inputs.errors import suggest
-from inputs.schema.component import Component
-from inputs.schema.converters import Electrolyzer, FuelCell, Generator
-from inputs.schema.dispatch import DispatchSettings
+from inputs.schema.components.component import Component
+from inputs.schema.components.converters import Electrolyzer, FuelCell, Generator
+from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply, RenewableHydrogen
+from inputs.schema.components.network import EvCharging, Grid, Link, Load, Renewable
+from inputs.schema.components.storage import Battery, Tank
 from inputs.schema.fields import Section, faults_at
-from inputs.schema.finance import Finance
-from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply, RenewableHydrogen
-from inputs.schema.network import EvCharging, Grid, Link, Load, Renewable
-from inputs.schema.risk import Risk
-from inputs.schema.sensitivity import Sensitivity
-from inputs.schema.series import SeriesSpec
-from inputs.schema.sizing import Sizing
-from inputs.schema.storage import Battery, Tank
-from inputs.schema.time import Time
+from inputs.schema.sections.dispatch import DispatchSettings
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.risk import Risk
+from inputs.schema.sections.sensitivity import Sensitivity
+from inputs.schema.sections.series import SeriesSpec
+from inputs.schema.sections.sizing import Sizing
+from inputs.schema.sections.time import Time
+from inputs.schema.sections.validation import Validation
 from inputs.schema.uses import mark_uses
-from inputs.schema.validation import Validation
 
 COMPONENT_CLASSES: tuple[type[Component], ...] = (
     Renewable,

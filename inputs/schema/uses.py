@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import get_args
 
-from inputs.schema.component import Component, signals_of
-from inputs.schema.series import SeriesSpec, Use
+from inputs.schema.components.component import Component, signals_of
+from inputs.schema.sections.series import SeriesSpec, Use
 
 
 def mark_uses(series: Mapping[str, SeriesSpec], components: Mapping[str, Component]) -> dict[str, SeriesSpec]:

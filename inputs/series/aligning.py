@@ -10,7 +10,7 @@ from inputs.clipping import Clipping
 from inputs.series.clocks import HOUR, Clock, duration_text
 from inputs.series.doubts import doubts
 from inputs.series.fills import without_gaps
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.series import Series
 from inputs.series.source import Source, is_generation
 from inputs.series.steps import Steps, commonest, merged
@@ -21,7 +21,7 @@ _NIGHT_DRAW = 0.02
 """Negative output up to this share of the peak is a plant's own use at night."""
 
 
-def _without_night_draw(steps: Steps, job: Job) -> Steps:
+def _without_night_draw(steps: Steps, job: SeriesContext) -> Steps:
     known = np.nan_to_num(steps.values)
     if not 0 < -known.min() <= _NIGHT_DRAW * known.max():
         return steps
@@ -30,7 +30,7 @@ def _without_night_draw(steps: Steps, job: Job) -> Steps:
     return steps.holding(np.maximum(steps.values, 0))
 
 
-def _scale(values: Floats, source: Source, total: Quantity, axis: TimeAxis, job: Job) -> float:
+def _scale(values: Floats, source: Source, total: Quantity, axis: TimeAxis, job: SeriesContext) -> float:
     if source.dimension not in (NUMBER, total.dimension / TIME):
         given, wanted = units.describe(source.dimension), units.describe(total.dimension)
         raise SeriesError(
@@ -57,7 +57,7 @@ def _steps_text(source: Source) -> str:
     return " and ".join(list(dict.fromkeys(duration_text(int(length)) for length in usual))[:3])
 
 
-def _note_resampling(source: Source, step: int, job: Job) -> None:
+def _note_resampling(source: Source, step: int, job: SeriesContext) -> None:
     if (text := _steps_text(source)) and text != duration_text(step):
         how = "averaged" if commonest(source.steps.lengths) < step else "held"
         how = "averaged or held" if " and " in text else how
@@ -68,7 +68,9 @@ def _total_unit(dimension: Dimension, generation: bool) -> str:
     return {POWER: "kWh", MASS_FLOW: "kg", NUMBER: "kWh/kW" if generation else ""}.get(dimension, "")
 
 
-def _clipping(passed: Steps, cut: Steps, moves: Moves, edges: Ints, clock: Clock, job: Job) -> Clipping:
+def _clipping(
+    passed: Steps, cut: Steps, moves: Moves, edges: Ints, clock: Clock, job: SeriesContext
+) -> Clipping:
     """At the file's own steps, moved and filled as the series is."""
     fine = merged(edges, moves.applied(passed).edges_within(edges[0], edges[-1]))
     step = np.searchsorted(edges, fine[:-1], side="right") - 1
@@ -77,7 +79,7 @@ def _clipping(passed: Steps, cut: Steps, moves: Moves, edges: Ints, clock: Clock
     return Clipping(step[cutting > 0], passing[cutting > 0], cutting[cutting > 0])
 
 
-def aligned(source: Source, axis: TimeAxis, study_axis: TimeAxis, job: Job) -> Series:
+def aligned(source: Source, axis: TimeAxis, study_axis: TimeAxis, job: SeriesContext) -> Series:
     """The series on `axis`. A `total` is met on the study's own axis, so that every axis shares one scale."""
     generation, dimension = is_generation(source.use, job), source.dimension
     unclipped = source.steps.values

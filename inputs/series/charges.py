@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from inputs.axis import Ints
-from inputs.schema.series import Charges
+from inputs.schema.sections.series import Charges
 from inputs.series.clocks import DAY, HOUR, Clock
 from inputs.series.dates import read_dates
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.layouts import Layout
-from inputs.series.measure import Measure, read_measure
-from inputs.series.placing import Placed
+from inputs.series.measure import ValueColumn, read_measure
+from inputs.series.placing import Localised
 from inputs.series.steps import Steps
 from inputs.series.table import Table
 from inputs.units import ENERGY, POWER
@@ -26,13 +26,13 @@ _ALSO = {"arrival": r"start|begin|inizio", "departure": r"\bend|stop|fine|ende",
 _SHORTEST_STAY_S = 60
 
 
-def is_list_of_charges(table: Table, job: Job) -> bool:
+def is_list_of_charges(table: Table, job: SeriesContext) -> bool:
     return job.spec.charges is not None or all(
         table.matching(_HEADERS[key]) for key in ("arrival", "departure")
     )
 
 
-def _column(table: Table, key: str, job: Job) -> int:
+def _column(table: Table, key: str, job: SeriesContext) -> int:
     named = getattr(job.spec.charges or Charges(), key) or (job.spec.column if key == "energy" else None)
     if named:
         return table.find(named, "charges")
@@ -44,7 +44,7 @@ def _column(table: Table, key: str, job: Job) -> int:
     return found[0]
 
 
-def _moments(table: Table, index: int, job: Job) -> Ints:
+def _moments(table: Table, index: int, job: SeriesContext) -> Ints:
     if "" in table.column(index):
         row = table.column(index).index("")
         raise SeriesError(f"{table.at(row)} has no {table.headers[index]}. Add it, or remove the row.")
@@ -55,7 +55,7 @@ def _moments(table: Table, index: int, job: Job) -> Ints:
     return np.where(np.isnan(times.offsets_s), (stated or job.clock).moments(wall)[0], given)
 
 
-def read_charges(table: Table, job: Job) -> tuple[Placed, Measure]:
+def read_charges(table: Table, job: SeriesContext) -> tuple[Localised, ValueColumn]:
     arrivals, departures = (
         _moments(table, _column(table, key, job), job) for key in ("arrival", "departure")
     )
@@ -77,4 +77,4 @@ def read_charges(table: Table, job: Job) -> tuple[Placed, Measure]:
     job.note(f"Each of {counted(len(arrivals), 'charge')} is spread evenly over its stay.")
     # The running sum leaves rounding dust where no vehicle is present.
     steps = Steps.between(edges, np.where(present > 0, np.maximum(total_kw, 0), 0.0))
-    return Placed(steps, np.arange(0), job.clock), replace(energy, dimension=POWER)
+    return Localised(steps, np.arange(0), job.clock), replace(energy, dimension=POWER)

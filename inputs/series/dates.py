@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from inputs.axis import Floats, Ints
-from inputs.schema.series import DateOrder
+from inputs.schema.sections.series import DateOrder
 from inputs.series.cells import DATE_AND_REST, TimeOfDay, month_number, split_range, time_of_day
 from inputs.series.clocks import DAY, HOUR, SUMMER_TAGS, TAG_OFFSETS_H, Clock, new_year
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.numbers import read_numbers
 from inputs.series.table import Table
 
@@ -195,6 +195,6 @@ def _read_dates(table: Table, index: int, hints: _Hints) -> tuple[Ints, Times]:
     return _read_days(table, index, dates, hints), read_times(table, index, times)
 
 
-def read_dates(table: Table, index: int, job: Job, day_first: bool = False) -> tuple[Ints, Times]:
+def read_dates(table: Table, index: int, job: SeriesContext, day_first: bool = False) -> tuple[Ints, Times]:
     """Each row's midnight and its time of day; of a range, its start. Series share the result."""
     return _read_dates(table, index, _Hints(job.spec.date_order, day_first, job.start))

@@ -11,10 +11,10 @@ from inputs.series.clocks import DAY, HOUR, Clock
 from inputs.series.counting import Stamps
 from inputs.series.dates import read_dates
 from inputs.series.header_units import unit_in, without_unit
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.layouts import Layout
-from inputs.series.measure import Measure, read_measure
-from inputs.series.placing import Placed, place
+from inputs.series.measure import ValueColumn, read_measure
+from inputs.series.placing import Localised, place
 from inputs.series.stamps import date_columns
 from inputs.series.table import Table
 
@@ -44,7 +44,9 @@ def slot_columns(table: Table) -> dict[int, int]:
     )
 
 
-def read_across(table: Table, columns: list[int], layout: Layout, job: Job) -> tuple[Table, Measure]:
+def read_across(
+    table: Table, columns: list[int], layout: Layout, job: SeriesContext
+) -> tuple[Table, ValueColumn]:
     """The cells of these columns, row after row, as a table of one column."""
     titles = [table.headers[columns[0]], table.headers[0], *(" ".join(row) for row in table.preamble[:20])]
     unit = next(filter(None, (unit_in(title.strip(), job.currency) for title in titles)), "")
@@ -58,7 +60,7 @@ def has_a_row_a_day(table: Table) -> bool:
     return bool(slot_columns(table) and date_columns(table))
 
 
-def _merge_split_days(days: Ints, wall: Ints, values: Floats, clock: Clock, job: Job) -> Ints:
+def _merge_split_days(days: Ints, wall: Ints, values: Floats, clock: Clock, job: SeriesContext) -> Ints:
     """A day with a clock change may take two rows, each padded with zeros. Returns the cells in order."""
     cells = np.arange(values.size).reshape(values.shape)
     kept = list(cells)
@@ -80,7 +82,7 @@ def _merge_split_days(days: Ints, wall: Ints, values: Floats, clock: Clock, job:
     return np.concatenate(kept)
 
 
-def read_day_rows(table: Table, layout: Layout, job: Job) -> tuple[Placed, Measure]:
+def read_day_rows(table: Table, layout: Layout, job: SeriesContext) -> tuple[Localised, ValueColumn]:
     if job.spec.column is not None:
         raise SeriesError(
             f'{table.file} has one row a day, and all its columns are read. Remove "column".', "column"

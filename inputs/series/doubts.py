@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from inputs.axis import Floats, TimeAxis
-from inputs.schema.series import Use
+from inputs.schema.sections.series import Use
 from inputs.series.clocks import DAY, HOUR, Clock
 from inputs.series.steps import runs
 from inputs.units import ENERGY_PRICE, NUMBER, POWER, Dimension

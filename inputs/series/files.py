@@ -8,7 +8,7 @@ from pathlib import Path
 from inputs import limits
 from inputs.decoding import decode
 from inputs.errors import suggest
-from inputs.schema.series import SeriesSpec
+from inputs.schema.sections.series import SeriesSpec
 from inputs.series.delimited import Rows, split_rows, unpacked, with_dates_carried_down
 from inputs.series.job import SeriesError
 from inputs.series.json_rows import json_rows

@@ -5,7 +5,7 @@ import numpy as np
 from inputs import limits
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, WEEK, Clock, duration_text
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.steps import Steps, commonest, merged, runs
 from inputs.series.years import Moves
 from inputs.wording import counted
@@ -55,7 +55,7 @@ def _filled(steps: Steps, first: int, last: int, fill: str, clock: Clock) -> Ste
 
 
 def _gap_error(
-    values: Floats, edges: Ints, steps: Steps, moves: Moves, clock: Clock, job: Job
+    values: Floats, edges: Ints, steps: Steps, moves: Moves, clock: Clock, job: SeriesContext
 ) -> SeriesError:
     holds = f"The file runs from {clock.text(steps.first)} to {clock.text(steps.last)} ({clock})"
     when = f"it has no value from {_when(values, edges, job.study_clock)} ({job.study_clock})"
@@ -75,7 +75,7 @@ def _gap_error(
     return SeriesError(f"{when}.{in_file} Add the values, or {remedy}.")
 
 
-def without_gaps(steps: Steps, moves: Moves, edges: Ints, clock: Clock, job: Job) -> Floats:
+def without_gaps(steps: Steps, moves: Moves, edges: Ints, clock: Clock, job: SeriesContext) -> Floats:
     """The mean between each edge and the next. Raises SeriesError at a gap that is not to be filled."""
     values, fill = moves.applied(steps).means(edges), job.spec.fill
     if not (empty := np.isnan(values)).any():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from inputs.schema.series import SeriesSpec
+from inputs.schema.sections.series import SeriesSpec
 from inputs.series.clocks import Clock, year_of
 
 YEAR_IF_NONE = 2025
@@ -18,7 +18,7 @@ class SeriesError(Exception):
 
 
 @dataclass(frozen=True)
-class Job:
+class SeriesContext:
     """One series being read. The study's start, end and step are seconds, or None until settled."""
 
     name: str

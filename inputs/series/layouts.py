@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from inputs.schema.series import Use
+from inputs.schema.sections.series import Use
 from inputs.series.cells import plain
 from inputs.series.clocks import HOUR, Clock
 from inputs.series.table import Table

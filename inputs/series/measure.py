@@ -10,7 +10,7 @@ from inputs import units
 from inputs.axis import Floats
 from inputs.series.cells import plain
 from inputs.series.header_units import currency_in, unit_in, without_unit
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.layouts import Layout
 from inputs.series.numbers import read_numbers
 from inputs.series.table import Table
@@ -24,7 +24,7 @@ COUNTER = (
 
 
 @dataclass(frozen=True)
-class Measure:
+class ValueColumn:
     """One value a row, in base units."""
 
     values: Floats
@@ -34,7 +34,7 @@ class Measure:
     """As the file or the study writes it."""
 
 
-def rows_wanted(table: Table, layout: Layout, job: Job) -> Table:
+def rows_wanted(table: Table, layout: Layout, job: SeriesContext) -> Table:
     for header, wanted in job.spec.where.items() or layout.where:
         cells = table.column(table.find(header, "where"))
         seen = list(dict.fromkeys(cells))
@@ -55,7 +55,7 @@ def _counts_rows(table: Table, index: int) -> bool:
     )
 
 
-def choose_column(table: Table, layout: Layout, taken: Collection[int], job: Job) -> int:
+def choose_column(table: Table, layout: Layout, taken: Collection[int], job: SeriesContext) -> int:
     if job.spec.column is not None:
         return table.find(job.spec.column, "column", taken)
     if len(usual := table.matching(layout.column) if layout.column else []) == 1:
@@ -80,13 +80,13 @@ def choose_column(table: Table, layout: Layout, taken: Collection[int], job: Job
     )
 
 
-def _parsed(unit: str, job: Job) -> Quantity:
+def _parsed(unit: str, job: SeriesContext) -> Quantity:
     if re.match(r"\s*[\d.]+\s", unit):
         return units.parse_quantity(unit, job.currency)
     return units.parse_unit(unit, job.currency)
 
 
-def stated_unit(table: Table, index: int, layout: Layout, job: Job) -> str:
+def stated_unit(table: Table, index: int, layout: Layout, job: SeriesContext) -> str:
     header = table.headers[index]
     implied = (unit for pattern, unit in layout.units if re.search(pattern, plain(header)))
     if unit := unit_in(header, job.currency) or next(implied, ""):
@@ -94,7 +94,7 @@ def stated_unit(table: Table, index: int, layout: Layout, job: Job) -> str:
     return unit_in(f"[{table.stated('units?|unita( di misura)?|einheit|uom')}]", job.currency) or ""
 
 
-def _unit(stated: str, table: Table, job: Job) -> tuple[str, Quantity]:
+def _unit(stated: str, table: Table, job: SeriesContext) -> tuple[str, Quantity]:
     try:
         in_file = _parsed(stated, job)
     except units.UnitError:
@@ -116,7 +116,7 @@ def _unit(stated: str, table: Table, job: Job) -> tuple[str, Quantity]:
     return job.spec.unit, given
 
 
-def column_values(table: Table, index: int, layout: Layout, job: Job) -> tuple[Floats, str]:
+def column_values(table: Table, index: int, layout: Layout, job: SeriesContext) -> tuple[Floats, str]:
     """The numbers as written, and the unit that the file gives them."""
     values, beside = read_numbers(table, index, job.spec.decimal)
     if np.isnan(values).all():
@@ -130,10 +130,10 @@ def column_values(table: Table, index: int, layout: Layout, job: Job) -> tuple[F
     return values, stated if stated and "/" not in beside else beside or stated
 
 
-def read_measure(table: Table, index: int, layout: Layout, job: Job) -> Measure:
+def read_measure(table: Table, index: int, layout: Layout, job: SeriesContext) -> ValueColumn:
     values, stated = column_values(table, index, layout, job)
     text, unit = _unit(stated, table, job)
     header = "" if table.headers[index] == "1" and len(table.headers) == 1 else table.headers[index]
     if unit.dimension == NUMBER and not text:
-        return Measure(values, NUMBER, header)
-    return Measure(values * unit.value, unit.dimension, header, text)
+        return ValueColumn(values, NUMBER, header)
+    return ValueColumn(values * unit.value, unit.dimension, header, text)

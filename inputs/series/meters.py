@@ -7,8 +7,8 @@ import numpy as np
 from inputs.axis import Floats, Ints
 from inputs.series.cells import plain
 from inputs.series.clocks import Clock
-from inputs.series.job import Job, SeriesError
-from inputs.series.measure import Measure
+from inputs.series.job import SeriesContext, SeriesError
+from inputs.series.measure import ValueColumn
 from inputs.series.steps import Steps
 from inputs.series.table import Table
 from inputs.units import ENERGY, MASS, NUMBER
@@ -16,7 +16,7 @@ from inputs.units import ENERGY, MASS, NUMBER
 _READING = r"reading|[ck]umul|zahlerstand|zaehlerstand|lettur|meter|register|counter|contatore|index|total"
 
 
-def is_running_total(measure: Measure, order: Ints, job: Job) -> bool:
+def is_running_total(measure: ValueColumn, order: Ints, job: SeriesContext) -> bool:
     """As the study says, or else as the values show: they never fall, and look like a meter's."""
     if job.spec.cumulative and measure.dimension not in (ENERGY, MASS, NUMBER):
         raise SeriesError(f'a running total cannot be in {measure.unit}. Set "unit", such as kWh.', "unit")
@@ -47,7 +47,7 @@ def differences(readings: Floats, table: Table) -> Floats:
     return np.diff(readings)
 
 
-def between_readings(readings: Steps, clock: Clock, job: Job) -> Steps:
+def between_readings(readings: Steps, clock: Clock, job: SeriesContext) -> Steps:
     """What was used from each reading to the next. Across missing readings only a fill spreads it."""
     known = readings.only(~np.isnan(readings.values))
     if len(known.values) < 2:

@@ -19,7 +19,7 @@ from inputs.series.clocks import (
 )
 from inputs.series.counting import Stamps
 from inputs.series.dates import NO_YEAR
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.layouts import Layout
 from inputs.series.spacing import in_order, row_ends, row_lengths
 from inputs.series.steps import Steps, commonest
@@ -28,7 +28,7 @@ from inputs.wording import counted
 
 
 @dataclass(frozen=True)
-class Placed:
+class Localised:
     steps: Steps
     rows: Ints
     """The table's row behind each step."""
@@ -39,12 +39,12 @@ class Placed:
     """How long after its step's start each stamp lay."""
 
 
-def nominal_year(leap: bool, job: Job) -> int:
+def nominal_year(leap: bool, job: SeriesContext) -> int:
     """The study's year, or the last before it of the right length."""
     return next(year for year in range(job.study_year, 0, -1) if isleap(year) == leap)
 
 
-def _typical_year(wall: Ints, layout: Layout, job: Job) -> Ints | None:
+def _typical_year(wall: Ints, layout: Layout, job: SeriesContext) -> Ints | None:
     """The stamps moved into one year, if they give none or each month comes from another."""
     # One second back, so that 24:00 stays with its day.
     back = int(wall.min() % DAY != 0 and wall.max() % DAY == 0)
@@ -65,7 +65,7 @@ def _typical_year(wall: Ints, layout: Layout, job: Job) -> Ints | None:
     return in_year(wall - back, target) + back
 
 
-def _clock(stamps: Stamps, layout: Layout, job: Job) -> Clock:
+def _clock(stamps: Stamps, layout: Layout, job: SeriesContext) -> Clock:
     stated = layout.clock or (None if job.spec.zone else stamps.clock)
     if layout.clock and job.spec.zone and str(layout.clock) != job.spec.zone:
         job.warn(f'"zone" is not used, because {layout.name} files are in {layout.clock}.')
@@ -92,7 +92,7 @@ def _seen_before(wall: Ints, among: Flags) -> Flags:
     return again
 
 
-def _marks_end(stamps: Stamps, wall: Ints, step: int, clock: Clock, job: Job) -> bool:
+def _marks_end(stamps: Stamps, wall: Ints, step: int, clock: Clock, job: SeriesContext) -> bool:
     if job.spec.stamps or stamps.mark_end is not None:
         # Hours counted from 1 are already the starts of their steps.
         return stamps.mark_end is not False and job.spec.stamps != "start"
@@ -108,7 +108,7 @@ def _marks_end(stamps: Stamps, wall: Ints, step: int, clock: Clock, job: Job) ->
     return True
 
 
-def _without_stray_offsets(wall: Ints, offsets_s: Floats, table: Table, job: Job) -> Floats:
+def _without_stray_offsets(wall: Ints, offsets_s: Floats, table: Table, job: SeriesContext) -> Floats:
     """No clock changes for a few hours only, so such rows take the offset of those around them."""
     changes = np.flatnonzero(np.abs(np.diff(offsets_s)) > 0) + 1
     mended = offsets_s.copy()
@@ -123,7 +123,7 @@ def _without_stray_offsets(wall: Ints, offsets_s: Floats, table: Table, job: Job
 
 
 def _to_utc(
-    wall: Ints, offsets_s: Floats, empty: Flags, clock: Clock, loose: bool, table: Table, job: Job
+    wall: Ints, offsets_s: Floats, empty: Flags, clock: Clock, loose: bool, table: Table, job: SeriesContext
 ) -> tuple[Ints, Ints]:
     """The moments, and the row behind each. `loose` allows a local clock written without its changes."""
     rows, naive = np.arange(len(wall)), np.isnan(offsets_s)
@@ -153,8 +153,8 @@ def _to_utc(
 
 
 def place(
-    table: Table, stamps: Stamps, values: Floats, layout: Layout, job: Job, instants: bool = False
-) -> Placed:
+    table: Table, stamps: Stamps, values: Floats, layout: Layout, job: SeriesContext, instants: bool = False
+) -> Localised:
     """`instants` says that the rows are readings at their stamps, whichever way those are written."""
     typical = _typical_year(stamps.wall, layout, job)
     wall = stamps.wall if typical is None else typical
@@ -193,7 +193,7 @@ def place(
         steps = Steps(utc, row_ends(utc, clock, job), values[rows])
     if not np.isnan(stamps.offsets_s).any() and np.any(clock.offsets(utc) != stamps.offsets_s[rows]):
         clock = Clock.fixed(stamps.offsets_s[rows[0]])
-    return Placed(steps, rows, clock, typical is not None and job.spec.year is None, sampled_s or None)
+    return Localised(steps, rows, clock, typical is not None and job.spec.year is None, sampled_s or None)
 
 
 def _on_clock_of_start(wall: Ints, step: int, clock: Clock) -> bool:

@@ -11,11 +11,11 @@ import numpy as np
 from inputs import limits
 from inputs.axis import TimeAxis
 from inputs.errors import Fault, InputError
-from inputs.schema.series import SeriesSpec
-from inputs.schema.time import Time
+from inputs.schema.sections.series import SeriesSpec
+from inputs.schema.sections.time import Time
 from inputs.series.aligning import aligned
 from inputs.series.clocks import Clock
-from inputs.series.job import YEAR_IF_NONE, Job, SeriesError
+from inputs.series.job import YEAR_IF_NONE, SeriesContext, SeriesError
 from inputs.series.recent import Recent
 from inputs.series.series import Series
 from inputs.series.settling import settle_axis, written_start
@@ -48,7 +48,7 @@ def read_on(
     """
     whole = study_axis or axis
     times = int(whole.start.timestamp()), int(whole.end.timestamp()), int(whole.step.total_seconds())
-    job = Job(name, spec, Clock.named(whole.zone), currency, *times)
+    job = SeriesContext(name, spec, Clock.named(whole.zone), currency, *times)
 
     def read() -> Series:
         return aligned(read_source(job, folder), axis, whole, job)
@@ -60,7 +60,9 @@ def read_on(
 def check_file(path: Path) -> str:
     """A sentence on what a known export holds. Raises InputError if it cannot be read."""
     with _blaming(path.name):
-        source = read_source(Job(path.name, SeriesSpec(file=path.name), Clock.fixed(0), "EUR"), path.parent)
+        source = read_source(
+            SeriesContext(path.name, SeriesSpec(file=path.name), Clock.fixed(0), "EUR"), path.parent
+        )
     steps, clock = source.steps, source.clock
     gaps = ' It has gaps, so the series may need "fill".' if np.isnan(steps.at(steps.ends[:-1])).any() else ""
     span = f"{clock.text(steps.first)} to {clock.text(steps.last)} ({clock})"
@@ -81,7 +83,7 @@ def _survey(
     for name, spec in specs.items():
         try:
             with _blaming(name):
-                job = Job(name, spec, Clock.named(time.zone), currency, *times)
+                job = SeriesContext(name, spec, Clock.named(time.zone), currency, *times)
                 sources.append(_SURVEYED.get(job, folder, partial(read_source, job, folder)))
         except InputError as error:
             faults += error.faults

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from inputs.series.files import find_files, version_of
-from inputs.series.job import Job
+from inputs.series.job import SeriesContext
 
 _Read = TypeVar("_Read")
 _VALUES_KEPT = 4_000_000
@@ -13,7 +13,7 @@ _VALUES_KEPT = 4_000_000
 _READINGS_KEPT = 256
 
 
-def _key(job: Job, folder: Path) -> Hashable:
+def _key(job: SeriesContext, folder: Path) -> Hashable:
     files = tuple((path.resolve(), version_of(path)) for path in find_files(job.spec.file, folder))
     times = str(job.study_clock), job.start, job.end, job.step
     return files, job.name, repr(job.spec), job.spec.use, job.currency, times
@@ -26,7 +26,7 @@ class Recent(Generic[_Read]):
         self._length_of = length_of
         self._kept: dict[Hashable, _Read] = {}
 
-    def get(self, job: Job, folder: Path, read: Callable[[], _Read]) -> _Read:
+    def get(self, job: SeriesContext, folder: Path, read: Callable[[], _Read]) -> _Read:
         try:
             key = _key(job, folder)
         except OSError:

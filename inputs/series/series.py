@@ -5,8 +5,8 @@ from typing import Any
 
 from inputs.axis import Floats
 from inputs.clipping import Clipping
+from inputs.messages import rounded
 from inputs.units import Dimension
-from inputs.wording import rounded
 
 
 def _figure(value: float | None) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from inputs import limits
 from inputs.axis import TimeAxis
 from inputs.errors import Fault, InputError
-from inputs.schema.time import Time, localize
+from inputs.schema.sections.time import Time, localize
 from inputs.series.clocks import DAY, HOUR, Clock, duration_text, new_year, year_of
 from inputs.series.source import Source
 from inputs.series.steps import commonest

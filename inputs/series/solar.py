@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import Floats, Ints
-from inputs.schema.weather import PvArray
-from inputs.series.job import Job
+from inputs.schema.sections.weather import PvArray
+from inputs.series.job import SeriesContext
 
 _ALBEDO = 0.2
 _POWER_PER_DEGREE = -0.0037
@@ -38,7 +38,7 @@ def _orientation(zenith: Floats, azimuth: Floats, array: PvArray, latitude: floa
     return np.full(len(zenith), array.tilt), np.full(len(zenith), facing)
 
 
-def irradiance_in_plane(sky: Sky, array: PvArray, job: Job) -> Floats:
+def irradiance_in_plane(sky: Sky, array: PvArray, job: SeriesContext) -> Floats:
     """What passes the modules' glass, in W/m2: Hay and Davies' sky, less the beam's reflection."""
     from pvlib import iam, irradiance, solarposition
 

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from inputs import units
-from inputs.schema.series import Use
+from inputs.schema.sections.series import Use
 from inputs.series import charges, day_rows, meters, typical_days, weather
 from inputs.series.cells import plain
 from inputs.series.clocks import HOUR, Clock
 from inputs.series.files import find_files, read_table
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.layouts import Layout, is_made_up, recognise
-from inputs.series.measure import Measure, choose_column, read_measure, rows_wanted
-from inputs.series.placing import Placed, place
+from inputs.series.measure import ValueColumn, choose_column, read_measure, rows_wanted
+from inputs.series.placing import Localised, place
 from inputs.series.stampless import in_counter_order, place_in_order
 from inputs.series.stamps import read_stamps
 from inputs.series.steps import Steps, chained
@@ -50,11 +50,11 @@ class Source:
     """For PV made from weather: the output per unit of size at which the values are yet to be clipped."""
 
 
-def is_generation(use: Use | None, job: Job) -> bool:
+def is_generation(use: Use | None, job: SeriesContext) -> bool:
     return job.spec.kind == "generation" if job.spec.kind else use in ("pv", "wind")
 
 
-def _use(measure: Measure, layout: Layout, job: Job) -> Use | None:
+def _use(measure: ValueColumn, layout: Layout, job: SeriesContext) -> Use | None:
     if job.spec.pv or job.spec.wind:
         return "pv" if job.spec.pv else "wind"
     if measure.dimension.money:
@@ -65,7 +65,7 @@ def _use(measure: Measure, layout: Layout, job: Job) -> Use | None:
     return by_dimension.get(measure.dimension) or job.spec.use or layout.use or next(named, None)
 
 
-def _per_unit_of_size(measure: Measure, table: Table, layout: Layout, job: Job) -> float:
+def _per_unit_of_size(measure: ValueColumn, table: Table, layout: Layout, job: SeriesContext) -> float:
     """The size by which this column is divided, or zero."""
     is_output = bool(layout.column and re.search(f"{layout.column}|^dc array", plain(measure.column)))
     size_kw = job.spec.size or (layout.size_kw if is_output else None)
@@ -80,12 +80,12 @@ def _per_unit_of_size(measure: Measure, table: Table, layout: Layout, job: Job) 
     return size_kw
 
 
-def _from_table(table: Table, job: Job) -> Source:
+def _from_table(table: Table, job: SeriesContext) -> Source:
     layout, made_up, stamped, is_meter = recognise(table), is_made_up(table), True, False
     table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, layout, job)
     if table.passed_over:
         job.note(f"Passed over {counted(table.passed_over, 'row')} of totals or notes.")
-    placed: Placed
+    placed: Localised
     inverter_cap = None
     if charges.is_list_of_charges(table, job):
         layout, (placed, measure) = Layout("list of charges", "load"), charges.read_charges(table, job)
@@ -118,13 +118,13 @@ def _from_table(table: Table, job: Job) -> Source:
     return Source(steps, dimension, *described, *kind, inverter_cap)
 
 
-def _measure(table: Table, layout: Layout, taken: frozenset[int], job: Job) -> Measure:
+def _measure(table: Table, layout: Layout, taken: frozenset[int], job: SeriesContext) -> ValueColumn:
     if job.spec.wind:
         return weather.read_wind(table, layout, taken, job.spec.wind, job)
     return read_measure(table, choose_column(table, layout, taken, job), layout, job)
 
 
-def _joined(sources: list[Source], files: list[Path], job: Job) -> Source:
+def _joined(sources: list[Source], files: list[Path], job: SeriesContext) -> Source:
     for source, file in zip(sources, files, strict=True):
         if source.dimension != sources[0].dimension or source.is_meter != sources[0].is_meter:
             raise SeriesError(
@@ -149,7 +149,7 @@ def _joined(sources: list[Source], files: list[Path], job: Job) -> Source:
     return replace(sources[0], steps=steps, made_up=any(source.made_up for source in sources))
 
 
-def read_source(job: Job, folder: Path) -> Source:
+def read_source(job: SeriesContext, folder: Path) -> Source:
     files = find_files(job.spec.file, folder)
     sources = [_from_table(read_table(file, job.spec), job) for file in files]
     source = sources[0] if len(files) == 1 else _joined(sources, files, job)

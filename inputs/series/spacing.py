@@ -4,7 +4,7 @@ import numpy as np
 
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, Clock, calendar, duration_text, midnight
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.steps import commonest
 from inputs.series.table import Table
 from inputs.wording import counted
@@ -27,7 +27,7 @@ def _double(table: Table, rows: Ints, when: str) -> SeriesError:
 
 
 def in_order(
-    utc: Ints, rows: Ints, values: Floats, clock: Clock, table: Table, job: Job
+    utc: Ints, rows: Ints, values: Floats, clock: Clock, table: Table, job: SeriesContext
 ) -> tuple[Ints, Ints]:
     if np.all(np.diff(utc) > 0):
         return utc, rows
@@ -43,7 +43,7 @@ def in_order(
     return utc[~double], rows[~double]
 
 
-def row_lengths(moments: Ints, job: Job) -> Ints:
+def row_lengths(moments: Ints, job: SeriesContext) -> Ints:
     """How long each row lasts: until the next, unless that is so far off as to leave a gap."""
     apart = np.diff(moments)
     stated = int(job.spec.step.total_seconds()) if job.spec.step is not None else None
@@ -63,7 +63,7 @@ def row_lengths(moments: Ints, job: Job) -> Ints:
     return np.append(np.where(apart < 1.5 * step, apart, step), step[-1])
 
 
-def row_ends(starts: Ints, clock: Clock, job: Job) -> Ints:
+def row_ends(starts: Ints, clock: Clock, job: SeriesContext) -> Ints:
     ends = starts + row_lengths(starts, job)
     last_length, last_wall = ends[-1] - starts[-1], clock.wall(starts[-1:])
     if duration_text(last_length) == "1 month":

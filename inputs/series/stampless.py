@@ -6,10 +6,10 @@ import numpy as np
 
 from inputs.axis import Floats, Ints
 from inputs.series.clocks import DAY, duration_text, midnight, new_year
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.measure import COUNTER
 from inputs.series.numbers import read_numbers
-from inputs.series.placing import Placed, nominal_year
+from inputs.series.placing import Localised, nominal_year
 from inputs.series.steps import Steps
 from inputs.series.table import Table
 from inputs.wording import counted
@@ -17,7 +17,7 @@ from inputs.wording import counted
 _STEPS_S = (3600, 1800, 1200, 900, 600, 300, 60, DAY)
 
 
-def in_counter_order(table: Table, job: Job) -> tuple[Table, int | None]:
+def in_counter_order(table: Table, job: SeriesContext) -> tuple[Table, int | None]:
     """The rows by their counter, where they have one, and their step if it counts parts of an hour."""
     if len(table.headers) == 1 or 0 not in table.matching(COUNTER) or not table.mostly(0, "number"):
         return table, None
@@ -37,7 +37,7 @@ def in_counter_order(table: Table, job: Job) -> tuple[Table, int | None]:
     return table.only(order.tolist()), step_s
 
 
-def _year_of_steps(rows: int, step: int, is_generation: bool, job: Job) -> Ints:
+def _year_of_steps(rows: int, step: int, is_generation: bool, job: SeriesContext) -> Ints:
     leap = rows * step == 366 * DAY
     if job.spec.year and isleap(job.spec.year) != leap:
         raise SeriesError(f"its {rows:,} rows do not fill {job.spec.year}. Give another year.", "year")
@@ -59,7 +59,9 @@ def _misfit(rows: int, steps: int | None) -> SeriesError:
     )
 
 
-def place_in_order(values: Floats, counted_s: int | None, is_generation: bool, job: Job) -> Placed:
+def place_in_order(
+    values: Floats, counted_s: int | None, is_generation: bool, job: SeriesContext
+) -> Localised:
     rows = len(values)
     stated = counted_s if job.spec.step is None else int(job.spec.step.total_seconds())
     step = stated or job.step
@@ -85,6 +87,6 @@ def place_in_order(values: Floats, counted_s: int | None, is_generation: bool, j
             )
         job.note(f"Without stamps, the rows are steps of {duration_text(step)} from the study's start.")
         edges = job.start + np.arange(rows + 1) * step
-    return Placed(
+    return Localised(
         Steps.between(edges, values), np.arange(rows), job.clock, whole_year and job.spec.year is None
     )

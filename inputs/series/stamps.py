@@ -12,7 +12,7 @@ from inputs.series.cells import is_clock, is_date, month_number, plain, split_ra
 from inputs.series.clocks import DAY, HOUR, Clock, calendar, midnight
 from inputs.series.counting import Stamps, by_period, closes_days, numbered, with_ends_recognised
 from inputs.series.dates import NO_YEAR, is_compact_date, is_counted_date, read_dates, read_times
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.layouts import Layout
 from inputs.series.numbers import read_numbers
 from inputs.series.table import Table
@@ -110,7 +110,7 @@ def _hour_columns(table: Table, days: Ints, taken: set[int]) -> list[int]:
     return [beside] if is_hours and not table.matching(_PERIOD) else []
 
 
-def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, job: Job) -> Stamps:
+def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, job: SeriesContext) -> Stamps:
     """Days, and whatever other columns say of the time within them."""
     no_offsets = np.full(len(days), np.nan)
     if clocks := [index for index in clock_columns(table) if index not in taken]:
@@ -152,7 +152,7 @@ def with_time_of_day(table: Table, days: Ints, taken: set[int], clock: Clock, jo
     return replace(stamps, columns=frozenset(hour + minute))
 
 
-def _as_written(table: Table, layout: Layout, job: Job) -> Stamps | None:
+def _as_written(table: Table, layout: Layout, job: SeriesContext) -> Stamps | None:
     dates = date_columns(table)
     chosen = table.find(job.spec.time_column, "time_column") if job.spec.time_column else None
     if dates or chosen is not None:
@@ -187,7 +187,7 @@ def _clock_beside(table: Table) -> Clock | None:
     return Clock.named(said) if "/" in said and said in available_timezones() else Clock.stated_in(said)
 
 
-def read_stamps(table: Table, layout: Layout, job: Job) -> Stamps | None:
+def read_stamps(table: Table, layout: Layout, job: SeriesContext) -> Stamps | None:
     """None if the table has no dates."""
     if (stamps := _as_written(table, layout, job)) is None:
         return None

@@ -10,10 +10,10 @@ from inputs.series.clocks import DAY, calendar, duration_text, new_year, wall_te
 from inputs.series.counting import with_ends_recognised
 from inputs.series.day_rows import read_across, slot_columns
 from inputs.series.header_units import without_unit
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.layouts import Layout
-from inputs.series.measure import Measure, choose_column, read_measure
-from inputs.series.placing import Placed
+from inputs.series.measure import ValueColumn, choose_column, read_measure
+from inputs.series.placing import Localised
 from inputs.series.stamps import HOUR_OF_DAY, MONTH, clock_columns, numbers_within, with_time_of_day
 from inputs.series.steps import Steps
 from inputs.series.table import Table
@@ -65,7 +65,7 @@ def holds_typical_days(table: Table) -> bool:
     return bool(table.matching(HOUR_OF_DAY) and (_month_column(table) or _kind_column(table)))
 
 
-def _seconds(table: Table, taken: list[int], job: Job) -> tuple[Ints, frozenset[int]]:
+def _seconds(table: Table, taken: list[int], job: SeriesContext) -> tuple[Ints, frozenset[int]]:
     stamps = with_time_of_day(table, np.zeros(len(table.rows), np.int64), set(taken), job.clock, job)
     stamps = stamps if job.spec.stamps == "start" else with_ends_recognised(stamps)
     if not stamps.columns:
@@ -74,7 +74,7 @@ def _seconds(table: Table, taken: list[int], job: Job) -> tuple[Ints, frozenset[
     return (stamps.wall - at_end * (DAY // len(np.unique(stamps.wall)))) % DAY, stamps.columns
 
 
-def _cells(table: Table, job: Job) -> tuple[Ints, Ints, Ints, Measure]:
+def _cells(table: Table, job: SeriesContext) -> tuple[Ints, Ints, Ints, ValueColumn]:
     """Each value's row, month (zero for all) and time of day."""
     rows, month, kind = np.arange(len(table.rows)), _month_column(table), _kind_column(table)
     months = numbers_within(table, month[0], 1, 12).astype(np.int64) if month else np.zeros_like(rows)
@@ -94,7 +94,7 @@ def _cells(table: Table, job: Job) -> tuple[Ints, Ints, Ints, Measure]:
     return rows, months, seconds, read_measure(table, index, Layout(), job)
 
 
-def _profiles(table: Table, job: Job) -> tuple[Floats, Measure]:
+def _profiles(table: Table, job: SeriesContext) -> tuple[Floats, ValueColumn]:
     """Values by month, weekday and step of the day."""
     rows, months, seconds, measure = _cells(table, job)
     starts = np.unique(seconds)
@@ -115,7 +115,7 @@ def _profiles(table: Table, job: Job) -> tuple[Floats, Measure]:
     return profiles, measure
 
 
-def read_typical_days(table: Table, job: Job) -> tuple[Placed, Measure]:
+def read_typical_days(table: Table, job: SeriesContext) -> tuple[Localised, ValueColumn]:
     profiles, measure = _profiles(table, job)
     step = DAY // profiles.shape[2]
     first = job.clock.utc(new_year(job.study_year))
@@ -126,4 +126,4 @@ def read_typical_days(table: Table, job: Job) -> tuple[Placed, Measure]:
     weekday = (wall // DAY + 3) % 7  # 1970 began on a Thursday
     values = profiles[calendar(wall)[1] - 1, weekday, wall % DAY // step]
     job.note(f"Typical days in steps of {duration_text(step)} repeat through the year, on the local clock.")
-    return Placed(Steps.between(edges, values), np.arange(0), job.clock, typical=True), measure
+    return Localised(Steps.between(edges, values), np.arange(0), job.clock, typical=True), measure

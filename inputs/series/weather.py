@@ -8,15 +8,15 @@ import numpy as np
 
 from inputs import units
 from inputs.axis import Floats
-from inputs.schema.weather import PvArray, Turbine, cubic_curve
+from inputs.schema.sections.weather import PvArray, Turbine, cubic_curve
 from inputs.series.cells import plain
 from inputs.series.clocks import HOUR
 from inputs.series.counting import Stamps
-from inputs.series.job import Job, SeriesError, quoted
+from inputs.series.job import SeriesContext, SeriesError, quoted
 from inputs.series.layouts import Layout
-from inputs.series.measure import Measure, choose_column, column_values, read_measure
+from inputs.series.measure import ValueColumn, choose_column, column_values, read_measure
 from inputs.series.numbers import read_numbers
-from inputs.series.placing import Placed, place
+from inputs.series.placing import Localised, place
 from inputs.series.solar import Sky, irradiance_in_plane, pv_output
 from inputs.series.table import Table
 from inputs.units import IRRADIANCE, NUMBER, SPEED, TIME
@@ -31,7 +31,7 @@ _WIND = r"wind.?(speed|vel|gesch)|^ws\d*m?\b|^wspd|vento"
 _AIR_IF_NONE_C, _WIND_IF_NONE_M_S = 20.0, 1.0
 
 
-def _irradiance(table: Table, index: int, layout: Layout, job: Job) -> tuple[Floats, bool]:
+def _irradiance(table: Table, index: int, layout: Layout, job: SeriesContext) -> tuple[Floats, bool]:
     """In W/m2 or, if the second is true, in Wh/m2 a step."""
     values, stated = column_values(table, index, layout, job)
     if not (written := job.spec.unit or stated):
@@ -50,7 +50,7 @@ def _irradiance(table: Table, index: int, layout: Layout, job: Job) -> tuple[Flo
     ) * unit.value * 1000, unit.dimension != IRRADIANCE
 
 
-def _irradiance_columns(table: Table, array: PvArray, job: Job) -> dict[str, list[int]]:
+def _irradiance_columns(table: Table, array: PvArray, job: SeriesContext) -> dict[str, list[int]]:
     in_plane = array.tilt is None and array.tracking == "fixed"
     if job.spec.column is not None:
         return {"plane" if in_plane else "ghi": [table.find(job.spec.column, "column")]}
@@ -68,7 +68,9 @@ def _irradiance_columns(table: Table, array: PvArray, job: Job) -> dict[str, lis
     raise SeriesError(f'no column is plainly irradiance. Set "column" to one of: {names}.', "column")
 
 
-def _beside(table: Table, pattern: str, what: str, default: float, layout: Layout, job: Job) -> Floats:
+def _beside(
+    table: Table, pattern: str, what: str, default: float, layout: Layout, job: SeriesContext
+) -> Floats:
     if not (found := table.matching(pattern)):
         job.note(f"The file gives no {what}; {default:g} is assumed.")
         return np.full(len(table.rows), default)
@@ -80,7 +82,9 @@ def _beside(table: Table, pattern: str, what: str, default: float, layout: Layou
     return values / 3.6 if "km/h" in header else values - 273.15 * (values > 200)
 
 
-def read_pv(table: Table, stamps: Stamps, layout: Layout, array: PvArray, job: Job) -> tuple[Placed, Measure]:
+def read_pv(
+    table: Table, stamps: Stamps, layout: Layout, array: PvArray, job: SeriesContext
+) -> tuple[Localised, ValueColumn]:
     columns = _irradiance_columns(table, array, job)
     read = {
         name: [_irradiance(table, index, layout, job) for index in found] for name, found in columns.items()
@@ -111,7 +115,7 @@ def read_pv(table: Table, stamps: Stamps, layout: Layout, array: PvArray, job: J
     output = pv_output(plane, air_c, wind_m_s, array)
     job.note(f"Irradiance became PV output per unit of size, with {array.losses * 100:g} % losses.")
     names = ", ".join(table.headers[index] for found in columns.values() for index in found)
-    return replace(placed, steps=steps.holding(output)), Measure(output, NUMBER, names, "W/m2")
+    return replace(placed, steps=steps.holding(output)), ValueColumn(output, NUMBER, names, "W/m2")
 
 
 def _height_m(header: str, turbine: Turbine) -> float:
@@ -122,7 +126,9 @@ def _height_m(header: str, turbine: Turbine) -> float:
     return int(found[1]) * (0.3048 if found[2] == "ft" else 1)
 
 
-def read_wind(table: Table, layout: Layout, taken: Collection[int], turbine: Turbine, job: Job) -> Measure:
+def read_wind(
+    table: Table, layout: Layout, taken: Collection[int], turbine: Turbine, job: SeriesContext
+) -> ValueColumn:
     named = table.matching(_WIND)
     index = (
         named[0] if len(named) == 1 and job.spec.column is None else choose_column(table, layout, taken, job)
@@ -145,4 +151,4 @@ def read_wind(table: Table, layout: Layout, taken: Collection[int], turbine: Tur
         f" then through {curve}, with {turbine.losses * 100:g} % losses."
     )
     output = np.interp(at_hub, speeds, outputs, left=0, right=0) * (1 - turbine.losses)
-    return Measure(output, NUMBER, speed.column, speed.unit or "m/s")
+    return ValueColumn(output, NUMBER, speed.column, speed.unit or "m/s")

@@ -6,7 +6,7 @@ import numpy as np
 
 from inputs.axis import Ints
 from inputs.series.clocks import DAY, WEEK, Clock, calendar, in_year, midnight, new_year, year_of
-from inputs.series.job import Job, SeriesError
+from inputs.series.job import SeriesContext, SeriesError
 from inputs.series.steps import Steps, chained
 from inputs.wording import counted
 
@@ -57,7 +57,7 @@ def _by_weeks(moments: Ints, year: int, steps: Steps, clock: Clock) -> Ints:
     return _first_held([clock.moments(wall + (weeks + wrap) * WEEK)[0] for wrap in wraps], steps)
 
 
-def _source_year(steps: Steps, overlap: int, job: Job) -> int:
+def _source_year(steps: Steps, overlap: int, job: SeriesContext) -> int:
     first, last = year_of(steps.first + 2 * DAY), year_of(steps.last - 2 * DAY)
     if job.spec.year is not None:
         if not min(first, last) <= job.spec.year <= max(first, last):
@@ -73,7 +73,7 @@ def _source_year(steps: Steps, overlap: int, job: Job) -> int:
 
 
 def plan_moves(
-    steps: Steps, first: int, last: int, by_date: bool, typical: bool, clock: Clock, job: Job
+    steps: Steps, first: int, last: int, by_date: bool, typical: bool, clock: Clock, job: SeriesContext
 ) -> Moves:
     """Where the study's time from `first` to `last` takes its values."""
     unmoved = Moves(np.array([first, last]), np.zeros(1, np.int64))

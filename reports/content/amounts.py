@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from reports.language import Translator, label
+from reports.locale import Translator, label
 
 Kind = Literal[
     "money",
@@ -56,7 +56,7 @@ class Amount:
 
 
 @dataclass(frozen=True)
-class Unit:
+class DisplayUnit:
     name: str
     factor: float = 1.0
     """From base units."""
@@ -87,7 +87,7 @@ class Units:
 
     def of(
         self, kind: Kind, values: Iterable[float | None], *, brief: bool = False, fine: bool = False
-    ) -> Unit:
+    ) -> DisplayUnit:
         """One unit for all the values.
 
         `brief` suits a lone figure or an axis: 12.35 MEUR, not 12,345 kEUR. `fine` keeps small flows visible
@@ -101,9 +101,9 @@ class Units:
             names, step_at = _PREFIXED[kind], 1e6 if fine else 1e4 if kind in ("mass", "flow") else 1e3
             step = sum(largest >= step_at * 1e3**power * (1 - 1e-9) for power in range(len(names) - 1))
             shown = [round(value / 1e3**step, 6) for value in known]
-            return Unit(names[step], 1e-3**step, _decimals(shown, 3 if brief else 4))
+            return DisplayUnit(names[step], 1e-3**step, _decimals(shown, 3 if brief else 4))
         if kind == "number":
-            return Unit("", 1, _decimals([round(value, 6) for value in known], 4))
+            return DisplayUnit("", 1, _decimals([round(value, 6) for value in known], 4))
         return self._fixed(kind, largest)
 
     def text(self, amount: Amount) -> str:
@@ -112,33 +112,36 @@ class Units:
         number = self.digits(amount, unit)
         return number if amount.value is None else number + suffix(unit)
 
-    def digits(self, amount: Amount, unit: Unit) -> str:
+    def digits(self, amount: Amount, unit: DisplayUnit) -> str:
         if amount.value is None:
             return self.tr(amount.otherwise)
         shown = amount.value * unit.factor
         return self.tr.number(shown, unit.decimals) if unit.grouped else f"{shown:.0f}"
 
-    def _money(self, largest: float, brief: bool) -> Unit:
+    def _money(self, largest: float, brief: bool) -> DisplayUnit:
         if largest >= (1e6 if brief else 1e10):
-            return Unit(f"M{self.currency}", 1e-6, 2 if largest < 1e8 else 1 if largest < 1e9 else 0)
+            return DisplayUnit(f"M{self.currency}", 1e-6, 2 if largest < 1e8 else 1 if largest < 1e9 else 0)
         if largest >= 1e6:
-            return Unit(f"k{self.currency}", 1e-3)
-        return Unit(self.currency, 1, 2 if 0.005 <= largest < 100 else 0)
+            return DisplayUnit(f"k{self.currency}", 1e-3)
+        return DisplayUnit(self.currency, 1, 2 if 0.005 <= largest < 100 else 0)
 
-    def _fixed(self, kind: Kind, largest: float) -> Unit:
-        by_the_mwh, by_the_kwh = Unit(f"{self.currency}/MWh", 1e3, 1), Unit(f"{self.currency}/kWh", 1, 3)
+    def _fixed(self, kind: Kind, largest: float) -> DisplayUnit:
+        by_the_mwh, by_the_kwh = (
+            DisplayUnit(f"{self.currency}/MWh", 1e3, 1),
+            DisplayUnit(f"{self.currency}/kWh", 1, 3),
+        )
         return {
             "power_price": by_the_mwh if self.large_site else by_the_kwh,
-            "hydrogen_price": Unit(f"{self.currency}/kg", 1, 2),
-            "share": Unit("%", 100, 3 if 1e-7 < largest < 1e-3 else 2 if 1e-7 < largest < 0.01 else 1),
-            "ratio": Unit("x", 1, 2),
-            "years": Unit(self.tr("years"), 1, 1),
-            "hours": Unit("h", 1, 1 if 0 < largest < 100 else 0),
-            "count": Unit(""),
-            "year": Unit("", grouped=False),
+            "hydrogen_price": DisplayUnit(f"{self.currency}/kg", 1, 2),
+            "share": DisplayUnit("%", 100, 3 if 1e-7 < largest < 1e-3 else 2 if 1e-7 < largest < 0.01 else 1),
+            "ratio": DisplayUnit("x", 1, 2),
+            "years": DisplayUnit(self.tr("years"), 1, 1),
+            "hours": DisplayUnit("h", 1, 1 if 0 < largest < 100 else 0),
+            "count": DisplayUnit(""),
+            "year": DisplayUnit("", grouped=False),
         }[kind]
 
 
-def suffix(unit: Unit) -> str:
+def suffix(unit: DisplayUnit) -> str:
     """What follows the digits."""
     return unit.name if unit.name in ("", "x") else f"\N{NO-BREAK SPACE}{unit.name}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from reports.content.amounts import Amount, Kind, Unit, Units
+from reports.content.amounts import Amount, DisplayUnit, Kind, Units
 
 Cell = str | Amount | None
 Mark = Literal["bar", "line", "dashes", "point"]
@@ -29,7 +29,7 @@ def row(*cells: Cell) -> Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     headers: Sequence[str]
     """Empty for a list of labels and values."""
@@ -84,10 +84,10 @@ class Chart:
     def label_lines(self) -> int:
         return sum(1 + category.count("\n") for category in self.categories)
 
-    def value_unit(self, units: Units) -> Unit:
+    def value_unit(self, units: Units) -> DisplayUnit:
         return units.of(self.kind, (value for trace in self.traces for value in trace.values), brief=True)
 
-    def x_unit(self, units: Units) -> Unit:
+    def x_unit(self, units: Units) -> DisplayUnit:
         return units.of(self.x_kind, (x for trace in self.traces for x in trace.x), brief=True)
 
 
@@ -109,5 +109,5 @@ class Chapter:
     lead: Sequence[str] = ()
     """What a reader should take from it."""
     charts: Sequence[Chart] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[ReportTable] = ()
     picker: Picker | None = None

@@ -11,7 +11,7 @@ from economics.result import Economics
 from economics.timeline import Timeline
 from economics.venture import finance_of
 from reports.content.amounts import Amount, Kind
-from reports.content.blocks import Chapter, Row, Table
+from reports.content.blocks import Chapter, ReportTable, Row
 from reports.content.context import Context
 from reports.content.flows import buses_of
 
@@ -113,5 +113,5 @@ def checks_chapter(context: Context) -> Chapter | None:
         for check in checks
     ]
     headers = [tr("Check"), tr("Result"), tr("Found"), tr("Allowed")]
-    table = Table(tr("Checks of the run"), headers, rows, units_by="cell")
+    table = ReportTable(tr("Checks of the run"), headers, rows, units_by="cell")
     return Chapter("checks", tr("Checks"), tables=[table]) if rows else None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reports.content.amounts import Amount, Kind, Units
-from reports.language import Translator
+from reports.locale import Translator
 from reports.palette import GREY, component_colours
 from reports.results import Results
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from reports.content import measures
 from reports.content.amounts import Amount, Kind
-from reports.content.blocks import Chart, Mark, Table, Trace, row
+from reports.content.blocks import Chart, Mark, ReportTable, Trace, row
 from reports.content.context import Context
 from reports.content.measures import Measure
 from reports.palette import ACCENT, GAIN, GREY, LOSS, NAVY, tint
-from sizing.results import Design, Probe, SizingResult, Variable
+from sizing.results import Design, DesignVariable, Probe, SizingResult
 
 KINDS: dict[str, Kind] = {"kW": "power", "kWh": "energy", "kg": "mass", "kg/h": "flow"}
 _FRONTS = {"capex": measures.CAPEX, "self_sufficiency": measures.SELF_SUFFICIENCY, "co2": measures.CO2}
@@ -25,7 +25,7 @@ class _Spot:
     design: Design | Probe
 
 
-def value_of(variable: Variable, design: Design | Probe) -> Amount | str:
+def value_of(variable: DesignVariable, design: Design | Probe) -> Amount | str:
     value = design.values.get(variable.path)
     if isinstance(design, Design) and (value is None or variable.unit not in KINDS):
         return str(design.changes[variable.path])
@@ -41,7 +41,7 @@ def describe(context: Context, sizing: SizingResult, design: Design | Probe) -> 
     )
 
 
-def _spots(designs: Iterable[Design | Probe], across: Measure | Variable, up: Measure) -> list[_Spot]:
+def _spots(designs: Iterable[Design | Probe], across: Measure | DesignVariable, up: Measure) -> list[_Spot]:
     def figure(design: Design | Probe, measure: Measure) -> float | None:
         return getattr(design.figures if isinstance(design, Design) else design, measure.key, None)
 
@@ -115,7 +115,7 @@ def _front(context: Context, sizing: SizingResult) -> Chart:
     )
 
 
-def _profile(context: Context, sizing: SizingResult, variable: Variable, number: int) -> Chart | None:
+def _profile(context: Context, sizing: SizingResult, variable: DesignVariable, number: int) -> Chart | None:
     """The objective against one variable. Designs come best first, so the first at each value is its best."""
     tr, up = context.tr, measures.objective_of(sizing)
     spots = _spots([*sizing.designs, *sizing.probes], variable, up)
@@ -158,7 +158,7 @@ def design_charts(context: Context, sizing: SizingResult) -> list[Chart]:
     return [_front(context, sizing), *filter(None, (_leeway(context, sizing), *profiles))]
 
 
-def design_grid(context: Context, sizing: SizingResult) -> Iterator[Table]:
+def design_grid(context: Context, sizing: SizingResult) -> Iterator[ReportTable]:
     """Of a sweep: the best objective at each pair of values of its first two inputs."""
     if sizing.method != "sweep" or len(sizing.variables) < 2:
         return
@@ -181,4 +181,4 @@ def design_grid(context: Context, sizing: SizingResult) -> Iterator[Table]:
     rows = [row(first, *(best.get((first, second)) for second in across)) for first in down]
     fields = {"measure": tr(measure.title), "rows": pair[0].path, "columns": pair[1].path}
     title = tr("Best {measure} by {rows} (rows) and {columns} (columns)", **fields)
-    yield Table(title, [pair[0].path, *across], rows, units_by="grid")
+    yield ReportTable(title, [pair[0].path, *across], rows, units_by="grid")

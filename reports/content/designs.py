@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from reports.content import measures
 from reports.content.amounts import Amount
-from reports.content.blocks import Cell, Chapter, Row, Table, row
+from reports.content.blocks import Cell, Chapter, ReportTable, Row, row
 from reports.content.context import Context
 from reports.content.design_space import KINDS, describe, design_charts, design_grid, value_of
 from reports.content.lifetime import Say, share_in_words
-from reports.language import Translator, label
+from reports.locale import Translator, label
 from sizing.results import Design, SizingResult
 
 _STATUSES = {
@@ -79,7 +79,7 @@ def _remark(context: Context, design: Design) -> str:
 
 def _table(
     context: Context, sizing: SizingResult, title: str, designs: Sequence[Design], sheet: str = ""
-) -> Table:
+) -> ReportTable:
     tr, m = context.tr, measures
     ranked = [m.RANKED_LCOE] * sizing.ranks_without_electrolysis
     wanted = (m.CAPEX, m.NPV, m.IRR, m.PAYBACK, m.LCOE, *ranked, m.LCOH, m.MIN_DSCR, m.SELF_SUFFICIENCY)
@@ -96,10 +96,10 @@ def _table(
         *(variable.path for variable in sizing.variables),
         *(tr(one.title) for one in shown),
     ]
-    return Table(title, [*headers, *[tr("Remark")] * any(remarks)], rows, sheet=sheet)
+    return ReportTable(title, [*headers, *[tr("Remark")] * any(remarks)], rows, sheet=sheet)
 
 
-def _insights(context: Context, sizing: SizingResult) -> Iterator[Table]:
+def _insights(context: Context, sizing: SizingResult) -> Iterator[ReportTable]:
     tr, variables = context.tr, {variable.path: variable for variable in sizing.variables}
     rows = []
     for insight in sizing.insights:
@@ -125,4 +125,4 @@ def _insights(context: Context, sizing: SizingResult) -> Iterator[Table]:
             "listed or was tried. At the top of a range, it is the step below."
         )
     if rows:
-        yield Table(tr("How much each size matters"), headers, rows, note, units_by="cell")
+        yield ReportTable(tr("How much each size matters"), headers, rows, note, units_by="cell")

@@ -9,7 +9,7 @@ from economics.baseline import baseline_in_words
 from economics.ledger import CREDITS, INVESTMENT, REVENUE
 from economics.result import CashCategory, CashLine, Detail, Economics, LevelisedLine
 from reports.content.amounts import Amount, Kind
-from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.lifetime import lifetime_paragraphs, wear_tables
 from reports.content.names import line_name
@@ -167,7 +167,7 @@ def _breakdown(context: Context, key: str, title: str, kind: Kind, lines: Sequen
     )
 
 
-def _first_year(context: Context, detail: Detail) -> Table:
+def _first_year(context: Context, detail: Detail) -> ReportTable:
     tr, year = context.tr, detail.first_operating_year
     headings = {
         "revenue": tr("Revenue"),
@@ -186,10 +186,12 @@ def _first_year(context: Context, detail: Detail) -> Table:
             net, present = net + first, present + whole
     rows.append(Row([tr("Operating gain"), Amount(net, "money"), Amount(present, "money")], "total"))
     headers = [tr("Line"), tr("First year"), tr("Present value")]
-    return Table(tr("Revenue and OPEX, line by line"), headers, rows, units_by="table", in_workbook=False)
+    return ReportTable(
+        tr("Revenue and OPEX, line by line"), headers, rows, units_by="table", in_workbook=False
+    )
 
 
-def _by_year(context: Context, economics: Economics, detail: Detail) -> Table:
+def _by_year(context: Context, economics: Economics, detail: Detail) -> ReportTable:
     tr, groups = context.tr, grouped_cash(detail)
     titles = {
         "investment": tr("Investment"),
@@ -215,4 +217,4 @@ def _by_year(context: Context, economics: Economics, detail: Detail) -> Table:
         for year, cover in enumerate(detail.dscr)
     ]
     headers = [tr("Year"), *columns, *(["DSCR"] if any(cover is not None for cover in detail.dscr) else [])]
-    return Table(tr("Cash flow by year"), headers, rows, units_by="table", in_workbook=False)
+    return ReportTable(tr("Cash flow by year"), headers, rows, units_by="table", in_workbook=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.result import BusTerm
 from inputs.axis import Floats
-from inputs.schema.component import Carrier
+from inputs.schema.components.component import Carrier
 from reports.content.amounts import Kind
 from reports.content.context import Context
 from reports.content.names import flow_name

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
-from reports.content.amounts import Amount, Unit, Units
-from reports.content.blocks import Cell, Row, Table
+from reports.content.amounts import Amount, DisplayUnit, Units
+from reports.content.blocks import Cell, ReportTable, Row
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Shown:
     """A figure in its unit."""
 
     amount: Amount
-    unit: Unit
+    unit: DisplayUnit
     named: bool
     """The cell names its unit, because no header or row does."""
 
@@ -38,7 +38,7 @@ def lone(amount: Amount, units: Units) -> Shown:
     return Shown(amount, units.of(amount.kind, [amount.value], brief=True), named=True)
 
 
-def _groups(table: Table) -> dict[Hashable, list[tuple[int, int, Amount]]]:
+def _groups(table: ReportTable) -> dict[Hashable, list[tuple[int, int, Amount]]]:
     groups = defaultdict(list)
     for r, line in enumerate(table.rows):
         for c, cell in enumerate(line.cells):
@@ -54,7 +54,7 @@ def _only(names: set[str]) -> str | None:
     return next(iter(names)) if len(names) == 1 else None
 
 
-def _without_empty_columns(table: Table) -> Table:
+def _without_empty_columns(table: ReportTable) -> ReportTable:
     if not table.headers or table.units_by in ("grid", "list", "row"):
         return table
     kept = sorted({c for line in table.rows for c, cell in enumerate(line.cells) if cell})
@@ -62,10 +62,10 @@ def _without_empty_columns(table: Table) -> Table:
     return replace(table, headers=[table.headers[c] for c in kept], rows=rows)
 
 
-def lay_out(table: Table, units: Units) -> ShownTable:
+def lay_out(table: ReportTable, units: Units) -> ShownTable:
     """A unit is named once in its column's header or beside its row's label, or else in each cell."""
     table = _without_empty_columns(table)
-    unit_at: dict[tuple[int, int], Unit] = {}
+    unit_at: dict[tuple[int, int], DisplayUnit] = {}
     for members in _groups(table).values():
         values = [amount.value for _, _, amount in members]
         unit = units.of(
@@ -90,7 +90,7 @@ def lay_out(table: Table, units: Units) -> ShownTable:
         row_unit = _only(of_row[r]) if table.units_by in ("row", "kind") else None
         cells: list[Cell] = [*line.cells, *[None] * (width - len(line.cells))]
         if row_unit and isinstance(cells[0], str):
-            cells[0] = Unit(row_unit).beside(cells[0])
+            cells[0] = DisplayUnit(row_unit).beside(cells[0])
         shown = (
             Shown(cell, unit_at[r, c], named=(title_unit, row_unit, header_units[c]) == (None, None, None))
             if isinstance(cell, Amount)
@@ -101,7 +101,7 @@ def lay_out(table: Table, units: Units) -> ShownTable:
 
     return ShownTable(
         f"{table.title}, {title_unit}" if title_unit else table.title,
-        tuple(Unit(header_units[c] or "").beside(title) for c, title in enumerate(table.headers)),
+        tuple(DisplayUnit(header_units[c] or "").beside(title) for c, title in enumerate(table.headers)),
         tuple(shown_row(r, line) for r, line in enumerate(table.rows)),
         tuple(bool(of_column[c]) for c in range(width)),
         table.note,

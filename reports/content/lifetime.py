@@ -5,11 +5,11 @@ from itertools import groupby
 
 from economics.result import Economics
 from economics.wear import Wear, bracket_of, wear_of
-from inputs.study import Study
+from inputs.study.study import Study
 from reports.content.amounts import Amount, Kind
-from reports.content.blocks import Cell, Table, row
+from reports.content.blocks import Cell, ReportTable, row
 from reports.content.context import Context
-from reports.language import Translator
+from reports.locale import Translator
 
 Say = Callable[[float, Kind], str]
 """A figure with its unit. The terminal has its own."""
@@ -112,7 +112,7 @@ def lifetime_paragraphs(context: Context, economics: Economics) -> Iterator[str]
         yield f"{name}: {wear_in_words(tr, name, wear, context.say)}"
 
 
-def _wear_table(tr: Translator, name: str, wear: Wear) -> Table:
+def _wear_table(tr: Translator, name: str, wear: Wear) -> ReportTable:
     is_battery = wear.counted_in == "cycles"
     columns: dict[str, Sequence[Cell]] = {
         tr("Year"): [Amount(year, "year") for year in range(1, len(wear.use) + 1)],
@@ -137,10 +137,10 @@ def _wear_table(tr: Translator, name: str, wear: Wear) -> Table:
         "start of operation."
     )
     rows = [row(*cells) for cells in zip(*columns.values(), strict=True)]
-    return Table(
+    return ReportTable(
         tr("Wear of {name} by year", name=name), list(columns), rows, note, folded=not any(wear.price)
     )
 
 
-def wear_tables(context: Context, economics: Economics) -> list[Table]:
+def wear_tables(context: Context, economics: Economics) -> list[ReportTable]:
     return [_wear_table(context.tr, *each) for each in wear_of(context.results.study, economics).items()]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from reports.content.amounts import Amount, Kind
-from reports.language import label
+from reports.locale import label
 from sizing.results import SizingResult
 
 

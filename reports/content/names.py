@@ -2,7 +2,7 @@
 
 import re
 
-from reports.language import Translator, label
+from reports.locale import Translator, label
 
 _TYPES = {
     "pv": label("PV"),

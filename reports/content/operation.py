@@ -6,12 +6,12 @@ from dataclasses import replace
 from dispatch.result import Dispatch, Operation
 from inputs.axis import Floats
 from reports.content.amounts import Amount, Kind, kind_of
-from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.flows import Bus, buses_of
 from reports.content.names import flow_name, line_name
 from reports.content.periods import Periods, periods_of
-from reports.language import label
+from reports.locale import label
 
 _DAILY_UP_TO_HOURS = 45 * 24
 _NOTHING = 1e-6
@@ -92,16 +92,16 @@ def indicator_amounts(context: Context, operation: Operation) -> dict[str, Amoun
     return {name: Amount(value and round(value, 6), kind) for name, value, kind in figures}
 
 
-def _indicators(context: Context, operation: Operation) -> Table:
+def _indicators(context: Context, operation: Operation) -> ReportTable:
     rows = [
         row(name, amount)
         for name, amount in indicator_amounts(context, operation).items()
         if amount.value or (amount.value == 0 and amount.kind == "share")
     ]
-    return Table(context.tr("Over the whole span"), (), rows, units_by="cell")
+    return ReportTable(context.tr("Over the whole span"), (), rows, units_by="cell")
 
 
-def _use(context: Context, operation: Operation) -> Table:
+def _use(context: Context, operation: Operation) -> ReportTable:
     built = {
         name: operation.totals.get(name, {})
         for name, sizes in context.results.design.items()
@@ -114,12 +114,12 @@ def _use(context: Context, operation: Operation) -> Table:
         if keys
     ]
     headers = [context.tr("Component"), *(context.tr(_USE[key]) for key in keys)]
-    return Table(context.tr("Use of each component"), headers, rows)
+    return ReportTable(context.tr("Use of each component"), headers, rows)
 
 
 def _by_period(
     context: Context, title: str, dispatch: Dispatch, buses: Sequence[Bus], periods: Periods
-) -> Table:
+) -> ReportTable:
     tr, step_h = context.tr, context.results.axis.step_h
 
     def line(name: str, values: Floats, kind: Kind) -> Row:
@@ -150,4 +150,4 @@ def _by_period(
             net = -dispatch.money[[paid.key for paid in cash]].to_numpy(float).sum(axis=1)
             yield Row(line(tr("Net operating cash"), net, "money").cells, "total")
 
-    return Table(title, ["", *periods.names, tr("Total")], list(rows()), units_by="kind")
+    return ReportTable(title, ["", *periods.names, tr("Total")], list(rows()), units_by="kind")

@@ -5,7 +5,7 @@ from typing import Any
 
 from inputs.series.series import Series
 from reports.content.amounts import Amount
-from reports.content.blocks import Chapter, Row, Table, row
+from reports.content.blocks import Chapter, ReportTable, Row, row
 from reports.content.context import Context
 from reports.content.periods import span_text
 
@@ -43,7 +43,7 @@ def _inputs(context: Context) -> Iterator[Row]:
 def study_chapter(context: Context) -> Chapter:
     tr = context.tr
     lead = tr("The study as it was solved, at the reported design. A key that is not listed has its default.")
-    table = Table(tr("Inputs"), [tr("Path"), tr("Value")], list(_inputs(context)), folded=True)
+    table = ReportTable(tr("Inputs"), [tr("Path"), tr("Value")], list(_inputs(context)), folded=True)
     return Chapter("study", tr("Study"), [lead], tables=[table] if table.rows else [])
 
 
@@ -90,5 +90,5 @@ def data_chapter(context: Context) -> Chapter:
         row(tr("Currency"), results.currency),
     ]
     series = [line for one in results.study.series.values() for line in _series(context, one)]
-    tables = [Table(tr("This run"), (), run), Table(tr("Series"), (), series)]
+    tables = [ReportTable(tr("This run"), (), run), ReportTable(tr("Series"), (), series)]
     return Chapter("data", tr("Data"), tables=[table for table in tables if table.rows])

@@ -7,13 +7,13 @@ import numpy as np
 
 from reports.content import measures
 from reports.content.amounts import Amount
-from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.names import input_name
 from reports.content.yields import yield_tables
-from reports.language import Translator
+from reports.locale import Translator
 from reports.palette import ACCENT, GAIN, LOSS
-from sizing.uncertainty.results import RiskResult
+from sizing.risk.results import RiskResult
 
 _MOST_DRIVERS = 12
 
@@ -128,7 +128,7 @@ def _drivers(context: Context, risk: RiskResult) -> Iterator[Chart]:
         )
 
 
-def _spreads(context: Context, risk: RiskResult) -> Table:
+def _spreads(context: Context, risk: RiskResult) -> ReportTable:
     tr, rows = context.tr, list[Row]()
     for measure in (measures.NPV, measures.IRR, measures.LCOH, measures.MIN_DSCR):
         spread = getattr(risk, measure.key)
@@ -146,4 +146,4 @@ def _spreads(context: Context, risk: RiskResult) -> Table:
         "P90 is exceeded in nine draws of ten, and P10 in one of ten: for a cost, P10 is the cautious one."
     )
     headers = ["", tr("Base case"), "P90", "P50", "P10", tr("Mean")]
-    return Table(tr("Range of outcomes"), headers, rows, note, units_by="kind")
+    return ReportTable(tr("Range of outcomes"), headers, rows, note, units_by="kind")

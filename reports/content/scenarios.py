@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dispatch.result import Operation
 from reports.content import measures
 from reports.content.amounts import Amount, Kind, kind_of
-from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.operation import indicator_amounts
 from reports.content.origin import written
-from reports.language import Translator
+from reports.locale import Translator
 from reports.palette import ACCENT
 from sizing.results import Comparison, Scenario
 
@@ -31,14 +31,14 @@ def scenarios_chapter(context: Context) -> Chapter | None:
         if scenario.changes
     ]
     tables = [
-        Table(
+        ReportTable(
             tr("Side by side"),
             ["", *names],
             list(_rows(context, scenarios)),
             held_loan_note(tr, comparison),
             units_by="row",
         ),
-        Table(tr("What each scenario changes"), (), changes),
+        ReportTable(tr("What each scenario changes"), (), changes),
     ]
     charts = list(scenario_charts(context, scenarios))
     return Chapter("scenarios", tr("Scenarios"), lead, charts, [table for table in tables if table.rows])

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from reports.content import measures
 from reports.content.amounts import Amount
-from reports.content.blocks import Cell, Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Cell, Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.names import input_name
-from reports.language import Translator
+from reports.locale import Translator
 from reports.palette import GAIN, LOSS
-from sizing.uncertainty.results import Point, SensitivityResult, TornadoBar, TwoWay, each_once
+from sizing.sensitivity.results import Point, SensitivityResult, TornadoBar, TwoWay, each_once
 
 _MOST_BARS = 14
 
@@ -100,7 +100,7 @@ def _remark(context: Context, point: Point) -> str:
     return "; ".join(remarks)
 
 
-def _one_way(context: Context, found: SensitivityResult) -> Table:
+def _one_way(context: Context, found: SensitivityResult) -> ReportTable:
     tr, m = context.tr, measures
     points = [(table, point) for table in each_once(found.one_way) for point in table.points]
     cases = [found.base, *(point.figures for _, point in points)]
@@ -118,10 +118,10 @@ def _one_way(context: Context, found: SensitivityResult) -> Table:
         rows.append(row(*opening, point.settings[0].label, *cells, _remark(context, point)))
     headers = [tr("Input"), tr("Base value"), tr("Value"), tr("NPV"), tr("Change")]
     headers += [*(tr(measure.title) for measure in shown), tr("Remark")]
-    return Table(tr("One input at a time"), headers, rows, units_by="table")
+    return ReportTable(tr("One input at a time"), headers, rows, units_by="table")
 
 
-def _two_way(context: Context, table: TwoWay) -> Iterator[Table]:
+def _two_way(context: Context, table: TwoWay) -> Iterator[ReportTable]:
     tr, paths = context.tr, {"rows": table.row_path, "columns": table.column_path}
     titles = {
         measures.NPV: tr("NPV by {rows} (rows) and {columns} (columns)", **paths),
@@ -137,10 +137,10 @@ def _two_way(context: Context, table: TwoWay) -> Iterator[Table]:
             )
             for points in table.rows
         ]
-        yield Table(titles[measure], headers, rows, units_by="grid")
+        yield ReportTable(titles[measure], headers, rows, units_by="grid")
 
 
-def _break_evens(context: Context, found: SensitivityResult) -> Table:
+def _break_evens(context: Context, found: SensitivityResult) -> ReportTable:
     tr = context.tr
     rows = [
         row(
@@ -155,4 +155,4 @@ def _break_evens(context: Context, found: SensitivityResult) -> Table:
         for point in found.break_even
     ]
     headers = [tr("Input"), tr("Target"), tr("Base value"), tr("Break-even value"), tr("Remark")]
-    return Table(tr("Break-even"), headers, rows)
+    return ReportTable(tr("Break-even"), headers, rows)

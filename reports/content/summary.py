@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from economics.result import Economics
-from inputs.schema.money import Asset
-from inputs.schema.storage import Battery
+from inputs.schema.components.money import Asset
+from inputs.schema.components.storage import Battery
 from reports.content import measures
 from reports.content.amounts import Amount, kind_of
-from reports.content.blocks import Chart, Row, Table, row
+from reports.content.blocks import Chart, ReportTable, Row, row
 from reports.content.cautions import cautions_of, largest_risks
 from reports.content.context import Context
 from reports.content.designs import how_chosen
@@ -17,7 +17,7 @@ from reports.content.measures import Measure
 from reports.content.names import type_name
 from reports.content.periods import span_text
 from reports.content.scenarios import scenario_charts
-from reports.language import label
+from reports.locale import label
 
 _TILES = 8
 
@@ -39,8 +39,8 @@ class Summary:
     """Holds no text of the user's."""
     baseline: str
     tiles: Sequence[Tile]
-    build: Table
-    earnings: Table
+    build: ReportTable
+    earnings: ReportTable
     chart: Chart | None
     risks: Sequence[str]
     cautions: Sequence[str]
@@ -63,7 +63,7 @@ def summary_of(context: Context) -> Summary:
         baseline=baseline_line(context, economics) if economics else "",
         tiles=tiles,
         build=_build(context),
-        earnings=Table(
+        earnings=ReportTable(
             context.tr("What it earns"),
             (),
             list(_earnings(context, economics, tiles) if economics else ()),
@@ -154,7 +154,7 @@ def _operation_tiles(context: Context) -> Iterator[Tile]:
         )
 
 
-def _build(context: Context) -> Table:
+def _build(context: Context) -> ReportTable:
     tr, results, rows = context.tr, context.results, list[Row]()
     economics, spent = results.economics, 0.0
     for name, part in results.study.spec.components.items():
@@ -180,7 +180,9 @@ def _build(context: Context) -> Table:
         rows.append(Row([tr("Total"), None, measures.CAPEX.of(economics, live=True)], "total"))
     headers = [tr("Component"), tr("Size"), *([tr("Capex")] if economics else [])]
     note = how_chosen(context, results.sizing) if results.sizing else ""
-    return Table(tr("What to build") if economics else tr("The plant"), headers, rows, note, units_by="list")
+    return ReportTable(
+        tr("What to build") if economics else tr("The plant"), headers, rows, note, units_by="list"
+    )
 
 
 def _earnings(context: Context, economics: Economics, tiles: Sequence[Tile]) -> Iterator[Row]:

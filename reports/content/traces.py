@@ -18,7 +18,7 @@ _MOST_VALUES = 120_000
 
 
 @dataclass(frozen=True)
-class _Signal:
+class _TracedSignal:
     name: str
     component: str
     kind: Kind
@@ -29,21 +29,25 @@ class _Signal:
         return table[self.column] - table[self.less] if self.less else table[self.column]
 
 
-def _signals(context: Context, actual: pd.DataFrame) -> Iterator[_Signal]:
+def _signals(context: Context, actual: pd.DataFrame) -> Iterator[_TracedSignal]:
     """Each grid's exchange first, since that is what the plan commits."""
     tr, columns = context.tr, [str(column) for column in actual.columns]
     for column in columns:
         name, _, flow = column.rpartition(".")
         if flow == "export_kw":
-            yield _Signal(tr("{name}: net export", name=name), name, "power", column, f"{name}.import_kw")
+            yield _TracedSignal(
+                tr("{name}: net export", name=name), name, "power", column, f"{name}.import_kw"
+            )
     for column in columns:
         name, _, flow = column.rpartition(".")
         is_built = any(context.results.design.get(name, {}).values())
         if is_built and flow in ("level_kwh", "level_kg", "input_kw", "output_kw"):
-            yield _Signal(flow_name(tr, column), name, kind_of(flow), column)
+            yield _TracedSignal(flow_name(tr, column), name, kind_of(flow), column)
 
 
-def _chart(context: Context, signal: _Signal, trace: results.Trace, choice: Sequence[str]) -> Chart:
+def _chart(
+    context: Context, signal: _TracedSignal, trace: results.OperationTrace, choice: Sequence[str]
+) -> Chart:
     tr, start = context.tr, trace.actual.index[0]
     colour = context.colour(signal.component)
     layers: tuple[tuple[str, pd.DataFrame, str, Mark], ...] = (

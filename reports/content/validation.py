@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from reports.content.amounts import Amount
-from reports.content.blocks import Chapter, Chart, Row, Table, Trace, row
+from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.traces import planned_against_actual
-from reports.language import label
+from reports.locale import label
 from reports.palette import ACCENT, GREY, SERIES
 from sizing.validation.results import Outcome, ValidatedDesign, ValidationResult
 
@@ -67,7 +67,7 @@ def _npvs(context: Context, found: ValidationResult) -> Iterator[Chart]:
         yield Chart("validated", title, "money", [trace], list(bars), horizontal=True, colours=colours)
 
 
-def _finalists(context: Context, found: ValidationResult) -> Iterator[Table]:
+def _finalists(context: Context, found: ValidationResult) -> Iterator[ReportTable]:
     tr = context.tr
     rows = [
         row(
@@ -88,7 +88,7 @@ def _finalists(context: Context, found: ValidationResult) -> Iterator[Table]:
         "them about 19 times in 20."
     )
     if found.designs[0].ideal_npv is not None:
-        yield Table(tr("Finalists"), headers, rows, note, units_by="table")
+        yield ReportTable(tr("Finalists"), headers, rows, note, units_by="table")
 
 
 def _runs(design: ValidatedDesign) -> Iterator[tuple[str, float, Outcome]]:
@@ -97,7 +97,7 @@ def _runs(design: ValidatedDesign) -> Iterator[tuple[str, float, Outcome]]:
             yield f"{case_name}, {controller}", case.perfect_cost, outcome
 
 
-def _outcomes(context: Context, found: ValidationResult) -> Table:
+def _outcomes(context: Context, found: ValidationResult) -> ReportTable:
     tr, rows = context.tr, list[Row]()
     short_of_hydrogen = any(outcome.unserved_kg for d in found.designs for _, _, outcome in _runs(d))
     for number, design in enumerate(found.designs, 1):
@@ -124,10 +124,10 @@ def _outcomes(context: Context, found: ValidationResult) -> Table:
         *[tr("Hydrogen unserved")] * short_of_hydrogen,
     ]
     headers += [tr("Starts"), tr("Limits broken"), tr("Fallbacks")]
-    return Table(tr("Over the simulated periods"), headers, rows, tr("A negative cost is an income."))
+    return ReportTable(tr("Over the simulated periods"), headers, rows, tr("A negative cost is an income."))
 
 
-def _returns(context: Context, design: ValidatedDesign) -> Table:
+def _returns(context: Context, design: ValidatedDesign) -> ReportTable:
     tr, runs = context.tr, list(_runs(design))
     leads = dict.fromkeys(lead for _, _, outcome in runs for lead in outcome.departure_kw)
     with_baseline = any(outcome.baseline_yearly_loss is not None for _, _, outcome in runs)
@@ -148,12 +148,12 @@ def _returns(context: Context, design: ValidatedDesign) -> Table:
         tr("A loss counts wear at the dispatch's price. The NPV counts replacements and salvage instead."),
         tr("Departure is the mean distance from the committed grid profile that the plans foresaw."),
     )
-    return Table(
+    return ReportTable(
         tr("The best design in each case"), headers, rows, " ".join(notes if with_npv else notes[1:])
     )
 
 
-def _use(context: Context, design: ValidatedDesign) -> Table:
+def _use(context: Context, design: ValidatedDesign) -> ReportTable:
     tr, rows = context.tr, list[Row]()
     for name, _, outcome in _runs(design):
         for unit, use in outcome.units.items():
@@ -163,12 +163,12 @@ def _use(context: Context, design: ValidatedDesign) -> Table:
             rows.append(row(name, unit, Amount(use.starts, "count"), Amount(use.hours_on, "hours"), *shares))
         rows += [row(name, store, *[None] * 4, Amount(n, "number")) for store, n in outcome.cycles.items()]
     headers = [tr("Case, controller"), tr("Component"), tr("Starts"), tr("Hours on"), tr("Mean load")]
-    return Table(
+    return ReportTable(
         tr("Use of each component"), [*headers, tr("Efficiency"), tr("Full cycles")], rows, folded=True
     )
 
 
-def _forecasts(context: Context, design: ValidatedDesign) -> Table:
+def _forecasts(context: Context, design: ValidatedDesign) -> ReportTable:
     tr = context.tr
     signals = dict.fromkeys(signal for case in design.cases.values() for signal in case.forecast_rmse)
     rows = [
@@ -179,4 +179,4 @@ def _forecasts(context: Context, design: ValidatedDesign) -> Table:
     ]
     note = tr("In kW for PV, wind and loads; otherwise in the signal's base unit.")
     title = tr("Error of the day-ahead forecast (RMSE)")
-    return Table(title, [tr("Signal"), *design.cases], rows, note, units_by="row", folded=True)
+    return ReportTable(title, [tr("Signal"), *design.cases], rows, note, units_by="row", folded=True)

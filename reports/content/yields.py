@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from reports.content.amounts import Amount
-from reports.content.blocks import Row, Table, row
-from reports.language import Translator, label
-from sizing.uncertainty.results import Yields
+from reports.content.blocks import ReportTable, Row, row
+from reports.locale import Translator, label
+from sizing.risk.results import Yields
 
 LEVELS = {
     "p50_kwh": label("P50"),
@@ -32,7 +32,7 @@ def yield_notes(tr: Translator, yields: Yields) -> Iterator[str]:
         )
 
 
-def yield_tables(tr: Translator, yields: Yields) -> Iterator[Table]:
+def yield_tables(tr: Translator, yields: Yields) -> Iterator[ReportTable]:
     plants = [*yields.plants.items(), *[(tr("Total"), yields.total)] * (len(yields.plants) > 1)]
     levels = [key for key in LEVELS if any(getattr(one, key) is not None for _, one in plants)]
     rows = [
@@ -53,13 +53,13 @@ def yield_tables(tr: Translator, yields: Yields) -> Iterator[Table]:
         "Before curtailment and further ageing. Good and bad years partly cancel over ten years or the "
         "project's life; the lifetime draw, which is behind the NPV, keeps one yield throughout."
     )
-    yield Table(tr("Yield a year"), headers, rows, " ".join([note, *yield_notes(tr, yields)]), "table")
+    yield ReportTable(tr("Yield a year"), headers, rows, " ".join([note, *yield_notes(tr, yields)]), "table")
     covers = {
         "p90_one_year_kwh": yields.min_dscr_one_year_p90,
         "p90_ten_year_kwh": yields.min_dscr_ten_year_p90,
     }
     if any(cover is not None for cover in covers.values()):
-        yield Table(
+        yield ReportTable(
             tr("Cover at P90 yield"),
             [tr("Yield in every year"), tr("Lowest DSCR")],
             [row(tr(LEVELS[key]), Amount(cover, "ratio")) for key, cover in covers.items()],

@@ -12,10 +12,11 @@ from dispatch.result import Operation
 from economics.result import Economics
 from economics.wear import Bracket, Wear, bracket_of, wear_of
 from reports.content.yields import yield_notes
-from reports.language import Translator
+from reports.locale import Translator
 from reports.results import FORMAT, Results
 from sizing.results import Figures, Scenario, SizingResult
-from sizing.uncertainty.results import Point, RiskResult, SensitivityResult
+from sizing.risk.results import RiskResult
+from sizing.sensitivity.results import Point, SensitivityResult
 from sizing.validation.results import CaseOutcome, ValidationResult
 
 Json = dict[str, Any]

@@ -23,8 +23,9 @@ import pandas as pd
 from inputs.axis import TimeAxis
 from inputs.document import Document, Tree
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.series.series import Series
-from inputs.study import Study, restore_study
+from inputs.study.study import Study, restore_study
 from reports.results import FORMAT, Results
 
 _INDEX = "record.json"
@@ -52,6 +53,8 @@ class _Packer:
     def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
         self._archive, self._folder = archive, folder
         self._members: dict[bytes, str] = {}
+        self.messages: dict[str, Any] = {}
+        """The template and the fields of each message, by its English text."""
 
     def pack(self, value: Any) -> Any:
         match value:
@@ -59,6 +62,9 @@ class _Packer:
                 return self.pack(value.value)
             case np.generic():
                 return value.item()
+            case Message():
+                self.messages[value] = value.as_data()
+                return value
             case None | bool() | int() | float() | str():
                 return value
             case list() | tuple():
@@ -127,8 +133,9 @@ def _alternative(hint: Any, raw: Any) -> Any:
 class _Unpacker:
     """The inverse of `_Packer`. Type hints say which dataclass each object is."""
 
-    def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
+    def __init__(self, archive: zipfile.ZipFile, folder: Path, messages: list[Any]) -> None:
         self._archive, self._folder = archive, folder
+        self._messages: dict[str, Message] = {each: each for each in map(Message.from_data, messages)}
 
     def unpack(self, raw: Any, hint: Any = Any) -> Any:
         if raw is None:
@@ -137,7 +144,8 @@ class _Unpacker:
         if isinstance(raw, list):
             return self._sequence(raw, hint)
         if not isinstance(raw, dict):
-            return hint(raw) if isinstance(hint, type) and issubclass(hint, Enum) else raw
+            is_enum = isinstance(hint, type) and issubclass(hint, Enum)
+            return hint(raw) if is_enum else self._messages.get(raw, raw)
         if raw.get("$") == "map":
             of_key, of_item = get_args(hint) or (Any, Any)
             return {self.unpack(key, of_key): self.unpack(item, of_item) for key, item in raw["items"]}
@@ -188,8 +196,9 @@ class _Unpacker:
 def write_record(results: Results, path: Path, folder: Path) -> None:
     """`folder` is where the file will stay; inputs are found from there."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        packed = _Packer(archive, folder).pack(results)
-        archive.writestr(_INDEX, json.dumps({"format": FORMAT, "results": packed}))
+        packer = _Packer(archive, folder)
+        index = {"format": FORMAT, "results": packer.pack(results), "messages": [*packer.messages.values()]}
+        archive.writestr(_INDEX, json.dumps(index))
 
 
 def refuse_other_format(stated: object, path: Path) -> None:
@@ -204,7 +213,8 @@ def read_record(path: Path) -> Results:
         with zipfile.ZipFile(path) as archive:
             index = json.loads(archive.read(_INDEX))
             refuse_other_format(index["format"], path)
-            results: Results = _Unpacker(archive, path.parent).unpack(index["results"], Results)
+            unpacker = _Unpacker(archive, path.parent, index.get("messages", []))
+            results: Results = unpacker.unpack(index["results"], Results)
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
         message = f"this file is damaged ({error}). Copy it again, or run the study again."
         raise InputError(Fault("", message, str(path))) from error

@@ -6,7 +6,7 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from inputs.study import Study
+from inputs.study.study import Study
 from reports.folder.record import way_to
 
 _HEADING = "# The study as it was solved: with its scenario, every --set and the reported design.\n"

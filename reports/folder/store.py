@@ -9,14 +9,14 @@ from pathlib import Path
 from inputs.errors import Fault, InputError
 from inputs.series.files import find_files
 from inputs.series.job import SeriesError
-from inputs.study import Study
+from inputs.study.study import Study
 from reports.folder.csv_text import csv_text
 from reports.folder.figures import figures_of
 from reports.folder.record import read_record, refuse_other_format, write_record
 from reports.folder.resolved import resolved_text
 from reports.folder.tables import TABLE_NAMES, tables_of
 from reports.folder.transaction import FIGURES, RECORD, Transaction, claim, explaining
-from reports.language import Translator
+from reports.locale import Translator
 from reports.results import Results
 
 RESOLVED = "study.resolved.yaml"

@@ -7,7 +7,7 @@ import pandas as pd
 from dispatch.result import Dispatch
 from reports.folder.figures import figures_or_blanks
 from reports.results import Results
-from sizing.uncertainty.results import Point
+from sizing.sensitivity.results import Point
 from sizing.validation.results import CaseOutcome, Outcome
 from sizing.values import describe
 

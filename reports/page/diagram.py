@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from inputs.schema.component import Component
+from inputs.schema.components.component import Component
 from reports.content.amounts import kind_of
 from reports.content.context import Context
 from reports.content.flows import bus_order, bus_title

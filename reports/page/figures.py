@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reports.content.amounts import Unit, Units, suffix
+from reports.content.amounts import DisplayUnit, Units, suffix
 from reports.content.blocks import Chart, Trace
 
 Json = dict[str, Any]
@@ -26,7 +26,7 @@ def packed(values: ArrayLike) -> Json:
     return {"dtype": "f4", "bdata": base64.b64encode(np.asarray(values, dtype="<f4").tobytes()).decode()}
 
 
-def _numbers(values: Sequence[float | None], unit: Unit) -> Json | list[float | None]:
+def _numbers(values: Sequence[float | None], unit: DisplayUnit) -> Json | list[float | None]:
     if len(values) > _LONGEST_LIST:
         return packed(np.array(values, dtype=float) * unit.factor)
     return [
@@ -34,7 +34,7 @@ def _numbers(values: Sequence[float | None], unit: Unit) -> Json | list[float | 
     ]
 
 
-def _across(chart: Chart, trace: Trace, unit: Unit) -> Json:
+def _across(chart: Chart, trace: Trace, unit: DisplayUnit) -> Json:
     if not trace.x:
         return {"y" if chart.horizontal else "x": [plain(category) for category in chart.categories]}
     gaps = np.diff(trace.x)
@@ -55,7 +55,7 @@ def _look(chart: Chart, trace: Trace) -> Json:
     return {"type": "scatter", "mode": "lines", "line": line | {"shape": shape}}
 
 
-def _trace(chart: Chart, trace: Trace, unit: Unit, x_unit: Unit) -> Json:
+def _trace(chart: Chart, trace: Trace, unit: DisplayUnit, x_unit: DisplayUnit) -> Json:
     axis = "x" if chart.horizontal else "y"
     value = f"%{{{axis}:,.{unit.decimals + 1}f}}"
     drawn: Json = {"name": plain(trace.name), axis: _numbers(trace.values, unit)}

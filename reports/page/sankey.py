@@ -16,16 +16,16 @@ _THINNEST = 1e-5
 
 
 @dataclass(frozen=True)
-class Node:
+class SankeyNode:
     key: Hashable
     name: str
     colour: str
 
 
 @dataclass(frozen=True)
-class Band:
-    source: Node
-    target: Node
+class Ribbon:
+    source: SankeyNode
+    target: SankeyNode
     kwh: float
     colour: str
 
@@ -34,7 +34,7 @@ class Band:
 class _End:
     """One flow over the span."""
 
-    bus: Node
+    bus: SankeyNode
     flow: Flow
     kwh: float
 
@@ -43,7 +43,7 @@ def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
     """Grouped by what converts one into another: a direction of a link, or else a whole component."""
     step_h, by_component = context.results.axis.step_h, defaultdict(list)
     for bus in buses:
-        node = Node(("bus", bus.name), bus.title, CARRIERS[bus.carrier])
+        node = SankeyNode(("bus", bus.name), bus.title, CARRIERS[bus.carrier])
         kwh_a_step = step_h * (LHV_KWH_PER_KG if bus.carrier == "hydrogen" else 1)
         for flow in bus.flows:
             kwh = abs(float(flow.values.sum())) * kwh_a_step
@@ -56,32 +56,34 @@ def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
     return groups
 
 
-def _leads_to(start: Node, goal: Node, joins: set[tuple[Node, Node]]) -> bool:
+def _leads_to(start: SankeyNode, goal: SankeyNode, joins: set[tuple[SankeyNode, SankeyNode]]) -> bool:
     return start == goal or any(_leads_to(to, goal, joins) for source, to in joins if source == start)
 
 
-def _apart(context: Context, end: _End) -> Iterator[Band]:
+def _apart(context: Context, end: _End) -> Iterator[Ribbon]:
     """A flow that starts or ends in its component."""
     flow, dispatch = end.flow, context.results.dispatch
-    node = Node((flow.term.column, flow.feeds), flow.name, context.colour(flow.term.component))
-    yield Band(*((node, end.bus) if flow.feeds else (end.bus, node)), end.kwh, node.colour)
+    node = SankeyNode((flow.term.column, flow.feeds), flow.name, context.colour(flow.term.component))
+    yield Ribbon(*((node, end.bus) if flow.feeds else (end.bus, node)), end.kwh, node.colour)
     if dispatch and (kwh := dispatch.operation.totals[flow.term.component].get("curtailed_kwh")):
-        yield Band(node, Node("curtailed", context.tr("Curtailed"), GREY), kwh, _LOST)
+        yield Ribbon(node, SankeyNode("curtailed", context.tr("Curtailed"), GREY), kwh, _LOST)
 
 
-def _through(context: Context, drawn: _End, fed: _End) -> Iterator[Band]:
+def _through(context: Context, drawn: _End, fed: _End) -> Iterator[Ribbon]:
     """From one bus to another: through a unit's node, or straight along a link."""
     colour, source = context.colour(drawn.flow.term.component), drawn.bus
     if drawn.flow.term.carrier != fed.flow.term.carrier:
-        source = Node(drawn.flow.term.component, drawn.flow.name, colour)
-        yield Band(drawn.bus, source, drawn.kwh, colour)
-    yield Band(source, fed.bus, fed.kwh, colour)
-    yield Band(source, Node("losses", context.tr("Conversion losses"), GREY), drawn.kwh - fed.kwh, _LOST)
+        source = SankeyNode(drawn.flow.term.component, drawn.flow.name, colour)
+        yield Ribbon(drawn.bus, source, drawn.kwh, colour)
+    yield Ribbon(source, fed.bus, fed.kwh, colour)
+    yield Ribbon(
+        source, SankeyNode("losses", context.tr("Conversion losses"), GREY), drawn.kwh - fed.kwh, _LOST
+    )
 
 
-def bands_of(context: Context) -> list[Band]:
+def bands_of(context: Context) -> list[Ribbon]:
     """Bands run from left to right, so of two ways round a loop the lesser ends and starts again."""
-    bands, joins = list[Band](), set[tuple[Node, Node]]()
+    bands, joins = list[Ribbon](), set[tuple[SankeyNode, SankeyNode]]()
     for ends in sorted(_ends(context, buses_of(context)), key=lambda ends: -max(end.kwh for end in ends)):
         drawn, fed = (pick(ends, key=lambda end: end.flow.feeds) for pick in (min, max))
         converts = len(ends) == 2 and fed.flow.feeds and not drawn.flow.feeds
@@ -94,7 +96,7 @@ def bands_of(context: Context) -> list[Band]:
     return [band for band in bands if band.kwh > _THINNEST * widest]
 
 
-def _rank(node: Node, bands: list[Band]) -> tuple[bool, bool, int]:
+def _rank(node: SankeyNode, bands: list[Ribbon]) -> tuple[bool, bool, int]:
     """From the top of a column: sources, what passes energy on, and sinks. So few bands cross."""
     outflows = [band for band in bands if band.source == node]
     return not outflows, any(band.target == node for band in bands), len(outflows)
@@ -108,7 +110,7 @@ def sankey_of(context: Context) -> Json | None:
     places = {key: place for place, key in enumerate(nodes)}
     unit = context.units.of("energy", [band.kwh for band in bands], brief=True)
 
-    def label(node: Node) -> str:
+    def label(node: SankeyNode) -> str:
         inflow = sum(band.kwh for band in bands if band.target.key == node.key)
         outflow = sum(band.kwh for band in bands if band.source.key == node.key)
         return plain(f"{node.name}  {context.say(max(inflow, outflow), 'energy')}")

@@ -20,7 +20,7 @@ _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
 @dataclass(frozen=True)
-class _Line:
+class _PlottedLine:
     name: str
     component: str
     colour: str
@@ -33,18 +33,18 @@ class _Panel:
     style: str
     """`stack`, `lines` or `states`."""
     kind: Kind
-    lines: list[_Line]
+    lines: list[_PlottedLine]
 
 
 def _panels(context: Context, table: pd.DataFrame) -> Iterator[_Panel]:
     tr, results = context.tr, context.results
 
-    def line(path: str, values: Floats, shade: float = 0.0) -> _Line:
+    def line(path: str, values: Floats, shade: float = 0.0) -> _PlottedLine:
         component = path.rpartition(".")[0]
-        return _Line(flow_name(tr, path), component, tint(context.colour(component), shade), values)
+        return _PlottedLine(flow_name(tr, path), component, tint(context.colour(component), shade), values)
 
     for bus in buses_of(context):
-        flows = [_Line(flow.name, flow.term.component, flow.colour, flow.values) for flow in bus.flows]
+        flows = [_PlottedLine(flow.name, flow.term.component, flow.colour, flow.values) for flow in bus.flows]
         yield _Panel(bus.title, "stack", bus.rate, flows)
     signals = results.study.site.signals
     prices = [path for path in signals if path.endswith((".import_price", ".export_price"))]

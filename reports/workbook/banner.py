@@ -1,7 +1,7 @@
 """Says, by formula, when edits in the workbook have left the run's own figures behind."""
 
 from reports.palette import ALERT
-from reports.workbook.links import Link
+from reports.workbook.links import CellLink
 from reports.workbook.sheet import Sheet
 from reports.workbook.styles import Style
 
@@ -16,7 +16,7 @@ def literal(text: str) -> str:
 
 
 def write_banner(
-    sheet: Sheet, row: int, usual: str, alerts: list[tuple[Link | None, str]], style: Style
+    sheet: Sheet, row: int, usual: str, alerts: list[tuple[CellLink | None, str]], style: Style
 ) -> None:
     """`usual`, or the text of the first alert whose cell is 1."""
     formula, stored = literal(usual), usual

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from reports.content.amounts import Unit, suffix
+from reports.content.amounts import DisplayUnit, suffix
 from reports.content.layout import Shown, ShownTable
 from reports.palette import GAIN, tint
-from reports.workbook.links import Link
+from reports.workbook.links import CellLink
 from reports.workbook.sheet import LINE_POINTS, Sheet, lines_for
 from reports.workbook.styles import ALERT_CELL, HEADER, NOTE, PLAIN, SECTION, TOTAL, Style
 
@@ -22,7 +22,7 @@ LOOKS = {
 }
 
 
-def number_format(unit: Unit, named: bool) -> tuple[str, float]:
+def number_format(unit: DisplayUnit, named: bool) -> tuple[str, float]:
     """A format, and the factor that the cell's value needs. A lone sum stays in whole currency."""
     digits = ("#,##0" if unit.grouped else "0") + ("." + "0" * unit.decimals if unit.decimals else "")
     if unit.name == "%" and named:
@@ -35,7 +35,7 @@ def number_format(unit: Unit, named: bool) -> tuple[str, float]:
 
 
 def write_figure(
-    sheet: Sheet, row: int, column: int, shown: Shown, style: Style, links: Mapping[str, Link]
+    sheet: Sheet, row: int, column: int, shown: Shown, style: Style, links: Mapping[str, CellLink]
 ) -> None:
     """A figure, as a formula where a finance sheet computes it."""
     pattern, factor = number_format(shown.unit, shown.named)
@@ -55,7 +55,7 @@ def write_figure(
 class Tables:
     """Stacks tables in a sheet. Heights wait for `settle`, because a later table may widen a column."""
 
-    def __init__(self, sheet: Sheet, links: Mapping[str, Link]) -> None:
+    def __init__(self, sheet: Sheet, links: Mapping[str, CellLink]) -> None:
         self.sheet, self.links = sheet, links
         self._notes: list[tuple[int, str, Style]] = []
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reports.content.amounts import Units
-from reports.content.blocks import Chapter, Chart, Table
+from reports.content.blocks import Chapter, Chart, ReportTable
 from reports.content.layout import lay_out
 from reports.palette import ACCENT
 from reports.workbook.banner import write_banner
@@ -87,7 +87,7 @@ def _break_pages(sheet: Sheet, blocks: Sequence[range], heights: dict[int, float
     sheet.raw.set_h_pagebreaks(breaks)
 
 
-def _write_long_table(book: Book, table: Table, units: Units) -> None:
+def _write_long_table(book: Book, table: ReportTable, units: Units) -> None:
     sheet = book.sheet(table.sheet, table.note, title=table.title, tab=ACCENT)
     tables, shown = Tables(sheet, {}), lay_out(replace(table, note=""), units)
     end = tables.add(FIRST_ROW, shown, titled=False)

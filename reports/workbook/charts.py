@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reports.content.amounts import Unit, Units
+from reports.content.amounts import DisplayUnit, Units
 from reports.content.blocks import Chart, Trace
 from reports.palette import MUTED, NAVY, RULE
 from reports.workbook.cells import number_format
@@ -63,7 +63,7 @@ class Charts:
                     sheet.put(top + 2 + offset, x, at, PLAIN.but(number=number_format(x_unit, False)[0]))
                 self._write_values(sheet, top, y, trace, unit)
 
-    def _write_values(self, sheet: Sheet, top: int, column: int, trace: Trace, unit: Unit) -> None:
+    def _write_values(self, sheet: Sheet, top: int, column: int, trace: Trace, unit: DisplayUnit) -> None:
         style = PLAIN.showing(number_format(unit, False)[0])
         link = self._rows.get(trace.link)
         for offset, value in enumerate(link.values if link else trace.values):
@@ -111,7 +111,7 @@ def _plain(text: str) -> str:
     return text.replace("!", "\N{LATIN LETTER RETROFLEX CLICK}")
 
 
-def _scale(chart: Chart, unit: Unit) -> dict[str, Any]:
+def _scale(chart: Chart, unit: DisplayUnit) -> dict[str, Any]:
     """Bars start at zero: left alone, a spreadsheet cuts the axis and a small difference looks large."""
     known = [v * unit.factor for trace in chart.traces for v in trace.values if v and not math.isnan(v)]
     scale: dict[str, Any] = {"num_format": "#,##0" if max(map(abs, known), default=0) >= 100 else "General"}

@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from reports.language import Translator
+from reports.locale import Translator
 from reports.palette import GREY
 from reports.workbook.styles import FONT, HEADER, NOTE, PLAIN, SECTION, TITLE, Style
 

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from reports.content.amounts import Units
-from reports.content.blocks import Table
+from reports.content.blocks import ReportTable
 from reports.content.layout import Shown, lay_out, lone
 from reports.content.summary import Summary, Tile
 from reports.palette import ALERT, NAVY, SHADE
 from reports.workbook.banner import write_banner
 from reports.workbook.cells import LOOKS, write_figure
 from reports.workbook.charts import Charts
-from reports.workbook.links import Link, Links
+from reports.workbook.links import CellLink, Links
 from reports.workbook.sheet import FIRST_ROW, Sheet, lines_for
 from reports.workbook.styles import NOTE, PLAIN, SECTION, TITLE, Style
 
@@ -78,7 +78,9 @@ def _verdict(sheet: Sheet, row: int, verdict: str, links: Links) -> int:
     return row + 1
 
 
-def _tiles(sheet: Sheet, row: int, tiles: Sequence[Tile], units: Units, figures: Mapping[str, Link]) -> int:
+def _tiles(
+    sheet: Sheet, row: int, tiles: Sequence[Tile], units: Units, figures: Mapping[str, CellLink]
+) -> int:
     for column, tile in zip(_TILE_COLUMNS, tiles, strict=False):
         for offset in range(3):
             sheet.raw.merge_range(
@@ -93,7 +95,12 @@ def _tiles(sheet: Sheet, row: int, tiles: Sequence[Tile], units: Units, figures:
 
 
 def _table(
-    sheet: Sheet, row: int, table: Table, columns: Sequence[int], units: Units, figures: Mapping[str, Link]
+    sheet: Sheet,
+    row: int,
+    table: ReportTable,
+    columns: Sequence[int],
+    units: Units,
+    figures: Mapping[str, CellLink],
 ) -> int:
     if not table.rows:
         return row

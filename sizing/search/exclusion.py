@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from economics.lifetime.branching import Tree
 from inputs.axis import Floats
-from sizing.search.landscape import Landscape
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 from sizing.search.trials import Trials
 
@@ -13,7 +13,9 @@ BATCH = 4
 """Fixed, so that the number of workers cannot change which designs are tried."""
 
 
-def exhaust(trials: Trials, landscape: Landscape, region: Region, to_beat: Callable[[], float]) -> float:
+def exhaust(
+    trials: Trials, landscape: CuttingPlaneModel, region: Region, to_beat: Callable[[], float]
+) -> float:
     """Works up from the lowest floor. Returns a cost that no design left unevaluated can beat."""
     if any(axis.values is None for axis in region.axes):
         return -math.inf

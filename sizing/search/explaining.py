@@ -10,7 +10,7 @@ from economics.lifetime.master import LEAST_BUILT, Terms
 from economics.lifetime.optimiser import Optimiser
 from inputs.axis import Floats
 from sizing.results import SizeInsight
-from sizing.search.landscape import Landscape
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 from sizing.search.rounding import tidy
 from sizing.search.trials import Trial, Trials
@@ -34,7 +34,7 @@ FIRST_SIZES = (0.01, 0.05, 0.2, 0.5, 1.0)
 class Explainer:
     """A loss of NPV is the relaxation's, plus what that misses at evaluated designs along the same line."""
 
-    landscape: Landscape
+    landscape: CuttingPlaneModel
     region: Region
     trials: Trials
     best: Trial

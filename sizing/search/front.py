@@ -7,7 +7,7 @@ import numpy as np
 
 from economics.lifetime.problem import Outlay
 from inputs.axis import Floats
-from sizing.search.landscape import Landscape
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 from sizing.search.rounding import tidy
 
@@ -16,7 +16,9 @@ SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
 SOLVES_A_POINT = 12
 
 
-def _follow(landscape: Landscape, regions: list[Region], gap: float, start: Floats) -> Iterator[Floats]:
+def _follow(
+    landscape: CuttingPlaneModel, regions: list[Region], gap: float, start: Floats
+) -> Iterator[Floats]:
     for region in regions:
         found = landscape.descend(region, gap, start, rounds=SOLVES_A_POINT)
         if found is None:
@@ -26,14 +28,16 @@ def _follow(landscape: Landscape, regions: list[Region], gap: float, start: Floa
             return
 
 
-def by_capex(landscape: Landscape, region: Region, gap: float, top: Floats, capex: Outlay) -> list[Floats]:
+def by_capex(
+    landscape: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: Outlay
+) -> list[Floats]:
     """`top` is the best design when the region is free of the measure."""
     least, most = capex.at(region.low), capex.at(top)
     regions = [region.also(capex.times(1.0, -least - share * (most - least))) for share in SHARES]
     return [top, *_follow(landscape, regions, gap, top)]
 
 
-def by_last_quota(landscape: Landscape, region: Region, gap: float, top: Floats) -> list[Floats]:
+def by_last_quota(landscape: CuttingPlaneModel, region: Region, gap: float, top: Floats) -> list[Floats]:
     most = landscape.sample(top, region).totals[-1]
 
     def limited(limit: float) -> Region:

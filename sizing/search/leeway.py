@@ -1,7 +1,7 @@
 """Where a design's true operation may differ from the relaxation's."""
 
-from dispatch.components import plant_of
-from dispatch.components.unit import UnitTechnology
+from dispatch.technologies import plant_of
+from dispatch.technologies.unit import UnitTechnology
 from economics.lifetime.problem import LifeProblem
 
 

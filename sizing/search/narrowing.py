@@ -9,8 +9,8 @@ import numpy as np
 
 from economics.lifetime.branching import Tree
 from inputs.axis import Floats
-from inputs.schema.storage import Store
-from sizing.search.landscape import Landscape
+from inputs.schema.components.storage import Store
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 
 NARROW_ENOUGH = 0.013
@@ -27,7 +27,12 @@ Side = tuple[int, int]
 
 
 def _farthest(
-    landscape: Landscape, region: Region, sides: Sequence[Side], level: float, *, is_close: bool = False
+    landscape: CuttingPlaneModel,
+    region: Region,
+    sides: Sequence[Side],
+    level: float,
+    *,
+    is_close: bool = False,
 ) -> dict[Side, Floats]:
     """What the cuts so far allow. `is_close` branches a little, to allow less."""
     optimiser = landscape.optimiser(region.limits, region.high, region.rules)
@@ -38,7 +43,7 @@ def _farthest(
 
 
 def _pressed(
-    landscape: Landscape, region: Region, centre: Floats, sides: Sequence[Side], level: float
+    landscape: CuttingPlaneModel, region: Region, centre: Floats, sides: Sequence[Side], level: float
 ) -> list[Floats]:
     """Solves the farthest designs, whose cuts push the sides in. Returns where each side ends."""
     limits, ends, open_sides = region.limits, dict[Side, Floats](), list(sides)
@@ -56,14 +61,14 @@ def _pressed(
     return list(ends.values())
 
 
-def _sides(landscape: Landscape, region: Region) -> list[int]:
+def _sides(landscape: CuttingPlaneModel, region: Region) -> list[int]:
     """Stores keep their ranges, since those bear little on what a unit can do in one step."""
     components = landscape.problem.site.components
     owners = (axis.size_of and components[axis.size_of[0]] for axis in region.axes)
     return [number for number, owner in enumerate(owners) if not isinstance(owner, Store)]
 
 
-def _box(landscape: Landscape, region: Region, centre: Floats, level: float, offset: float) -> Region:
+def _box(landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float, offset: float) -> Region:
     """`offset` is what the sample of days costs more than the whole span."""
     numbers = _sides(landscape, region)
     sides = list(product(numbers, (-1, 1)))
@@ -80,7 +85,7 @@ def _box(landscape: Landscape, region: Region, centre: Floats, level: float, off
     return replace(box, low=box.nearest(box.low), high=box.nearest(box.high))
 
 
-def rise_needed(landscape: Landscape, region: Region, sizes: Floats) -> float:
+def rise_needed(landscape: CuttingPlaneModel, region: Region, sizes: Floats) -> float:
     """A guess at how far narrowing must raise the bound near a design."""
     if (rough := landscape.rough) is None:
         return 0.0
@@ -90,7 +95,9 @@ def rise_needed(landscape: Landscape, region: Region, sizes: Floats) -> float:
     return switching - NARROW_ENOUGH * landscape.problem.capex.at(sizes)
 
 
-def narrow(landscape: Landscape, region: Region, centre: Floats, level: float) -> tuple[Landscape, Region]:
+def narrow(
+    landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float
+) -> tuple[CuttingPlaneModel, Region]:
     """A box outside which nothing costs less than `level`, and inside which little seems to."""
     limits, before = region.limits, math.inf
     offset = (

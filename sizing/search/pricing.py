@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dispatch.valuation import Quota
+from dispatch.subproblem import Quota
 from economics.baseline import assets_of, builds_something, sized_investments
 from economics.ledger import baseline_rows, finance_of
 from economics.levelised import at_hydrogen_price, displaces_hydrogen, lcoe_share, values_hydrogen
@@ -14,9 +14,9 @@ from economics.lifetime.problem import LifeProblem, Objective, Size
 from economics.result import CashCategory, SiteYears
 from economics.timeline import Timeline
 from economics.years.sample import is_hydrogen_a_store
-from inputs.schema.finance import Finance
-from inputs.schema.hydrogen import HydrogenLoad
-from inputs.study import Study
+from inputs.schema.components.hydrogen import HydrogenLoad
+from inputs.schema.sections.finance import Finance
+from inputs.study.study import Study
 from sizing import results
 from sizing.evaluation import past_use
 from sizing.space import Axis

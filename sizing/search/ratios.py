@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from economics.ledger import finance_of
-from economics.lifetime.subproblem import Subproblem
+from economics.lifetime.cuts import CutGenerator
 from inputs.axis import Floats
-from sizing import merit
+from sizing import objective as merit
 from sizing.results import Figures
+from sizing.search.cutting_planes import Aim, CuttingPlaneModel, Watch
 from sizing.search.exclusion import exhaust
-from sizing.search.landscape import Aim, Landscape, Watch
 from sizing.search.leeway import is_operation_open
 from sizing.search.pricing import Pricing
 from sizing.search.refining import Refinement, Target
@@ -80,8 +80,8 @@ class RatioSearch:
 
     def _round(self, level: float, start: Floats) -> None:
         trials, problem = self.trials, self.pricing.ratio(self.objective, level)
-        landscape = Landscape(
-            Subproblem(problem, self.watch.solved), Aim(4 * self.gap, is_ratio=True), self.watch
+        landscape = CuttingPlaneModel(
+            CutGenerator(problem, self.watch.solved), Aim(4 * self.gap, is_ratio=True), self.watch
         )
         # The cost is zero at the optimum, so the gap is a share of a tenth of its parts.
         if (found := landscape.lowest(self.region, 4 * self.gap, start)) is None:

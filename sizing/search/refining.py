@@ -13,7 +13,7 @@ import numpy as np
 from economics.lifetime.problem import Outlay
 from inputs.axis import Floats
 from sizing.results import Figures
-from sizing.search.landscape import Landscape
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 from sizing.search.requirements import Requirement
 from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
@@ -38,7 +38,7 @@ WORTH_SCANNING = 3
 class Target:
     """A relaxed cost, and the true cost of an evaluated design in the same terms, if it has one."""
 
-    landscape: Landscape
+    landscape: CuttingPlaneModel
     true_cost: Callable[[Figures], float | None]
 
 

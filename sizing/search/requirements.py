@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dispatch.indicators import EMITTED, USED
-from dispatch.valuation import Quota
+from dispatch.postprocess.indicators import EMITTED, USED
+from dispatch.subproblem import Quota
 from economics.lifetime.problem import Outlay
-from inputs.schema.sizing import Limits, Require
+from inputs.schema.sections.sizing import Limits, Require
 from sizing.results import Figures
 
 CO2: Quota = dict.fromkeys(EMITTED, 1.0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from inputs.axis import Floats
-from sizing.search.landscape import Landscape
+from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 
 FEWEST_DIGITS, MOST_DIGITS = 3, 5
@@ -26,7 +26,7 @@ def tidy(sizes: Floats, region: Region, digits: int = MOST_DIGITS) -> Floats:
     return next((each for each in _either_side(sizes, region, digits) if region.holds(each)), sizes)
 
 
-def buyable(sizes: Floats, region: Region, landscape: Landscape) -> Floats:
+def buyable(sizes: Floats, region: Region, landscape: CuttingPlaneModel) -> Floats:
     """Each size with three digits, or with more where that would cost a noticeable part of the gap."""
     limits, rounded = region.limits, tidy(sizes, region)
     most = landscape.floor(rounded, limits) + _SHARE_OF_GAP * landscape.tolerance(sizes, limits)

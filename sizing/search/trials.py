@@ -8,12 +8,12 @@ import numpy as np
 
 from economics.baseline import assets_of
 from economics.ledger import finance_of
-from economics.lifetime.plan import Planner
+from economics.lifetime.plan import LifePlanner
 from economics.years.conditions import priced_wear
 from inputs.axis import Floats
-from inputs.study import Study
-from sizing import merit
-from sizing.finalists import Judge
+from inputs.study.study import Study
+from sizing import objective as merit
+from sizing.finalists import Evaluator
 from sizing.results import Design, Figures
 from sizing.search.region import Region
 from sizing.search.rounding import tidy
@@ -46,14 +46,19 @@ class Trials:
     """`axes` are those of the space that have more than one value."""
 
     def __init__(
-        self, study: Study, space: Space, axes: Sequence[Axis], judge: Judge, should_stop: Callable[[], bool]
+        self,
+        study: Study,
+        space: Space,
+        axes: Sequence[Axis],
+        judge: Evaluator,
+        should_stop: Callable[[], bool],
     ) -> None:
         assert study.spec.sizing is not None
         self._study, self._sizing = study, study.spec.sizing
         self._space, self._axes, self._judge = space, axes, judge
         self._done: dict[str, Trial] = {}
         self._should_stop = should_stop
-        self.planner: Callable[[Floats], Planner | None] | None = None
+        self.planner: Callable[[Floats], LifePlanner | None] | None = None
         """Set where designs are evaluated in this process, with what the search has learnt."""
         ages = any(asset.ages for asset in assets_of(study.site.components).values())
         affordable = STEPS_WORTH_SOLVING // (study.site.axis.steps * (AGED_YEARS if ages else 1))

@@ -10,7 +10,7 @@ import numpy as np
 from economics.ledger import finance_of
 from economics.result import Economics, OperatingLine, Operations
 from inputs.axis import Floats
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.evaluation import appraise
 from sizing.validation.losses import Runs
 from sizing.validation.sampling import SimulatedDays

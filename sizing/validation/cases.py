@@ -5,23 +5,23 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from dispatch.control.forecasts import Bent
+from dispatch.control.forecasts import PerturbedSignal
 from dispatch.control.timing import Track, seconds
 from inputs import signals, units
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
 from inputs.limits import MAX_STEPS
-from inputs.schema.component import signals_of
+from inputs.schema.components.component import signals_of
+from inputs.schema.sections.validation import Case, ForecastPerturbation, Perturbation
 from inputs.schema.signals import Signal
-from inputs.schema.validation import Bend, Case, ForecastBend
 from inputs.series.reading import read_on
 from inputs.series.series import Series
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study.study import Study
 
 TYPICAL = "typical"
 TYPICAL_ERRORS = {"pv": 0.20, "wind": 0.30, "load": 0.10, "ev_charging": 0.25, "hydrogen_load": 0.10}
-TYPICAL_FLICKER = Bend.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
+TYPICAL_FLICKER = Perturbation.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
 _MAIN_KEYS = ("profile", "demand", "price", "fuel_price")
 
 
@@ -30,7 +30,8 @@ def typical_case(site: Site) -> Case:
     return Case.model_construct(
         actual={name: TYPICAL_FLICKER for name, kind in kinds.items() if kind in ("pv", "wind", "load")},
         forecast={
-            name: ForecastBend.model_construct(error=TYPICAL_ERRORS[kind]) for name, kind in kinds.items()
+            name: ForecastPerturbation.model_construct(error=TYPICAL_ERRORS[kind])
+            for name, kind in kinds.items()
         },
     )
 
@@ -87,7 +88,9 @@ def _stand_in(study: Study, site: Site, path: str, name: str, tick_s: int | None
     return Track(values * component.signal_factor(key, dimension), seconds(axis.step))
 
 
-def bent_signal(study: Study, site: Site, path: str, bend: Bend, seed: int, tick_s: int | None) -> Bent:
+def bent_signal(
+    study: Study, site: Site, path: str, bend: Perturbation, seed: int, tick_s: int | None
+) -> PerturbedSignal:
     """With `tick_s`, a series that is finer than the study is read again at its own step."""
     step_s = seconds(site.axis.step)
     source = (
@@ -95,12 +98,12 @@ def bent_signal(study: Study, site: Site, path: str, bend: Bend, seed: int, tick
         if bend.series is None
         else _stand_in(study, site, path, bend.series, tick_s)
     )
-    return Bent.of(path, source, bend, seed, step_s)
+    return PerturbedSignal.of(path, source, bend, seed, step_s)
 
 
-def _bend_in_words(bend: Bend) -> str:
+def _bend_in_words(bend: Perturbation) -> str:
     every = f" every {seconds(bend.every):g} s" if bend.every else ""
-    hours = bend.persistence if isinstance(bend, ForecastBend) else None
+    hours = bend.persistence if isinstance(bend, ForecastPerturbation) else None
     parts = (
         bend.series and f"from the series {bend.series}",
         hours and f"as {hours:g} h before",
@@ -112,7 +115,7 @@ def _bend_in_words(bend: Bend) -> str:
 
 
 def in_words(case: Case) -> str:
-    def listed(label: str, bends: Mapping[str, Bend]) -> str:
+    def listed(label: str, bends: Mapping[str, Perturbation]) -> str:
         return (
             f"{label}: {'; '.join(f'{key} {_bend_in_words(bend)}' for key, bend in bends.items())}."
             if bends

@@ -8,13 +8,13 @@ import pandas as pd
 
 from dispatch.control import scales
 from dispatch.control.loop import LEADS_H
-from inputs.schema.converters import Electrolyzer, Generator
-from inputs.schema.storage import Battery
-from inputs.schema.unit import Unit
+from inputs.schema.components.converters import Electrolyzer, Generator
+from inputs.schema.components.storage import Battery
+from inputs.schema.components.unit import Unit
 from inputs.site import Site
 from sizing.validation.appraisal import Appraisal
 from sizing.validation.losses import Runs
-from sizing.validation.results import CaseOutcome, Outcome, Trace, UnitUse
+from sizing.validation.results import CaseOutcome, OperationTrace, Outcome, UnitUse
 from sizing.validation.tasks import Finalist, Record
 
 
@@ -38,9 +38,9 @@ def _departure_kw(records: Sequence[Record], hours: int) -> float | None:
     return sum(total for total, _ in found) / count if count else None
 
 
-def _trace(record: Record, site: Site, first: int) -> Trace:
+def _trace(record: Record, site: Site, first: int) -> OperationTrace:
     tables = [pd.DataFrame(columns, dtype=float) for columns in record.traces]
-    return Trace(*(table.set_axis(site.axis.window(first, len(table)).stamps) for table in tables))
+    return OperationTrace(*(table.set_axis(site.axis.window(first, len(table)).stamps) for table in tables))
 
 
 def _beyond_rounding(amount: float, finalist: Finalist) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import TimeAxis
-from inputs.schema.time import localize
-from inputs.schema.validation import Period, Validation
+from inputs.schema.sections.time import localize
+from inputs.schema.sections.validation import Period, Validation
 
 USUAL_STEP = pd.Timedelta(minutes=15)
 WEEK = pd.Timedelta(days=7)

@@ -7,14 +7,14 @@ from dispatch.control.accounts import lost_load_price
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from economics.baseline import assets_of, baseline_site
-from inputs.schema.converters import Electrolyzer
-from inputs.schema.hydrogen import HydrogenLoad, HydrogenSupply
-from inputs.schema.money import Asset
-from inputs.schema.network import Grid, Load
-from inputs.schema.storage import Store
-from inputs.schema.unit import Unit
+from inputs.schema.components.converters import Electrolyzer
+from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSupply
+from inputs.schema.components.money import Asset
+from inputs.schema.components.network import Grid, Load
+from inputs.schema.components.storage import Store
+from inputs.schema.components.unit import Unit
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.evaluation import Dispatcher, operate_alone
 from sizing.validation.setup import Setup, set_up
 from sizing.validation.tasks import Finalist, Ideal, Passive, ideal_on

@@ -20,7 +20,7 @@ class UnitUse:
 
 
 @dataclass(frozen=True)
-class Trace:
+class OperationTrace:
     """The first days of one period, step by step. The tables have the columns of a dispatch."""
 
     plan: pd.DataFrame
@@ -63,7 +63,7 @@ class Outcome:
     npv: float | None
     irr: float | None
     """Validated; both None without a `finance` section."""
-    traces: tuple[Trace, ...] = ()
+    traces: tuple[OperationTrace, ...] = ()
     """One a period."""
     baseline_yearly_loss: float | None = None
     """The baseline's `yearly_loss` in this case under this controller; None if none was simulated."""

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from dispatch.control.forecasts import Bent, Weather
+from dispatch.control.forecasts import PerturbedSignal, Weather
 from dispatch.control.plant.machines import MACHINES
 from dispatch.control.timing import Track, at_step, seconds, steps_in
 from inputs.errors import suggest
-from inputs.schema.validation import Bend, Case, Validation
+from inputs.schema.sections.validation import Case, Perturbation, Validation
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.faults import Faults
 from sizing.validation import cases, periods
 from sizing.validation.periods import Stretch
@@ -96,11 +96,11 @@ def _bent(
     study: Study,
     site: Site,
     keys: tuple[str, ...],
-    bends: Mapping[str, Bend],
+    bends: Mapping[str, Perturbation],
     tick_s: int | None,
     faults: Faults,
-) -> dict[str, Bent]:
-    found: dict[str, Bent] = {}
+) -> dict[str, PerturbedSignal]:
+    found: dict[str, PerturbedSignal] = {}
     for key, bend in bends.items():
         with faults.at("validation", "cases", *keys, key):
             if (path := cases.path_of(study.site, key)) in found:

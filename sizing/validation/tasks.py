@@ -6,22 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from dispatch.components import plant_of
 from dispatch.control import matching, scales
 from dispatch.control.accounts import Account, ByDay, account_of, by_day, day_hours, lost_load_price
 from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief
 from dispatch.control.forecasts import Actuals, Weather
 from dispatch.control.foresight import forecast_square_errors, perfect_operation
-from dispatch.control.loop import Run, Trial, simulate
+from dispatch.control.loop import ControlRun, ControlTask, simulate
 from dispatch.control.planning.yearly import Stock, opening_at, stocks_of
 from dispatch.control.timing import seconds, steps_in
 from dispatch.operate import operate
 from dispatch.result import Dispatch
 from dispatch.state import State
+from dispatch.technologies import plant_of
 from economics.result import Operations, SiteYears
 from inputs.axis import Floats, TimeAxis
 from inputs.site import Site
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.evaluation import evaluate, first_site
 from sizing.validation.sampling import SimulatedDays
 from sizing.validation.setup import Setup
@@ -80,16 +80,16 @@ class Finalist:
         end_s = sum(self.setup.stretches[period]) * seconds(self.setup.site.axis.step)
         return {name: stock.price_at(end_s) for name, stock in self.ideal.stocks.items()}
 
-    def trial(self, case: str | None, period: int) -> Trial:
+    def trial(self, case: str | None, period: int) -> ControlTask:
         """Without a case, all happens as the study wrote it."""
         setup, opening = self.setup, self.ideal.openings[period]
         weather = Weather() if case is None else setup.weathers[case]
         actuals = Actuals(setup.site, setup.tracks, weather.actual, setup.tick_s)
-        return Trial(self.brief, actuals, weather.forecast, opening, *setup.stretches[period])
+        return ControlTask(self.brief, actuals, weather.forecast, opening, *setup.stretches[period])
 
 
 @dataclass(frozen=True)
-class Piece:
+class SimulationTask:
     """One simulation; without a controller, the period's perfect foresight."""
 
     design: int
@@ -145,7 +145,7 @@ def plan_year(designs: tuple[tuple[Study, Setup], ...], number: int) -> Ideal:
     return ideal_of(study, setup, found.dispatch, found.operations)
 
 
-def _traces(run: Run, actual: Mapping[str, Floats]) -> tuple[Columns, ...]:
+def _traces(run: ControlRun, actual: Mapping[str, Floats]) -> tuple[Columns, ...]:
     paths = [f"{each.name}.{column}" for each in plant_of(run.site) for column in each.columns()]
     steps = min(steps_in(TRACED_H, run.site.axis), run.site.axis.steps)
     blank = np.full(steps, np.nan)
@@ -158,7 +158,7 @@ def _traces(run: Run, actual: Mapping[str, Floats]) -> tuple[Columns, ...]:
     )
 
 
-def _controlled(trial: Trial, controller: str, stock_prices: Mapping[str, float]) -> Record:
+def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, float]) -> Record:
     run = simulate(trial, controller, headway.tell)
     site, step_h = run.site, run.site.axis.step_h
     matched, unmatched_periods = matching.settled(site, run.opening, run.actual)
@@ -194,7 +194,7 @@ def _controlled(trial: Trial, controller: str, stock_prices: Mapping[str, float]
     )
 
 
-def _foreseen(trial: Trial, site: Site, stock_prices: Mapping[str, float]) -> tuple[Account, float]:
+def _foreseen(trial: ControlTask, site: Site, stock_prices: Mapping[str, float]) -> tuple[Account, float]:
     last_resort = scales.last_resort_price(trial.brief.site)
     table, gap = (
         perfect_operation(site, trial.opening, stock_prices, last_resort) if site.components else ({}, 0.0)
@@ -202,7 +202,7 @@ def _foreseen(trial: Trial, site: Site, stock_prices: Mapping[str, float]) -> tu
     return account_of(site, trial.opening, table, stock_prices, lost_load_price(trial.brief)), gap
 
 
-def run_piece(finalists: tuple[Finalist, ...], piece: Piece) -> Record:
+def run_piece(finalists: tuple[Finalist, ...], piece: SimulationTask) -> Record:
     finalist = finalists[piece.design]
     trial, prices = finalist.trial(piece.case, piece.period), finalist.stock_prices(piece.period)
     if piece.controller is not None:

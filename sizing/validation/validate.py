@@ -8,7 +8,7 @@ from typing import Any
 
 from dispatch.result import Dispatch
 from economics.result import Economics
-from inputs.study import Study
+from inputs.study.study import Study
 from sizing.evaluation import appraise
 from sizing.results import SizingResult
 from sizing.validation import references, verdicts
@@ -23,8 +23,8 @@ from sizing.validation.tasks import (
     Finalist,
     Ideal,
     Passive,
-    Piece,
     Record,
+    SimulationTask,
     dispatched_site,
     ideal_of,
     plan_year,
@@ -94,12 +94,12 @@ def _simulated(
     setup, numbers = sites[0].setup, range(len(sites))
     periods, controllers = range(len(setup.stretches)), setup.settings.controllers
 
-    def pieces_of(number: int, case: str | None, controller: str | None) -> list[Piece]:
+    def pieces_of(number: int, case: str | None, controller: str | None) -> list[SimulationTask]:
         if case is None and not sites[number].passive.without:
             return []
         if controller and number >= designs and references.has_no_choice(sites[number].setup.site):
             controller = "rules"  # It calls no solver.
-        return [Piece(number, case, period, controller) for period in periods]
+        return [SimulationTask(number, case, period, controller) for period in periods]
 
     everything = [*product((*controllers, None), numbers, setup.weathers), *product([None], numbers, [None])]
     wanted = (piece for name, number, case in everything for piece in pieces_of(number, case, name))
@@ -119,8 +119,8 @@ def _simulated(
 
 
 def _records(
-    finalists: tuple[Finalist, ...], pieces: Sequence[Piece], workers: Workers
-) -> dict[Piece, Record]:
+    finalists: tuple[Finalist, ...], pieces: Sequence[SimulationTask], workers: Workers
+) -> dict[SimulationTask, Record]:
     setup = finalists[0].setup
     seconds = SECONDS_A_STEP * max(steps for _, steps in setup.stretches)
     found = workers.map(

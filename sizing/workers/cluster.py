@@ -14,8 +14,8 @@ from typing import Any
 from distributed import Client, WorkerPlugin, get_worker
 
 from inputs.errors import Fault, InputError
+from sizing.workers.cache import code_digest
 from sizing.workers.pool import Reply, WorkerError, answer
-from sizing.workers.store import code_digest
 
 _CONNECT_S = 10
 _ROLL_CALL_S = 0.5
@@ -29,7 +29,7 @@ def _is_news(record: logging.LogRecord) -> bool:
     return record.levelno != logging.ERROR
 
 
-class _Job(WorkerPlugin):  # type: ignore[misc]
+class _JobPlugin(WorkerPlugin):  # type: ignore[misc]
     """Carries a task and its series to each worker once, to those that join later too."""
 
     def __init__(self, job: bytes) -> None:
@@ -82,7 +82,7 @@ class Cluster:
             self._end_job()
             self._job_name = f"hysize-{uuid.uuid4().hex}"
             try:
-                self._client.register_plugin(_Job(job), name=self._job_name)
+                self._client.register_plugin(_JobPlugin(job), name=self._job_name)
             except ImportError as error:
                 raise WorkerError(f"Install hysize on every machine of the cluster ({error}).") from None
 

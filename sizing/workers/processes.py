@@ -15,8 +15,8 @@ from itertools import count
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from sizing.workers.cache import COMPUTING_PACKAGES, ROOT
 from sizing.workers.pool import WorkerError
-from sizing.workers.store import COMPUTING_PACKAGES, ROOT
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _FAILED_STARTS = 3

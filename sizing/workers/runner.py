@@ -11,11 +11,11 @@ from typing import Any, Self, TypeVar
 
 from dispatch.solving.threads import using_cores
 from inputs.errors import Fault, InputError
+from sizing.workers.cache import CaseCache
 from sizing.workers.headway import heard_by
 from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
 from sizing.workers.processes import Processes
 from sizing.workers.progress import Meter, Progress
-from sizing.workers.store import Store
 
 Shared = TypeVar("Shared")
 Case = TypeVar("Case")
@@ -110,7 +110,7 @@ class Workers:
         """
         store = None
         if self._store is not None and returns is not None:
-            store = Store(self._store, returns, task.__module__, task.__qualname__, shared)
+            store = CaseCache(self._store, returns, task.__module__, task.__qualname__, shared)
         results = _stored(store, cases)
         meter = Meter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
         waiting = deque(number for number in range(len(cases)) if number not in results)
@@ -159,7 +159,7 @@ class Workers:
             )
 
 
-def _stored(store: Store[Result] | None, cases: Sequence[object]) -> dict[int, Result]:
+def _stored(store: CaseCache[Result] | None, cases: Sequence[object]) -> dict[int, Result]:
     found: dict[int, Result] = {}
     if store is not None:
         for number, case in enumerate(cases):

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from dispatch.valuation import Amount, Valuation
+from dispatch.subproblem import PricedSum, Subproblem
 
 
 def yearly_cash(site, ranges):
     """A function from a value in each of the ranges to the tangent of the yearly cash cost there."""
-    valuation = Valuation(site, ranges, {}, [Amount(lambda name, category, path: category != "steering")], [])
+    valuation = Subproblem(
+        site, ranges, {}, [PricedSum(lambda name, category, path: category != "steering")], []
+    )
     return lambda *values: valuation.at(np.array(values, dtype=float), np.zeros(0), np.ones(1))

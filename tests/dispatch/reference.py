@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from dispatch.components import plant_of
-from dispatch.equations.formulation import formulate
-from dispatch.equations.plain import PlainModel
+from dispatch.formulation import formulate
+from dispatch.model.plain import PlainModel
+from dispatch.technologies import plant_of
 
 # Far above any flow of these plants, and not derived from the data as the product's ceilings are.
 CEILING = 5000.0
@@ -30,7 +30,7 @@ def plain_model(site, free_sizes=None):
 
 def constraint_paths(model):
     """`COMPONENT.NAME` of every constraint, without the number or bus that tells its copies apart."""
-    return {_family(each.path) for each in (*model.rules, *model.exclusions)}
+    return {_family(each.path) for each in (*model.constraints, *model.exclusions)}
 
 
 def _family(path):
@@ -41,7 +41,7 @@ def _family(path):
 def solve_plain(site, without=None, relaxed=False, free_sizes=None, pinned=None):
     """The optimum, or None if there is no feasible point. `relaxed` drops exclusions and integrality."""
     model = plain_model(site, free_sizes)
-    model.rules = [rule for rule in model.rules if _family(rule.path) != without]
+    model.constraints = [rule for rule in model.constraints if _family(rule.path) != without]
     model.exclusions = [each for each in model.exclusions if _family(each.path) != without and not relaxed]
     steps = range(site.axis.steps)
     for path, variable in model.variables.items():

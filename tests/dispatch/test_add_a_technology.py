@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pytest import approx
 
-from dispatch.components import TECHNOLOGIES
 from dispatch.operate import operate
+from dispatch.technologies import TECHNOLOGIES
 from inputs.schema.study import COMPONENT_TYPES
 from tests.dispatch.tiny import eur, grid, site_of
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from dispatch import audit
-from dispatch.accounts import flows_of
-from dispatch.components import plant_of
 from dispatch.operate import operate
+from dispatch.postprocess import audit
+from dispatch.postprocess.accounts import flows_of
 from dispatch.result import SolveError
-from inputs.study import load_study
+from dispatch.technologies import plant_of
+from inputs.study.study import load_study
 from tests.dispatch.constraint_cases import CASES
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import (
@@ -64,15 +64,15 @@ def test_an_operation_that_ignores_a_constraint_is_caught_by_name(case):
     "case", [c for c in CASES if c.constraint in ONLY_PRICED], ids=lambda c: c.constraint
 )
 def test_a_model_that_dodges_a_charge_is_caught(case, monkeypatch):
-    from dispatch.equations.part import Part
+    from dispatch.model.block import Block
 
-    add_rule = Part.rule
+    add_rule = Block.constraint
 
-    def all_but_one(part, name, *args, **keys):
-        if f"{part.name}.{name}" != case.constraint:
-            add_rule(part, name, *args, **keys)
+    def all_but_one(block, name, *args, **keys):
+        if f"{block.name}.{name}" != case.constraint:
+            add_rule(block, name, *args, **keys)
 
-    monkeypatch.setattr(Part, "rule", all_but_one)
+    monkeypatch.setattr(Block, "constraint", all_but_one)
     with pytest.raises(SolveError, match="money lines add up to"):
         operate(load_study(case.study).site)
 

@@ -6,14 +6,14 @@ from random import Random
 import pytest
 from pytest import approx
 
-from dispatch.components import plant_of
 from dispatch.control.loop import simulate
 from dispatch.fingerprint import fingerprint
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
-from inputs.schema.money import Asset
-from inputs.schema.validation import CONTROLLERS
-from inputs.study import load_study
+from dispatch.technologies import plant_of
+from inputs.schema.components.money import Asset
+from inputs.schema.sections.validation import CONTROLLERS
+from inputs.study.study import load_study
 from tests.dispatch.control.trials import trial_of
 from tests.dispatch.planes import yearly_cash
 from tests.dispatch.random_plants import random_study

@@ -11,7 +11,7 @@ from pytest import approx
 import dispatch
 from dispatch.export import write_model
 from dispatch.operate import operate
-from inputs.study import load_study
+from inputs.study.study import load_study
 from tests.dispatch.constraint_cases import CASES
 from tests.dispatch.reference import solve_plain
 
@@ -54,10 +54,14 @@ def test_a_written_model_has_the_same_name_and_cost(case, suffix, tmp_path, capl
 
 def names_in_the_source():
     """A pattern for the name given at each call of `rule`, `exclude` and `Limit`."""
-    files = [*(PACKAGE / "components").glob("*.py"), *(PACKAGE / "equations").glob("*.py")]
+    files = [
+        *(PACKAGE / "technologies").glob("*.py"),
+        *(PACKAGE / "model").glob("*.py"),
+        PACKAGE / "formulation.py",
+    ]
     for node in (node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))):
         if isinstance(node, ast.Call) and ast.unparse(node.func).split(".")[-1] in (
-            "rule",
+            "constraint",
             "exclude",
             "Limit",
         ):

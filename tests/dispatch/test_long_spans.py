@@ -17,7 +17,7 @@ from dispatch.solving import solve as solving
 from dispatch.solving.highs import Solver
 from dispatch.solving.problem import InfeasibleError, Rows
 from dispatch.solving.relaxation import Relaxation
-from inputs.study import load_study
+from inputs.study.study import load_study
 from tests.dispatch.planes import yearly_cash
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain
@@ -45,14 +45,14 @@ def test_every_stage_keeps_the_optimum_between_its_bound_and_its_point(seed, mon
         with pytest.raises(InfeasibleError):
             solving.solve(problem, goal)
         return
-    noise, branch = 1e-5 * (1 + abs(plain.cost)), solving._Run.branch
+    noise, branch = 1e-5 * (1 + abs(plain.cost)), solving._SolveRun.branch
 
     def checked_branch(run, *arguments):
         branch(run, *arguments)
         money = run.relaxation.scale.money
         assert run.best.bound * money - noise <= plain.cost <= run.best.objective * money + noise
 
-    monkeypatch.setattr(solving._Run, "branch", checked_branch)
+    monkeypatch.setattr(solving._SolveRun, "branch", checked_branch)
     warm = Relaxation(problem, piece_steps=5).warm_start() if seed % 2 else None
     found = solving.solve(problem, goal, warm)
     assert obeys_every_rule(problem, found.values)

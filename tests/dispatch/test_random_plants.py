@@ -7,12 +7,12 @@ from inspect import get_annotations
 import pytest
 from pytest import approx
 
-from dispatch.components import plant_of
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
-from inputs.schema.money import Asset
+from dispatch.technologies import plant_of
+from inputs.schema.components.money import Asset
 from inputs.schema.study import COMPONENT_CLASSES
-from inputs.study import load_study
+from inputs.study.study import load_study
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import battery, grid, load, pv, sale, site_of, stack

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 SECTIONS = ("never_together", "renewable_hydrogen", "dispatch")
 

@@ -12,8 +12,8 @@ from economics.appraisal import DrawnFigures, appraise, appraise_draws
 from economics.debt import Lending
 from economics.returns import irr, irrs
 from economics.venture import Venture
-from sizing.uncertainty.batches import batches
-from sizing.uncertainty.draws import Input, changes_of
+from sizing.risk.batches import batches
+from sizing.risk.draws import Input, changes_of
 from tests.economics.by_hand import operations_at_wear
 from tests.economics.ventures import DISPATCHER, hybrid, lender_terms, random_terms
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from dispatch.operate import operate
 from sizing.evaluation import Dispatcher, evaluate
-from sizing.sensitivity import sensitivity
+from sizing.sensitivity.analysis import sensitivity
 from sizing.workers import Workers
 from tests.economics.ventures import economics_of, solar_farm, study_of
 

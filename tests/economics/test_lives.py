@@ -7,7 +7,7 @@ from pytest import approx
 
 from economics.lives import Service
 from inputs.errors import InputError
-from inputs.schema.lives import Lifespan
+from inputs.schema.components.lives import Lifespan
 from tests.economics.ventures import economics_of, hydrogen_works, solar_farm
 
 STACK = {"share": "24 %", "running_life": "65700 h"}

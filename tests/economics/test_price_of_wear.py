@@ -7,7 +7,7 @@ from pytest import approx
 
 from dispatch.operate import operate
 from economics.wear import wear_of
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 from tests.dispatch import tiny
 from tests.economics.ventures import economics_of, hydrogen_works

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from reports.language import Translator
+from reports.locale import Translator
 from sizing.size import size
 from sizing.workers import Workers
 from tests.economics.ventures import economics_of, hydrogen_store, hydrogen_works, solar_farm, study_of

@@ -4,7 +4,7 @@ import math
 import random
 
 from economics.appraisal import appraise
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 from tests.economics.by_hand import operations_at_wear
 

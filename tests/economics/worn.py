@@ -1,6 +1,6 @@
 """Two trading batteries of 1 MWh whose price of wear is known by hand."""
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 
 def trader(prices, step_h, battery, finance, changes=None):

@@ -11,8 +11,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from hysize.cli import app
-from inputs import fetch
-from inputs.study import load_study
+from inputs.importers import fetch
+from inputs.study.study import load_study
 
 PVGIS = "\r\n".join(
     [

@@ -10,7 +10,7 @@ from pytest import approx
 
 from dispatch.operate import operate
 from hysize.examples import EXAMPLES, example_files
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 files_of = cache(example_files)
 

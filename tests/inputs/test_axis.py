@@ -4,7 +4,7 @@ import pytest
 
 from inputs.axis import TimeAxis
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 
 def axis_of(start, span, step="1 h", zone="Europe/Rome"):

@@ -10,7 +10,7 @@ import pytest
 
 from inputs.document import parse_value
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 HOURS = range(24)

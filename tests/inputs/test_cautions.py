@@ -1,7 +1,7 @@
 import pytest
 
-from inputs.study import load_study
-from reports.language import Translator
+from inputs.study.study import load_study
+from reports.locale import Translator
 
 PV = {"type": "pv", "size": "10 kW", "profile": 0.2}
 FINANCE = {"years": 10, "discount_rate": "5 %"}

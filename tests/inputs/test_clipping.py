@@ -11,7 +11,7 @@ import hysize
 from dispatch.control.loop import simulate
 from dispatch.fingerprint import fingerprint
 from dispatch.operate import operate
-from inputs.study import load_study
+from inputs.study.study import load_study
 from reports.folder.record import read_record
 from sizing.validation.setup import set_up
 from sizing.validation.tasks import Finalist, plan_year

@@ -3,7 +3,7 @@ import pytest
 from inputs import limits
 from inputs.document import parse_value, read_document
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 STUDY = """\
 format: 1

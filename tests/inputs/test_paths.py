@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.values import scaler
 
 STUDY = """\

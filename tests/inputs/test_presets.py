@@ -7,7 +7,7 @@ from pytest import approx
 
 from inputs.errors import InputError
 from inputs.presets import presets, supplied
-from inputs.study import load_study
+from inputs.study.study import load_study
 from tests.dispatch.tiny import grid, sale, study_of, supply
 
 NEEDED = {

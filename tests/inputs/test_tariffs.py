@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 ARERA = {"bands": "arera", "F1": "1 EUR/kWh", "F2": "2 EUR/kWh", "F3": "3 EUR/kWh"}
 

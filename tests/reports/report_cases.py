@@ -3,7 +3,7 @@
 from functools import cache
 
 from hysize import stages
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.workers import Workers
 
 SUN = [0] * 6 + [1] * 12 + [0] * 6

@@ -11,8 +11,8 @@ from pytest import approx
 from economics.appraisal import appraise
 from economics.baseline import assets_of
 from hysize.examples import EXAMPLES, example_files
-from inputs.study import load_study
-from reports.language import Translator
+from inputs.study.study import load_study
+from reports.locale import Translator
 from reports.results import Results
 from reports.workbook.finance import write_finance
 from reports.workbook.sheet import Book

@@ -11,12 +11,12 @@ from reports.content.chapters import chapters_of
 from reports.content.checks import checks_of
 from reports.content.context import context_of
 from reports.content.summary import summary_of
-from reports.language import Translator
+from reports.locale import Translator
 from reports.page.diagram import diagram_of
 from reports.page.sankey import bands_of
 from reports.page.steps import clock_minutes
 from sizing.results import Figures, Probe
-from sizing.uncertainty.results import SensitivityResult, TornadoBar
+from sizing.sensitivity.results import SensitivityResult, TornadoBar
 from tests.reports.report_cases import every_stage, plain, plain_study, solved
 
 

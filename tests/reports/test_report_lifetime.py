@@ -12,15 +12,15 @@ from hysize import stages
 from hysize.result import Result
 from hysize.terminal import cases
 from hysize.terminal.wording import found_size
-from inputs.study import load_study
+from inputs.study.study import load_study
 from reports.content.chapters import chapters_of
 from reports.content.checks import checks_of
 from reports.content.context import context_of
 from reports.content.lifetime import years_text
-from reports.language import Translator
+from reports.locale import Translator
 from reports.workbook.finance.steering import steering_paths
 from sizing.results import SizeInsight
-from sizing.search import claims
+from sizing.search import bound_report
 from sizing.workers import Workers
 from tests.economics.ventures import hydrogen_works
 from tests.economics.worn import age_binds, use_binds
@@ -208,8 +208,10 @@ def test_a_long_span_s_gap_is_held_to_what_it_is_worth(changes, steps, left_open
 def test_every_claim_of_a_search_has_its_italian():
     sizing = searched().sizing
     sentences = [
-        *(claims.cut_short(sizing, is_interrupted).warnings[-1] for is_interrupted in (True, False)),
-        *claims.with_ratio_bound(replace(sizing, objective="irr", gap=None), searched().study, None).warnings,
+        *(bound_report.cut_short(sizing, is_interrupted).warnings[-1] for is_interrupted in (True, False)),
+        *bound_report.with_ratio_bound(
+            replace(sizing, objective="irr", gap=None), searched().study, None
+        ).warnings,
         sizing.bound_covers,
         "The search cannot rule out a design with 9 EUR more NPV, which is 2 % of the present cost. "
         "The bound is loose, since it leaves out the working capital; that units are either on or off.",

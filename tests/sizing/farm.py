@@ -6,7 +6,7 @@ It gives 10 MW x 0.18 x 8760 h = 15,768 MWh a year. At 55 EUR/MWh, less 140,000 
 
 import numpy_financial as npf
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 YIELD_KWH, CASH = 15_768_000, 727_240
 TERMS = {"share": "90 %", "rate": "5 %", "years": 15, "repayment": "sculpted", "dscr": 1.3}

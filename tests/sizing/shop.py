@@ -5,7 +5,7 @@ discount rate of zero, each of the first 10 kW saves 0.02 x 0.75 x 87,600 = 1314
 10 kW saves 0.02 x 0.25 x 87,600 = 438 EUR, and any more saves nothing. A kW costs 1000 EUR.
 """
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 FIRST_KW, NEXT_KW = 1314, 438
 

@@ -6,9 +6,9 @@ from hysize.terminal import cases as terminal
 from reports.folder.figures import figures_of
 from reports.folder.tables import tables_of
 from reports.results import Results
-from sizing.risk import risk
+from sizing.risk.analysis import risk
 from sizing.scenarios import compare
-from sizing.sensitivity import sensitivity
+from sizing.sensitivity.analysis import sensitivity
 from sizing.workers import Workers
 from tests.sizing.farm import CASH, DEBT, SERVICE, TERMS, cash_at, farm
 from tests.sizing.shop import shop

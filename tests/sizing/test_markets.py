@@ -1,14 +1,14 @@
 import pytest
 from pytest import approx
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 from reports.content.sensitivity import bar_name
 from reports.folder.figures import figures_of
 from reports.folder.tables import tables_of
-from reports.language import Translator
+from reports.locale import Translator
 from reports.results import Results
-from sizing.sensitivity import sensitivity
-from sizing.uncertainty.tables import plan_of
+from sizing.sensitivity.analysis import sensitivity
+from sizing.sensitivity.tables import plan_of
 from sizing.workers import Workers
 
 SPOT = {"values": [50, 150], "unit": "EUR/MWh"}

@@ -5,9 +5,9 @@ from pytest import approx
 from scipy import stats
 
 from inputs.errors import InputError
-from sizing.risk import risk
-from sizing.uncertainty.draws import draw_inputs, latin_hypercube
-from sizing.uncertainty.spreads import spread
+from sizing.risk.analysis import risk
+from sizing.risk.draws import draw_inputs, latin_hypercube
+from sizing.risk.spreads import spread
 from sizing.workers import Workers
 from tests.sizing.shop import shop
 

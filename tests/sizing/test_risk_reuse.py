@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-import sizing.uncertainty.anchors
+import sizing.risk.anchors
 from hysize.terminal import cases as terminal
 from inputs.errors import InputError
 from sizing.cases import Bench, base_case, run_case
-from sizing.risk import risk
-from sizing.uncertainty.draws import changes_of, draw_inputs
-from sizing.uncertainty.kriging import Kernel, Kriging
+from sizing.risk.analysis import risk
+from sizing.risk.draws import changes_of, draw_inputs
+from sizing.risk.kriging import Kernel, Kriging
 from sizing.workers import Workers
 from tests.economics.ventures import AGEING, hybrid, hydrogen_works
 from tests.economics.worn import age_binds, use_binds
@@ -37,7 +37,7 @@ def test_a_price_is_dispatched_a_few_times_for_all_draws(solved):
 
 
 def test_every_draw_is_dispatched_on_request(solved, monkeypatch):
-    monkeypatch.setattr(sizing.uncertainty.anchors, "_MOST", 5)
+    monkeypatch.setattr(sizing.risk.anchors, "_MOST", 5)
     vary = {"grid.import_price": by(-50, 50)}
     found, _ = run(shop, vary, draws=20, dispatch_draws="every draw")
     assert (found.reuse, len(solved)) == (None, 21)
@@ -138,7 +138,7 @@ def test_a_drawn_loan_is_sized_on_the_base_case():
 
 
 def test_the_stated_error_holds_for_an_ageing_plant(monkeypatch):
-    monkeypatch.setattr(sizing.uncertainty.anchors, "_MOST", 40)
+    monkeypatch.setattr(sizing.risk.anchors, "_MOST", 40)
     vary = {"buyer.price": by(-40, 20), "grid.export_price": by(-30, 30), "battery.degradation": by(-50, 50)}
     changes = {path: value for path, value in AGEING.items() if not path.startswith("stack.")}
     changes |= {"finance.tax": "italy", "finance.years": 14, "finance.dispatch_years": "every year"}
@@ -150,8 +150,8 @@ def test_the_stated_error_holds_for_an_ageing_plant(monkeypatch):
 
 
 def test_an_error_that_is_large_beside_the_spread_is_flagged(monkeypatch):
-    monkeypatch.setattr(sizing.uncertainty.anchors, "_MOST", 5)
-    monkeypatch.setattr("sizing.risk._NOTABLE_ERROR", 1e-3)
+    monkeypatch.setattr(sizing.risk.anchors, "_MOST", 5)
+    monkeypatch.setattr("sizing.risk.analysis._NOTABLE_ERROR", 1e-3)
     # The saving bends where the sun just meets the demand, which a dozen anchors cannot follow.
     found, *_ = run(shop, {"pv.profile": by(-50, 50), "shop.demand": by(-50, 50)})
     assert "large beside its spread" in " ".join(found.warnings)

@@ -6,8 +6,8 @@ from pytest import approx
 
 from dispatch.result import CannotOperateError
 from inputs.errors import InputError
-from inputs.study import load_study
-from sizing.merit import score
+from inputs.study.study import load_study
+from sizing.objective import score
 from sizing.size import best_sizes
 from sizing.workers import Workers
 

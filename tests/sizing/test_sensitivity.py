@@ -6,7 +6,7 @@ from pytest import approx
 
 import sizing.solver
 from inputs.errors import InputError
-from sizing.sensitivity import sensitivity
+from sizing.sensitivity.analysis import sensitivity
 from sizing.size import size
 from sizing.workers import Workers
 from tests.sizing.shop import npv_at, shop
@@ -96,14 +96,14 @@ def test_the_base_is_the_sizings_own_evaluation(solved):
 
 
 def test_a_table_lost_in_the_gap_is_solved_again_and_flagged_if_it_stays_so(monkeypatch):
-    solve, aims = sizing.solver.Solver.solve, []
+    solve, aims = sizing.solver.CaseSolver.solve, []
 
     def loose(self, site, enough):
         aims.append(self.aim)
         found = solve(self, site, enough)
         return replace(found, operation=replace(found.operation, bound=0.0, gap=0.003))
 
-    monkeypatch.setattr(sizing.solver.Solver, "solve", loose)
+    monkeypatch.setattr(sizing.solver.CaseSolver, "solve", loose)
     result = run({"pv.capex": FIFTH, "grid.import_price": FIFTH})
     assert aims == [None] * 3 + [approx(0.0006)] * 3
     (warning,) = result.warnings
@@ -132,7 +132,7 @@ def test_break_evens(wanted, value):
 
 
 def test_a_break_even_does_not_rest_on_its_rough_trials(monkeypatch):
-    solve = sizing.solver.Solver.solve
+    solve = sizing.solver.CaseSolver.solve
 
     def wasteful(self, site, enough):
         if self.gap is None:
@@ -141,7 +141,7 @@ def test_a_break_even_does_not_rest_on_its_rough_trials(monkeypatch):
         bound = found.operation.objective * 0.95
         return replace(found, operation=replace(found.operation, bound=bound, gap=0.05))
 
-    monkeypatch.setattr(sizing.solver.Solver, "solve", wasteful)
+    monkeypatch.setattr(sizing.solver.CaseSolver, "solve", wasteful)
     assert break_even("grid.import_price").found.value == approx(0.02 * 1000 / 1314, rel=1e-5)
 
 

@@ -115,7 +115,7 @@ def test_the_front_holds_what_nothing_beats_even_past_the_limit_on_its_measure()
 def sloppy(monkeypatch):
     """A solver that wastes 150 EUR a year at 10 kW, within its gap, unless it is asked to do better."""
     state = {"can_do_better": True}
-    solve = sizing.solver.Solver.solve
+    solve = sizing.solver.CaseSolver.solve
 
     def wasteful(self, site, enough):
         if site.components["pv"].size != 10 or (self.aim and state["can_do_better"]):
@@ -126,7 +126,7 @@ def sloppy(monkeypatch):
         bound = found.operation.objective - 200 / found.operation.year_factor
         return replace(found, operation=replace(found.operation, bound=bound, gap=0.003))
 
-    monkeypatch.setattr(sizing.solver.Solver, "solve", wasteful)
+    monkeypatch.setattr(sizing.solver.CaseSolver, "solve", wasteful)
     return state
 
 

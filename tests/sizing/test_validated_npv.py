@@ -8,7 +8,7 @@ from pytest import approx
 
 from dispatch.result import CannotOperateError
 from hysize.terminal.validation import validation as summary
-from inputs.study import load_study
+from inputs.study.study import load_study
 from reports.content.context import context_of
 from reports.content.validation import validation_chapter
 from reports.results import Results

@@ -7,7 +7,7 @@ from pytest import approx
 from dispatch.result import CannotOperateError
 from hysize.terminal import validation as summary
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.size import size
 from sizing.validation import tasks
 from sizing.validation.setup import check_validation, set_up

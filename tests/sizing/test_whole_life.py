@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 from sizing.size import best_sizes, size
 from sizing.stopping import FINISHING

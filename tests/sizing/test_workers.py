@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.workers import WorkerError, Workers, digest
+from sizing.workers.cache import ROOT
 from sizing.workers.progress import Meter
-from sizing.workers.store import ROOT
 from tests.sizing.tasks import calls, halfway, square, unlucky
 
 LONG = {"returns": int, "label": "Squares", "seconds_each": 100}

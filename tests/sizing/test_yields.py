@@ -7,10 +7,10 @@ from pytest import approx
 from hysize.terminal import cases as terminal
 from inputs.errors import InputError
 from reports.content.yields import yield_notes, yield_tables
-from reports.language import Translator
-from sizing.risk import risk
-from sizing.uncertainty.draws import draw_inputs
-from sizing.uncertainty.yields import yields_of
+from reports.locale import Translator
+from sizing.risk.analysis import risk
+from sizing.risk.draws import draw_inputs
+from sizing.risk.yields import yields_of
 from sizing.workers import Workers
 from tests.sizing.farm import SERVICE, YIELD_KWH, cash_at, farm
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from economics.appraisal import appraise
 from economics.years.conditions import priced_wear
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 from sizing.size import best_sizes
 from sizing.workers import Workers

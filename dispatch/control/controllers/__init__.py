@@ -1,13 +1,13 @@
 """One module a kind of controller, and the table that finds each by its name in a study."""
 
 from dispatch.control.controllers.controller import Controller
-from dispatch.control.controllers.predictive import Hierarchical, Rolling
-from dispatch.control.controllers.rules import Rules
-from dispatch.control.controllers.tracking import Tracking
+from dispatch.control.controllers.predictive import HierarchicalController, RollingController
+from dispatch.control.controllers.rules import RuleController
+from dispatch.control.controllers.tracking import TrackingController
 
 CONTROLLERS: dict[str, type[Controller]] = {
-    "hierarchical": Hierarchical,
-    "rolling": Rolling,
-    "rules": Rules,
-    "tracking": Tracking,
+    "hierarchical": HierarchicalController,
+    "rolling": RollingController,
+    "rules": RuleController,
+    "tracking": TrackingController,
 }

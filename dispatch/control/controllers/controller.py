@@ -7,11 +7,11 @@ from functools import cached_property
 from dispatch.control import scales
 from dispatch.control.forecasts import Forecaster
 from dispatch.control.messages import Reading, Row
-from dispatch.control.planning.horizon import Plan
+from dispatch.control.planning.horizon import HorizonPlan
 from dispatch.control.planning.yearly import Stock
 from dispatch.control.timing import steps_in
-from dispatch.state import Opening
-from inputs.schema.validation import Validation
+from dispatch.state import InitialState
+from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 
 IMBALANCE_PRICE = "validation.imbalance_price"
@@ -44,14 +44,14 @@ class Controller:
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         self.brief, self.forecaster = brief, forecaster
-        self.outlook: Plan | None = None
+        self.outlook: HorizonPlan | None = None
         """The latest plan for the hours ahead, if it makes any."""
 
     @property
     def fallbacks(self) -> int:
         return 0
 
-    def commit(self, now: int, states: Opening) -> Plan:
+    def commit(self, now: int, states: InitialState) -> HorizonPlan:
         """The plan whose grid profile is promised until the next one."""
         raise NotImplementedError
 

@@ -5,21 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from dispatch.components.demand import Demand
 from dispatch.control import scales
 from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief, Controller
-from dispatch.control.controllers.rules import Rules
+from dispatch.control.controllers.rules import RuleController
 from dispatch.control.forecasts import Forecaster
 from dispatch.control.matching import Ledger
 from dispatch.control.messages import Reading, Row
-from dispatch.control.planning.horizon import Horizon, Plan, Planner
+from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
 from dispatch.control.planning.yearly import value_stocks
 from dispatch.control.timing import seconds
-from dispatch.equations.model import Term
-from dispatch.equations.part import Part
-from dispatch.state import Opening
+from dispatch.model.block import Block
+from dispatch.model.model import Term
+from dispatch.state import InitialState
+from dispatch.technologies.demand import DemandTechnology
 from inputs.axis import Floats
-from inputs.schema.unit import Unit
+from inputs.schema.components.unit import Unit
 from inputs.site import Site
 
 LEAST_WHOLE_STEPS = 8
@@ -31,13 +31,13 @@ SHEDDING_OVER_PENALTY = 20.0
 """Through the worst chain of losses, a kWh shed spares far fewer kWh of departure than this."""
 
 
-class Rolling(Controller):
+class RollingController(Controller):
     """Minimises cost. It promises each day's first plan, and keeps to it only where that costs nothing."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
-        self.planner, self._rules = Planner(brief.site), Rules(brief, forecaster)
-        self.commitment: Plan | None = None
+        self.planner, self._rules = HorizonPlanner(brief.site), RuleController(brief, forecaster)
+        self.commitment: HorizonPlan | None = None
         self._ledger = Ledger(brief.site)
         self.steps = self.daily_steps = brief.steps(self.horizon_h)
         self.window_steps = brief.steps(brief.settings.intraday.window)
@@ -78,10 +78,10 @@ class Rolling(Controller):
         into, penalty = now - plan.first, self.penalty(horizon.site)
         promised = slice(into, min(plan.whole_steps, into + min(self.window_steps, horizon.site.axis.steps)))
         for grid in scales.grids(horizon.site):
-            part = horizon.part(f"{grid} commitment")
-            _penalise(part, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
+            block = horizon.block(f"{grid} commitment")
+            _penalise(block, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
 
-    def commit(self, now: int, states: Opening) -> Plan:
+    def commit(self, now: int, states: InitialState) -> HorizonPlan:
         whole_steps = max(self.brief.commitment_steps, self.whole_steps)
         expected = self.forecaster.ahead(now, max(self.daily_steps, whole_steps))
         plan = self.planner.plan(
@@ -120,15 +120,15 @@ class Rolling(Controller):
         return self._rules.set_points(now, reading)
 
 
-def _penalise(part: Part, flow: Term, promised: Floats, penalty: Floats, both_ways: bool) -> None:
+def _penalise(block: Block, flow: Term, promised: Floats, penalty: Floats, both_ways: bool) -> None:
     """A price on leaving `promised`, which covers only the horizon's first steps."""
-    steps = np.arange(part.model.steps)
-    is_promised, target = steps < len(promised), part.data(np.resize(promised, len(steps)))
+    steps = np.arange(block.model.steps)
+    is_promised, target = steps < len(promised), block.data(np.resize(promised, len(steps)))
     above, below = (
-        part.variable(name, tie=0.3, per=np.minimum(steps, len(promised) - 1)) for name in ("above", "below")
+        block.variable(name, tie=0.3, per=np.minimum(steps, len(promised) - 1)) for name in ("above", "below")
     )
-    part.rule("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
-    part.pay(lambda t: above(t) + float(both_ways) * below(t), penalty * is_promised)
+    block.constraint("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
+    block.pay(lambda t: above(t) + float(both_ways) * below(t), penalty * is_promised)
 
 
 def default_penalty(site: Site) -> float:
@@ -136,7 +136,7 @@ def default_penalty(site: Site) -> float:
     return DEFAULT_PENALTY_SHARE * scales.mean_grid_price(site)
 
 
-class Hierarchical(Rolling):
+class HierarchicalController(RollingController):
     """A day-ahead plan commits the grid profile, and an intraday layer weighs cost against leaving it."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
@@ -159,17 +159,17 @@ class Hierarchical(Rolling):
             return
         into, penalty, steps = now - plan.first, self.penalty(horizon.site), horizon.site.axis.steps
         # Shedding more than the plan did always costs more than the departure that it could spare.
-        for demand in (each for each in horizon.plant if isinstance(each, Demand)):
-            path, part = f"{demand.name}.{demand.unserved}", horizon.part(f"{demand.name} first")
+        for demand in (each for each in horizon.plant if isinstance(each, DemandTechnology)):
+            path, block = f"{demand.name}.{demand.unserved}", horizon.block(f"{demand.name} first")
             price = SHEDDING_OVER_PENALTY * penalty.max() * scales.kwh_per_unit(horizon.site, demand.name)
             planned, unserved = plan.table[path][into:][:steps], horizon.model.quantities[path]
             if planned.any():
                 _penalise(
-                    part,
+                    block,
                     unserved,
                     np.pad(planned, (0, steps - len(planned))),
                     np.full(steps, price),
                     False,
                 )
             else:
-                part.pay(unserved, price)
+                block.pay(unserved, price)

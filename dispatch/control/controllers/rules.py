@@ -8,16 +8,16 @@ from dispatch.control import scales
 from dispatch.control.controllers.controller import Brief, Controller
 from dispatch.control.forecasts import Forecaster
 from dispatch.control.messages import Reading, Row
-from dispatch.control.planning.horizon import Plan
+from dispatch.control.planning.horizon import HorizonPlan
 from dispatch.control.plant.simulator import Plant
 from dispatch.control.real_time.layer import RealTimeLayer
-from dispatch.state import Opening
-from inputs.schema.converters import Generator
-from inputs.schema.hydrogen import HydrogenSupply
-from inputs.schema.validation import RealTime
+from dispatch.state import InitialState
+from inputs.schema.components.converters import Generator
+from inputs.schema.components.hydrogen import HydrogenSupply
+from inputs.schema.sections.validation import RealTime
 
 
-class Rules(Controller):
+class RuleController(Controller):
     """A deficit comes from storage, the site's own hydrogen, the grid, and last from bought fuel."""
 
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
@@ -51,7 +51,7 @@ class Rules(Controller):
         layer.begin_step(start, reading)
         return layer.decide(reading).set_points
 
-    def commit(self, now: int, states: Opening) -> Plan:
+    def commit(self, now: int, states: InitialState) -> HorizonPlan:
         """What the rules would do if the forecast came true."""
         expected = self.forecaster.ahead(now, self.brief.commitment_steps)
         model, rows = Plant(expected, states, expected.axis.step_h, self.brief.tolerance), []
@@ -59,4 +59,6 @@ class Rules(Controller):
             signals = {path: float(values[step]) for path, values in expected.signals.items()}
             model.apply(self.set_points(now + step, Reading(signals, model.states)), signals, 1)
             rows.append(model.end_step(signals))
-        return Plan(now, len(rows), {column: np.array([row[column] for row in rows]) for column in rows[0]})
+        return HorizonPlan(
+            now, len(rows), {column: np.array([row[column] for row in rows]) for column in rows[0]}
+        )

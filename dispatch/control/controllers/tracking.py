@@ -5,18 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from dispatch.components.demand import Demand
 from dispatch.control import scales
-from dispatch.control.controllers.predictive import Rolling
+from dispatch.control.controllers.predictive import RollingController
 from dispatch.control.planning.horizon import Horizon
-from dispatch.equations.model import Term
-from dispatch.equations.part import Part
-from dispatch.state import Opening, State
+from dispatch.model.block import Block
+from dispatch.model.model import Term
+from dispatch.state import InitialState, State
+from dispatch.technologies.demand import DemandTechnology
 from inputs.axis import Floats
+from inputs.schema.components.network import Renewable
+from inputs.schema.components.storage import Battery
 from inputs.schema.fields import Sized
-from inputs.schema.network import Renewable
-from inputs.schema.storage import Battery
-from inputs.schema.validation import Validation
+from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 
 CORNERS = np.linspace(0.0, 1.2, 13) ** 2
@@ -25,24 +25,24 @@ COST_SHARE = 1e-3
 """Money only settles ties between operations with the same squares."""
 
 
-def _add_square(part: Part, distance: Term, scale: float, weight: Floats, signs: tuple[int, ...]) -> None:
+def _add_square(block: Block, distance: Term, scale: float, weight: Floats, signs: tuple[int, ...]) -> None:
     """Pays `weight x (distance / scale)^2`. The last piece goes on without end."""
     pieces = []
     for sign in signs:
         for number, (low, high) in enumerate(pairwise(CORNERS)):
-            piece = part.variable(
+            piece = block.variable(
                 f"piece {sign} {number}", np.inf if high == CORNERS[-1] else (high - low) * scale
             )
-            part.pay(piece, weight * (low + high) / scale)
+            block.pay(piece, weight * (low + high) / scale)
             pieces.append((sign, piece))
-    part.rule("pieces", lambda t: distance(t) == sum(sign * piece(t) for sign, piece in pieces))
+    block.constraint("pieces", lambda t: distance(t) == sum(sign * piece(t) for sign, piece in pieces))
 
 
 def _less(term: Term, amount: float) -> Term:
     return lambda t: term(t) - amount
 
 
-class Tracking(Rolling):
+class TrackingController(RollingController):
     @property
     def horizon_h(self) -> float:
         return self.brief.settings.tracking.horizon
@@ -59,22 +59,22 @@ class Tracking(Rolling):
         weight = np.full(site.axis.steps, 100 * self.planner.price * peak_kw * site.axis.step_h)
         weight[-1] *= settings.last_step
         for grid in scales.grids(site):
-            part = horizon.part(f"{grid} square")
-            _add_square(part, horizon.net_export(grid), peak_kw, settings.grid * weight, (1, -1))
-        for demand in (each for each in horizon.plant if isinstance(each, Demand)):
-            part, unserved = (
-                horizon.part(f"{demand.name} square"),
+            block = horizon.block(f"{grid} square")
+            _add_square(block, horizon.net_export(grid), peak_kw, settings.grid * weight, (1, -1))
+        for demand in (each for each in horizon.plant if isinstance(each, DemandTechnology)):
+            block, unserved = (
+                horizon.block(f"{demand.name} square"),
                 model.quantities[f"{demand.name}.{demand.unserved}"],
             )
             _add_square(
-                part,
+                block,
                 unserved,
                 peak_kw / scales.kwh_per_unit(site, demand.name),
                 settings.unserved * weight,
                 (1,),
             )
             if demand.spec.unserved_cost is None:
-                part.pay(
+                block.pay(
                     unserved, 4 * settings.grid * weight / peak_kw * scales.kwh_per_unit(site, demand.name)
                 )
         for store in (each for each in horizon.stores if each.capacity):
@@ -83,7 +83,7 @@ class Tracking(Rolling):
                 reference = settings.reference
             distance = _less(model.quantities[f"{store.name}.{store.level}"], reference * store.capacity)
             _add_square(
-                horizon.part(f"{store.name} square"),
+                horizon.block(f"{store.name} square"),
                 distance,
                 store.capacity,
                 settings.level * weight,
@@ -96,7 +96,9 @@ def rotor_names(settings: Validation) -> dict[str, str]:
     return {f"{turbine} rotor": turbine for turbine in settings.tracking.rotors}
 
 
-def with_rotors(site: Site, settings: Validation, opening: Opening) -> tuple[Site, Validation, Opening]:
+def with_rotors(
+    site: Site, settings: Validation, opening: InitialState
+) -> tuple[Site, Validation, InitialState]:
     """With each rotor as a lossless store that starts half full, and that real time turns to first."""
     components, states, weights = dict(site.components), dict(opening), dict(settings.real_time.weights)
     for name, turbine in rotor_names(settings).items():

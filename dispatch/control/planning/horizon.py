@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from dispatch.availability import derated
-from dispatch.components import plant_of
-from dispatch.components.store import StoreTechnology
 from dispatch.control import scales
 from dispatch.control.messages import Row
-from dispatch.control.planning.arrays import ArrayModel
-from dispatch.equations.formulation import formulate
-from dispatch.equations.model import Term
-from dispatch.equations.part import Part
+from dispatch.formulation import formulate
+from dispatch.model.arrays import ArrayModel
+from dispatch.model.block import Block
+from dispatch.model.model import Term
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver, scale_for
 from dispatch.solving.problem import InfeasibleError, UnboundedError
-from dispatch.state import Opening, State
+from dispatch.state import InitialState, State
+from dispatch.technologies import plant_of
+from dispatch.technologies.store import StoreTechnology
 from inputs.axis import Floats
-from inputs.schema.storage import Battery, Tank
+from inputs.schema.components.storage import Battery, Tank
 from inputs.site import Site
 
 
 @dataclass(frozen=True)
-class Plan:
+class HorizonPlan:
     """The columns of a dispatch from step `first` on. Only its first `whole_steps` obey every rule."""
 
     first: int
@@ -40,7 +40,7 @@ class Plan:
         return self.table[f"{grid}.export_kw"] - self.table[f"{grid}.import_kw"]
 
 
-def within_limits(site: Site, states: Opening) -> Opening:
+def within_limits(site: Site, states: InitialState) -> InitialState:
     """A level out of range, by rounding or by a fault that the plant has counted, starts at the limit."""
     mended = dict(states)
     for name, spec in site.components.items():
@@ -54,7 +54,7 @@ def within_limits(site: Site, states: Opening) -> Opening:
 class Horizon:
     """The dispatch problem of `site`, to which a controller adds its own terms. Nothing must be served."""
 
-    def __init__(self, site: Site, states: Opening, last_resort_price: float) -> None:
+    def __init__(self, site: Site, states: InitialState, last_resort_price: float) -> None:
         self.site = scales.softened(site, last_resort_price)
         self.plant = plant_of(self.site, within_limits(site, states))
         self.model = formulate(ArrayModel(site.axis.steps), self.site, self.plant)
@@ -63,8 +63,8 @@ class Horizon:
     def stores(self) -> list[StoreTechnology[Any]]:
         return [each for each in self.plant if isinstance(each, StoreTechnology)]
 
-    def part(self, name: str) -> Part:
-        return Part(self.model, name)
+    def block(self, name: str) -> Block:
+        return Block(self.model, name)
 
     def net_export(self, grid: str) -> Term:
         exported, imported = (self.model.quantities[f"{grid}.{way}_kw"] for way in ("export", "import"))
@@ -79,7 +79,7 @@ class Horizon:
         return table
 
 
-class Planner:
+class HorizonPlanner:
     """Takes its magnitudes from `site`. `failures` counts the solves that gave no plan."""
 
     def __init__(self, site: Site) -> None:
@@ -93,11 +93,11 @@ class Planner:
         self,
         now: int,
         expected: Site,
-        states: Opening,
+        states: InitialState,
         add_terms: Callable[[Horizon], None],
         whole_steps: int,
         thorough: bool = False,
-    ) -> Plan | None:
+    ) -> HorizonPlan | None:
         for _ in range(now - (now if self._now is None else self._now)):
             self._solver.move_on()
         self._now, whole_steps = now, min(whole_steps, expected.axis.steps)
@@ -110,4 +110,4 @@ class Planner:
         except (InfeasibleError, UnboundedError, SolveError):
             self.failures += 1
             return None
-        return Plan(now, whole_steps, horizon.table(values))
+        return HorizonPlan(now, whole_steps, horizon.table(values))

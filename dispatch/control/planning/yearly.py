@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispatch.components import plant_of
-from dispatch.components.grid import GridTechnology
-from dispatch.components.store import StoreTechnology
-from dispatch.components.unit import UnitTechnology
 from dispatch.control import scales
-from dispatch.control.planning.arrays import ArrayModel
 from dispatch.control.planning.horizon import Horizon
 from dispatch.control.timing import seconds
-from dispatch.equations.formulation import formulate
-from dispatch.equations.model import Term
-from dispatch.equations.part import Part
+from dispatch.formulation import formulate
+from dispatch.model.arrays import ArrayModel
+from dispatch.model.block import Block
+from dispatch.model.model import Term
 from dispatch.result import Dispatch
 from dispatch.solving.horizon import row_prices, scale_for
-from dispatch.state import Mode, Opening, State
+from dispatch.state import InitialState, Mode, State
+from dispatch.technologies import plant_of
+from dispatch.technologies.grid import GridTechnology
+from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.unit import UnitTechnology
 from inputs.site import Site
 
 LONG_AGO_H = 1e9
@@ -71,13 +71,15 @@ def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
     return stocks
 
 
-def _value_stock(part: Part, level: Term, planned: float, near: float, costs: tuple[float, ...]) -> None:
+def _value_stock(block: Block, level: Term, planned: float, near: float, costs: tuple[float, ...]) -> None:
     """`costs` are on each unit above `planned`, on each of the first `near` below it, and on the rest."""
-    over, far_under = (part.variable(name, per=part.whole_span) for name in ("over", "far_under"))
-    under = part.variable("under", near, per=part.whole_span)
-    part.rule("level", lambda t: level(t) + under(t) + far_under(t) - over(t) == planned, part.last_step)
+    over, far_under = (block.variable(name, per=block.whole_span) for name in ("over", "far_under"))
+    under = block.variable("under", near, per=block.whole_span)
+    block.constraint(
+        "level", lambda t: level(t) + under(t) + far_under(t) - over(t) == planned, block.last_step
+    )
     for variable, cost in zip((over, under, far_under), costs, strict=True):
-        part.pay(variable, np.where(part.last_step, cost, 0.0))
+        block.pay(variable, np.where(block.last_step, cost, 0.0))
 
 
 def value_stocks(
@@ -88,11 +90,11 @@ def value_stocks(
     At the end of the period the accounts put one price on any level, and so does the plan.
     """
     for store in horizon.stores:
-        part, stock = horizon.part(f"{store.name} at the end"), stocks[store.name]
+        block, stock = horizon.block(f"{store.name} at the end"), stocks[store.name]
         price, level = stock.price_at(end_s), horizon.model.quantities[f"{store.name}.{store.level}"]
         near, far = (least_spread + share * abs(price) * (not is_final) for share in (SPREAD, FAR_SPREAD))
         _value_stock(
-            part,
+            block,
             level,
             stock.level_at(end_s),
             FAR * store.capacity,
@@ -132,7 +134,7 @@ def _planned_peaks_kw(grid: GridTechnology, table: pd.DataFrame, moment_s: int) 
     return tuple(float(counted_kw[periods == period].max()) for period in np.unique(begun))
 
 
-def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int) -> Opening:
+def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int) -> InitialState:
     """The state of the yearly plan some time after the start of the study."""
     step, states = math.floor(moment_s / seconds(site.axis.step)), {}
     for each in plant_of(site):

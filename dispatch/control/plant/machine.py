@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from dispatch.availability import derated
 from dispatch.control.messages import Paths, Row
 from dispatch.state import State
-from inputs.schema.component import Component
+from inputs.schema.components.component import Component
 from inputs.site import Site
 
 Spec = TypeVar("Spec", bound=Component)

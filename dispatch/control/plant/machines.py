@@ -13,11 +13,11 @@ from dispatch.control.plant.network import (
 )
 from dispatch.control.plant.stores import BatteryMachine, TankMachine
 from dispatch.control.plant.units import UnitMachine
-from inputs.schema.component import Component
-from inputs.schema.converters import Electrolyzer, FuelCell, Generator
-from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
-from inputs.schema.network import EvCharging, Grid, Link, Load, Renewable
-from inputs.schema.storage import Battery, Tank
+from inputs.schema.components.component import Component
+from inputs.schema.components.converters import Electrolyzer, FuelCell, Generator
+from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
+from inputs.schema.components.network import EvCharging, Grid, Link, Load, Renewable
+from inputs.schema.components.storage import Battery, Tank
 
 MACHINES: dict[type[Component], type[Machine[Any]]] = {
     Renewable: RenewableMachine,

@@ -7,8 +7,8 @@ from functools import cached_property
 from dispatch.control.messages import Row
 from dispatch.control.plant.machine import Excess, Machine
 from dispatch.state import State
-from inputs.schema.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
-from inputs.schema.network import EvCharging, Grid, Link, Load, Renewable
+from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
+from inputs.schema.components.network import EvCharging, Grid, Link, Load, Renewable
 from inputs.site import Site
 
 

@@ -9,15 +9,15 @@ from dispatch.control.messages import Row
 from dispatch.control.plant.machines import MACHINES
 from dispatch.control.plant.network import GridMachine
 from dispatch.control.plant.stores import StoreMachine
-from dispatch.state import Opening, State
-from inputs.schema.storage import Battery
+from dispatch.state import InitialState, State
+from inputs.schema.components.storage import Battery
 from inputs.site import Site
 
 
 class Plant:
     """A site from its first step on. Flows within `tolerance` (kW, kWh or kg) of a limit keep it."""
 
-    def __init__(self, site: Site, opening: Opening, tick_h: float, tolerance: float) -> None:
+    def __init__(self, site: Site, opening: InitialState, tick_h: float, tolerance: float) -> None:
         self._machines = {
             name: MACHINES[type(spec)](name, spec, site, opening.get(name, State()), tick_h)
             for name, spec in site.components.items()
@@ -37,7 +37,7 @@ class Plant:
         """The number of steps in which each rule was broken."""
 
     @property
-    def states(self) -> Opening:
+    def states(self) -> InitialState:
         return {name: machine.state for name, machine in self._machines.items()}
 
     def apply(self, set_points: Row, signals: Row, ticks: int) -> None:

@@ -6,7 +6,7 @@ from typing import TypeVar
 from dispatch.control.messages import Row
 from dispatch.control.plant.machine import Excess, Machine
 from dispatch.state import State
-from inputs.schema.storage import Battery, Tank
+from inputs.schema.components.storage import Battery, Tank
 
 StoreSpec = TypeVar("StoreSpec", Battery, Tank)
 

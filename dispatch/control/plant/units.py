@@ -8,8 +8,8 @@ import numpy as np
 from dispatch.control.messages import Row
 from dispatch.control.plant.machine import Excess, Machine
 from dispatch.state import Mode, State
-from inputs.schema.converters import Electrolyzer, FuelCell, Generator
-from inputs.schema.unit import Unit
+from inputs.schema.components.converters import Electrolyzer, FuelCell, Generator
+from inputs.schema.components.unit import Unit
 from inputs.site import Site
 
 

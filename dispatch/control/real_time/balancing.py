@@ -4,18 +4,18 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dispatch.control.real_time.levers import Lever
+from dispatch.control.real_time.levers import Actuator
 
-Move = tuple[Lever, str, bool, float]
+Move = tuple[Actuator, str, bool, float]
 """A lever, the bus that it is moved for, whether it rises, and where it must stop."""
 
 
 class Network:
     """Levers by bus. A mismatch within `tolerance` is none."""
 
-    def __init__(self, levers: Iterable[Lever], tolerance: float) -> None:
+    def __init__(self, levers: Iterable[Actuator], tolerance: float) -> None:
         self._tolerance = tolerance
-        self._at: defaultdict[str, list[tuple[Lever, bool, str | None]]] = defaultdict(list)
+        self._at: defaultdict[str, list[tuple[Actuator, bool, str | None]]] = defaultdict(list)
         self._most_moves = 20
         for lever in levers:
             self._most_moves += 10

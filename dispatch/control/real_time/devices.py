@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
-from dispatch.components.battery import BatteryTechnology
-from dispatch.components.demand import Demand, EvChargingTechnology
-from dispatch.components.grid import GridTechnology
-from dispatch.components.hydrogen_trade import FLOW, Trade
-from dispatch.components.link import LinkTechnology
-from dispatch.components.renewable import RenewableTechnology
-from dispatch.components.store import StoreTechnology
-from dispatch.components.technology import AnyTechnology
 from dispatch.control.messages import Paths, Reading, Row
-from dispatch.control.real_time.levers import Lever
+from dispatch.control.real_time.levers import Actuator
 from dispatch.control.scales import kwh_per_unit
-from inputs.schema.validation import RealTime
+from dispatch.technologies.battery import BatteryTechnology
+from dispatch.technologies.demand import DemandTechnology, EvChargingTechnology
+from dispatch.technologies.grid import GridTechnology
+from dispatch.technologies.hydrogen_trade import FLOW, Trade
+from dispatch.technologies.link import LinkTechnology
+from dispatch.technologies.renewable import RenewableTechnology
+from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.technology import AnyTechnology
+from inputs.schema.sections.validation import RealTime
 from inputs.units import LHV_KWH_PER_KG
 
 Tech = TypeVar("Tech", bound=AnyTechnology)
@@ -29,7 +29,7 @@ class Device(Generic[Tech]):
     def __init__(self, technology: Tech, weights: RealTime) -> None:
         self.technology, self.name, self.spec = technology, technology.name, technology.spec
         self.weights, self.paths = weights, Paths(self.name)
-        self.levers: dict[str, Lever] = {}
+        self.levers: dict[str, Actuator] = {}
         """By the name that `never_together` uses, where there is one."""
         self.planned: Row = {}
         self.add_levers()
@@ -37,11 +37,11 @@ class Device(Generic[Tech]):
     def add_levers(self) -> None:
         raise NotImplementedError
 
-    def add(self, flow: str, column: str, weight: float) -> Lever:
+    def add(self, flow: str, column: str, weight: float) -> Actuator:
         """A lever for a column, with the bus terms and the ceiling that the dispatch gives it."""
         path, weight = f"{self.name}.{column}", self.weights.weights.get(self.name, weight)
         terms = [term for term in self.technology.bus_terms() if term.column == path]
-        lever = Lever(path, {term.bus: term.factor for term in terms}, weight, weight)
+        lever = Actuator(path, {term.bus: term.factor for term in terms}, weight, weight)
         lever.high = float(self.technology.most(column)[0])
         lever.kw_per_unit = LHV_KWH_PER_KG if terms[0].carrier == "hydrogen" else 1.0
         self.levers[flow] = lever
@@ -117,8 +117,8 @@ class Sheddable(Device[Tech]):
     """The column of what is not dropped."""
     whole = 0.0
 
-    def add_dropping(self, flow: str, column: str, bus: str, factor: float, weight: float) -> Lever:
-        self.dropping = self.levers[flow] = Lever(f"{self.name}.{column}", {bus: factor}, weight, 0.0)
+    def add_dropping(self, flow: str, column: str, bus: str, factor: float, weight: float) -> Actuator:
+        self.dropping = self.levers[flow] = Actuator(f"{self.name}.{column}", {bus: factor}, weight, 0.0)
         return self.dropping
 
     def offer(self, whole: float) -> None:
@@ -148,7 +148,7 @@ class RenewableDevice(Sheddable[RenewableTechnology]):
         self.offer(self.own(reading.signals, "profile") * self.spec.size * self.technology.health)
 
 
-class DemandDevice(Sheddable[Demand[Any]]):
+class DemandDevice(Sheddable[DemandTechnology[Any]]):
     def add_levers(self) -> None:
         technology, weights = self.technology, self.weights
         kinds = (

@@ -8,27 +8,27 @@ from typing import Any
 
 import pandas as pd
 
-from dispatch.components import plant_of
-from dispatch.components.demand import Demand, EvChargingTechnology
-from dispatch.components.grid import GridTechnology
-from dispatch.components.hydrogen_trade import Trade
-from dispatch.components.link import LinkTechnology
-from dispatch.components.renewable import RenewableTechnology
-from dispatch.components.store import StoreTechnology
-from dispatch.components.unit import UnitTechnology
 from dispatch.control.messages import Command, Reading, Row
 from dispatch.control.real_time import devices
 from dispatch.control.real_time.balancing import Network
-from dispatch.control.real_time.levers import Lever
+from dispatch.control.real_time.levers import Actuator
 from dispatch.control.real_time.units import UnitDevice
 from dispatch.state import Mode
-from inputs.schema.validation import RealTime
+from dispatch.technologies import plant_of
+from dispatch.technologies.demand import DemandTechnology, EvChargingTechnology
+from dispatch.technologies.grid import GridTechnology
+from dispatch.technologies.hydrogen_trade import Trade
+from dispatch.technologies.link import LinkTechnology
+from dispatch.technologies.renewable import RenewableTechnology
+from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.unit import UnitTechnology
+from inputs.schema.sections.validation import RealTime
 from inputs.site import Site
 
 DEVICES: dict[type, type[devices.Device[Any]]] = {
     RenewableTechnology: devices.RenewableDevice,
     EvChargingTechnology: devices.ChargingDevice,
-    Demand: devices.DemandDevice,
+    DemandTechnology: devices.DemandDevice,
     GridTechnology: devices.GridDevice,
     LinkTechnology: devices.LinkDevice,
     Trade: devices.TradeDevice,
@@ -57,7 +57,7 @@ class RealTimeLayer:
             unit.slide(False)
             if unit.spec.ramp:
                 unit.ramp_kw = unit.spec.ramp * site.axis.step_h * unit.spec.size
-        self._excluding: list[Lever] = []
+        self._excluding: list[Actuator] = []
         for rule in site.never_together:
             self._excluding += [lever for flow in rule for lever in self._named(*site.owner(flow))]
             for one, other in permutations([self._named(*site.owner(flow)) for flow in rule], 2):
@@ -72,7 +72,7 @@ class RealTimeLayer:
             {bus: None for lever in self._levers for bus in (*lever.ends, *lever.side_effects)}
         )
 
-    def _named(self, name: str, flow: str) -> list[Lever]:
+    def _named(self, name: str, flow: str) -> list[Actuator]:
         levers = self._devices[name].levers
         return [levers[flow]] if flow else list(levers.values())
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(eq=False, slots=True)
-class Lever:
+class Actuator:
     """A flow of zero or more, which joins one bus to the outside or to a second bus."""
 
     column: str
@@ -18,7 +18,7 @@ class Lever:
     kw_per_unit: float = 1.0
     side_effects: dict[str, float] = field(default_factory=dict)
     """As `ends`, for buses that the lever is never moved for."""
-    rivals: list["Lever"] = field(default_factory=list)
+    rivals: list["Actuator"] = field(default_factory=list)
     """It cannot rise while one of these is active."""
     is_engaged: bool = False
     """Active even at zero, as a unit that is switched on is."""
@@ -70,7 +70,7 @@ class Lever:
 
 
 @dataclass(eq=False, slots=True)
-class CurvedLever(Lever):
+class CurvedActuator(Actuator):
     """A unit's power, whose flow at the hydrogen bus is linear between the corners of a curve."""
 
     hydrogen_bus: str = ""
@@ -83,7 +83,7 @@ class CurvedLever(Lever):
         return min(max(after, 1), len(self.corners_kw) - 1)
 
     def stop(self, rising: bool) -> float:
-        stop = Lever.stop(self, rising)
+        stop = Actuator.stop(self, rising)
         if stop == self.value:
             return stop
         segment = self._segment(rising)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from dispatch.components.unit import UnitTechnology
 from dispatch.control.messages import Reading, Row
 from dispatch.control.real_time.devices import Device
-from dispatch.control.real_time.levers import CurvedLever, Lever
+from dispatch.control.real_time.levers import Actuator, CurvedActuator
 from dispatch.state import Mode, State
+from dispatch.technologies.unit import UnitTechnology
 
 
 class UnitDevice(Device[UnitTechnology[Any]]):
@@ -23,14 +23,14 @@ class UnitDevice(Device[UnitTechnology[Any]]):
         self.power = self.add("on", unit.power, self.weights.unit)
         if term := next((term for term in unit.bus_terms() if term.carrier == "hydrogen"), None):
             self._into_hydrogen = term.factor
-            self.power = self.levers["on"] = CurvedLever(
+            self.power = self.levers["on"] = CurvedActuator(
                 self.power.column,
                 {**self.power.ends, term.bus: term.factor},
                 self.power.weight_up,
                 self.power.weight_down,
                 hydrogen_bus=term.bus,
             )
-        self.standby = Lever(f"{self.name}.standby", {}, 0.0, 0.0, high=0.0)
+        self.standby = Actuator(f"{self.name}.standby", {}, 0.0, 0.0, high=0.0)
         self.levers["standby"] = self.standby
         self._corners = [(load * size, flow * size) for load, flow in unit.curve]
         self.is_switched = unit.is_switched and size > 0
@@ -38,7 +38,7 @@ class UnitDevice(Device[UnitTechnology[Any]]):
 
     def slide(self, is_sliding: bool) -> None:
         self.is_sliding = is_sliding
-        if isinstance(self.power, CurvedLever):
+        if isinstance(self.power, CurvedActuator):
             corners = [(0.0, 0.0)] * (is_sliding and self._corners[0][0] > 0) + self._corners
             self.power.corners_kw = tuple(power_kw for power_kw, _ in corners)
             self.power.corner_flows = tuple(flow * self._into_hydrogen for _, flow in corners)
@@ -96,7 +96,7 @@ class UnitDevice(Device[UnitTechnology[Any]]):
     def feeds(self) -> Iterator[tuple[str, float]]:
         power = self.power
         yield self.spec.node, power.ends[self.spec.node] * power.value
-        if isinstance(power, CurvedLever):
+        if isinstance(power, CurvedActuator):
             if self.standby.is_engaged:
                 yield (
                     power.hydrogen_bus,

@@ -3,8 +3,8 @@
 from reports.results import Results
 from reports.workbook.finance import levelised, returns
 from reports.workbook.finance.capital import Capital, capital, total_capex, working_capital
-from reports.workbook.finance.debt import Financing, Lender
-from reports.workbook.finance.model import Entry, Model
+from reports.workbook.finance.debt import FinancingLines, Lender
+from reports.workbook.finance.model import Entry, FinanceBook
 from reports.workbook.finance.operating import Operating, Volumes, operating, volumes
 from reports.workbook.finance.pages import Cell, added
 from reports.workbook.finance.project import Project, project
@@ -21,7 +21,7 @@ def write_finance(book: Book, results: Results) -> Links:
     economics, tr = results.economics, book.tr
     if economics is None or economics.detail is None:
         raise ValueError("the finance sheets need the economics with their detail")
-    model, years = Model(book, results.study, economics, economics.detail), economics.detail.operations
+    model, years = FinanceBook(book, results.study, economics, economics.detail), economics.detail.operations
     sites = [volumes(model, years.project)]
     if years.baseline:
         sites.append(volumes(model, years.baseline, baseline=True))
@@ -74,7 +74,7 @@ def write_finance(book: Book, results: Results) -> Links:
 
 
 def _hydrogen_prices(
-    model: Model,
+    model: FinanceBook,
     rules: TaxRules,
     entries: list[Entry],
     cash: Project,
@@ -84,7 +84,7 @@ def _hydrogen_prices(
     run = model.economics
     if model.levelised is None or run.lcoh_per_kg is None:
         return {}
-    pricing = levelised.HydrogenPricing(model, model.levelised, rules, entries, cash, sites)
+    pricing = levelised.HydrogenPricingLines(model, model.levelised, rules, entries, cash, sites)
     prices = {"lcoh_per_kg": (real := pricing.real(run.lcoh_per_kg))}
     if run.lcoh_nominal_per_kg is not None:
         prices["lcoh_nominal_per_kg"] = pricing.nominal(run.lcoh_nominal_per_kg)
@@ -95,9 +95,11 @@ def _hydrogen_prices(
     return prices
 
 
-def _funding(model: Model, lender: Lender | None, entries: list[Entry], cash: Project) -> dict[str, Cell]:
+def _funding(
+    model: FinanceBook, lender: Lender | None, entries: list[Entry], cash: Project
+) -> dict[str, Cell]:
     if lender is None:
-        statements(model, entries, cash, Financing(cash.tax, cash.tax_in_operation))
+        statements(model, entries, cash, FinancingLines(cash.tax, cash.tax_in_operation))
         return {}
     loan, financing = lender.lend()
     waterfall = statements(model, entries, cash, financing)
@@ -105,7 +107,7 @@ def _funding(model: Model, lender: Lender | None, entries: list[Entry], cash: Pr
     return lender.cover(loan, waterfall.available) | returns.equity_returns(model, waterfall.to_equity)
 
 
-def _first_year(model: Model, running: Operating) -> dict[str, Cell]:
+def _first_year(model: FinanceBook, running: Operating) -> dict[str, Cell]:
     tr = model.tr
     model.returns.section(tr("The first year of operation"))
     return {
@@ -116,7 +118,7 @@ def _first_year(model: Model, running: Operating) -> dict[str, Cell]:
     }
 
 
-def _capex(model: Model, plant: Capital) -> dict[str, Cell]:
+def _capex(model: FinanceBook, plant: Capital) -> dict[str, Cell]:
     model.returns.section(model.tr("Capex"))
     return {
         name: model.returns.cell(
@@ -126,7 +128,7 @@ def _capex(model: Model, plant: Capital) -> dict[str, Cell]:
     }
 
 
-def _write(model: Model, stale: Cell) -> None:
+def _write(model: FinanceBook, stale: Cell) -> None:
     notice = model.tr(
         "An edited input changes how the plant would run. Make a new run: the volumes here are the old ones."
     )

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from reports.workbook.finance.pages import FIGURE, Cell, Look, Page, Stack
-from reports.workbook.finance.terms import ABS, SUM, Constant, Term, flag
+from reports.workbook.finance.pages import FIGURE, Cell, CellFormat, Page, Stack
+from reports.workbook.finance.terms import ABS, SUM, Constant, Formula, flag
 from reports.workbook.sheet import FIRST_ROW, Sheet
 from reports.workbook.styles import ALERT_CELL, FIXED_CELL, HEADER, INPUT_CELL, NOTE, PLAIN, TOTAL, figure
 
@@ -12,12 +12,12 @@ _AS_RUN, _EDITED, _STALE, _KEY, _SOURCE = range(FIGURE + 1, FIGURE + 6)
 
 
 @dataclass(eq=False)
-class _Beside(Term):
+class _Beside(Formula):
     """Another column of an input's row."""
 
     cell: Cell
     column: int
-    formula: Term
+    formula: Formula
 
     def text(self, sheet: str, year: int) -> str:
         return self.cell.on(sheet) + self.cell.page.sheet.ref(self.cell.row, self.column).rpartition("!")[2]
@@ -27,7 +27,7 @@ class _Beside(Term):
 
 
 @dataclass(eq=False)
-class _Column(Stack):
+class _InputColumn(Stack):
     column: int
 
     def text(self, sheet: str, year: int) -> str:
@@ -49,7 +49,7 @@ class Assumptions(Page):
     def input(
         self,
         label: str,
-        look: Look,
+        look: CellFormat,
         value: float,
         path: str = "",
         *,
@@ -61,15 +61,17 @@ class Assumptions(Page):
         self._inputs.append((cell, path, steers or fixed or f"{path}.".startswith(self._steering)))
         return cell
 
-    def as_run(self, cell: Cell) -> Term:
+    def as_run(self, cell: Cell) -> Formula:
         return _Beside(cell, _AS_RUN, cell.formula)
 
     def close(self) -> tuple[Cell, Cell]:
         """Whether any input was edited, and whether any of those steers the dispatch."""
-        tr, cells, look = self.sheet.book.tr, [cell for cell, _, _ in self._inputs], Look("", "0")
+        tr, cells, look = self.sheet.book.tr, [cell for cell, _, _ in self._inputs], CellFormat("", "0")
         self.section(tr("State of the model"))
-        edited = self.cell(tr("An input was edited"), look, flag(SUM(_Column(cells, _EDITED)) > 0), TOTAL)
-        stale = self.cell(tr("A new run is needed"), look, flag(SUM(_Column(cells, _STALE)) > 0), TOTAL)
+        edited = self.cell(
+            tr("An input was edited"), look, flag(SUM(_InputColumn(cells, _EDITED)) > 0), TOTAL
+        )
+        stale = self.cell(tr("A new run is needed"), look, flag(SUM(_InputColumn(cells, _STALE)) > 0), TOTAL)
         for cell in (edited, stale):
             self.write_formula(cell.row, FIGURE, cell.formula, TOTAL.showing("0"))
         self._write_inputs()

@@ -12,12 +12,12 @@ from inputs.schema.fields import Sized
 from reports.content.names import line_name
 from reports.workbook.finance.components import PurchaseInputs, component_inputs
 from reports.workbook.finance.lives import Renewals, Usage, by_calendar, by_clock
-from reports.workbook.finance.model import SHARE, SWITCH, Entry, Model, amount, group
-from reports.workbook.finance.pages import Cell, Look, added
-from reports.workbook.finance.terms import MAX, MIN, SUM, ZERO, If, Term
+from reports.workbook.finance.model import SHARE, SWITCH, Entry, FinanceBook, amount, group
+from reports.workbook.finance.pages import Cell, CellFormat, added
+from reports.workbook.finance.terms import MAX, MIN, SUM, ZERO, Formula, If
 from reports.workbook.styles import TOTAL
 
-Use = Mapping[str, tuple[Term, Term]]
+Use = Mapping[str, tuple[Formula, Formula]]
 """By component, its hours on or cycles in each year of operation, and in each year of its age."""
 _MONTHS = 12
 
@@ -29,7 +29,7 @@ class Upkeep:
     component: str
     category: CashCategory
     label: str
-    yearly: Term
+    yearly: Formula
     baseline: bool = False
 
 
@@ -39,14 +39,14 @@ class Capital:
     upkeep: list[Upkeep] = field(default_factory=list)
     bought: list[tuple[str, Cell]] = field(default_factory=list)
     """The capex of each purchase of the project, with its component."""
-    total: Term = ZERO
-    tied_up: Term = ZERO
-    years_of_costs: Term = ZERO
+    total: Formula = ZERO
+    tied_up: Formula = ZERO
+    years_of_costs: Formula = ZERO
     """Working capital as an amount, and as a time of operating costs."""
 
 
 class _Builder:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FinanceBook) -> None:
         tr, finance, inputs = model.tr, model.finance, model.inputs
         self.model, self.found = model, Capital()
         ages = bool(ageing_assets(model.study.site))
@@ -56,16 +56,16 @@ class _Builder:
         self.salvaged = inputs.input(tr("Count salvage"), SWITCH, finance.salvage, "finance.salvage")
 
     def enter(
-        self, component: str, category: CashCategory, label: str, cash: Term, *, baseline: bool = False
+        self, component: str, category: CashCategory, label: str, cash: Formula, *, baseline: bool = False
     ) -> None:
         line = self.model.capital.line(label, self.model.money, cash)
         self.found.entries.append(Entry(component, category, line, baseline))
 
-    def purchase(self, cells: PurchaseInputs, quantity: Term, use: Use, *, baseline: bool = False) -> None:
+    def purchase(self, cells: PurchaseInputs, quantity: Formula, use: Use, *, baseline: bool = False) -> None:
         model, tr, name = self.model, self.model.tr, cells.component
         title = tr("Baseline: {line}", line=cells.title) if baseline else cells.title
         model.capital.section(title)
-        upkeep: list[Term] = []
+        upkeep: list[Formula] = []
         if cells.has_capex:
             price = If(quantity > 0, quantity * cells.unit_capex + cells.fixed_capex, 0)
             capex = model.capital.cell(tr("Cost new"), model.balance, price)
@@ -101,7 +101,7 @@ class _Builder:
         first_price = ZERO if baseline or cells.asset.existing else capex
 
         def enter(
-            title: str, life: Renewals, share: Term, is_new: Term, first_worth: Term, worth: Term
+            title: str, life: Renewals, share: Formula, is_new: Formula, first_worth: Formula, worth: Formula
         ) -> None:
             paid = page.line(tr("Cost last paid for what a replacement buys"), model.balance)
             first = ZERO if first_price is ZERO else first_price * first_worth
@@ -119,7 +119,7 @@ class _Builder:
             enter(title, life, share, life.count > 0, MIN(share, 1), share)
             return
         whole = by_clock(model, cells.life, cells.limit, usage)
-        of_parts = reduce(Term.__add__, (part.share for part in cells.parts), ZERO)
+        of_parts = reduce(Formula.__add__, (part.share for part in cells.parts), ZERO)
         enter(
             title, whole, share, whole.count > 0, MAX(MIN(share, 1) - of_parts, 0), MAX(share - of_parts, 0)
         )
@@ -145,9 +145,9 @@ class _Builder:
         if not builds_something(model.study):
             return
 
-        def cost(label: str, given: Sized, key: str, per: str = "") -> Iterator[Term]:
+        def cost(label: str, given: Sized, key: str, per: str = "") -> Iterator[Formula]:
             if given.per_size:
-                look = Look(tr("of capex") + per, SHARE.number)
+                look = CellFormat(tr("of capex") + per, SHARE.number)
                 yield model.inputs.input(label, look, given.per_size, f"finance.{key}") * capex
             elif given.fixed:
                 look = amount(model.currency + per, given.fixed)
@@ -173,12 +173,12 @@ class _Builder:
         for held in cost(tr("Working capital"), finance.working_capital.amount, "working_capital"):
             self.found.tied_up = held
         if years := finance.working_capital.years_of_costs:
-            label, look = tr("Working capital, of operating costs"), Look(tr("months"), "0.0")
+            label, look = tr("Working capital, of operating costs"), CellFormat(tr("months"), "0.0")
             months = model.inputs.input(label, look, years * _MONTHS, "finance.working_capital")
             self.found.years_of_costs = months / _MONTHS
 
 
-def capital(model: Model, use: Use, baseline_use: Use) -> Capital:
+def capital(model: FinanceBook, use: Use, baseline_use: Use) -> Capital:
     builder, purchases = _Builder(model), list[PurchaseInputs]()
     for cells in component_inputs(model):
         purchases.append(cells)
@@ -194,7 +194,7 @@ def capital(model: Model, use: Use, baseline_use: Use) -> Capital:
     return builder.found
 
 
-def working_capital(model: Model, found: Capital, operating: list[Entry]) -> Iterator[Entry]:
+def working_capital(model: FinanceBook, found: Capital, operating: list[Entry]) -> Iterator[Entry]:
     tr, page = model.tr, model.capital
     if found.years_of_costs is not ZERO:
         costs = -added([entry.line for entry in operating if is_operating_cost(entry.category)])
@@ -208,7 +208,7 @@ def working_capital(model: Model, found: Capital, operating: list[Entry]) -> Ite
     yield Entry("", "working_capital", page.line(tr("Working capital"), model.money, needed - needed.after))
 
 
-def total_capex(model: Model, found: Capital) -> Cell:
+def total_capex(model: FinanceBook, found: Capital) -> Cell:
     spent = [entry.line for entry in found.entries if entry.category in ("capex", "project_cost")]
     model.capital.section(model.tr("Total"))
     line = model.capital.line(model.tr("Capex, before grants"), model.money, added(spent), TOTAL)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from economics.baseline import assets_of
-from inputs.schema.lives import Lifespan
-from inputs.schema.money import Asset, Purchase
-from reports.workbook.finance.model import SHARE, Model, amount
-from reports.workbook.finance.pages import Cell, Look
-from reports.workbook.finance.terms import ZERO, Term
+from inputs.schema.components.lives import Lifespan
+from inputs.schema.components.money import Asset, Purchase
+from reports.workbook.finance.model import SHARE, FinanceBook, amount
+from reports.workbook.finance.pages import Cell, CellFormat
+from reports.workbook.finance.terms import ZERO, Formula
 
 _UNITS = {"size_kw": "kW", "size_kwh": "kWh", "size_kg": "kg"}
 
@@ -18,9 +18,9 @@ class PartInputs:
     """The cells of a part with a life of its own."""
 
     name: str
-    share: Term
-    life: Term
-    limit: Term
+    share: Formula
+    life: Formula
+    limit: Formula
 
 
 @dataclass(frozen=True)
@@ -32,18 +32,18 @@ class PurchaseInputs:
     purchase: Purchase
     title: str
     quantity: Cell
-    unit_capex: Term
-    fixed_capex: Term
-    om_share: Term
-    om_per_size: Term
-    om_fixed: Term
-    life: Term
-    limit: Term
-    age: Term
-    replacement: Term
-    decline: Term
-    grant: Term
-    credit: Term
+    unit_capex: Formula
+    fixed_capex: Formula
+    om_share: Formula
+    om_per_size: Formula
+    om_fixed: Formula
+    life: Formula
+    limit: Formula
+    age: Formula
+    replacement: Formula
+    decline: Formula
+    grant: Formula
+    credit: Formula
     parts: tuple[PartInputs, ...]
 
     @property
@@ -51,14 +51,16 @@ class PurchaseInputs:
         return self.unit_capex is not ZERO
 
 
-def _life_in_use(model: Model, asset: Asset, lifespan: Lifespan, label: str, path: str) -> Term:
+def _life_in_use(model: FinanceBook, asset: Asset, lifespan: Lifespan, label: str, path: str) -> Formula:
     if not lifespan.use:
         return ZERO
     key, unit = ("running_life", "h") if asset.use_total == "hours_on" else ("cycle_life", model.tr("cycles"))
     return model.inputs.input(label, amount(unit, lifespan.use), lifespan.use, f"{path}.{key}", steers=True)
 
 
-def _parts(model: Model, name: str, asset: Asset, purchase: Purchase, whole: Term) -> Iterator[PartInputs]:
+def _parts(
+    model: FinanceBook, name: str, asset: Asset, purchase: Purchase, whole: Formula
+) -> Iterator[PartInputs]:
     tr, inputs = model.tr, model.inputs
     for key, part in purchase.parts.items():
         path, is_worn = f"{name}.parts.{key}", bool(part.lifespan.use)
@@ -79,20 +81,22 @@ def _parts(model: Model, name: str, asset: Asset, purchase: Purchase, whole: Ter
 
 
 def _purchase_inputs(
-    model: Model, name: str, asset: Asset, purchase: Purchase, usual_credit: Term
+    model: FinanceBook, name: str, asset: Asset, purchase: Purchase, usual_credit: Formula
 ) -> PurchaseInputs:
     tr, currency, is_main = model.tr, model.currency, purchase.key == "size"
     title = name if is_main else tr("{name}, power", name=name)
     unit = _UNITS[str(model.study.spec.components[name].size_key)] if is_main else "kW"
     om, has_capex = purchase.fixed_om, bool(purchase.unit_capex or purchase.fixed_capex)
 
-    def given(label: str, look: Look, value: float, key: str, shown: object, *, steers: bool = False) -> Term:
+    def given(
+        label: str, look: CellFormat, value: float, key: str, shown: object, *, steers: bool = False
+    ) -> Formula:
         return model.inputs.input(label, look, value, f"{name}.{key}", steers=steers) if shown else ZERO
 
-    def cost(label: str, per: str, value: float, key: str, shown: object) -> Term:
+    def cost(label: str, per: str, value: float, key: str, shown: object) -> Formula:
         return given(label, amount(currency + per, value), value, key, shown)
 
-    def share(label: str, value: float | None, key: str) -> Term:
+    def share(label: str, value: float | None, key: str) -> Formula:
         return given(label, SHARE, value or 0.0, key, has_capex and value)
 
     model.inputs.section(title + (f" ({tr('already built')})" if asset.existing else ""))
@@ -147,8 +151,8 @@ def _purchase_inputs(
     )
 
 
-def component_inputs(model: Model) -> Iterator[PurchaseInputs]:
-    credit: Term = ZERO
+def component_inputs(model: FinanceBook) -> Iterator[PurchaseInputs]:
+    credit: Formula = ZERO
     if (tax := model.finance.tax) and tax.investment_credit:
         label = model.tr("Investment credit, share of capex")
         credit = model.inputs.input(label, SHARE, tax.investment_credit, "finance.tax.investment_credit")

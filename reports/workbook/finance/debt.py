@@ -3,12 +3,24 @@
 from dataclasses import dataclass
 
 from economics.baseline import builds_something
-from inputs.schema.debt import Debt
-from reports.workbook.finance.model import COUNT, COVER, FACTOR, FLAG, SHARE, SWITCH, Model
-from reports.workbook.finance.pages import Cell, Line, Look, Page
+from inputs.schema.sections.debt import Debt
+from reports.workbook.finance.model import COUNT, COVER, FACTOR, FLAG, SHARE, SWITCH, FinanceBook
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page
 from reports.workbook.finance.project import Project
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import ABS, AND, MAX, MIN, SUM, SUMPRODUCT, ZERO, Constant, If, Term, flag
+from reports.workbook.finance.terms import (
+    ABS,
+    AND,
+    MAX,
+    MIN,
+    SUM,
+    SUMPRODUCT,
+    ZERO,
+    Constant,
+    Formula,
+    If,
+    flag,
+)
 from reports.workbook.styles import TOTAL
 
 _MONTHS = 12
@@ -16,25 +28,25 @@ _CENT = 0.01
 
 
 @dataclass(frozen=True)
-class Financing:
+class FinancingLines:
     """Each as a positive amount; ZERO without a loan."""
 
-    tax: Term
-    tax_in_cover: Term
-    drawn: Term = ZERO
-    fee: Term = ZERO
-    construction_interest: Term = ZERO
-    interest: Term = ZERO
-    repayment: Term = ZERO
-    balance: Term = ZERO
-    reserve: Term = ZERO
-    into_reserve: Term = ZERO
-    amortisation: Term = ZERO
-    replacement_reserve: Term = ZERO
-    into_replacement_reserve: Term = ZERO
+    tax: Formula
+    tax_in_cover: Formula
+    drawn: Formula = ZERO
+    fee: Formula = ZERO
+    construction_interest: Formula = ZERO
+    interest: Formula = ZERO
+    repayment: Formula = ZERO
+    balance: Formula = ZERO
+    reserve: Formula = ZERO
+    into_reserve: Formula = ZERO
+    amortisation: Formula = ZERO
+    replacement_reserve: Formula = ZERO
+    into_replacement_reserve: Formula = ZERO
 
     @property
-    def to_equity(self) -> Term:
+    def to_equity(self) -> Formula:
         """What the loan, its reserves and the tax add to the project's cash."""
         raised = self.drawn - self.fee - self.construction_interest
         saved = self.into_reserve + self.into_replacement_reserve
@@ -60,12 +72,12 @@ class Schedule:
 class Lender:
     """The loan's terms. Each method adds the rows of one calculation to a sheet."""
 
-    def __init__(self, model: Model, page: Page, debt: Debt, rules: TaxRules, project: Project) -> None:
+    def __init__(self, model: FinanceBook, page: Page, debt: Debt, rules: TaxRules, project: Project) -> None:
         tr, time = model.tr, model.time
         self.model, self.page, self.debt, self.rules, self.project = model, page, debt, rules, project
         self._terms: list[Cell] = []
         model.inputs.section(tr("Debt"))
-        is_sized, in_money = debt.amount is None, Look(model.currency, "#,##0")
+        is_sized, in_money = debt.amount is None, CellFormat(model.currency, "#,##0")
         self.amount = self._term(tr("Loan"), in_money, debt.amount, "amount")
         self.gearing = self._term(tr("Gearing cap"), SHARE, debt.share if is_sized else None, "share")
         self.rate = self._term(tr("Interest rate"), SHARE, debt.rate, "rate")
@@ -73,7 +85,7 @@ class Lender:
         self.grace = self._term(tr("Of those, years of interest only"), COUNT, debt.grace, "grace")
         self.target = self._term(tr("Target DSCR"), COVER, debt.dscr if is_sized else None, "dscr")
         self.fee = self._term(tr("Fee, share of the loan"), SHARE, debt.fee, "fee")
-        months = Look(tr("months"), "0.0")
+        months = CellFormat(tr("months"), "0.0")
         self.reserve = (
             self._term(tr("Debt service reserve"), months, debt.reserve * _MONTHS, "reserve") / _MONTHS
         )
@@ -97,13 +109,13 @@ class Lender:
         )
         self.into_saved, self.saved = self._replacement_reserve(saving)
 
-    def _term(self, label: str, look: Look, value: float | None, key: str) -> Term:
+    def _term(self, label: str, look: CellFormat, value: float | None, key: str) -> Formula:
         if value is None:
             return ZERO
         self._terms.append(self.model.inputs.input(label, look, value, f"finance.debt.{key}"))
         return self._terms[-1]
 
-    def _replacement_reserve(self, saving: Term) -> tuple[Line, Line]:
+    def _replacement_reserve(self, saving: Formula) -> tuple[Line, Line]:
         model, tr, page, age = self.model, self.model.tr, self.page, self.model.time.age
         page.section(tr("Replacement reserve"))
         years = page.line(tr("Years of saving"), COUNT, MAX(MIN(saving, age - 1), 0))
@@ -117,7 +129,7 @@ class Lender:
         change = page.line(tr("Paid into the replacement reserve"), model.money, ahead - used)
         return change, page.running(tr("Replacement reserve"), model.balance, change)
 
-    def cash(self, page: Page, ebitda: Term, tax: Term) -> Line:
+    def cash(self, page: Page, ebitda: Formula, tax: Formula) -> Line:
         """For debt service. `tax` is what would be paid without debt and the closing entries."""
         project, tr = self.project, self.model.tr
         cash = ebitda + project.replacements - self.into_saved + project.working_capital_in_operation
@@ -129,10 +141,10 @@ class Lender:
 
     def _service_per_unit(self, page: Page, cash: Line) -> Line:
         tr = self.model.tr
-        payment: Term = Constant(1)
+        payment: Formula = Constant(1)
         if self.debt.repayment == "sculpted":
             payment = If(SUMPRODUCT(self.amortising.whole * (cash.whole > 0)) > 0, cash, 1)
-        owed = page.line(tr("What the later payments repay"), Look("", FACTOR.number))
+        owed = page.line(tr("What the later payments repay"), CellFormat("", FACTOR.number))
         repaid = MAX((owed.after + payment) / (1 + self.rate), owed.after)
         owed.formula = self.repaying * If(self.amortising > 0, repaid, owed.after)
         for year in reversed(range(page.years)):
@@ -140,7 +152,7 @@ class Lender:
         due = self.repaying * (owed - owed.after + self.rate * owed) / MAX(owed.whole)
         return page.line(tr("Debt service for a loan of 1"), FACTOR, due)
 
-    def _covered_once(self, page: Page, cash: Line, worth: Cell, per_unit: Line) -> Term:
+    def _covered_once(self, page: Page, cash: Line, worth: Cell, per_unit: Line) -> Formula:
         model, tr = self.model, self.model.tr
         if self.debt.sized_on == "lowest_dscr":
             carried = If(per_unit > 0, cash / per_unit, "")
@@ -150,7 +162,7 @@ class Lender:
         )
         return MIN(worth, page.cell(tr("The same, of the years after the grace"), model.balance, later))
 
-    def size(self, page: Page, cash: Line) -> tuple[Term, Line]:
+    def size(self, page: Page, cash: Line) -> tuple[Formula, Line]:
         """The amount, and the debt service for a loan of 1."""
         model, tr, age = self.model, self.model.tr, self.model.time.age
         per_unit = self._service_per_unit(page, cash)
@@ -164,7 +176,7 @@ class Lender:
         first = self.reserve * SUMPRODUCT(per_unit.whole * age.whole.equals(1))
         costs = page.cell(tr("Fee, early interest and reserve for a loan of 1"), FACTOR, self.costs + first)
         most = self.project.funded * self.gearing / (1 - self.gearing * costs)
-        limit: Term = page.cell(tr("Most debt by the gearing cap"), model.balance, most)
+        limit: Formula = page.cell(tr("Most debt by the gearing cap"), model.balance, most)
         if self.target is not ZERO:
             covered = self._covered_once(page, cash, worth, per_unit) / self.target
             limit = MIN(limit, page.cell(tr("Most debt by the target DSCR"), model.balance, covered))
@@ -172,7 +184,7 @@ class Lender:
             model.checks[tr("The loan's own costs leave room for it")] = self.gearing * costs < 1
         return If(worth > 0, MAX(limit, 0), 0), per_unit
 
-    def schedule(self, page: Page, amount: Cell, due: Term) -> Schedule:
+    def schedule(self, page: Page, amount: Cell, due: Formula) -> Schedule:
         model, tr, time, money = self.model, self.model.tr, self.model.time, self.model.money
         drawn = page.line(tr("Loan drawn"), money, amount * time.spending)
         service = page.line(tr("Debt service"), money, due)
@@ -189,18 +201,18 @@ class Lender:
         paid_in = page.line(tr("Paid into the reserve"), money, reserve - reserve.before)
         return Schedule(amount, service, drawn, interest, repayment, balance, fee, early, reserve, paid_in)
 
-    def deductions(self, page: Page, loan: Schedule, ebitda: Line) -> tuple[Line, Term]:
+    def deductions(self, page: Page, loan: Schedule, ebitda: Line) -> tuple[Line, Formula]:
         """The amortisation of the loan's costs, and all that the loan takes off the taxable profit."""
         spread = self.amortised * self.costs * loan.amount
         amortisation = page.line(self.model.tr("Amortisation of the loan's costs"), self.model.money, spread)
         return amortisation, self.rules.deductible(page, loan.interest, ebitda) + amortisation
 
     def financing(
-        self, loan: Schedule, amortisation: Line, tax: Line, tax_in_cover: Term = ZERO
-    ) -> Financing:
+        self, loan: Schedule, amortisation: Line, tax: Line, tax_in_cover: Formula = ZERO
+    ) -> FinancingLines:
         rows = loan.drawn, loan.fee, loan.early, loan.interest, loan.repayment, loan.balance
         reserves = loan.reserve, loan.into_reserve, amortisation, self.saved, self.into_saved
-        return Financing(tax, tax_in_cover, *rows, *reserves)
+        return FinancingLines(tax, tax_in_cover, *rows, *reserves)
 
     def _is_held(self) -> Cell:
         """The run's loan is kept while the switch is on and none of its terms is edited."""
@@ -209,7 +221,7 @@ class Lender:
         as_run = AND(switch > 0, *(cell.equals(inputs.as_run(cell)) for cell in self._terms))
         return self.page.cell(tr("The run's loan is held"), SWITCH, flag(as_run))
 
-    def lend(self) -> tuple[Schedule, Financing]:
+    def lend(self) -> tuple[Schedule, FinancingLines]:
         """The project's loan, on the Debt and Tax sheets."""
         model, tr, page, project, run = (
             self.model,
@@ -236,7 +248,7 @@ class Lender:
         model.tax.section(tr("Tax with debt"))
         amortisation, deducted = self.deductions(model.tax, loan, project.ebitda)
         tax = self.rules.due(model.tax, tr("Tax with debt"), project.profit, deducted)
-        in_cover: Term = ZERO
+        in_cover: Formula = ZERO
         if self.debt.cover == "after_tax":
             model.tax.section(tr("Tax with debt, without closing entries"))
             in_operation = deducted - self.unamortised * self.costs * amount

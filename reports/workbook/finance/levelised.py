@@ -5,12 +5,12 @@ from collections.abc import Callable
 from economics.levelised import LEAST_VOLUME, lcoe_share, values_hydrogen
 from reports.workbook.finance.capital import Capital
 from reports.workbook.finance.debt import Lender
-from reports.workbook.finance.model import SHARE, Entry, Model
+from reports.workbook.finance.model import SHARE, Entry, FinanceBook
 from reports.workbook.finance.operating import Volumes
-from reports.workbook.finance.pages import Cell, Line, Look, Page, added
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, added
 from reports.workbook.finance.project import Project
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import ABS, MAX, MIN, SUMPRODUCT, ZERO, Constant, If, Term
+from reports.workbook.finance.terms import ABS, MAX, MIN, SUMPRODUCT, ZERO, Constant, Formula, If
 from reports.workbook.styles import TOTAL, figure
 
 _TRIALS = 6
@@ -18,11 +18,17 @@ _TRIALS = 6
 _SETTLED = 1e-9
 
 
-def lcoe(model: Model, page: Page, entries: list[Entry], capital: Capital, site: Volumes) -> dict[str, Cell]:
+def lcoe(
+    model: FinanceBook, page: Page, entries: list[Entry], capital: Capital, site: Volumes
+) -> dict[str, Cell]:
     """By their keys in the results."""
-    tr, components, look = model.tr, model.study.spec.components, Look(f"{model.currency}/kWh", figure(4))
+    tr, components, look = (
+        model.tr,
+        model.study.spec.components,
+        CellFormat(f"{model.currency}/kWh", figure(4)),
+    )
     page.section(tr("LCOE"))
-    in_kwh, delivered = Look("kWh", figure()), site.electricity_kwh
+    in_kwh, delivered = CellFormat("kWh", figure()), site.electricity_kwh
     if site.stored_share is not ZERO:
         net = delivered - site.stored_share * site.electrolysed_kwh
         delivered = page.line(tr("Electricity delivered, less what is stored as hydrogen"), in_kwh, net)
@@ -32,10 +38,10 @@ def lcoe(model: Model, page: Page, entries: list[Entry], capital: Capital, site:
         for entry in entries
         if not entry.baseline
     ]
-    shares: dict[str, Term] = {"fuel": site.fuel_share, "stored": site.stored_share, "none": ZERO}
+    shares: dict[str, Formula] = {"fuel": site.fuel_share, "stored": site.stored_share, "none": ZERO}
     if any(share == "by_capex" for _, share in counted):
 
-        def bought(share: str) -> Term:
+        def bought(share: str) -> Formula:
             return added(
                 [cell for name, cell in capital.bought if lcoe_share(components[name], "capex") == share]
             )
@@ -57,12 +63,12 @@ def lcoe(model: Model, page: Page, entries: list[Entry], capital: Capital, site:
     return {"lcoe_per_kwh": nominal, "lcoe_real_per_kwh": real}
 
 
-class HydrogenPricing:
+class HydrogenPricingLines:
     """The project without the worth of its hydrogen, and the prices at which it breaks even."""
 
     def __init__(
         self,
-        model: Model,
+        model: FinanceBook,
         page: Page,
         rules: TaxRules,
         entries: list[Entry],
@@ -71,7 +77,7 @@ class HydrogenPricing:
     ) -> None:
         self.model, self.page, self.rules, self.project = model, page, rules, project
         tr, components = model.tr, model.study.spec.components
-        self.look, self.in_kg = Look(f"{model.currency}/kg", figure(3)), Look("kg", figure())
+        self.look, self.in_kg = CellFormat(f"{model.currency}/kg", figure(3)), CellFormat("kg", figure())
         page.section(tr("LCOH"))
         site, *baseline = sites
         gained, bought, extra_share = site.hydrogen_kg, site.hydrogen_bought_kg, ZERO
@@ -111,12 +117,12 @@ class HydrogenPricing:
             tr("Hydrogen's value in the cash flow"), model.money, added(replaced) - added(passed_on)
         )
 
-    def _beyond_the_baseline(self, entry: Entry, cash: Term) -> Line:
+    def _beyond_the_baseline(self, entry: Entry, cash: Formula) -> Line:
         label = self.model.tr("{name}, beyond the baseline's", name=entry.line.label)
         return self.page.line(label, self.model.money, cash)
 
     def _solved(
-        self, page: Page, title: str, guess: Term, uncovered: Callable[[Cell], Term]
+        self, page: Page, title: str, guess: Formula, uncovered: Callable[[Cell], Formula]
     ) -> tuple[Cell, Cell]:
         """The last trial's price, and what it leaves uncovered a kg. A chain of trials is not circular."""
         tr, tried = self.model.tr, list[tuple[Cell, Cell]]()
@@ -142,7 +148,7 @@ class HydrogenPricing:
         model, tr, page = self.model, self.model.tr, self.page
         cost = self.cost * self.volume / volume
 
-        def uncovered(price: Cell) -> Term:
+        def uncovered(price: Cell) -> Formula:
             earned = page.line(
                 tr("Operating profit"), model.money, self.project.profit - self.worth + price * sales
             )
@@ -170,7 +176,7 @@ class HydrogenPricing:
         """Each trial sizes a loan of its own."""
         model, tr, project, rules = self.model, self.model.tr, self.project, self.rules
 
-        def uncovered(price: Cell) -> Term:
+        def uncovered(price: Cell) -> Formula:
             gain = page.line(tr("Change in hydrogen's value"), model.money, price * self.sales - self.worth)
             ebitda = page.line(tr("EBITDA"), model.money, project.ebitda + gain)
             profit = page.line(tr("Operating profit"), model.money, project.profit + gain)

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass
 
-from reports.workbook.finance.model import FACTOR, FLAG, Model
+from reports.workbook.finance.model import FACTOR, FLAG, FinanceBook
 from reports.workbook.finance.pages import Line
-from reports.workbook.finance.terms import INT, MAX, MIN, ZERO, If, Term
+from reports.workbook.finance.terms import INT, MAX, MIN, ZERO, Formula, If
 
 
 @dataclass(frozen=True)
 class Usage:
     """What a component's lives run on. Whatever it does not have is ZERO."""
 
-    renewed: Term
-    age: Term
-    yearly: Term
-    past: Term
+    renewed: Formula
+    age: Formula
+    yearly: Formula
+    past: Formula
     """The hours on or cycles of each year of operation, and of each year of its age."""
 
 
@@ -26,16 +26,18 @@ class Renewals:
 
 
 @dataclass(frozen=True)
-class Clock(Renewals):
+class ClockLines(Renewals):
     """With the moments within each year that the clocks of its parts need."""
 
-    in_service: Term
+    in_service: Formula
     pace: Line
     lasts: Line
     serves: Line
 
 
-def _in_service(model: Model, life: Term, limit: Term, past_use: Term, age: Term) -> Term:
+def _in_service(
+    model: FinanceBook, life: Formula, limit: Formula, past_use: Formula, age: Formula
+) -> Formula:
     if age is ZERO:
         return ZERO
     pace = 1 / life if limit is ZERO else MAX(1 / life, past_use / limit)
@@ -43,7 +45,7 @@ def _in_service(model: Model, life: Term, limit: Term, past_use: Term, age: Term
     return model.capital.cell(model.tr("In service at the start"), model.years, age - renewals / pace)
 
 
-def by_calendar(model: Model, life: Term, usage: Usage) -> Renewals:
+def by_calendar(model: FinanceBook, life: Formula, usage: Usage) -> Renewals:
     """Where age alone ends a life, and nothing else renews it."""
     tr, page, time = model.tr, model.capital, model.time
     served = time.age + _in_service(model, life, ZERO, ZERO, usage.age)
@@ -53,7 +55,9 @@ def by_calendar(model: Model, life: Term, usage: Usage) -> Renewals:
     return Renewals(count, page.line(tr("Life left"), FACTOR, MAX(so_far + 1 - gone, 0)))
 
 
-def by_clock(model: Model, life: Term, limit: Term, usage: Usage, whole: Clock | None = None) -> Clock:
+def by_clock(
+    model: FinanceBook, life: Formula, limit: Formula, usage: Usage, whole: ClockLines | None = None
+) -> ClockLines:
     """Where age or use ends a life, whichever comes first. A part starts again with each new `whole`."""
     tr, page, time = model.tr, model.capital, model.time
     in_service = _in_service(model, life, limit, usage.past, whole.in_service if whole else usage.age)
@@ -62,10 +66,10 @@ def by_clock(model: Model, life: Term, limit: Term, usage: Usage, whole: Clock |
     pace = page.line(tr("Lives used a year"), FACTOR, MAX(1 / life, wearing))
     lasts = page.line(tr("Years left at the start of the year"), FACTOR)
 
-    def ends_within(years: Term, first: Term, rounding: Term) -> Term:
+    def ends_within(years: Formula, first: Formula, rounding: Formula) -> Formula:
         return MAX(INT((years - first) * pace + rounding) + 1, 0)
 
-    earlier: Term = ZERO
+    earlier: Formula = ZERO
     years, first, restarts = (
         (whole.serves, whole.lasts, whole.count) if whole else (time.operating, lasts, ZERO)
     )
@@ -91,4 +95,4 @@ def by_clock(model: Model, life: Term, limit: Term, usage: Usage, whole: Clock |
     to_age = (1 - by_age.before) * life
     lasts.formula = If(wearing > 0, MIN(to_age, (1 - by_use.before) / wearing), to_age)
     left = page.line(tr("Life left"), FACTOR, MAX(1 - MAX(by_age, by_use), 0))
-    return Clock(count, left, in_service, pace, lasts, serves)
+    return ClockLines(count, left, in_service, pace, lasts, serves)

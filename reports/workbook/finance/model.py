@@ -5,17 +5,22 @@ from typing import NamedTuple
 
 from economics.ledger import finance_of, group_of
 from economics.result import CashCategory, Detail, Economics
-from inputs.schema.lives import ROUNDING
-from inputs.study import Study
+from inputs.schema.components.lives import ROUNDING
+from inputs.study.study import Study
 from reports.workbook.finance.assumptions import Assumptions
-from reports.workbook.finance.pages import Cell, Line, Look, Page, Stack, added
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, Stack, added
 from reports.workbook.finance.steering import steering_paths
-from reports.workbook.finance.terms import INDEX, MAX, SUM, SUMPRODUCT, Constant, If, Term, flag
+from reports.workbook.finance.terms import INDEX, MAX, SUM, SUMPRODUCT, Constant, Formula, If, flag
 from reports.workbook.sheet import Book
 from reports.workbook.styles import FINE_PERCENT, RATIO, WHOLE, figure, figure_for
 
-SHARE, COUNT, FACTOR, COVER = Look("", FINE_PERCENT), Look("", WHOLE), Look("", figure(3)), Look("", RATIO)
-FLAG, SWITCH = Look("", figure()), Look("1 / 0", WHOLE)
+SHARE, COUNT, FACTOR, COVER = (
+    CellFormat("", FINE_PERCENT),
+    CellFormat("", WHOLE),
+    CellFormat("", figure(3)),
+    CellFormat("", RATIO),
+)
+FLAG, SWITCH = CellFormat("", figure()), CellFormat("1 / 0", WHOLE)
 
 
 class Entry(NamedTuple):
@@ -27,16 +32,16 @@ class Entry(NamedTuple):
     baseline: bool = False
 
 
-def group(entries: list[Entry], name: str) -> Term:
+def group(entries: list[Entry], name: str) -> Formula:
     """The sum of the rows that add to one field of `economics.ledger.Totals`."""
     return added([entry.line for entry in entries if group_of(entry.category) == name])
 
 
-def amount(unit: str, value: float) -> Look:
-    return Look(unit, figure_for(value))
+def amount(unit: str, value: float) -> CellFormat:
+    return CellFormat(unit, figure_for(value))
 
 
-class Model:
+class FinanceBook:
     """The sheets are added here in the order in which they are read."""
 
     def __init__(self, book: Book, study: Study, economics: Economics, detail: Detail) -> None:
@@ -44,9 +49,11 @@ class Model:
         self.finance, self.tr, self.currency = finance_of(study), book.tr, book.currency
         tr, self.pages = self.tr, list[Page]()
         in_thousands = max(map(abs, (economics.capex, *economics.cash_flow))) >= 2e6
-        self.money = Look("k" * in_thousands + self.currency, figure(0, int(in_thousands)), adds_up=True)
-        self.balance = Look(self.money.unit, self.money.number)
-        self.years = Look(tr("years"), "0.0")
+        self.money = CellFormat(
+            "k" * in_thousands + self.currency, figure(0, int(in_thousands)), adds_up=True
+        )
+        self.balance = CellFormat(self.money.unit, self.money.number)
+        self.years = CellFormat(tr("years"), "0.0")
 
         hint = tr("Blue cells may be changed. Grey cells belong to the design, which only a new run changes.")
         self.inputs = Assumptions(book.sheet(tr("Assumptions"), hint), detail.presets, steering_paths(study))
@@ -67,7 +74,7 @@ class Model:
             tr("Volumes"), tr("Fixed: these come from the optimiser, and only a new run changes them.")
         )
         self.timing = self._page(tr("Timing"))
-        self.checks: dict[str, Term] = {}
+        self.checks: dict[str, Formula] = {}
         """By description, a condition that must hold."""
         self.time = _timeline(self)
         self.equity_rate = self.time.discount_rate
@@ -80,12 +87,12 @@ class Model:
         self.pages.append(Page(self.book.sheet(name, subtitle), len(self.economics.cash_flow)))
         return self.pages[-1]
 
-    def present(self, line: Line) -> Term:
+    def present(self, line: Line) -> Formula:
         return SUMPRODUCT(line.whole, self.time.discount.whole)
 
 
 @dataclass(frozen=True)
-class Time:
+class TimelineRows:
     discount_rate: Cell
     year: Line
     age: Line
@@ -100,7 +107,7 @@ class Time:
     discount: Line
 
 
-def _timeline(model: Model) -> Time:
+def _timeline(model: FinanceBook) -> TimelineRows:
     tr, finance, inputs, page = model.tr, model.finance, model.inputs, model.timing
     inputs.section(tr("General"))
     rate = inputs.input(tr("Discount rate"), SHARE, finance.discount_rate, "finance.discount_rate")
@@ -128,17 +135,19 @@ def _timeline(model: Model) -> Time:
     page.section(tr("Timeline"))
     year = page.fixed(tr("Year"), COUNT, range(page.years))
     building = page.cell(tr("Years of construction"), COUNT, Constant(len(shares)))
-    tolerance = page.cell(tr("Rounding of a life's end"), Look("", "0E+00"), Constant(ROUNDING))
+    tolerance = page.cell(tr("Rounding of a life's end"), CellFormat("", "0E+00"), Constant(ROUNDING))
     age = page.line(tr("Year of operation"), COUNT, year - building + 1)
     calendar = page.line(tr("Calendar year"), COUNT, start + age - 1)
     operating = page.line(tr("In operation"), FLAG, flag(age > 0))
     last = page.line(tr("Last year"), FLAG, flag(year.equals(MAX(year.whole))))
     rounding = page.line(
-        tr("No replacement at the very end"), Look("", "0E+00"), If(last > 0, -tolerance, tolerance)
+        tr("No replacement at the very end"), CellFormat("", "0E+00"), If(last > 0, -tolerance, tolerance)
     )
     page.section(tr("Indices"))
     share = INDEX(Stack(shares), year + 1) / SUM(Stack(shares)) if len(shares) > 1 else Constant(1)
     spending = page.line(tr("Share of the investment spent"), FACTOR, If(operating > 0, 0, share))
     level = page.line(tr("Price level"), FACTOR, operating * (1 + inflation) ** (age - 1))
     discount = page.line(tr("Discount factor"), FACTOR, 1 / (1 + rate) ** year)
-    return Time(rate, year, age, calendar, operating, last, tolerance, rounding, spending, level, discount)
+    return TimelineRows(
+        rate, year, age, calendar, operating, last, tolerance, rounding, spending, level, discount
+    )

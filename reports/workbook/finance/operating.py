@@ -10,12 +10,12 @@ from economics.baseline import assets_of
 from economics.ledger import REVENUE, payments
 from economics.result import CashCategory, OperatingLine, SiteYears
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.premium import Premium
+from inputs.schema.sections.premium import Premium
 from reports.content.names import line_name
 from reports.workbook.finance.capital import Upkeep, Use
-from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, Model, amount
-from reports.workbook.finance.pages import Line, Look, Stack, added
-from reports.workbook.finance.terms import INDEX, ZERO, Constant, If, Term
+from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, FinanceBook, amount
+from reports.workbook.finance.pages import CellFormat, Line, Stack, added
+from reports.workbook.finance.terms import INDEX, ZERO, Constant, Formula, If
 from reports.workbook.styles import figure_for
 
 _KWH_A_MWH = 1000.0
@@ -27,36 +27,36 @@ class Volumes:
 
     lines: list[tuple[OperatingLine, str, Line]]
     electricity_kwh: Line
-    hydrogen_kg: Term
-    hydrogen_bought_kg: Term
-    fuel_share: Term
-    stored_share: Term
-    electrolysed_kwh: Term
+    hydrogen_kg: Formula
+    hydrogen_bought_kg: Formula
+    fuel_share: Formula
+    stored_share: Formula
+    electrolysed_kwh: Formula
     use: Use
     premiums: Mapping[str, Line]
     baseline: bool
 
 
-def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volumes:
+def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> Volumes:
     tr, page = model.tr, model.volumes
 
     def quantity(label: str, unit: str, values: tuple[float, ...]) -> Line:
-        return page.fixed(label, Look(unit, figure_for(max(map(abs, values))), adds_up=True), values)
+        return page.fixed(label, CellFormat(unit, figure_for(max(map(abs, values))), adds_up=True), values)
 
     page.section(tr("The site without the investment") if baseline else tr("The site with the investment"))
     dispatched = [float(year in years.dispatched) for year in range(1, model.finance.years + 1)]
     page.fixed(tr("Dispatched (1), or taken from the years that were (0)"), COUNT, dispatched)
     electricity = quantity(tr("Electricity delivered"), "kWh", years.electricity_kwh)
-    hydrogen: Term = ZERO
-    bought: Term = ZERO
+    hydrogen: Formula = ZERO
+    bought: Formula = ZERO
     if any(years.hydrogen_bought_kg):
         hydrogen = quantity(tr("Hydrogen delivered, less hydrogen bought"), "kg", years.hydrogen_kg)
         bought = quantity(tr("Hydrogen bought"), "kg", years.hydrogen_bought_kg)
     elif any(years.hydrogen_kg):
         hydrogen = quantity(tr("Hydrogen delivered"), "kg", years.hydrogen_kg)
-    fuel_share: Term = ZERO
-    stored_share: Term = ZERO
-    electrolysed: Term = ZERO
+    fuel_share: Formula = ZERO
+    stored_share: Formula = ZERO
+    electrolysed: Formula = ZERO
     if years.fuel_share and not baseline:
         fuel_share = page.cell(tr("Hydrogen turned into electricity"), SHARE, Constant(years.fuel_share))
         if years.electrolysed_kwh:
@@ -69,9 +69,9 @@ def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volume
             "h" if assets[name].use_total == "hours_on" else tr("cycles"),
             values,
         )
-        past: Term = ZERO
+        past: Formula = ZERO
         if name in years.past_use:
-            look = Look(yearly.look.unit, yearly.look.number)
+            look = CellFormat(yearly.look.unit, yearly.look.number)
             past = page.cell(
                 tr("{name}: use in each year so far", name=name), look, Constant(years.past_use[name])
             )
@@ -89,22 +89,24 @@ def volumes(model: Model, years: SiteYears, *, baseline: bool = False) -> Volume
     )
 
 
-def _price_level(model: Model, line: OperatingLine, label: str) -> Term:
+def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula:
     """A price over the run's: typed as a price where the study's is one number, and else as a share."""
     path, signal = line.price_path, model.study.site.signals.get(line.price_path)
     if signal is None or not signal[0] or np.ptp(signal):
-        return model.inputs.input(label, Look(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True)
+        return model.inputs.input(
+            label, CellFormat(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True
+        )
     is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
     price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
-    look = Look(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
+    look = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
     cell = model.inputs.input(label, look, price, path, steers=True)
     return cell / model.inputs.as_run(cell)
 
 
-def _price_index(model: Model, line: OperatingLine, label: str) -> Line:
+def _price_index(model: FinanceBook, line: OperatingLine, label: str) -> Line:
     tr, finance, time, path = model.tr, model.finance, model.time, line.price_path
-    level: Term = _price_level(model, line, label)
-    trend: Term = time.inflation
+    level: Formula = _price_level(model, line, label)
+    trend: Formula = time.inflation
     if path in finance.escalation:
         title, key = tr("{name}, change a year", name=label), f"finance.escalation.{path}"
         rate = model.inputs.input(title, SHARE, finance.escalation[path], key, steers=True)
@@ -124,7 +126,9 @@ def _price_index(model: Model, line: OperatingLine, label: str) -> Line:
     return model.timing.line(label, FACTOR, level * trend)
 
 
-def _premium_price(model: Model, name: str, category: CashCategory, premium: Premium, unit: str) -> Line:
+def _premium_price(
+    model: FinanceBook, name: str, category: CashCategory, premium: Premium, unit: str
+) -> Line:
     tr, time = model.tr, model.time
     key = f"finance.{'premiums' if category == 'premium' else 'tax.production_credits'}.{name}"
     value = premium.per(PREMIUM_VOLUMES[model.study.spec.components[name].type])
@@ -143,7 +147,7 @@ class _Planned(NamedTuple):
     component: str
     category: CashCategory
     label: str
-    cash: Term
+    cash: Formula
     baseline: bool
 
     @property
@@ -153,7 +157,7 @@ class _Planned(NamedTuple):
         return "baseline" if self.baseline else "revenue" if self.category in REVENUE else "costs"
 
 
-def _planned(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
+def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
     model.inputs.section(model.tr("Prices"))
     model.timing.section(model.tr("Prices over those of the run, and premiums"))
     prices, premiums = {"": model.time.inflation}, dict[tuple[str, CashCategory], Line]()
@@ -181,18 +185,18 @@ def _planned(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterat
 @dataclass(frozen=True)
 class Operating:
     entries: list[Entry]
-    revenue: Term
-    costs: Term
-    avoided: Term
+    revenue: Formula
+    costs: Formula
+    avoided: Formula
     """What the baseline would pay, less what it would earn."""
     ebitda: Line
-    unserved: Term
+    unserved: Formula
 
 
-def operating(model: Model, sites: list[Volumes], upkeep: list[Upkeep]) -> Operating:
+def operating(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> Operating:
     tr, page, planned, entries = model.tr, model.opex, list(_planned(model, sites, upkeep)), list[Entry]()
 
-    def block(name: str, title: str) -> Term:
+    def block(name: str, title: str) -> Formula:
         page.section(title)
         lines = []
         for row in planned:

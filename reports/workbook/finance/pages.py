@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from reports.workbook.finance.terms import SUM, ZERO, Constant, Term
-from reports.workbook.links import Link, RowLink
+from reports.workbook.finance.terms import SUM, ZERO, Constant, Formula
+from reports.workbook.links import CellLink, RowLink
 from reports.workbook.sheet import FIRST_ROW, Sheet, Value
 from reports.workbook.styles import FIXED_CELL, HEADER, NOTE, PLAIN, TOTAL, Style
 
@@ -20,7 +20,7 @@ YEAR_0 = 4
 
 
 @dataclass(frozen=True)
-class Look:
+class CellFormat:
     unit: str
     number: str
     adds_up: bool = False
@@ -32,13 +32,13 @@ def stored(value: Any) -> Value:
 
 
 @dataclass(eq=False)
-class Placed(Term):
+class Placed(Formula):
     page: "Page"
     row: int
     label: str
-    look: Look
+    look: CellFormat
     style: Style
-    formula: Term = ZERO
+    formula: Formula = ZERO
     known: dict[int, Any] = field(default_factory=dict)
 
     def on(self, sheet: str) -> str:
@@ -61,8 +61,8 @@ class Cell(Placed):
         return super().value(0)
 
     @property
-    def link(self) -> Link:
-        return Link(self.page.sheet.ref(self.row, FIGURE), stored(self.value(0)))
+    def link(self) -> CellLink:
+        return CellLink(self.page.sheet.ref(self.row, FIGURE), stored(self.value(0)))
 
 
 class Line(Placed):
@@ -75,15 +75,15 @@ class Line(Placed):
         return super().value(year) if 0 <= year < self.page.years else 0.0
 
     @property
-    def before(self) -> Term:
+    def before(self) -> Formula:
         return _Shifted(self, -1)
 
     @property
-    def after(self) -> Term:
+    def after(self) -> Formula:
         return _Shifted(self, 1)
 
     @property
-    def whole(self) -> Term:
+    def whole(self) -> Formula:
         return _Whole(self)
 
     @property
@@ -93,7 +93,7 @@ class Line(Placed):
 
 
 @dataclass(eq=False)
-class _Shifted(Term):
+class _Shifted(Formula):
     line: Line
     by: int
 
@@ -105,7 +105,7 @@ class _Shifted(Term):
 
 
 @dataclass(eq=False)
-class _Whole(Term):
+class _Whole(Formula):
     line: Line
 
     def text(self, sheet: str, year: int) -> str:
@@ -118,7 +118,7 @@ class _Whole(Term):
 
 
 @dataclass(eq=False)
-class Stack(Term):
+class Stack(Formula):
     """Cells or lines that stand one under the other, as a range."""
 
     rows: Sequence[Placed]
@@ -138,7 +138,7 @@ class Column(Stack):
         return super().value(year)[:, None]
 
 
-def added(rows: Sequence[Placed]) -> Term:
+def added(rows: Sequence[Placed]) -> Formula:
     """Their sum, with each run of neighbours as one range."""
     runs: list[list[Placed]] = []
     for row in rows:
@@ -147,7 +147,7 @@ def added(rows: Sequence[Placed]) -> Term:
         else:
             runs.append([row])
     terms = [run[0] if len(run) == 1 else SUM(Stack(run)) for run in runs]
-    return reduce(Term.__add__, terms) if terms else ZERO
+    return reduce(Formula.__add__, terms) if terms else ZERO
 
 
 class Page:
@@ -164,27 +164,27 @@ class Page:
         """A heading, which appears only if a row follows it."""
         self._heading = title
 
-    def cell(self, label: str, look: Look, formula: Term, style: Style = PLAIN) -> Cell:
+    def cell(self, label: str, look: CellFormat, formula: Formula, style: Style = PLAIN) -> Cell:
         cell = Cell(self, self._take_row(), label, look, style, formula)
         self.rows.append(cell)
         return cell
 
-    def line(self, label: str, look: Look, formula: Term = ZERO, style: Style = PLAIN) -> Line:
+    def line(self, label: str, look: CellFormat, formula: Formula = ZERO, style: Style = PLAIN) -> Line:
         """A row that refers to its own past gets its `formula` afterwards."""
         line = Line(self, self._take_row(), label, look, style, formula)
         self.rows.append(line)
         return line
 
-    def total(self, label: str, look: Look, formula: Term) -> Line:
+    def total(self, label: str, look: CellFormat, formula: Formula) -> Line:
         return self.line(label, look, formula, TOTAL)
 
-    def running(self, label: str, look: Look, change: Term, style: Style = PLAIN) -> Line:
+    def running(self, label: str, look: CellFormat, change: Formula, style: Style = PLAIN) -> Line:
         """A balance: last year's, plus this year's change."""
-        line = self.line(label, Look(look.unit, look.number), style=style)
+        line = self.line(label, CellFormat(look.unit, look.number), style=style)
         line.formula = line.before + change
         return line
 
-    def fixed(self, label: str, look: Look, values: Sequence[float]) -> Line:
+    def fixed(self, label: str, look: CellFormat, values: Sequence[float]) -> Line:
         """Constants, for the last years of the timeline; zero before."""
         line = self.line(label, look, style=FIXED_CELL)
         line.known = dict(enumerate([*[0.0] * (self.years - len(values)), *values]))
@@ -206,7 +206,7 @@ class Page:
             self.sheet.put(placed.row, 0, placed.label, TOTAL if is_total else PLAIN)
             self.sheet.put(placed.row, 1, placed.look.unit, NOTE.but(top=is_total))
 
-    def write_formula(self, row: int, column: int, formula: Term, style: Style, year: int = 0) -> None:
+    def write_formula(self, row: int, column: int, formula: Formula, style: Style, year: int = 0) -> None:
         text = f"={formula.text(self.sheet.name, year)}"
         self.sheet.formula(row, column, text, stored(formula.value(year)), style)
 

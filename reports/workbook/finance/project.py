@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from economics.tax import BASIS_REDUCTION
-from reports.workbook.finance.model import SHARE, Entry, Model, group
+from reports.workbook.finance.model import SHARE, Entry, FinanceBook, group
 from reports.workbook.finance.operating import Operating
 from reports.workbook.finance.pages import Line, added
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import SUM, SUMPRODUCT, ZERO, Constant, If, Term
+from reports.workbook.finance.terms import SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 
 
 @dataclass(frozen=True)
@@ -18,14 +18,14 @@ class Project:
     ebitda: Line
     replacements: Line
     closing: Line
-    working_capital: Term
-    working_capital_in_operation: Term
-    credits: Term
-    off_the_books: Term
+    working_capital: Formula
+    working_capital_in_operation: Formula
+    credits: Formula
+    off_the_books: Formula
     """The part of the investment credit that is not depreciated."""
-    unserved: Term
+    unserved: Formula
     before_tax: Line
-    funded: Term
+    funded: Formula
     """What is paid before operation starts."""
     depreciation: Line
     profit: Line
@@ -41,17 +41,17 @@ class Project:
     cumulative_discounted: Line
 
 
-def _without(model: Model, rules: TaxRules, title: str, profit: Term) -> tuple[Line, Line]:
+def _without(model: FinanceBook, rules: TaxRules, title: str, profit: Formula) -> tuple[Line, Line]:
     """A profit that leaves something out, and its tax."""
     model.tax.section(title)
     line = model.tax.line(model.tr("Operating profit"), model.money, profit)
     return line, rules.due(model.tax, title, line)
 
 
-def project(model: Model, rules: TaxRules, entries: list[Entry], operating: Operating) -> Project:
+def project(model: FinanceBook, rules: TaxRules, entries: list[Entry], operating: Operating) -> Project:
     tr, page, money, time = model.tr, model.cash, model.money, model.time
 
-    def shown(label: str, row: Term) -> Term:
+    def shown(label: str, row: Formula) -> Formula:
         return row if row is ZERO else page.line(label, money, row)
 
     page.section(tr("Operation"))

@@ -1,7 +1,7 @@
 """The figures that a reader comes for, and the checks on the model."""
 
-from reports.workbook.finance.model import FACTOR, SHARE, Entry, Model
-from reports.workbook.finance.pages import Cell, Line, Look, Page, added
+from reports.workbook.finance.model import FACTOR, SHARE, Entry, FinanceBook
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, added
 from reports.workbook.finance.project import Project
 from reports.workbook.finance.terms import (
     ABS,
@@ -15,8 +15,8 @@ from reports.workbook.finance.terms import (
     SUMPRODUCT,
     ZERO,
     Constant,
+    Formula,
     If,
-    Term,
     flag,
 )
 from reports.workbook.styles import TOTAL
@@ -26,16 +26,16 @@ _OTHER_GUESSES = (0.1, -0.2)
 """A spreadsheet's IRR starts from a guess, and gives up if that is far off."""
 
 
-def _discounted(model: Model, page: Page, label: str, flow: Line, rate: Term) -> Line:
+def _discounted(model: FinanceBook, page: Page, label: str, flow: Line, rate: Formula) -> Line:
     return page.line(label, model.money, flow / (1 + rate) ** model.time.year)
 
 
-def _irr(model: Model, label: str, flow: Line, as_run: float | None) -> Cell:
+def _irr(model: FinanceBook, label: str, flow: Line, as_run: float | None) -> Cell:
     """Started from the run's IRR, it finds the same root where there are several."""
     tr, page = model.tr, model.timing
     start = Constant(_OTHER_GUESSES[0] if as_run is None else as_run)
     guess = model.volumes.cell(tr("{name}: first guess", name=label), SHARE, start)
-    found: Term = Constant(0)
+    found: Formula = Constant(0)
     for each in reversed((guess, *_OTHER_GUESSES)):
         found = IFERROR(IRR(flow.whole, each), found)
     # Where there is no root, some programs return a number that is none, so it is put to the test.
@@ -46,18 +46,20 @@ def _irr(model: Model, label: str, flow: Line, as_run: float | None) -> Cell:
     return model.returns.cell(label, SHARE, If(is_root, rate, tr("not defined")), TOTAL)
 
 
-def _payback(model: Model, label: str, flow: Line, capex: Cell) -> Cell:
+def _payback(model: FinanceBook, label: str, flow: Line, capex: Cell) -> Cell:
     tr, time = model.tr, model.time
     cumulative = model.cash.running(tr("{name}: running total", name=label), model.money, flow)
     turns = If(AND(cumulative.before < 0, cumulative >= 0), time.year - 1 - cumulative.before / flow, 0)
     crossing = model.cash.line(
-        tr("{name}: reached in this year", name=label), Look(model.years.unit, FACTOR.number), turns
+        tr("{name}: reached in this year", name=label), CellFormat(model.years.unit, FACTOR.number), turns
     )
     years = If(SUM(flow.whole) < 0, tr("never"), MAX(crossing.whole))
     return model.returns.cell(label, model.years, If(capex > 0, years, tr("not defined")))
 
 
-def project_returns(model: Model, project: Project, entries: list[Entry], capex: Cell) -> dict[str, Cell]:
+def project_returns(
+    model: FinanceBook, project: Project, entries: list[Entry], capex: Cell
+) -> dict[str, Cell]:
     """By their keys in the results."""
     tr, page = model.tr, model.returns
     model.volumes.section(tr("Figures of the run"))
@@ -89,7 +91,7 @@ def project_returns(model: Model, project: Project, entries: list[Entry], capex:
     return figures
 
 
-def equity_returns(model: Model, to_equity: Line) -> dict[str, Cell]:
+def equity_returns(model: FinanceBook, to_equity: Line) -> dict[str, Cell]:
     tr = model.tr
     model.cash.section(tr("Equity"))
     flow = model.cash.total(tr("Equity cash flow"), model.money, to_equity)
@@ -100,13 +102,13 @@ def equity_returns(model: Model, to_equity: Line) -> dict[str, Cell]:
     }
 
 
-def first_year(model: Model, label: str, row: Term, sign: int = 1) -> Cell:
+def first_year(model: FinanceBook, label: str, row: Formula, sign: int = 1) -> Cell:
     """A row's figure in the first year of operation."""
     found = SUMPRODUCT(row.whole * model.time.age.whole.equals(1)) if isinstance(row, Line) else row
     return model.returns.cell(label, model.balance, found if sign > 0 else -found)
 
 
-def checks(model: Model, figures: dict[str, Cell], edited: Cell) -> dict[str, Cell]:
+def checks(model: FinanceBook, figures: dict[str, Cell], edited: Cell) -> dict[str, Cell]:
     """A cell for each check, 1 where it holds."""
     tr, economics = model.tr, model.economics
     as_run = {"npv": economics.npv, "equity_npv": economics.equity_npv}
@@ -126,5 +128,6 @@ def checks(model: Model, figures: dict[str, Cell], edited: Cell) -> dict[str, Ce
     )
     model.returns.section(tr("Checks: 1 where it holds"))
     return {
-        label: model.returns.cell(label, Look("", "0"), flag(holds)) for label, holds in model.checks.items()
+        label: model.returns.cell(label, CellFormat("", "0"), flag(holds))
+        for label, holds in model.checks.items()
     }

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from reports.workbook.finance.debt import Financing
-from reports.workbook.finance.model import FLAG, Entry, Model
-from reports.workbook.finance.pages import Line, Look, added
+from reports.workbook.finance.debt import FinancingLines
+from reports.workbook.finance.model import FLAG, Entry, FinanceBook
+from reports.workbook.finance.pages import CellFormat, Line, added
 from reports.workbook.finance.project import Project
-from reports.workbook.finance.terms import ABS, SUM, ZERO, If, Term, flag
+from reports.workbook.finance.terms import ABS, SUM, ZERO, Formula, If, flag
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,11 @@ class Waterfall:
 
 
 def _block(
-    model: Model, rows: Mapping[str, Term], total: str, carried: Term = ZERO, look: Look | None = None
+    model: FinanceBook,
+    rows: Mapping[str, Formula],
+    total: str,
+    carried: Formula = ZERO,
+    look: CellFormat | None = None,
 ) -> Line:
     """The rows that this study has, and their total."""
     page, look = model.statements, look or model.money
@@ -26,12 +30,12 @@ def _block(
     return page.total(total, look, carried + added(lines))
 
 
-def _agree(model: Model, one: Line, other: Line) -> Term:
+def _agree(model: FinanceBook, one: Line, other: Line) -> Formula:
     differs = model.statements.line(model.tr("The two totals differ"), FLAG, flag(ABS(one - other) > 1))
     return SUM(differs.whole).equals(0)
 
 
-def _income(model: Model, project: Project, loan: Financing) -> Line:
+def _income(model: FinanceBook, project: Project, loan: FinancingLines) -> Line:
     tr = model.tr
     model.statements.section(tr("Income statement"))
     operating = {
@@ -49,7 +53,7 @@ def _income(model: Model, project: Project, loan: Financing) -> Line:
     return _block(model, charges, tr("Net income"), profit)
 
 
-def _waterfall(model: Model, project: Project, loan: Financing) -> Waterfall:
+def _waterfall(model: FinanceBook, project: Project, loan: FinancingLines) -> Waterfall:
     tr = model.tr
     model.statements.section(tr("Cash waterfall"))
     earned = {
@@ -74,10 +78,12 @@ def _waterfall(model: Model, project: Project, loan: Financing) -> Waterfall:
     return Waterfall(available, _block(model, rest, tr("Cash to equity"), available))
 
 
-def _sources_and_uses(model: Model, capital: list[Entry], loan: Financing, to_equity: Line) -> None:
+def _sources_and_uses(
+    model: FinanceBook, capital: list[Entry], loan: FinancingLines, to_equity: Line
+) -> None:
     tr, building = model.tr, model.time.age <= 0
 
-    def of(category: str) -> Term:
+    def of(category: str) -> Formula:
         return added([entry.line for entry in capital if entry.category == category])
 
     model.statements.section(tr("Sources and uses"))
@@ -96,7 +102,9 @@ def _sources_and_uses(model: Model, capital: list[Entry], loan: Financing, to_eq
     model.checks[tr("Sources equal uses")] = _agree(model, used, _block(model, sources, tr("Total sources")))
 
 
-def _balance_sheet(model: Model, project: Project, loan: Financing, income: Line, to_equity: Line) -> None:
+def _balance_sheet(
+    model: FinanceBook, project: Project, loan: FinancingLines, income: Line, to_equity: Line
+) -> None:
     tr, page, look = model.tr, model.statements, model.balance
     page.section(tr("Balance sheet"))
     assets = [
@@ -123,7 +131,7 @@ def _balance_sheet(model: Model, project: Project, loan: Financing, income: Line
     model.checks[tr("The balance sheet balances in every year")] = _agree(model, total, funded)
 
 
-def statements(model: Model, capital: list[Entry], project: Project, loan: Financing) -> Waterfall:
+def statements(model: FinanceBook, capital: list[Entry], project: Project, loan: FinancingLines) -> Waterfall:
     income, waterfall = _income(model, project, loan), _waterfall(model, project, loan)
     _sources_and_uses(model, capital, loan, waterfall.to_equity)
     _balance_sheet(model, project, loan, income, waterfall.to_equity)

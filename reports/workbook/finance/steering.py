@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from economics.baseline import assets_of, baseline_site
 from economics.venture import finance_of
 from economics.years.conditions import priced_wear
-from inputs.study import Study
+from inputs.study.study import Study
 
 _TERMS = ("discount_rate", "inflation", "construction", "salvage")
 _RATES = ("rate", "rate_by_year", "regional")

@@ -2,31 +2,31 @@
 
 from collections.abc import Callable
 
-from inputs.schema.tax import Levy, Tax
-from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Model
-from reports.workbook.finance.pages import Column, Line, Look, Page, Stack
-from reports.workbook.finance.terms import MAX, MIN, SUM, SUMPRODUCT, ZERO, Constant, If, Term
+from inputs.schema.sections.tax import Levy, Tax
+from reports.workbook.finance.model import COUNT, FACTOR, SHARE, FinanceBook
+from reports.workbook.finance.pages import CellFormat, Column, Line, Page, Stack
+from reports.workbook.finance.terms import MAX, MIN, SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 
-_WriteOff = Callable[[Page, Line, Look], Term]
+_WriteOff = Callable[[Page, Line, CellFormat], Formula]
 """What is written off to date, of a row of purchases."""
 
 
 class TaxRules:
     """The tax's inputs. Each method adds the rows of one calculation to a sheet."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FinanceBook) -> None:
         tr, inputs = model.tr, model.inputs
         self.model = model
         self.tax = tax = model.finance.tax or Tax.model_construct(rate=0.0)
         inputs.section(tr("Tax"))
         model.tax.section(tr("Rates"))
         self.base_rate, self.rate = self._rate(tax, tr("Tax rate"), "finance.tax")
-        self.regional: Term = ZERO
+        self.regional: Formula = ZERO
         if tax.regional:
             _, self.regional = self._rate(tax.regional, tr("Regional tax rate"), "finance.tax.regional")
         schedule = tax.depreciation or model.finance.years
         self._to_date = self._by_shares(schedule) if isinstance(schedule, tuple) else self._straight(schedule)
-        self.caps: tuple[Term, Term] | None = None
+        self.caps: tuple[Formula, Formula] | None = None
         if tax.losses == "carried" and tax.loss_cap < 1:
             self.caps = (
                 inputs.input(
@@ -39,15 +39,15 @@ class TaxRules:
                     "finance.tax.uncapped_loss_years",
                 ),
             )
-        self.interest_cap: Term | None = None
+        self.interest_cap: Formula | None = None
         if tax.interest_cap is not None and model.finance.debt:
             label = tr("Deductible interest, share of EBITDA")
             self.interest_cap = inputs.input(label, SHARE, tax.interest_cap, "finance.tax.interest_cap")
 
-    def _rate(self, levy: Levy, label: str, key: str) -> tuple[Term, Line]:
+    def _rate(self, levy: Levy, label: str, key: str) -> tuple[Formula, Line]:
         model, tr = self.model, self.model.tr
         base = model.inputs.input(label, SHARE, levy.rate, f"{key}.rate")
-        rate: Term = base
+        rate: Formula = base
         if own := levy.rate_by_year:
             years = [
                 model.inputs.input(tr("A year with a rate of its own"), COUNT, year, f"{key}.rate_by_year")
@@ -70,7 +70,7 @@ class TaxRules:
         )
         clock = model.tax.line(tr("Years of depreciation to date"), FACTOR, age - 1 + first)
 
-        def to_date(page: Page, bought: Line, look: Look) -> Term:
+        def to_date(page: Page, bought: Line, look: CellFormat) -> Formula:
             earlier, is_old = bought.whole * (age.whole < age), clock - length
             done = page.line(tr("Written off in full"), look, SUMPRODUCT(earlier * (age.whole <= is_old)))
             share = SUMPRODUCT(earlier * (age.whole > is_old) * (clock - age.whole)) / length
@@ -103,7 +103,7 @@ class TaxRules:
         )
 
     def depreciation(
-        self, page: Page, label: str, upfront: Term, later: Term = ZERO, look: Look | None = None
+        self, page: Page, label: str, upfront: Formula, later: Formula = ZERO, look: CellFormat | None = None
     ) -> tuple[Line, Line]:
         """All of it, and the part that falls only because the project ends.
 
@@ -145,7 +145,7 @@ class TaxRules:
         used.formula, freely_used.formula = MIN(capped.before, cap * gain), MIN(free.before, gain - used)
         return page.line(tr("Taxable profit"), money, gain - used - freely_used)
 
-    def due(self, page: Page, label: str, profit: Line, financing: Term = ZERO) -> Line:
+    def due(self, page: Page, label: str, profit: Line, financing: Formula = ZERO) -> Line:
         model, tr, is_carried = self.model, self.model.tr, self.tax.losses == "carried"
         net = (
             profit

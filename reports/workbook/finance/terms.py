@@ -25,7 +25,7 @@ _OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
 _TIGHTEST = 4
 
 
-class Term:
+class Formula:
     """A part of a formula. `sheet` names the sheet that it is written on, and `year` is its column."""
 
     binding = _TIGHTEST
@@ -36,58 +36,58 @@ class Term:
     def value(self, year: int) -> Any:
         raise NotImplementedError
 
-    def __add__(self, other: "Operand") -> "Term":
+    def __add__(self, other: "Operand") -> "Formula":
         if self is ZERO or other is ZERO:
             return term(other) if self is ZERO else self
         return Infix(self, "+", term(other))
 
-    def __sub__(self, other: "Operand") -> "Term":
+    def __sub__(self, other: "Operand") -> "Formula":
         if self is ZERO or other is ZERO:
             return -term(other) if self is ZERO else self
         return Infix(self, "-", term(other))
 
-    def __mul__(self, other: "Operand") -> "Term":
+    def __mul__(self, other: "Operand") -> "Formula":
         return Infix(self, "*", term(other))
 
-    def __truediv__(self, other: "Operand") -> "Term":
+    def __truediv__(self, other: "Operand") -> "Formula":
         return Infix(self, "/", term(other))
 
-    def __pow__(self, other: "Operand") -> "Term":
+    def __pow__(self, other: "Operand") -> "Formula":
         return Infix(self, "^", term(other))
 
-    def __radd__(self, other: float) -> "Term":
+    def __radd__(self, other: float) -> "Formula":
         return term(other) + self
 
-    def __rsub__(self, other: float) -> "Term":
+    def __rsub__(self, other: float) -> "Formula":
         return term(other) - self
 
-    def __rtruediv__(self, other: float) -> "Term":
+    def __rtruediv__(self, other: float) -> "Formula":
         return term(other) / self
 
-    def __neg__(self) -> "Term":
+    def __neg__(self) -> "Formula":
         return self if self is ZERO else Negative(self)
 
-    def __lt__(self, other: "Operand") -> "Term":
+    def __lt__(self, other: "Operand") -> "Formula":
         return Infix(self, "<", term(other))
 
-    def __le__(self, other: "Operand") -> "Term":
+    def __le__(self, other: "Operand") -> "Formula":
         return Infix(self, "<=", term(other))
 
-    def __gt__(self, other: "Operand") -> "Term":
+    def __gt__(self, other: "Operand") -> "Formula":
         return Infix(self, ">", term(other))
 
-    def __ge__(self, other: "Operand") -> "Term":
+    def __ge__(self, other: "Operand") -> "Formula":
         return Infix(self, ">=", term(other))
 
-    def equals(self, other: "Operand") -> "Term":
+    def equals(self, other: "Operand") -> "Formula":
         return Infix(self, "=", term(other))
 
 
-Operand = Term | float | str
+Operand = Formula | float | str
 
 
 @dataclass(eq=False)
-class Constant(Term):
+class Constant(Formula):
     constant: float | str
 
     def text(self, sheet: str, year: int) -> str:
@@ -99,24 +99,24 @@ class Constant(Term):
         return self.constant
 
 
-ZERO: Term = Constant(0)
+ZERO: Formula = Constant(0)
 """Stands for a row that this study does not have; it drops out of sums."""
 
 
-def term(given: Operand) -> Term:
-    return given if isinstance(given, Term) else Constant(given)
+def term(given: Operand) -> Formula:
+    return given if isinstance(given, Formula) else Constant(given)
 
 
-def _bracketed(inner: Term, least: int, sheet: str, year: int) -> str:
+def _bracketed(inner: Formula, least: int, sheet: str, year: int) -> str:
     text = inner.text(sheet, year)
     return text if inner.binding >= least else f"({text})"
 
 
 @dataclass(eq=False)
-class Infix(Term):
-    left: Term
+class Infix(Formula):
+    left: Formula
     sign: str
-    right: Term
+    right: Formula
 
     def __post_init__(self) -> None:
         self.binding, self._apply = _OPERATORS[self.sign]
@@ -130,8 +130,8 @@ class Infix(Term):
 
 
 @dataclass(eq=False)
-class Negative(Term):
-    inner: Term
+class Negative(Formula):
+    inner: Formula
     binding = 2
 
     def text(self, sheet: str, year: int) -> str:
@@ -142,7 +142,7 @@ class Negative(Term):
         return -self.inner.value(year)
 
 
-class Call(Term):
+class Call(Formula):
     def __init__(self, name: str, function: Callable[..., Any], *given: Operand) -> None:
         self.name, self.function, self.arguments = name, function, [term(each) for each in given]
 
@@ -156,7 +156,7 @@ class Call(Term):
 class If(Call):
     """Only the branch that is taken is worked out, so the other may divide by zero."""
 
-    def __init__(self, condition: Term, then: Operand, otherwise: Operand) -> None:
+    def __init__(self, condition: Formula, then: Operand, otherwise: Operand) -> None:
         super().__init__("IF", bool, condition, then, otherwise)
 
     def value(self, year: int) -> Any:
@@ -170,7 +170,7 @@ def _numbers(given: tuple[Any, ...]) -> list[float]:
     return [item for item in flat if not isinstance(item, str)]
 
 
-def _function(name: str, function: Callable[..., Any]) -> Callable[..., Term]:
+def _function(name: str, function: Callable[..., Any]) -> Callable[..., Formula]:
     return lambda *given: Call(name, function, *given)
 
 
@@ -187,6 +187,6 @@ IRR = _function("IRR", lambda flow, guess: returns.irr(flow.tolist()))
 IFERROR = _function("IFERROR", lambda tried, otherwise: otherwise if tried is None else tried)
 
 
-def flag(condition: Term) -> Term:
+def flag(condition: Formula) -> Formula:
     """1 or 0."""
     return If(condition, 1, 0)

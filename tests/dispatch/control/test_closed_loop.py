@@ -5,16 +5,16 @@ import pytest
 from pytest import approx
 
 from dispatch.compiled import Compiled
-from dispatch.components import plant_of
 from dispatch.control.forecasts import Actuals
 from dispatch.control.loop import simulate
-from dispatch.control.planning.arrays import ArrayModel
 from dispatch.control.timing import Track
-from dispatch.equations.formulation import formulate
+from dispatch.formulation import formulate
+from dispatch.model.arrays import ArrayModel
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver
-from inputs.schema.validation import CONTROLLERS
-from inputs.study import load_study
+from dispatch.technologies import plant_of
+from inputs.schema.sections.validation import CONTROLLERS
+from inputs.study.study import load_study
 from tests.dispatch.control.trials import trial_of
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.tiny import battery, burner, diesel, grid, load, pv, stack, supply, tank

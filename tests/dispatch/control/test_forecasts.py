@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from dispatch.control.forecasts import Actuals, Bent, Forecaster
+from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal
 from dispatch.control.timing import Track, at_step
-from inputs.schema.validation import Bend, ForecastBend
+from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from tests.dispatch.control.trials import trial_of
 from tests.dispatch.tiny import grid, load, pv, site_of
 
@@ -20,7 +20,12 @@ def shop(steps, demand=10):
 
 def actuals(site, seed=1, **bend):
     tracks = {path: Track(values, 3600) for path, values in site.signals.items()}
-    return Actuals(site, tracks, {DEMAND: Bent.of(DEMAND, tracks[DEMAND], Bend(**bend), seed, 3600)}, 600)
+    return Actuals(
+        site,
+        tracks,
+        {DEMAND: PerturbedSignal.of(DEMAND, tracks[DEMAND], Perturbation(**bend), seed, 3600)},
+        600,
+    )
 
 
 def test_a_track_is_held_or_averaged_so_that_energy_is_kept():
@@ -57,9 +62,13 @@ def test_output_is_never_bent_above_the_rating():
 def test_the_error_grows_with_lead_time(lead):
     # Of a first-order process with memory m, the part not known a lead before has variance 1 - m^(2 lead).
     site = shop(3000)
-    bend = ForecastBend(error=0.1, correlation="4 h")
+    bend = ForecastPerturbation(error=0.1, correlation="4 h")
     forecaster = Forecaster(
-        site, {DEMAND: Bent.of(DEMAND, Track(site.signals[DEMAND], 3600), bend, 1, 3600)}, 0, 3000, {}
+        site,
+        {DEMAND: PerturbedSignal.of(DEMAND, Track(site.signals[DEMAND], 3600), bend, 1, 3600)},
+        0,
+        3000,
+        {},
     )
     errors = [forecaster.ahead(now, 21).signals[DEMAND][lead] - 10 for now in range(0, 2900, 4)]
     assert np.std(errors) == approx(math.sqrt(1 - math.exp(-2 * lead / 4)), rel=0.1)

@@ -4,7 +4,7 @@ from pytest import approx
 from dispatch.control.messages import Reading
 from dispatch.control.real_time.layer import RealTimeLayer
 from dispatch.state import State
-from inputs.schema.validation import RealTime
+from inputs.schema.sections.validation import RealTime
 from tests.dispatch.tiny import battery, cars, diesel, grid, link, load, pv, sale, site_of, stack, tank
 
 HALF_FULL = {"battery": State(5)}

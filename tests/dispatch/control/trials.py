@@ -1,6 +1,6 @@
 """Short ways to put a small plant under control."""
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 from sizing.validation.setup import set_up
 from sizing.validation.tasks import Finalist, plan_year
 from tests.dispatch.tiny import study_of

@@ -3,7 +3,7 @@ from itertools import count
 import pytest
 
 from inputs.errors import InputError
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 
 @pytest.fixture

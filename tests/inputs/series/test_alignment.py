@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from inputs.axis import TimeAxis
-from inputs.schema.series import SeriesSpec
+from inputs.schema.sections.series import SeriesSpec
 from inputs.series.clocks import Clock
 from inputs.series.reading import read_on
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 ROME = "Europe/Rome"
 

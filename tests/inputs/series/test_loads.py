@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from inputs.study import load_study
+from inputs.study.study import load_study
 
 MONTHS = [f"{month:%b}" for month in pd.date_range("2023-01", periods=12, freq="MS")]
 

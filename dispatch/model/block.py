@@ -1,0 +1,157 @@
+"""The vocabulary in which a technology writes its equations."""
+
+import math
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from dispatch.model.model import Constraint, Exclusion, Kind, Model, Shortfall, Term, Variable
+from inputs.axis import Flags, Floats, Ints
+
+
+def nothing(step: int) -> float:
+    return 0.0
+
+
+def numbered(labels: Ints) -> Ints:
+    """Period labels renumbered from zero without holes, in the order in which they first appear."""
+    changes = np.diff(labels, prepend=labels[0])
+    if changes.min() >= 0:
+        return np.cumsum(changes != 0)
+    _, firsts, period = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(firsts))[period]
+
+
+def first_steps(periods: Ints) -> Ints:
+    """The step in which each of some `numbered` periods first appears."""
+    return np.searchsorted(np.maximum.accumulate(periods), np.arange(periods.max() + 1))
+
+
+_BALANCES = ("balance", "timing")
+"""The rules that share out power within a step, from which the solver derives cuts."""
+
+
+class Block:
+    """One component's share of a model. Every term is a function of the step."""
+
+    def __init__(self, model: Model, name: str, availability: float = 1.0) -> None:
+        self.model = model
+        self.name = name
+        self.availability = availability
+        """The share of a free size that is there. A given size already allows for it."""
+
+    @property
+    def first_step(self) -> Flags:
+        return np.arange(self.model.steps) < 1
+
+    @property
+    def last_step(self) -> Flags:
+        return np.arange(self.model.steps) >= self.model.steps - 1
+
+    @property
+    def whole_span(self) -> Ints:
+        """For `per`: one period that holds every step."""
+        return np.zeros(self.model.steps, dtype=np.int64)
+
+    def data(self, values: Floats | Flags | float) -> Term:
+        """Known values, one a step or one for all."""
+        array = np.asarray(values, dtype=float)
+        if array.ndim and (array != array[0]).any():
+            return self.model.data(array)
+        constant = float(array.flat[0])
+        return lambda step: constant
+
+    def variable(
+        self,
+        name: str,
+        upper: Floats | float = math.inf,
+        *,
+        lower: Floats | float = 0.0,
+        kind: Kind = "amount",
+        tie: float = 0.0,
+        before: float = 0.0,
+        per: Ints | None = None,
+    ) -> Variable:
+        """A decision. An amount is in kW, kWh, kg/h or kg; shares and binaries end at one."""
+        upper = upper if kind == "amount" else np.minimum(upper, 1.0)
+        per = None if per is None else numbered(per)
+        variable = Variable(f"{self.name}.{name}", kind, lower, upper, tie, before, per)
+        variable.symbol = self.model.symbol(self.model.block(self.name), name, variable)
+        self.model.variables[variable.path] = variable
+        return variable
+
+    def constraint(
+        self, name: str, relation: Term, where: Flags | None = None, per: Ints | None = None
+    ) -> None:
+        """A constraint, such as `lambda t: a(t) <= b(t - 1)`."""
+        per = None if per is None else numbered(per)
+        self.model.constraints.append(
+            Constraint(f"{self.name}.{name}", relation, where, per, name in _BALANCES)
+        )
+
+    def define(self, name: str, term: Term) -> None:
+        """Names a result column, or a quantity that has a price."""
+        self.model.quantities[f"{self.name}.{name}"] = term
+
+    def quantity(self, name: str) -> Term:
+        return self.model.quantities[f"{self.name}.{name}"]
+
+    def pay(self, term: Term, price: Floats | float) -> None:
+        self.model.costs.append((term, price))
+
+    def exclude(self, name: str, *members: tuple[Variable, ...]) -> None:
+        """At most one of the members is active in any step. A member is active if any of its variables is."""
+        binaries = [variable for member in members for variable in member if variable.kind == "binary"]
+        if sum(any(variable.kind == "binary" for variable in member) for member in members) > 1:
+            self.constraint(name, lambda t: sum(binary(t) for binary in binaries) <= 1)
+        for one, other in combinations(members, 2):
+            for first, second in product(one, other):
+                if first.kind == second.kind == "binary":
+                    self.model.rivals.append((first, second))
+                else:
+                    self.model.exclusions.append(Exclusion(f"{self.name}.{name}", first, second))
+
+    def offer(self, flow: str, *variables: Variable) -> None:
+        """Lets `never_together` name these variables; "" is the component itself."""
+        self.model.flows[f"{self.name}.{flow}" if flow else self.name] = variables
+
+    def shortfall(self, name: str, shortfall: Shortfall, upper: Floats | float = math.inf) -> Term:
+        """How far a hard limit is missed: nothing, except while explaining why a site cannot operate."""
+        if not self.model.elastic:
+            return nothing
+        variable = self.variable(name, upper)
+        self.model.shortfalls[variable] = shortfall
+        return variable
+
+    def is_free(self, key: str = "size") -> bool:
+        """Whether the search is choosing this size."""
+        return f"{self.name}.{key}" in self.model.free_sizes
+
+    def size_range(self, given: float, key: str = "size") -> tuple[float, float]:
+        if not self.is_free(key):
+            return given, given
+        lowest, highest = self.model.free_sizes[f"{self.name}.{key}"]
+        return self.availability * lowest, self.availability * highest
+
+    def size(self, given: float, key: str = "size") -> Any:
+        """The given size, or in a search the available share of the variable that stands for it."""
+        if not self.is_free(key):
+            return given
+        if (variable := self.model.variables.get(f"{self.name}.{key}")) is None:
+            lowest, highest = self.model.free_sizes[f"{self.name}.{key}"]
+            variable = self.variable(key, highest, lower=lowest, per=self.whole_span)
+        return self.availability * variable(0)
+
+    def times_size(self, name: str, share: Variable, given: float) -> Term:
+        """Size times a share. For a free size it is a variable, exact where the share is zero or one."""
+        size = self.size(given)
+        if not self.is_free():
+            return lambda t: size * share(t)
+        lowest, highest = self.size_range(given)
+        both = self.variable(name, highest)
+        self.constraint(f"{name}_within_size", lambda t: both(t) <= size - lowest * (1 - share(t)))
+        self.constraint(f"{name}_only_if", lambda t: both(t) <= highest * share(t))
+        self.constraint(f"{name}_whole_size", lambda t: both(t) >= size - highest * (1 - share(t)))
+        self.constraint(f"{name}_at_least", lambda t: both(t) >= lowest * share(t))
+        return both

@@ -1,0 +1,124 @@
+"""What a formulation consists of, whichever form it takes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from pyomo.core import Block as PyomoBlock
+from pyomo.core import ConcreteModel
+
+from inputs.axis import Flags, Floats, Ints
+from inputs.units import LHV_KWH_PER_KG
+
+Term = Callable[[int], Any]
+"""A number or a Pyomo expression in each step."""
+Kind = Literal["amount", "share", "binary"]
+
+
+@dataclass(eq=False)
+class Variable:
+    """A decision in each step, or in each period where `per` numbers the steps' periods from zero."""
+
+    path: str
+    kind: Kind
+    lower: Floats | float
+    upper: Floats | float
+    tie: float
+    """Its weight in the rule that picks one of several equally cheap operations."""
+    before: float
+    """Its value in the step before the first; in earlier steps it is zero."""
+    per: Ints | None
+    symbol: Term = field(init=False)
+
+    def __call__(self, step: int) -> Any:
+        return self.symbol(step)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A constraint in each step of `where`, or on the sum over each period of `per`."""
+
+    path: str
+    relation: Term
+    where: Flags | None = None
+    per: Ints | None = None
+    is_balance: bool = False
+
+    def body(self, step: int) -> tuple[Any, bool]:
+        """An expression that must not exceed zero, and whether it must equal zero."""
+        relation = self.relation(step)
+        if isinstance(relation, bool | np.bool_):
+            return float(not relation), True
+        left, right = relation.args
+        return left - right, not hasattr(relation, "strict")
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Two variables of which at most one is above zero in any step."""
+
+    path: str
+    first: Variable
+    second: Variable
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A way to miss a hard limit, open only while explaining why a site cannot operate."""
+
+    headline: str
+    """Such as `No operation serves "workshop"`."""
+    unit: str
+    remedy: str
+    weight: float = 1.0
+    """The lightest shortfalls are blamed first."""
+    word: str = "short"
+
+    @property
+    def weight_a_unit(self) -> float:
+        """Hydrogen weighs by its energy."""
+        return self.weight * (LHV_KWH_PER_KG if "kg" in self.unit else 1.0)
+
+
+class Model:
+    """Variables, rules and costs on a time axis. Subclasses decide which Pyomo objects stand for them."""
+
+    def __init__(
+        self, steps: int, free_sizes: Mapping[str, tuple[float, float]] | None = None, elastic: bool = False
+    ) -> None:
+        self.steps = steps
+        self.free_sizes = free_sizes or {}
+        """The range of each size, by path, that is a variable instead of a number."""
+        self.elastic = elastic
+        self.pyomo = ConcreteModel()
+        self.variables: dict[str, Variable] = {}
+        self.constraints: list[Constraint] = []
+        self.exclusions: list[Exclusion] = []
+        self.quantities: dict[str, Term] = {}
+        """Result columns and whatever else has a price, by `COMPONENT.NAME`."""
+        self.costs: list[tuple[Term, Floats | float]] = []
+        """The objective: each term times its price, over all steps."""
+        self.governed: dict[Variable, list[Variable]] = {}
+        """The variables that are zero while a binary is."""
+        self.rivals: list[tuple[Variable, Variable]] = []
+        """Binaries that a rule keeps from being one together."""
+        self.flows: dict[str, tuple[Variable, ...]] = {}
+        """What stands for each name that `never_together` may use."""
+        self.shortfalls: dict[Variable, Shortfall] = {}
+        self._blocks: dict[str, Any] = {}
+
+    def block(self, name: str) -> Any:
+        """The Pyomo block of a component. Its Pyomo name is prefixed, as users may call one `name`."""
+        if name not in self._blocks:
+            self._blocks[name] = PyomoBlock(concrete=True)
+            self.pyomo.add_component(f"_{name}" if hasattr(self.pyomo, name) else name, self._blocks[name])
+        return self._blocks[name]
+
+    def symbol(self, block: Any, name: str, variable: Variable) -> Term:
+        """The Pyomo variable in each step."""
+        raise NotImplementedError
+
+    def data(self, values: Floats) -> Term:
+        """What stands for known values that vary in time."""
+        raise NotImplementedError

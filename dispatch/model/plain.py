@@ -1,0 +1,91 @@
+"""The plain form: an ordinary Pyomo model with every step written out, for export and for checking."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyomo.core import Binary, Objective, Reals, Var, quicksum
+from pyomo.core import Constraint as PyomoConstraint
+
+from dispatch.model.model import Constraint, Exclusion, Model, Term, Variable
+from inputs.axis import Floats
+
+
+def _constraint(expression: Any, is_equality: bool) -> Any:
+    if isinstance(expression, int | float):
+        holds = expression == 0 if is_equality else expression <= 0
+        return PyomoConstraint.Feasible if holds else PyomoConstraint.Infeasible
+    return expression == 0 if is_equality else expression <= 0
+
+
+class PlainModel(Model):
+    """A model with one Pyomo variable and constraint for each step."""
+
+    def symbol(self, block: Any, name: str, variable: Variable) -> Term:
+        per = list(range(self.steps)) if variable.per is None else variable.per.tolist()
+        lower, upper = (np.broadcast_to(bound, max(per) + 1) for bound in (variable.lower, variable.upper))
+        symbols = Var(
+            range(max(per) + 1),
+            within=Binary if variable.kind == "binary" else Reals,
+            bounds=lambda _, index: (float(lower[index]), float(upper[index])),
+        )
+        block.add_component(f"var_{name}", symbols)
+        return lambda step: symbols[per[step]] if step >= 0 else variable.before * (step == -1)
+
+    def data(self, values: Floats) -> Term:
+        return list(map(float, values)).__getitem__
+
+    def _add_rule(self, rule: Constraint) -> None:
+        periods: dict[int, list[tuple[Any, bool]]] = {}
+        for step in range(self.steps):
+            if rule.where is None or rule.where[step]:
+                periods.setdefault(step if rule.per is None else int(rule.per[step]), []).append(
+                    rule.body(step)
+                )
+
+        def summed(_: Any, period: int) -> Any:
+            return _constraint(sum(body for body, _ in periods[period]), periods[period][0][1])
+
+        self.pyomo.add_component(rule.path, PyomoConstraint(list(periods), rule=summed))
+
+    def _add_exclusion(self, number: int, exclusion: Exclusion, most: dict[str, Floats]) -> None:
+        first, second, steps = exclusion.first, exclusion.second, range(self.steps)
+        most_first, most_second = most[first.path].tolist(), most[second.path].tolist()
+        name, choice = f"{exclusion.path}.{number}", Var(steps, within=Binary)
+        self.pyomo.add_component(f"{name}.choice", choice)
+        self.pyomo.add_component(
+            f"{name}.first", PyomoConstraint(steps, rule=lambda _, t: first(t) <= most_first[t] * choice[t])
+        )
+        self.pyomo.add_component(
+            f"{name}.second",
+            PyomoConstraint(steps, rule=lambda _, t: second(t) <= most_second[t] * (1 - choice[t])),
+        )
+
+    def complete(self, most: dict[str, Floats]) -> Any:
+        """The Pyomo model. `most` gives, by path, a finite ceiling for each variable of an exclusion."""
+        for rule in self.constraints:
+            self._add_rule(rule)
+        for number, exclusion in enumerate(self.exclusions):
+            self._add_exclusion(number, exclusion, most)
+        prices = [(term, np.broadcast_to(price, self.steps).tolist()) for term, price in self.costs]
+        costs = (price[t] * term(t) for term, price in prices for t in range(self.steps) if price[t])
+        self.pyomo.add_component("total.cost", Objective(expr=quicksum(costs)))
+        return self.pyomo
+
+
+def write(model: Any, path: Path, suffix: str) -> None:
+    """Writes a complete Pyomo model as `.lp` or `.mps`, with the names of the formulation."""
+    import pyomo.environ  # noqa: F401  It registers the writers.
+    from pyomo.opt import ProblemFormat
+
+    taken: dict[str, int] = {}
+
+    def label(component: Any) -> str:
+        # Both formats allow few characters, and names that differ only in others must stay apart.
+        name = component.getname(fully_qualified=True).replace("var_", "").replace("'", "")
+        text = "".join(c if c.isascii() and c.isalnum() else {"[": "(", "]": ")"}.get(c, "_") for c in name)
+        text = f"_{text}" if not text[0].isalpha() else text
+        return text if taken.setdefault(text, id(component)) == id(component) else f"{text}{len(taken)}"
+
+    form = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}[suffix]
+    model.write(str(path), format=form, io_options={"labeler": label})

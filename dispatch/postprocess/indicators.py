@@ -1,0 +1,86 @@
+"""Figures of the whole site, from what each technology says that its flows count towards."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dispatch.postprocess.carbon import co2_kg_per_kwh, tallied
+from dispatch.result import Indicators, MoneyLine
+from dispatch.technologies.technology import AnyTechnology, Flows, Role
+from inputs.site import Site
+
+USED: tuple[Role, ...] = ("delivered", "auxiliary")
+"""The electricity that self-sufficiency is a share of."""
+SOURCES: tuple[Role, ...] = ("renewable", "imported", "burnt", "power_of_bought_hydrogen")
+"""Where electricity comes from. Power from the site's own hydrogen has come from one of these before."""
+EMITTED: tuple[Role, ...] = ("co2_of_power", "co2_of_hydrogen")
+
+
+def _share(part: float, whole: float) -> float | None:
+    return part / whole if whole > 0 else None
+
+
+def _left(part: float, whole: float) -> float | None:
+    """One less a share. Trade through a store can pass the whole, which leaves nothing."""
+    return max(1 - part / whole, 0.0) if whole > 0 else None
+
+
+def _mode_hours(
+    site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], tolerance: float
+) -> dict[str, float]:
+    is_active = {
+        label: flows[technology.name][column] > (tolerance if column.endswith("_kw") else 0.5)
+        for technology in plant
+        for label, column in technology.activities().items()
+    }
+    if not is_active:
+        return {"idle": site.axis.hours}
+    packed = np.ascontiguousarray(np.packbits(list(is_active.values()), axis=0).T)
+    _, firsts, counts = np.unique(
+        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_counts=True
+    )
+    return {
+        " + ".join(label for label, flags in is_active.items() if flags[firsts[mode]]) or "idle": (
+            float(counts[mode]) * site.axis.step_h
+        )
+        for mode in np.argsort(-counts, kind="stable")
+    }
+
+
+def indicators_of(
+    site: Site,
+    plant: Sequence[AnyTechnology],
+    flows: Mapping[str, Flows],
+    lines: Sequence[MoneyLine],
+    tolerance: float,
+) -> Indicators:
+    """`tolerance` is the flow below which a component counts as idle."""
+    step_h, by_role = site.axis.step_h, tallied(plant, flows, site.axis.steps)
+    total = defaultdict(float, {role: float(flow.sum()) * step_h for role, flow in by_role.items()})
+    co2_kg = sum(total[role] for role in EMITTED) if total.keys() & EMITTED else None
+    renewable_kg, made_kg = total.get("hydrogen_renewable"), total["hydrogen_made"]
+    co2_of_made_kg = None
+    if by_role.keys() & {"co2_of_power", "co2_of_burnt_hydrogen"}:
+        co2_of_made_kg = (
+            float(co2_kg_per_kwh(by_role) @ (by_role["electrolysed"] + by_role["auxiliary"])) * step_h
+        )
+    return Indicators(
+        electricity_delivered_kwh=total["delivered"] + total["exported"],
+        hydrogen_made_kg=made_kg,
+        hydrogen_delivered_kg=total["hydrogen_delivered"],
+        unserved_kwh=total["unserved"],
+        unserved_kg=total["hydrogen_unserved"],
+        unserved_cost=float(sum(line.amount for line in lines if line.category == "unserved")),
+        losses_kwh=total["lost"],
+        curtailed_kwh=total["curtailed"],
+        renewable_share=_share(total["renewable"], sum(total[role] for role in SOURCES)),
+        self_sufficiency=_left(total["imported"], sum(total[role] for role in USED)),
+        self_consumption=_left(total["exported"], total["renewable"]),
+        renewable_hydrogen_kg=renewable_kg,
+        renewable_hydrogen_share=None if renewable_kg is None else _share(renewable_kg, made_kg),
+        co2_kg=co2_kg,
+        co2_kg_per_year=None if co2_kg is None else co2_kg * site.axis.year_factor,
+        co2_kg_per_kg_hydrogen=None if co2_of_made_kg is None else _share(co2_of_made_kg, made_kg),
+        mode_hours=_mode_hours(site, plant, flows, tolerance),
+    )

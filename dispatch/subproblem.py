@@ -1,0 +1,248 @@
+"""What a year of operation costs at least, at any sizes, health, demand and prices."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dispatch.compiled import Compiled
+from dispatch.control.timing import at_step
+from dispatch.model.block import Block
+from dispatch.model.model import Term, Variable
+from dispatch.operate import without_end
+from dispatch.result import CannotOperateError, Category
+from dispatch.solving.parametric import Parametric, Priced, Tangent
+from dispatch.solving.problem import InfeasibleError, UnboundedError
+from dispatch.technologies.technology import Role
+from inputs.axis import Floats
+from inputs.schema.components.converters import Burner
+from inputs.schema.components.network import Grid, Load, Renewable
+from inputs.schema.components.storage import Battery
+from inputs.site import Site
+
+SAMPLE_BLOCKS, SAMPLE_DAYS = 12, 3
+SEASONAL_STEPS = 8
+"""A day."""
+
+
+@dataclass(frozen=True)
+class PricedSum:
+    """A sum over a year of operation, which a valuation puts a price on."""
+
+    weight: Callable[[str, Category, str], float] = lambda component, category, price_path: 0.0
+    """Of each money line."""
+    of_roles: Mapping[Role, float] = field(default_factory=dict)
+    """A price on each kWh or kg that counts towards a figure of the site."""
+    of_lines: Mapping[Category, float] = field(default_factory=dict)
+    """A price on each kWh or kg that such a line pays for."""
+    use_of: str | None = None
+    """A component whose hours on or cycles, times its size, count."""
+
+
+Quota = Mapping[Role, float]
+"""A weighted sum of the site's yearly figures, which must not pass a limit."""
+Ranges = Mapping[str, tuple[float, float]]
+"""By path: a `size`, a battery's `power`, the size after ageing (`capacity`), or a demand's `growth`."""
+
+
+def sample_of(site: Site) -> Site | None:
+    """A quick and rough stand-in for a long span: a few days from every part of it, end to end."""
+    day = round(24 / site.axis.step_h)
+    block = SAMPLE_DAYS * day
+    if not day or site.axis.steps < 3 * SAMPLE_BLOCKS * block:
+        return None
+    kinds = {each.type for each in site.components.values()}
+    if "fuel_cell" in kinds and "grid" not in kinds and day % SEASONAL_STEPS == 0 == site.axis.steps % day:
+        # Its tank must carry whole seasons, so it keeps every day, in longer steps.
+        return at_step(site, site.axis.step * (day // SEASONAL_STEPS))
+    stride = site.axis.steps / day / SAMPLE_BLOCKS
+    firsts = np.round((np.arange(SAMPLE_BLOCKS) + 0.5) * stride - SAMPLE_DAYS / 2).astype(np.int64) * day
+    steps = (firsts[:, None] + np.arange(block)).ravel()
+    signals = {path: values[steps] for path, values in site.signals.items()}
+    # Its days are billed as a span of their own, not as the first days of the study's.
+    return replace(site.on(site.axis.window(0, len(steps)), signals), whole_axis=None)
+
+
+def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
+    """Output that an inverter clips is concave in health, so its tangent at this health is never too low."""
+    aged, signals = replace(site, health=health), dict[str, Floats]()
+    for name, clipping in site.clipping.items():
+        if (path := f"{name}.profile") in site.signals:
+            at_cap = clipping.at_cap(share := health.get(name, 1.0), site.axis.steps)
+            signals |= {path: np.maximum(aged.signals[path] - at_cap / share, 0.0), f"{name}.at_cap": at_cap}
+    return replace(site, signals={**site.signals, **signals}, health={}, clipping={}, profile_health={})
+
+
+def _averages_exactly(site: Site, name: str, largest: Ranges) -> bool:
+    """Whether the mean of its flows over an hour of steady signals is a relaxed hourly operation."""
+    spec = site.components[name]
+    if not isinstance(spec, Battery):
+        return isinstance(spec, Renewable | Load) or (
+            isinstance(spec, Grid) and (spec.peak is None or spec.peak.per != "step")
+        )
+    size = largest.get(f"{name}.capacity", largest.get(f"{name}.size", (spec.size,)))[-1]
+    power_kw = largest.get(f"{name}.power", (spec.power_kw or math.inf,))[-1]
+    lasts_an_hour = power_kw <= size * (spec.max_level - spec.min_level) * spec.discharge_efficiency
+    return lasts_an_hour and spec.taper is None and not spec.self_discharge
+
+
+def coarsest(site: Site, ranges: Ranges) -> Site:
+    """In hours, where its shorter steps only repeat hourly signals."""
+    axis, count = site.axis, round(1 / site.axis.step_h)
+    if (
+        count < 2
+        or count * axis.step_h != 1
+        or axis.steps % count
+        or axis.start.minute
+        or site.renewable_hydrogen
+    ):
+        return site
+    hours = (values.reshape(-1, count) for values in site.signals.values())
+    is_hourly = all((each == each[:, :1]).all() for each in hours)
+    if is_hourly and all(_averages_exactly(site, name, ranges) for name in site.components):
+        return at_step(site, axis.step * count)
+    return site
+
+
+class Subproblem:
+    """The relaxed dispatch. `losses` holds, for each unit or link that ages, its largest -log(health)."""
+
+    def __init__(
+        self,
+        site: Site,
+        ranges: Ranges,
+        losses: Mapping[str, float],
+        amounts: Sequence[PricedSum],
+        quotas: Sequence[Quota],
+    ) -> None:
+        site = coarsest(site, ranges)
+        self._ranges, self._quotas = ranges, quotas
+        self._hours = site.axis.hours * site.axis.year_factor
+        # Each coefficient is linear in an efficiency or, for a unit that burns, in its inverse.
+        self._signs = np.array(
+            [1.0 if isinstance(site.components[name], Burner) else -1.0 for name in losses]
+        )
+        self._reach = np.expm1(self._signs * list(losses.values()))
+        self._compiled, columns, lacks = self._elastic(site)
+        aged = (
+            self._elastic(replace(site, health={name: math.exp(-loss)}))[0] for name, loss in losses.items()
+        )
+        variants = [_priced(each, amounts) for each in aged]
+        try:
+            steps = self._compiled.goal().piece_steps
+            self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, lacks, steps)
+        except InfeasibleError:
+            raise _conflict() from None
+
+    def _elastic(self, site: Site) -> tuple[Compiled, np.ndarray, Floats]:
+        """The equations, the columns of their parameters, and the weight of each column's shortfall."""
+        compiled = Compiled(site, free_sizes=self._ranges, elastic=True)
+        model, lacks, parameters = compiled.model, dict[Variable, float](), []
+        for variable, what in model.shortfalls.items():
+            lacks[variable] = what.weight_a_unit
+            if variable.path.startswith("bus "):
+                # With a way to dump power, nothing would bound what a grid can import.
+                variable.upper = 0.0
+        for path in self._ranges:
+            name, key = site.owner(path)
+            Block(model, name).size(0.0, key)
+            parameters.append(model.variables[path])
+        for number, quota in enumerate(self._quotas):
+            limit, excess = _add_quota(compiled, Block(model, f"quota {number}"), quota)
+            parameters.append(limit)
+            lacks[excess] = float(site.axis.steps)
+        weights = np.zeros(model.columns)
+        for variable, weight in lacks.items():
+            weights[model.spans[variable]] = weight
+        return compiled, np.array([model.spans[each][0] for each in parameters], dtype=np.int64), weights
+
+    def at(self, point: Floats, losses: Floats, prices: Floats) -> Tangent:
+        """At values in the ranges followed by the quotas' yearly limits; an infinite limit is none.
+
+        The slopes of the blend are those of the losses.
+        """
+        per_unit = np.where(np.arange(len(point)) < len(self._ranges), 1.0, 1 / self._hours)
+        factors = np.exp(self._signs * losses)
+        try:
+            found = self._lp.at(point * per_unit, (factors - 1) / self._reach, prices)
+        except InfeasibleError:
+            raise _conflict() from None
+        except UnboundedError as error:
+            raise without_end(error) from None
+        by_loss = found.blend_slopes * self._signs * factors / self._reach
+        return replace(found, slopes=found.slopes * per_unit, blend_slopes=by_loss)
+
+    def quota_totals(self) -> Floats:
+        """Each quota's yearly sum in the last solve."""
+        model, values = self._compiled.model, self._lp.values
+        means = [
+            sum(
+                float(np.mean(model.linear(term).at(values) * factor))
+                for term, factor in _tallied(self._compiled, quota)
+            )
+            for quota in self._quotas
+        ]
+        return np.array([mean * self._hours for mean in means], dtype=float)
+
+    def rest(self) -> None:
+        self._lp.rest()
+
+    def raise_penalty(self, factor: float) -> None:
+        """Earlier tangents stay below the optimum, which only rises."""
+        self._lp.penalty *= factor
+
+
+def _tallied(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Term, Floats | float]]:
+    return [
+        (compiled.model.quantities[f"{each.name}.{tally.column}"], tally.factor * weights[tally.role])
+        for each in compiled.plant
+        for tally in each.tallies()
+        if tally.role in weights
+    ]
+
+
+def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | float]]:
+    quantities, axis = compiled.model.quantities, compiled.site.axis
+    yearly_h = axis.step_h * axis.year_factor
+    terms = [(term, price * yearly_h) for term, price in _tallied(compiled, amount.of_roles)]
+    for technology in compiled.plant:
+        name = technology.name
+        if name == amount.use_of:
+            quantity, factor = technology.use()
+            terms.append((quantities[f"{name}.{quantity}"], factor * yearly_h))
+        for charge in technology.charges():
+            weight = amount.weight(name, charge.category, f"{name}.{charge.key}")
+            price = weight * (charge.year_factor or axis.year_factor) * charge.price
+            if np.any(price := price + amount.of_lines.get(charge.category, 0.0) * yearly_h):
+                terms.append((quantities[f"{name}.{charge.quantity}"], price))
+    return terms
+
+
+def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
+    """The problem's own costs only set the solver's units, so they are those of the money lines."""
+    model = compiled.model
+    model.costs = [term for amount in amounts if amount.use_of is None for term in _terms(compiled, amount)]
+    return Priced(
+        model.problem(), np.array([np.append(*model.cost(_terms(compiled, each))) for each in amounts])
+    )
+
+
+def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable, Variable]:
+    """Its limit and its excess, both as a mean over the span."""
+    terms = [(term, block.data(factor)) for term, factor in _tallied(compiled, quota)]
+    limit = block.variable("limit", lower=-np.inf, per=block.whole_span)
+    excess = block.variable("excess", per=block.whole_span)
+    block.constraint(
+        "quota",
+        lambda t: sum(factor(t) * term(t) for term, factor in terms) <= limit(t) + excess(t),
+        per=block.whole_span,
+    )
+    return limit, excess
+
+
+def _conflict() -> CannotOperateError:
+    return CannotOperateError(
+        "A unit that must keep running has no use for its output, which the search cannot weigh.\n"
+        "Check initially and min_up, or set sizing.method to sweep."
+    )

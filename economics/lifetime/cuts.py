@@ -1,0 +1,244 @@
+"""Solves the relaxed year at chosen points. Each solve is a cut that holds for every year."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from dispatch.solving.memory import release
+from dispatch.solving.program import Affine
+from dispatch.solving.threads import SHORT_SPAN_STEPS, side_by_side
+from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_straight_ageing
+from economics.lifetime.problem import LifeProblem
+from economics.years.conditions import Conditions, site_under
+from inputs.axis import Floats
+
+SOLVERS = 2
+"""Fixed, so that the number of cores cannot change a result."""
+NEARLY_ZERO = 1e-6
+"""At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
+PENALTY_RAISE = 20.0
+
+
+@dataclass(frozen=True)
+class YearPoint:
+    """A year as the subproblem sees it."""
+
+    is_hourly: bool | None
+    parameters: Floats
+    """In the order of `CutGenerator.paths`."""
+    loss_sizes: Floats
+    losses: Floats
+    """Of each unit or link that ages: its size, and -log(health)."""
+    prices: Floats
+    """On the problem's terms, and then on the use of each worn component."""
+    limits: Floats
+
+
+@dataclass(frozen=True)
+class Cut:
+    """At the point's prices, no operation costs less than `value` plus the slopes times the way from it."""
+
+    point: YearPoint
+    value: float
+    slopes: Floats
+    loss_slopes: Floats
+    """For each unit of size times loss. Cost is not convex in those, so here the cut is only a tangent."""
+    limit_slopes: Floats
+    amounts: Floats
+    is_short: bool
+    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
+    totals: Floats
+    """Of each quota."""
+
+    def constant(self, limits: Floats) -> float:
+        """Minus infinity under limits of which it says nothing."""
+        point, binds = self.point, self.limit_slopes != 0
+        if np.isinf(limits[binds]).any():
+            return -np.inf
+        moved = float(self.limit_slopes[binds] @ (limits[binds] - point.limits[binds]))
+        return self.value + moved - float(self.slopes @ point.parameters)
+
+    def rise(
+        self, parameters: Sequence[Affine], loss_sizes: Sequence[Affine], lost: Sequence[Affine]
+    ) -> Affine:
+        """What adds to `constant`. `lost` holds each size times its loss."""
+        terms = [slope * each for slope, each in zip(self.slopes, parameters, strict=True)]
+        for slope, loss, size, each in zip(
+            self.loss_slopes, self.point.losses, loss_sizes, lost, strict=True
+        ):
+            terms.append(slope * (each - loss * size))
+        return sum(terms, Affine.of(0.0))
+
+    def floor(self, point: YearPoint) -> float:
+        """What it says of the cost at another point, but at its own prices."""
+        lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
+        return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
+
+
+def distance(one: YearPoint | None, other: YearPoint) -> float:
+    if one is None or one.is_hourly != other.is_hourly:
+        return np.inf
+    own, its = (np.concatenate([each.parameters, np.exp(each.losses), each.prices]) for each in (one, other))
+    return float((np.abs(own - its) / (np.abs(own) + np.abs(its) + 1e-12)).sum())
+
+
+def floors_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
+    """`Cut.floor` by cut and by point, for points with the same limits. Minus infinity under other rules."""
+    constants = np.array([cut.constant(points[0].limits) for cut in cuts])
+    loss_slopes, sizes = np.array([cut.loss_slopes for cut in cuts]), np.array([p.loss_sizes for p in points])
+    floors = (
+        constants[:, None]
+        + np.array([cut.slopes for cut in cuts]) @ np.array([p.parameters for p in points]).T
+    )
+    floors += loss_slopes @ (sizes * [p.losses for p in points]).T
+    floors -= (loss_slopes * [cut.point.losses for cut in cuts]) @ sizes.T
+    rules = np.array([bool(p.is_hourly) for p in points])
+    return np.where(np.array([bool(cut.point.is_hourly) for cut in cuts])[:, None] == rules, floors, -np.inf)
+
+
+class CutGenerator:
+    """With `is_rough`, it solves a sample of days, whose cuts only suggest where to start."""
+
+    def __init__(
+        self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_rough: bool = False
+    ) -> None:
+        self.problem, self.solved, self._is_rough = problem, solved, is_rough
+        low, high = np.array([(size.low, size.high) for size in problem.sizes]).reshape(-1, 2).T
+        self.ranges: Ranges = problem.ranges(low, high)
+        self.paths, self.cuts = list(self.ranges), list[Cut]()
+        self._valuations: dict[tuple[int, bool | None], Subproblem] = {}
+        self._latest: dict[int, YearPoint] = {}
+        self._boxed, self.raises = self.ranges, 0
+        self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
+        self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
+        self.fresh_from = 0
+        """The first cut that has today's penalty."""
+
+    def rough(self) -> "CutGenerator | None":
+        """None unless that is much quicker."""
+        return (
+            CutGenerator(self.problem, is_rough=True)
+            if self.is_long and sample_of(self.problem.site)
+            else None
+        )
+
+    def narrowed(self, low: Floats, high: Floats) -> "CutGenerator":
+        """A copy whose further cuts are tighter for units that switch, but hold only in this box."""
+        self.rest()
+        boxed, inside = self.problem.ranges(low, high), copy(self)
+        inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
+        inside._valuations, inside._latest = {}, {}
+        inside.cuts, inside.fresh_from = list(self.cuts), len(self.cuts)
+        return inside
+
+    def with_capex(self, name: str, key: str, capex: float) -> "CutGenerator":
+        """The same cuts, for a master in which a component costs something else."""
+        other = copy(self)
+        other.problem = replace(self.problem, site=self.problem.site.with_component(name, **{key: capex}))
+        return other
+
+    def rest(self) -> None:
+        """Frees most of the memory of a long span, before something else needs it."""
+        if self.is_long and self._valuations:
+            for valuation in self._valuations.values():
+                valuation.rest()
+            release()
+
+    def raise_penalty(self) -> None:
+        self.raises, self.fresh_from = self.raises + 1, len(self.cuts)
+        for valuation in self._valuations.values():
+            valuation.raise_penalty(PENALTY_RAISE)
+
+    def _valuation(self, solver: int, is_hourly: bool | None) -> Subproblem:
+        if (known := self._valuations.get((solver, is_hourly))) is not None:
+            return known
+        problem, middle = self.problem, self.problem.finance.years / 2
+        site = site_under(problem.site, problem.finance, Conditions({}, {}, {}, is_hourly))
+        site = with_straight_ageing(
+            site,
+            {name: asset.lifespan.health(middle + asset.age, 0.0) for name, asset in problem.assets.items()},
+        )
+        paid = (term.premium_of for term in problem.terms if term.premium_of)
+        site = site.with_signals({f"{name}.premium": np.full(site.axis.steps, face) for name, face in paid})
+        # A unit counts its hours only if they have a price, and this one has no weight.
+        counted = [
+            name for name in problem.worn if name in problem.priced or not problem.assets[name].wear_cost
+        ]
+        site = replace(site, wear_prices=dict.fromkeys(counted, 1e-12))
+        amounts = [
+            *(term.amount for term in problem.terms),
+            *(PricedSum(use_of=name) for name in problem.worn),
+        ]
+        site = (self._is_rough and sample_of(site)) or site
+        valuation = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
+        valuation.raise_penalty(PENALTY_RAISE**self.raises)
+        self._valuations[solver, is_hourly] = valuation
+        return valuation
+
+    def _cut(self, solver: int, point: YearPoint) -> Cut:
+        ranges = np.array(list(self._boxed.values())).reshape(-1, 2)
+        inside = np.clip(point.parameters, np.maximum(ranges[:, 0], NEARLY_ZERO * ranges[:, 1]), ranges[:, 1])
+        sizes = dict(zip(self.paths, inside.tolist(), strict=True))
+        loss_sizes = np.array(
+            [sizes.get(f"{name}.size", self.problem.assets[name].size) for name in self.problem.losses]
+        )
+        valuation = self._valuation(solver, point.is_hourly)
+        found = valuation.at(np.append(inside, point.limits), point.losses, point.prices)
+        slopes, limit_slopes = np.split(found.slopes, [len(inside)])
+        limit_slopes = np.where(np.isinf(point.limits), 0.0, limit_slopes)
+        at, loss_slopes = (
+            replace(point, parameters=inside, loss_sizes=loss_sizes),
+            found.blend_slopes / loss_sizes,
+        )
+        return Cut(
+            at,
+            found.value,
+            slopes,
+            loss_slopes,
+            limit_slopes,
+            found.amounts,
+            found.is_short,
+            valuation.quota_totals(),
+        )
+
+    def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
+        """A list for each solver, in which each point is near the one before, since that solves sooner."""
+        queues, left = [list[YearPoint]() for _ in range(self.solvers)], list(points)
+        while left:
+            fewest = min(map(len, queues))
+            _, solver, place = min(
+                (distance(self._latest.get(solver), point), solver, place)
+                for solver, queue in enumerate(queues)
+                if len(queue) == fewest
+                for place, point in enumerate(left)
+            )
+            self._latest[solver] = left.pop(place)
+            queues[solver].append(self._latest[solver])
+        return queues
+
+    def solve(self, points: Sequence[YearPoint]) -> None:
+        def work(solver: int, queue: list[YearPoint]) -> list[Cut]:
+            cuts = []
+            for point in queue:
+                cuts.append(self._cut(solver, point))
+                self.solved()
+            return cuts
+
+        queues = self._queues(points) if self.solvers > 1 else [list(points)]
+        calls = [partial(work, solver, queue) for solver, queue in enumerate(queues) if queue]
+        for cuts in side_by_side(calls, self.problem.site.axis.steps):
+            self.cuts += cuts
+
+    def overstatements(self, near: Sequence[Cut]) -> Floats:
+        """By how much each cut lies above some solved year. Only a tangent to a loss of efficiency can."""
+        near = [each for each in near if np.array_equal(each.point.limits, near[-1].point.limits)]
+        if not self.problem.losses or not near:
+            return np.zeros(len(self.cuts))
+        costs = (
+            np.array([cut.point.prices for cut in self.cuts]) @ np.array([each.amounts for each in near]).T
+        )
+        over: Floats = (floors_at(self.cuts, [each.point for each in near]) - costs).max(axis=1, initial=0.0)
+        return over

@@ -1,0 +1,1 @@
+"""Brings in data and studies from other services and formats."""

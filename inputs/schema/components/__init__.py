@@ -1,0 +1,1 @@
+"""The keys and the traits of each type of component."""

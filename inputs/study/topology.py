@@ -1,0 +1,89 @@
+"""Checks that the components fit together: their names, buses and the rules that name them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from inputs.errors import Fault, suggest
+from inputs.schema.components.component import Port
+from inputs.schema.components.converters import Electrolyzer
+from inputs.schema.components.network import Renewable
+from inputs.schema.components.storage import Store
+from inputs.schema.study import StudySpec
+from inputs.study.paths import SECTIONS
+
+
+def _fed_buses(spec: StudySpec) -> set[str]:
+    """Buses that energy can reach from a source, or from a store that may end emptier than it starts."""
+    fed: set[str] = set()
+    while True:
+        before = len(fed)
+        for component in spec.components.values():
+            ports = component.ports()
+            if isinstance(component, Store):
+                if component.end_level is not None:
+                    fed.update(port.bus for port in ports if port.feeds)
+                continue
+            for port in (port for port in ports if port.feeds):
+                inlets = [other.bus for other in ports if other is not port and other.draws]
+                if not inlets or fed.intersection(inlets):
+                    fed.add(port.bus)
+        if len(fed) == before:
+            return fed
+
+
+def _bus_faults(spec: StudySpec) -> Iterator[Fault]:
+    buses: dict[str, list[tuple[str, Port]]] = defaultdict(list)
+    for name, component in spec.components.items():
+        for port in component.ports():
+            buses[port.bus].append((name, port))
+    fed = _fed_buses(spec)
+    for bus, members in buses.items():
+        name, port = members[-1]
+        path = f"{name}.{port.key}"
+        others = [other for other in buses if other != bus and buses[other][0][1].carrier == port.carrier]
+        hint = f" If the bus is misspelt: {suggest(bus, others)}" if others else ""
+        if len({member.carrier for _, member in members}) > 1:
+            yield Fault(path, f'"{bus}" names both an electric and a hydrogen bus. Rename one.')
+        elif bus not in fed:
+            yield Fault(path, f'nothing can feed the bus "{bus}". Add a source, or a link to one.{hint}')
+        elif len(members) == 1 and len(spec.components) > 1 and (others or not port.draws):
+            yield Fault(path, f'nothing else is on the bus "{bus}". Connect a user or a link to it.{hint}')
+
+
+def _rule_faults(spec: StudySpec) -> Iterator[Fault]:
+    flows = [
+        f"{name}.{flow}" if flow else name
+        for name, component in spec.components.items()
+        for flow in component.exclusive_flows
+    ]
+    for number, rule in enumerate(spec.never_together):
+        for flow in rule:
+            if flow not in flows:
+                own = [known for known in flows if known.startswith(f"{flow}.")]
+                hint = f"Name one of: {', '.join(own)}." if own else suggest(flow, flows)
+                yield Fault(f"never_together.{number}", f'"{flow}" is no unit or flow. {hint}')
+        if len({flow.removesuffix(".on") for flow in rule}) < len(rule):
+            yield Fault(f"never_together.{number}", "it names the same thing twice. Remove one.")
+
+
+def _matching_faults(spec: StudySpec) -> Iterator[Fault]:
+    if (rule := spec.renewable_hydrogen) is None:
+        return
+    if not any(isinstance(component, Electrolyzer) for component in spec.components.values()):
+        yield Fault("renewable_hydrogen", "the site makes no hydrogen. Add an electrolyzer, or remove this.")
+    renewables = [name for name, component in spec.components.items() if isinstance(component, Renewable)]
+    for source in rule.sources or ():
+        if source not in renewables:
+            message = f'"{source}" is no PV or wind plant. {suggest(source, renewables)}'
+            yield Fault("renewable_hydrogen.sources", message)
+    if rule.ets_price is not None and rule.market_price is None:
+        yield Fault("renewable_hydrogen.ets_price", "this is compared with market_price. Give that too.")
+
+
+def topology_faults(spec: StudySpec) -> list[Fault]:
+    reserved = [
+        Fault(f"components.{name}", "a section has this name, so paths could not tell them apart. Rename it.")
+        for name in spec.components
+        if name in SECTIONS
+    ]
+    return [*reserved, *_bus_faults(spec), *_rule_faults(spec), *_matching_faults(spec)]

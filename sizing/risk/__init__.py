@@ -1,0 +1,1 @@
+"""The spread of the returns over seeded draws of the uncertain inputs."""

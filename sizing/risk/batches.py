@@ -1,0 +1,105 @@
+"""Gathers draws into batches that the finance model takes at once, without a study for each draw."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from economics.venture import Place, Venture, may_be_drawn
+from inputs.axis import Floats, Ints
+from inputs.errors import InputError
+from inputs.study.study import Study
+from sizing.risk.draws import Input, alike, changes_of
+from sizing.values import Changes
+
+_MOST_DRAWS = 2500
+"""More at once would only take more memory."""
+_FEW_DRAWS = 8
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Draws that differ only in numbers for which the finance model takes a column."""
+
+    draws: Ints
+    study: Study
+    """Of the first draw."""
+    venture: Venture
+
+    def repeated(self, times: int) -> "Batch":
+        """With each draw so many times in a row."""
+        values = self.venture.values().items()
+        columns = {place: each[:, 0].repeat(times) for place, each in values if isinstance(each, np.ndarray)}
+        return Batch(self.draws.repeat(times), self.study, self.venture.with_columns(columns))
+
+
+def changed_places(first: Venture, second: Venture) -> list[Place]:
+    before, after = first.values(), second.values()
+    return [place for place in before | after if before.get(place, ...) != after.get(place, ...)]
+
+
+def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Place, Floats] | None:
+    """What an input sets in each draw; None unless all of that is numbers in a straight line with it."""
+    numbers = drawn.numbers[draws]
+    knots = np.unique(numbers)
+    knots = knots[[0, len(knots) // 2, -1]]
+    ventures = [Venture.of(study.with_changes(first | drawn.changes(knot))) for knot in knots.tolist()]
+    values, columns = [venture.values() for venture in ventures], {}
+    for place in {*changed_places(*ventures[:2]), *changed_places(*ventures[1:])}:
+        if not all(may_be_drawn(place, each.get(place)) for each in values):
+            return None
+        low, middle, high = (each[place] for each in values)
+        if abs(np.interp(knots[1], knots[::2], [low, high]) - middle) > 1e-8 * max(abs(low), abs(high)):
+            return None
+        columns[place] = np.interp(numbers, knots[::2], [low, high])
+    return columns
+
+
+def _check_together(study: Study, first: Changes, inputs: Sequence[Input], draws: Ints) -> None:
+    """Keys of one section may not fit together at their extremes. Raises InputError then."""
+    for pair in combinations(inputs, 2):
+        if len({drawn.name.partition(".")[0] for drawn in pair}) == 1:
+            ends = ([one.changes(float(end(one.numbers[draws]))) for end in (min, max)] for one in pair)
+            for one, other in product(*ends):
+                study.with_changes(first | one | other)
+
+
+def _stacked(study: Study, inputs: Sequence[Input], draws: Ints) -> tuple[dict[Place, Floats], list[Input]]:
+    """The columns, and the inputs that cannot be given as columns."""
+    varying = [drawn for drawn in inputs if np.ptp(drawn.numbers[draws])]
+    if choices := [drawn for drawn in varying if not drawn.ordered]:
+        return {}, choices
+    if len(draws) <= _FEW_DRAWS:
+        return {}, varying
+    first, columns, apart = changes_of(inputs, draws[0]), dict[Place, Floats](), []
+    try:
+        _check_together(study, first, varying, draws)
+        for drawn in varying:
+            own = _columns(study, first, drawn, draws)
+            if own is None or own.keys() & columns.keys():
+                apart.append(drawn)
+            else:
+                columns |= own
+    except InputError:
+        return {}, varying
+    return columns, apart
+
+
+def batches(study: Study, inputs: Sequence[Input], draws: Ints) -> Iterator[Batch]:
+    """A draw whose values do not fit together is in no batch."""
+    columns, apart = _stacked(study, inputs, draws)
+    if apart:
+        for group in alike(apart, draws):
+            yield from batches(study, inputs, group)
+        return
+    try:
+        first = study.with_changes(changes_of(inputs, draws[0]))
+    except InputError:
+        return
+    venture = Venture.of(first)
+    for start in range(0, len(draws), _MOST_DRAWS):
+        some = slice(start, start + _MOST_DRAWS)
+        yield Batch(
+            draws[some], first, venture.with_columns({at: each[some] for at, each in columns.items()})
+        )

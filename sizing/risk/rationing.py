@@ -1,0 +1,123 @@
+"""Lets each derived draw choose its own prices of wear, and measures what a longer search would still gain.
+
+The NPV jumps wherever use moves a replacement into another year, so the prices are found by trial.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from economics.appraisal import Accounts
+from economics.result import Operations
+from inputs.axis import Floats, Ints
+from inputs.study.study import Study
+from sizing.risk.batches import Batch, batches
+from sizing.risk.derivation import Derivation
+from sizing.risk.draws import Input
+
+_PILOTS, _NEIGHBOURS, _CHECKS = 64, 3, 24
+_TRIES, _PILOT_ROUNDS, _CHECK_ROUNDS = 20, 16, 40
+_STEPS = (0.15, 0.05)
+"""Each draw tries these shares more and less."""
+
+
+class _Choice:
+    """The best levels of wear so far: by draw of a batch, worn component and year."""
+
+    def __init__(self, derivation: Derivation, batch: Batch, inputs: Sequence[Input], levels: Floats) -> None:
+        self._derivation, self._venture, self._worn = derivation, batch.venture, derivation.reference.worn
+        self._numbers = {one.name: one.numbers[batch.draws] for one in inputs}
+        self.levels, self.npv = levels, self._npv(levels)
+
+    def walk(self, levels: Floats) -> tuple[Floats, Operations]:
+        return self._derivation.walk(self._venture, self._numbers, levels)
+
+    def _npv(self, levels: Floats) -> Floats:
+        return Accounts.of(self._venture, self.walk(levels)[1]).npv.ravel() if self._worn else np.zeros(0)
+
+    def offer(self, number: int, own: Floats) -> None:
+        """Other levels for one component, which each draw takes if they pay."""
+        levels, worn = self.levels.copy(), self._worn[number]
+        levels[:, number] = np.clip(own, 0.0, worn.top)
+        if not np.array_equal(levels, self.levels):
+            npv = self._npv(levels)
+            pays = worn.sign * (npv - self.npv) > 1e-9 * np.abs(npv)
+            self.levels[pays], self.npv[pays] = levels[pays], npv[pays]
+
+    def search(self, rounds: int) -> None:
+        """At length, for a batch that repeats each draw once for each of its tries.
+
+        A replacement parts the years into those before it and those after. Each try takes another year for
+        it, and they climb apart for half of the rounds. Then they all go on from the best.
+        """
+        random, (count, _, years) = np.random.default_rng(0), self.levels.shape
+        tries = np.arange(count)[:, None] % _TRIES
+        is_before = np.arange(years) < years - tries * years // _TRIES
+        for number, worn in enumerate(self._worn):
+            if worn.usual.any():
+                before, after = (random.uniform(least, 1.5, (count, 1)) for least in (0.5, 0.0))
+                fresh = worn.usual * np.where(is_before, before, after)
+                self.levels[:, number] = np.where(tries, np.minimum(fresh, worn.top), self.levels[:, number])
+                self.npv = self._npv(self.levels)
+            for turn, size in enumerate(np.geomspace(0.4, 0.03, rounds)):
+                before, after = random.normal(0, size, (2, count, 1))
+                step = np.where(is_before, before, after)
+                self.offer(number, worn.moved(self.levels[:, number], step))
+                if 2 * turn >= rounds:
+                    by_draw = (worn.sign * self.npv).reshape(-1, _TRIES)
+                    best = (np.arange(0, count, _TRIES) + by_draw.argmax(axis=1)).repeat(_TRIES)
+                    self.levels, self.npv = self.levels[best], self.npv[best]
+
+
+class DrawnWearPrices:
+    """A few pilot draws search at length. Each draw then starts from the best of the pilots nearest to it."""
+
+    def __init__(
+        self,
+        derivation: Derivation,
+        study: Study,
+        inputs: Sequence[Input],
+        felt: Sequence[Input],
+        draws: Ints,
+        count: int = _PILOTS,
+    ) -> None:
+        """`felt` are the inputs that move the operation or the price of wear. `count` is of pilots."""
+        self._derivation, self._study, self._inputs, self._draws = derivation, study, inputs, draws
+        self._levels = derivation.reference.own_levels.repeat(len(inputs[0].numbers), axis=0)
+        self._places = np.array([one.numbers / (np.ptp(one.numbers) or 1.0) for one in felt]).T
+        self._search(pilots := draws[:count], _PILOT_ROUNDS)
+        self._pilots, self._plans = KDTree(self._places[pilots]), self._levels[pilots]
+
+    def _search(self, draws: Ints, rounds: int) -> Floats:
+        """Returns how far each NPV moves."""
+        gains = [np.zeros(0)]
+        for batch in batches(self._study, self._inputs, draws) if self._levels.size else ():
+            tries = batch.repeated(_TRIES)
+            choice = _Choice(self._derivation, tries, self._inputs, self._levels[tries.draws])
+            first = choice.npv.copy()
+            choice.search(rounds)
+            self._levels[batch.draws] = choice.levels[::_TRIES]
+            gains.append((choice.npv - first)[::_TRIES])
+        return np.concatenate(gains)
+
+    def walk(self, batch: Batch) -> tuple[Floats, Operations]:
+        """The coordinates and the operations of a batch, at the best prices that a few trials find."""
+        choice = _Choice(self._derivation, batch, self._inputs, self._levels[batch.draws])
+        ranks = list(range(1, min(_NEIGHBOURS, len(self._plans)) + 1))
+        nearest = self._pilots.query(self._places[batch.draws], ranks)[1]
+        for number, worn in enumerate(self._derivation.reference.worn):
+            for pilots in nearest.T:
+                choice.offer(number, self._plans[pilots, number])
+            for step in _STEPS:
+                for own in [worn.moved(choice.levels[:, number], way * step) for way in (1, -1)]:
+                    choice.offer(number, own)
+        self._levels[batch.draws] = choice.levels
+        return choice.walk(choice.levels)
+
+    def errors(self) -> Floats:
+        """Once all have walked: what a longer search gains in the extreme draws, and in a few others."""
+        draws, places = self._draws, self._places[self._draws]
+        return self._search(
+            np.unique([*draws[places.argmin(0)], *draws[places.argmax(0)], *draws[-_CHECKS:]]), _CHECK_ROUNDS
+        )

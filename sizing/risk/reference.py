@@ -1,0 +1,352 @@
+"""The case that is operated in full, and the coordinates and outputs in which draws differ from it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from economics.result import ByYear, OperatingLine, Operations, SiteYears
+from economics.timeline import growth, premium_index, price_index
+from economics.venture import Holding, Venture, finance_of
+from economics.years.conditions import market_conditions
+from inputs.axis import Floats
+from inputs.prices import PREMIUM_VOLUMES, price_paths
+from inputs.schema.components.component import Demand
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.premium import Premium
+from inputs.study.study import Study
+from sizing.risk.draws import Input
+
+SITES = ("project", "baseline")
+_TOTALS = ("electricity_kwh", "hydrogen_kg", "hydrogen_bought_kg")
+_BY_COMPONENT = ("use", "premium_volumes")
+
+Output = tuple[Any, ...]
+"""The site, the field of its `SiteYears`, and then the component or the four names of a line."""
+STEERED: Output = ("", "steered")
+"""What the dispatch counts beyond the other outputs, such as wear at a price that the study sets."""
+BALANCE: Output = ("project", "lines", "", "interpolation", "upkeep", "")
+Numbers = Mapping[str, Floats]
+"""By input, its number in each of some draws."""
+
+
+def outputs_of(operations: Operations) -> Iterator[tuple[Output, Sequence[float]]]:
+    """Each by year."""
+    for name in SITES:
+        if (site := getattr(operations, name)) is not None:
+            for line in site.lines:
+                yield (name, "lines", line.component, line.name, line.category, line.price_path), line.cash
+            yield from (((name, field), values) for field in _TOTALS if (values := getattr(site, field)))
+            for field in _BY_COMPONENT:
+                yield from (((name, field, key), values) for key, values in getattr(site, field).items())
+
+
+def left_open(operations: Operations) -> Floats:
+    """By year, how much the net worth would rise if each dispatch reached its bound."""
+    baseline = operations.baseline.left_open if operations.baseline else ()
+    return np.asarray(np.subtract(operations.project.left_open, baseline or 0.0))
+
+
+def _site_with(site: SiteYears, outputs: Mapping[Output, Any]) -> SiteYears:
+    fields: dict[str, Any] = {"lines": (), "use": {}, "premium_volumes": {}}
+    for (field, *key), values in outputs.items():
+        if field == "lines":
+            fields[field] += (OperatingLine(key[0], key[1], key[2], key[3], values),)
+        elif key:
+            fields[field][key[0]] = values
+        else:
+            fields[field] = values
+    return replace(site, **fields)
+
+
+def _payments(finance: Finance) -> list[tuple[str, str, Premium]]:
+    """Each premium and production credit, with the path of its price and its component."""
+    kinds = {"premiums": finance.premiums, "tax.production_credits": finance.production_credits}
+    return [
+        (f"finance.{key}.{name}.price", name, payment)
+        for key, each in kinds.items()
+        for name, payment in each.items()
+    ]
+
+
+def _prices(study: Study) -> dict[str, Floats]:
+    """Each price that is a number or a signal."""
+    found = {path: study.site.signals.get(path, study.parsed(path)) for path in price_paths(study.spec)}
+    for path, name, payment in _payments(finance_of(study)):
+        found[path] = payment.per(PREMIUM_VOLUMES[study.spec.components[name].type])
+    return {
+        path: np.atleast_1d(price) for path, price in found.items() if isinstance(price, float | np.ndarray)
+    }
+
+
+def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str, tuple[Floats, Floats]]]:
+    """For each price that an input moves: some of its numbers, and the mean price at each over the study's.
+
+    A mean of zero tells nothing of the volume. Such a price is left out, and its money is taken as it is.
+    """
+    knots, places = np.unique([own, *drawn.knots], return_index=True)
+    probed = [_prices(study.with_changes(probe)) for probe in drawn.probes]
+    for path, price in _prices(study).items():
+        if price.mean() and all(path in each for each in probed):
+            prices = np.array([price, *(each[path] for each in probed)])[places]
+            ratios = prices.mean(axis=1) / price.mean()
+            drawn_ratios = np.interp(drawn.numbers, knots, ratios)
+            is_scaled = np.allclose(prices, ratios[:, None] * price, atol=0)
+            if (ratios != 1).any() and (
+                np.abs(drawn_ratios) > 1e-9 if is_scaled else drawn_ratios > 0.05
+            ).all():
+                yield path, (knots, ratios)
+
+
+@dataclass(frozen=True)
+class Worn:
+    """A component whose wear is priced. Its coordinate, or level, is that price over `unit`."""
+
+    site: str
+    name: str
+    size: float
+    unit: float
+    levels: Floats
+    """The reference's, by year."""
+    usual: Floats
+    """By year, a level that ends at the rule of thumb, and rises as that of a rationed life does."""
+
+    @classmethod
+    def of(cls, site: str, held: Holding, prices: ByYear, finance: Finance) -> "Worn":
+        rise = ((1 + finance.discount_rate) / (1 + finance.inflation)) ** np.arange(finance.years)
+        usual = held.asset.wear_cost * rise / rise.max()
+        unit = max(held.asset.wear_cost, *prices) or 1.0
+        return cls(site, held.name, held.asset.size, unit, np.array(prices) / unit, usual / unit)
+
+    def moved(self, levels: Floats, step: Floats | float) -> Floats:
+        """By a share of themselves, or of the usual level if that is more."""
+        return np.asarray(np.maximum(levels + step * np.maximum(levels, self.usual), 0.0))
+
+    @property
+    def top(self) -> Floats:
+        """No anchor lies beyond it."""
+        return self.moved(np.maximum(self.levels, self.usual), 1.0)
+
+    @property
+    def sign(self) -> int:
+        """The baseline is run for its own best, which lowers the NPV over it."""
+        return 1 if self.site == "project" else -1
+
+    @property
+    def output(self) -> Output:
+        return self.site, "use", self.name
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A case that is operated in full, and the coordinates in which the draws differ from it."""
+
+    study: Study
+    operations: Operations
+    own: Mapping[str, float]
+    """Its number for each input that changes the first year."""
+    scales: Mapping[str, float]
+    prices: Mapping[str, Mapping[str, tuple[Floats, Floats]]]
+    """By price and input: some numbers of the input, and the price at each over the reference's."""
+    escalated: Sequence[str]
+    ageing: Sequence[tuple[str, str]]
+    """The site and the name of each component whose health is a coordinate. These coordinates come first."""
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        operations: Operations,
+        inputs: Sequence[Input],
+        own: Mapping[str, float],
+        drawn: Study,
+    ) -> "Reference":
+        """`inputs` are those that change the first year, and `drawn` is the study of any one draw."""
+        prices: dict[str, dict[str, tuple[Floats, Floats]]] = {}
+        for one in inputs:
+            for path, line in _price_ratios(study, one, own[one.name]):
+                prices.setdefault(path, {})[one.name] = line
+        ventures = Venture.of(study), Venture.of(drawn)
+        ageing = dict.fromkeys(
+            (site, held.name)
+            for venture in ventures
+            for site in SITES
+            for held in _holdings(venture, site).values()
+            if getattr(operations, site) and held.asset.size and held.asset.ages
+        )
+        finance = ventures[1].finance
+        scales = {one.name: max(abs(own[one.name]), float(np.ptp(one.numbers))) for one in inputs}
+        return cls(
+            study, operations, own, scales, prices, [*finance.escalation, *finance.price_factors], [*ageing]
+        )
+
+    @property
+    def numbers(self) -> Numbers:
+        return {name: np.array([number]) for name, number in self.own.items()}
+
+    def table(self, operations: Operations, outputs: Sequence[Output]) -> Floats:
+        """A row for each year, and a column for each output."""
+        found = dict(outputs_of(operations))
+        nothing = [0.0] * len(operations.project.hydrogen_kg)
+        return np.array([found.get(output, nothing) for output in outputs]).T
+
+    def column_of(self, coordinate: str) -> int:
+        """Of an input that changes the first year."""
+        return len(self.ageing) + list(self.scales).index(coordinate)
+
+    @property
+    def index_columns(self) -> dict[str, int]:
+        """Of each escalated price."""
+        return {
+            path: column for column, path in enumerate(self.escalated, len(self.ageing) + len(self.scales))
+        }
+
+    @property
+    def payment_columns(self) -> list[int]:
+        """Of the index of each premium and production credit."""
+        first = len(self.ageing) + len(self.scales) + len(self.escalated)
+        return list(range(first, first + len(_payments(finance_of(self.study)))))
+
+    def _level(self, points: Floats, path: str) -> Floats:
+        level = np.ones(len(points))
+        for name, line in self.prices.get(path, {}).items():
+            level *= np.interp(points[:, self.column_of(name)] * self.scales[name], *line)
+        return level
+
+    def levels(self, points: Floats, outputs: Sequence[Output]) -> Floats:
+        """A row for each point: the drawn price behind each output over the reference's, or 1."""
+        return np.array([self._level(points, key[-1] if key[1] == "lines" else "") for key in outputs]).T
+
+    def worths(self, points: Floats, outputs: Sequence[Output]) -> Floats:
+        """A row for each point: what a unit of each output adds to the net worth of that year."""
+        worths, indexes = np.zeros((len(points), len(outputs))), self.index_columns
+        payments = list(zip(_payments(finance_of(self.study)), self.payment_columns, strict=True))
+        for column, output in enumerate(outputs):
+            if output == STEERED or output[1] == "lines":
+                worths[:, column] = points[:, indexes[output[-1]]] if output[-1] in indexes else 1.0
+            for (path, name, payment), index in payments:
+                if output[1:] == ("premium_volumes", name):
+                    price = payment.per(PREMIUM_VOLUMES[self.study.spec.components[name].type])
+                    worths[:, column] += price * self._level(points, path) * points[:, index]
+        for worn, level in zip(self.worn, self.wear_columns, strict=True):
+            worths[:, outputs.index(worn.output)] = -worn.unit * points[:, level]
+        return worths * [-1.0 if output[0] == "baseline" else 1.0 for output in outputs]
+
+    def demands(self, venture: Venture) -> list[Floats]:
+        parts = venture.components.values()
+        return [growth(part.growth, venture.finance.years) for part in parts if isinstance(part, Demand)]
+
+    def _market(self, venture: Venture, numbers: Numbers, levels: Floats) -> list[Floats]:
+        """The coordinates that do not depend on the operation, each as a row."""
+        finance = venture.finance
+        level = growth(finance.inflation, finance.years)
+        return [
+            *(numbers[name][:, None] / scale for name, scale in self.scales.items()),
+            *(price_index(finance, path) / level for path in self.escalated),
+            *(premium_index(finance, payment) / level for *_, payment in _payments(finance)),
+            *self.demands(venture),
+            self._is_hourly,
+            *levels.swapaxes(0, 1),
+        ]
+
+    @cached_property
+    def _venture(self) -> Venture:
+        return Venture.of(self.study)
+
+    @cached_property
+    def worn(self) -> list[Worn]:
+        return [
+            Worn.of(site, _holdings(self._venture, site)[name], prices, self._venture.finance)
+            for site in SITES
+            if (years := getattr(self.operations, site))
+            for name, prices in years.wear_prices.items()
+        ]
+
+    @property
+    def own_levels(self) -> Floats:
+        """Of wear, as those of one draw."""
+        return np.reshape(
+            [worn.levels for worn in self.worn], (1, len(self.worn), self._venture.finance.years)
+        )
+
+    @property
+    def wear_columns(self) -> list[int]:
+        """These coordinates come last."""
+        count = self.own_points.shape[1]
+        return list(range(count - len(self.worn), count))
+
+    def wear_prices(self, site: str, point: Floats) -> dict[str, float]:
+        """By component, for each unit of its size."""
+        return {
+            worn.name: float(point[column]) * worn.unit / worn.size
+            for worn, column in zip(self.worn, self.wear_columns, strict=True)
+            if worn.site == site
+        }
+
+    @cached_property
+    def _is_hourly(self) -> Floats:
+        years = market_conditions(self.study.site, finance_of(self.study))
+        return np.array([bool(year.is_hourly) for year in years], dtype=float)
+
+    def walk(
+        self,
+        venture: Venture,
+        numbers: Numbers,
+        levels: Floats,
+        outputs: Sequence[Output],
+        operate: Callable[[int, Floats], Floats],
+    ) -> tuple[Floats, Floats]:
+        """The coordinates and the outputs, by draw and year. A year's health follows from the use before it.
+
+        `levels` are those of wear, by draw, worn component and year.
+        `operate` gives the outputs of a year, counted from 0, at its coordinates.
+        """
+        ageing = [
+            _holdings(venture, site)[name].service(
+                venture.finance, getattr(self.operations, site).past_use.get(name, 0.0)
+            )
+            for site, name in self.ageing
+        ]
+        market, years, draws = self._market(venture, numbers, levels), venture.finance.years, len(levels)
+        points, found = (
+            np.empty((draws, years, len(ageing) + len(market))),
+            np.empty((draws, years, len(outputs))),
+        )
+        for column, row in enumerate(market, len(ageing)):
+            points[:, :, column] = row
+        for year in range(years):
+            for column, each in enumerate(ageing):
+                points[:, year, column] = each.health
+            found[:, year] = operate(year, points[:, year])
+            for each, (site, name) in zip(ageing, self.ageing, strict=True):
+                is_used = (output := (site, "use", name)) in outputs
+                each.advance(found[:, year, outputs.index(output)] if is_used else np.zeros(draws))
+        return points, found
+
+    def points(self, venture: Venture, numbers: Numbers, levels: Floats) -> Floats:
+        """The coordinates by draw and year, if each draw is used as the reference is."""
+        outputs = list(dict(outputs_of(self.operations)))
+        table = self.table(self.operations, outputs)
+        return self.walk(venture, numbers, levels, outputs, lambda year, _: table[year])[0]
+
+    @cached_property
+    def own_points(self) -> Floats:
+        """By year."""
+        return np.asarray(self.points(self._venture, self.numbers, self.own_levels)[0])
+
+    def with_outputs(self, outputs: Sequence[Output], values: Floats) -> Operations:
+        """`values` are by draw, year and output."""
+        sites: dict[str, Any] = {}
+        for name in SITES:
+            if (site := getattr(self.operations, name)) is not None:
+                own = {key[1:]: values[:, :, column] for column, key in enumerate(outputs) if key[0] == name}
+                sites[name] = _site_with(site, own)
+        return replace(self.operations, **sites)
+
+
+def _holdings(venture: Venture, site: str) -> dict[str, Holding]:
+    """By component, the purchase that sets its health."""
+    holdings = venture.holdings if site == "project" else venture.baseline_holdings
+    return {held.name: held for held in holdings if held.purchase.key == "size"}

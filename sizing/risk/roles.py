@@ -1,0 +1,117 @@
+"""How each uncertain input reaches the dispatch. Nothing of the project's own site is solved here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dispatch.fingerprint import fingerprint
+from dispatch.result import CannotOperateError
+from economics.baseline import assets_of
+from economics.venture import Venture, finance_of
+from economics.years.conditions import priced_wear
+from inputs.errors import InputError
+from inputs.prices import price_paths
+from inputs.study.study import Study
+from sizing.evaluation import first_site, operations_key
+from sizing.risk.batches import changed_places
+from sizing.risk.draws import Input, alike, changes_of
+from sizing.values import Changes
+
+_OVER_THE_YEARS = {"escalation", "inflation", "growth", "lifespans"}
+
+
+def held_key(study: Study) -> str:
+    """`operations_key` without the costs and rates that set the price of wear.
+
+    The lives that use wears out stay in it: a plant that rations one lives just short of a replacement.
+    """
+    assets = assets_of(study.spec.components)
+    lives = [assets[name].lifespans for name in priced_wear(study.site, finance_of(study))]
+    return operations_key(study, wear=False) + repr(lives)
+
+
+def _first_year_key(study: Study) -> str:
+    site = first_site(study)
+    return fingerprint(replace(site, wear_prices=dict.fromkeys(priced_wear(site, finance_of(study)), 1.0)))
+
+
+def moving(study: Study, inputs: Sequence[Input], key: Callable[[Study], str]) -> list[Input]:
+    """The inputs that change a key: alone, within a draw, or under any of the choices drawn."""
+
+    def key_at(changes: Changes) -> str:
+        try:
+            return key(study.with_changes(changes))
+        except (InputError, CannotOperateError):
+            return ""
+
+    drawn_once = changes_of([drawn for drawn in inputs if drawn.ordered], 0)
+    choices = [probe for drawn in inputs if not drawn.ordered for probe in drawn.probes]
+    settings = [(each, key_at(each)) for each in ({}, drawn_once, *(drawn_once | one for one in choices))]
+    return [
+        drawn
+        for drawn in inputs
+        if any(
+            key_at(setting | probe) != own
+            for setting, own in settings
+            for probe in (drawn.probes if drawn.listed else [drawn.probes[0], drawn.probes[-1]])
+        )
+    ]
+
+
+def _sets_only_money(study: Study, drawn: Input) -> bool:
+    if drawn.name.startswith("finance."):
+        return not drawn.listed or drawn.name.endswith(".price")
+    first, last = (study.with_changes(drawn.changes(knot)) for knot in (drawn.knots[0], drawn.knots[-1]))
+    prices = price_paths(study.spec)
+    moved = {
+        path
+        for path, values in first.site.signals.items()
+        if not np.array_equal(values, last.site.signals.get(path, ()))
+    }
+    return drawn.name in prices or (bool(moved) and moved <= {*prices})
+
+
+def _acts_over_the_years(study: Study, drawn: Input) -> bool:
+    ends = (Venture.of(study.with_changes(drawn.changes(knot))) for knot in (drawn.knots[0], drawn.knots[-1]))
+    return any(_OVER_THE_YEARS.intersection(place) for place in changed_places(*ends))
+
+
+@dataclass(frozen=True)
+class Roles:
+    """An input that has none of these roles reaches the finance model alone."""
+
+    exact: Sequence[Input] = ()
+    """Each combination of their values is operated in full."""
+    derived: Sequence[Input] = ()
+    """Their effect on the operation is interpolated between anchors."""
+    held: Sequence[Input] = ()
+    """They only move the price of wear. Unless other inputs are derived, the operation stays as it is."""
+    in_first_year: Sequence[Input] = ()
+    """The derived inputs that change the first year. The others act through ageing, growth or escalation."""
+    physical: Sequence[Input] = ()
+    """The derived inputs that may keep the plant from operating."""
+
+
+def roles_of(study: Study, inputs: Sequence[Input], affordable: int) -> Roles:
+    """Nothing is reused if `affordable` cases, each operated in full, cover all the draws."""
+    draws = np.arange(len(inputs[0].numbers))
+    felt = moving(study, inputs, operations_key)
+    if len(alike(felt, draws)) <= affordable:
+        return Roles(felt)
+    movers = moving(study, inputs, held_key)
+    held = [drawn for drawn in felt if drawn not in movers]
+    if len(alike(movers, draws)) <= affordable:
+        return Roles(movers, held=held)
+    numbers = [drawn for drawn in movers if drawn.ordered and len(drawn.knots) > 1]
+    money = [drawn for drawn in numbers if _sets_only_money(study, drawn)]
+    # The numbers of any other list may be labels, such as the year of a series.
+    first = [
+        drawn
+        for drawn in moving(study, numbers, _first_year_key)
+        if drawn in money or drawn.is_relative or not drawn.listed
+    ]
+    derived = [drawn for drawn in numbers if drawn in first or _acts_over_the_years(study, drawn)]
+    exact = [drawn for drawn in movers if drawn not in derived]
+    physical = [drawn for drawn in derived if drawn not in money and not drawn.name.startswith("finance.")]
+    return Roles(exact, derived, held, first, physical)

@@ -1,0 +1,318 @@
+"""The course of a search: relax, evaluate, tighten, refine, exclude, and state what was proved."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from dispatch.result import CannotOperateError
+from economics.lifetime.cuts import CutGenerator
+from economics.lifetime.plan import LifePlanner
+from inputs.axis import Floats
+from inputs.errors import InputError
+from inputs.messages import in_currency
+from inputs.study.study import Study
+from sizing.evaluation import MOST_STEPS_SOLVED_TIGHTLY, operate_baseline
+from sizing.finalists import Evaluator
+from sizing.results import Figures, Probe, SizeInsight, SizingResult
+from sizing.search import bound_report, front, requirements
+from sizing.search.cutting_planes import Aim, CuttingPlaneModel, Lowest, Watch, gap_scale
+from sizing.search.exclusion import exhaust
+from sizing.search.explaining import Explainer
+from sizing.search.leeway import is_operation_open, is_steered, is_switched
+from sizing.search.narrowing import NARROW_ENOUGH, narrow, rise_needed
+from sizing.search.pricing import Pricing
+from sizing.search.ratios import RatioSearch
+from sizing.search.refining import Refinement, Target
+from sizing.search.region import Region
+from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
+from sizing.search.trials import Trial, Trials
+from sizing.space import Space, design_space
+from sizing.stopping import Stop
+from sizing.values import describe
+from sizing.workers import Workers
+from sizing.workers.progress import Progress
+
+RELAXED_SHARE = 0.8
+"""Of the gap; the rest is left to the final dispatch."""
+MOST_EXPLAINED = 3
+"""Designs that are explained in turn, as explaining one may find a better."""
+_WORTH_RELAXING_AGAIN, _WORTH_EVALUATING = 0.002, 0.001
+"""Shares of capex, where each design takes long: what is left open, and what another design promises."""
+_ROUGHLY = 10
+"""In gaps, how closely the whole region is searched when a smaller box is to follow."""
+_CLOSE_IF_SWITCHED = 0.0007
+"""Of capex. Over a long span, units that are on or off leave ten times as much open whatever is done."""
+
+
+def _refuse_other_paths(study: Study, space: Space) -> None:
+    message = "the search varies only sizes and a battery's power. Use method: sweep, or a scenario for it."
+    if faults := [
+        study.fault(f"sizing.vary.{axis.path}", message) for axis in space.axes if not axis.size_of
+    ]:
+        raise InputError(faults)
+
+
+def _cost(figures: Figures) -> float:
+    return -figures.npv
+
+
+class _Search:
+    def __init__(self, study: Study, space: Space, workers: Workers, judge: Evaluator, stop: Stop) -> None:
+        assert study.spec.sizing is not None
+        self.sizing, self.currency = study.spec.sizing, study.spec.currency
+        self.solves, self._report, self._remark = 0, workers.report, ""
+        axes = [axis for axis in space.axes if axis.low != axis.high]
+        largest = study.with_changes(space.changes({axis.path: axis.high or 0.0 for axis in space.axes}))
+        self.needs = list(requirements.on_operation(self.sizing.require))
+        traced = [quota for measure, quota in requirements.TRACED.items() if measure == self.sizing.front]
+        quotas = [*(need.quota for need in self.needs), *traced]
+        self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas)
+        self.problem, self.watch = self.pricing.npv, Watch(self._count_solve, self._tell, stop)
+        self.capex, self.is_default_gap = self.problem.capex, "gap" not in self.sizing.model_fields_set
+        subproblem = CutGenerator(self.problem, self._count_solve)
+        self.is_costly = subproblem.is_long and self.problem.years_differ
+        self._may_narrow = self.sizing.objective == "npv" and is_switched(self.problem)
+        aim = Aim(
+            RELAXED_SHARE * self.sizing.gap,
+            self.pricing.baseline_cost,
+            minds_capex=self.is_default_gap,
+            close_enough=_CLOSE_IF_SWITCHED * (self.is_costly and self._may_narrow and self.is_default_gap),
+        )
+        self.landscape = CuttingPlaneModel(subproblem, aim, self.watch)
+        low, high = np.array([(axis.low, axis.high) for axis in axes], dtype=float).T
+        limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
+        self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
+        # Requirements hold in the first year, so other years may not be held to them.
+        self.provable = self.region.unlimited if self.needs and self.problem.years_differ else self.region
+        self.trials = Trials(study, space, axes, judge, stop)
+        if self.is_costly:
+            self.trials.planner = self._planner
+        self.bound, self.closest = -math.inf, self.landscape
+        """`closest` is the tightest relaxation around the best design."""
+
+    def _planner(self, sizes: Floats) -> LifePlanner | None:
+        """The search's cuts miss steering costs and some hours on, so they do not serve every plant."""
+        if is_steered(self.problem) or self.closest is not self.landscape:
+            self.closest.subproblem.rest()
+            return None
+        return LifePlanner(self.landscape.subproblem, sizes)
+
+    def _count_solve(self) -> None:
+        self.solves += 1
+        self._report(Progress("Search", self.solves, None, remark=self._remark))
+
+    def _tell(self, sizes: Floats, cost: float, bound: float) -> None:
+        rounded = zip(self.region.axes, tidy(sizes, self.region, FEWEST_DIGITS).tolist(), strict=True)
+        self._remark = describe({axis.path: axis.written(size) for axis, size in rounded})
+        if math.isfinite(bound):
+            self._remark += f"; {in_currency(max(cost - bound, 0.0), self.currency)} of NPV open"
+
+    def scale(self, figures: Figures) -> float:
+        cost = figures.annual_cost * self.problem.timeline.annuity
+        return gap_scale(cost, figures.capex, cost - figures.capex)
+
+    def _to_beat(self) -> float:
+        if (best := self.trials.best) is None:
+            return math.inf
+        return _cost(best.figures) - self.sizing.gap * self.scale(best.figures) / 2
+
+    def _left_open(self) -> float:
+        return math.inf if (best := self.trials.best) is None else _cost(best.figures) - self.bound
+
+    def _enough(self, share_of_capex: float) -> float:
+        """The gap in money. A costly search with the default gap settles for the share, if that is more."""
+        best = self.trials.best
+        assert best is not None
+        enough = share_of_capex * best.figures.capex * (self.is_costly and self.is_default_gap)
+        return max(self.sizing.gap * self.scale(best.figures), enough)
+
+    def _is_within(self, share_of_capex: float) -> bool:
+        return self.trials.best is not None and self._left_open() <= self._enough(share_of_capex) * (1 + 1e-9)
+
+    def relax(self) -> None:
+        """Finds the relaxation's best sizes and its bound, and a first design that can be scored."""
+        landscape, gap, beyond = self.landscape, self.landscape.aim.gap, 0.0
+        if (start := landscape.guess(self.region)) is not None and self._may_narrow and self.is_costly:
+            beyond = rise_needed(landscape, self.region, start)
+        narrows = beyond > 0 and self.provable is self.region
+        found = (
+            None
+            if start is None
+            else landscape.lowest(self.region, gap * _ROUGHLY**narrows, start, is_told=True)
+        )
+        if found is None:
+            least = self.capex.at(self.region.low)
+            raise CannotOperateError(
+                f"No design meets sizing.require.capex: they cost from {least:,.0f} to "
+                f"{self.capex.at(self.region.high):,.0f}.\nChange that limit, or widen sizing.vary."
+            )
+        proof = found if self.provable is self.region else landscape.lowest(self.provable, gap, found.sizes)
+        self.bound = proof.bound if proof else -math.inf
+        if narrows and not self.watch.should_stop():
+            found = self._narrow(found.sizes, found.cost + beyond) or found
+        self._evaluate(found.sizes)
+        self.trials.find_any(found.sizes, self.region)
+
+    def have_a_design(self, stop: Stop) -> None:
+        """A search that was cut short may have tried only designs that miss a requirement."""
+        if self.trials.best is None and stop():
+            self.trials.run([self.region.high])
+            if self.trials.best is None:
+                cause = "was interrupted" if stop.is_interrupted else "reached sizing.time_limit"
+                raise CannotOperateError(
+                    f"The search {cause} before it found an admissible design.\nGive it more time."
+                )
+
+    def _evaluate(self, sizes: Floats) -> None:
+        self.trials.run([buyable(sizes, self.region, self.closest)])
+
+    def _narrow(self, centre: Floats, level: float) -> Lowest | None:
+        """Raises the bound towards `level`, and returns the best sizes by the tighter relaxation."""
+        self.closest.subproblem.rest()
+        landscape, region = narrow(self.landscape, self.provable, centre, level)
+        if found := landscape.lowest(region, landscape.aim.gap, centre, is_told=True):
+            self.bound, self.closest = max(self.bound, min(found.bound, level)), landscape
+        return found
+
+    def _tighten(self) -> None:
+        """Narrows the box to the designs that could still be better than the best one evaluated."""
+        if (
+            (best := self.trials.best) is None
+            or self._is_within(bound_report.LOOSE)
+            or self.watch.should_stop()
+        ):
+            return
+        if found := self._narrow(best.sizes, _cost(best.figures) - self._enough(NARROW_ENOUGH)):
+            gain = self._relaxed_cost(best.sizes) - found.cost
+            if self.trials.left and gain > self.closest.tolerance(best.sizes, self.provable.limits):
+                self._evaluate(found.sizes)
+
+    def _relax_again(self) -> None:
+        """Evaluating a design adds cuts. Where they raise its cost by much, they raise the bound too."""
+        if (
+            (best := self.trials.best) is None
+            or self._is_within(_WORTH_RELAXING_AGAIN)
+            or self.watch.should_stop()
+        ):
+            return
+        landscape = self.landscape
+        if self._relaxed_cost(best.sizes) - self.bound < self._left_open() / 3:
+            return
+        if found := landscape.lowest(self.provable, landscape.aim.gap, best.sizes, is_told=True):
+            self.bound = max(self.bound, found.bound)
+            gain = self._relaxed_cost(best.sizes) - found.cost
+            if self.trials.left and gain > _WORTH_EVALUATING * best.figures.capex:
+                self._evaluate(found.sizes)
+
+    def _relaxed_cost(self, sizes: Floats) -> float:
+        return self.closest.floor(sizes, self.provable.limits)
+
+    def best_npv(self) -> None:
+        """Tightens the bound, refines the best design, then excludes what it can, until the gap is closed."""
+        if self.is_costly and self.closest is self.landscape:
+            self._relax_again()
+        if self._may_narrow:
+            self._tighten()
+        target = Target(self.landscape, _cost)
+        Refinement(self.trials, target, self.region, self.needs).run(
+            self.sizing.gap, lambda: self._is_within(bound_report.LOOSE)
+        )
+        if self._is_within(bound_report.LOOSE):
+            return
+        floors = [exhaust(self.trials, self.landscape, self.provable, self._to_beat)]
+        for trial in self.trials.all:
+            if trial.design.status == "failed" or is_operation_open(self.problem):
+                # Another price of wear could do better than the one that was evaluated.
+                floors.append(self.bound)
+            elif trial.design.status == "ok":
+                floors.append(_cost(trial.figures) - trial.figures.npv_tolerance)
+        self.bound = max(self.bound, min(floors))
+
+    def trace_front(self) -> None:
+        measure, gap, region = self.sizing.front, 3 * self.sizing.gap, self.region
+        is_freed = [need.measure == measure for need in self.needs] + [True] * (measure != "capex")
+        region = replace(region, limits=np.where(is_freed, np.inf, region.limits))
+        region = replace(region, rules=()) if measure == "capex" else region
+        start = (self.trials.most_promising or self.trials.all[0]).sizes
+        if (found := self.landscape.lowest(region, gap, start)) is None:
+            return
+        top = tidy(found.sizes, region)
+        if measure == "capex":
+            self.trials.run(front.by_capex(self.landscape, region, gap, top, self.capex), "Front")
+        else:
+            self.trials.run(front.by_last_quota(self.landscape, region, gap, top), "Front")
+
+    def probes(self) -> tuple[Probe, ...]:
+        paths, landscape = [axis.path for axis in self.region.axes], self.landscape
+        return tuple(
+            Probe(
+                dict(zip(paths, sample.sizes.tolist(), strict=True)),
+                self.capex.at(sample.sizes),
+                -landscape.cost(sample),
+            )
+            for sample in landscape.samples
+            if not sample.is_short and not self.trials.find(sample.sizes)
+        )
+
+    def insights(self, best: Trial, may_evaluate: bool) -> tuple[SizeInsight, ...]:
+        region, scale = self.region.unlimited, self.scale(best.figures)
+        landscape = self.closest if self.is_costly else self.landscape
+        missed = _cost(best.figures) - landscape.cost(landscape.sample(best.sizes, region))
+        is_tight = abs(missed) <= max(self.sizing.gap, 0.003) * scale or self.is_costly
+        self._remark = "explaining the sizes"
+        return Explainer(landscape, region, self.trials, best, may_evaluate and not is_tight).insights()
+
+    def explain_until_settled(self) -> dict[int, tuple[SizeInsight, ...]]:
+        """Explaining evaluates neighbours, which must be ranked too, and one of which may be better."""
+        explained: dict[int, tuple[SizeInsight, ...]] = {}
+        while (
+            (best := self.trials.best) is not None
+            and id(best) not in explained
+            and len(explained) < MOST_EXPLAINED
+            and not self.watch.should_stop()
+        ):
+            explained[id(best)] = self.insights(best, may_evaluate=True)
+        return explained
+
+
+def search(study: Study, workers: Workers) -> SizingResult:
+    """Raises InputError, or CannotOperateError if no design is found that operates and meets `require`."""
+    sizing, space = study.spec.sizing, design_space(study)
+    assert sizing is not None
+    _refuse_other_paths(study, space)
+    is_short = study.site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY
+    judge = Evaluator(study, space, workers, sizing.gap / 10 if is_short else None)
+    if space.count == 1:
+        judge.evaluate([space.middle])
+        return bound_report.of_one_design(judge.conclude("search"))
+    stop, ratios = Stop(sizing.time_limit), None
+    with stop.on_interrupt(workers.say):
+        state = _Search(study, space, workers, judge, stop)
+        state.relax()
+        if sizing.objective == "npv":
+            state.best_npv()
+        else:
+            ratios = RatioSearch(
+                state.pricing, state.trials, state.region, state.provable, state.needs, state.watch
+            )
+            ratios.run()
+        state.have_a_design(stop)
+        if sizing.front and not stop():
+            state.trace_front()
+        explained = state.explain_until_settled() if sizing.explain else {}
+        state.closest.subproblem.rest()
+        result = judge.conclude("search")
+        best = next(each for each in state.trials.all if each.design.changes == result.best.changes)
+        insights = explained.get(id(best), ())
+        if sizing.explain and not insights and not stop():
+            insights = state.insights(best, may_evaluate=False)
+    assert result.best.figures is not None
+    result = bound_report.with_cost_bound(
+        result, study, state.problem, state.bound, state.scale(result.best.figures)
+    )
+    if ratios is not None:
+        result = bound_report.with_ratio_bound(result, study, ratios.proof)
+    if stop.was_heeded:
+        result = bound_report.cut_short(result, stop.is_interrupted)
+    return replace(result, insights=insights, probes=state.probes(), relaxed_solves=state.solves)

@@ -1,0 +1,143 @@
+"""Puts into figures and words what a search has proved, and no more."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from economics.lifetime.problem import LifeProblem
+from inputs.messages import in_currency
+from inputs.study.study import Study
+from sizing.results import SizingResult
+from sizing.search.leeway import is_steered, is_switched
+from sizing.search.ratios import RatioProof
+from sizing.search.requirements import on_operation
+
+ROUNDING = 1e-6
+_A_CENT = 0.01
+LOOSE = 0.015
+"""More NPV left open than this share of capex brings a warning."""
+LOOSE_RATIO = 0.01
+"""A wider gap on an IRR or a levelised cost brings a warning."""
+LEAST_SHARE_DELIVERED = 0.5
+"""A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
+
+
+def _warned(result: SizingResult, warning: str) -> SizingResult:
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def _left_out(study: Study, problem: LifeProblem) -> Iterator[str]:
+    """What the evaluation obeys and the relaxation does not."""
+    sizing = study.spec.sizing
+    if is_switched(problem):
+        yield "that units are either on or off"
+    if is_steered(problem):
+        yield "the steering costs that guide the dispatch"
+    if sizing and any(on_operation(sizing.require)):
+        yield "that a design must meet sizing.require when run at least cost"
+    yield from problem.leaves_out
+
+
+def cut_short(result: SizingResult, is_interrupted: bool) -> SizingResult:
+    cause = "was interrupted" if is_interrupted else "reached sizing.time_limit"
+    return _warned(
+        result, f"The search {cause}. Its design is the best so far, and any bound that it gives holds."
+    )
+
+
+def of_one_design(result: SizingResult) -> SizingResult:
+    figures = result.best.figures
+    assert figures is not None
+    return replace(
+        result, bound_covers="sizing.vary allows only one design.", gap=figures.gap, relaxed_solves=0
+    )
+
+
+def with_cost_bound(
+    result: SizingResult, study: Study, problem: LifeProblem, bound: float, scale: float
+) -> SizingResult:
+    """`bound` is less an NPV, and `scale` is what its distance from the best is a share of."""
+    figures, sizing, currency = result.best.figures, study.spec.sizing, study.spec.currency
+    assert figures is not None and sizing is not None
+    left_open, annuity = -figures.npv - bound, problem.timeline.annuity
+    # Where years differ, the evaluation is only known to within its tolerance.
+    if (
+        not math.isfinite(bound)
+        or left_open < -ROUNDING * scale - figures.npv_tolerance * problem.years_differ
+    ):
+        return _warned(result, "The search could not prove a bound: its design may not be the best.")
+    left_open = max(left_open, 0.0)
+    least_cost = figures.annual_cost - left_open / annuity
+    where = "in these ranges" + (
+        " that meets sizing.require" if any(limits for _, limits in sizing.require) else ""
+    )
+    covers = f"No design {where} has an annual cost below {in_currency(least_cost, currency)}."
+    result = replace(result, annual_cost_bound=least_cost, bound_covers=covers)
+    if sizing.objective != "npv":
+        return result
+    most_npv, share = figures.npv + left_open, left_open / (figures.capex or scale)
+    has_scale = bool(figures.capex) or scale > _A_CENT
+    covers = f"{covers[:-1]}, or an NPV above {in_currency(most_npv, currency)}."
+    result = replace(
+        result,
+        gap=left_open / scale,
+        objective_bound=most_npv,
+        bound_covers=covers,
+        npv_left_open=left_open,
+        npv_left_open_share=share if has_scale else None,
+    )
+    if (
+        share <= LOOSE
+        or left_open < _A_CENT
+        or left_open <= sizing.gap * scale * (1 + ROUNDING) * ("gap" in sizing.model_fields_set)
+    ):
+        return result
+    if left_out := "; ".join(_left_out(study, problem)):
+        result = replace(result, bound_covers=f"{covers} The bound is loose, since it leaves out {left_out}.")
+    base = "capex" if figures.capex else "present cost"
+    of_it = f", which is {float(f'{share * 100:.3g}'):,g} % of the {base}" if has_scale else ""
+    return _warned(
+        result,
+        f"The search cannot rule out a design with {in_currency(left_open, currency)} more NPV{of_it}. "
+        "To prove more, give each range a step and raise sizing.most_designs.",
+    )
+
+
+def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | None) -> SizingResult:
+    figures, name, sizing = result.best.figures, result.objective.upper(), study.spec.sizing
+    assert figures is not None and sizing is not None
+    budget, currency = sizing.require.capex, study.spec.currency
+    if result.objective == "irr" and not (budget and budget.min):
+        remedy = "Set sizing.require.capex.min, or use npv."
+        result = _warned(result, f"The smallest investment often has the highest IRR. {remedy}")
+    if proof is None:
+        claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs tried."
+    elif result.objective == "irr":
+        claim = (
+            f"At a discount rate of {proof.level * 100:.2f} %, no design has an NPV above "
+            f"{in_currency(proof.most_gain, currency)}."
+        )
+    else:
+        is_power = result.objective == "lcoe"
+        ratio = (figures.lcoe_ranked_per_kwh if is_power else figures.lcoh_per_kg) or 0.0
+        volume = (figures.ranked_kwh if is_power else figures.hydrogen_kg) * proof.annuity
+        least = (
+            min(proof.level - proof.most_gain / (LEAST_SHARE_DELIVERED * volume), ratio)
+            if volume
+            else -math.inf
+        )
+        claim = f"No bound on the {name} is proved."
+        if math.isfinite(least):
+            unit = f"{currency}/{'kWh' if is_power else 'kg'}"
+            claim = f"No design that delivers at least half as much has an {name} below {least:.4g} {unit}."
+            result = replace(
+                result, objective_bound=least, gap=(ratio - least) / abs(ratio) if ratio else None
+            )
+    if result.gap is None or result.gap > LOOSE_RATIO:
+        is_sure = (
+            proof is not None and proof.most_gain <= LOOSE_RATIO * figures.capex and result.objective == "irr"
+        )
+        remedy = "To prove more, give each range a step and raise sizing.most_designs."
+        warning = f"The search cannot rule out a design with a clearly better {name}. {remedy}"
+        result = result if is_sure else _warned(result, warning)
+    return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())

@@ -1,0 +1,278 @@
+"""The relaxed whole-life cost over all sizes, known through the cuts that each solved year lays under it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from economics.lifetime.cuts import CutGenerator, YearPoint
+from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
+from economics.lifetime.optimiser import MOST_ROUNDS, Best, Optimiser
+from economics.lifetime.problem import Outlay
+from inputs.axis import Floats
+from sizing.search.region import Region
+
+SPECK = 0.05
+"""A size within this share of its yardstick from an end of its range is also tried at that end."""
+SHARE_OF_CAPEX = 1.5
+"""By default a gap is at most this many times as large a share of the capex as it is of the cost."""
+_SLOPE_STEP = 1e-4
+_MASTERS_KEPT = 4
+
+
+def gap_scale(cost: float, capital: float, operating: float, least_share: float = 0.01) -> float:
+    """What a search's gap is a share of: the cost, or a small share of its parts where they nearly cancel."""
+    return max(abs(cost), (abs(capital) + abs(operating)) * least_share, 1e-9)
+
+
+@dataclass(frozen=True)
+class Aim:
+    """How closely a cost is wanted. `offset` turns it into the site's present cost."""
+
+    gap: float
+    offset: float = 0.0
+    is_ratio: bool = False
+    minds_capex: bool = False
+    close_enough: float = 0.0
+    """A share of capex that meets `gap` too."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Who is told of each solve and of each best design with its bound, and who may call a halt."""
+
+    solved: Callable[[], None]
+    tell: Callable[[Floats, float, float], None]
+    should_stop: Callable[[], bool]
+
+
+@dataclass(frozen=True)
+class SampledDesign:
+    """A design of which some years have been solved."""
+
+    sizes: Floats
+    limits: Floats
+    is_short: bool
+    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
+    totals: Floats
+    """Of each quota."""
+    solution: MasterSolution
+
+
+@dataclass(frozen=True)
+class Lowest:
+    """The best sizes found in a region, and a cost that none there can beat."""
+
+    sizes: Floats
+    cost: float
+    bound: float
+    is_short: bool
+
+
+class CuttingPlaneModel:
+    def __init__(self, subproblem: CutGenerator, aim: Aim, watch: Watch) -> None:
+        self.subproblem, self.problem, self.aim, self.watch = subproblem, subproblem.problem, aim, watch
+        self.samples: list[SampledDesign] = []
+        self._optimisers: dict[str, Optimiser] = {}
+        self._like: MasterSolution | None = None
+        self._lowered = np.zeros(0)
+        self._stale = 0
+        self._floors: dict[tuple[bytes, bytes], tuple[int, MasterSolution]] = {}
+
+    @cached_property
+    def rough(self) -> "CuttingPlaneModel | None":
+        """The same over a sample of days, where that is much quicker."""
+        quick = self.subproblem.rough()
+        return CuttingPlaneModel(quick, self.aim, self.watch) if quick else None
+
+    def optimiser(
+        self,
+        limits: Floats,
+        start: Floats,
+        rules: Sequence[Outlay] = (),
+        tilt: Floats | float = 0.0,
+        like: Sequence[YearPoint] = (),
+    ) -> Optimiser:
+        terms = Terms(limits, rules, tilt)
+        with np.printoptions(floatmode="unique"):
+            key = repr(terms)
+        if (found := self._optimisers.pop(key, None)) is None:
+            found = Optimiser(self.subproblem, terms, start, like)
+            found.should_stop = self.watch.should_stop
+        self._optimisers = dict([*self._optimisers.items(), (key, found)][-_MASTERS_KEPT:])
+        found.master.lower_cuts(
+            np.append(self._lowered, np.zeros(len(self.subproblem.cuts) - len(self._lowered)))
+        )
+        return found
+
+    def _scale(self, master: Master, found: MasterSolution) -> float:
+        cost = found.cost + self.aim.offset - float(np.sum(master.terms.tilt * found.sizes))
+        operating = float(found.optimum.of(master.operating)[0])
+        return gap_scale(cost, cost - operating, operating, 0.1 if self.aim.is_ratio else 0.01)
+
+    def _tolerance(self, master: Master, found: MasterSolution, gap: float) -> float:
+        scale, capex = self._scale(master, found), float(found.optimum.of(master.capex)[0])
+        is_capped = self.aim.minds_capex and capex > 1e-6 * scale
+        scale = min(scale, max(SHARE_OF_CAPEX * capex, scale / 20)) if is_capped else scale
+        if self.aim.close_enough:
+            scale = max(scale, self.aim.close_enough * capex / self.aim.gap)
+        return gap * scale
+
+    def scale(self, sample: SampledDesign) -> float:
+        return self._scale(
+            self.optimiser(sample.limits, sample.sizes).master, self._solution(sample.sizes, sample.limits)
+        )
+
+    def tolerance(self, sizes: Floats, limits: Floats) -> float:
+        return self._tolerance(
+            self.optimiser(limits, sizes).master, self._solution(sizes, limits), self.aim.gap
+        )
+
+    def _solution(self, sizes: Floats, limits: Floats) -> MasterSolution:
+        key, cuts = (sizes.tobytes(), limits.tobytes()), len(self.subproblem.cuts)
+        if key not in self._floors or self._floors[key][0] != cuts:
+            found = self.optimiser(limits, sizes).at(sizes, self._like)
+            assert found is not None
+            self._floors[key] = len(self.subproblem.cuts), found
+        return self._floors[key][1]
+
+    def floor(self, sizes: Floats, limits: Floats) -> float:
+        """What the cuts so far say that a design costs at least."""
+        return self._solution(sizes, limits).cost
+
+    def cost(self, sample: SampledDesign) -> float:
+        return self.floor(sample.sizes, sample.limits)
+
+    def slope(self, sample: SampledDesign, number: int, region: Region, upward: bool) -> float:
+        """Of the cost along one size, with the years of the replacements held."""
+        optimiser, here = (
+            self.optimiser(sample.limits, sample.sizes),
+            self._solution(sample.sizes, sample.limits),
+        )
+        step = _SLOPE_STEP * region.yardstick(sample.sizes) * (np.arange(len(sample.sizes)) == number)
+        there = optimiser.master.lowest(here.node.at(sample.sizes + (step := step if upward else -step)))
+        return math.nan if there is None else (there.cost - here.cost) / float(step[number])
+
+    def _known(self, sizes: Floats, limits: Floats) -> SampledDesign | None:
+        fresh = (each for each in self.samples[self._stale :] if np.array_equal(each.limits, limits))
+        return next((each for each in fresh if np.allclose(each.sizes, sizes, rtol=1e-10, atol=0.0)), None)
+
+    def _note(self, optimiser: Optimiser, found: MasterSolution) -> SampledDesign:
+        limits = optimiser.master.terms.limits
+        if (sample := self._known(found.sizes, limits)) is None:
+            totals = (optimiser.near_cuts(found, 1e-9) or self.subproblem.cuts)[-1].totals
+            self.samples.append(
+                sample := SampledDesign(found.sizes, limits, optimiser.is_short(found), totals, found)
+            )
+        return sample
+
+    def sample(self, sizes: Floats, region: Region) -> SampledDesign:
+        return self.sample_each([sizes], region)[0]
+
+    def sample_each(self, designs: Sequence[Floats], region: Region) -> list[SampledDesign]:
+        """Over a long span, each gets one round of solves; over a short one, as many as settle its cost."""
+        limits = region.limits
+        if fresh := [self._solution(sizes, limits) for sizes in designs if not self._known(sizes, limits)]:
+            optimiser = self.optimiser(limits, fresh[0].sizes)
+            if self.subproblem.is_long:
+                fresh = optimiser.refine(fresh)
+            else:
+                fresh = [
+                    optimiser.settled(each, self._tolerance(optimiser.master, each, self.aim.gap))
+                    for each in fresh
+                ]
+            for found in fresh:
+                self._note(optimiser, found)
+        return [sample for sizes in designs if (sample := self._known(sizes, limits))]
+
+    def learn(self, designs: Sequence[Floats], region: Region) -> None:
+        """Solves two years of each, whether or not its sizes are listed."""
+        if found := [self._solution(sizes, region.limits) for sizes in designs]:
+            self.optimiser(region.limits, designs[0]).refine(found, 2)
+
+    def guess(self, region: Region) -> Floats | None:
+        """Where to start. None if the region holds no sizes."""
+        middle = region.nearest((region.low + region.high) / 2)
+        if self.rough is None:
+            return middle
+        found = self.rough.lowest(region, 4 * self.aim.gap, middle)
+        return found.sizes if found else None
+
+    def lowest(
+        self, region: Region, gap: float, start: Floats | None = None, *, is_told: bool = False
+    ) -> Lowest | None:
+        """Minimises the cost to within a share `gap`. None if the region holds no sizes."""
+        years: Sequence[YearPoint] = ()
+        if start is None and (start := self.guess(region)) is None:
+            return None
+        if self.rough and not self.subproblem.cuts:
+            found = self.rough._solution(start, region.limits)
+            years = self.rough.optimiser(region.limits, start).master.points(found)
+        optimiser = self.optimiser(region.limits, start, region.rules, like=years)
+        if is_told:
+            optimiser.tell = lambda best, bound: self.watch.tell(best.sizes, best.cost, bound)
+        raises = self.subproblem.raises
+        best = optimiser.lowest(
+            self.box(optimiser, region),
+            lambda found: self._tolerance(optimiser.master, found, gap),
+            start,
+            is_close=self.subproblem.is_long,
+        )
+        optimiser.tell = lambda best, bound: None
+        if self.subproblem.raises > raises:
+            self._stale = len(self.samples)
+        return self._concluded(optimiser, region, best) if best else None
+
+    def descend(
+        self, region: Region, gap: float, start: Floats, tilt: Floats | float = 0.0, rounds: int = MOST_ROUNDS
+    ) -> Lowest | None:
+        """Minimises the cost plus `tilt` times the sizes, at the present penalty on shortfalls."""
+        optimiser = self.optimiser(region.limits, start, region.rules, tilt)
+        best = optimiser.descend(
+            self.box(optimiser, region),
+            lambda found: self._tolerance(optimiser.master, found, gap),
+            start,
+            rounds,
+        )
+        return self._concluded(optimiser, region, best) if best else None
+
+    @staticmethod
+    def box(optimiser: Optimiser, region: Region) -> TreeNode:
+        low, high = region.nearest(region.low), region.nearest(region.high)
+        return replace(optimiser.master.root, low=low, high=high)
+
+    def _concluded(self, optimiser: Optimiser, region: Region, best: Best) -> Lowest:
+        sizes, cost, is_short = best.solution.sizes, best.solution.cost, best.is_short
+        self._like, self._lowered, self._floors = best.solution, optimiser.master.lowered, {}
+        for found in (*best.visited, best.solution):
+            self._note(optimiser, found)
+        # The steps only creep up on the end of a range, and a speck of a part is no design.
+        ends = region.nearest(np.where(sizes - region.low < region.high - sizes, region.low, region.high))
+        snapped = np.where(np.abs(ends - sizes) < SPECK * region.yardstick(sizes), ends, sizes)
+        tilt = float(np.sum(optimiser.master.terms.tilt * snapped))
+        if (
+            (snapped != sizes).any()
+            and region.holds(snapped)
+            and self.floor(snapped, region.limits) + tilt <= cost
+        ):
+            sample = self.sample(snapped, region)
+            if self.cost(sample) + tilt <= (cost := optimiser.again(best.solution).cost):
+                sizes, cost, is_short = snapped, self.cost(sample) + tilt, sample.is_short
+        return Lowest(sizes, cost, min(best.bound, cost), is_short)
+
+    def narrowed(self, region: Region) -> "CuttingPlaneModel":
+        """For a smaller box. There the relaxation knows better what it costs that units are on or off."""
+        inside = CuttingPlaneModel(self.subproblem.narrowed(region.low, region.high), self.aim, self.watch)
+        inside._like, inside._lowered = self._like, self._lowered
+        inside.rough = self.rough and self.rough.narrowed(region)
+        return inside
+
+    def last_within(self, line: Floats, is_within: Callable[[Floats], bool]) -> int:
+        """The last of a row of designs that passes, if the first does and they pass up to some point."""
+        inside, outside = 0, len(line)
+        while outside - inside > max(1, inside // 100):
+            middle = (inside + outside) // 2
+            inside, outside = (middle, outside) if is_within(line[middle]) else (inside, middle)
+        return len(line) - 1 if outside == len(line) and is_within(line[-1]) else inside

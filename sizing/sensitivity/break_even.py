@@ -1,0 +1,186 @@
+"""Finds the value of one path at which the NPV is zero, or the IRR meets a hurdle."""
+
+from dataclasses import replace
+
+from dispatch.result import CannotOperateError, SolveError
+from economics.returns import npv
+from inputs.errors import InputError
+from inputs.study.study import Study
+from inputs.units import NUMBER
+from sizing.cases import MIXED_BASELINES, Bench, failure
+from sizing.evaluation import appraise
+from sizing.figures import open_flow
+from sizing.sensitivity.results import BreakEven, Setting
+from sizing.sensitivity.tables import BreakEvenTask
+from sizing.values import label_of, own_value, setting
+
+MOST_TRIALS = 40
+_WIDENINGS = 10
+_FRUITLESS = 3
+"""After so many ever longer steps that come no nearer, a direction is given up."""
+_REACH, _SIGNAL_REACH = 1000.0, 4.0
+"""The search goes no further from the study's own value than this many times that value."""
+_EXACT = 1e-8
+"""An NPV below this share of the cash that flows is zero."""
+_ROUGH_GAP, _ROUGH_PATIENCE = 0.05, 0.1
+_SURE = 3.0
+"""An NPV this many times what its gap leaves open has a certain sign."""
+_DIGITS = 6
+
+
+class _NoRootError(Exception):
+    """Says why no break-even was found."""
+
+
+class _Curve:
+    """The NPV at the hurdle rate, as a function of the path's value."""
+
+    def __init__(self, bench: Bench, quest: BreakEvenTask) -> None:
+        self._bench, self._quest = bench, quest
+        rough_gap = max(_ROUGH_GAP, bench.study.site.settings.gap)
+        self._rough = replace(bench, solver=bench.solver.but(gap=rough_gap, patience=_ROUGH_PATIENCE))
+        self.tried: dict[float, float] = {}
+        self.left_open: dict[float, float] = {}
+        self.refusal = ""
+        self.scale = 0.0
+
+    def at(self, value: float) -> float | None:
+        """None where the study does not allow the value, or the plant cannot operate."""
+        if value not in self.tried:
+            try:
+                study = self._bench.study.with_changes({self._quest.path: self._quest.scaler.written(value)})
+                # Far from the root only the sign matters, and far-fetched prices can make a hard MILP.
+                gap = self._measure(self._rough, study, value)
+                if gap > study.site.settings.gap and abs(self.tried[value]) < _SURE * self.left_open[value]:
+                    if gap > max(_ROUGH_GAP, study.site.settings.gap) * 1.001:
+                        raise _NoRootError(
+                            f"At {self.label(value)} the dispatch is too hard to tell the NPV's sign."
+                        )
+                    self._measure(self._bench, study, value)
+            except (CannotOperateError, SolveError, InputError) as error:
+                self.refusal = f"At {self.label(value)}: {failure(error).reason}"
+                self.tried.pop(value, None)
+        return self.tried.get(value)
+
+    def _measure(self, bench: Bench, study: Study, value: float) -> float:
+        """Records a trial, and returns its gap."""
+        assert study.spec.finance is not None
+        rate = study.spec.finance.discount_rate if self._quest.irr is None else self._quest.irr
+        dispatched = bench.dispatch(study)
+        if any(dispatched.lacks_baseline(study) != own.lacks_baseline(study) for own in bench.ready.values()):
+            raise CannotOperateError(MIXED_BASELINES)
+        flow = appraise(study, dispatched.operations).cash_flow
+        self.tried[value], self.left_open[value] = npv(rate, flow), npv(rate, open_flow(study, dispatched))
+        self.scale = self.scale or npv(rate, [abs(cash) for cash in flow])
+        return dispatched.gap
+
+    def must(self, value: float) -> float:
+        if (found := self.at(value)) is None:
+            raise _NoRootError(self.refusal)
+        return found
+
+    def is_zero(self, value: float) -> bool:
+        """Closer than a tenth of what the gap leaves open, more trials would only chase noise."""
+        return abs(self.tried[value]) <= max(_EXACT * self.scale, self.left_open[value] / 10)
+
+    def label(self, value: float) -> str:
+        scaler = self._quest.scaler
+        if scaler.signal is not None:
+            return f"{(value / (scaler.own or 1) - 1) * 100:+.4g} %"
+        return label_of(scaler.written(value, _DIGITS))
+
+
+def _widen(curve: _Curve, start: float, step: float, ends: tuple[float, float]) -> tuple[float, float] | None:
+    """Walks one way from `start`, a little past where the last two trials point, until the sign changes."""
+    here, fruitless = start, 0
+    for _ in range(_WIDENINGS):
+        there = min(max(here + step, ends[0]), ends[1])
+        there = 0.0 if here * there < 0 else there
+        if there == here:
+            break
+        if (found := curve.at(there)) is None:
+            if here == 0:
+                break
+            step = (there - here) / 2
+            continue
+        before = curve.must(here)
+        if found * before <= 0 or curve.is_zero(there):
+            return here, there
+        is_nearer = abs(found) < abs(before) - _EXACT * curve.scale
+        if (fruitless := fruitless + (not is_nearer)) == _FRUITLESS:
+            break
+        ahead = 1.2 * found / (before - found) if is_nearer else 4.0
+        here, step = there, (there - here) * min(max(ahead, 0.5), 10.0)
+    return None
+
+
+def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
+    if quest.between is not None:
+        low, high = quest.between
+        if curve.must(low) * curve.must(high) <= 0 or curve.is_zero(low) or curve.is_zero(high):
+            return low, high
+    else:
+        own, ruler = quest.scaler.own, quest.scaler.ruler
+        step = abs(own) / 10 or (0.01 if ruler.dimension == NUMBER else 0.0)
+        at_own = curve.must(own)
+        if curve.is_zero(own):
+            return own, own
+        if not step:
+            raise _NoRootError("Its own value is zero, which gives no scale. Say where to look with between.")
+        above = curve.at(own + step)
+        rises = above is not None and (above * at_own <= 0 or abs(above) < abs(at_own))
+        is_signal, reach = quest.scaler.signal is not None and own > 0, _REACH * 10 * step
+        ends = (0.0, own * (1 + _SIGNAL_REACH)) if is_signal else (own - reach, own + reach)
+        for way in (step, -step) if rises else (-step, step):
+            if found := _widen(curve, own, way, ends):
+                return found
+    if len(curve.tried) == 1:
+        raise _NoRootError(f"It cannot be moved freely. {curve.refusal}")
+    low, high = min(curve.tried), max(curve.tried)
+    subject = "The NPV" if quest.irr is None else "The IRR"
+    side, target = "above" if curve.tried[low] > 0 else "below", "zero" if quest.irr is None else "the hurdle"
+    raise _NoRootError(
+        f"{subject} is {side} {target} wherever tried, from {curve.label(low)} to {curve.label(high)}."
+    )
+
+
+def _narrow(curve: _Curve, first: float, second: float) -> float:
+    """Brent's method, which stops as soon as a trial is zero within the dispatch's own tolerance."""
+    from scipy.optimize import brentq
+
+    def rounded(value: float) -> float:
+        found = curve.must(value)
+        return 0.0 if curve.is_zero(value) else found
+
+    if first == second:
+        return first
+    close = 1e-7 * max(abs(first), abs(second))
+    return float(brentq(rounded, first, second, xtol=close, maxiter=MOST_TRIALS - _WIDENINGS, disp=False))
+
+
+def _setting(curve: _Curve, quest: BreakEvenTask, root: float, currency: str) -> Setting:
+    found = setting(quest.scaler.written(root, _DIGITS), currency)
+    if quest.scaler.signal is None:
+        return found
+    return replace(found, label=curve.label(root), by=root / (quest.scaler.own or 1) - 1)
+
+
+def find_break_even(bench: Bench, quest: BreakEvenTask) -> BreakEven:
+    currency, curve = bench.study.spec.currency, _Curve(bench, quest)
+    answer = BreakEven(quest.path, quest.irr, setting(own_value(bench.study, quest.path), currency), None)
+    try:
+        first, second = _bracket(curve, quest)
+        root = _narrow(curve, first, second)
+        miss = abs(curve.must(root))
+    except _NoRootError as error:
+        return replace(answer, reason=str(error))
+    answer = replace(answer, found=_setting(curve, quest, root, currency))
+    if miss > max(curve.left_open[root], 1e-5 * curve.scale):
+        answer = replace(answer, reason="The NPV jumps across its target here, without meeting it.")
+    rise = abs(curve.tried[first] - curve.tried[second])
+    if rise and curve.left_open[root] > _EXACT * curve.scale:
+        spread = curve.left_open[root] * abs(first - second) / rise
+        own = quest.scaler
+        text = own.written(spread, 2) if own.signal is None else f"{spread / (own.own or 1) * 100:.2g} %"
+        answer = replace(answer, tolerance=str(text))
+    return answer

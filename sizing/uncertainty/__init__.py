@@ -1,1 +1,0 @@
-"""The parts of the sensitivity and of the risk analysis."""
