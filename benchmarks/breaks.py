@@ -38,12 +38,12 @@ def _in(file: str, **faults: tuple[str, str]) -> list[Break]:
 
 BREAKS = [
     *_in(
-        "dispatch/technologies/store",
+        "dispatch/technologies/storage",
         self_discharge_ignores_step=("self_discharge) ** self.step_h", "self_discharge) ** 1"),
         monthly_seams_are_quarterly=('"quarters" else "month"', '"quarters" else "quarter"'),
     ),
     *_in(
-        "dispatch/technologies/battery",
+        "dispatch/technologies/catalogue/battery",
         battery_efficiencies_swapped=(
             "self.spec.charge_efficiency, self.spec.discharge_efficiency",
             "self.spec.discharge_efficiency, self.spec.charge_efficiency",
@@ -51,15 +51,15 @@ BREAKS = [
         battery_upkeep_on_charge=("self.outflow, spec.variable_om", "self.inflow, spec.variable_om"),
     ),
     *_in(
-        "dispatch/technologies/link",
+        "dispatch/technologies/catalogue/link",
         link_same_efficiency_back=("self.spec.efficiency_back *", "self.spec.efficiency *"),
     ),
     *_in(
-        "dispatch/technologies/tank",
+        "dispatch/technologies/catalogue/hydrogen",
         compressor_feeds_the_bus=("COMPRESSOR, -1)", "COMPRESSOR, 1)"),
     ),
     *_in(
-        "dispatch/technologies/unit",
+        "dispatch/technologies/converter/unit",
         minimum_time_rounds_down=("math.ceil(max(hours, 0.0)", "math.floor(2e-9 + max(hours, 0.0)"),
         ramp_ignores_step=("return ramp * self.step_h if", "return ramp if"),
         initial_state_ignores_since=(
@@ -69,11 +69,11 @@ BREAKS = [
         ageing_helps_burners=("flow / self.health if", "flow * self.health if"),
     ),
     *_in(
-        "dispatch/technologies/converters",
+        "dispatch/technologies/catalogue/converters",
         water_priced_per_kwh=('"water_price", self.other', '"water_price", self.power'),
     ),
     *_in(
-        "dispatch/technologies/grid",
+        "dispatch/technologies/catalogue/grid",
         peak_charge_scales_by_hours=("peak.price, year_factor)", "peak.price, None)"),
     ),
     *_in(

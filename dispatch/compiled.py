@@ -12,7 +12,7 @@ from dispatch.postprocess.accounts import gap_scale
 from dispatch.solving.solve import Goal
 from dispatch.state import InitialState
 from dispatch.technologies import plant_of
-from dispatch.technologies.technology import AnyTechnology
+from dispatch.technologies.base.technology import AnyTechnology
 from inputs.axis import Floats
 from inputs.site import Site
 

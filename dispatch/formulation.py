@@ -9,7 +9,8 @@ import numpy as np
 from dispatch.model.block import Block
 from dispatch.model.model import Model, Shortfall
 from dispatch.result import BusTerm
-from dispatch.technologies.technology import AnyTechnology, Limit
+from dispatch.technologies.base.technology import AnyTechnology, Limit
+from inputs.carriers import CARRIERS
 from inputs.site import Site
 
 AnyModel = TypeVar("AnyModel", bound=Model)
@@ -22,7 +23,7 @@ def formulate(model: AnyModel, site: Site, plant: Sequence[AnyTechnology]) -> An
         technology.formulate(block)
         for limit in technology.limits():
             _add_limit(block, technology, limit)
-        for charge in technology.charges():
+        for charge in technology.cost_terms():
             block.pay(block.quantity(charge.quantity), charge.price)
     for bus, terms in terms_by_bus(plant).items():
         _add_balance(Block(model, f"bus {bus}"), terms)
@@ -50,7 +51,7 @@ def _add_limit(block: Block, technology: AnyTechnology, limit: Limit) -> None:
 def _add_balance(block: Block, terms: list[BusTerm]) -> None:
     flows = [(block.model.quantities[term.column], term.factor) for term in terms]
     headline = f'No operation finds a use for all that must flow into the bus "{terms[0].bus}"'
-    unit = "kW" if terms[0].carrier == "electric" else "kg/h"
+    unit = CARRIERS[terms[0].carrier].rate_unit
     remedy = "Add a use or a store for it, or let the units run lower or stop sooner."
     surplus = block.shortfall("surplus", Shortfall(headline, unit, remedy, weight=100, word="too much"))
     block.constraint("balance", lambda t: sum(factor * flow(t) for flow, factor in flows) == surplus(t))

@@ -17,7 +17,7 @@ from dispatch.solving.relaxation import WarmStart as WarmStart
 from dispatch.solving.solve import Goal, Solution, solve
 from dispatch.solving.threads import SHORT_SPAN_STEPS
 from inputs.errors import Fault, InputError
-from inputs.schema.components.network import Grid
+from inputs.schema.components.families import Connection
 from inputs.site import Site
 
 
@@ -79,7 +79,7 @@ def _has_switches(compiled: Compiled, problem: Problem) -> bool:
         for path, each in model.variables.items()
         if problem.is_binary[model.spans[each]].any()
     )
-    return not all(isinstance(site.components.get(name), Grid) for name in owners)
+    return not all(isinstance(site.components.get(name), Connection) for name in owners)
 
 
 def _relaxed(problem: Problem, goal: Goal, warm: WarmStart | None) -> Solution:

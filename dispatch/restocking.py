@@ -7,7 +7,7 @@ from dispatch.result import CannotOperateError, Operation
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError
 from dispatch.solving.solve import relax, solve
 from dispatch.technologies import plant_of
-from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.storage import StoreTechnology
 from inputs.site import Site
 
 MOST_STEPS_SOLVED_TIGHTLY = 400
@@ -29,7 +29,7 @@ def _comparable_cash_cost(site: Site) -> float:
         * (charge.year_factor or site.axis.year_factor)
         / site.axis.year_factor
         for technology in compiled.plant
-        for charge in technology.charges()
+        for charge in technology.cost_terms()
         if charge.category != "steering"
     )
 

@@ -1,12 +1,12 @@
 """What a dispatch hands on: its table, its money and its totals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
-from inputs.schema.components.component import Carrier
+from inputs.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier
 
 Category = Literal[
     "power_sale",
@@ -62,7 +62,8 @@ class BusTerm:
     """`factor` times a column of the table flows into a bus. A bus's terms add up to zero."""
 
     bus: str
-    carrier: Carrier
+    carrier: str
+    """A key of `inputs.carriers.CARRIERS`."""
     component: str
     column: str
     factor: float
@@ -98,6 +99,19 @@ class Indicators:
     """Of the electricity that electrolyzers and compressors used, over the hydrogen made."""
     mode_hours: Mapping[str, float]
     """Hours in each combination of what is active, such as "electrolyzer + grid export"."""
+    other_carriers: Mapping[str, float] = field(default_factory=dict)
+    """The amounts delivered and unserved of each further carrier, as `NAME_delivered_UNIT` and so on."""
+
+    def amounts(self, what: Literal["delivered", "unserved"]) -> dict[Carrier, float]:
+        """By carrier, in its unit: electricity, hydrogen, and any other that the site has."""
+        own = {
+            "delivered": {ELECTRICITY: self.electricity_delivered_kwh, HYDROGEN: self.hydrogen_delivered_kg},
+            "unserved": {ELECTRICITY: self.unserved_kwh, HYDROGEN: self.unserved_kg},
+        }
+        keys = {carrier: carrier.amount_column(f"{carrier.name}_{what}") for carrier in CARRIERS.values()}
+        return own[what] | {
+            carrier: self.other_carriers[key] for carrier, key in keys.items() if key in self.other_carriers
+        }
 
 
 @dataclass(frozen=True)

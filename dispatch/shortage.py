@@ -11,7 +11,7 @@ from dispatch.postprocess.accounts import Table, flows_of
 from dispatch.postprocess.audit import tolerance_of
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
-from dispatch.technologies.technology import AnyTechnology
+from dispatch.technologies.base.technology import AnyTechnology
 from inputs.messages import listed, rounded
 from inputs.site import Site
 from inputs.wording import counted

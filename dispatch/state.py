@@ -1,4 +1,4 @@
-"""What a component carries from one stretch of time into the next."""
+"""What a component carries from one stretch of time into the next, and what is measured of it."""
 
 import math
 from collections.abc import Mapping
@@ -28,3 +28,25 @@ class State:
 
 InitialState = Mapping[str, State]
 """States by component. They replace the study's start levels, end levels, seams and initial states."""
+
+
+Row = dict[str, float]
+"""One value for each column of a dispatch (`battery.charge_kw`), or for each signal (`pv.profile`)."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What is measured at one moment."""
+
+    signals: Row
+    states: InitialState
+
+
+class Paths(dict[str, str]):
+    """A component's keys with its name in front, each built once: they are looked up in every tick."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __missing__(self, key: str) -> str:
+        return self.setdefault(key, f"{self._name}.{key}")

@@ -1,24 +1,26 @@
 """What a year of operation costs at least, at any sizes, health, demand and prices."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dispatch.compiled import Compiled
-from dispatch.control.timing import at_step
 from dispatch.model.block import Block
 from dispatch.model.model import Term, Variable
 from dispatch.operate import without_end
 from dispatch.result import CannotOperateError, Category
 from dispatch.solving.parametric import Parametric, Priced, Tangent
 from dispatch.solving.problem import InfeasibleError, UnboundedError
-from dispatch.technologies.technology import Role
+from dispatch.technologies import plant_of
+from dispatch.technologies.base.technology import Role
+from dispatch.timing import at_step
 from inputs.axis import Floats
-from inputs.schema.components.converters import Burner
-from inputs.schema.components.network import Grid, Load, Renewable
-from inputs.schema.components.storage import Battery
+from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.schema.components.families import Connection
+from inputs.schema.components.money import Asset
 from inputs.site import Site
 
 SAMPLE_BLOCKS, SAMPLE_DAYS = 12, 3
@@ -52,8 +54,9 @@ def sample_of(site: Site) -> Site | None:
     block = SAMPLE_DAYS * day
     if not day or site.axis.steps < 3 * SAMPLE_BLOCKS * block:
         return None
-    kinds = {each.type for each in site.components.values()}
-    if "fuel_cell" in kinds and "grid" not in kinds and day % SEASONAL_STEPS == 0 == site.axis.steps % day:
+    is_island = not any(isinstance(each, Connection) for each in site.components.values())
+    burns_hydrogen = any(each.converts(HYDROGEN, ELECTRICITY) for each in site.components.values())
+    if is_island and burns_hydrogen and day % SEASONAL_STEPS == 0 == site.axis.steps % day:
         # Its tank must carry whole seasons, so it keeps every day, in longer steps.
         return at_step(site, site.axis.step * (day // SEASONAL_STEPS))
     stride = site.axis.steps / day / SAMPLE_BLOCKS
@@ -74,19 +77,6 @@ def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
     return replace(site, signals={**site.signals, **signals}, health={}, clipping={}, profile_health={})
 
 
-def _averages_exactly(site: Site, name: str, largest: Ranges) -> bool:
-    """Whether the mean of its flows over an hour of steady signals is a relaxed hourly operation."""
-    spec = site.components[name]
-    if not isinstance(spec, Battery):
-        return isinstance(spec, Renewable | Load) or (
-            isinstance(spec, Grid) and (spec.peak is None or spec.peak.per != "step")
-        )
-    size = largest.get(f"{name}.capacity", largest.get(f"{name}.size", (spec.size,)))[-1]
-    power_kw = largest.get(f"{name}.power", (spec.power_kw or math.inf,))[-1]
-    lasts_an_hour = power_kw <= size * (spec.max_level - spec.min_level) * spec.discharge_efficiency
-    return lasts_an_hour and spec.taper is None and not spec.self_discharge
-
-
 def coarsest(site: Site, ranges: Ranges) -> Site:
     """In hours, where its shorter steps only repeat hourly signals."""
     axis, count = site.axis, round(1 / site.axis.step_h)
@@ -100,7 +90,11 @@ def coarsest(site: Site, ranges: Ranges) -> Site:
         return site
     hours = (values.reshape(-1, count) for values in site.signals.values())
     is_hourly = all((each == each[:, :1]).all() for each in hours)
-    if is_hourly and all(_averages_exactly(site, name, ranges) for name in site.components):
+    largest = defaultdict[str, dict[str, float]](dict)
+    for path, (_, highest) in ranges.items():
+        name, key = site.owner(path)
+        largest[name][key] = highest
+    if is_hourly and all(each.averages_exactly(largest[each.name]) for each in plant_of(site)):
         return at_step(site, axis.step * count)
     return site
 
@@ -120,9 +114,8 @@ class Subproblem:
         self._ranges, self._quotas = ranges, quotas
         self._hours = site.axis.hours * site.axis.year_factor
         # Each coefficient is linear in an efficiency or, for a unit that burns, in its inverse.
-        self._signs = np.array(
-            [1.0 if isinstance(site.components[name], Burner) else -1.0 for name in losses]
-        )
+        ageing = {name: spec.ageing for name, spec in site.components.items() if isinstance(spec, Asset)}
+        self._signs = np.array([1.0 if ageing[name] == "intake" else -1.0 for name in losses])
         self._reach = np.expm1(self._signs * list(losses.values()))
         self._compiled, columns, lacks = self._elastic(site)
         aged = (
@@ -197,7 +190,7 @@ def _tallied(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Te
     return [
         (compiled.model.quantities[f"{each.name}.{tally.column}"], tally.factor * weights[tally.role])
         for each in compiled.plant
-        for tally in each.tallies()
+        for tally in each.indicator_terms()
         if tally.role in weights
     ]
 
@@ -211,7 +204,7 @@ def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | f
         if name == amount.use_of:
             quantity, factor = technology.use()
             terms.append((quantities[f"{name}.{quantity}"], factor * yearly_h))
-        for charge in technology.charges():
+        for charge in technology.cost_terms():
             weight = amount.weight(name, charge.category, f"{name}.{charge.key}")
             price = weight * (charge.year_factor or axis.year_factor) * charge.price
             if np.any(price := price + amount.of_lines.get(charge.category, 0.0) * yearly_h):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from inputs.schema.components.component import Counterparty
+from inputs.schema.components.families import Counterparty
 from inputs.schema.components.money import Asset
 from inputs.schema.fields import Section
 from inputs.site import Site

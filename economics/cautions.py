@@ -13,8 +13,8 @@ from economics.resale import resells
 from economics.result import Detail, Economics, Operations, SiteYears
 from economics.timeline import Timeline
 from inputs.axis import Floats
-from inputs.schema.components.component import Counterparty
-from inputs.schema.components.network import Grid
+from inputs.schema.catalogue.network import Grid
+from inputs.schema.components.families import Counterparty
 from inputs.schema.sections.debt import Debt
 from inputs.study.study import Study
 

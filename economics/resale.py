@@ -10,7 +10,7 @@ from economics.result import Detail
 from economics.timeline import premium_index, price_index
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.components.network import Grid
+from inputs.schema.catalogue.network import Grid
 from inputs.study.study import Study
 
 _OWN_POWER = ("pv", "wind", "generator", "fuel_cell", "battery")

@@ -11,7 +11,8 @@ from economics.baseline import assets_of, baseline_assets, builds_something
 from economics.lives import Life, Service, lives_of
 from inputs.axis import Floats
 from inputs.errors import InputError
-from inputs.schema.components.component import Component, Demand
+from inputs.schema.components.component import Component
+from inputs.schema.components.families import Demand
 from inputs.schema.components.lives import Lifespan, Part
 from inputs.schema.components.money import Asset, Purchase
 from inputs.schema.sections.finance import Finance

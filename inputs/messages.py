@@ -7,6 +7,7 @@ from string import Formatter
 from typing import Any, Self
 
 Field = str | int | float
+_CAPITAL = "c"
 _NUMBER_FORMAT = re.compile(r"\+?z?,?(\.\d{1,2})?[dfge%]?")
 
 
@@ -68,9 +69,10 @@ def filled(template: str, fields: Mapping[str, Field], show: Callable[[Field, st
     for literal, name, number_format, conversion in Formatter().parse(template):
         parts.append(literal)
         if name is not None:
-            if conversion or not _NUMBER_FORMAT.fullmatch(number_format or ""):
+            if conversion not in (None, _CAPITAL) or not _NUMBER_FORMAT.fullmatch(number_format or ""):
                 raise ValueError(f"the field {name} of a message has a format that is not a number's")
-            parts.append(show(fields[name], number_format or ""))
+            text = show(fields[name], number_format or "")
+            parts.append(f"{text[:1].upper()}{text[1:]}" if conversion else text)
     return "".join(parts)
 
 
@@ -83,6 +85,11 @@ def joined(separator: str, texts: Iterable[object]) -> Message:
     """As `separator.join`, for a separator that is the same in every language."""
     fields = {f"_{number}": text for number, text in enumerate(texts)}
     return Message(separator.join(f"{{{name}}}" for name in fields), **fields)
+
+
+def capitalised(text: str) -> Message:
+    """With a capital first letter, in whichever language it is shown."""
+    return Message("{text!c}", text=text)
 
 
 def listed(texts: Sequence[object]) -> Message:

@@ -67,7 +67,7 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
         for path in paths:
             if path not in (known := price_paths(spec)):
                 yield Fault(f"finance.{key}.{path}", f"this is no price of the study. {suggest(path, known)}")
-    able = {name: part for name, part in spec.components.items() if part.type in PREMIUM_VOLUMES}
+    able = {name: part for name, part in spec.components.items() if part.traits.premium_volume}
     payments = [("premiums", "premium", *entry) for entry in finance.premiums.items()]
     payments += [("tax.production_credits", "credit", *entry) for entry in finance.production_credits.items()]
     for key, noun, name, premium in payments:
@@ -78,5 +78,5 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
             yield Fault(
                 place, f"it is paid on export, which is closed. Give {name}.export_price, if only as 0."
             )
-        elif premium.price.value and is_per_kg and not PREMIUM_VOLUMES[able[name].type].endswith("_kg"):
+        elif premium.price.value and is_per_kg and not able[name].premium_volume.endswith("_kg"):
             yield Fault(f"{place}.price", f"this is paid on electricity. Give it in {spec.currency}/MWh.")

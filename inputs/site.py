@@ -6,10 +6,11 @@ from typing import Any
 
 from inputs.axis import Floats, Ints, TimeAxis
 from inputs.billing import Billed, billing_periods
+from inputs.carriers import Carrier
 from inputs.clipping import Clipping
-from inputs.schema.components.component import Carrier, Component
-from inputs.schema.components.hydrogen import RenewableHydrogen
+from inputs.schema.components.component import Component
 from inputs.schema.sections.dispatch import DispatchSettings
+from inputs.schema.sections.renewable_hydrogen import RenewableHydrogen
 
 
 @dataclass(frozen=True)

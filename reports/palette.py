@@ -4,6 +4,8 @@ import colorsys
 from collections import Counter
 from collections.abc import Mapping
 
+from inputs.schema.components.component import Component
+
 NAVY = "#16324F"
 INK = "#1D2630"
 MUTED = "#5F6B78"
@@ -19,24 +21,6 @@ ACCENT = "#2F6FAE"
 GREY = "#8A96A3"
 SERIES = (ACCENT, NAVY, "#A9C4E2", GREY)
 """For things that are no component, such as controllers."""
-CARRIERS = {"electric": NAVY, "hydrogen": "#0E8C8C"}
-
-_BY_TYPE = {
-    "pv": "#F2B134",
-    "wind": "#5DA9E0",
-    "load": "#3D4A5C",
-    "grid": "#98A2AD",
-    "battery": "#5BAA5B",
-    "tank": "#B08BD6",
-    "electrolyzer": "#14A3A3",
-    "fuel_cell": "#D9649B",
-    "generator": "#9A6238",
-    "hydrogen_sale": "#3558B8",
-    "hydrogen_supply": "#B5B84A",
-    "hydrogen_load": "#6A3D9A",
-    "link": "#E07B4A",
-    "ev_charging": "#2E5E8C",
-}
 _VARIANTS = ((0, 0), (-0.06, -0.18), (-0.2, -0.2), (0.06, -0.28), (-0.11, 0.1), (0.1, 0.14), (0.02, -0.1))
 """Changes of hue and lightness."""
 
@@ -58,11 +42,11 @@ def _variant(colour: str, number: int) -> str:
     return "#" + "".join(f"{round(channel * 255):02X}" for channel in channels)
 
 
-def component_colours(types: Mapping[str, str]) -> dict[str, str]:
+def component_colours(components: Mapping[str, Component]) -> dict[str, str]:
     """A colour for each name: its type's, in a variant of its own where the type appears more than once."""
     seen: Counter[str] = Counter()
     colours = {}
-    for name, kind in types.items():
-        colours[name] = _variant(_BY_TYPE.get(kind, ACCENT), seen[kind])
-        seen[kind] += 1
+    for name, component in components.items():
+        colours[name] = _variant(component.traits.colour, seen[component.type])
+        seen[component.type] += 1
     return colours

@@ -11,7 +11,7 @@ from economics.credits import at_face_value
 from economics.ledger import finance_of
 from economics.wear import bracket_of, bracket_warnings, wear_of
 from inputs.messages import listed
-from inputs.schema.components.component import Demand
+from inputs.schema.components.families import Demand
 from inputs.study.study import Study
 from sizing.cases import BaseCase, Bench, base_case, dispatch_seconds, failure
 from sizing.checks import check_scenarios

@@ -1,5 +1,6 @@
 """The money of one period, worked out in the same way for a controller and for perfect foresight."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -8,14 +9,15 @@ import numpy as np
 
 from dispatch.control import scales
 from dispatch.control.controllers.controller import Brief
-from dispatch.control.timing import steps_in
 from dispatch.postprocess.accounts import flows_of, money_of, totals_of
 from dispatch.result import Category
 from dispatch.state import InitialState
 from dispatch.technologies import plant_of
-from dispatch.technologies.store import StoreTechnology
-from dispatch.technologies.technology import AnyTechnology, Flows
-from dispatch.technologies.unit import UnitTechnology
+from dispatch.technologies.base.technology import AnyTechnology, Flows
+from dispatch.technologies.converter.unit import UnitTechnology
+from dispatch.technologies.demand import DemandTechnology
+from dispatch.technologies.storage import StoreTechnology
+from dispatch.timing import steps_in
 from inputs.axis import Floats, TimeAxis
 from inputs.schema.components.money import Asset
 from inputs.site import Site
@@ -48,8 +50,8 @@ class Account:
     """Hours on or cycles, of each component that they wear out."""
     totals: Mapping[str, Mapping[str, float]]
     """By component, as in a dispatch."""
-    unserved_kwh: float
-    unserved_kg: float
+    unserved: Mapping[str, float]
+    """By the name of each carrier that has a demand, in its unit."""
 
     @property
     def cost(self) -> float:
@@ -78,7 +80,7 @@ def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows
     """`plant` has a price on what must be served, and `site` has the study's prices only."""
     axis, (lines, by_step) = site.axis, money_of(plant, flows)
     factors = {
-        f"{each.name}.{charge.line}": charge.year_factor for each in plant for charge in each.charges()
+        f"{each.name}.{charge.line}": charge.year_factor for each in plant for charge in each.cost_terms()
     }
     for line in lines:
         factor, amounts = factors[line.key], by_step[line.key]
@@ -121,16 +123,13 @@ def account_of(
         cost = by_day(used * stock_prices[store.name], axis)
         lines.append(PeriodCost(store.name, "restocking", "restocking", "", cost, 1 / axis.year_factor))
     wearing = [each for each in plant if isinstance(each.spec, Asset) and each.spec.wears]
-    unserved_kwh, unserved_kg = (
-        sum(float(np.sum(table.get(f"{name}.{column}", 0.0))) for name in scales.demands(site))
-        * site.axis.step_h
-        for column in ("unserved_kw", "unserved_kg_h")
-    )
+    unserved = defaultdict[str, float](float)
+    for demand in (each for each in plant if isinstance(each, DemandTechnology)):
+        unserved[demand.port.carrier.name] += float(np.sum(flows[demand.name][demand.unserved]))
     return Account(
         tuple(lines),
         day_hours(axis),
         {each.name: _use(each, flows[each.name]) for each in wearing},
         {each.name: totals_of(each, flows[each.name]) for each in plant},
-        unserved_kwh,
-        unserved_kg,
+        {carrier: total * axis.step_h for carrier, total in unserved.items()},
     )

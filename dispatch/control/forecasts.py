@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dispatch.control.timing import Track, seconds, steps_in
+from dispatch.timing import Track, seconds, steps_in
 from inputs.axis import Floats
 from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from inputs.site import Site

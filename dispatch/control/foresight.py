@@ -15,9 +15,9 @@ from dispatch.result import CannotOperateError, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
 from dispatch.state import InitialState
-from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.storage import StoreTechnology
 from inputs.axis import Floats
-from inputs.schema.components.network import Renewable
+from inputs.schema.components.families import Renewable
 from inputs.site import Site
 
 WIDEST_GAP = 0.001

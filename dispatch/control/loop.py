@@ -11,11 +11,10 @@ from dispatch.control.controllers import CONTROLLERS
 from dispatch.control.controllers.controller import Brief, Controller
 from dispatch.control.controllers.tracking import with_rotors
 from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal, persistence_steps
-from dispatch.control.messages import Reading, Row
 from dispatch.control.planning.horizon import HorizonPlan
-from dispatch.control.plant.simulator import Plant
 from dispatch.control.real_time.layer import RealTimeLayer
-from dispatch.state import InitialState
+from dispatch.control.simulator import Plant
+from dispatch.state import InitialState, Reading, Row
 from inputs.axis import Floats
 from inputs.site import Site
 

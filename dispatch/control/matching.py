@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.control import scales
-from dispatch.control.messages import Row
 from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
 from dispatch.solving.horizon import HorizonSolver, scale_for
-from dispatch.state import InitialState, State
+from dispatch.state import InitialState, Row, State
 from dispatch.technologies import plant_of
 from dispatch.technologies.matching import NAME, Matching
 from dispatch.technologies.renewable import RenewableTechnology

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from inputs.schema.components.converters import FuelCell, Generator
-from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply
-from inputs.schema.components.network import EvCharging, Grid, Load, Renewable
-from inputs.schema.components.unit import Unit
+from inputs.carriers import ELECTRICITY
+from inputs.schema.components.converter import Converter, Unit
+from inputs.schema.components.families import Connection, Counterparty, Demand, Renewable, Trade
+from inputs.schema.components.money import Asset
 from inputs.site import Site
-from inputs.units import LHV_KWH_PER_KG
 
 LOST_LOAD_MULTIPLE = 20
 """Lost load is by default this many times dearer than the dearest energy, and than a missed request."""
@@ -16,17 +15,17 @@ _TYPICAL_PRICE_PER_KWH = 0.1
 
 
 def kwh_per_unit(site: Site, name: str) -> float:
-    """The energy in one unit of what a demand or a trade counts: a kWh, or a kg of hydrogen."""
-    is_hydrogen = isinstance(site.components[name], HydrogenLoad | HydrogenSale | HydrogenSupply)
-    return LHV_KWH_PER_KG if is_hydrogen else 1.0
+    """The energy in one unit of what a component buys, sells or demands."""
+    spec = site.components[name]
+    return spec.carrier.kwh_per_unit if isinstance(spec, Counterparty) else 1.0
 
 
 def grids(site: Site) -> list[str]:
-    return [name for name, spec in site.components.items() if isinstance(spec, Grid)]
+    return [name for name, spec in site.components.items() if isinstance(spec, Connection)]
 
 
 def demands(site: Site) -> list[str]:
-    return [n for n, spec in site.components.items() if isinstance(spec, Load | EvCharging | HydrogenLoad)]
+    return [n for n, spec in site.components.items() if isinstance(spec, Demand)]
 
 
 def peak_kw(site: Site) -> float:
@@ -34,8 +33,8 @@ def peak_kw(site: Site) -> float:
     powers = [
         float(site.signals[f"{name}.demand"].max()) * kwh_per_unit(site, name) for name in demands(site)
     ]
-    powers += [spec.size for spec in site.components.values() if isinstance(spec, Renewable | Unit)]
-    sizes = [getattr(spec, "size", 0.0) for spec in site.components.values()]
+    powers += [spec.size for spec in site.components.values() if isinstance(spec, Renewable | Converter)]
+    sizes = [spec.size for spec in site.components.values() if isinstance(spec, Asset)]
     return max(powers, default=0.0) or max(sizes, default=0.0) or 1.0
 
 
@@ -54,21 +53,22 @@ def sells_above_buying(site: Site) -> bool:
             > site.signals.get(f"{name}.import_price", np.inf)
         )
         for name, spec in site.components.items()
-        if isinstance(spec, Grid) and not spec.simultaneous
+        if isinstance(spec, Connection) and not spec.flows_both_ways
     )
 
 
 def dearest_price(site: Site) -> float:
-    """The highest price of a kWh of power, bought, sold or made from fuel or hydrogen."""
-    cells = [spec.rated_efficiency for spec in site.components.values() if isinstance(spec, FuelCell)]
+    """The highest price of a kWh, bought, sold, or made from what is bought."""
+    units = [spec for spec in site.components.values() if isinstance(spec, Unit)]
     prices = [0.0]
     for path, values in site.signals.items():
         name, key = site.owner(path)
         if name in site.components and key in ("import_price", "export_price", "fuel_price", "price"):
             spec, per_kwh = site.components[name], float(np.abs(values).max()) / kwh_per_unit(site, name)
-            if isinstance(spec, HydrogenSupply):
-                per_kwh /= min(cells, default=1.0)
-            prices.append(per_kwh / spec.rated_efficiency if isinstance(spec, Generator) else per_kwh)
+            if isinstance(spec, Trade) and spec.is_seller:
+                users = (unit for unit in units if unit.converts(spec.carrier, ELECTRICITY))
+                per_kwh /= min((unit.rated_efficiency for unit in users), default=1.0)
+            prices.append(per_kwh / spec.rated_efficiency if isinstance(spec, Unit) else per_kwh)
     return max(prices) or _TYPICAL_PRICE_PER_KWH
 
 
@@ -85,7 +85,8 @@ def softened(site: Site, price_per_kwh: float) -> Site:
 
 def last_resort_price(site: Site) -> float:
     """A price on a kWh that no saving can match, for what must be served."""
-    peaks = [spec.peak.price for spec in site.components.values() if isinstance(spec, Grid) and spec.peak]
+    connections = (spec for spec in site.components.values() if isinstance(spec, Connection))
+    peaks = [peak.price for spec in connections for peak in spec.peak_charges]
     paths = {name: f"{name}.unserved_cost" for name in demands(site)}
     penalties = [site.signals[p].max() / kwh_per_unit(site, n) for n, p in paths.items() if p in site.signals]
     return float(max(1e4 * dearest_price(site), 100 * max([sum(peaks) / site.axis.step_h, *penalties])))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.result import MoneyLine
-from dispatch.technologies.technology import AnyTechnology, Flows
+from dispatch.technologies.base.technology import AnyTechnology, Flows
 from inputs.axis import Floats
 
 Table = Mapping[str, Floats]
@@ -29,7 +29,7 @@ def money_of(
     by_step: dict[str, Floats] = {}
     for technology in plant:
         name = technology.name
-        for charge in technology.charges():
+        for charge in technology.cost_terms():
             empty = MoneyLine(name, charge.line, charge.category, f"{name}.{charge.key}", 0.0, 0.0)
             line = lines.get(empty.key, empty)
             by_step[line.key] = by_step.get(line.key, 0.0) + flows[name][charge.quantity] * charge.price
@@ -45,11 +45,18 @@ def gap_scale(amounts: Sequence[Floats]) -> float:
     return max(abs(objective), sum(float(np.abs(each).sum()) for each in amounts) / 10)
 
 
+def total_key(column: str) -> str:
+    """The key of a flow's sum over time, such as `import_kwh`. Any other column is returned as it is."""
+    return next(
+        (column.removesuffix(rate) + amount for rate, amount in SUMMED_AS.items() if column.endswith(rate)),
+        column,
+    )
+
+
 def totals_of(technology: AnyTechnology, flows: Flows) -> dict[str, float]:
     sums = {
-        column.removesuffix(rate) + amount: float(flows[column].sum()) * technology.step_h
+        key: float(flows[column].sum()) * technology.step_h
         for column in technology.columns()
-        for rate, amount in SUMMED_AS.items()
-        if column.endswith(rate)
+        if (key := total_key(column)) != column
     }
     return sums | technology.totals(flows)

@@ -7,7 +7,7 @@ import numpy as np
 from dispatch.formulation import terms_by_bus
 from dispatch.postprocess.accounts import Table
 from dispatch.result import SolveError
-from dispatch.technologies.technology import AnyTechnology, Check, Flows
+from dispatch.technologies.base.technology import AnyTechnology, Check, Flows
 from inputs.site import Site
 
 TOLERANCE = 1e-6

@@ -2,19 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from dispatch.postprocess.carbon import co2_kg_per_kwh, tallied
+from dispatch.postprocess.accounts import total_key
 from dispatch.result import Indicators, MoneyLine
-from dispatch.technologies.technology import AnyTechnology, Flows, Role
+from dispatch.technologies import plant_of
+from dispatch.technologies.base.technology import AnyTechnology, Flows, Role
+from dispatch.technologies.carbon import co2_kg_per_kwh, tallied
+from dispatch.technologies.demand import DemandTechnology
+from dispatch.technologies.trade import TradeTechnology
+from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.site import Site
 
 USED: tuple[Role, ...] = ("delivered", "auxiliary")
 """The electricity that self-sufficiency is a share of."""
 SOURCES: tuple[Role, ...] = ("renewable", "imported", "burnt", "power_of_bought_hydrogen")
 """Where electricity comes from. Power from the site's own hydrogen has come from one of these before."""
-EMITTED: tuple[Role, ...] = ("co2_of_power", "co2_of_hydrogen")
+EMITTED: tuple[Role, ...] = ("co2_of_power", "co2_of_hydrogen", "co2_of_other_fuel")
 
 
 def _share(part: float, whole: float) -> float | None:
@@ -46,6 +52,34 @@ def _mode_hours(
         )
         for mode in np.argsort(-counts, kind="stable")
     }
+
+
+def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> dict[str, float]:
+    """What demands and buyers get and lack, of the carriers that have no indicator of their own."""
+    amounts = defaultdict[str, float](float)
+    for each in plant:
+        if isinstance(each, DemandTechnology):
+            columns = {"delivered": each.served, "unserved": each.unserved}
+        elif isinstance(each, TradeTechnology) and each.port.draws:
+            columns = {"delivered": each.column}
+        else:
+            continue
+        if (carrier := each.port.carrier) not in (ELECTRICITY, HYDROGEN):
+            for what in ("delivered", "unserved"):
+                flow = float(flows[each.name][columns[what]].sum()) if what in columns else 0.0
+                amounts[carrier.amount_column(f"{carrier.name}_{what}")] += flow * each.step_h
+    return dict(amounts)
+
+
+def totals_in_role(site: Site, role: Role) -> list[tuple[str, str]]:
+    """The component and the key of each of a dispatch's totals that counts in full towards a role."""
+    plant = plant_of(replace(site, renewable_hydrogen=None))
+    return [
+        (each.name, total_key(term.column))
+        for each in plant
+        for term in each.indicator_terms()
+        if term.role == role
+    ]
 
 
 def indicators_of(
@@ -83,4 +117,5 @@ def indicators_of(
         co2_kg_per_year=None if co2_kg is None else co2_kg * site.axis.year_factor,
         co2_kg_per_kg_hydrogen=None if co2_of_made_kg is None else _share(co2_of_made_kg, made_kg),
         mode_hours=_mode_hours(site, plant, flows, tolerance),
+        other_carriers=_other_carriers(plant, flows),
     )

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.technologies.technology import AnyTechnology, Flows, Headroom
+from dispatch.technologies.base.technology import AnyTechnology, Flows, Headroom
 from inputs.axis import Floats
+from inputs.carriers import ELECTRICITY
 
 
 def _both_ways(room: Headroom) -> Floats:
@@ -15,20 +16,27 @@ def _both_ways(room: Headroom) -> Floats:
 
 
 def _electric_rooms(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Headroom]:
-    """Units take the hydrogen that can be spared or stored in the study's order."""
-    rooms = [room for technology in plant for room in technology.rooms(flows[technology.name])]
-    carriers = {term.bus: term.carrier for technology in plant for term in technology.bus_terms()}
-    spare_kg_h: dict[str, Floats | float] = defaultdict(float)
+    """Converters take the headroom of the other carriers' buses in the study's order."""
+    rooms = [room for technology in plant for room in technology.headroom(flows[technology.name])]
+    terms = (term for technology in plant for term in technology.bus_terms())
+    electric = {term.bus for term in terms if term.carrier == ELECTRICITY.name}
+    spare: dict[str, Floats] = defaultdict(lambda: np.zeros((2, len(rooms[0].up))))
     for room in rooms:
-        if carriers[room.bus] == "hydrogen":
-            spare_kg_h[room.bus] += _both_ways(room)
-    for room in rooms:
-        if room.hydrogen_bus is not None and room.kg_per_kwh:
-            backed = np.minimum(_both_ways(room), spare_kg_h[room.hydrogen_bus] / room.kg_per_kwh)
-            spare_kg_h[room.hydrogen_bus] -= backed * room.kg_per_kwh
-            yield replace(room, up=backed[0], down=backed[1])
-        elif carriers[room.bus] == "electric":
-            yield room
+        if room.bus not in electric and not room.needs:
+            spare[room.bus] += _both_ways(room)
+    for room in (room for room in rooms if room.bus in electric):
+        backed = _both_ways(room)
+        for way in (0, 1):
+            needs = [
+                (spare[bus][int(np.any(np.less(amounts[way], 0)))], np.abs(amounts[way]))
+                for bus, *amounts in room.needs
+                if np.any(amounts[way])
+            ]
+            for available, amount in needs:
+                backed[way] = np.minimum(backed[way], available / amount)
+            for available, amount in needs:
+                available -= backed[way] * amount
+        yield replace(room, up=backed[0], down=backed[1])
 
 
 def reserve_of(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[str, Floats]:

@@ -1,25 +1,41 @@
-"""Demands: electric loads, hydrogen loads and vehicles at charging stations."""
+"""Demands of any carrier."""
 
+import math
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from dispatch.model.block import Block
 from dispatch.model.model import Shortfall
-from dispatch.result import BusTerm
-from dispatch.technologies.technology import Check, CostTerm, Flows, IndicatorTerm, Limit, Technology
+from dispatch.result import BusTerm, Category
+from dispatch.state import InitialState, Reading, Row, State
+from dispatch.technologies.base.device import Sheddable
+from dispatch.technologies.base.plant_model import Excess, PlantModel
+from dispatch.technologies.base.technology import (
+    Check,
+    CostTerm,
+    Flows,
+    Technology,
+)
 from inputs.axis import Floats
-from inputs.schema.components.hydrogen import HydrogenLoad
-from inputs.schema.components.network import EvCharging, Load
+from inputs.schema.components.families import Demand
+from inputs.site import Site
 
-DemandSpec = TypeVar("DemandSpec", Load, HydrogenLoad, EvCharging)
+DemandSpec = TypeVar("DemandSpec", bound=Demand)
+SHEDDING_RANK = 1e4
+"""Shedding weighs this many times the heaviest weight that a study gives, so it always comes last."""
 
 
 class DemandTechnology(Technology[DemandSpec]):
     """A flow that is wanted, and that may go unserved only at a price."""
 
-    served, unserved, unit = "served_kw", "unserved_kw", "kW"
+    sale: Category
+    """What its `price` is booked as, if it has that key."""
+
+    def __init__(self, name: str, spec: DemandSpec, site: Site, opening: InitialState | None = None) -> None:
+        super().__init__(name, spec, site, opening)
+        self.port, (self.served, self.unserved) = spec.ports()[0], spec.columns
 
     def columns(self) -> tuple[str, ...]:
         return self.served, self.unserved
@@ -32,7 +48,9 @@ class DemandTechnology(Technology[DemandSpec]):
         remedy = f"add supply, or set {self.name}.unserved_cost."
         unserved = (
             block.shortfall(
-                "unserved", Shortfall(f'No operation serves "{self.name}"', self.unit, remedy), wanted
+                "unserved",
+                Shortfall(f'No operation serves "{self.name}"', self.port.carrier.rate_unit, remedy),
+                wanted,
             )
             if self.signal("unserved_cost") is None
             else block.variable("unserved", wanted, tie=10)
@@ -43,14 +61,16 @@ class DemandTechnology(Technology[DemandSpec]):
         if block.is_free("growth"):
             block.constraint("unserved_limit", lambda t: unserved(t) <= demand(t) * growth)
 
-    def charges(self) -> Iterator[CostTerm]:
+    def bus_terms(self) -> Iterator[BusTerm]:
+        yield self.into(self.port.bus, self.port.carrier, self.served, -1)
+
+    def cost_terms(self) -> Iterator[CostTerm]:
+        if (price := self.signal("price")) is not None:
+            yield from self.earning("sale", self.sale, "price", self.served, price)
+        yield from self.premium(self.served)
         yield from self.hourly(
             "unserved", "unserved", "unserved_cost", self.unserved, self.signal("unserved_cost")
         )
-
-    def tallies(self) -> Iterator[IndicatorTerm]:
-        yield IndicatorTerm("delivered", self.served)
-        yield IndicatorTerm("unserved", self.unserved)
 
     def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
         yield "demand", np.abs(flows[self.served] + flows[self.unserved] - self.given("demand"))
@@ -62,65 +82,52 @@ class DemandTechnology(Technology[DemandSpec]):
         return {"unserved_cost": 0.0 if price is None else float(price @ flows[self.unserved]) * self.step_h}
 
 
-class LoadTechnology(DemandTechnology[Load]):
-    def bus_terms(self) -> Iterator[BusTerm]:
-        yield self.electric(self.spec.node, self.served, -1)
+class SimulatedDemand(PlantModel[Demand]):
+    def __init__(self, name: str, spec: Demand, site: Site, state: State, tick_h: float) -> None:
+        super().__init__(name, spec, site, state, tick_h)
+        self._bus, (self._served, self._unserved) = spec.ports()[0].bus, spec.columns
+
+    def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
+        demand = self.own(signals, "demand")
+        flow = min(self.own(set_points, self._served), demand)
+        self.flows = {self._served: flow, self._unserved: demand - flow}
+
+    def feeds(self) -> Iterator[tuple[str, float]]:
+        yield self._bus, -self.flows[self._served]
+
+    def excesses(self, signals: Row) -> Iterator[Excess]:
+        if self.spec.unserved_cost is None:
+            yield "must_be_served", self.flows[self._unserved]
 
 
-class HydrogenLoadTechnology(DemandTechnology[HydrogenLoad]):
-    served, unserved, unit = "hydrogen_kg_h", "unserved_kg_h", "kg/h"
+class DemandDevice(Sheddable[DemandTechnology[Any]]):
+    def add_actuators(self) -> None:
+        technology, weights = self.technology, self.weights
+        kinds = (
+            weights.storage,
+            weights.unit,
+            weights.grid,
+            weights.curtailment,
+            weights.start,
+            weights.stop,
+        )
+        self._least_weight = SHEDDING_RANK * max(1.0, *kinds, *weights.weights.values())
+        self.kept = technology.served
+        actuator = self.add_dropping("unserved", technology.unserved, self._bus(), 1, self._least_weight)
+        actuator.kw_per_unit = technology.port.carrier.kwh_per_unit
 
-    def bus_terms(self) -> Iterator[BusTerm]:
-        yield self.hydrogen(self.spec.hydrogen_node, self.served, -1)
-
-    def charges(self) -> Iterator[CostTerm]:
-        yield from self.earning("sale", "hydrogen_sale", "price", self.served, self.signal("price"))
-        yield from self.premium(self.served)
-        yield from super().charges()
-
-    def tallies(self) -> Iterator[IndicatorTerm]:
-        yield IndicatorTerm("hydrogen_delivered", self.served)
-        yield IndicatorTerm("hydrogen_unserved", self.unserved)
-
-
-class EvChargingTechnology(DemandTechnology[EvCharging]):
     @property
-    def stations(self) -> dict[str, str]:
-        """The column of each station, by its bus."""
-        return {bus: f"at_{bus}_kw" for bus in self.spec.all_stations}
+    def is_shedding(self) -> bool:
+        """More than was planned."""
+        return self.dropping.value > self.dropping.target
 
-    def columns(self) -> tuple[str, ...]:
-        return (*super().columns(), *self.stations.values())
+    def _bus(self) -> str:
+        return self.technology.port.bus
 
-    def formulate(self, block: Block) -> None:
-        super().formulate(block)
-        delivered = [block.variable(column) for column in self.stations.values()]
-        for column, variable in zip(self.stations.values(), delivered, strict=True):
-            block.define(column, variable)
-        served = block.quantity(self.served)
-        block.constraint("stations", lambda t: sum(station(t) for station in delivered) == served(t))
-
-    def limits(self) -> Iterator[Limit]:
-        shares = self.spec.shares
-        for bus, column in self.stations.items():
-            if (limit_kw := self.spec.all_stations[bus].limit) is not None:
-                yield Limit(f"station_limit {bus}", f"stations.{bus}.limit", column, limit_kw)
-            if not self.spec.routing:
-                # Shares such as three times 33.33 % must still cover the whole demand.
-                share = shares[bus] / sum(shares.values())
-                yield Limit(
-                    f"station_share {bus}", "", column, per_size=share * self.given("demand"), of="growth"
-                )
-
-    def bus_terms(self) -> Iterator[BusTerm]:
-        for bus, column in self.stations.items():
-            yield self.electric(bus, column, -1)
-
-    def charges(self) -> Iterator[CostTerm]:
-        yield from self.earning("sale", "charging_sale", "price", self.served, self.signal("price"))
-        yield from self.premium(self.served)
-        yield from super().charges()
-
-    def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
-        yield from super().checks(flows, table)
-        yield "stations", np.abs(sum(flows[column] for column in self.stations.values()) - flows[self.served])
+    def measure(self, reading: Reading) -> None:
+        self.offer(self.own(reading.signals, "demand"))
+        # The cheapest demand is shed first, and one that must be served last.
+        price = self.own(reading.signals, "unserved_cost", math.inf) / self.dropping.kw_per_unit
+        self.dropping.weight_up = self._least_weight * (2 - 1 / (1 + price))
+        if math.isinf(price):
+            self.dropping.target = 0.0

@@ -3,19 +3,28 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from dispatch.model.block import Block, numbered
 from dispatch.model.model import Term
-from dispatch.postprocess.carbon import co2_kg_per_kwh, tallied
 from dispatch.state import InitialState, State
-from dispatch.technologies.battery import BatteryTechnology
-from dispatch.technologies.converters import ElectrolyzerTechnology
+from dispatch.technologies.base.technology import (
+    AnyTechnology,
+    Check,
+    CostTerm,
+    Flows,
+    IndicatorTerm,
+    Technology,
+)
+from dispatch.technologies.carbon import co2_kg_per_kwh, tallied
+from dispatch.technologies.converter.unit import UnitTechnology
 from dispatch.technologies.renewable import RenewableTechnology
-from dispatch.technologies.technology import AnyTechnology, Check, CostTerm, Flows, IndicatorTerm, Technology
+from dispatch.technologies.storage import StoreTechnology
 from inputs.axis import Flags, Floats, Ints
-from inputs.schema.components.hydrogen import RenewableHydrogen
+from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.schema.sections.renewable_hydrogen import RenewableHydrogen
 from inputs.site import Site
 
 NAME = "renewable_hydrogen"
@@ -25,7 +34,7 @@ def _total(terms: Sequence[Term]) -> Term:
     return lambda t: sum(term(t) for term in terms)
 
 
-def _yields(stack: ElectrolyzerTechnology) -> tuple[float, float]:
+def _yields(stack: UnitTechnology[Any]) -> tuple[float, float]:
     """The least and the most hydrogen that it makes of a kWh when on."""
     yields = [flow / load for load, flow in stack.curve if load]
     return min(yields), max(yields)
@@ -41,7 +50,11 @@ class Matching(Technology[RenewableHydrogen]):
     ) -> None:
         super().__init__(NAME, spec, site, opening)
         self.plant = plant
-        self.stacks = [each for each in plant if isinstance(each, ElectrolyzerTechnology)]
+        self.stacks = [
+            each
+            for each in plant
+            if isinstance(each, UnitTechnology) and each.spec.converts(ELECTRICITY, HYDROGEN)
+        ]
         self.sources = [
             each.name
             for each in plant
@@ -50,7 +63,8 @@ class Matching(Technology[RenewableHydrogen]):
         self.batteries = [
             each
             for each in plant
-            if isinstance(each, BatteryTechnology) and not each.spec.existing and self.is_hourly.any()
+            if isinstance(each, StoreTechnology) and each.port.carrier == ELECTRICITY
+            if not each.spec.existing and self.is_hourly.any()
         ]
 
     @cached_property
@@ -105,7 +119,7 @@ class Matching(Technology[RenewableHydrogen]):
         if not self.is_timed.all() and self.opening is None:
             block.constraint("volume", lambda t: matched(t) <= output(t), per=block.whole_span)
 
-    def _formulate_stack(self, block: Block, stack: ElectrolyzerTechnology) -> tuple[Term, Term]:
+    def _formulate_stack(self, block: Block, stack: UnitTechnology[Any]) -> tuple[Term, Term]:
         """Its matched power and its renewable hydrogen."""
         quantity = Block(block.model, stack.name).quantity
         if self.spec.required:
@@ -124,7 +138,7 @@ class Matching(Technology[RenewableHydrogen]):
         )
         return matched, made
 
-    def _formulate_battery(self, block: Block, battery: BatteryTechnology) -> tuple[Term, Term]:
+    def _formulate_battery(self, block: Block, battery: StoreTechnology[Any]) -> tuple[Term, Term]:
         """The renewable part of its charge and of its discharge."""
         name, quantity = battery.name, Block(block.model, battery.name).quantity
         put, taken = block.variable(f"stored {name}", tie=0.05), block.variable(f"released {name}")
@@ -139,10 +153,10 @@ class Matching(Technology[RenewableHydrogen]):
         )
         return put, taken
 
-    def charges(self) -> Iterator[CostTerm]:
+    def cost_terms(self) -> Iterator[CostTerm]:
         yield from self.earning("premium", "hydrogen_premium", "premium", "hydrogen_kg_h", self.spec.premium)
 
-    def tallies(self) -> Iterator[IndicatorTerm]:
+    def indicator_terms(self) -> Iterator[IndicatorTerm]:
         yield IndicatorTerm("hydrogen_renewable", "hydrogen_kg_h")
 
     def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:

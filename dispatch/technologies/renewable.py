@@ -1,4 +1,4 @@
-"""PV and wind."""
+"""Plants whose output follows the weather."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,7 +6,10 @@ import numpy as np
 
 from dispatch.model.block import Block
 from dispatch.result import BusTerm
-from dispatch.technologies.technology import (
+from dispatch.state import Reading, Row
+from dispatch.technologies.base.device import Sheddable
+from dispatch.technologies.base.plant_model import PlantModel
+from dispatch.technologies.base.technology import (
     Check,
     CostTerm,
     Flows,
@@ -16,7 +19,8 @@ from dispatch.technologies.technology import (
     Technology,
 )
 from inputs.axis import Floats
-from inputs.schema.components.network import Renewable
+from inputs.carriers import ELECTRICITY
+from inputs.schema.components.families import Renewable
 
 
 class RenewableTechnology(Technology[Renewable]):
@@ -48,9 +52,9 @@ class RenewableTechnology(Technology[Renewable]):
         yield Limit("available", "", "curtailed_kw", per_size=self.given("profile"), of="capacity", also=also)
 
     def bus_terms(self) -> Iterator[BusTerm]:
-        yield self.electric(self.spec.node, "output_kw", 1)
+        yield self.into(self.spec.node, ELECTRICITY, "output_kw", 1)
 
-    def charges(self) -> Iterator[CostTerm]:
+    def cost_terms(self) -> Iterator[CostTerm]:
         spec = self.spec
         yield from self.hourly("variable_om", "upkeep", "variable_om", "output_kw", spec.variable_om)
         yield from self.premium("output_kw")
@@ -58,7 +62,7 @@ class RenewableTechnology(Technology[Renewable]):
             "curtailment", "steering", "curtailment_cost", "curtailed_kw", spec.curtailment_cost
         )
 
-    def tallies(self) -> Iterator[IndicatorTerm]:
+    def indicator_terms(self) -> Iterator[IndicatorTerm]:
         yield IndicatorTerm("renewable", "output_kw")
         yield IndicatorTerm("curtailed", "curtailed_kw")
 
@@ -69,5 +73,29 @@ class RenewableTechnology(Technology[Renewable]):
     def totals(self, flows: Flows) -> dict[str, float]:
         return self.full_load_hours(flows["output_kw"])
 
-    def rooms(self, flows: Flows) -> Iterator[Headroom]:
+    def averages_exactly(self, largest: Mapping[str, float]) -> bool:
+        return True
+
+    def headroom(self, flows: Flows) -> Iterator[Headroom]:
         yield Headroom(self.spec.node, flows["curtailed_kw"], flows["output_kw"])
+
+
+class SimulatedRenewable(PlantModel[Renewable]):
+    def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
+        available_kw = self.own(signals, "profile") * self.spec.size * self.health
+        output_kw = min(self.own(set_points, "output_kw"), available_kw)
+        self.flows = {"output_kw": output_kw, "curtailed_kw": available_kw - output_kw}
+
+    def feeds(self) -> Iterator[tuple[str, float]]:
+        yield self.spec.node, self.flows["output_kw"]
+
+
+class RenewableDevice(Sheddable[RenewableTechnology]):
+    kept = "output_kw"
+
+    def add_actuators(self) -> None:
+        weight = self.weights.weights.get(self.name, self.weights.curtailment)
+        self.add_dropping("curtailed", "curtailed_kw", self.spec.node, -1, weight)
+
+    def measure(self, reading: Reading) -> None:
+        self.offer(self.own(reading.signals, "profile") * self.spec.size * self.technology.health)

@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.result import Category
 from dispatch.subproblem import PricedSum, Quota, Ranges
-from dispatch.technologies.technology import Role
+from dispatch.technologies.base.technology import Role
 from economics.baseline import assets_of
 from economics.ledger import LedgerRow
 from economics.result import CashCategory
@@ -17,9 +17,9 @@ from economics.timeline import Timeline, premium_index, price_index
 from economics.years.conditions import Conditions, market_conditions, priced_wear
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
+from inputs.schema.catalogue.storage import Battery
+from inputs.schema.components.families import Renewable, Store
 from inputs.schema.components.money import Asset, Purchase
-from inputs.schema.components.network import Renewable
-from inputs.schema.components.storage import Battery, Store
 from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 

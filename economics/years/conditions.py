@@ -10,7 +10,7 @@ from economics.tax import rates
 from economics.timeline import Timeline, growth, premium_index, price_index
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES, repriced
-from inputs.schema.components.component import Demand
+from inputs.schema.components.families import Demand
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
 from inputs.site import Site

@@ -17,7 +17,7 @@ from economics.years.conditions import Conditions
 from economics.years.rationing import MARGIN, Rationing
 from economics.years.sample import Sample, costs_of, taxed_costs_of
 from inputs.axis import Floats, Ints
-from inputs.schema.components.network import Renewable
+from inputs.schema.components.families import Renewable
 
 _UNREACHABLE = 100.0
 """The penalty on a unit of health or demand that no mean can offer, in years of turnover."""

@@ -10,7 +10,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 from pydantic_core import core_schema
 
-from inputs.schema.study import COMPONENT_CLASSES, COMPONENT_TYPES, StudySpec
+from inputs.schema.catalogue import COMPONENT_CLASSES, COMPONENT_TYPES
+from inputs.schema.study import StudySpec
 
 _SHORT = {"type": ["string", "array"], "x-short": True}
 """A short form, such as `tax: italy`; the key's description explains it."""

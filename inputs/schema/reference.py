@@ -12,9 +12,9 @@ from pydantic import ConfigDict, TypeAdapter
 from pydantic.fields import FieldInfo
 
 from inputs import units
+from inputs.schema.catalogue import COMPONENT_CLASSES, COMPONENT_TYPES
 from inputs.schema.fields import Section
 from inputs.schema.json_schema import study_schema
-from inputs.schema.study import COMPONENT_CLASSES, COMPONENT_TYPES
 
 _OPENING = """\
 # The study file

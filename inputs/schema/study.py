@@ -1,19 +1,17 @@
 """A whole study file."""
 
 import re
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator, model_validator
 
 from inputs.errors import suggest
+from inputs.schema.catalogue import COMPONENT_TYPES
 from inputs.schema.components.component import Component
-from inputs.schema.components.converters import Electrolyzer, FuelCell, Generator
-from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSale, HydrogenSupply, RenewableHydrogen
-from inputs.schema.components.network import EvCharging, Grid, Link, Load, Renewable
-from inputs.schema.components.storage import Battery, Tank
 from inputs.schema.fields import Section, faults_at
 from inputs.schema.sections.dispatch import DispatchSettings
 from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.renewable_hydrogen import RenewableHydrogen
 from inputs.schema.sections.risk import Risk
 from inputs.schema.sections.sensitivity import Sensitivity
 from inputs.schema.sections.series import SeriesSpec
@@ -21,25 +19,6 @@ from inputs.schema.sections.sizing import Sizing
 from inputs.schema.sections.time import Time
 from inputs.schema.sections.validation import Validation
 from inputs.schema.uses import mark_uses
-
-COMPONENT_CLASSES: tuple[type[Component], ...] = (
-    Renewable,
-    Load,
-    Grid,
-    Battery,
-    Tank,
-    Electrolyzer,
-    FuelCell,
-    Generator,
-    HydrogenSale,
-    HydrogenSupply,
-    HydrogenLoad,
-    Link,
-    EvCharging,
-)
-COMPONENT_TYPES = {
-    name: schema for schema in COMPONENT_CLASSES for name in get_args(schema.model_fields["type"].annotation)
-}
 
 
 def _by_type(raw: Any, handler: Any, info: ValidationInfo) -> Component:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import get_args
 
 from inputs.schema.components.component import Component, signals_of
+from inputs.schema.components.families import Renewable
 from inputs.schema.sections.series import SeriesSpec, Use
 
 
@@ -13,7 +14,8 @@ def mark_uses(series: Mapping[str, SeriesSpec], components: Mapping[str, Compone
     for component in components.values():
         for key, signal, kind in signals_of(component):
             is_price = any(dimension.money for dimension in kind.accepted)
-            use = {"profile": component.type, "demand": "load"}.get(key, "price" if is_price else "")
+            weather = component.weather if isinstance(component, Renewable) else ""
+            use = {"profile": weather, "demand": "load"}.get(key, "price" if is_price else "")
             uses.setdefault(signal.series, set()).add(use)
     return {
         name: spec.used_as(use)

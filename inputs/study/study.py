@@ -13,8 +13,8 @@ from inputs.document import Document, Keys, read_document
 from inputs.errors import Fault, InputError, suggest
 from inputs.prices import price_faults
 from inputs.schema.components.component import Component, signals_of
+from inputs.schema.components.families import Renewable
 from inputs.schema.components.money import Asset
-from inputs.schema.components.network import Renewable
 from inputs.schema.fields import Section, explain
 from inputs.schema.study import StudySpec
 from inputs.series.reading import read_all

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.errors import Fault, suggest
+from inputs.messages import Message, listed
 from inputs.schema.components.component import Port
-from inputs.schema.components.converters import Electrolyzer
-from inputs.schema.components.network import Renewable
-from inputs.schema.components.storage import Store
+from inputs.schema.components.families import Renewable, Store
 from inputs.schema.study import StudySpec
 from inputs.study.paths import SECTIONS
 
@@ -42,8 +42,11 @@ def _bus_faults(spec: StudySpec) -> Iterator[Fault]:
         path = f"{name}.{port.key}"
         others = [other for other in buses if other != bus and buses[other][0][1].carrier == port.carrier]
         hint = f" If the bus is misspelt: {suggest(bus, others)}" if others else ""
-        if len({member.carrier for _, member in members}) > 1:
-            yield Fault(path, f'"{bus}" names both an electric and a hydrogen bus. Rename one.')
+        if len(nouns := list({member.carrier.noun: None for _, member in members})) > 1:
+            mixed = Message(
+                '"{bus}" names a bus for each of {carriers}. Rename one.', bus=bus, carriers=listed(nouns)
+            )
+            yield Fault(path, mixed)
         elif bus not in fed:
             yield Fault(path, f'nothing can feed the bus "{bus}". Add a source, or a link to one.{hint}')
         elif len(members) == 1 and len(spec.components) > 1 and (others or not port.draws):
@@ -69,7 +72,7 @@ def _rule_faults(spec: StudySpec) -> Iterator[Fault]:
 def _matching_faults(spec: StudySpec) -> Iterator[Fault]:
     if (rule := spec.renewable_hydrogen) is None:
         return
-    if not any(isinstance(component, Electrolyzer) for component in spec.components.values()):
+    if not any(component.converts(ELECTRICITY, HYDROGEN) for component in spec.components.values()):
         yield Fault("renewable_hydrogen", "the site makes no hydrogen. Add an electrolyzer, or remove this.")
     renewables = [name for name, component in spec.components.items() if isinstance(component, Renewable)]
     for source in rule.sources or ():

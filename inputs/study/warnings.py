@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping
 from inputs import units
 from inputs.axis import TimeAxis
 from inputs.billing import PERIODS_A_YEAR, period_count
+from inputs.schema.components.families import Connection, Peak
 from inputs.schema.components.money import Asset
-from inputs.schema.components.network import Grid, Link, Peak
-from inputs.schema.fields import Section
 from inputs.schema.sections.finance import Finance
 from inputs.schema.study import StudySpec
 from inputs.series.series import Series
@@ -17,8 +16,9 @@ _BILLED_STEP_H = 0.25
 _LEAST_SHARE_OF_PERIODS = 0.75
 
 
-def _peak_charges(spec: StudySpec) -> dict[str, Peak]:
-    return {name: part.peak for name, part in spec.components.items() if isinstance(part, Grid) and part.peak}
+def _peak_charges(spec: StudySpec) -> list[tuple[str, Peak]]:
+    connections = ((name, part) for name, part in spec.components.items() if isinstance(part, Connection))
+    return [(name, peak) for name, part in connections for peak in part.peak_charges]
 
 
 def _is_finer(series: Series, axis: TimeAxis, currency: str) -> bool:
@@ -27,7 +27,7 @@ def _is_finer(series: Series, axis: TimeAxis, currency: str) -> bool:
 
 
 def _hidden_peaks(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
-    if not (charged := list(_peak_charges(spec))) or axis.step_h <= _BILLED_STEP_H:
+    if not (charged := [name for name, _ in _peak_charges(spec)]) or axis.step_h <= _BILLED_STEP_H:
         return
     for name, read in series.items():
         if spec.series[name].use == "load" and _is_finer(read, axis, spec.currency):
@@ -38,7 +38,7 @@ def _hidden_peaks(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis)
 
 
 def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
-    for name, peak in _peak_charges(spec).items():
+    for name, peak in _peak_charges(spec):
         if peak.per != "step":
             billed_h = period_count(axis, peak.per) * units.HOURS_A_YEAR / PERIODS_A_YEAR[peak.per]
             if axis.hours < _LEAST_SHARE_OF_PERIODS * billed_h:
@@ -49,13 +49,13 @@ def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
 
 
 def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
-    parts: Mapping[str, Section] = spec.components
+    parts = spec.components
     new = {name: part for name, part in parts.items() if isinstance(part, Asset) and not part.existing}
     if not any(asset.has_capex for asset in new.values()):
         return  # the appraisal says that there is no investment at all
     for name, asset in new.items():
         is_priced = asset.has_capex or "capex" in asset.model_fields_set
-        if not is_priced and not isinstance(asset, Link) and asset.size:
+        if not is_priced and not asset.is_often_free and asset.size:
             yield f'{name} has no capex, so it counts as already built. Give one, or set "existing: true".'
 
 
@@ -66,22 +66,20 @@ def cautions(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> I
         yield from _forgotten_capex(spec)
         for name, part in spec.components.items():
             if isinstance(part, Asset):
-                yield from ageing_cautions(name, part.type, part, spec.finance)
+                yield from ageing_cautions(name, part, spec.finance)
 
 
-_AGEING_TYPES = {"pv": "0.5 %/year", "battery": "2 %/year"}
-"""With the degradation that is usual for each."""
 _MOST_YEARS_UNAGED = 10
 
 
-def ageing_cautions(name: str, kind: str, asset: Asset, finance: Finance) -> Iterator[str]:
+def ageing_cautions(name: str, asset: Asset, finance: Finance) -> Iterator[str]:
     if not asset.size:
         return
     is_stated = asset.ages or "degradation" in asset.model_fields_set
-    if kind in _AGEING_TYPES and finance.years > _MOST_YEARS_UNAGED and not is_stated:
+    if (usual := asset.traits.usual_degradation) and finance.years > _MOST_YEARS_UNAGED and not is_stated:
         yield (
             f"{name} never ages in {finance.years} years, which overstates what it earns. Give it a "
-            f"degradation such as {_AGEING_TYPES[kind]}, or 0 if that is meant."
+            f"degradation such as {usual}, or 0 if that is meant."
         )
     if not (asset.has_capex and asset.life and asset.age + finance.years > asset.life + 1e-9):
         return

@@ -39,5 +39,4 @@ def context_of(results: Results, language: str) -> Context:
         table = results.dispatch.table
         powers_kw += [table[term.column].max() for term in results.dispatch.bus_terms]
     units = Units(tr, results.currency, large_site=max(powers_kw, default=0) >= _LARGE_SITE_KW)
-    types = {name: component.type for name, component in results.study.spec.components.items()}
-    return Context(results, tr, units, component_colours(types))
+    return Context(results, tr, units, component_colours(results.study.spec.components))

@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatch.result import BusTerm
 from inputs.axis import Floats
-from inputs.schema.components.component import Carrier
+from inputs.carriers import CARRIERS, Carrier
 from reports.content.amounts import Kind
 from reports.content.context import Context
 from reports.content.names import flow_name
@@ -16,6 +16,10 @@ _NEGLIGIBLE = 1e-7
 """Of the largest flow on a bus: what the solver leaves of a flow that is not used."""
 _SECOND_WAYS = (".export_kw", ".charge_kw", ".fill_kg_h", ".reverse_kw")
 """Drawn paler than the component's other way."""
+
+
+def amount_kind(carrier: Carrier) -> Kind:
+    return "energy" if carrier.unit == "kWh" else "mass"
 
 
 @dataclass(frozen=True)
@@ -41,24 +45,26 @@ class Bus:
 
     @property
     def rate(self) -> Kind:
-        return "power" if self.carrier == "electric" else "flow"
+        return "power" if self.carrier.unit == "kWh" else "flow"
 
     @property
     def amount(self) -> Kind:
-        return "energy" if self.carrier == "electric" else "mass"
+        return amount_kind(self.carrier)
 
 
 def bus_order(context: Context) -> list[str]:
-    """Electric buses before hydrogen, each next to one that it is joined to where that can be."""
+    """Carrier by carrier, with each bus next to one that it is joined to where that can be."""
     site = context.results.study.site
     joined = [{port.bus for port in component.ports()} for component in site.components.values()]
     waiting, order = dict(site.buses), list[str]()
+    rank = {bus: list(CARRIERS).index(carrier.name) for bus, carrier in waiting.items()}
 
-    def distance(bus: str) -> tuple[bool, int, int]:
+    def distance(bus: str) -> tuple[int, int, int]:
         near = [at for at, placed in enumerate(order) if any({bus, placed} <= group for group in joined)]
         neighbours = set[str]().union(*(group for group in joined if bus in group))
-        on_hydrogen = any(site.buses[other] == "hydrogen" for other in neighbours)
-        return waiting[bus] == "hydrogen", -max(near, default=-1), len(neighbours) + 9 * on_hydrogen
+        # A bus that is joined to a later carrier goes last among its own.
+        leads_on = any(rank[other] > rank[bus] for other in neighbours)
+        return rank[bus], -max(near, default=-1), len(neighbours) + 9 * leads_on
 
     while waiting:
         order.append(min(waiting, key=distance))
@@ -68,7 +74,7 @@ def bus_order(context: Context) -> list[str]:
 
 def bus_title(context: Context, bus: str) -> str:
     carriers = context.results.study.site.buses
-    title = context.tr("Electricity" if carriers[bus] == "electric" else "Hydrogen")
+    title = context.tr.message(carriers[bus].label)
     return title if list(carriers.values()).count(carriers[bus]) == 1 else f"{title}: {bus}"
 
 
@@ -83,7 +89,7 @@ def buses_of(context: Context) -> list[Bus]:
         peaks = [float(np.abs(flow.values).max()) for flow in flows]
         least = _NEGLIGIBLE * max([*peaks, 1.0])
         if used := tuple(flow for flow, peak in zip(flows, peaks, strict=True) if peak > least):
-            buses.append(Bus(bus, bus_title(context, bus), used[0].term.carrier, used))
+            buses.append(Bus(bus, bus_title(context, bus), CARRIERS[used[0].term.carrier], used))
     return buses
 
 

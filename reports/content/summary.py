@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from economics.result import Economics
+from inputs.schema.catalogue.storage import Battery
 from inputs.schema.components.money import Asset
-from inputs.schema.components.storage import Battery
 from reports.content import measures
 from reports.content.amounts import Amount, kind_of
 from reports.content.blocks import Chart, ReportTable, Row, row

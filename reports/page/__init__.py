@@ -8,6 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from inputs.carriers import HYDROGEN
 from reports import palette
 from reports.content.amounts import suffix
 from reports.content.chapters import chapters_of
@@ -68,7 +69,7 @@ def write_page(results: Results, path: Path, language: str = "en") -> None:
         chapters=chapters_of(context),
         diagram=diagram_of(context),
         sankey=sankey_of(context),
-        has_hydrogen="hydrogen" in results.study.site.buses.values(),
+        has_hydrogen=HYDROGEN in results.study.site.buses.values(),
         steps=steps,
         most_rows=_MOST_ROWS,
         text=units.text,

@@ -7,8 +7,6 @@ from inputs.schema.components.component import Component
 from reports.content.amounts import kind_of
 from reports.content.context import Context
 from reports.content.flows import bus_order, bus_title
-from reports.content.names import type_name
-from reports.palette import CARRIERS
 
 BOX_WIDTH, BOX_HEIGHT = 168, 46
 _LANE, _ROW, _TOP = BOX_WIDTH + 72, 60, 36
@@ -81,10 +79,10 @@ def _box(context: Context, name: str, component: Component, lane: int, row: int,
         for number, port in enumerate(ports, 1):
             side, height = x + (0 if on_the_left else BOX_WIDTH), y + BOX_HEIGHT * number / (len(ports) + 1)
             wires.append(
-                Wire(side, _bus_x(at[port.bus]), height, CARRIERS[port.carrier], port.feeds, port.draws)
+                Wire(side, _bus_x(at[port.bus]), height, port.carrier.colour, port.feeds, port.draws)
             )
     sizes = context.results.design.get(name, {})
-    built, kind = all(sizes.values()), type_name(context.tr, component.type)
+    built, kind = all(sizes.values()), context.tr.message(component.traits.label)
     facts = [
         context.say(size, kind_of(key)) if size else context.tr("not built") for key, size in sizes.items()
     ]
@@ -116,7 +114,7 @@ def diagram_of(context: Context) -> Diagram | None:
     for bus, position in positions.items():
         lowest = max(wire.y for box in boxes for wire in box.wires if wire.bus_x == _bus_x(position))
         bars.append(
-            Bar(bus_title(context, bus), CARRIERS[site.buses[bus]], _bus_x(position), _TOP - 8, lowest + 20)
+            Bar(bus_title(context, bus), site.buses[bus].colour, _bus_x(position), _TOP - 8, lowest + 20)
         )
     left = min(*(box.x for box in boxes), bars[0].x - 80) - 2
     right = max(*(box.x + BOX_WIDTH for box in boxes), bars[-1].x + 80) + 2

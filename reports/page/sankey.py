@@ -1,14 +1,13 @@
-"""Where power and hydrogen come from and where they go."""
+"""Where the energy of each carrier comes from and where it goes."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
-from inputs.units import LHV_KWH_PER_KG
 from reports.content.context import Context
 from reports.content.flows import Bus, Flow, buses_of
 from reports.page.figures import Json, plain
-from reports.palette import CARRIERS, GREY, tint
+from reports.palette import GREY, tint
 
 _LOST = tint(GREY, 0.3)
 _THINNEST = 1e-5
@@ -43,8 +42,8 @@ def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
     """Grouped by what converts one into another: a direction of a link, or else a whole component."""
     step_h, by_component = context.results.axis.step_h, defaultdict(list)
     for bus in buses:
-        node = SankeyNode(("bus", bus.name), bus.title, CARRIERS[bus.carrier])
-        kwh_a_step = step_h * (LHV_KWH_PER_KG if bus.carrier == "hydrogen" else 1)
+        node = SankeyNode(("bus", bus.name), bus.title, bus.carrier.colour)
+        kwh_a_step = step_h * bus.carrier.kwh_per_unit
         for flow in bus.flows:
             kwh = abs(float(flow.values.sum())) * kwh_a_step
             by_component[flow.term.component].append(_End(node, flow, kwh))
@@ -69,27 +68,27 @@ def _apart(context: Context, end: _End) -> Iterator[Ribbon]:
         yield Ribbon(node, SankeyNode("curtailed", context.tr("Curtailed"), GREY), kwh, _LOST)
 
 
-def _through(context: Context, drawn: _End, fed: _End) -> Iterator[Ribbon]:
-    """From one bus to another: through a unit's node, or straight along a link."""
+def _through(context: Context, drawn: _End, fed: list[_End]) -> Iterator[Ribbon]:
+    """From one bus to others: through a converter's node, or straight along a link."""
     colour, source = context.colour(drawn.flow.term.component), drawn.bus
-    if drawn.flow.term.carrier != fed.flow.term.carrier:
+    if any(end.flow.term.carrier != drawn.flow.term.carrier for end in fed):
         source = SankeyNode(drawn.flow.term.component, drawn.flow.name, colour)
         yield Ribbon(drawn.bus, source, drawn.kwh, colour)
-    yield Ribbon(source, fed.bus, fed.kwh, colour)
-    yield Ribbon(
-        source, SankeyNode("losses", context.tr("Conversion losses"), GREY), drawn.kwh - fed.kwh, _LOST
-    )
+    yield from (Ribbon(source, end.bus, end.kwh, colour) for end in fed)
+    if (lost_kwh := drawn.kwh - sum(end.kwh for end in fed)) > 0:
+        yield Ribbon(source, SankeyNode("losses", context.tr("Conversion losses"), GREY), lost_kwh, _LOST)
+    else:
+        yield Ribbon(SankeyNode("gains", context.tr("From the surroundings"), GREY), source, -lost_kwh, _LOST)
 
 
 def bands_of(context: Context) -> list[Ribbon]:
-    """Bands run from left to right, so of two ways round a loop the lesser ends and starts again."""
+    """Ribbons run from left to right, so the smaller way round a loop ends on the right and starts again."""
     bands, joins = list[Ribbon](), set[tuple[SankeyNode, SankeyNode]]()
     for ends in sorted(_ends(context, buses_of(context)), key=lambda ends: -max(end.kwh for end in ends)):
-        drawn, fed = (pick(ends, key=lambda end: end.flow.feeds) for pick in (min, max))
-        converts = len(ends) == 2 and fed.flow.feeds and not drawn.flow.feeds
-        if converts and not _leads_to(fed.bus, drawn.bus, joins):
-            joins.add((drawn.bus, fed.bus))
-            bands += _through(context, drawn, fed)
+        drawn, fed = ([end for end in ends if end.flow.feeds == feeds] for feeds in (False, True))
+        if len(drawn) == 1 and fed and not any(_leads_to(end.bus, drawn[0].bus, joins) for end in fed):
+            joins |= {(drawn[0].bus, end.bus) for end in fed}
+            bands += _through(context, drawn[0], fed)
         else:
             bands += [band for end in ends for band in _apart(context, end)]
     widest = max((band.kwh for band in bands), default=0.0)

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import Floats, TimeAxis
+from inputs.carriers import CARRIERS, ELECTRICITY
+from inputs.schema.components.families import Counterparty
 from reports.content.amounts import Kind
 from reports.content.context import Context
 from reports.content.flows import buses_of
@@ -50,12 +52,17 @@ def _panels(context: Context, table: pd.DataFrame) -> Iterator[_Panel]:
     prices = [path for path in signals if path.endswith((".import_price", ".export_price"))]
     lines = [line(path, signals[path], -0.5 * path.endswith(".import_price")) for path in prices]
     yield _Panel(tr("Prices"), "lines", "power_price", lines)
-    varying = [
-        line(f"{name}.price", signals[f"{name}.price"])
-        for name, part in results.study.spec.components.items()
-        if part.type.startswith("hydrogen") and np.ptp(signals.get(f"{name}.price", 0.0))
-    ]
-    yield _Panel(tr("Prices"), "lines", "hydrogen_price", varying)
+    for carrier in (each for each in CARRIERS.values() if each != ELECTRICITY):
+        varying = [
+            line(f"{name}.price", signals[f"{name}.price"])
+            for name, part in results.study.spec.components.items()
+            if isinstance(part, Counterparty)
+            and part.carrier == carrier
+            and np.ptp(signals.get(f"{name}.price", 0.0))
+        ]
+        yield _Panel(
+            tr("Prices"), "lines", "power_price" if carrier.unit == "kWh" else "hydrogen_price", varying
+        )
     built = {
         name: (key, size) for name, sizes in results.design.items() for key, size in sizes.items() if size
     }

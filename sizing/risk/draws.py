@@ -10,7 +10,7 @@ from scipy import stats
 
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError, suggest
-from inputs.schema.components.network import Renewable
+from inputs.schema.components.families import Renewable
 from inputs.schema.sections.risk import Correlation, Risk, Shape, Uncertain
 from inputs.study.study import Study
 from inputs.units import NUMBER, UnitError

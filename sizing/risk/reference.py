@@ -13,7 +13,7 @@ from economics.venture import Holding, Venture, finance_of
 from economics.years.conditions import market_conditions
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES, price_paths
-from inputs.schema.components.component import Demand
+from inputs.schema.components.families import Demand
 from inputs.schema.sections.finance import Finance
 from inputs.schema.sections.premium import Premium
 from inputs.study.study import Study

@@ -1,7 +1,7 @@
 """Where a design's true operation may differ from the relaxation's."""
 
 from dispatch.technologies import plant_of
-from dispatch.technologies.unit import UnitTechnology
+from dispatch.technologies.converter.unit import UnitTechnology
 from economics.lifetime.problem import LifeProblem
 
 
@@ -14,7 +14,7 @@ def is_steered(problem: LifeProblem) -> bool:
     return any(
         charge.category == "steering" and not (each.name in problem.priced and charge.key == "capex")
         for each in plant_of(problem.site)
-        for charge in each.charges()
+        for charge in each.cost_terms()
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from economics.lifetime.branching import Tree
 from inputs.axis import Floats
-from inputs.schema.components.storage import Store
+from inputs.schema.components.families import Store
 from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 

@@ -14,7 +14,7 @@ from economics.lifetime.problem import LifeProblem, Objective, Size
 from economics.result import CashCategory, SiteYears
 from economics.timeline import Timeline
 from economics.years.sample import is_hydrogen_a_store
-from inputs.schema.components.hydrogen import HydrogenLoad
+from inputs.schema.catalogue.hydrogen import HydrogenLoad
 from inputs.schema.sections.finance import Finance
 from inputs.study.study import Study
 from sizing import results

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dispatch.control.forecasts import PerturbedSignal
-from dispatch.control.timing import Track, seconds
+from dispatch.timing import Track, seconds
 from inputs import signals, units
 from inputs.axis import TimeAxis
 from inputs.errors import suggest

@@ -8,9 +8,9 @@ import pandas as pd
 
 from dispatch.control import scales
 from dispatch.control.loop import LEADS_H
-from inputs.schema.components.converters import Electrolyzer, Generator
-from inputs.schema.components.storage import Battery
-from inputs.schema.components.unit import Unit
+from inputs.schema.catalogue.converters import Electrolyzer, Generator
+from inputs.schema.catalogue.storage import Battery
+from inputs.schema.components.converter import Unit
 from inputs.site import Site
 from sizing.validation.appraisal import Appraisal
 from sizing.validation.losses import Runs
@@ -65,8 +65,12 @@ def outcome_of(runs: Runs, appraisal: Appraisal | None = None, baseline: Runs | 
         net_imbalance_kwh=sum(record.net_imbalance_kwh for record in records),
         imbalance_cost=sum(sum(record.imbalance_cost_by_day) for record in records),
         departure_kw={f"{hours}h": _departure_kw(records, hours) for hours in LEADS_H},
-        unserved_kwh=_beyond_rounding(sum(record.account.unserved_kwh for record in records), finalist),
-        unserved_kg=_beyond_rounding(sum(record.account.unserved_kg for record in records), finalist),
+        unserved_kwh=_beyond_rounding(
+            sum(record.account.unserved.get("electric", 0.0) for record in records), finalist
+        ),
+        unserved_kg=_beyond_rounding(
+            sum(record.account.unserved.get("hydrogen", 0.0) for record in records), finalist
+        ),
         starts=sum(use.starts for use in units.values()),
         violations=violated.total(),
         violated=dict(violated.most_common()),
@@ -100,5 +104,7 @@ def case_outcome(runs: Runs, controllers: Mapping[str, Outcome]) -> CaseOutcome:
         )
         for path in perfect[0].square_errors
     }
-    unserved_kwh = _beyond_rounding(sum(record.account.unserved_kwh for record in perfect), finalist)
+    unserved_kwh = _beyond_rounding(
+        sum(record.account.unserved.get("electric", 0.0) for record in perfect), finalist
+    )
     return CaseOutcome(cost, cost - sum(record.gap for record in perfect), unserved_kwh, rmse, controllers)

@@ -7,12 +7,12 @@ from dispatch.control.accounts import lost_load_price
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from economics.baseline import assets_of, baseline_site
-from inputs.schema.components.converters import Electrolyzer
-from inputs.schema.components.hydrogen import HydrogenLoad, HydrogenSupply
+from inputs.schema.catalogue.converters import Electrolyzer
+from inputs.schema.catalogue.hydrogen import HydrogenLoad, HydrogenSupply
+from inputs.schema.catalogue.network import Grid, Load
+from inputs.schema.components.converter import Unit
+from inputs.schema.components.families import Store
 from inputs.schema.components.money import Asset
-from inputs.schema.components.network import Grid, Load
-from inputs.schema.components.storage import Store
-from inputs.schema.components.unit import Unit
 from inputs.site import Site
 from inputs.study.study import Study
 from sizing.evaluation import Dispatcher, operate_alone

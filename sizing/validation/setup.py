@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dispatch.control.forecasts import PerturbedSignal, Weather
-from dispatch.control.plant.machines import MACHINES
-from dispatch.control.timing import Track, at_step, seconds, steps_in
+from dispatch.timing import Track, at_step, seconds, steps_in
 from inputs.errors import suggest
 from inputs.schema.sections.validation import Case, Perturbation, Validation
 from inputs.site import Site
@@ -76,10 +75,6 @@ def _check_horizons(settings: Validation, site: Site, faults: Faults) -> None:
 
 
 def _check_names(settings: Validation, site: Site, faults: Faults) -> None:
-    for name, spec in site.components.items():
-        with faults.at("components", name):
-            if type(spec) not in MACHINES:
-                raise ValueError(f'the simulated plant has no "{spec.type}". Validate the site without it.')
     for name in settings.real_time.weights:
         movable = [each for each, spec in site.components.items() if "demand" not in type(spec).model_fields]
         with faults.at("validation", "real_time", "weights", name):

@@ -13,11 +13,11 @@ from dispatch.control.forecasts import Actuals, Weather
 from dispatch.control.foresight import forecast_square_errors, perfect_operation
 from dispatch.control.loop import ControlRun, ControlTask, simulate
 from dispatch.control.planning.yearly import Stock, opening_at, stocks_of
-from dispatch.control.timing import seconds, steps_in
 from dispatch.operate import operate
 from dispatch.result import Dispatch
 from dispatch.state import State
 from dispatch.technologies import plant_of
+from dispatch.timing import seconds, steps_in
 from economics.result import Operations, SiteYears
 from inputs.axis import Floats, TimeAxis
 from inputs.site import Site

@@ -19,7 +19,7 @@ from economics.years.conditions import market_conditions
 from economics.years.sample import LineKey
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.components.component import Demand
+from inputs.schema.components.families import Demand
 from inputs.schema.sections.finance import Finance
 from inputs.units import HOURS_A_YEAR, LHV_KWH_PER_KG
 from sizing.validation.losses import Losses, Runs

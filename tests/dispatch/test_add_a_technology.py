@@ -7,7 +7,7 @@ from pytest import approx
 
 from dispatch.operate import operate
 from dispatch.technologies import TECHNOLOGIES
-from inputs.schema.study import COMPONENT_TYPES
+from inputs.schema.catalogue import COMPONENT_TYPES
 from tests.dispatch.tiny import eur, grid, site_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "add-a-technology.md"

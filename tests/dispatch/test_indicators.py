@@ -41,6 +41,7 @@ def test_the_indicators_of_a_day_and_a_night(step, hours):
     ).operation
     figures = asdict(operation.indicators)
     co2_kg_h = 7 * 0.3 + 2 * 2.5
+    assert figures.pop("other_carriers") == {}
     assert figures.pop("mode_hours") == {
         "grid export + battery charge": hours,
         "grid import + battery discharge + set": hours,

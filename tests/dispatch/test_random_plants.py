@@ -10,8 +10,8 @@ from pytest import approx
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from dispatch.technologies import plant_of
+from inputs.schema.catalogue import COMPONENT_CLASSES
 from inputs.schema.components.money import Asset
-from inputs.schema.study import COMPONENT_CLASSES
 from inputs.study.study import load_study
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain

@@ -6,11 +6,10 @@ from functools import cached_property
 
 from dispatch.control import scales
 from dispatch.control.forecasts import Forecaster
-from dispatch.control.messages import Reading, Row
 from dispatch.control.planning.horizon import HorizonPlan
 from dispatch.control.planning.yearly import Stock
-from dispatch.control.timing import steps_in
-from dispatch.state import InitialState
+from dispatch.state import InitialState, Reading, Row
+from dispatch.timing import steps_in
 from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 

@@ -10,16 +10,15 @@ from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief, Cont
 from dispatch.control.controllers.rules import RuleController
 from dispatch.control.forecasts import Forecaster
 from dispatch.control.matching import Ledger
-from dispatch.control.messages import Reading, Row
 from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
 from dispatch.control.planning.yearly import value_stocks
-from dispatch.control.timing import seconds
 from dispatch.model.block import Block
 from dispatch.model.model import Term
-from dispatch.state import InitialState
+from dispatch.state import InitialState, Reading, Row
 from dispatch.technologies.demand import DemandTechnology
+from dispatch.timing import seconds
 from inputs.axis import Floats
-from inputs.schema.components.unit import Unit
+from inputs.schema.components.converter import Unit
 from inputs.site import Site
 
 LEAST_WHOLE_STEPS = 8

@@ -7,13 +7,10 @@ import numpy as np
 from dispatch.control import scales
 from dispatch.control.controllers.controller import Brief, Controller
 from dispatch.control.forecasts import Forecaster
-from dispatch.control.messages import Reading, Row
 from dispatch.control.planning.horizon import HorizonPlan
-from dispatch.control.plant.simulator import Plant
 from dispatch.control.real_time.layer import RealTimeLayer
-from dispatch.state import InitialState
-from inputs.schema.components.converters import Generator
-from inputs.schema.components.hydrogen import HydrogenSupply
+from dispatch.control.simulator import Plant
+from dispatch.state import InitialState, Reading, Row
 from inputs.schema.sections.validation import RealTime
 
 
@@ -23,11 +20,7 @@ class RuleController(Controller):
     def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
         super().__init__(brief, forecaster)
         site, order = brief.site, RealTime()
-        bought = {
-            name: 2 * order.grid
-            for name, spec in site.components.items()
-            if isinstance(spec, Generator | HydrogenSupply)
-        }
+        bought = {name: 2 * order.grid for name, spec in site.components.items() if spec.buys_fuel}
         order = order.model_copy(update={"weights": bought})
         self._layer = RealTimeLayer(site, site.axis.step, order, brief.tolerance / 1000)
         self._grids = scales.grids(site)

@@ -13,9 +13,7 @@ from dispatch.model.model import Term
 from dispatch.state import InitialState, State
 from dispatch.technologies.demand import DemandTechnology
 from inputs.axis import Floats
-from inputs.schema.components.network import Renewable
-from inputs.schema.components.storage import Battery
-from inputs.schema.fields import Sized
+from inputs.schema.components.families import Renewable
 from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 
@@ -105,8 +103,7 @@ def with_rotors(
         rotor, wind = settings.tracking.rotors[turbine], site.components[turbine]
         assert isinstance(wind, Renewable)
         size_kwh = rotor.inertia * wind.size * (rotor.max_speed**2 - rotor.min_speed**2)
-        power = Sized(fixed=rotor.power * wind.size)
-        components[name] = Battery.model_construct(type="battery", node=wind.node, size=size_kwh, power=power)
+        components[name] = wind.rotor(size_kwh, rotor.power * wind.size)
         states[name], weights[name] = State(size_kwh / 2), settings.real_time.storage / 2
     real_time = settings.real_time.model_copy(update={"weights": weights})
     return replace(site, components=components), settings.model_copy(update={"real_time": real_time}), states

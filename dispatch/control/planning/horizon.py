@@ -4,9 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dispatch.availability import derated
 from dispatch.control import scales
-from dispatch.control.messages import Row
 from dispatch.formulation import formulate
 from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
@@ -14,11 +12,11 @@ from dispatch.model.model import Term
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver, scale_for
 from dispatch.solving.problem import InfeasibleError, UnboundedError
-from dispatch.state import InitialState, State
+from dispatch.state import InitialState, Row, State
 from dispatch.technologies import plant_of
-from dispatch.technologies.store import StoreTechnology
+from dispatch.technologies.storage import StoreTechnology
 from inputs.axis import Floats
-from inputs.schema.components.storage import Battery, Tank
+from inputs.schema.components.families import Store
 from inputs.site import Site
 
 
@@ -44,8 +42,8 @@ def within_limits(site: Site, states: InitialState) -> InitialState:
     """A level out of range, by rounding or by a fault that the plant has counted, starts at the limit."""
     mended = dict(states)
     for name, spec in site.components.items():
-        if isinstance(spec, Battery | Tank):
-            capacity = derated(spec).size * site.health.get(name, 1.0)
+        if isinstance(spec, Store):
+            capacity = spec.derated().size * site.health.get(name, 1.0)
             level = min(max(states[name].level, spec.min_level * capacity), spec.max_level * capacity)
             mended[name] = State(level, renewable_kwh=min(states[name].renewable_kwh, level))
     return mended

@@ -1,27 +1,22 @@
 """What the yearly plan tells a controller: where it starts, and what stored energy is worth."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from dispatch.control import scales
 from dispatch.control.planning.horizon import Horizon
-from dispatch.control.timing import seconds
 from dispatch.formulation import formulate
 from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
 from dispatch.model.model import Term
 from dispatch.result import Dispatch
 from dispatch.solving.horizon import row_prices, scale_for
-from dispatch.state import InitialState, Mode, State
+from dispatch.state import InitialState
 from dispatch.technologies import plant_of
-from dispatch.technologies.grid import GridTechnology
-from dispatch.technologies.store import StoreTechnology
-from dispatch.technologies.unit import UnitTechnology
+from dispatch.technologies.storage import StoreTechnology
+from dispatch.timing import seconds
 from inputs.site import Site
 
 LONG_AGO_H = 1e9
@@ -102,49 +97,11 @@ def value_stocks(
         )
 
 
-def _unit_state(unit: UnitTechnology[Any], table: pd.DataFrame, step: int) -> State:
-    if not step:
-        return replace(unit.before, since_h=min(unit.before.since_h, LONG_AGO_H))
-    on = table[f"{unit.name}.on"].to_numpy()[:step] > 0.5
-    active = on | (table[f"{unit.name}.standby"].to_numpy()[:step] > 0.5 if unit.spec.standby else False)
-    mode: Mode = "on" if on[-1] else "standby" if active[-1] else "off"
-    changes = np.flatnonzero(np.diff(active, prepend=unit.before.mode != "off"))
-    since_h = (step - changes[-1]) * unit.step_h if len(changes) else unit.before.since_h + step * unit.step_h
-    return State(
-        mode=mode,
-        since_h=min(float(since_h), LONG_AGO_H),
-        power_kw=float(table[f"{unit.name}.{unit.power}"].iloc[step - 1]),
-    )
-
-
-def _planned_peaks_kw(grid: GridTechnology, table: pd.DataFrame, moment_s: int) -> tuple[float, ...]:
-    """Of the billing periods that have begun. The yearly plan pays for these, so only more costs anything.
-
-    A period that opens at this moment or later is paid for in full.
-    """
-    if (peak := grid.spec.peak) is None or peak.per == "step":
-        return ()
-    axis, periods = grid.site.axis, grid.site.billing_periods(peak.per)
-    begun = periods[: math.ceil(moment_s / seconds(axis.step))]
-    # The study starts inside a calendar period, and its end does not make up the rest.
-    if not moment_s and not axis.period_starts(peak.per)[0] and np.ptp(axis.periods(peak.per)) == periods[-1]:
-        begun = periods[:1]
-    ways = ("import", "export") if peak.counts == "both" else ("import",)
-    counted_kw = table[[f"{grid.name}.{way}_kw" for way in ways]].to_numpy()
-    return tuple(float(counted_kw[periods == period].max()) for period in np.unique(begun))
-
-
 def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int) -> InitialState:
     """The state of the yearly plan some time after the start of the study."""
-    step, states = math.floor(moment_s / seconds(site.axis.step)), {}
+    states = {}
     for each in plant_of(site):
-        states[each.name] = State(since_h=LONG_AGO_H)
-        if isinstance(each, StoreTechnology):
-            states[each.name] = State(stocks[each.name].level_at(moment_s), since_h=LONG_AGO_H)
-        elif isinstance(each, UnitTechnology) and each.spec.size:
-            states[each.name] = _unit_state(each, dispatch.table, step)
-        elif isinstance(each, GridTechnology):
-            states[each.name] = State(
-                since_h=LONG_AGO_H, peaks_kw=_planned_peaks_kw(each, dispatch.table, moment_s)
-            )
+        state = each.state_at(dispatch.table, moment_s)
+        level = stocks[each.name].level_at(moment_s) if each.name in stocks else 0.0
+        states[each.name] = replace(state, level=level, since_h=min(state.since_h, LONG_AGO_H))
     return states

@@ -1,72 +1,82 @@
-"""Gives each bus's mismatch to the levers of lowest weight, through links and units where need be."""
+"""Gives each bus's mismatch to the actuators of lowest weight, through links and units where need be."""
 
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dispatch.control.real_time.levers import Actuator
+from dispatch.technologies.base.actuator import Actuator
 
-Move = tuple[Actuator, str, bool, float]
-"""A lever, the bus that it is moved for, whether it rises, and where it must stop."""
+Move = tuple[Actuator, str, str | None, bool, float]
+"""An actuator, the bus it is moved for, the bus at its other end, whether it rises, and its stop."""
 
 
 class Network:
-    """Levers by bus. A mismatch within `tolerance` is none."""
+    """Actuators by bus. A mismatch within `tolerance` is none."""
 
-    def __init__(self, levers: Iterable[Actuator], tolerance: float) -> None:
+    def __init__(self, actuators: Iterable[Actuator], tolerance: float) -> None:
         self._tolerance = tolerance
-        self._at: defaultdict[str, list[tuple[Actuator, bool, str | None]]] = defaultdict(list)
+        self._at: defaultdict[str, list[tuple[Actuator, bool, str | None, float]]] = defaultdict(list)
         self._most_moves = 20
-        for lever in levers:
+        for actuator in actuators:
             self._most_moves += 10
-            for bus, factor in lever.ends.items():
-                beyond = next((other for other in lever.ends if other != bus), None)
-                self._at[bus].append((lever, factor > 0, beyond))
+            for bus, factor in actuator.ends.items():
+                beyond = next((other for other in actuator.ends if other != bus), None)
+                self._at[bus].append((actuator, factor > 0, beyond, 0.0))
+            for bus, extra_weight in actuator.by_products.items():
+                self._at[bus].append((actuator, True, next(iter(actuator.ends)), extra_weight))
+        self._raised: dict[Actuator, bool] = {}
+        """Those that were raised for a by-product, and whether they have since had to come down again."""
 
     def _lightest_way(self, start: str, is_short: bool) -> tuple[Move, ...]:
-        """The moves of least total weight that lead from a bus to a lever with one end; Dijkstra's method."""
+        """The moves of least total weight from a bus to an actuator with one end, by Dijkstra's method."""
         best: tuple[Move, ...] = ()
         best_weight, seen = float("inf"), set()
-        waiting: list[tuple[float, int, str, tuple[Move, ...]]] = [(0.0, 0, start, ())]
+        waiting: list[tuple[float, int, str, bool, tuple[Move, ...]]] = [(0.0, 0, start, is_short, ())]
         order = 0
         while waiting:
-            so_far, _, bus, way = heapq.heappop(waiting)
+            so_far, _, bus, is_short, way = heapq.heappop(waiting)
             if bus in seen:
                 continue
             seen.add(bus)
-            for lever, feeds, beyond in self._at[bus]:
+            for actuator, feeds, beyond, extra_weight in self._at[bus]:
                 rising = feeds == is_short
-                if beyond in seen or (stop := lever.stop(rising)) == lever.value:
+                if beyond in seen or (stop := actuator.stop(rising)) == actuator.value:
                     continue
-                weight = so_far + lever.weight(rising)
+                if bus in actuator.by_products and (not rising or self._raised.get(actuator)):
+                    continue
+                weight, move = (
+                    so_far + actuator.weight(rising) + extra_weight,
+                    (actuator, bus, beyond, rising, stop),
+                )
                 if beyond is not None:
                     order += 1
-                    heapq.heappush(
-                        waiting, (weight + 1e-6, order, beyond, (*way, (lever, bus, rising, stop)))
-                    )
+                    leaves_short = (actuator.ends[beyond] > 0) != rising
+                    heapq.heappush(waiting, (weight + 1e-6, order, beyond, leaves_short, (*way, move)))
                 elif weight < best_weight:
-                    best_weight, best = weight, (*way, (lever, bus, rising, stop))
+                    best_weight, best = weight, (*way, move)
         return best
 
-    @staticmethod
-    def _move(way: tuple[Move, ...], surpluses: dict[str, float]) -> None:
-        """Moves the levers together until the first bus balances or one of them stops."""
+    def _move(self, way: tuple[Move, ...], surpluses: dict[str, float]) -> None:
+        """Moves the actuators together until the first bus balances or one of them stops."""
         amount, passed_on, shares = abs(surpluses[way[0][1]]), 1.0, []
-        for lever, bus, rising, stop in way:
-            rates = {end: lever.rate(end, rising) for end in lever.ends}
+        for actuator, bus, beyond, rising, stop in way:
+            rates = {end: actuator.rate(end, rising) for end in (*actuator.ends, *actuator.side_effects)}
             share = passed_on / abs(rates[bus])
-            reach = abs(stop - lever.value) / share if share else float("inf")
+            reach = abs(stop - actuator.value) / share if share else float("inf")
             amount = min(amount, reach)
             shares.append((share if rising else -share, reach, rates))
-            passed_on = share * sum(abs(rate) for end, rate in rates.items() if end != bus)
-        for (lever, _, _, stop), (share, reach, rates) in zip(way, shares, strict=True):
-            value = stop if reach <= amount * (1 + 1e-12) else lever.value + share * amount
-            for bus, rate in (*rates.items(), *lever.side_effects.items()):
-                surpluses[bus] += rate * (value - lever.value)
-            lever.value = value
+            passed_on = 0.0 if beyond is None else share * abs(rates[beyond])
+        for (actuator, own_bus, _, rising, stop), (share, reach, rates) in zip(way, shares, strict=True):
+            value = stop if reach <= amount * (1 + 1e-12) else actuator.value + share * amount
+            for bus, rate in rates.items():
+                surpluses[bus] += rate * (value - actuator.value)
+            actuator.value = value
+            if own_bus in actuator.by_products or (not rising and actuator in self._raised):
+                self._raised[actuator] = not rising
 
     def balance(self, surpluses: dict[str, float]) -> float:
-        """Works the surpluses off in place, and returns the size of what no lever can take."""
+        """Works the surpluses off in place, and returns the size of what no actuator can take."""
+        self._raised.clear()
         for _ in range(self._most_moves):
             open_buses = [bus for bus, surplus in surpluses.items() if abs(surplus) > self._tolerance]
             ways = (self._lightest_way(bus, surpluses[bus] < 0) for bus in open_buses)

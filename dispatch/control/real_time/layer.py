@@ -1,43 +1,35 @@
 """Turns a step's set points and a measurement into a command that balances every bus."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 from typing import Any
 
 import pandas as pd
 
-from dispatch.control.messages import Command, Reading, Row
-from dispatch.control.real_time import devices
 from dispatch.control.real_time.balancing import Network
-from dispatch.control.real_time.levers import Actuator
-from dispatch.control.real_time.units import UnitDevice
-from dispatch.state import Mode
+from dispatch.state import Mode, Reading, Row
 from dispatch.technologies import plant_of
-from dispatch.technologies.demand import DemandTechnology, EvChargingTechnology
-from dispatch.technologies.grid import GridTechnology
-from dispatch.technologies.hydrogen_trade import Trade
-from dispatch.technologies.link import LinkTechnology
-from dispatch.technologies.renewable import RenewableTechnology
-from dispatch.technologies.store import StoreTechnology
-from dispatch.technologies.unit import UnitTechnology
+from dispatch.technologies.base.actuator import Actuator
+from dispatch.technologies.base.device import Device
+from dispatch.technologies.catalogue import TECHNOLOGIES
+from dispatch.technologies.converter.control import UnitDevice
+from dispatch.technologies.demand import DemandDevice
 from inputs.schema.sections.validation import RealTime
 from inputs.site import Site
 
-DEVICES: dict[type, type[devices.Device[Any]]] = {
-    RenewableTechnology: devices.RenewableDevice,
-    EvChargingTechnology: devices.ChargingDevice,
-    DemandTechnology: devices.DemandDevice,
-    GridTechnology: devices.GridDevice,
-    LinkTechnology: devices.LinkDevice,
-    Trade: devices.TradeDevice,
-    StoreTechnology: devices.StoreDevice,
-    UnitTechnology: UnitDevice,
-}
 _MODES: tuple[Mode, ...] = ("on", "standby", "off")
 _UNBALANCED_WEIGHT = 1e18
 _LONGEST_HOLD_TICKS = 10**6
+
+
+@dataclass(frozen=True)
+class Command:
+    """Set points for the plant. They stand for `ticks` ticks, unless a signal changes first."""
+
+    set_points: Row
+    ticks: int
 
 
 class RealTimeLayer:
@@ -47,9 +39,8 @@ class RealTimeLayer:
         one_tick = replace(
             site.window(0, 1), axis=replace(site.axis, step=tick, steps=1), renewable_hydrogen=None
         )
-        self._devices = {
-            each.name: next(DEVICES[kind] for kind in type(each).__mro__ if kind in DEVICES)(each, weights)
-            for each in plant_of(one_tick)
+        self._devices: dict[str, Device[Any]] = {
+            each.name: TECHNOLOGIES[type(each.spec)].device(each, weights) for each in plant_of(one_tick)
         }
         self.units = [device for device in self._devices.values() if isinstance(device, UnitDevice)]
         self._switched = [unit for unit in self.units if unit.is_switched]
@@ -59,22 +50,21 @@ class RealTimeLayer:
                 unit.ramp_kw = unit.spec.ramp * site.axis.step_h * unit.spec.size
         self._excluding: list[Actuator] = []
         for rule in site.never_together:
-            self._excluding += [lever for flow in rule for lever in self._named(*site.owner(flow))]
+            self._excluding += [actuator for flow in rule for actuator in self._named(*site.owner(flow))]
             for one, other in permutations([self._named(*site.owner(flow)) for flow in rule], 2):
-                for lever in one:
-                    lever.rivals += other
-        self._levers = [lever for device in self._devices.values() for lever in device.levers.values()]
-        self._demands = [
-            device for device in self._devices.values() if isinstance(device, devices.DemandDevice)
+                for actuator in one:
+                    actuator.rivals += other
+        self._actuators = [
+            actuator for device in self._devices.values() for actuator in device.actuators.values()
         ]
-        self._network, self._tolerance = Network(self._levers, tolerance), tolerance
+        self._demands = [device for device in self._devices.values() if isinstance(device, DemandDevice)]
+        self._network, self._tolerance = Network(self._actuators, tolerance), tolerance
         self._buses = list(
-            {bus: None for lever in self._levers for bus in (*lever.ends, *lever.side_effects)}
+            {bus: None for actuator in self._actuators for bus in (*actuator.ends, *actuator.side_effects)}
         )
 
     def _named(self, name: str, flow: str) -> list[Actuator]:
-        levers = self._devices[name].levers
-        return [levers[flow]] if flow else list(levers.values())
+        return self._devices[name].named(flow)
 
     def begin_step(self, set_points: Row, reading: Reading) -> None:
         """Takes a new step's set points, and their modes as far as the units may switch."""
@@ -87,17 +77,17 @@ class RealTimeLayer:
 
     def _balance(self) -> float:
         """Balances from the set points in the present modes. Returns the weighted departure."""
-        for lever in self._levers:
-            lever.value = lever.low
-        for lever in self._levers:
-            lever.reset()
+        for actuator in self._actuators:
+            actuator.value = actuator.low
+        for actuator in self._actuators:
+            actuator.reset()
         surpluses = dict.fromkeys(self._buses, 0.0)
         for device in self._devices.values():
             for bus, flow in device.feeds():
                 surpluses[bus] += flow
         unbalanced = self._network.balance(surpluses)
         return unbalanced * _UNBALANCED_WEIGHT + sum(
-            [lever.penalty for lever in self._levers if lever.value != lever.target]
+            [actuator.penalty for actuator in self._actuators if actuator.value != actuator.target]
         )
 
     def _options(self, departure: float) -> Iterator[tuple[float, Callable[[], None], Callable[[], None]]]:
@@ -113,9 +103,9 @@ class RealTimeLayer:
         if departure >= _UNBALANCED_WEIGHT * self._tolerance or any(
             each.is_shedding for each in self._demands
         ):
-            for lever in self._excluding:
-                if lever.value > 0 and not lever.low:
-                    yield 0.0, partial(lever.bar, True), partial(lever.bar, False)
+            for actuator in self._excluding:
+                if actuator.value > 0 and not actuator.low:
+                    yield 0.0, partial(actuator.bar, True), partial(actuator.bar, False)
 
     def _improve(self, departure: float) -> float | None:
         """Makes the one change that lowers the departure most, its own weight counted, if any does."""
@@ -135,8 +125,8 @@ class RealTimeLayer:
     def decide(self, reading: Reading, may_switch: bool = True) -> Command:
         for device in self._devices.values():
             device.measure(reading)
-        for lever in self._excluding:
-            lever.is_barred = False
+        for actuator in self._excluding:
+            actuator.is_barred = False
         departure: float | None = self._balance()
         for _ in range((2 * len(self._switched) + len(self._excluding)) * may_switch):
             if not departure:

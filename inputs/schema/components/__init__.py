@@ -1,1 +1,1 @@
-"""The keys and the traits of each type of component."""
+"""What components declare, and the families that they belong to. No single technology is named here."""

@@ -1,12 +1,13 @@
 """The money keys of anything with a size."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
 from inputs import presets
+from inputs.schema.components.component import Component
 from inputs.schema.components.lives import Lifespan, Part, YearlyLoss
 from inputs.schema.fields import (
     EnergyPrice,
@@ -17,7 +18,7 @@ from inputs.schema.fields import (
     Number,
     PowerPrice,
     Reads,
-    Section,
+    Sized,
     Wants,
     Years,
     by_mass_or_energy,
@@ -64,6 +65,13 @@ def with_preset(raw: Any, applies_to: str, info: ValidationInfo) -> Any:
         raise faults_at([(("preset",), str(error))]) from None
 
 
+def reduced(capacity: Any, share: float) -> Any:
+    """A share of a capacity. A rate per size stays as it is, since the size is reduced already."""
+    if isinstance(capacity, Sized):
+        return replace(capacity, fixed=capacity.fixed * share)
+    return None if capacity is None else capacity * share
+
+
 @dataclass(frozen=True)
 class Purchase:
     """What is bought, kept and replaced as one: a component, or a battery's power electronics."""
@@ -99,11 +107,18 @@ class Purchase:
         return om.share_of_capex * self.capex + om.per_size * self.quantity + om.fixed * (self.quantity > 0)
 
 
-class Asset(Section):
+class Asset(Component):
     """Anything with a size. Subclasses narrow the units of `size` and of the costs that follow it."""
 
     use_total: ClassVar[Literal["hours_on", "cycles"] | None] = None
     """The dispatch's total that counts its use, if use can wear it."""
+    ageing: ClassVar[Literal["capacity", "output", "intake"]]
+    """What ageing changes: the capacity falls, the output of a given intake falls, or the intake for a given
+    output rises. The search needs to know, since its equations are linear in that one."""
+    capacities: ClassVar[tuple[str, ...]] = ("size",)
+    """The keys that `availability` reduces."""
+    is_often_free: ClassVar[bool] = False
+    """Whether a missing capex is usual, as it is for a cable, and so brings no warning."""
 
     size: float
     capex: float = 0.0
@@ -165,6 +180,18 @@ class Asset(Section):
         elif shares > self.replacement + 1e-9:
             message = f"it renews the whole, whose parts alone cost {shares * 100:g} %. Raise or remove it."
             yield ("replacement",), message
+
+    def derated(self) -> Self:
+        if self.availability == 1:
+            return self
+        return self.model_copy(
+            update={key: reduced(getattr(self, key), self.availability) for key in self.capacities}
+        )
+
+    @property
+    def power_kw(self) -> float | None:
+        """The power that it is rated for, if that is bought apart from its size."""
+        return None
 
     @property
     def lifespan(self) -> Lifespan:

@@ -7,12 +7,12 @@ from pytest import approx
 from dispatch.compiled import Compiled
 from dispatch.control.forecasts import Actuals
 from dispatch.control.loop import simulate
-from dispatch.control.timing import Track
 from dispatch.formulation import formulate
 from dispatch.model.arrays import ArrayModel
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver
 from dispatch.technologies import plant_of
+from dispatch.timing import Track
 from inputs.schema.sections.validation import CONTROLLERS
 from inputs.study.study import load_study
 from tests.dispatch.control.trials import trial_of

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal
-from dispatch.control.timing import Track, at_step
+from dispatch.timing import Track, at_step
 from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from tests.dispatch.control.trials import trial_of
 from tests.dispatch.tiny import grid, load, pv, site_of

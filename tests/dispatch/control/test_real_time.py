@@ -1,9 +1,8 @@
 import pandas as pd
 from pytest import approx
 
-from dispatch.control.messages import Reading
 from dispatch.control.real_time.layer import RealTimeLayer
-from dispatch.state import State
+from dispatch.state import Reading, State
 from inputs.schema.sections.validation import RealTime
 from tests.dispatch.tiny import battery, cars, diesel, grid, link, load, pv, sale, site_of, stack, tank
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from dispatch.control.plant.simulator import Plant
+from dispatch.control.simulator import Plant
 from dispatch.state import State
 from tests.dispatch.tiny import (
     battery,

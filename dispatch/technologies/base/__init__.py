@@ -1,0 +1,1 @@
+"""What every technology implements: its equations, its plant model and its device for real time."""

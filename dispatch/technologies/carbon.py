@@ -1,0 +1,66 @@
+"""Follows CO2 from grids, generators and bought hydrogen to the electricity that is used."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dispatch.technologies.base.technology import AnyTechnology, Flows, Role
+from inputs.axis import Floats
+from inputs.carriers import HYDROGEN
+
+
+def _summed(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[Role, Floats]:
+    by_role: dict[Role, Floats] = defaultdict(lambda: np.zeros(steps))
+    for technology in plant:
+        for tally in technology.indicator_terms():
+            by_role[tally.role] += flows[technology.name][tally.column] * tally.factor
+    return by_role
+
+
+def _per(amount: Floats) -> Floats:
+    return np.divide(1.0, amount, out=np.zeros_like(amount), where=amount > 0)
+
+
+def _in_each_kg(brought: Floats, on_bus: Mapping[Role, Floats]) -> Floats:
+    """What each kg on a hydrogen bus carries, in each step, of something that purchases bring.
+
+    All that enters in a step mixes. Tanks give back the mean of what went in, and their first stock has none.
+    """
+    filled, drawn = on_bus["filled"], on_bus["drawn"]
+    per_kg = _per(on_bus["hydrogen_made"] + on_bus["hydrogen_bought"] + drawn)
+    passed_through = max(filled.sum(), drawn.sum())
+    # Hydrogen that one tank hands to another is in the pool already.
+    pool = float(passed_through - filled @ (drawn * per_kg))
+    pooled = float(filled @ (brought * per_kg)) / pool if pool > 1e-9 * passed_through else 0.0
+    return (brought + pooled * drawn) * per_kg
+
+
+def tallied(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[Role, Floats]:
+    """The site's flow in each role, in each step. A role that nothing plays is absent, and reads as zero."""
+    by_role, by_bus = _summed(plant, flows, steps), defaultdict(list)
+    for technology in plant:
+        for bus in {term.bus for term in technology.bus_terms() if term.carrier == HYDROGEN.name}:
+            by_bus[bus].append(technology)
+    for on_bus in (_summed(members, flows, steps) for members in by_bus.values()):
+        if "hydrogen_bought" in on_bus and "hydrogen_burnt" in on_bus:
+            bought_share = _in_each_kg(on_bus["hydrogen_bought"], on_bus)
+            by_role["power_of_bought_hydrogen"] += on_bus["power_of_hydrogen"] * bought_share
+            if "co2_of_hydrogen" in on_bus:
+                co2_a_kg = _in_each_kg(on_bus["co2_of_hydrogen"], on_bus)
+                by_role["co2_of_burnt_hydrogen"] += on_bus["hydrogen_burnt"] * co2_a_kg
+    return by_role
+
+
+def co2_kg_per_kwh(by_role: Mapping[Role, Floats]) -> Floats:
+    """What a kWh used in each step carries, losses included.
+
+    A step's CO2 is shared among all its uses. What goes into batteries comes out evenly over their discharge.
+    """
+    charged, discharged = by_role["charged"], by_role["discharged"]
+    emitted = by_role["co2_of_power"] + by_role["co2_of_burnt_hydrogen"]
+    per_used = _per(by_role["delivered"] + by_role["auxiliary"] + by_role["exported"] + charged)
+    # Power that one battery hands to another keeps its CO2 in the pool.
+    left_pool = float(discharged @ (1 - charged * per_used))
+    pooled = float(emitted @ (charged * per_used)) / left_pool if left_pool > 1e-9 * discharged.sum() else 0.0
+    return (emitted + pooled * discharged) * per_used

@@ -1,0 +1,53 @@
+"""The forms in which energy flows. Balances, messages, indicators and reports read them from here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from inputs.messages import Message
+from inputs.units import LHV_KWH_PER_KG
+
+
+@dataclass(frozen=True, kw_only=True)
+class Carrier:
+    """What one bus balances."""
+
+    name: str
+    """Its key in the results."""
+    label: Message
+    noun: Message
+    """Its name inside a sentence."""
+    unit: Literal["kWh", "kg"]
+    kwh_per_unit: float
+    colour: str
+
+    @property
+    def rate_unit(self) -> str:
+        return "kW" if self.unit == "kWh" else "kg/h"
+
+    def rate_column(self, flow: str) -> str:
+        """Such as `charge_kw` or `fill_kg_h`."""
+        return f"{flow}_{self.rate_unit.lower().replace('/', '_')}"
+
+    def amount_column(self, amount: str) -> str:
+        """Such as `level_kwh` or `level_kg`."""
+        return f"{amount}_{self.unit.lower()}"
+
+
+ELECTRICITY = Carrier(
+    name="electric",
+    label=Message("Electricity"),
+    noun=Message("electricity"),
+    unit="kWh",
+    kwh_per_unit=1.0,
+    colour="#16324F",
+)
+HYDROGEN = Carrier(
+    name="hydrogen",
+    label=Message("Hydrogen"),
+    noun=Message("hydrogen"),
+    unit="kg",
+    kwh_per_unit=LHV_KWH_PER_KG,
+    colour="#0E8C8C",
+)
+CARRIERS = {carrier.name: carrier for carrier in (ELECTRICITY, HYDROGEN)}
+"""In the order in which the reports show them."""
