@@ -8,6 +8,7 @@ from inputs import tariffs, units
 from inputs.axis import Floats, TimeAxis
 from inputs.clipping import Clipping
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.signals import Signal, Varies
 from inputs.series.series import Series
 from inputs.units import ENERGY, MASS, NUMBER, POWER, TIME, Dimension, Quantity
@@ -90,4 +91,6 @@ def resolve(
     if kind.wants.least == 0 and (negative := np.flatnonzero(values < 0)).size:
         first = int(negative[0])
         raise ValueError(f"it is negative ({values[first]:g}) {axis.when(first)}. Give zero or more.")
+    if not kind.wants.zero and (zero := np.flatnonzero(values == 0)).size:
+        raise ValueError(Message("it is zero {when}. Give more than zero.", when=axis.when(int(zero[0]))))
     return values, dimension

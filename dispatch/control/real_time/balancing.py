@@ -15,17 +15,25 @@ class Network:
 
     def __init__(self, actuators: Iterable[Actuator], tolerance: float) -> None:
         self._tolerance = tolerance
-        self._at: defaultdict[str, list[tuple[Actuator, bool, str | None, float]]] = defaultdict(list)
+        self._at: defaultdict[str, list[tuple[Actuator, bool, str | None]]] = defaultdict(list)
         self._most_moves = 20
         for actuator in actuators:
             self._most_moves += 10
             for bus, factor in actuator.ends.items():
                 beyond = next((other for other in actuator.ends if other != bus), None)
-                self._at[bus].append((actuator, factor > 0, beyond, 0.0))
-            for bus, extra_weight in actuator.by_products.items():
-                self._at[bus].append((actuator, True, next(iter(actuator.ends)), extra_weight))
+                self._at[bus].append((actuator, factor > 0, beyond))
+            for bus in actuator.by_products:
+                self._at[bus].append((actuator, True, next(iter(actuator.ends))))
         self._raised: dict[Actuator, bool] = {}
         """Those that were raised for a by-product, and whether they have since had to come down again."""
+
+    def _may_move(self, actuator: Actuator, bus: str, rising: bool, way: tuple[Move, ...]) -> bool:
+        """For a by-product it only rises, and not after it has had to come down again, which would loop."""
+        if any(actuator is move[0] for move in way):
+            return False
+        if bus not in actuator.by_products:
+            return True
+        return rising and actuator.rate(bus, True) > 0 and not self._raised.get(actuator)
 
     def _lightest_way(self, start: str, is_short: bool) -> tuple[Move, ...]:
         """The moves of least total weight from a bus to an actuator with one end, by Dijkstra's method."""
@@ -38,16 +46,17 @@ class Network:
             if bus in seen:
                 continue
             seen.add(bus)
-            for actuator, feeds, beyond, extra_weight in self._at[bus]:
+            for actuator, feeds, beyond in self._at[bus]:
                 rising = feeds == is_short
                 if beyond in seen or (stop := actuator.stop(rising)) == actuator.value:
                     continue
-                if bus in actuator.by_products and (not rising or self._raised.get(actuator)):
-                    continue
-                weight, move = (
-                    so_far + actuator.weight(rising) + extra_weight,
-                    (actuator, bus, beyond, rising, stop),
-                )
+                weight = so_far + actuator.weight(rising)
+                if actuator.by_products:
+                    if not self._may_move(actuator, bus, rising, way):
+                        continue
+                    if bus in actuator.by_products or (not rising and actuator in self._raised):
+                        weight += actuator.by_product_weight
+                move = actuator, bus, beyond, rising, stop
                 if beyond is not None:
                     order += 1
                     leaves_short = (actuator.ends[beyond] > 0) != rising

@@ -18,8 +18,10 @@ class Actuator:
     kw_per_unit: float = 1.0
     side_effects: dict[str, float] = field(default_factory=dict)
     """As `ends`, for buses that the actuator is not normally moved for."""
-    by_products: dict[str, float] = field(default_factory=dict)
-    """Those of them for whose shortage it may rise after all, each with the extra weight of doing so."""
+    by_products: list[str] = field(default_factory=list)
+    """Those of them for whose shortage it may rise after all."""
+    by_product_weight: float = 0.0
+    """Added to the weight of such a rise, and of taking it back."""
     rivals: list["Actuator"] = field(default_factory=list)
     """It cannot rise while one of these is active."""
     is_engaged: bool = False

@@ -133,16 +133,14 @@ class ConverterDevice(Device[Tech]):
                 self._add_by_product(side.column, bus)
 
     def _add_by_product(self, column: str, private_bus: str) -> None:
-        """Venting weighs as curtailing does. Running harder for its sake comes later, but before shedding."""
-        used = self.add(column, column, 0.0)
+        """Venting is as late a resort as curtailing. Running harder for a by-product is later still."""
+        used, weight = self.add(column, column, 0.0), self.weights.curtailment
         used.ends[private_bus], used.weight_up, used.weight_down = -1.0, 0.0, 0.0
-        vented = Actuator(
-            f"{used.column} vented", {private_bus: -1.0}, self.weights.curtailment, 0.0, used.kw_per_unit
-        )
-        self.actuators[vented.column], self.power.by_products[private_bus] = (
-            vented,
-            2 * self.weights.curtailment,
-        )
+        # What is vented counts as no departure from the plan, so that no unit is stopped to avoid it.
+        vented = Actuator(f"{used.column} vented", {private_bus: -1.0}, weight, 0.0, kw_per_unit=0.0)
+        self.actuators[vented.column] = vented
+        self.power.by_products.append(private_bus)
+        self.power.by_product_weight = 2 * weight
         self._by_products.append((used, vented, self._per_flow[private_bus]))
 
     def set_curve(self, corners: Sequence[tuple[float, float]]) -> None:
