@@ -79,7 +79,7 @@ def _about(
 
 
 def _changes(sets: list[str]) -> dict[str, Any]:
-    from inputs.document import parse_value
+    from inputs.study.document import parse_value
 
     changes: dict[str, Any] = {}
     for entry in sets:

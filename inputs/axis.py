@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from inputs.messages import Message
 from inputs.units import HOURS_A_YEAR
 
 Floats = NDArray[np.float64]
@@ -48,7 +49,7 @@ class TimeAxis:
 
     @property
     def year_factor(self) -> float:
-        """What scales a sum over the span to a year: 8,760 hours, unless the span is one calendar year."""
+        """The factor that scales a sum over the span to 8,760 hours; 1 if the span is one calendar year."""
         whole_year = self.start.tz_localize(None) + pd.DateOffset(years=1) == self.end.tz_localize(None)
         return 1.0 if whole_year else HOURS_A_YEAR / self.hours
 
@@ -79,4 +80,5 @@ class TimeAxis:
 
     def when(self, step: int) -> str:
         """A step's start as messages give it."""
-        return f"on {self.start + step * self.step:%Y-%m-%d at %H:%M}"
+        moment = self.start + step * self.step
+        return Message("on {day} at {time}", day=f"{moment:%Y-%m-%d}", time=f"{moment:%H:%M}")

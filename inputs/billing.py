@@ -1,7 +1,7 @@
 """The months and years in which a span is billed.
 
-A span stands for a time that repeats, so where it cuts a calendar period at both ends, its end completes its
-beginning. A whole year thus has twelve months and one year wherever it starts.
+The span is treated as cyclic: if it starts and ends in the middle of a billing period, the two partial
+periods count as one. A whole year thus has twelve months and one year wherever it starts.
 """
 
 from functools import lru_cache
@@ -17,9 +17,9 @@ PERIODS_A_YEAR: dict[Billed, int] = {"month": 12, "year": 1}
 
 _SHORTEST_MONTH = pd.Timedelta(days=28)
 _OVERRUN = pd.Timedelta(days=3)
-"""A span may pass its last month by this much, as 31 days from 1 February do, and open no new one."""
+"""A span may overrun its last month by this much without another being billed: 31 days from 1 February."""
 _LEAST_SHARE_OF_SPAN = 0.1
-"""In a span shorter than a month, less than this on one side of a month's end is no month of its own."""
+"""In a span shorter than a month, a calendar month with less than this share of the steps is not billed."""
 
 
 def _months_in(span: TimeAxis) -> int:
@@ -46,6 +46,6 @@ def period_count(span: TimeAxis, per: Billed) -> int:
 
 
 def billing_periods(axis: TimeAxis, span: TimeAxis, per: Billed) -> Ints:
-    """For each step of `axis`, which lies in `span`, its period from zero. The last may be the first."""
+    """The period, from 0, of each step of `axis`, which lies in `span`. The span's end may wrap to 0."""
     first, count = _first_and_count(span, span.zone, per)
     return (axis.periods(per) - first) % count

@@ -1,4 +1,4 @@
-"""What an inverter cuts off a PV array's output. Ageing takes that first."""
+"""Inverter clipping of PV output. As modules age, the clipped surplus shrinks before the output does."""
 
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,10 @@ from inputs.axis import Floats, Ints
 
 @dataclass(frozen=True)
 class Clipping:
-    """One entry for each stretch of the weather file in which the inverter clips new modules.
+    """One entry for each interval of the weather file in which the inverter clips the output of new modules.
 
-    `passed` and `cut` are that stretch's parts of its step's mean, per unit of size.
+    `step` is the study's step that holds the interval. `passed` and `cut` are what the inverter passes and
+    cuts off there, as contributions to that step's mean output per unit of size.
     """
 
     step: Ints
@@ -22,7 +23,7 @@ class Clipping:
         return replace(self, passed=self.passed * factor, cut=self.cut * factor)
 
     def at_cap(self, health: float, steps: int) -> Floats:
-        """The output of the stretches that are still clipped at this health."""
+        """The output of the intervals that are still clipped at this health."""
         is_clipped = self.cut * health > self.passed * (1 - health)
         return np.bincount(self.step, self.passed * is_clipped, steps).astype(float)
 

@@ -2,6 +2,8 @@
 
 import codecs
 
+from inputs.messages import Message
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,12 +30,14 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise ValueError(f'cannot be read as "{encoding}", which is no text encoding') from None
+        raise ValueError(
+            Message('cannot be read as "{encoding}", which is no text encoding', encoding=encoding)
+        ) from None
     except UnicodeError:
         if encoding:
-            raise ValueError(f"is not {encoding} text throughout") from None
+            raise ValueError(Message("is not {encoding} text throughout", encoding=encoding)) from None
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError("is not a text file")
+        raise ValueError(Message("is not a text file"))
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,6 +1,6 @@
 """Faults in what the user wrote, each with its place and its remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -9,7 +9,7 @@ from inputs.messages import Message, joined
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing to mend: `path` names the input, and `place` is its file and line once known."""
+    """One error in the input: `path` names the input, and `place` is its file and line once known."""
 
     path: str
     message: str
@@ -31,14 +31,23 @@ class InputError(Exception):
         return joined("\n", self.faults)
 
 
-def suggest(word: object, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else all of them."""
+def suggest(word: object, known: Iterable[str], otherwise: str = "") -> str:
+    """A sentence that offers the nearest known word. If none is near: `otherwise`, or a list of them all."""
     choices = {choice.lower(): choice for choice in known}
     if nearest := get_close_matches(str(word).lower(), choices, n=1):
         return Message('Did you mean "{word}"?', word=choices[nearest[0]])
+    if otherwise:
+        return otherwise
     if not choices:
         return Message("None is defined.")
     return Message("Choose from: {words}.", words=", ".join(choices.values()))
+
+
+def alternatives(texts: Sequence[str]) -> str:
+    """Such as "a, b or c"."""
+    if len(texts) < 2:
+        return joined("", texts)
+    return Message("{others} or {last}", others=joined(", ", texts[:-1]), last=texts[-1])
 
 
 class FetchError(Exception):

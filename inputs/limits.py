@@ -3,7 +3,7 @@
 MAX_STUDY_BYTES = 5_000_000
 MAX_NESTING = 30
 MAX_STUDY_VALUES = 300_000
-"""Keys and values in a study, with every alias counted as what it stands for."""
+"""Keys and values in a study, with every YAML alias expanded."""
 MAX_FILE_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 25_000_000

@@ -8,6 +8,7 @@ from inputs import tariffs, units
 from inputs.axis import Floats, TimeAxis
 from inputs.clipping import Clipping
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.signals import Signal, Varies
 from inputs.series.series import Series
 from inputs.units import ENERGY, MASS, NUMBER, POWER, TIME, Dimension, Quantity
@@ -18,7 +19,7 @@ _BARE_ZERO = Quantity(0.0, NUMBER)
 def _shared_dimension(quantities: list[Quantity]) -> Dimension:
     dimensions = {quantity.dimension for quantity in quantities if quantity != _BARE_ZERO}
     if len(dimensions) > 1:
-        raise ValueError("the bands are in different kinds of unit. Give each the same kind.")
+        raise ValueError(Message("the bands are in different kinds of unit. Give each the same kind."))
     return dimensions.pop() if dimensions else NUMBER
 
 
@@ -27,11 +28,23 @@ def _source(signal: Signal, axis: TimeAxis, series: Mapping[str, Series]) -> tup
         return np.full(axis.steps, signal.value.value), signal.value.dimension
     if signal.series is not None:
         if signal.series not in series:
-            raise ValueError(f'"{signal.series}" is not a series. {suggest(signal.series, series)}')
+            raise ValueError(
+                Message(
+                    '"{series}" is not a series. {hint}',
+                    series=signal.series,
+                    hint=suggest(signal.series, series),
+                )
+            )
         return series[signal.series].values, series[signal.series].dimension
     if signal.values is not None:
         if len(signal.values) != axis.steps:
-            raise ValueError(f"it has {len(signal.values)} values for {axis.steps} steps. Give one a step.")
+            raise ValueError(
+                Message(
+                    "it has {count} values for {steps} steps. Give one a step.",
+                    count=len(signal.values),
+                    steps=axis.steps,
+                )
+            )
         unit = signal.unit or Quantity(1.0, NUMBER)
         values = np.array(signal.values, dtype=float) * unit.value
         if unit.dimension in (ENERGY, MASS) and signal.times is None:
@@ -39,7 +52,7 @@ def _source(signal: Signal, axis: TimeAxis, series: Mapping[str, Series]) -> tup
         return values, unit.dimension
     if isinstance(signal.bands, tuple):
         if not signal.bands:
-            raise ValueError("the list of bands is empty. Give at least one.")
+            raise ValueError(Message("the list of bands is empty. Give at least one."))
         dimension = _shared_dimension([band.value for band in signal.bands])
         return tariffs.band_values(axis, signal.bands), dimension
     prices = [price for price in (signal.F1, signal.F2, signal.F3) if price is not None]
@@ -47,15 +60,30 @@ def _source(signal: Signal, axis: TimeAxis, series: Mapping[str, Series]) -> tup
 
 
 def _refusal(signal: Signal, dimension: Dimension, kind: Varies, currency: str) -> ValueError:
-    wanted = kind.wants.text.replace("EUR", currency)
-    subject = f'series "{signal.series}"' if signal.series else "this"
-    if dimension == POWER and NUMBER in kind.accepted and signal.series:
-        remedy = f"Set series.{signal.series}.size to the size of the plant whose output it is."
-        return ValueError(f"{subject} gives a power, not output per unit of size. {remedy}")
-    if dimension != NUMBER:
-        return ValueError(f"{subject} gives {units.describe(dimension)}. Give {wanted}.")
-    remedy = f": set series.{signal.series}.unit, or scale it with times" if signal.series else ""
-    return ValueError(f"{subject} has no unit. Give {wanted}{remedy}.")
+    wanted, given, name = kind.wants.in_currency(currency), units.describe(dimension), signal.series
+    if not name:
+        if dimension == NUMBER:
+            return ValueError(Message("this has no unit. Give {wanted}.", wanted=wanted))
+        return ValueError(Message("this gives {given}. Give {wanted}.", given=given, wanted=wanted))
+    if dimension == POWER and NUMBER in kind.accepted:
+        return ValueError(
+            Message(
+                'series "{name}" gives a power, not output per unit of size.'
+                " Set series.{name}.size to the size of the plant whose output it is.",
+                name=name,
+            )
+        )
+    if dimension == NUMBER:
+        return ValueError(
+            Message(
+                'series "{name}" has no unit. Give {wanted}: set series.{name}.unit, or scale it with times.',
+                name=name,
+                wanted=wanted,
+            )
+        )
+    return ValueError(
+        Message('series "{name}" gives {given}. Give {wanted}.', name=name, given=given, wanted=wanted)
+    )
 
 
 def clipping_of(profile: Signal, series: Mapping[str, Series]) -> Clipping | None:
@@ -81,13 +109,27 @@ def resolve(
     if plus is not None:
         convertible = plus.dimension in kind.accepted and len(set(kind.accepted.values())) > 1
         if plus.dimension != dimension and not convertible:
-            raise ValueError(f"plus is {units.describe(plus.dimension)}. Give {units.describe(dimension)}.")
+            raise ValueError(
+                Message(
+                    "plus is {given}. Give {wanted}.",
+                    given=units.describe(plus.dimension),
+                    wanted=units.describe(dimension),
+                )
+            )
         values = values + plus.value * kind.accepted[plus.dimension]
     values = values * signal.scale
     if not kind.gaps and (empty := np.flatnonzero(np.isnan(values))).size:
-        remedy = "Add a last band with only a value" if signal.bands else "Give one in every step"
-        raise ValueError(f"it has no value {axis.when(int(empty[0]))}. {remedy}.")
+        remedy = Message("Add a last band with only a value." if signal.bands else "Give one in every step.")
+        raise ValueError(
+            Message("it has no value {when}. {remedy}", when=axis.when(int(empty[0])), remedy=remedy)
+        )
     if kind.wants.least == 0 and (negative := np.flatnonzero(values < 0)).size:
         first = int(negative[0])
-        raise ValueError(f"it is negative ({values[first]:g}) {axis.when(first)}. Give zero or more.")
+        raise ValueError(
+            Message(
+                "it is negative ({value:g}) {when}. Give zero or more.",
+                value=values[first],
+                when=axis.when(first),
+            )
+        )
     return values, dimension

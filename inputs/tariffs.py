@@ -10,12 +10,12 @@ from dateutil.easter import easter
 from inputs.axis import Flags, Floats, TimeAxis
 from inputs.schema.bands import Band
 
-# Explicit, because general calendars add days that the tariff is not known to follow.
+# Listed here because holiday libraries include days that the tariff is not known to treat as holidays.
 _ARERA_HOLIDAYS = ((1, 1), (1, 6), (4, 25), (5, 1), (6, 2), (8, 15), (11, 1), (12, 8), (12, 25), (12, 26))
 
 
 def _samples(axis: TimeAxis, finest_s: int) -> pd.DatetimeIndex:
-    """Moments, equally many a step, close enough that no band's edge falls between two."""
+    """Sample times, the same number in each step, fine enough that a band changes only at a sample."""
     step_s = int(axis.step.total_seconds())
     apart_s = int(np.gcd.reduce([step_s, finest_s, axis.start.minute * 60 + axis.start.second]))
     return TimeAxis(axis.start, pd.Timedelta(seconds=apart_s), axis.steps * step_s // apart_s).stamps

@@ -10,6 +10,7 @@ from dataclasses import astuple, dataclass
 from functools import lru_cache
 
 from inputs.errors import suggest
+from inputs.messages import Message
 
 HOURS_A_YEAR = 8760.0
 LHV_KWH_PER_KG = 33.33
@@ -55,28 +56,28 @@ ENERGY_PRICE = MONEY / ENERGY
 MASS_PRICE = MONEY / MASS
 
 # What each dimension is called in messages, and its base unit; "$" stands for the currency.
-_NAMES = {
-    NUMBER: ("a plain number", "per unit"),
-    POWER: ("a power", "kW"),
-    ENERGY: ("an energy", "kWh"),
-    TIME: ("a duration", "h"),
-    RATE: ("a rate", "/h"),
-    MASS: ("a mass", "kg"),
-    MASS_FLOW: ("a mass flow", "kg/h"),
-    MONEY: ("a sum of money", "$"),
-    VOLUME: ("a volume", "L"),
-    LENGTH: ("a length", "m"),
-    SPEED: ("a speed", "m/h"),
-    IRRADIANCE: ("an irradiance", "kW/m2"),
-    ANGLE: ("an angle", "deg"),
-    ENERGY_PRICE: ("a price per energy", "$/kWh"),
-    MASS_PRICE: ("a price per mass", "$/kg"),
-    MONEY / POWER: ("a price per power", "$/kW"),
-    MONEY / VOLUME: ("a price per volume", "$/L"),
-    MONEY / TIME: ("a cost per time", "$/h"),
-    ENERGY / MASS: ("an energy per mass", "kWh/kg"),
-    ENERGY / VOLUME: ("an energy per volume", "kWh/L"),
-    MASS / ENERGY: ("a mass per energy", "kg/kWh"),
+_NAMES: dict[Dimension, tuple[str, str]] = {
+    NUMBER: (Message("a plain number"), Message("per unit")),
+    POWER: (Message("a power"), "kW"),
+    ENERGY: (Message("an energy"), "kWh"),
+    TIME: (Message("a duration"), "h"),
+    RATE: (Message("a rate"), "/h"),
+    MASS: (Message("a mass"), "kg"),
+    MASS_FLOW: (Message("a mass flow"), "kg/h"),
+    MONEY: (Message("a sum of money"), "$"),
+    VOLUME: (Message("a volume"), "L"),
+    LENGTH: (Message("a length"), "m"),
+    SPEED: (Message("a speed"), "m/h"),
+    IRRADIANCE: (Message("an irradiance"), "kW/m2"),
+    ANGLE: (Message("an angle"), "deg"),
+    ENERGY_PRICE: (Message("a price per energy"), "$/kWh"),
+    MASS_PRICE: (Message("a price per mass"), "$/kg"),
+    MONEY / POWER: (Message("a price per power"), "$/kW"),
+    MONEY / VOLUME: (Message("a price per volume"), "$/L"),
+    MONEY / TIME: (Message("a cost per time"), "$/h"),
+    ENERGY / MASS: (Message("an energy per mass"), "kWh/kg"),
+    ENERGY / VOLUME: (Message("an energy per volume"), "kWh/L"),
+    MASS / ENERGY: (Message("a mass per energy"), "kg/kWh"),
 }
 
 
@@ -112,8 +113,8 @@ _UNITS = {
 }
 _ANY_CASE = {name.lower(): unit for name, unit in _UNITS.items()}
 _REMEDIES = {
-    "C": "Write a C-rate as a rate: 0.5 C is 0.5 /h.",
-    **dict.fromkeys(("kVA", "MVA"), "Give the active power: this times the power factor, in kW."),
+    "C": Message("Write a C-rate as a rate: 0.5 C is 0.5 /h."),
+    **dict.fromkeys(("kVA", "MVA"), Message("Give the active power: this times the power factor, in kW.")),
 }
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "c": 0.01}
@@ -122,20 +123,21 @@ _LEADING_NUMBER = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\
 
 def describe(dimension: Dimension) -> str:
     """The dimension in words, such as "a power"."""
-    return _NAMES[dimension][0] if dimension in _NAMES else "another kind of quantity"
+    return _NAMES[dimension][0] if dimension in _NAMES else Message("another kind of quantity")
 
 
 def base_unit(dimension: Dimension, currency: str) -> str:
     """The unit in which values of this dimension are held, such as "EUR/kWh"."""
     if dimension in _NAMES:
-        return _NAMES[dimension][1].replace("$", currency)
+        unit = _NAMES[dimension][1]
+        return unit.replace("$", currency) if dimension.money else unit
     powers = list(zip(("kW", "h", "kg", currency, "L", "m", "deg"), astuple(dimension), strict=True))
     above = "*".join(name for name, power in powers for _ in range(power))
     return above + "".join(f"/{name}" for name, power in powers for _ in range(-power))
 
 
 def hydrogen_factor(given: Dimension, wanted: Dimension) -> float | None:
-    """What turns `given` into `wanted` where hydrogen may be counted by its lower heating value."""
+    """The factor from `given` to `wanted`, converting hydrogen's mass and energy by its LHV; else None."""
     per_kg = ENERGY / MASS
     return {wanted: 1.0, wanted * per_kg: 1 / LHV_KWH_PER_KG, wanted / per_kg: LHV_KWH_PER_KG}.get(given)
 
@@ -149,26 +151,34 @@ def _one_unit(word: str, currency: str) -> Quantity:
     if code[:-3] in _MONEY_PREFIXES and code[-3:].upper() == currency:
         return Quantity(_MONEY_PREFIXES[code[:-3]], MONEY)
     if word.startswith("mW"):
-        raise UnitError(f'"{word}" would be milliwatts. Write "M{word[1:]}" for megawatts.')
+        raise UnitError(
+            Message('"{word}" would be milliwatts. Write "M{rest}" for megawatts.', word=word, rest=word[1:])
+        )
     for spelling in (word.lower(), word.lower().removesuffix("s") if len(word) > 2 else ""):
         if spelling in _ANY_CASE and word != "M":
             return _ANY_CASE[spelling]
-    if word in _REMEDIES:
-        raise UnitError(f'"{word}" is not a known unit. {_REMEDIES[word]}')
-    if re.fullmatch(r"[kMG]?[A-Z]{3}", code):
-        raise UnitError(f'"{word}" is not the study\'s currency, {currency}. Convert it, or set "currency".')
-    raise UnitError(f'"{word}" is not a known unit. {suggest(word, [*_UNITS, currency])}')
+
+    if word not in _REMEDIES and re.fullmatch(r"[kMG]?[A-Z]{3}", code):
+        raise UnitError(
+            Message(
+                '"{word}" is not the study\'s currency, {currency}. Convert it, or set "currency".',
+                word=word,
+                currency=currency,
+            )
+        )
+    hint = _REMEDIES.get(word) or suggest(word, [*_UNITS, currency])
+    raise UnitError(Message('"{word}" is not a known unit. {hint}', word=word, hint=hint))
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str, currency: str) -> Quantity:
-    """One of a unit such as "EUR/MWh" in base units. Everything after a "/" divides."""
+    """The value in base units of a unit such as "EUR/MWh". Everything after a "/" divides."""
     factor, dimension = 1.0, NUMBER
     plain = re.sub(r"\bper\b", "/", text.replace("³", "3").replace("^3", "3").replace("per unit", "pu"))
     for position, part in enumerate(plain.split("/")):
         words = re.findall(r"[^\s*·()]+", part)
         if position and not words:
-            raise UnitError(f'"{text}" has no unit after a "/".')
+            raise UnitError(Message('"{text}" has no unit after a "/".', text=text))
         for word in words:
             unit, exponent = _one_unit(word, currency), -1 if position else 1
             factor *= unit.value**exponent
@@ -180,7 +190,14 @@ def _number(text: str) -> float:
     digits = text.strip()
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
         whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
-        raise UnitError(f'"{digits}" could be {whole} or {decimal}. Write one of those.')
+        raise UnitError(
+            Message(
+                '"{digits}" could be {whole} or {decimal}. Write one of those.',
+                digits=digits,
+                whole=whole,
+                decimal=decimal,
+            )
+        )
     if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([,_' .])\d{3}(?:\1\d{3})*([.,]\d+)?", digits):
         mark, decimals = grouped[1], grouped[2] or ""
         lone_point = mark == "." and digits.count(".") == 1 and not decimals
@@ -189,21 +206,29 @@ def _number(text: str) -> float:
     try:
         return float(digits.replace(",", "."))
     except ValueError:
-        raise UnitError(f'"{text.strip()}" is not a number. Write it like 1250.5.') from None
+        raise UnitError(
+            Message('"{text}" is not a number. Write it like 1250.5.', text=text.strip())
+        ) from None
+
+
+def _too_large(raw: object) -> UnitError:
+    return UnitError(Message('"{written}" is too large to be a real figure.', written=raw))
 
 
 def split_quantity(raw: object) -> tuple[float, str]:
     """The number and the unit's text of a quantity as written."""
     if isinstance(raw, bool) or not isinstance(raw, int | float | str):
-        raise UnitError('this needs a number with its unit, such as "10 MW".')
+        raise UnitError(Message('this needs a number with its unit, such as "10 MW".'))
     text = re.sub(r"\s+", " ", str(raw).replace("\N{MINUS SIGN}", "-")).strip()
     if text[:1] in _CURRENCY_SIGNS and (after_sign := _LEADING_NUMBER.fullmatch(text[1:].strip())):
         text = f"{after_sign[1]} {text[0]}{after_sign[2]}"
     text = re.sub(r"(?<=\d) 1/", " /", text)
     if not (parts := _LEADING_NUMBER.fullmatch(text)):
-        raise UnitError(f'"{raw}" does not start with a number. Write it like "10 MW".')
+        raise UnitError(
+            Message('"{written}" does not start with a number. Write it like "10 MW".', written=raw)
+        )
     if not math.isfinite(number := _number(parts[1])):
-        raise UnitError(f'"{raw}" is too large to be a real figure.')
+        raise _too_large(raw)
     return number, parts[2]
 
 
@@ -216,10 +241,10 @@ def _parse(raw: object, currency: str) -> Quantity:
     number, unit_text = split_quantity(raw)
     unit = parse_unit(unit_text, currency)
     if not math.isfinite(number * unit.value):
-        raise UnitError(f'"{raw}" is too large to be a real figure.')
+        raise _too_large(raw)
     # Rounding undoes the binary error of factors such as 0.01, so that 7 % is exactly 0.07.
     return Quantity(float(f"{number * unit.value:.15g}"), unit.dimension)
 
 
-# The loops read the same study again for every case.
+# Cached, because sizing, sensitivity and risk runs validate the same study again for every case.
 _parse_text = lru_cache(maxsize=4096)(_parse)

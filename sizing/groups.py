@@ -7,10 +7,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from dispatch.result import CannotOperateError, SolveError
-from inputs.document import Document
 from inputs.errors import InputError
 from inputs.schema.fields import Section
 from inputs.study import paths
+from inputs.study.document import Document
 from inputs.study.study import Study
 from sizing.cases import Bench, CaseResult, dispatch_seconds, failure, run_case
 from sizing.evaluation import operations_key

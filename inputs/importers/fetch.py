@@ -12,6 +12,7 @@ from urllib.parse import urlencode, urlsplit
 from urllib.request import Request, urlopen
 
 from inputs.errors import Fault, FetchError, InputError, suggest
+from inputs.messages import Message, joined
 
 PVGIS_URL = "https://re.jrc.ec.europa.eu/api/v5_3"
 PVGIS_LAST_YEAR = 2023
@@ -42,7 +43,7 @@ class Query:
     service: str
     url: str
     file_name: str
-    """For the answer, unless the user gives another."""
+    """Where the answer is saved, unless the user names a file."""
     remedy: str
     """What to try if the service refuses."""
 
@@ -50,7 +51,21 @@ class Query:
 def _within(option: str, value: float | None, least: float, most: float, note: str = "") -> list[Fault]:
     fits = value is None or least <= value <= most
     return (
-        [] if fits else [Fault("", f"{value:g} is out of range. Give {least:g} to {most:g}{note}.", option)]
+        []
+        if fits
+        else [
+            Fault(
+                "",
+                Message(
+                    "{value:g} is out of range. Give {least:g} to {most:g}{note}.",
+                    value=value,
+                    least=least,
+                    most=most,
+                    note=note,
+                ),
+                option,
+            )
+        ]
     )
 
 
@@ -62,7 +77,11 @@ def _address(base: str, tool: str, parameters: dict[str, object]) -> str:
         is_web = False
     if not is_web or not base.isascii() or " " in base:
         raise InputError(
-            Fault("", f'"{base}" is no web address. Give one that starts with https://.', "--url")
+            Fault(
+                "",
+                Message('"{base}" is no web address. Give one that starts with https://.', base=base),
+                "--url",
+            )
         )
     return f"{base.rstrip('/')}/{tool}?{urlencode(parameters)}"
 
@@ -84,14 +103,22 @@ def pv_query(
         *_within("--year", years[0], 2005, datetime.now(UTC).year),
         *_within("--last-year", years[1] if years[1] != years[0] else None, years[0], datetime.now(UTC).year),
         *_within("--tilt", tilt, 0, 90),
-        *_within("--azimuth", azimuth, 0, 360, "; 180 is south"),
-        *_within("--losses", losses_percent, 0, 99, ", in percent"),
+        *_within("--azimuth", azimuth, 0, 360, Message("; 180 is south")),
+        *_within("--losses", losses_percent, 0, 99, Message(", in percent")),
     ]
     if tracking not in _TRACKING:
-        faults.append(Fault("", f'"{tracking}" is not known. {suggest(tracking, _TRACKING)}', "--tracking"))
+        faults.append(
+            Fault(
+                "",
+                Message(
+                    '"{tracking}" is not known. {hint}', tracking=tracking, hint=suggest(tracking, _TRACKING)
+                ),
+                "--tracking",
+            )
+        )
     elif tracking != "fixed" and (tilt, azimuth) != (None, None):
         faults.append(
-            Fault("", "a tracker sets its own angles. Leave out --tilt and --azimuth.", "--tracking")
+            Fault("", Message("a tracker sets its own angles. Leave out --tilt and --azimuth."), "--tracking")
         )
     if faults:
         raise InputError(faults)
@@ -106,7 +133,7 @@ def pv_query(
     parameters |= {"pvcalculation": 1, "peakpower": 1, "loss": f"{losses_percent:g}"}
     parameters |= {"trackingtype": _TRACKING[tracking], "outputformat": "csv"}
     name = f"pvgis_{latitude:g}_{longitude:g}_{'-'.join(map(str, dict.fromkeys(years)))}.csv"
-    remedy = "Check that --lat and --lon are on land, and try another --year."
+    remedy = Message("Check that --lat and --lon are on land, and try another --year.")
     return Query("PVGIS", _address(base, "seriescalc", parameters), name, remedy)
 
 
@@ -116,10 +143,12 @@ def price_query(zone: str, year: int, base: str) -> Query:
         raise InputError(faults)
     known = {name.upper(): name for name in _ZONES.split()} | _GME_ZONES | {"DE": "DE-LU"}
     name = known.get(zone.upper(), zone)
-    remedy = "Try another --year."
-    if name not in known.values():  # the service may have gained a zone, so it has the last word
+    remedy = Message("Try another --year.")
+    if name not in known.values():  # still asked for, since the service may have added a zone
         italian = [other for other in _GME_ZONES.values() if zone.upper() in ("IT", "PUN", "ITALY")]
-        remedy = f"Check --zone. {suggest('' if italian else zone, italian or _ZONES.split())}"
+        remedy = Message(
+            "Check --zone. {hint}", hint=suggest("" if italian else zone, italian or _ZONES.split())
+        )
     url = _address(base, "price", {"bzn": name, "start": f"{year - 1}-12-31", "end": f"{year + 1}-01-01"})
     safe_name = "".join(letter if letter.isalnum() else "-" for letter in name[:40])
     return Query("Energy-Charts", url, f"prices_{safe_name}_{year}.json", remedy)
@@ -152,7 +181,13 @@ def _read(query: Query, timeout_s: float) -> bytes:
         while chunk := answer.read1(1 << 16):
             data += chunk
             if len(data) > _MOST_BYTES:
-                raise FetchError(f"{query.service} sent over {_MOST_BYTES / 1e6:g} MB. Ask for fewer years.")
+                raise FetchError(
+                    Message(
+                        "{service} sent over {most_mb:g} MB. Ask for fewer years.",
+                        service=query.service,
+                        most_mb=_MOST_BYTES / 1000000.0,
+                    )
+                )
             if monotonic() > deadline:
                 raise TimeoutError
         if answer.length:
@@ -162,32 +197,46 @@ def _read(query: Query, timeout_s: float) -> bytes:
 
 def download(query: Query, timeout_s: float, tell: Callable[[str], None]) -> bytes:
     """Raises InputError if the service refuses the query, and FetchError if it cannot answer."""
-    if faults := _within("--timeout", timeout_s, 0.01, 3600, " seconds"):
+    if faults := _within("--timeout", timeout_s, 0.01, 3600, Message(" seconds")):
         raise InputError(faults)
     waits_s = iter(_WAITS_S)
     while True:
-        asked_s, remedy = 0.0, "Try again later."
+        asked_s, remedy = 0.0, Message("Try again later.")
         try:
             return _read(query, timeout_s)
         except HTTPError as error:
             with error:
-                trouble, asked_s = f"answered: {_reason(error)}", _asked_wait_s(error)
+                trouble = Message(
+                    "{service} answered: {reason}.", service=query.service, reason=_reason(error)
+                )
+                asked_s = _asked_wait_s(error)
             if error.code in (400, 404, 422):
-                raise InputError(Fault("", f"{query.service} {trouble}. {query.remedy}")) from None
+                raise InputError(Fault("", joined(" ", (trouble, query.remedy)))) from None
             if error.code not in _BUSY:
-                raise FetchError(f"{query.service} {trouble}. Check any proxy, or try later.") from None
+                raise FetchError(
+                    Message("{trouble} Check any proxy, or try later.", trouble=trouble)
+                ) from None
         except (OSError, HTTPException) as error:
             cause = getattr(error, "reason", error)
             if isinstance(cause, TimeoutError):
-                trouble, remedy = f"did not answer in {timeout_s:g} s", "Try later, or raise --timeout."
+                trouble = Message(
+                    "{service} did not answer in {timeout_s:g} s.", service=query.service, timeout_s=timeout_s
+                )
+                remedy = Message("Try later, or raise --timeout.")
             elif isinstance(cause, ConnectionResetError | HTTPException):
-                trouble = "broke off its answer"
+                trouble = Message("{service} broke off its answer.", service=query.service)
             else:
                 raise FetchError(
-                    f"{query.service} cannot be reached ({cause}). Check the connection and any proxy,"
-                    f" or save this from a browser: {query.url}"
+                    Message(
+                        "{service} cannot be reached ({cause}). Check the connection and any proxy, or save"
+                        " this from a browser: {url}",
+                        service=query.service,
+                        cause=cause,
+                        url=query.url,
+                    )
                 ) from None
         if (wait_s := next(waits_s, None)) is None or asked_s > _LONGEST_WAIT_S:
-            raise FetchError(f"{query.service} {trouble}. {remedy}")
-        tell(f"{query.service} {trouble}. Trying again in {max(wait_s, asked_s):.0f} s.")
-        sleep(max(wait_s, asked_s))
+            raise FetchError(joined(" ", (trouble, remedy)))
+        wait_s = max(wait_s, asked_s)
+        tell(Message("{trouble} Trying again in {wait_s:.0f} s.", trouble=trouble, wait_s=wait_s))
+        sleep(wait_s)

@@ -9,15 +9,16 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
-from inputs.document import Tree, read_document
 from inputs.errors import Fault, InputError, suggest
+from inputs.messages import Message
 from inputs.schema.fields import Section, explain, faults_at
 from inputs.schema.sections.series import SeriesSpec
 from inputs.series.clocks import HOUR, duration_text
-from inputs.series.files import read_table
-from inputs.series.job import SeriesError
-from inputs.series.numbers import read_numbers
-from inputs.series.table import Table
+from inputs.series.context import SeriesError
+from inputs.series.files.loading import read_table
+from inputs.series.files.numbers import read_numbers
+from inputs.series.files.table import Table
+from inputs.study.document import Tree, read_document
 from inputs.study.paths import SECTIONS
 
 _Amount = Annotated[float, Field(ge=0)]
@@ -35,7 +36,7 @@ def _percent(share: float) -> str | None:
 
 
 class _Columns:
-    """The profiles' columns that the components name, as series."""
+    """Collects a `series` entry for each column of the profiles file that a component names."""
 
     def __init__(self, table: Table, file: str) -> None:
         self.table, self.file, self.series = table, file, dict[str, Tree]()
@@ -44,9 +45,7 @@ class _Columns:
         if not isinstance(written, str):
             return _in(unit, written) if unit else written
         if written not in self.table.headers:
-            raise SeriesError(
-                f'{self.table.file} has no column "{written}". {suggest(written, self.table.headers)}'
-            )
+            raise self.table.no_column(written, self.table.headers)
         entry = {"file": self.file, "column": written} | ({"unit": unit} if unit else {})
         name = written if written[:1].isalpha() else f"column {written}"
         if self.series.setdefault(name, entry) != entry:
@@ -137,7 +136,7 @@ class _LinkEntry(Section):
 
     def component(self) -> Tree:
         ways = [(self.max_inout, self.etainout, self.inlet), (self.max_outin, self.etaoutin, self.out)]
-        # A link's size is its larger limit, so the stronger way becomes forward.
+        # A link's size is its larger limit, so the direction with that limit becomes the forward one.
         (most, efficiency, source), (back, efficiency_back, to) = sorted(ways, key=lambda way: -way[0])
         return {
             "type": "link",
@@ -163,7 +162,7 @@ _TECHS: dict[str, type[Section]] = {
 
 def _by_type(raw: object, _: ValidatorFunctionWrapHandler) -> Section:
     if (kind := str(raw.get("type")) if isinstance(raw, dict) else "") not in _TECHS:
-        raise faults_at([(("type",), f"this needs a known type. {suggest(kind, _TECHS)}")])
+        raise faults_at([(("type",), Message("this needs a known type. {hint}", hint=suggest(kind, _TECHS)))])
     return _TECHS[kind].model_validate(raw)
 
 
@@ -180,7 +179,7 @@ def _time(table: Table, start: str, zone: str) -> Tree:
     hours = np.sort(read_numbers(table, table.find("timestep", ""), None).values)
     step_s = (hours[-1] - hours[0]) / (len(hours) - 1) * HOUR if len(hours) > 1 else np.nan
     if not step_s >= 1 or np.abs(np.diff(hours) * HOUR - step_s).max() > 0.1 * step_s:
-        raise SeriesError('"timestep" must rise by equal steps, in hours. Mend it.')
+        raise SeriesError(Message('"timestep" must rise by equal steps, in hours. Mend it.'))
     step = round(step_s / 60) * 60 if step_s >= 59 else round(step_s)  # the hours may be rounded
     span = f"{step * len(hours) // HOUR} h" if step * len(hours) % HOUR == 0 else f"{step * len(hours)} s"
     return {"start": start, "span": span, "step": duration_text(step), "zone": zone}
@@ -205,7 +204,9 @@ def _components(microgrid: _Microgrid, columns: _Columns, path: Path) -> dict[st
         )
     for name, link in links.items():
         if stray := [bus for bus in (link.inlet, link.out) if bus not in microgrid.nodes]:
-            message = f'"{stray[0]}" is no node. {suggest(stray[0], microgrid.nodes)}'
+            message = Message(
+                '"{name}" is no node. {hint}', name=stray[0], hint=suggest(stray[0], microgrid.nodes)
+            )
             raise InputError(Fault(f"links.{name}", message, path.name))
         entries.append((f"link_{name}" if name in SECTIONS else name, link.component()))
     components: dict[str, Tree] = {}

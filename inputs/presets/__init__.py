@@ -3,15 +3,16 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 from typing import Any
 
 from inputs import units
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.presets.parts import conflicts, dropped, fitted, is_below, own_parts, without
 
-# A study that gives any one of these has said how its unit converts, and takes none from a preset.
+# These are alternative ways to give a unit's efficiency. If the study gives one, the preset supplies none.
 _CONVERSION_KEYS = {"consumption", "efficiency", "curve"}
 
 
@@ -40,15 +41,32 @@ def presets() -> Mapping[str, Preset]:
 
 
 def filled(written: Mapping[str, Any], applies_to: str, currency: str) -> dict[str, Any]:
-    """A section with its preset's values under its own. Raises ValueError if the preset does not fit."""
+    """A section with omitted keys taken from its preset. Raises ValueError if the preset does not fit."""
     name = str(written["preset"])
     fitting = {name: preset for name, preset in presets().items() if preset.applies_to == applies_to}
     if name not in fitting:
-        raise ValueError(f'"{name}" is no preset for {applies_to}. {suggest(name, fitting)}')
+        raise ValueError(
+            Message(
+                '"{name}" is no preset for {applies_to}. {hint}',
+                name=name,
+                applies_to=applies_to,
+                hint=suggest(name, fitting),
+            )
+        )
     if fitting[name].currency not in (None, currency):
-        raise ValueError(f"its costs are in {fitting[name].currency}. Write your own, in {currency}.")
+        raise ValueError(
+            Message(
+                "its costs are in {preset_currency}. Write your own, in {currency}.",
+                preset_currency=fitting[name].currency,
+                currency=currency,
+            )
+        )
     if reasons := list(conflicts(fitting[name].values, written)):
-        raise ValueError(" Also, ".join(reasons))
+        raise ValueError(
+            reduce(
+                lambda first, second: Message("{first} Also, {second}", first=first, second=second), reasons
+            )
+        )
     defaults = _defaults(fitting[name], written)
     section: dict[str, Any] = _overlaid(defaults, written)
     if gone := dropped(written) & set(defaults.get("parts", ())):

@@ -1,17 +1,19 @@
-"""How a preset's parts and ageing meet those of a study, so that nothing is bought or aged twice."""
+"""Merges a preset's parts and degradation with a study's own, so that nothing is bought or aged twice."""
 
 from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any
 
 from inputs import units
+from inputs.errors import alternatives
+from inputs.messages import Message
 
 Keys = Mapping[str, Any]
 """Keys and values as a study writes them."""
 
 _AGEING = {"degradation", "running_degradation"}
-# A preset may write on the whole what is true of the part that use wears out. By the key that limits that
-# use: the part's usual name, and the part's key for each key of the whole.
+# A preset may give, for the whole component, keys that describe only the part that wears out with use.
+# For each limit on use: that part's usual name, and which key of the component becomes which key of the part.
 _WEARING = {
     "running_life": (
         "stack",
@@ -30,7 +32,7 @@ def without(keys: Keys, names: Collection[str]) -> dict[str, Any]:
 
 
 def is_below(written: object, limit: float) -> bool:
-    """Whether a share is below a limit. What is no quantity is left for the schema to refuse."""
+    """Whether a share is below a limit. False for invalid input, which the schema refuses later."""
     try:
         return units.parse_quantity(written, "EUR").value < limit
     except units.UnitError:
@@ -38,7 +40,7 @@ def is_below(written: object, limit: float) -> bool:
 
 
 def own_parts(written: Keys) -> dict[str, Keys]:
-    """The parts that a study names, with no keys where it gives a part none."""
+    """The parts that a study names, each with its keys; a part that is not a mapping has none."""
     parts = written.get("parts")
     if not isinstance(parts, Mapping):
         return {}
@@ -53,7 +55,7 @@ def _candidates(own: Mapping[str, Keys], limit: str) -> list[str]:
 
 def _wear_in_its_part(values: Keys, own: Mapping[str, Keys]) -> Keys:
     for limit, (usual, moved) in _WEARING.items():
-        # A stack left on the whole would renew every other part with it, for the price of a stack.
+        # Left on the component, the stack's keys would renew every other part too, for the price of a stack.
         names = _candidates(own, limit) or ([usual] if "replacement" in values else [])
         if own and names and limit in values:
             part = {inner: values[outer] for outer, inner in moved.items()}
@@ -82,25 +84,37 @@ def dropped(written: Keys) -> set[str]:
 
 
 def conflicts(values: Keys, written: Keys) -> Iterator[str]:
-    """Why the study and its preset cannot both be meant, and how to say which is."""
+    """A message, with its remedy, for each way in which the study's keys conflict with its preset's."""
     own = own_parts(written)
     for limit, (usual, _) in _WEARING.items():
         if limit in values and len(names := _candidates(own, limit)) > 1:
-            yield f'its {limit} could be that of {" or ".join(names)}. Call the right one "{usual}".'
+            yield Message(
+                'its {limit} could be that of {names}. Call the right one "{usual}".',
+                limit=limit,
+                names=alternatives(names),
+                usual=usual,
+            )
     for name, part in values.get("parts", {}).items():
         alike = get_close_matches(name, map(str, own), cutoff=0.7)
         alike += _candidates(own, "running_life") if "running_life" in part else []
         if alike and name not in own:
             yield (
-                f"its {name} would be bought as well as parts.{alike[0]}. "
-                f'If they are one, call yours "{name}". If not, add "{name}: {{}}" to parts.'
+                Message(
+                    "its {name} would be bought as well as parts.{alike}."
+                    ' If they are one, call yours "{name}". If not, add "{name}: {{}}" to parts.',
+                    name=name,
+                    alike=alike[0],
+                )
             )
     gone = dropped(written)
     for name, part in _wear_in_its_part(values, own).get("parts", {}).items():
         if name not in gone and written.get("parts", True):
             yield from _meant_for_the_part(name, part, written)
         elif "running_life" in part and written.get("running_life") and "replacement" not in written:
-            yield f"without its {name}, running_life would buy the whole plant again. Give replacement too."
+            yield Message(
+                "without its {name}, running_life would buy the whole plant again. Give replacement too.",
+                name=name,
+            )
 
 
 def _meant_for_the_part(name: str, part: Keys, written: Keys) -> Iterator[str]:
@@ -108,12 +122,18 @@ def _meant_for_the_part(name: str, part: Keys, written: Keys) -> Iterator[str]:
     keys = [
         key for key in ("running_life", "running_degradation") if is_stack and written.get(key) is not None
     ]
-    # A stack may cost most of its plant; an inverter never costs half.
+    # A replacement share below these limits was meant for the part: a stack can cost most of its plant,
+    # while an inverter costs less than half.
     if "share" in part and is_below(written.get("replacement", 1), 1 if is_stack else 0.5):
         keys.append("replacement")
     for key in keys:
         inner = _WEARING["running_life"][1][key]
         yield (
-            f"its {name} is a part, so your {key} would apply to the whole plant. "
-            f"Write it as parts.{name}.{inner}."
+            Message(
+                "its {name} is a part, so your {key} would apply to the whole plant."
+                " Write it as parts.{name}.{inner}.",
+                name=name,
+                key=key,
+                inner=inner,
+            )
         )

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, TypeAdapter, ValidationInfo, WithJsonSchema
 
 from inputs import units
+from inputs.messages import Message
 from inputs.schema.fields import Section, currency_of
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -25,7 +26,15 @@ def _members(raw: object, names: tuple[str, ...]) -> frozenset[int]:
         if names is _MONTHS:
             ends = [names[int(end) - 1] if end.isdigit() and 1 <= int(end) <= 12 else end for end in ends]
         if len(ends) > 2 or any(end[:3] not in names for end in ends):
-            raise ValueError(f'"{raw}" cannot be read. Write it like {names[0]}-{names[4]}, or [{names[5]}].')
+            raise ValueError(
+                Message(
+                    '"{written}" cannot be read. Write it like {first}-{last}, or [{single}].',
+                    written=raw,
+                    first=names[0],
+                    last=names[4],
+                    single=names[5],
+                )
+            )
         first, last = names.index(ends[0][:3]), names.index(ends[-1][:3])
         members.update((first + offset) % len(names) for offset in range((last - first) % len(names) + 1))
     return frozenset(members)
@@ -37,7 +46,11 @@ def _hours(raw: object) -> tuple[tuple[float, float], ...]:
         clocks = [re.fullmatch(r"(\d\d?)(?::([0-5]\d))?", end) for end in ends]
         hours = [int(clock[1]) + int(clock[2] or 0) / 60 for clock in clocks if clock]
         if len(ends) != 2 or len(hours) != 2 or max(hours) > 24 or hours[0] in (hours[1], hours[1] + 24):
-            raise ValueError(f'"{raw}" is no span of hours. Write it like 8-19, 22-6 or "07:30-09:00".')
+            raise ValueError(
+                Message(
+                    '"{written}" is no span of hours. Write it like 8-19, 22-6 or "07:30-09:00".', written=raw
+                )
+            )
         spans.append((hours[0], hours[1]))
     return tuple(spans)
 

@@ -16,17 +16,18 @@ from pydantic import (
     WithJsonSchema,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError, core_schema
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError, core_schema
 
 from inputs import units
-from inputs.errors import suggest
+from inputs.errors import alternatives, suggest
+from inputs.messages import Message, counted
 from inputs.units import ENERGY, MASS, MONEY, NUMBER, POWER, RATE, TIME, Dimension, Quantity
 
 Location = tuple[str | int, ...]
 
 
 def faults_at(faults: list[tuple[Location, str]]) -> ValidationError:
-    """An error that a validator raises to blame keys below its own."""
+    """An error that a validator raises to report faults at keys below its own."""
     details = [
         InitErrorDetails(type=PydanticCustomError("fault", "{text}", {"text": text}), loc=where, input=None)
         for where, text in faults
@@ -34,25 +35,74 @@ def faults_at(faults: list[tuple[Location, str]]) -> ValidationError:
     return ValidationError.from_exception_data("study", details)
 
 
+# What to say for each type of pydantic's errors that needs no details.
+_PYDANTIC_TEXTS = {
+    "missing": Message("this key is required. Add it."),
+    **dict.fromkeys(
+        ("model_type", "dict_type"), Message("this needs keys and values, such as {{key: value}}.")
+    ),
+    "tuple_type": Message("this needs a list, such as [a, b]."),
+    **dict.fromkeys(("bool_parsing", "bool_type"), Message("write true or false.")),
+    "string_type": Message("this should be a valid string."),
+    "int_type": Message("this should be a valid integer."),
+    "int_parsing": Message("this should be a valid integer, unable to parse string as an integer."),
+    "int_parsing_size": Message("Unable to parse input string as an integer, exceeded maximum size."),
+    "int_from_float": Message("this should be a valid integer, got a number with a fractional part."),
+    "float_type": Message("this should be a valid number."),
+    "float_parsing": Message("this should be a valid number, unable to parse string as a number."),
+    "finite_number": Message("this should be a finite number."),
+    "invalid_key": Message("Keys should be strings."),
+    **dict.fromkeys(
+        ("date_type", "date_parsing", "date_from_datetime_parsing", "date_from_datetime_inexact"),
+        Message("this is not a date. Write year-month-day, such as 2025-12-25."),
+    ),
+}
+
+
+def _fault_text(fault: ErrorDetails) -> str:
+    """Pydantic's `msg` is plain English, so the message is built from the error's type and context."""
+    details = fault.get("ctx", {})
+    match fault["type"]:
+        case "fault" | "value_error":
+            text = str(details["text" if fault["type"] == "fault" else "error"])
+        case "literal_error":
+            # Pydantic gives the choices only as text: "'a', 'b' or 'c'".
+            text = Message(
+                "this should be {choices}.", choices=alternatives(details["expected"].rsplit(" or ", 1))
+            )
+        case "greater_than":
+            text = Message("this should be greater than {limit}.", limit=_limit(details["gt"]))
+        case "greater_than_equal":
+            text = Message("this should be greater than or equal to {limit}.", limit=_limit(details["ge"]))
+        case "less_than_equal":
+            text = Message("this should be less than or equal to {limit}.", limit=_limit(details["le"]))
+        case "too_short":
+            text = counted(
+                "this needs at least {count} valid entry, and has {given}.",
+                "this needs at least {count} valid entries, and has {given}.",
+                details["min_length"],
+                given=details["actual_length"],
+            )
+        case "too_long":
+            text = counted(
+                "this takes at most {count} entry, and has {given}.",
+                "this takes at most {count} entries, and has {given}.",
+                details["max_length"],
+                given=details["actual_length"],
+            )
+        case other:
+            text = _PYDANTIC_TEXTS.get(other) or fault["msg"].replace("Input should", "this should")
+    return text if text.endswith((".", "?")) else text + "."
+
+
+def _limit(number: float) -> str:
+    """As the user would type it."""
+    return f"{number:.12g}"
+
+
 def explain(error: ValidationError) -> list[tuple[Location, str]]:
     """Where each fault lies and what to tell the user."""
-    plain = {
-        "missing": "this key is required. Add it.",
-        "model_type": "this needs keys and values, such as {key: value}.",
-        "dict_type": "this needs keys and values, such as {key: value}.",
-        "tuple_type": "this needs a list, such as [a, b].",
-        "bool_parsing": "write true or false.",
-        "bool_type": "write true or false.",
-    }
-    return [
-        (
-            fault["loc"],
-            plain.get(fault["type"])
-            or fault["msg"].removeprefix("Value error, ").replace("Input should", "this should").rstrip(".?")
-            + ("?" if fault["msg"].endswith("?") else "."),
-        )
-        for fault in error.errors()
-    ]
+    return [(fault["loc"], _fault_text(fault)) for fault in error.errors()]
 
 
 class Section(BaseModel):
@@ -77,7 +127,7 @@ class Section(BaseModel):
             return handler(data)
         except ValidationError as error:
             faults = [
-                (where, f"unknown key. {suggest(where[0], cls.known_keys())}")
+                (where, Message("unknown key. {hint}", hint=suggest(where[0], cls.known_keys())))
                 if fault["type"] == "extra_forbidden" and len(where) == 1
                 else (where, text)
                 for fault, (where, text) in zip(error.errors(), explain(error), strict=True)
@@ -85,8 +135,27 @@ class Section(BaseModel):
             raise faults_at(faults) from None
 
 
+def cannot_go_with(other: str) -> str:
+    return Message('this cannot go with "{other}". Remove one of them.', other=other)
+
+
+def not_a_whole(total: float) -> str:
+    """For shares that should add up to 1."""
+    return Message("its shares add up to {percent:g} %. Make that 100 %.", percent=total * 100)
+
+
 def currency_of(info: ValidationInfo) -> str:
     return str((info.context or {}).get("currency", "EUR"))
+
+
+def _with_currency(text: str, currency: str) -> str:
+    if not isinstance(text, Message):
+        return text.replace("EUR", currency)
+    fields = {
+        name: _with_currency(value, currency) if isinstance(value, str) else value
+        for name, value in text.fields.items()
+    }
+    return Message(text.template.replace("EUR", currency), text.plural, **fields)
 
 
 @dataclass(frozen=True)
@@ -94,14 +163,27 @@ class Wants:
     """What a key takes, for messages and the reference page, and the values that it allows."""
 
     text: str
-    """Such as "a power (10 MW)"; EUR in it stands for the study's currency."""
+    """A message such as "a power (10 MW)". EUR in it stands for the study's currency: pass it in a field,
+    so that the template, and with it the translation, is the same for every currency."""
     least: float | None = 0.0
     most: float | None = None
     zero: bool = True
 
+    def in_currency(self, currency: str) -> str:
+        return _with_currency(self.text, currency)
+
     def refuse(self, raw: object, given: Dimension, currency: str) -> ValueError:
-        what = "has no unit" if given == NUMBER and "%" not in str(raw) else f"is {units.describe(given)}"
-        return ValueError(f'"{raw}" {what}. Give {self.text.replace("EUR", currency)}.')
+        wanted = self.in_currency(currency)
+        if given == NUMBER and "%" not in str(raw):
+            return ValueError(Message('"{written}" has no unit. Give {wanted}.', written=raw, wanted=wanted))
+        return ValueError(
+            Message(
+                '"{written}" is {given}. Give {wanted}.',
+                written=raw,
+                given=units.describe(given),
+                wanted=wanted,
+            )
+        )
 
     def check(self, raw: object, value: float) -> float:
         for limit in (self.least, self.most):
@@ -109,13 +191,33 @@ class Wants:
             if limit is not None and math.isclose(value, limit, rel_tol=1e-14):
                 value = float(limit)
         if self.least is not None and value < self.least:
-            least = f"{self.least:g}" if self.most is None else f"{self.least * 100:g} %"
-            floor = "negative" if self.least == 0 else f"below {least}"
-            raise ValueError(f'"{raw}" is {floor}. Give {self.text}.')
+            if self.least == 0:
+                raise ValueError(
+                    Message('"{written}" is negative. Give {wanted}.', written=raw, wanted=self.text)
+                )
+            least = (
+                Message("{least:g}", least=self.least)
+                if self.most is None
+                else Message("{percent:g} %", percent=self.least * 100)
+            )
+            raise ValueError(
+                Message(
+                    '"{written}" is below {least}. Give {wanted}.', written=raw, least=least, wanted=self.text
+                )
+            )
         if self.most is not None and value > self.most:
-            raise ValueError(f'"{raw}" is above {self.most * 100:g} %. Give {self.text}.')
+            raise ValueError(
+                Message(
+                    '"{written}" is above {percent:g} %. Give {wanted}.',
+                    written=raw,
+                    percent=self.most * 100,
+                    wanted=self.text,
+                )
+            )
         if value == 0 and not self.zero:
-            raise ValueError(f'"{raw}" must be more than zero. Give {self.text}.')
+            raise ValueError(
+                Message('"{written}" must be more than zero. Give {wanted}.', written=raw, wanted=self.text)
+            )
         return value
 
     @property
@@ -124,13 +226,13 @@ class Wants:
 
 
 def read_quantity(raw: object, accepted: Mapping[Dimension, float], wants: Wants, currency: str) -> Quantity:
-    """`raw` in one of the accepted dimensions, times that dimension's factor. A bare zero takes the first."""
+    """`raw` in one of the accepted dimensions, times that dimension's factor. A bare 0 takes the first."""
     try:
         given = units.parse_quantity(raw, currency)
     except units.UnitError:
         if isinstance(raw, str):
             raise
-        raise ValueError(f"this needs {wants.text}.") from None
+        raise ValueError(Message("this needs {wanted}.", wanted=wants.text)) from None
     if given == Quantity(0.0, NUMBER):
         given = Quantity(0.0, next(iter(accepted)))
     if given.dimension not in accepted:
@@ -140,7 +242,7 @@ def read_quantity(raw: object, accepted: Mapping[Dimension, float], wants: Wants
 
 @dataclass(frozen=True)
 class Reads:
-    """Field annotation: `Annotated[float, Reads(POWER, Wants("a power (10 MW)"))]`.
+    """Field annotation: `Annotated[float, Reads(POWER, Wants(Message("a power (10 MW)")))]`.
 
     `accepted` is one dimension, or several with the factor that brings each to the field's own unit.
     `into` builds the field's value where it must remember which dimension was given.
@@ -190,38 +292,53 @@ def sized(fixed: Dimension) -> Callable[[Quantity], Sized]:
 
 def _whole_years(raw: object) -> object:
     if isinstance(raw, bool) or (isinstance(raw, str) and not raw[:1].isdigit()):
-        raise ValueError("this needs a whole number of years (20).")
+        raise ValueError(Message("this needs a whole number of years (20)."))
     if isinstance(raw, str) and (given := units.parse_quantity(raw, "EUR")).dimension == TIME:
         return given.value / units.HOURS_A_YEAR
     return raw
 
 
-Number = Annotated[float, Reads(NUMBER, Wants("a number (1.3)"))]
-SignedFraction = Annotated[float, Reads(NUMBER, Wants("a fraction (-20 %)", least=None))]
-Fraction = Annotated[float, Reads(NUMBER, Wants("a fraction from 0 to 100 % (20 %)", most=1))]
-Efficiency = Annotated[float, Reads(NUMBER, Wants("an efficiency up to 100 % (90 %)", most=1, zero=False))]
-Power = Annotated[float, Reads(POWER, Wants("a power (10 MW)"))]
-Energy = Annotated[float, Reads(ENERGY, Wants("an energy (20 MWh)"))]
-Hours = Annotated[float, Reads(TIME, Wants("a duration (2 h)"))]
-PositiveHours = Annotated[float, Reads(TIME, Wants("a duration (2 h)", zero=False))]
-Years = Annotated[float, Reads({TIME: 1 / units.HOURS_A_YEAR}, Wants("a duration (20 year)", zero=False))]
+Number = Annotated[float, Reads(NUMBER, Wants(Message("a number (1.3)")))]
+SignedFraction = Annotated[float, Reads(NUMBER, Wants(Message("a fraction (-20 %)"), least=None))]
+Fraction = Annotated[float, Reads(NUMBER, Wants(Message("a fraction from 0 to 100 % (20 %)"), most=1))]
+Efficiency = Annotated[
+    float, Reads(NUMBER, Wants(Message("an efficiency up to 100 % (90 %)"), most=1, zero=False))
+]
+Power = Annotated[float, Reads(POWER, Wants(Message("a power (10 MW)")))]
+Energy = Annotated[float, Reads(ENERGY, Wants(Message("an energy (20 MWh)")))]
+_A_DURATION = Message("a duration (2 h)")
+Hours = Annotated[float, Reads(TIME, Wants(_A_DURATION))]
+PositiveHours = Annotated[float, Reads(TIME, Wants(_A_DURATION, zero=False))]
+Years = Annotated[
+    float, Reads({TIME: 1 / units.HOURS_A_YEAR}, Wants(Message("a duration (20 year)"), zero=False))
+]
 WholeYears = Annotated[int, BeforeValidator(_whole_years), WithJsonSchema({"type": ["integer", "string"]})]
 YearCount = Annotated[WholeYears, Field(ge=1, le=100)]
 Growth = Annotated[
     float,
     Reads(
         {NUMBER: 1.0, RATE: units.HOURS_A_YEAR},
-        Wants("a yearly change from -50 % to 100 % (2 %)", least=-0.5, most=1),
+        Wants(Message("a yearly change from -50 % to 100 % (2 %)"), least=-0.5, most=1),
     ),
 ]
-Money = Annotated[float, Reads(MONEY, Wants("a sum of money (500 EUR)"))]
-EnergyPrice = Annotated[float, Reads(MONEY / ENERGY, Wants("a price per energy (15 EUR/MWh)"))]
-PowerPrice = Annotated[float, Reads(MONEY / POWER, Wants("a price per power (500 EUR/kW)"))]
-HydrogenPrice = Annotated[
-    float, Reads(by_mass_or_energy(MONEY / MASS, -1), Wants("a price of hydrogen (5 EUR/kg)"))
+Money = Annotated[float, Reads(MONEY, Wants(Message("a sum of money (500 {currency})", currency="EUR")))]
+EnergyPrice = Annotated[
+    float, Reads(MONEY / ENERGY, Wants(Message("a price per energy (15 {currency}/MWh)", currency="EUR")))
 ]
-Hydrogen = Annotated[float, Reads(by_mass_or_energy(MASS), Wants("an amount of hydrogen (1000 kg)"))]
-HydrogenFlow = Annotated[float, Reads(by_mass_or_energy(MASS / TIME), Wants("a flow of hydrogen (100 kg/h)"))]
+PowerPrice = Annotated[
+    float, Reads(MONEY / POWER, Wants(Message("a price per power (500 {currency}/kW)", currency="EUR")))
+]
+HydrogenPrice = Annotated[
+    float,
+    Reads(
+        by_mass_or_energy(MONEY / MASS, -1),
+        Wants(Message("a price of hydrogen (5 {currency}/kg)", currency="EUR")),
+    ),
+]
+Hydrogen = Annotated[float, Reads(by_mass_or_energy(MASS), Wants(Message("an amount of hydrogen (1000 kg)")))]
+HydrogenFlow = Annotated[
+    float, Reads(by_mass_or_energy(MASS / TIME), Wants(Message("a flow of hydrogen (100 kg/h)")))
+]
 PowerOrRate = Annotated[
-    Sized, Reads({POWER: 1.0, RATE: 1.0}, Wants("a power (10 MW) or a rate (0.5 /h)"), sized(POWER))
+    Sized, Reads({POWER: 1.0, RATE: 1.0}, Wants(Message("a power (10 MW) or a rate (0.5 /h)")), sized(POWER))
 ]

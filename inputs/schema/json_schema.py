@@ -18,7 +18,7 @@ _SHORT = {"type": ["string", "array"], "x-short": True}
 
 @cache
 def _docstrings(module: str) -> dict[tuple[str, str], str]:
-    """By class and field. Pydantic could read them, but would at every start, for 0.2 s."""
+    """Field docstrings by class and field. Pydantic's own reading of them would add 0.2 s to every start."""
     classes = (
         node
         for node in ast.parse(inspect.getsource(sys.modules[module])).body
@@ -85,6 +85,6 @@ def study_schema() -> dict[str, Any]:
         definitions["Finance"]["properties"][key]["anyOf"].append(_SHORT)
     definitions["Tax"].pop("required", None)  # a preset may give them
     study = definitions.pop("StudySpec") | {"title": "hysize study"}
-    for unused in ("Dimension", "Quantity", "Span"):  # held, but never written
+    for unused in ("Dimension", "Quantity", "Span"):  # internal types, which no study file contains
         definitions.pop(unused, None)
     return {"$schema": _AsWritten.schema_dialect, **study, "$defs": definitions}

@@ -1,4 +1,4 @@
-"""Writes the study file's reference page from its schema: `python -m inputs.reference docs/study.md`."""
+"""Writes the study file's reference page: `python -m inputs.schema.reference docs/study.md`."""
 
 import re
 import sys
@@ -104,7 +104,7 @@ class _ReferencePage:
             yield f"| any path | {self.takes(others, title)} | | |"
 
     def tree(self, name: str, schema: Schema, level: int) -> Iterator[str]:
-        """A section, and then those that it is the first to mention."""
+        """A section, followed by the subsections that no earlier section has linked to."""
         yield from self.section(name, schema, max(level, 2))
         below, self.waiting = self.waiting, []
         for child in below:

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from inputs import units
+from inputs.messages import Message
 from inputs.schema.bands import Band
 from inputs.schema.fields import Section, SignedFraction, Wants, by_mass_or_energy, currency_of
 from inputs.units import ENERGY, MASS, MONEY, NUMBER, POWER, TIME, VOLUME, Dimension, Quantity
@@ -34,9 +35,9 @@ AnyUnit = Annotated[Quantity, PlainValidator(_any_unit), WithJsonSchema({"type":
 
 
 def in_full(raw: object) -> object:
-    """A constant or a series name written short, as the keys that it stands for."""
+    """Expands a signal's short form, a constant or a series name, to `{value: ...}` or `{series: ...}`."""
     if isinstance(raw, list):
-        raise ValueError("a list needs its unit: write {values: [...], unit: kW}.")
+        raise ValueError(Message("a list needs its unit: write {{values: [...], unit: kW}}."))
     if isinstance(raw, dict | Signal):
         return raw
     is_name = isinstance(raw, str) and not re.match(r"\s*[-+\N{MINUS SIGN}€£$]?\s*[.,]?\d", raw)
@@ -77,18 +78,23 @@ class Signal(Section):
         if raw is None or str(raw).lower() == "arera":
             return raw and "arera"
         raise ValueError(
-            f'"{raw}" is no tariff. Write arera, or list the bands: [{{hours: 8-19, value: ...}}].'
+            Message(
+                '"{written}" is no tariff. Write arera, or list the bands: [{{hours: 8-19, value: ...}}].',
+                written=raw,
+            )
         )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(source is not None for source in (self.value, self.series, self.values, self.bands)) != 1:
-            raise ValueError("give exactly one of value, series, values and bands.")
+            raise ValueError(Message("give exactly one of value, series, values and bands."))
         if self.unit is not None and self.values is None:
-            raise ValueError('"unit" goes with "values". A series takes its unit in the series section.')
+            raise ValueError(
+                Message('"unit" goes with "values". A series takes its unit in the series section.')
+            )
         given = [price is not None for price in (self.F1, self.F2, self.F3)]
         if given != [self.bands == "arera"] * 3:
-            raise ValueError('"bands: arera" and all of F1, F2 and F3 go together.')
+            raise ValueError(Message('"bands: arera" and all of F1, F2 and F3 go together.'))
         return self
 
 
@@ -112,27 +118,49 @@ class Varies:
         return {"anyOf": [short, handler(schema)], "x-takes": f"signal: {self.wants.text}"}
 
 
-ProfileSignal = Annotated[Signal, Varies({NUMBER: 1.0}, Wants("output per unit of size (0.2)"))]
-PowerSignal = Annotated[Signal, Varies({POWER: 1.0}, Wants("a power (50 kW)"))]
-RequestSignal = Annotated[Signal, Varies({POWER: 1.0}, Wants("a power (50 kW)", least=None), gaps=True)]
+ProfileSignal = Annotated[Signal, Varies({NUMBER: 1.0}, Wants(Message("output per unit of size (0.2)")))]
+_A_POWER = Message("a power (50 kW)")
+PowerSignal = Annotated[Signal, Varies({POWER: 1.0}, Wants(_A_POWER))]
+RequestSignal = Annotated[Signal, Varies({POWER: 1.0}, Wants(_A_POWER, least=None), gaps=True)]
 PriceSignal = Annotated[
-    Signal, Varies({MONEY / ENERGY: 1.0}, Wants("a price per energy (0.2 EUR/kWh)", least=None))
+    Signal,
+    Varies(
+        {MONEY / ENERGY: 1.0},
+        Wants(Message("a price per energy (0.2 {currency}/kWh)", currency="EUR"), least=None),
+    ),
 ]
-PenaltySignal = Annotated[Signal, Varies({MONEY / ENERGY: 1.0}, Wants("a price per energy (5 EUR/kWh)"))]
-EmissionSignal = Annotated[Signal, Varies({MASS / ENERGY: 1.0}, Wants("CO2 per energy (250 g/kWh)"))]
+PenaltySignal = Annotated[
+    Signal,
+    Varies({MONEY / ENERGY: 1.0}, Wants(Message("a price per energy (5 {currency}/kWh)", currency="EUR"))),
+]
+EmissionSignal = Annotated[Signal, Varies({MASS / ENERGY: 1.0}, Wants(Message("CO2 per energy (250 g/kWh)")))]
 HydrogenFlowSignal = Annotated[
-    Signal, Varies(by_mass_or_energy(MASS / TIME), Wants("a flow of hydrogen (100 kg/h)"))
+    Signal, Varies(by_mass_or_energy(MASS / TIME), Wants(Message("a flow of hydrogen (100 kg/h)")))
 ]
 HydrogenPriceSignal = Annotated[
-    Signal, Varies(by_mass_or_energy(MONEY / MASS, -1), Wants("a price of hydrogen (5 EUR/kg)", least=None))
+    Signal,
+    Varies(
+        by_mass_or_energy(MONEY / MASS, -1),
+        Wants(Message("a price of hydrogen (5 {currency}/kg)", currency="EUR"), least=None),
+    ),
 ]
 HydrogenPenaltySignal = Annotated[
-    Signal, Varies(by_mass_or_energy(MONEY / MASS, -1), Wants("a price of hydrogen (20 EUR/kg)"))
+    Signal,
+    Varies(
+        by_mass_or_energy(MONEY / MASS, -1),
+        Wants(Message("a price of hydrogen (20 {currency}/kg)", currency="EUR")),
+    ),
 ]
 FuelPriceSignal = Annotated[
     Signal,
     Varies(
         {MONEY / ENERGY: 1.0, MONEY / VOLUME: 1.0, MONEY / MASS: 1.0},
-        Wants("a price per fuel energy (0.15 EUR/kWh) or, with heating_value, per litre", least=None),
+        Wants(
+            Message(
+                "a price per fuel energy (0.15 {currency}/kWh) or, with heating_value, per litre",
+                currency="EUR",
+            ),
+            least=None,
+        ),
     ),
 ]

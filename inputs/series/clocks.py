@@ -1,4 +1,7 @@
-"""Time zones on whole seconds since 1970. A wall time is what the clock shows, counted the same way."""
+"""Time zone arithmetic on arrays of whole seconds since 1970.
+
+A moment is in UTC. A wall time is what a local clock shows, counted in seconds as if it were UTC.
+"""
 
 import re
 from dataclasses import dataclass
@@ -9,6 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from inputs.axis import Ints
+from inputs.messages import Message, counted
 
 HOUR, DAY, WEEK = 3600, 86_400, 604_800
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -60,12 +64,17 @@ def wall_text(wall: int) -> str:
     return f"{_EPOCH + timedelta(seconds=int(wall)):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
+def is_a_month(seconds: int) -> bool:
+    return 28 * DAY <= seconds <= 31 * DAY + HOUR
+
+
 def duration_text(seconds: int) -> str:
-    if 28 * DAY <= seconds <= 31 * DAY + HOUR:
-        return "1 month"
-    size, unit = next(
-        pair for pair in ((DAY, "day"), (HOUR, "h"), (60, "min"), (1, "s")) if not seconds % pair[0]
-    )
+    """Such as "15 min". Its English is also valid in a study file."""
+    if is_a_month(seconds):
+        return Message("1 month")
+    if not seconds % DAY:
+        return counted("{count} day", "{count} day", seconds // DAY)
+    size, unit = next(pair for pair in ((HOUR, "h"), (60, "min"), (1, "s")) if not seconds % pair[0])
     return f"{seconds // size} {unit}"
 
 
@@ -131,8 +140,11 @@ class Clock:
         return utc + self.offsets(utc)
 
     def moments(self, wall: Ints) -> tuple[Ints, Ints]:
-        """The first and the last moment at which the clock shows each time. They differ where it
-        repeats the time, and come in the wrong order where it skips it."""
+        """The earliest and the latest UTC moment of each wall time.
+
+        Usually they are equal. In the hour that autumn repeats, first < last; in the hour that spring
+        skips, first > last.
+        """
         before, after = wall - self.offsets(wall - DAY), wall - self.offsets(wall + DAY)
         fits_before, fits_after = self.wall(before) == wall, self.wall(after) == wall
         return np.where(fits_after & ~fits_before, after, before), np.where(
@@ -144,3 +156,6 @@ class Clock:
 
     def text(self, utc: int) -> str:
         return wall_text(utc + _offset(self.zone, int(utc)))
+
+    def span_text(self, first: int, last: int) -> str:
+        return Message("{start} to {end}", start=self.text(first), end=self.text(last))

@@ -5,7 +5,7 @@ from typing import Any
 
 from inputs.axis import Floats
 from inputs.clipping import Clipping
-from inputs.messages import rounded
+from inputs.messages import Message, joined, rounded
 from inputs.units import Dimension
 
 
@@ -55,25 +55,32 @@ class SeriesSummary:
 
     def facts(self) -> list[tuple[str, str]]:
         """A label and a text for each thing known, ready to print; without adjustments and warnings."""
-        extremes = f"{_figure(self.minimum)} to {_figure(self.maximum)}, mean {_figure(self.mean)}"
+        values = Message(
+            "{low} to {high}, mean {mean}",
+            low=_figure(self.minimum),
+            high=_figure(self.maximum),
+            mean=_figure(self.mean),
+        )
         texts = {
-            "File": self.source,
-            "Format": self.format,
-            "Origin": self.origin or ("made up" if self.made_up else ""),
-            "Column": self.column,
-            "Unit": self.file_unit or "plain numbers",
-            "Step": self.file_step,
-            "Zone": self.file_zone,
-            "Span": self.file_span,
-            "Values": "" if self.mean is None else f"{extremes} {self.unit}",
-            "Total": "" if self.total is None else f"{_figure(self.total)} {self.total_unit}",
+            Message("File"): self.source,
+            Message("Format"): self.format,
+            Message("Origin"): self.origin or (Message("made up") if self.made_up else ""),
+            Message("Column"): self.column,
+            Message("Unit"): self.file_unit or Message("plain numbers"),
+            Message("Step"): self.file_step,
+            Message("Zone"): self.file_zone,
+            Message("Span"): self.file_span,
+            Message("Values"): "" if self.mean is None else joined(" ", (values, self.unit)),
+            Message("Total"): ""
+            if self.total is None
+            else joined(" ", (_figure(self.total), self.total_unit)),
         }
         return [(label, text) for label, text in texts.items() if text]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Series(SeriesSummary):
-    """One value a step of the study's axis, in base units; an energy a step has become power."""
+    """One value a step of the study's axis, in base units; energy per step has been converted to power."""
 
     values: Floats
     """NaN only where the series asks for `fill: empty`."""

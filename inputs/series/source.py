@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from inputs import units
+from inputs.messages import Message, counted, listed
 from inputs.schema.sections.series import Use
-from inputs.series import charges, day_rows, meters, typical_days, weather
-from inputs.series.cells import plain
 from inputs.series.clocks import HOUR, Clock
-from inputs.series.files import find_files, read_table
-from inputs.series.job import SeriesContext, SeriesError
-from inputs.series.layouts import Layout, is_made_up, recognise
-from inputs.series.measure import ValueColumn, choose_column, read_measure, rows_wanted
-from inputs.series.placing import Localised, place
-from inputs.series.stampless import in_counter_order, place_in_order
-from inputs.series.stamps import read_stamps
+from inputs.series.context import SeriesContext, SeriesError
+from inputs.series.files.cells import normalised
+from inputs.series.files.layouts import Layout, is_made_up, recognise
+from inputs.series.files.loading import find_files, read_table
+from inputs.series.files.table import Table
+from inputs.series.files.values import ValueColumn, choose_column, read_value_column, rows_wanted
+from inputs.series.shapes import charges, days, meters, weather
+from inputs.series.shapes.stampless import in_counter_order, localise_stampless
+from inputs.series.stamps.columns import read_stamps
+from inputs.series.stamps.localise import Localised, localise
 from inputs.series.steps import Steps, chained
-from inputs.series.table import Table
 from inputs.units import ENERGY, IRRADIANCE, MASS, NUMBER, POWER, SPEED, TIME, Dimension
-from inputs.wording import counted
 
 _PER_STEP = (ENERGY, MASS, TIME, IRRADIANCE * TIME)
 _USE_WORDS: dict[Use, str] = {
@@ -41,98 +41,130 @@ class Source:
     clock: Clock
     use: Use | None
     typical: bool
-    """Of no one real year."""
+    """A typical year or typical days, not a particular calendar year."""
     stamped: bool
     made_up: bool
     is_meter: bool = False
     """The values are still a running total."""
     inverter_cap: float | None = None
-    """For PV made from weather: the output per unit of size at which the values are yet to be clipped."""
+    """For PV made from weather: the inverter's limit per unit of size, not yet applied to the values."""
 
 
-def is_generation(use: Use | None, job: SeriesContext) -> bool:
-    return job.spec.kind == "generation" if job.spec.kind else use in ("pv", "wind")
+def is_generation(use: Use | None, context: SeriesContext) -> bool:
+    return context.spec.kind == "generation" if context.spec.kind else use in ("pv", "wind")
 
 
-def _use(measure: ValueColumn, layout: Layout, job: SeriesContext) -> Use | None:
-    if job.spec.pv or job.spec.wind:
-        return "pv" if job.spec.pv else "wind"
-    if measure.dimension.money:
+def _use(value_column: ValueColumn, layout: Layout, context: SeriesContext) -> Use | None:
+    if context.spec.pv or context.spec.wind:
+        return "pv" if context.spec.pv else "wind"
+    if value_column.dimension.money:
         return "price"
     by_dimension: dict[Dimension, Use] = {SPEED: "wind", IRRADIANCE: "pv"}
-    words = plain(f"{measure.column} {job.name}")
+    words = normalised(f"{value_column.column} {context.name}")
     named = (use for use, pattern in _USE_WORDS.items() if re.search(pattern, words))
-    return by_dimension.get(measure.dimension) or job.spec.use or layout.use or next(named, None)
+    return by_dimension.get(value_column.dimension) or context.spec.use or layout.use or next(named, None)
 
 
-def _per_unit_of_size(measure: ValueColumn, table: Table, layout: Layout, job: SeriesContext) -> float:
-    """The size by which this column is divided, or zero."""
-    is_output = bool(layout.column and re.search(f"{layout.column}|^dc array", plain(measure.column)))
-    size_kw = job.spec.size or (layout.size_kw if is_output else None)
+def _per_unit_of_size(
+    value_column: ValueColumn, table: Table, layout: Layout, context: SeriesContext
+) -> float:
+    """The plant size in kW by which to divide this column, or zero to leave it as it is."""
+    is_output = bool(
+        layout.column and re.search(f"{layout.column}|^dc array", normalised(value_column.column))
+    )
+    size_kw = context.spec.size or (layout.size_kw if is_output else None)
     if not size_kw or size_kw < 0:
         return 0.0
-    if measure.dimension not in (POWER, ENERGY):
-        given = units.describe(measure.dimension)
+    if value_column.dimension not in (POWER, ENERGY):
+        given = units.describe(value_column.dimension)
         raise SeriesError(
-            f'"size" divides a power or an energy, and {table.file} gives {given}. Set "unit".', "size"
+            Message(
+                '"size" divides a power or an energy, and {file} gives {given}. Set "unit".',
+                file=table.file,
+                given=given,
+            ),
+            "size",
         )
-    job.note(f"Divided by the plant's size, {size_kw:,g} kW, into output per unit of size.")
+    context.note(
+        Message(
+            "Divided by the plant's size, {size_kw:,g} kW, into output per unit of size.", size_kw=size_kw
+        )
+    )
     return size_kw
 
 
-def _from_table(table: Table, job: SeriesContext) -> Source:
+def _from_table(table: Table, context: SeriesContext) -> Source:
     layout, made_up, stamped, is_meter = recognise(table), is_made_up(table), True, False
-    table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, layout, job)
-    if table.passed_over:
-        job.note(f"Passed over {counted(table.passed_over, 'row')} of totals or notes.")
-    placed: Localised
+    table = rows_wanted(replace(table, headers=layout.headers) if layout.headers else table, layout, context)
+    if table.skipped_rows:
+        context.note(
+            counted(
+                "Passed over {count:,} row of totals or notes.",
+                "Passed over {count:,} rows of totals or notes.",
+                table.skipped_rows,
+            )
+        )
+    localised: Localised
     inverter_cap = None
-    if charges.is_list_of_charges(table, job):
-        layout, (placed, measure) = Layout("list of charges", "load"), charges.read_charges(table, job)
-    elif day_rows.has_a_row_a_day(table):
-        placed, measure = day_rows.read_day_rows(table, layout, job)
-    elif stamps := read_stamps(table, layout, job):
-        if job.spec.pv:
-            placed, measure = weather.read_pv(table, stamps, layout, job.spec.pv, job)
-            inverter_cap = 1 / job.spec.pv.dc_ac_ratio
+    if charges.is_list_of_charges(table, context):
+        layout = Layout(Message("list of charges"), "load", is_charges=True)
+        localised, value_column = charges.read_charges(table, context)
+    elif days.has_a_row_a_day(table):
+        localised, value_column = days.read_day_rows(table, layout, context)
+    elif stamps := read_stamps(table, layout, context):
+        if context.spec.pv:
+            localised, value_column = weather.read_pv(table, stamps, layout, context.spec.pv, context)
+            inverter_cap = 1 / context.spec.pv.dc_ac_ratio
         else:
-            measure = _measure(table, layout, stamps.columns, job)
-            is_meter = meters.is_running_total(measure, stamps.wall, job)
-            placed = place(table, stamps, measure.values, layout, job, instants=is_meter)
-    elif job.spec.pv:
-        raise SeriesError(f'{table.file} has no stamps, which "pv" needs to find the sun. Add them.', "pv")
-    elif typical_days.holds_typical_days(table):
-        layout, (placed, measure) = Layout("typical days"), typical_days.read_typical_days(table, job)
+            value_column = _value_column(table, layout, stamps.columns, context)
+            is_meter = meters.is_running_total(value_column, stamps.wall, context)
+            localised = localise(table, stamps, value_column.values, layout, context, instants=is_meter)
+    elif context.spec.pv:
+        raise SeriesError(
+            Message('{file} has no stamps, which "pv" needs to find the sun. Add them.', file=table.file),
+            "pv",
+        )
+    elif days.holds_typical_days(table):
+        layout = Layout(Message("typical days"))
+        localised, value_column = days.read_typical_days(table, context)
     else:
-        table, step_s = in_counter_order(table, job)
-        measure, stamped = _measure(table, layout, frozenset(), job), False
-        is_meter = meters.is_running_total(measure, np.arange(len(table.rows)), job)
-        values = meters.differences(measure.values, table) if is_meter else measure.values
-        placed = place_in_order(values, step_s, is_generation(_use(measure, layout, job), job), job)
-    steps, dimension = placed.steps, measure.dimension
-    if size_kw := _per_unit_of_size(measure, table, layout, job):
-        steps, dimension = steps.holding(steps.values / size_kw), dimension / POWER
-    use = _use(measure, layout, job)
-    described = measure.column, measure.unit, layout, placed.clock, use
-    kind = placed.typical, stamped, made_up, is_meter and stamped
+        table, step_s = in_counter_order(table, context)
+        value_column, stamped = _value_column(table, layout, frozenset(), context), False
+        is_meter = meters.is_running_total(value_column, np.arange(len(table.rows)), context)
+        values = meters.differences(value_column.values, table) if is_meter else value_column.values
+        localised = localise_stampless(
+            values, step_s, is_generation(_use(value_column, layout, context), context), context
+        )
+    steps, dimension = localised.steps, value_column.dimension
+    if size_kw := _per_unit_of_size(value_column, table, layout, context):
+        steps, dimension = steps.with_values(steps.values / size_kw), dimension / POWER
+    use = _use(value_column, layout, context)
+    described = value_column.column, value_column.unit, layout, localised.clock, use
+    kind = localised.typical, stamped, made_up, is_meter and stamped
     return Source(steps, dimension, *described, *kind, inverter_cap)
 
 
-def _measure(table: Table, layout: Layout, taken: frozenset[int], job: SeriesContext) -> ValueColumn:
-    if job.spec.wind:
-        return weather.read_wind(table, layout, taken, job.spec.wind, job)
-    return read_measure(table, choose_column(table, layout, taken, job), layout, job)
+def _value_column(table: Table, layout: Layout, taken: frozenset[int], context: SeriesContext) -> ValueColumn:
+    if context.spec.wind:
+        return weather.read_wind(table, layout, taken, context.spec.wind, context)
+    return read_value_column(table, choose_column(table, layout, taken, context), layout, context)
 
 
-def _joined(sources: list[Source], files: list[Path], job: SeriesContext) -> Source:
+def _joined(sources: list[Source], files: list[Path], context: SeriesContext) -> Source:
     for source, file in zip(sources, files, strict=True):
         if source.dimension != sources[0].dimension or source.is_meter != sources[0].is_meter:
             raise SeriesError(
-                f'{files[0].name} and {file.name} differ in their kind of unit. Set "unit".', "unit"
+                Message(
+                    '{first} and {file} differ in their kind of unit. Set "unit".',
+                    first=files[0].name,
+                    file=file.name,
+                ),
+                "unit",
             )
         if not source.stamped:
             raise SeriesError(
-                f"{file.name} has no stamps, so it cannot be joined to others. Name one.", "file"
+                Message("{file} has no stamps, so it cannot be joined to others. Name one.", file=file.name),
+                "file",
             )
     steps = chained([source.steps for source in sources])
     owner = np.repeat(np.arange(len(files)), [len(source.steps.values) for source in sources])
@@ -141,24 +173,38 @@ def _joined(sources: list[Source], files: list[Path], job: SeriesContext) -> Sou
     same = (np.diff(steps.starts) == 0) & ((np.diff(steps.values) == 0) | np.isnan(steps.values[1:]))
     steps, owner = steps.only(kept := np.append(True, ~same)), owner[kept]
     if (clash := np.flatnonzero(steps.starts[1:] < steps.ends[:-1])).size:
-        names = " and ".join(files[owner[row]].name for row in (clash[0], clash[0] + 1))
+        names = listed([files[owner[row]].name for row in (clash[0], clash[0] + 1)])
         when = sources[0].clock.text(steps.starts[clash[0] + 1])
-        raise SeriesError(f"{names} give different values for {when}. Narrow the pattern.", "file")
-    doubles = f", dropping {counted(same.sum(), 'row')} given twice" if same.any() else ""
-    job.note(f"Joined {len(files)} files in time{doubles}.")
+        raise SeriesError(
+            Message("{names} give different values for {when}. Narrow the pattern.", names=names, when=when),
+            "file",
+        )
+    if same.any():
+        context.note(
+            counted(
+                "Joined {files} files in time, dropping {count:,} row given twice.",
+                "Joined {files} files in time, dropping {count:,} rows given twice.",
+                same.sum(),
+                files=len(files),
+            )
+        )
+    else:
+        context.note(Message("Joined {files} files in time.", files=len(files)))
     return replace(sources[0], steps=steps, made_up=any(source.made_up for source in sources))
 
 
-def read_source(job: SeriesContext, folder: Path) -> Source:
-    files = find_files(job.spec.file, folder)
-    sources = [_from_table(read_table(file, job.spec), job) for file in files]
-    source = sources[0] if len(files) == 1 else _joined(sources, files, job)
+def read_source(context: SeriesContext, folder: Path) -> Source:
+    files = find_files(context.spec.file, folder)
+    sources = [_from_table(read_table(file, context.spec), context) for file in files]
+    source = sources[0] if len(files) == 1 else _joined(sources, files, context)
     steps, dimension = source.steps, source.dimension
     if source.is_meter:
-        steps = meters.between_readings(steps, source.clock, job)
+        steps = meters.between_readings(steps, source.clock, context)
     if dimension in _PER_STEP:
-        job.note(f"Each value is the {source.unit} of its step, and became a mean rate over it.")
-        steps, dimension = steps.holding(steps.values / (steps.lengths / HOUR)), dimension / TIME
-    elif dimension == NUMBER and job.spec.cumulative:
-        raise SeriesError('a running total needs its unit. Set "unit", such as kWh.', "unit")
+        context.note(
+            Message("Each value is the {unit} of its step, and became a mean rate over it.", unit=source.unit)
+        )
+        steps, dimension = steps.with_values(steps.values / (steps.lengths / HOUR)), dimension / TIME
+    elif dimension == NUMBER and context.spec.cumulative:
+        raise SeriesError(Message('a running total needs its unit. Set "unit", such as kWh.'), "unit")
     return replace(source, steps=steps, dimension=dimension, is_meter=False)

@@ -1,4 +1,4 @@
-"""Values that each hold from one moment to another, and their means over other steps."""
+"""A piecewise constant series on steps of any length, and its resampling to other steps."""
 
 from dataclasses import dataclass, replace
 
@@ -47,7 +47,7 @@ class Steps:
     def holds_a_year(self) -> bool:
         return self.last - self.first >= 365 * DAY - HOUR
 
-    def holding(self, values: Floats) -> "Steps":
+    def with_values(self, values: Floats) -> "Steps":
         return replace(self, values=values)
 
     def only(self, which: Flags | Ints) -> "Steps":
@@ -68,7 +68,7 @@ class Steps:
         """The mean between each edge and the next; NaN where any of that time is a gap."""
         cuts = merged(edges, self.edges_within(edges[0], edges[-1]))
         step = np.searchsorted(edges, cuts[:-1], side="right") - 1
-        # Weights, not a running sum, so that a value that is only held stays exact.
+        # Weighted means, not differences of a cumulative sum, so that upsampling repeats a value exactly.
         weighted = self.at(cuts[:-1]) * (np.diff(cuts) / np.diff(edges)[step])
         return np.add.reduceat(weighted, np.searchsorted(cuts, edges[:-1]))
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from inputs.document import Document, Keys, Tree
 from inputs.errors import Fault, InputError, suggest
+from inputs.messages import Message
 from inputs.schema.signals import Signal, in_full
 from inputs.schema.study import StudySpec
+from inputs.study.document import Document, Keys, Tree
 
 SECTIONS = tuple(StudySpec.model_fields)
 # These sections are keyed by paths, so the dots that follow them belong to one key.
@@ -37,7 +38,9 @@ def keys_of(tree: Tree, path: str) -> Keys:
         names = list(tree["components"]) if isinstance(tree.get("components"), dict) else []
         if not any(f"{path}.".startswith(f"{name}.") for name in names):
             hint = suggest(words[0], [*names, *SECTIONS])
-            raise InputError(Fault(path, f'"{words[0]}" is no component or section. {hint}'))
+            raise InputError(
+                Fault(path, Message('"{name}" is no component or section. {hint}', name=words[0], hint=hint))
+            )
         words.insert(0, "components")
     keys: Keys = ()
     node: Any = tree
@@ -72,11 +75,17 @@ def _put(node: Any, keys: Keys, value: Any) -> Any:
     key, below = keys[0], keys[1:]
     if isinstance(node, list):
         if not key.isdigit() or int(key) >= len(node):
-            raise ValueError(f'"{key}" is no position in this list. Count from 0, or set the whole list.')
+            raise ValueError(
+                Message('"{key}" is no position in this list. Count from 0, or set the whole list.', key=key)
+            )
         return [_put(item, below, value) if n == int(key) else item for n, item in enumerate(node)]
     if node is not None and not isinstance(node, dict):
         if key not in Signal.model_fields:
-            raise ValueError(f'"{node}" is a single value, with no "{key}" inside. Set it whole.')
+            raise ValueError(
+                Message(
+                    '"{node}" is a single value, with no "{key}" inside. Set it whole.', node=node, key=key
+                )
+            )
         node = in_full(node)
     if value is None and not below:
         return {other: kept for other, kept in (node or {}).items() if other != key}
@@ -84,13 +93,15 @@ def _put(node: Any, keys: Keys, value: Any) -> Any:
 
 
 def changed(document: Document, changes: Mapping[str, Any], place: str) -> Document:
-    """The document with each path set to its value; null removes a key. `place` is blamed for faults."""
+    """The document with each path set to its value; null removes a key. Faults point at `place`."""
     tree, places, faults = document.tree, dict(document.places), []
     for path, value in changes.items():
         try:
             keys = keys_of(tree, path)
             if value is None and value_at(tree, keys) is None:
-                raise ValueError("null removes a key, and this one is not there. Check its spelling.")
+                raise ValueError(
+                    Message("null removes a key, and this one is not there. Check its spelling.")
+                )
             tree = _put(tree, keys, value)
         except InputError as error:
             faults += [replace(fault, place=place) for fault in error.faults]

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from inputs import limits, signals
 from inputs.axis import Floats, TimeAxis
-from inputs.document import Document, Keys, read_document
 from inputs.errors import Fault, InputError, suggest
+from inputs.messages import Message, joined
 from inputs.prices import price_faults
 from inputs.schema.components.component import Component, signals_of
 from inputs.schema.components.money import Asset
@@ -21,6 +21,7 @@ from inputs.series.reading import read_all
 from inputs.series.series import Series
 from inputs.site import Site
 from inputs.study import paths
+from inputs.study.document import Document, Keys, read_document
 from inputs.study.topology import topology_faults
 from inputs.study.warnings import cautions
 
@@ -34,23 +35,25 @@ class Study:
     series: Mapping[str, Series]
     site: Site
     as_written: StudySpec
-    """The study before any `with_changes`. It settles what belongs to the baseline."""
+    """The study before any `with_changes`. It decides what belongs to the baseline."""
     origin: Document
     """What `as_written` was read from."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
         of_series = [warning for series in self.series.values() for warning in series.warnings]
-        of_parts = [
-            f"{name} {text}" for name, part in self.spec.components.items() for text in part.cautions()
+        of_components = [
+            joined(" ", (name, text))
+            for name, component in self.spec.components.items()
+            for text in component.cautions()
         ]
         of_signals = [
-            f"{name}.{key} {text}"
-            for name, part in self.spec.components.items()
-            for key, _, _ in signals_of(part)
-            if (text := part.signal_caution(key, self.site.signals[f"{name}.{key}"], self.spec.currency))
+            joined(" ", (f"{name}.{key}", text))
+            for name, component in self.spec.components.items()
+            for key, _, _ in signals_of(component)
+            if (text := component.signal_caution(key, self.site.signals[f"{name}.{key}"], self.spec.currency))
         ]
-        return (*of_series, *of_parts, *of_signals, *cautions(self.spec, self.series, self.site.axis))
+        return (*of_series, *of_components, *of_signals, *cautions(self.spec, self.series, self.site.axis))
 
     def with_changes(self, changes: Mapping[str, Any], place: str = "") -> "Study":
         """The study with each path set to a value written as in the file. Raises InputError."""
@@ -92,7 +95,7 @@ def _placed(document: Document, fault: Fault) -> Fault:
 
 
 def _validate(document: Document) -> tuple[StudySpec, list[Fault], set[Keys]]:
-    """The parts of the study that are sound, the faults of the rest, and which parts those are."""
+    """The study without its invalid sections and entries, their faults, and their keys."""
     tree, context = dict(document.tree), {"currency": str(document.tree.get("currency", "EUR")).upper()}
     try:
         return StudySpec.model_validate(tree, context=context), [], set()
@@ -131,8 +134,11 @@ def _resolve_signals(
 
 def _build(document: Document, earlier: Study | None = None) -> Study:
     """Checks as much as it can, so that all faults are reported together."""
-    if isinstance(parts := document.tree.get("components"), dict) and len(parts) > limits.MAX_COMPONENTS:
-        message = f"there are over {limits.MAX_COMPONENTS:,}. Merge those that are alike."
+    if (
+        isinstance(components := document.tree.get("components"), dict)
+        and len(components) > limits.MAX_COMPONENTS
+    ):
+        message = Message("there are over {most:,}. Merge those that are alike.", most=limits.MAX_COMPONENTS)
         raise InputError(_placed(document, Fault("components", message)))
     spec, faults, broken = _validate(document)
     axis: TimeAxis | None = None
@@ -164,14 +170,18 @@ def _assemble(
         faults += [*topology_faults(spec), *price_faults(spec)]
     if faults or axis is None:
         raise InputError(_placed(document, fault) for fault in faults)
-    parts: Mapping[str, Section] = spec.components
-    aged = {name: part for name, part in parts.items() if isinstance(part, Asset) and part.age}
+    components: Mapping[str, Section] = spec.components
+    aged = {
+        name: component
+        for name, component in components.items()
+        if isinstance(component, Asset) and component.age
+    }
     health = {name: asset.health_at_start() for name, asset in aged.items() if asset.ages}
     rules = spec.never_together, spec.renewable_hydrogen
     clipping = {
         name: clipped
-        for name, part in spec.components.items()
-        if isinstance(part, Renewable) and (clipped := signals.clipping_of(part.profile, series))
+        for name, component in spec.components.items()
+        if isinstance(component, Renewable) and (clipped := signals.clipping_of(component.profile, series))
     }
     site = Site(axis, spec.components, resolved, *rules, spec.dispatch, health, clipping=clipping)
     return Study(document, spec, series, site, spec, document)
@@ -190,7 +200,13 @@ def _with_scenario(document: Document, name: str) -> Document:
     scenarios = document.tree.get("scenarios")
     known = scenarios if isinstance(scenarios, dict) else {}
     if not isinstance(known.get(name), dict):
-        raise InputError(Fault("", f'"{name}" is no scenario. {suggest(name, known)}', "--scenario"))
+        raise InputError(
+            Fault(
+                "",
+                Message('"{name}" is no scenario. {hint}', name=name, hint=suggest(name, known)),
+                "--scenario",
+            )
+        )
     return paths.changed(document, known[name], document.place(("scenarios", name)))
 
 

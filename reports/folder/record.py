@@ -21,10 +21,10 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import TimeAxis
-from inputs.document import Document, Tree
 from inputs.errors import Fault, InputError
 from inputs.messages import Message
 from inputs.series.series import Series
+from inputs.study.document import Document, Tree
 from inputs.study.study import Study, restore_study
 from reports.results import FORMAT, Results
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
-from inputs.series.files import find_files
-from inputs.series.job import SeriesError
+from inputs.series.context import SeriesError
+from inputs.series.files.loading import find_files
 from inputs.study.study import Study
 from reports.folder.csv_text import csv_text
 from reports.folder.figures import figures_of

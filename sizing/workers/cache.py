@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from inputs.document import Document
+from inputs.study.document import Document
 
 Result = TypeVar("Result")
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,9 +8,16 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from inputs.document import parse_value
 from inputs.errors import InputError
+from inputs.messages import Message
+from inputs.schema.sections.finance import Finance
+from inputs.schema.sections.risk import Risk
+from inputs.schema.sections.sizing import Sizing
+from inputs.schema.sections.time import Time
+from inputs.schema.sections.validation import Validation
+from inputs.study.document import parse_value
 from inputs.study.study import load_study
+from reports.locale import catalogue
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 HOURS = range(24)
@@ -152,22 +159,41 @@ def damaged(lines, dice):
     return "\n".join(lines)
 
 
-def outcome(source, what):
-    """Whether it was read. Any other failure than an InputError fails the test."""
+def untranslated(text):
+    """The pieces of a text that would stay in English."""
+    if not isinstance(text, Message):
+        return [text]
+    has_words = re.search(r"[A-Za-z]", re.sub(r"\{\w+[^{}]*\}", "", text.template))
+    found = [text.template] if has_words and text.template not in catalogue("it") else []
+    for value in text.fields.values():
+        is_prose = isinstance(value, str) and re.search(r"\b(an?|the|is|and|or) [a-z]", value)
+        if isinstance(value, Message) or is_prose:
+            found += untranslated(value)
+    return found
+
+
+def outcome(source, what, texts=None):
+    """Whether it was read. Any other failure than an InputError fails the test.
+
+    Adds to `texts` the faults, or else what is said of each series.
+    """
+    texts = [] if texts is None else texts
     try:
         study = load_study(source)
     except InputError as error:
         assert error.faults and all(fault.message[-1] in ".?" for fault in error.faults), str(error)
+        texts += [fault.message for fault in error.faults]
         return False
     except Exception as error:
         raise AssertionError(f"{error!r} from {what!r}") from error
     for name, series in study.series.items():
         assert len(series.values) == study.site.axis.steps
         assert study.spec.series[name].fill == "empty" or np.isfinite(series.values).all(), what
+        texts += [*series.adjustments, *series.warnings, series.file_span]
     return True
 
 
-def try_series(seed, folder):
+def try_series(seed, folder, texts=None):
     dice = random.Random(seed)
     (file := folder / f"{seed}.csv").write_text(text := damaged(dice.choice(FILES), dice), encoding="utf-8")
     keys = {key: dice.choice(KEYS[key]) for key in dice.sample(sorted(KEYS), dice.randint(0, 3))}
@@ -186,7 +212,7 @@ def try_series(seed, folder):
         "time": time | {"zone": "Europe/Rome"},
         "series": {"x": {"file": str(file), **keys}},
     }
-    return outcome(study, (seed, time, keys, text))
+    return outcome(study, (seed, time, keys, text), texts)
 
 
 def try_study(seed, folder):
@@ -205,7 +231,7 @@ def try_study(seed, folder):
         holder = holder[key]
 
 
-def test_the_study_to_be_damaged_is_sound():
+def test_the_study_to_be_damaged_is_valid():
     assert outcome(TREE, STUDY)
 
 
@@ -213,3 +239,25 @@ def test_the_study_to_be_damaged_is_sound():
 def test_only_clear_errors_come_back(attempt, tmp_path):
     outcomes = [attempt(seed, tmp_path) for seed in range(300)]
     assert 0 < sum(outcomes) < len(outcomes)
+
+
+def test_all_that_is_said_of_a_series_is_translated(tmp_path):
+    texts = []
+    for seed in range(300):
+        try_series(seed, tmp_path, texts)
+    assert len({text.template for text in texts}) > 40
+    assert not [piece for text in texts for piece in untranslated(text)]
+
+
+@pytest.mark.parametrize(
+    ("section", "model"),
+    [("time", Time), ("finance", Finance), ("sizing", Sizing), ("risk", Risk), ("validation", Validation)],
+)
+def test_faults_of_every_key_are_translated(section, model):
+    texts = []
+    for key in model.known_keys():
+        for value in (True, -1, 1.5, 1e9, "x", "5 kg", [], [1], {"a": "x"}):
+            study = {"format": 1, "time": TREE["time"], section: TREE[section] | {key: value}}
+            outcome(study, (key, value), texts)
+    assert texts
+    assert not [piece for text in texts for piece in untranslated(text)]

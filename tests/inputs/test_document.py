@@ -1,8 +1,8 @@
 import pytest
 
 from inputs import limits
-from inputs.document import parse_value, read_document
 from inputs.errors import InputError
+from inputs.study.document import parse_value, read_document
 from inputs.study.study import load_study
 
 STUDY = """\

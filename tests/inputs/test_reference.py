@@ -6,9 +6,9 @@ from jsonschema import Draft202012Validator
 
 from hysize.examples import EXAMPLES
 from inputs import limits
-from inputs.document import parse_value
 from inputs.schema.json_schema import study_schema
 from inputs.schema.reference import reference_page
+from inputs.study.document import parse_value
 
 ROOT = Path(__file__).parents[2]
 

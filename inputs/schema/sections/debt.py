@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from inputs.messages import Message
 from inputs.schema.fields import (
     Fraction,
     Location,
@@ -18,7 +19,7 @@ from inputs.schema.fields import (
 )
 from inputs.units import HOURS_A_YEAR, NUMBER, TIME
 
-Cover = Annotated[float, Reads(NUMBER, Wants("a cover ratio (1.3)", least=1))]
+Cover = Annotated[float, Reads(NUMBER, Wants(Message("a cover ratio (1.3)"), least=1))]
 
 
 class Debt(Section):
@@ -42,9 +43,9 @@ class Debt(Section):
     """What meets `dscr`: the present value of the cash over the loan, or the cover of its worst year."""
     cover: Literal["after_tax", "before_tax"] = "after_tax"
     """The cash on which the loan is sized and its cover is reported."""
-    fee: Annotated[float, Reads(NUMBER, Wants("a share of the loan (1.5 %)", most=0.1))] = 0.0
+    fee: Annotated[float, Reads(NUMBER, Wants(Message("a share of the loan (1.5 %)"), most=0.1))] = 0.0
     """Paid in year 0, as a share of the loan."""
-    reserve: Annotated[float, Reads({TIME: 1 / HOURS_A_YEAR}, Wants("a duration (6 month)"))] = 0.0
+    reserve: Annotated[float, Reads({TIME: 1 / HOURS_A_YEAR}, Wants(Message("a duration (6 month)")))] = 0.0
     """How much of the next year's debt service is held in reserve, up to 12 months."""
     replacement_reserve: Annotated[WholeYears, Field(ge=0, le=100)] = 0
     """Each replacement is saved for in equal parts over this many years before it."""
@@ -57,13 +58,18 @@ class Debt(Section):
 
     def _faults(self) -> Iterator[tuple[Location, str]]:
         if self.amount is None and self.share is None:
-            yield ("share",), "the loan needs a size. Give a share (70 %) or an amount (5 MEUR)."
+            yield ("share",), Message("the loan needs a size. Give a share (70 %) or an amount (5 MEUR).")
         if self.amount is None and self.dscr is None:
             if self.repayment == "sculpted":
-                yield ("dscr",), "a sculpted loan needs its cover ratio. Give one, such as 1.3."
+                yield ("dscr",), Message("a sculpted loan needs its cover ratio. Give one, such as 1.3.")
             elif self.sized_on == "lowest_dscr":
-                yield ("dscr",), "sized_on needs the cover ratio to meet. Give one, such as 1.3."
+                yield ("dscr",), Message("sized_on needs the cover ratio to meet. Give one, such as 1.3.")
         if self.grace >= self.years:
-            yield ("grace",), f"it leaves none of the loan's {self.years} years to repay in. Shorten it."
+            yield (
+                ("grace",),
+                Message(
+                    "it leaves none of the loan's {years} years to repay in. Shorten it.", years=self.years
+                ),
+            )
         if self.reserve > 1:
-            yield ("reserve",), "this is more than a year. Give up to 12 month; 6 is usual."
+            yield ("reserve",), Message("this is more than a year. Give up to 12 month; 6 is usual.")

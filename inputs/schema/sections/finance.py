@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
+from inputs.messages import Message
 from inputs.schema.fields import (
     Fraction,
     Growth,
@@ -16,6 +17,7 @@ from inputs.schema.fields import (
     Wants,
     YearCount,
     faults_at,
+    not_a_whole,
 )
 from inputs.schema.sections.debt import Debt
 from inputs.schema.sections.premium import Premium
@@ -36,7 +38,9 @@ def _share_or_sum(given: Quantity) -> Sized:
     if given.dimension not in (NUMBER, RATE):
         return Sized(fixed=given.value)
     if given.value > 1:
-        raise ValueError("this is a share of capex above 100 %. If it is a sum of money, give its unit.")
+        raise ValueError(
+            Message("this is a share of capex above 100 %. If it is a sum of money, give its unit.")
+        )
     return Sized(per_size=given.value)
 
 
@@ -44,25 +48,31 @@ def _tied_up(given: Quantity) -> TiedUp:
     if given.dimension != TIME:
         return TiedUp(_share_or_sum(given))
     if given.value > 1:
-        raise ValueError("this is more than a year of operating costs. Give up to 12 month.")
+        raise ValueError(Message("this is more than a year of operating costs. Give up to 12 month."))
     return TiedUp(Sized(), given.value)
 
 
 def _dispatch_years(raw: object) -> str:
     if raw not in ("representative", "every year"):
-        raise ValueError(f'"{raw}" is no choice of years. Write representative, or every year.')
+        raise ValueError(
+            Message('"{written}" is no choice of years. Write representative, or every year.', written=raw)
+        )
     return str(raw)
 
 
 ShareOrSum = Annotated[
     Sized,
-    Reads({MONEY: 1.0, NUMBER: 1.0}, Wants("a sum (500 kEUR) or a share of capex (5 %)"), _share_or_sum),
+    Reads(
+        {MONEY: 1.0, NUMBER: 1.0},
+        Wants(Message("a sum (500 k{currency}) or a share of capex (5 %)", currency="EUR")),
+        _share_or_sum,
+    ),
 ]
 YearlyShareOrSum = Annotated[
     Sized,
     Reads(
         {MONEY / TIME: HOURS_A_YEAR, NUMBER: 1.0, RATE: HOURS_A_YEAR},
-        Wants("a sum a year (5000 EUR/year) or a share of capex (0.5 %)"),
+        Wants(Message("a sum a year (5000 {currency}/year) or a share of capex (0.5 %)", currency="EUR")),
         _share_or_sum,
     ),
 ]
@@ -70,7 +80,12 @@ WorkingCapital = Annotated[
     TiedUp,
     Reads(
         {MONEY: 1.0, NUMBER: 1.0, TIME: 1 / HOURS_A_YEAR},
-        Wants("a time of operating costs (3 month), a sum (200 kEUR) or a share of capex (2 %)"),
+        Wants(
+            Message(
+                "a time of operating costs (3 month), a sum (200 k{currency}) or a share of capex (2 %)",
+                currency="EUR",
+            )
+        ),
         _tied_up,
     ),
 ]
@@ -136,19 +151,33 @@ class Finance(Section):
     def _keys_fit(self) -> Self:
         faults: list[tuple[Location, str]] = []
         if abs((spent := sum(self.construction)) - 1) > 1e-3:
-            faults.append((("construction",), f"its shares add up to {spent * 100:g} %. Make that 100 %."))
+            faults.append((("construction",), not_a_whole(spent)))
         if self.debt and self.debt.years > self.years:
-            faults.append((("debt", "years"), f"the loan outlasts the project. Give at most {self.years}."))
+            faults.append(
+                (
+                    ("debt", "years"),
+                    Message("the loan outlasts the project. Give at most {years}.", years=self.years),
+                )
+            )
         if self.tax and self.start_year is None and any(levy.rate_by_year for levy in self.tax.levies):
             faults.append(
-                (("start_year",), "the tax has rates by calendar year. Give the first year of operation.")
+                (
+                    ("start_year",),
+                    Message("the tax has rates by calendar year. Give the first year of operation."),
+                )
             )
         for path, factors in self.price_factors.items():
             if len(factors) < self.years:
-                message = f"it has {len(factors)} factors for {self.years} years. Give one a year."
+                message = Message(
+                    "it has {count} factors for {years} years. Give one a year.",
+                    count=len(factors),
+                    years=self.years,
+                )
                 faults.append((("price_factors", path), message))
             if path in self.escalation:
-                faults.append((("price_factors", path), "this price has an escalation too. Remove one."))
+                faults.append(
+                    (("price_factors", path), Message("this price has an escalation too. Remove one."))
+                )
         if faults:
             raise faults_at(faults)
         return self

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from inputs.messages import Message
 from inputs.schema.fields import Reads, Section, Wants, YearCount, by_mass_or_energy
 from inputs.units import ENERGY, LHV_KWH_PER_KG, MASS, MONEY, Quantity
 
@@ -13,7 +14,11 @@ class Premium(Section):
         Quantity,
         Reads(
             dict.fromkeys(by_mass_or_energy(MONEY / MASS, -1), 1.0),
-            Wants("a price per energy (20 EUR/MWh) or of hydrogen (2 EUR/kg)"),
+            Wants(
+                Message(
+                    "a price per energy (20 {currency}/MWh) or of hydrogen (2 {currency}/kg)", currency="EUR"
+                )
+            ),
             lambda given: given,
         ),
     ]

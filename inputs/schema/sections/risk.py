@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from inputs.limits import MAX_DESIGNS
+from inputs.messages import Message
 from inputs.schema.fields import Fraction, Number, Section, SignedFraction
 from inputs.schema.sections.sizing import Written
 
@@ -39,10 +40,12 @@ class Shape(Section):
     def _one_shape(self) -> Self:
         given = [key for key, value in self if value is not None and key not in ("min", "max")]
         if len(given) != 1:
-            raise ValueError(f"give exactly one of {', '.join(SHAPES)}, alone or inside by.")
+            raise ValueError(
+                Message("give exactly one of {shapes}, alone or inside by.", shapes=", ".join(SHAPES))
+            )
         if (self.min is not None or self.max is not None) and given[0] not in ("normal", "lognormal"):
             raise ValueError(
-                "min and max cut off a normal or a lognormal. Put them beside one, or remove them."
+                Message("min and max cut off a normal or a lognormal. Put them beside one, or remove them.")
             )
         return self
 
@@ -69,9 +72,9 @@ class Correlation(Section):
     @model_validator(mode="after")
     def _is_a_correlation(self) -> Self:
         if abs(self.rank) > 1:
-            raise ValueError("a correlation lies from -1 to 1.")
+            raise ValueError(Message("a correlation lies from -1 to 1."))
         if self.between[0] == self.between[1]:
-            raise ValueError("give two different paths.")
+            raise ValueError(Message("give two different paths."))
         return self
 
 
@@ -103,8 +106,11 @@ class Risk(Section):
         if not self.vary and not self.years:
             if plant := next(iter(self.interannual_variability), None):
                 raise ValueError(
-                    "nothing is drawn. Give the long-term uncertainty of the yield too, such as "
-                    f"vary: {{{plant}.profile: {{by: {{normal: [0 %, 5 %]}}}}}}."
+                    Message(
+                        "nothing is drawn. Give the long-term uncertainty of the yield too, such as vary:"
+                        " {{{plant}.profile: {{by: {{normal: [0 %, 5 %]}}}}}}.",
+                        plant=plant,
+                    )
                 )
-            raise ValueError("nothing is uncertain. Give vary, years or both.")
+            raise ValueError(Message("nothing is uncertain. Give vary, years or both."))
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
+from inputs.messages import Message
 from inputs.schema.fields import Section, SignedFraction
 from inputs.schema.sections.sizing import Range, Written
 
@@ -19,11 +20,13 @@ def _values(raw: object) -> Range | Relative | tuple[Written, ...]:
     if isinstance(raw, list) and raw:
         return tuple(raw)
     if not isinstance(raw, dict) or not raw:
-        raise ValueError("give a list of values, {by: [-20 %, 20 %]} or {min: ..., max: ..., step: ...}.")
+        raise ValueError(
+            Message("give a list of values, {{by: [-20 %, 20 %]}} or {{min: ..., max: ..., step: ...}}.")
+        )
     if "by" in raw or not raw.keys() & {"min", "max", "step"}:
         return Relative.model_validate(raw)
     if "step" not in raw:
-        raise ValueError("a table needs its values: add a step, or list them.")
+        raise ValueError(Message("a table needs its values: add a step, or list them."))
     return Range.model_validate(raw)
 
 
@@ -47,7 +50,7 @@ class BreakEvenSpec(Section):
 
 def _two_paths(raw: object) -> object:
     if isinstance(raw, dict) and len(raw) != 2:
-        raise ValueError("a two-way table needs exactly two paths: the rows, then the columns.")
+        raise ValueError(Message("a two-way table needs exactly two paths: the rows, then the columns."))
     return raw
 
 

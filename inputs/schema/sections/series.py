@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from inputs.schema.fields import Location, Reads, Section, Wants, faults_at
+from inputs.messages import Message
+from inputs.schema.fields import Location, Reads, Section, Wants, cannot_go_with, faults_at
 from inputs.schema.sections.time import Step, Zone
 from inputs.schema.sections.weather import PvArray, Turbine
 from inputs.units import ENERGY, MASS, POWER, TIME, Quantity
@@ -15,7 +16,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _YEARLY = Reads(
     {ENERGY: 1.0, MASS: 1.0, TIME: 1.0},
-    Wants("an energy (3500 kWh), a mass (40 t) or a yield (1400 kWh/kWp)", zero=False),
+    Wants(Message("an energy (3500 kWh), a mass (40 t) or a yield (1400 kWh/kWp)"), zero=False),
     into=lambda quantity: quantity,
 )
 
@@ -54,7 +55,7 @@ class SeriesSpec(Section):
     """How gaps are filled; left out, a gap is an error. `empty` suits a grid's `request`."""
     total: Annotated[Quantity, _YEARLY] | None = None
     """Scales the values to this total a year."""
-    size: Annotated[float, Reads(POWER, Wants("a power (5 MW)", zero=False))] | None = None
+    size: Annotated[float, Reads(POWER, Wants(Message("a power (5 MW)"), zero=False))] | None = None
     """The size of the plant whose output this is; the series becomes output per unit of size."""
     cumulative: bool | None = None
     """The values are a meter's running total."""
@@ -83,7 +84,7 @@ class SeriesSpec(Section):
 
     @property
     def use(self) -> Use | None:
-        """What the study's components take the series for."""
+        """What the study's components use the series as."""
         return self._use
 
     def used_as(self, use: Use) -> Self:
@@ -97,11 +98,9 @@ class SeriesSpec(Section):
         clashes = [(key, makers[0]) for key in makers[1:]]
         if self.size is not None:
             clashes += [("size", key) for key in makers if key in ("pv", "wind")]
-        faults: list[tuple[Location, str]] = [
-            ((key,), f'this cannot go with "{other}". Remove one of them.') for key, other in clashes
-        ]
+        faults: list[tuple[Location, str]] = [((key,), cannot_go_with(other)) for key, other in clashes]
         if not self.file.strip():
-            faults.append((("file",), "this is empty. Name a file."))
+            faults.append((("file",), Message("this is empty. Name a file.")))
         if faults:
             raise faults_at(faults)
         return self

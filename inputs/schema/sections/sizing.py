@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
+from inputs.messages import Message
 from inputs.schema.fields import Energy, Fraction, Hydrogen, Money, PositiveHours, Reads, Section, Wants
 from inputs.units import MASS
 
 Written = Any
-"""A value as the study writes it; the key that it is put into gives it meaning."""
+"""An unparsed value. It is checked later, by the key at whose path it is set."""
 
 
 class Range(Section):
@@ -26,7 +27,7 @@ def _range_or_list(raw: object) -> "Range | tuple[Written, ...]":
     if isinstance(raw, dict):
         return Range.model_validate(raw)
     if not isinstance(raw, list) or not raw:
-        raise ValueError("give a list of values, or {min: ..., max: ..., step: ...}.")
+        raise ValueError(Message("give a list of values, or {{min: ..., max: ..., step: ...}}."))
     return tuple(raw)
 
 
@@ -46,9 +47,9 @@ class Limits(Section):
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
         if self.min is None and self.max is None:
-            raise ValueError("give min, max or both.")
+            raise ValueError(Message("give min, max or both."))
         if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("min is above max.")
+            raise ValueError(Message("min is above max."))
         return self
 
 
@@ -72,7 +73,7 @@ class HydrogenLimits(Limits):
     max: Hydrogen | None = None
 
 
-Mass = Annotated[float, Reads(MASS, Wants("a mass (500 t)"))]
+Mass = Annotated[float, Reads(MASS, Wants(Message("a mass (500 t)")))]
 
 
 class MassLimits(Limits):

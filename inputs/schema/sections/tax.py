@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.components.money import with_preset
 from inputs.schema.fields import (
     Efficiency,
@@ -14,6 +15,7 @@ from inputs.schema.fields import (
     WholeYears,
     currency_of,
     faults_at,
+    not_a_whole,
     read_quantity,
 )
 from inputs.schema.sections.premium import Premium
@@ -22,11 +24,11 @@ from inputs.units import HOURS_A_YEAR, NUMBER, RATE, TIME
 _MACRS = {"macrs_3": (3, 2.0), "macrs_5": (5, 2.0), "macrs_7": (7, 2.0), "macrs_10": (10, 2.0)}
 _MACRS |= {"macrs_15": (15, 1.5), "macrs_20": (20, 1.5)}
 """The recovery period in years, and the declining balance's multiple of the straight-line rate."""
-_DEPRECIATION = "a duration (10 year), a rate (9 %/year), macrs_5 or a list of yearly shares"
+_DEPRECIATION = Message("a duration (10 year), a rate (9 %/year), macrs_5 or a list of yearly shares")
 
 
 def _macrs_shares(years: int, multiple: float) -> tuple[float, ...]:
-    """A declining balance with half a first year, which turns straight once that writes off more."""
+    """Declining balance with the half-year convention, switching to straight line once that deducts more."""
     shares = [multiple / years / 2]
     for year in range(years):
         remaining_years = max(years - 0.5 - year, 1.0)
@@ -35,10 +37,10 @@ def _macrs_shares(years: int, multiple: float) -> tuple[float, ...]:
 
 
 def _listed_shares(raw: list[object], currency: str) -> tuple[float, ...]:
-    wants = Wants("a share of the cost (20 %)", most=1)
+    wants = Wants(Message("a share of the cost (20 %)"), most=1)
     shares = tuple(read_quantity(share, {NUMBER: 1.0}, wants, currency).value for share in raw)
     if abs(sum(shares) - 1) > 1e-3:
-        raise ValueError(f"its shares add up to {sum(shares) * 100:g} %. Make that 100 %.")
+        raise ValueError(not_a_whole(sum(shares)))
     return shares
 
 
@@ -47,7 +49,9 @@ def _depreciation(raw: object, info: ValidationInfo) -> float | tuple[float, ...
         return _listed_shares(raw, currency_of(info))
     if (name := str(raw).lower()).startswith("macrs"):
         if name not in _MACRS:
-            raise ValueError(f'"{raw}" is no MACRS class. {suggest(name, _MACRS)}')
+            raise ValueError(
+                Message('"{written}" is no MACRS class. {hint}', written=raw, hint=suggest(name, _MACRS))
+            )
         return _macrs_shares(*_MACRS[name])
     accepted = {TIME: 1 / HOURS_A_YEAR, RATE: HOURS_A_YEAR}
     given = read_quantity(raw, accepted, Wants(_DEPRECIATION, zero=False), currency_of(info))
@@ -59,7 +63,7 @@ Depreciation = Annotated[
     PlainValidator(_depreciation),
     WithJsonSchema({"type": ["string", "array"], "x-takes": _DEPRECIATION}),
 ]
-"""The years of a straight line, or the share of each year."""
+"""The number of years of straight-line depreciation, or the share written off in each year."""
 
 
 class Levy(Section):
@@ -103,7 +107,9 @@ class Tax(Levy):
     @model_validator(mode="after")
     def _leaves_some_profit(self) -> Self:
         if sum(max([levy.rate, *levy.rate_by_year.values()]) for levy in self.levies) >= 1:
-            raise faults_at([(("rate",), "the tax would take all the profit. Give less than 100 % in all.")])
+            raise faults_at(
+                [(("rate",), Message("the tax would take all the profit. Give less than 100 % in all."))]
+            )
         return self
 
     @property

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, PlainValidator, WithJsonSchema
 
 from inputs import units
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.fields import Section
 
 
@@ -32,7 +33,12 @@ class Span:
 def _hours(raw: object) -> float:
     given = units.parse_quantity(raw, "EUR")
     if given.dimension != units.TIME or not 0 < given.value <= 100 * units.HOURS_A_YEAR:
-        raise ValueError(f'"{raw}" is no usable duration. Give one with its unit, such as "1 h" or "7 day".')
+        raise ValueError(
+            Message(
+                '"{written}" is no usable duration. Give one with its unit, such as "1 h" or "7 day".',
+                written=raw,
+            )
+        )
     return given.value
 
 
@@ -48,7 +54,11 @@ def _span(raw: object) -> Span:
 def _step(raw: object) -> pd.Timedelta:
     seconds = _hours(raw) * 3600
     if seconds < 1 or abs(seconds - round(seconds)) > 1e-6:
-        raise ValueError(f'"{raw}" is not a whole number of seconds. Give a step such as "15 min".')
+        raise ValueError(
+            Message(
+                '"{written}" is not a whole number of seconds. Give a step such as "15 min".', written=raw
+            )
+        )
     return pd.Timedelta(seconds=round(seconds))
 
 
@@ -58,16 +68,22 @@ def _moment(raw: object) -> pd.Timestamp:
             return pd.Timestamp(str(raw))
     except ValueError:
         pass
-    raise ValueError(f'"{raw}" is not a date. Write year-month-day, such as 2025-01-01 or 2025-01-01 06:00.')
+    raise ValueError(
+        Message(
+            '"{written}" is not a date. Write year-month-day, such as 2025-01-01 or 2025-01-01 06:00.',
+            written=raw,
+        )
+    )
 
 
 def _zone(name: str) -> str:
     try:
         return ZoneInfo(name).key
     except (KeyError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()))
-        remedy = hint if hint.startswith("Did") else "Give one such as Europe/Rome or UTC."
-        raise ValueError(f'"{name}" is not a time zone. {remedy}') from None
+        remedy = suggest(
+            name, sorted(available_timezones()), otherwise=Message("Give one such as Europe/Rome or UTC.")
+        )
+        raise ValueError(Message('"{name}" is not a time zone. {remedy}', name=name, remedy=remedy)) from None
 
 
 def _text(takes: str) -> WithJsonSchema:
@@ -86,7 +102,13 @@ def localize(moment: pd.Timestamp, zone: str) -> pd.Timestamp:
         return moment.tz_convert(zone)
     local = moment.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if pd.isna(local):
-        raise ValueError(f"the clock in {zone} skips or repeats {moment}. Add its offset, such as +01:00.")
+        raise ValueError(
+            Message(
+                "the clock in {zone} skips or repeats {moment}. Add its offset, such as +01:00.",
+                zone=zone,
+                moment=moment,
+            )
+        )
     return local
 
 

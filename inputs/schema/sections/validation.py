@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.fields import (
     EnergyPrice,
     Fraction,
@@ -22,6 +23,7 @@ from inputs.schema.fields import (
     Reads,
     Section,
     Wants,
+    cannot_go_with,
     faults_at,
 )
 from inputs.schema.sections.time import CalendarSpan, Moment, Step
@@ -30,8 +32,8 @@ from inputs.units import NUMBER
 
 ControllerName = Literal["hierarchical", "rolling", "rules", "tracking"]
 CONTROLLERS: tuple[ControllerName, ...] = ("hierarchical", "rolling", "rules", "tracking")
-Weight = Annotated[float, Reads(NUMBER, Wants("a weight (10)"))]
-Speed = Annotated[float, Reads(NUMBER, Wants("a share of rated speed (80 %)", most=2))]
+Weight = Annotated[float, Reads(NUMBER, Wants(Message("a weight (10)")))]
+Speed = Annotated[float, Reads(NUMBER, Wants(Message("a share of rated speed (80 %)"), most=2))]
 
 
 class Perturbation(Section):
@@ -60,13 +62,18 @@ class ForecastPerturbation(Perturbation):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.persistence is not None and self.series is not None:
-            raise faults_at([(("series",), 'this cannot go with "persistence". Remove one of them.')])
+            raise faults_at([(("series",), cannot_go_with("persistence"))])
         return self
 
 
 def _persistence_alone(raw: object) -> object:
     if isinstance(raw, str) and raw != "persistence":
-        raise ValueError(f'"{raw}" is no forecast. Write persistence, {{error: 20 %}} or {{series: NAME}}.')
+        raise ValueError(
+            Message(
+                '"{written}" is no forecast. Write persistence, {{error: 20 %}} or {{series: NAME}}.',
+                written=raw,
+            )
+        )
     return {"persistence": "24 h"} if raw == "persistence" else raw
 
 
@@ -101,7 +108,14 @@ class DayAhead(Section):
     @model_validator(mode="after")
     def _sees_what_it_commits(self) -> Self:
         if self.horizon < self.every:
-            raise faults_at([(("horizon",), f"the plan commits {self.every:g} h. Look at least that far.")])
+            raise faults_at(
+                [
+                    (
+                        ("horizon",),
+                        Message("the plan commits {every:g} h. Look at least that far.", every=self.every),
+                    )
+                ]
+            )
         return self
 
 
@@ -159,7 +173,7 @@ class Rotor(Section):
     @model_validator(mode="after")
     def _has_room(self) -> Self:
         if self.min_speed >= self.max_speed:
-            raise faults_at([(("min_speed",), "this must be below max_speed. Lower it.")])
+            raise faults_at([(("min_speed",), Message("this must be below max_speed. Lower it."))])
         return self
 
 
@@ -217,9 +231,9 @@ class Validation(Section):
     def _known_controllers(cls, raw: Any) -> Any:
         names = [raw] if isinstance(raw, str) else raw
         if not isinstance(names, list | tuple) or not names:
-            raise ValueError(f"list at least one of: {', '.join(CONTROLLERS)}.")
+            raise ValueError(Message("list at least one of: {names}.", names=", ".join(CONTROLLERS)))
         faults: list[tuple[Location, str]] = [
-            ((), f'"{name}" is no controller. {suggest(name, CONTROLLERS)}')
+            ((), Message('"{name}" is no controller. {hint}', name=name, hint=suggest(name, CONTROLLERS)))
             for name in names
             if name not in CONTROLLERS
         ]
@@ -233,5 +247,5 @@ class Validation(Section):
         if raw is None or raw == "all":
             return raw
         if not isinstance(raw, list | tuple) or not raw:
-            raise ValueError("write all, or list the periods: [{start: 2025-04-15, span: 7 day}].")
+            raise ValueError(Message("write all, or list the periods: [{{start: 2025-04-15, span: 7 day}}]."))
         return TypeAdapter(tuple[Period, ...]).validate_python(raw)

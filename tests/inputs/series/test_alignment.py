@@ -76,7 +76,7 @@ def test_a_move_by_weeks_is_the_shortest(read):
     assert read(year_lines(2019, date_code), "2025-06-02", "1 h", "1 h").values == [60_300]
 
 
-def test_its_use_settles_how_a_plain_series_maps(saved):
+def test_its_use_decides_how_a_plain_series_maps(saved):
     series = {"file": str(saved(year_lines(2019, date_code, header="v")))}
     study = load_study(
         {
@@ -183,7 +183,7 @@ def test_what_is_probably_wrong_warns(read, values, header, words):
     assert words in warning
 
 
-def test_the_series_settle_the_time_with_prices_first(saved):
+def test_the_axis_is_inferred_from_the_series_with_prices_first(saved):
     files = {
         "sun": saved(year_lines(2020, date_code, "UTC", "pv [kW]")),
         "price": saved(lines(hours("2023-05-01", 96, every="15min"), [90] * 96, "EUR/MWh")),

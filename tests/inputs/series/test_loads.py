@@ -38,7 +38,7 @@ def test_rows_that_fit_nothing_are_refused(refusal):
     assert "35,039 rows" in refusal(column(range(35_039)), "2023-01-01", "1 day", "1 h")
 
 
-def test_spare_rows_warn_and_a_step_settles_them(read):
+def test_spare_rows_warn_and_a_step_resolves_them(read):
     assert 'set "step"' in read(column([1, 3, 5, 7]), "2023-01-01", "2 h", "1 h").warnings[0]
     assert read(column([1, 3, 5, 7]), "2023-01-01", "2 h", "1 h", step="30 min").values == approx([2, 6])
 

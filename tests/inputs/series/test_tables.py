@@ -133,7 +133,7 @@ def test_every_form_gives_the_same_series(read, form):
         ),
     ],
 )
-def test_what_is_ambiguous_names_the_key_that_settles_it(read, refusal, lines, key, choice, expected):
+def test_what_is_ambiguous_names_the_key_that_resolves_it(read, refusal, lines, key, choice, expected):
     assert f"series.x.{key}:" in refusal(lines)
     assert read(lines, **{key: choice}).values == approx(expected)
 

@@ -1,0 +1,1 @@
+"""Tables that are not simply one stamp and one value a row."""
