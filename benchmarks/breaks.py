@@ -116,7 +116,7 @@ BREAKS = [
         lcoh_ignores_inflation=("self.timeline, self.gained_kg * index", "self.timeline, self.gained_kg"),
     ),
     *_in(
-        "economics/years/conditions",
+        "economics/conditions",
         own_wear_is_repriced=("asset.wears and not asset.has_own_wear", "asset.wears"),
         wear_is_priced_without_renewals=(".items() if finance.replacements else ()", ".items()"),
     ),
@@ -135,7 +135,7 @@ BREAKS = [
         plan_forgets_salvage=("if not finance.salvage:", "if True:"),
     ),
     *_in(
-        "economics/lifetime/money",
+        "economics/lifetime/linear_finance",
         plan_does_not_discount=("timeline.discount[timeline.first :] @ paid", "np.ones(len(paid)) @ paid"),
         search_takes_the_whole_grant=("if self.finance.grant.fixed:", "if False:"),
         bound_taxes_carried_losses=("untaxed.cumsum() if levy is tax else untaxed", "untaxed"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from economics import cautions, levelised, returns, statements
+from economics import levelised, returns, statements
 from economics.baseline import assets_of, baseline_in_words
 from economics.debt import Financing, Lending, cover, financing_of, lowest_dscr
 from economics.ledger import LedgerRow, Totals, finance_of, ledger
@@ -15,6 +15,7 @@ from economics.result import CashLine, Detail, Economics, Loan, Operations
 from economics.tax import depreciable, final_write_off, operating_profit, tax_due
 from economics.timeline import Timeline
 from economics.venture import Venture
+from economics.warnings import warnings_of
 from inputs import presets
 from inputs.axis import Floats
 from inputs.study.study import Study
@@ -160,7 +161,7 @@ def appraise(
     )
     if hydrogen and found.lcoh_per_kg is not None:
         found = _with_further_prices(found, hydrogen, financing, found.lcoh_per_kg)
-    warnings = cautions.warnings_of(study, found, workings, timeline, totals, financing)
+    warnings = warnings_of(study, found, workings, timeline, totals, financing)
     return replace(found, warnings=(*operations.warnings, *warnings))
 
 

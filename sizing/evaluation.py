@@ -12,6 +12,7 @@ from dispatch.restocking import restocking_cost
 from dispatch.result import CannotOperateError, Dispatch, Operation
 from economics.appraisal import appraise
 from economics.baseline import assets_of, baseline_site, builds_something, investments
+from economics.conditions import ageing_assets, first_year, market_conditions, priced_wear, site_under
 from economics.ledger import baseline_rows, finance_of
 from economics.lifetime.plan import LifePlanner
 from economics.lifetime.problem import LifeProblem, Objective
@@ -19,7 +20,6 @@ from economics.result import Economics, Loan, Operations, SiteYears
 from economics.timeline import Timeline
 from economics.wear import BRACKET
 from economics.years.choice import Years, operate_site
-from economics.years.conditions import ageing_assets, first_year, market_conditions, priced_wear, site_under
 from economics.years.sample import Operated
 from inputs.schema.components.component import Component
 from inputs.site import Site

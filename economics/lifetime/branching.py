@@ -121,16 +121,16 @@ def _children(master: Master, found: MasterSolution) -> Iterator[TreeNode]:
     if unpaid.max(initial=0.0) > _WHOLE:
         return _split_size(master, node, int(unpaid.argmax()), 0.0)
     widths, is_open = (node.high - node.low) / master.top, (node.most - node.fewest).sum(axis=1) > 0
-    for error, clock, blamed in sorted(_errors(master, found, counts), key=lambda each: -each[0]):
-        if error > 1e-3 * master.unit and blamed is None and is_open[clock]:
+    for error, clock, sizes_at_fault in sorted(_errors(master, found, counts), key=lambda each: -each[0]):
+        if error > 1e-3 * master.unit and sizes_at_fault is None and is_open[clock]:
             return _open_count(node, counts, clock)
         if (
             error > 1e-3 * master.unit
-            and blamed is not None
-            and (widths * blamed).max(initial=0.0) > _NARROWEST
+            and sizes_at_fault is not None
+            and (widths * sizes_at_fault).max(initial=0.0) > _NARROWEST
         ):
             number = int(
-                (blamed * (node.high - node.low) / np.maximum(sizes, node.high / 4 + 1e-12)).argmax()
+                (sizes_at_fault * (node.high - node.low) / np.maximum(sizes, node.high / 4 + 1e-12)).argmax()
             )
             margin = (node.high[number] - node.low[number]) / 5
             return _split_size(
@@ -196,12 +196,12 @@ class Tree:
         self._most_nodes = most_nodes
         self._order = itertools.count()
         self._open: list[tuple[float, int, TreeNode]] = [(-math.inf, next(self._order), root)]
-        self._stuck = math.inf
+        self._unsplit_bound = math.inf
 
     @property
     def bound(self) -> float:
         """No design that is not excluded costs less."""
-        return min(self._stuck, self._open[0][0] if self._open else math.inf)
+        return min(self._unsplit_bound, self._open[0][0] if self._open else math.inf)
 
     def split(self, level: float) -> list[TreeNode]:
         """A few nodes that between them hold every design that could cost less than `level`."""
@@ -248,7 +248,7 @@ class Tree:
                 if rounded and rounded.cost < (lowest.cost if lowest else best - gap):
                     lowest = rounded
                 if not (children := list(_children(master, found))):
-                    self._stuck = min(self._stuck, found.cost)
+                    self._unsplit_bound = min(self._unsplit_bound, found.cost)
             for child in children:
                 self._push(found.cost, child)
         return lowest

@@ -11,8 +11,8 @@ from dispatch.solving.memory import release
 from dispatch.solving.program import Affine
 from dispatch.solving.threads import SHORT_SPAN_STEPS, side_by_side
 from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_straight_ageing
+from economics.conditions import Conditions, site_under
 from economics.lifetime.problem import LifeProblem
-from economics.years.conditions import Conditions, site_under
 from inputs.axis import Floats
 
 SOLVERS = 2
@@ -72,7 +72,7 @@ class Cut:
             terms.append(slope * (each - loss * size))
         return sum(terms, Affine.of(0.0))
 
-    def floor(self, point: YearPoint) -> float:
+    def lower_bound(self, point: YearPoint) -> float:
         """What it says of the cost at another point, but at its own prices."""
         lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
         return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
@@ -85,18 +85,20 @@ def distance(one: YearPoint | None, other: YearPoint) -> float:
     return float((np.abs(own - its) / (np.abs(own) + np.abs(its) + 1e-12)).sum())
 
 
-def floors_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
+def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
     """`Cut.floor` by cut and by point, for points with the same limits. Minus infinity under other rules."""
     constants = np.array([cut.constant(points[0].limits) for cut in cuts])
     loss_slopes, sizes = np.array([cut.loss_slopes for cut in cuts]), np.array([p.loss_sizes for p in points])
-    floors = (
+    lower_bounds = (
         constants[:, None]
         + np.array([cut.slopes for cut in cuts]) @ np.array([p.parameters for p in points]).T
     )
-    floors += loss_slopes @ (sizes * [p.losses for p in points]).T
-    floors -= (loss_slopes * [cut.point.losses for cut in cuts]) @ sizes.T
-    rules = np.array([bool(p.is_hourly) for p in points])
-    return np.where(np.array([bool(cut.point.is_hourly) for cut in cuts])[:, None] == rules, floors, -np.inf)
+    lower_bounds += loss_slopes @ (sizes * [p.losses for p in points]).T
+    lower_bounds -= (loss_slopes * [cut.point.losses for cut in cuts]) @ sizes.T
+    matchings = np.array([bool(p.is_hourly) for p in points])
+    return np.where(
+        np.array([bool(cut.point.is_hourly) for cut in cuts])[:, None] == matchings, lower_bounds, -np.inf
+    )
 
 
 class CutGenerator:
@@ -109,7 +111,7 @@ class CutGenerator:
         low, high = np.array([(size.low, size.high) for size in problem.sizes]).reshape(-1, 2).T
         self.ranges: Ranges = problem.ranges(low, high)
         self.paths, self.cuts = list(self.ranges), list[Cut]()
-        self._valuations: dict[tuple[int, bool | None], Subproblem] = {}
+        self._subproblems: dict[tuple[int, bool | None], Subproblem] = {}
         self._latest: dict[int, YearPoint] = {}
         self._boxed, self.raises = self.ranges, 0
         self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
@@ -130,7 +132,7 @@ class CutGenerator:
         self.rest()
         boxed, inside = self.problem.ranges(low, high), copy(self)
         inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
-        inside._valuations, inside._latest = {}, {}
+        inside._subproblems, inside._latest = {}, {}
         inside.cuts, inside.fresh_from = list(self.cuts), len(self.cuts)
         return inside
 
@@ -142,18 +144,18 @@ class CutGenerator:
 
     def rest(self) -> None:
         """Frees most of the memory of a long span, before something else needs it."""
-        if self.is_long and self._valuations:
-            for valuation in self._valuations.values():
-                valuation.rest()
+        if self.is_long and self._subproblems:
+            for subproblem in self._subproblems.values():
+                subproblem.rest()
             release()
 
     def raise_penalty(self) -> None:
         self.raises, self.fresh_from = self.raises + 1, len(self.cuts)
-        for valuation in self._valuations.values():
-            valuation.raise_penalty(PENALTY_RAISE)
+        for subproblem in self._subproblems.values():
+            subproblem.raise_penalty(PENALTY_RAISE)
 
-    def _valuation(self, solver: int, is_hourly: bool | None) -> Subproblem:
-        if (known := self._valuations.get((solver, is_hourly))) is not None:
+    def _subproblem(self, solver: int, is_hourly: bool | None) -> Subproblem:
+        if (known := self._subproblems.get((solver, is_hourly))) is not None:
             return known
         problem, middle = self.problem, self.problem.finance.years / 2
         site = site_under(problem.site, problem.finance, Conditions({}, {}, {}, is_hourly))
@@ -173,10 +175,10 @@ class CutGenerator:
             *(PricedSum(use_of=name) for name in problem.worn),
         ]
         site = (self._is_rough and sample_of(site)) or site
-        valuation = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
-        valuation.raise_penalty(PENALTY_RAISE**self.raises)
-        self._valuations[solver, is_hourly] = valuation
-        return valuation
+        subproblem = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
+        subproblem.raise_penalty(PENALTY_RAISE**self.raises)
+        self._subproblems[solver, is_hourly] = subproblem
+        return subproblem
 
     def _cut(self, solver: int, point: YearPoint) -> Cut:
         ranges = np.array(list(self._boxed.values())).reshape(-1, 2)
@@ -185,8 +187,8 @@ class CutGenerator:
         loss_sizes = np.array(
             [sizes.get(f"{name}.size", self.problem.assets[name].size) for name in self.problem.losses]
         )
-        valuation = self._valuation(solver, point.is_hourly)
-        found = valuation.at(np.append(inside, point.limits), point.losses, point.prices)
+        subproblem = self._subproblem(solver, point.is_hourly)
+        found = subproblem.at(np.append(inside, point.limits), point.losses, point.prices)
         slopes, limit_slopes = np.split(found.slopes, [len(inside)])
         limit_slopes = np.where(np.isinf(point.limits), 0.0, limit_slopes)
         at, loss_slopes = (
@@ -201,7 +203,7 @@ class CutGenerator:
             limit_slopes,
             found.amounts,
             found.is_short,
-            valuation.quota_totals(),
+            subproblem.quota_totals(),
         )
 
     def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
@@ -240,5 +242,7 @@ class CutGenerator:
         costs = (
             np.array([cut.point.prices for cut in self.cuts]) @ np.array([each.amounts for each in near]).T
         )
-        over: Floats = (floors_at(self.cuts, [each.point for each in near]) - costs).max(axis=1, initial=0.0)
+        over: Floats = (lower_bounds_at(self.cuts, [each.point for each in near]) - costs).max(
+            axis=1, initial=0.0
+        )
         return over

@@ -7,7 +7,7 @@ import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
 from economics.lifetime.cuts import CutGenerator, YearPoint
-from economics.lifetime.money import Money
+from economics.lifetime.linear_finance import LinearFinance
 from economics.lifetime.problem import Outlay
 from economics.lifetime.renewals import Lives, count_limits, history, rows_for
 from inputs.axis import Floats, Ints
@@ -17,7 +17,7 @@ LEAST_BUILT = 1e-6
 _FAR_BEYOND = 1e3
 """An amount of the year stays within so many times the largest that the first solves found."""
 _NEAR_SOLVED = 1.1
-_LEAN = 1e-6
+_TIE_BREAK = 1e-6
 """This share of its rule-of-thumb price keeps an unpriced use at the least that the cuts allow."""
 
 
@@ -51,7 +51,7 @@ class Terms:
 
     limits: Floats
     """On each quota, in every year; infinite for none."""
-    rules: Sequence[Outlay] = ()
+    constraints: Sequence[Outlay] = ()
     """None may pass zero."""
     tilt: Floats | float = 0.0
     """A further cost on each unit of size."""
@@ -64,29 +64,29 @@ class Terms:
 class Master:
     """It needs some cuts to start from, for their magnitudes."""
 
-    def __init__(self, subproblem: CutGenerator, terms: Terms) -> None:
-        self.subproblem, self.problem, self.terms = subproblem, subproblem.problem, terms
+    def __init__(self, cut_generator: CutGenerator, terms: Terms) -> None:
+        self.cut_generator, self.problem, self.terms = cut_generator, cut_generator.problem, terms
         problem, self.program = self.problem, Program()
         self.years, self._year_of = np.unique(problem.year_of, return_inverse=True)
         self.top = np.array([size.high for size in problem.sizes])
-        yearly = max(float(np.abs(cut.amounts[: len(problem.terms)]).sum()) for cut in subproblem.cuts[:2])
+        yearly = max(float(np.abs(cut.amounts[: len(problem.terms)]).sum()) for cut in cut_generator.cuts[:2])
         capex = sum(asset.total_capex for asset in problem.assets.values())
         self.yearly = max(min(yearly, 100 * capex) if capex else yearly, capex / 100, 1e-6)
         self.unit = 1e-3 * self.yearly
         self._add_sizes()
         self._add_years(_FAR_BEYOND * max(yearly, self.yearly))
-        money = Money(problem, self.program, self._size, self._built)
+        finance = LinearFinance(problem, self.program, self._size, self._built)
         for name, asset in problem.assets.items():
-            money.add_asset(name, asset, self.lives.get(name))
-        self.capex = money.add_project(self._is_built)
-        self._add_operating_costs(money)
+            finance.add_asset(name, asset, self.lives.get(name))
+        self.capex = finance.add_project(self._is_built)
+        self._add_operating_costs(finance)
         self.operating = problem.timeline.discount[problem.timeline.first :] @ self._taxed
         self.cost = (
-            money.tax(self.yearly) - money.present + (terms.tilt * np.ones(len(self.top))) @ self.sizes
+            finance.tax(self.yearly) - finance.present + (terms.tilt * np.ones(len(self.top))) @ self.sizes
         )
         flags, priced = (
             self.flags.columns + 1,
-            Affine.stack([money.present, self.capex, 0 * self._is_built]).matrix,
+            Affine.stack([finance.present, self.capex, 0 * self._is_built]).matrix,
         )
         is_builder = [size.path.removesuffix(".size") in problem.builders for size in problem.sizes]
         self.has_fixed_cost = priced[:, flags].any(axis=0) | (
@@ -127,7 +127,7 @@ class Master:
             self._use_rows.append(program.require(factor * relaxed - use, is_equality=True))
             self.amounts.append(relaxed)
             self.lives[name] = Lives(problem, program, name, self._size[f"{name}.size"], use)
-        self.parameters = [self._parameter(*problem.site.owner(path)) for path in self.subproblem.paths]
+        self.parameters = [self._parameter(*problem.site.owner(path)) for path in self.cut_generator.paths]
         self.loss_sizes = [self._size[f"{name}.size"] for name in problem.losses]
         self.lost = [
             self.lives[name].lost()
@@ -148,7 +148,7 @@ class Master:
             return self.lives[name].capacity()
         return self._size[f"{name}.size"] * self._health(name)
 
-    def _add_operating_costs(self, money: Money) -> None:
+    def _add_operating_costs(self, finance: LinearFinance) -> None:
         amounts = [
             (term, amount[self._year_of])
             for term, amount in zip(self.problem.terms, self.amounts, strict=False)
@@ -156,13 +156,13 @@ class Master:
         self._taxed = self.program.columns(len(self._year_of), self.yearly, lower=-np.inf)
         taxed = sum((term.taxed * amount for term, amount in amounts), Affine.of(0.0))
         self._taxed_rows = self.program.require(taxed - self._taxed, is_equality=True)
-        money.add_yearly(
+        finance.add_yearly(
             self._taxed, sum((term.untaxed * amount for term, amount in amounts), Affine.of(0.0))
         )
         weights = self.problem.timeline.discount[self.problem.timeline.first :]
-        self._lean = sum(
+        self._tie_break = sum(
             (
-                _LEAN * self.problem.usual_wear(name) * weights @ lives.use
+                _TIE_BREAK * self.problem.usual_wear(name) * weights @ lives.use
                 for name, lives in self.lives.items()
             ),
             Affine.of(0.0),
@@ -170,9 +170,9 @@ class Master:
 
     def _add_limits(self) -> None:
         program, count = self.program, len(self.top)
-        for rule in self.terms.rules:
-            when_built = rule.when_built @ self.flags + rule.when_any * self._is_built
-            program.require(rule.per_unit @ self.sizes + when_built + rule.constant)
+        for constraint in self.terms.constraints:
+            when_built = constraint.when_built @ self.flags + constraint.when_any * self._is_built
+            program.require(constraint.per_unit @ self.sizes + when_built + constraint.constant)
         fewest, highest = count_limits(self.lives.values(), self.problem.finance.years)
         self.root = TreeNode(np.array([size.low for size in self.problem.sizes]), self.top, fewest, highest)
         self._distances, self._farthest = program.columns(count, 1.0), program.columns(1, 1.0)
@@ -181,8 +181,8 @@ class Master:
         self._level_row = program.require(self.cost)
         self._node_rows = program.require(self._rows_of(self.root))
 
-    def _nearness(self, sizes: Floats, yardstick: Floats) -> Affine:
-        away = (self.sizes - sizes) * (1 / yardstick)
+    def _nearness(self, sizes: Floats, scales: Floats) -> Affine:
+        away = (self.sizes - sizes) * (1 / scales)
         return Affine.stack([away - self._distances, -away - self._distances])
 
     def least_built(self, number: int) -> float:
@@ -199,7 +199,7 @@ class Master:
         return Affine.stack([*rows, *rows_for(self.lives.values(), node.fewest, node.most)])
 
     def _add_cuts(self) -> None:
-        for number, cut in enumerate(self.subproblem.cuts[self._cuts_seen :], self._cuts_seen):
+        for number, cut in enumerate(self.cut_generator.cuts[self._cuts_seen :], self._cuts_seen):
             years = np.flatnonzero(
                 [self.problem.markets[year].is_hourly == cut.point.is_hourly for year in self.years]
             )
@@ -210,12 +210,12 @@ class Master:
                 )
                 rows = (cut.rise(self.parameters, self.loss_sizes, self.lost) + constant - priced)[years]
                 self._cut_rows.append((number, years, self.program.require(rows)))
-        if not self.terms.proves and self._cuts_seen < len(self.subproblem.cuts):
-            solved = _NEAR_SOLVED * np.array([cut.amounts for cut in self.subproblem.cuts]).T
+        if not self.terms.proves and self._cuts_seen < len(self.cut_generator.cuts):
+            solved = _NEAR_SOLVED * np.array([cut.amounts for cut in self.cut_generator.cuts]).T
             for amount, seen in list(zip(self.amounts, solved, strict=True))[1 : len(self.problem.terms)]:
                 self.program.lower[amount.columns] = seen.min(initial=0.0)
                 self.program.upper[amount.columns] = seen.max(initial=0.0)
-        self._cuts_seen = len(self.subproblem.cuts)
+        self._cuts_seen = len(self.cut_generator.cuts)
         self.lowered = np.append(self.lowered, np.zeros(self._cuts_seen - len(self.lowered)))
 
     def lower_cuts(self, amounts: Floats) -> None:
@@ -239,13 +239,11 @@ class Master:
 
     def lowest(self, node: TreeNode) -> MasterSolution | None:
         """No design and no history in the node costs less. None if it holds none."""
-        return self._solve(node, self.cost + self._lean, self.unit)
+        return self._solve(node, self.cost + self._tie_break, self.unit)
 
-    def nearest(
-        self, node: TreeNode, sizes: Floats, yardstick: Floats, level: float
-    ) -> MasterSolution | None:
+    def nearest(self, node: TreeNode, sizes: Floats, scales: Floats, level: float) -> MasterSolution | None:
         """The sizes closest to these among those that cost at most `level`."""
-        self.program.replace(self._near_rows, self._nearness(sizes, yardstick))
+        self.program.replace(self._near_rows, self._nearness(sizes, scales))
         mean = np.full(len(sizes), 1 / len(sizes)) @ self._distances
         return self._solve(node, mean + self._farthest, 1e-2, level)
 
@@ -286,7 +284,7 @@ class Master:
 
     def cut_prices(self, found: MasterSolution) -> Floats:
         """By distinct year and by cut, how much the solution rests on that cut."""
-        prices, paid = found.optimum.prices, np.zeros((len(self.years), len(self.subproblem.cuts)))
+        prices, paid = found.optimum.prices, np.zeros((len(self.years), len(self.cut_generator.cuts)))
         for number, years, rows in self._cut_rows:
             if rows[-1] < len(prices):
                 paid[years, number] = prices[rows]

@@ -10,7 +10,7 @@ from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan,
 from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
 from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
 from economics.lifetime.problem import yardstick
-from economics.lifetime.sampling import doubt_about_use, ends_of, first_points, points_to_solve
+from economics.lifetime.sampling import ends_of, first_points, points_to_solve, use_error_estimate
 from inputs.axis import Floats
 
 MOST_ROUNDS = 150
@@ -22,7 +22,7 @@ RADIUS = 0.12
 """And it first changes no size by more than this share."""
 SETTLED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
-DOUBT = 3.0
+USE_ERROR = 3.0
 """In gaps, how much it may seem to cost to use the parts as little as the master claims."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
@@ -44,28 +44,28 @@ class Optimiser:
     """Works on one master. `should_stop` is asked between solves; `tell` gets the best and the bound."""
 
     def __init__(
-        self, subproblem: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
+        self, cut_generator: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
     ) -> None:
         """`like` holds the years of a rough solution, to solve first."""
-        self.subproblem, self.problem = subproblem, subproblem.problem
-        if not any(np.isfinite(cut.constant(terms.limits)) for cut in subproblem.cuts):
-            points = ends_of(like) or first_points(subproblem, start, terms.limits)
+        self.cut_generator, self.problem = cut_generator, cut_generator.problem
+        if not any(np.isfinite(cut.constant(terms.limits)) for cut in cut_generator.cuts):
+            points = ends_of(like) or first_points(cut_generator, start, terms.limits)
             # A solver's first solve is its slowest, so they all make it at once.
-            subproblem.solve(points * subproblem.solvers if len(points) == 1 else points)
-        self.master = Master(subproblem, terms)
+            cut_generator.solve(points * cut_generator.solvers if len(points) == 1 else points)
+        self.master = Master(cut_generator, terms)
         self.should_stop: Callable[[], bool] = lambda: False
         self.tell: Callable[[MasterSolution, float], None] = lambda best, bound: None
-        self.most_nodes, self.most_doubt = MOST_NODES, math.inf
+        self.most_nodes, self.most_use_error = MOST_NODES, math.inf
         self._ranges = np.array([size.high - size.low for size in self.problem.sizes])
         self._years_differ = len(self.master.years) > 1
-        self._solves_a_round, self._rounds = 2 if subproblem.solvers > 1 or self._years_differ else 1, 0
+        self._solves_a_round, self._rounds = 2 if cut_generator.solvers > 1 or self._years_differ else 1, 0
 
     def near_cuts(self, found: MasterSolution, reach: float = NEAR) -> list[Cut]:
         """Those solved at about this design's sizes."""
         paths, sizes, cuts = (
-            self.subproblem.paths,
+            self.cut_generator.paths,
             found.sizes,
-            self.subproblem.cuts[self.subproblem.fresh_from :],
+            self.cut_generator.cuts[self.cut_generator.fresh_from :],
         )
         columns = [paths.index(size.path) for size in self.problem.sizes]
         lengths = reach * yardstick(sizes, self._ranges) + 2e-6 * self.master.top
@@ -97,14 +97,14 @@ class Optimiser:
     def refine(self, designs: Sequence[MasterSolution], count: int | None = None) -> list[MasterSolution]:
         """Solves some years of each design."""
         count = count or (max(self._solves_a_round // len(designs), 1) if self._years_differ else 1)
-        self.subproblem.solve(
+        self.cut_generator.solve(
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
         if self.problem.losses:
             # Unchecked, a new cut could raise the cost only to be lowered in the next round, again and again.
             known = self.master.lowered
-            over = self.subproblem.overstatements(self.near_cuts(designs[0]))
+            over = self.cut_generator.overstatements(self.near_cuts(designs[0]))
             self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
@@ -156,7 +156,7 @@ class Optimiser:
         """Lowers each cut that a solve near the best design contradicts. Returns the largest change."""
         if not self.problem.losses:
             return 0.0
-        amounts, before = self.subproblem.overstatements(self.near_cuts(best)), self.master.lowered
+        amounts, before = self.cut_generator.overstatements(self.near_cuts(best)), self.master.lowered
         self.master.lower_cuts(amounts)
         return float((amounts[: len(before)] - before).max(initial=0.0) * self.master.weights(best)[1].sum())
 
@@ -193,13 +193,13 @@ class Optimiser:
             self.tell(best, tree.bound)
             if self.should_stop() or (candidate is None and is_settled):
                 break
-            known = len(self.subproblem.cuts)
+            known = len(self.cut_generator.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
                 # A low price of wear and a use far below any real one can confirm each other.
                 is_settled = refined.cost - best.cost <= SETTLED * gap and (
-                    len(self.subproblem.cuts) == known
-                    or doubt_about_use(master, refined) <= min(self.most_doubt, DOUBT * gap)
+                    len(self.cut_generator.cuts) == known
+                    or use_error_estimate(master, refined) <= min(self.most_use_error, USE_ERROR * gap)
                 )
                 settled_at = best.sizes if is_settled else None
                 continue
@@ -215,7 +215,7 @@ class Optimiser:
                 reach = max(reach / 4, REACH)
             radius = 1.5 * radius if gain > 0 else max(radius / 1.5, RADIUS)
             level = 0.999 if gain > 0.95 * drop else LEVEL
-            if len(self.subproblem.cuts) == known and gain <= 0:
+            if len(self.cut_generator.cuts) == known and gain <= 0:
                 break
         best = self._best_of(visited)
         if not self.should_stop():
@@ -250,7 +250,9 @@ class Optimiser:
     ) -> Best | None:
         """None if the box holds no design that meets the terms."""
         found = self.descend(box, gap_of, start, is_close=is_close)
-        while found and found.is_short and self.subproblem.raises < PENALTY_RAISES and not self.should_stop():
-            self.subproblem.raise_penalty()
+        while (
+            found and found.is_short and self.cut_generator.raises < PENALTY_RAISES and not self.should_stop()
+        ):
+            self.cut_generator.raise_penalty()
             found = self.descend(box, gap_of, found.solution.sizes, is_close=is_close)
         return found

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
-from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, floors_at
+from economics.conditions import Conditions
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, lower_bounds_at
 from economics.lifetime.master import Terms
 from economics.lifetime.optimiser import Optimiser
 from economics.lifetime.renewals import most_use
-from economics.years.conditions import Conditions
 from inputs.axis import Floats, Ints
 
 _MOST_NODES, _MOST_ROUNDS = 6, 25
@@ -37,20 +37,20 @@ class LifePlan:
 class LifePlanner:
     """`sizes` are the design's, for the sizes that the subproblem leaves open."""
 
-    def __init__(self, subproblem: CutGenerator, sizes: Floats) -> None:
-        self.subproblem, self.problem, self.sizes = subproblem, subproblem.problem, sizes
+    def __init__(self, cut_generator: CutGenerator, sizes: Floats) -> None:
+        self.cut_generator, self.problem, self.sizes = cut_generator, cut_generator.problem, sizes
         self._solved = 0
         self._limits = np.full(len(self.problem.quotas), np.inf)
 
-    def plan(self, gap: float, most_doubt: float, use_factors: Mapping[str, float]) -> LifePlan:
+    def plan(self, gap: float, most_use_error: float, use_factors: Mapping[str, float]) -> LifePlan:
         """Within `gap` of the best present value. `use_factors` are the true use over the relaxation's."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
-            self.subproblem, Terms(self._limits, use_factors=factors, proves=False), self.sizes
+            self.cut_generator, Terms(self._limits, use_factors=factors, proves=False), self.sizes
         )
         master, optimiser.most_nodes = optimiser.master, _MOST_NODES
-        optimiser.most_doubt = most_doubt
-        rounds = _ROUNDS_IF_LONG if self.subproblem.is_long else _MOST_ROUNDS
+        optimiser.most_use_error = most_use_error
+        rounds = _ROUNDS_IF_LONG if self.cut_generator.is_long else _MOST_ROUNDS
         best = optimiser.descend(master.root.at(self.sizes), lambda _: gap, self.sizes, rounds)
         assert best is not None
         found, prices = best.solution, {}
@@ -59,8 +59,8 @@ class LifePlanner:
             if name in problem.priced and (size := problem.fixed_size(name, self.sizes)):
                 own = by_amount[:, len(problem.terms) + number] / weights / factors[number]
                 prices[name] = size * np.where(own > _NEGLIGIBLE_WEAR * problem.usual_wear(name), own, 0.0)
-        paid, cuts = master.cut_prices(found), self.subproblem.cuts
-        slopes = dict(zip(self.subproblem.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
+        paid, cuts = master.cut_prices(found), self.cut_generator.cuts
+        slopes = dict(zip(self.cut_generator.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
         by_loss = dict(zip(problem.losses, (paid @ [cut.loss_slopes for cut in cuts]).T, strict=True))
         is_priced = [name in prices for name, lives in master.lives.items() for _ in lives.clocks]
         return LifePlan(
@@ -88,7 +88,7 @@ class LifePlanner:
         wear = (conditions.wear_prices.get(name, 0.0) / (sizes[name] or 1.0) for name in problem.worn)
         return YearPoint(
             conditions.is_hourly,
-            np.array([values[path] for path in self.subproblem.paths]),
+            np.array([values[path] for path in self.cut_generator.paths]),
             np.array([sizes[name] for name in problem.losses]),
             -np.log(np.maximum([conditions.health.get(name, 1.0) for name in problem.losses], 0.01)),
             np.array([*(term.in_dispatch[year] for term in problem.terms), *wear]),
@@ -98,13 +98,13 @@ class LifePlanner:
     def solved(self, years: Sequence[tuple[int, Conditions]]) -> list[YearPoint]:
         """Their points, at which the cuts are now exact. Each call must extend the list of the one before."""
         points = [self.point(*each) for each in years]
-        self.subproblem.solve(points[self._solved :])
+        self.cut_generator.solve(points[self._solved :])
         self._solved = len(points)
         return points
 
     def cut_at(self, point: YearPoint) -> Cut:
         """The last solve, of those nearest to a point."""
-        return min(reversed(self.subproblem.cuts), key=lambda each: distance(each.point, point))
+        return min(reversed(self.cut_generator.cuts), key=lambda each: distance(each.point, point))
 
     def relaxed_use(self, point: YearPoint, name: str) -> float:
         use = self.cut_at(point).amounts[len(self.problem.terms) + self.problem.worn.index(name)]
@@ -117,9 +117,9 @@ class LifePlanner:
         costs: Floats = (-np.expm1(theirs - own[:, None]) * slopes).sum(axis=2)
         return costs
 
-    def floors(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
+    def lower_bounds(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
         """What the cuts prove each point to cost at least. `solved` are points of this design's cuts."""
-        cuts, count, program = self.subproblem.cuts, len(points), Program()
+        cuts, count, program = self.cut_generator.cuts, len(points), Program()
         own_cuts = [self.cut_at(each) for each in solved]
         largest = np.abs([cut.amounts for cut in own_cuts]).max(axis=0) + 1e-6
         money, terms = float(largest[: len(self.problem.terms)].sum()), len(self.problem.terms)
@@ -129,8 +129,8 @@ class LifePlanner:
             amounts.append(
                 program.columns(count, 1000 * asset.size, upper=most_use(self.problem, asset) * asset.size)
             )
-        floors = floors_at(cuts, points) - self.subproblem.overstatements(own_cuts)[:, None]
-        for cut, own in zip(cuts, floors, strict=True):
+        lower_bounds = lower_bounds_at(cuts, points) - self.cut_generator.overstatements(own_cuts)[:, None]
+        for cut, own in zip(cuts, lower_bounds, strict=True):
             priced = sum(
                 (price * each for price, each in zip(cut.point.prices, amounts, strict=True)), Affine.of(0.0)
             )

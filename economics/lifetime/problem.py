@@ -11,10 +11,10 @@ from dispatch.result import Category
 from dispatch.subproblem import PricedSum, Quota, Ranges
 from dispatch.technologies.technology import Role
 from economics.baseline import assets_of
+from economics.conditions import Conditions, market_conditions, priced_wear
 from economics.ledger import LedgerRow
 from economics.result import CashCategory
 from economics.timeline import Timeline, premium_index, price_index
-from economics.years.conditions import Conditions, market_conditions, priced_wear
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.components.money import Asset, Purchase

@@ -17,9 +17,9 @@ _CURVATURE = 0.25
 """A guess at how far a cut errs, as a share of the year's money, at a relative distance of 1."""
 
 
-def first_points(subproblem: CutGenerator, sizes: Floats, limits: Floats) -> list[YearPoint]:
+def first_points(cut_generator: CutGenerator, sizes: Floats, limits: Floats) -> list[YearPoint]:
     """The first and the last year of each set of rules, with wear free and at a price."""
-    problem, points = subproblem.problem, []
+    problem, points = cut_generator.problem, []
     for is_hourly in dict.fromkeys(market.is_hourly for market in problem.markets):
         years = [
             year for year in dict.fromkeys(problem.year_of) if problem.markets[year].is_hourly == is_hourly
@@ -36,7 +36,7 @@ def first_points(subproblem: CutGenerator, sizes: Floats, limits: Floats) -> lis
             ]
             prices += [share * problem.usual_wear(name) for name in problem.worn]
             parameters, none = (
-                np.array([values[path] for path in subproblem.paths]),
+                np.array([values[path] for path in cut_generator.paths]),
                 np.zeros(len(problem.losses)),
             )
             points.append(YearPoint(is_hourly, parameters, none, none, np.array(prices), limits))
@@ -45,32 +45,34 @@ def first_points(subproblem: CutGenerator, sizes: Floats, limits: Floats) -> lis
 
 def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
     """The first and the last of each set of rules."""
-    rules = [point.is_hourly for point in points]
+    matchings = [point.is_hourly for point in points]
     ends = {
-        place for rule in rules for place in (rules.index(rule), len(rules) - 1 - rules[::-1].index(rule))
+        place
+        for matching in matchings
+        for place in (matchings.index(matching), len(matchings) - 1 - matchings[::-1].index(matching))
     }
     return [points[place] for place in sorted(ends)]
 
 
 def _uses_of_cuts(master: Master, found: MasterSolution) -> Floats:
     """By cut and worn component, its hours on or cycles times the solution's size, whatever its own was."""
-    problem, subproblem = master.problem, master.subproblem
-    uses = np.array([cut.amounts[len(problem.terms) :] for cut in subproblem.cuts])
+    problem, cut_generator = master.problem, master.cut_generator
+    uses = np.array([cut.amounts[len(problem.terms) :] for cut in cut_generator.cuts])
     for number, name in enumerate(problem.worn):
-        if (path := f"{name}.size") in subproblem.paths:
-            sizes = [cut.point.parameters[subproblem.paths.index(path)] for cut in subproblem.cuts]
+        if (path := f"{name}.size") in cut_generator.paths:
+            sizes = [cut.point.parameters[cut_generator.paths.index(path)] for cut in cut_generator.cuts]
             uses[:, number] *= problem.fixed_size(name, found.sizes) / np.array(sizes)
     return uses
 
 
 def _with_other_wear(
-    master: Master, found: MasterSolution, points: Sequence[YearPoint], claimed: Floats
+    master: Master, found: MasterSolution, points: Sequence[YearPoint], planned: Floats
 ) -> list[YearPoint]:
     """A year's use rests on some cuts. They say least about the price between theirs, or just beyond them."""
-    problem, cuts, first = master.problem, master.subproblem.cuts, len(master.problem.terms)
+    problem, cuts, first = master.problem, master.cut_generator.cuts, len(master.problem.terms)
     prices, uses = np.array([cut.point.prices[first:] for cut in cuts]), _uses_of_cuts(master, found)
     usual, moved = np.array([problem.usual_wear(name) for name in problem.worn]), []
-    for point, paid, use in zip(points, master.cut_prices(found), claimed[:, first:], strict=True):
+    for point, paid, use in zip(points, master.cut_prices(found), planned[:, first:], strict=True):
         if not paid.any():
             moved.append(point)
             continue
@@ -91,27 +93,27 @@ def _with_other_wear(
     return moved
 
 
-def doubt_about_use(master: Master, found: MasterSolution) -> float:
+def use_error_estimate(master: Master, found: MasterSolution) -> float:
     """A guess at what it really costs to use each part as little as a solution does, beyond what it pays."""
     problem, first = master.problem, len(master.problem.terms)
     uses = _uses_of_cuts(master, found)
-    claimed = np.array([found.optimum.of(each) for each in master.amounts]).T[:, first:]
-    usual, doubt = np.array([problem.usual_wear(name) for name in problem.worn]), 0.0
-    for paid, use in zip(master.cut_prices(found), claimed, strict=True):
+    planned = np.array([found.optimum.of(each) for each in master.amounts]).T[:, first:]
+    usual, error = np.array([problem.usual_wear(name) for name in problem.worn]), 0.0
+    for paid, use in zip(master.cut_prices(found), planned, strict=True):
         if paid.any():
             least = uses[paid > 0].min(axis=0)
             saved = np.maximum(least - use, 0.0)
             rise = np.minimum(
                 _STIFFNESS * saved / (least + 1e-9), np.where(use < _FAR_BELOW * least, _STIFFNESS, 1.0)
             )
-            doubt += paid.sum() * float(usual @ (saved * rise)) / 4
-    return doubt
+            error += paid.sum() * float(usual @ (saved * rise)) / 4
+    return error
 
 
 def _places(master: Master, points: Sequence[YearPoint], like: Sequence[YearPoint]) -> Floats:
     """Scaled so that a distance of 1 is a change of the order of what there is."""
     problem, first = master.problem, len(master.problem.terms)
-    tops = np.array([top for _, top in master.subproblem.ranges.values()])
+    tops = np.array([top for _, top in master.cut_generator.ranges.values()])
     sizes = np.maximum(np.max([point.parameters for point in like], axis=0), tops / 10)
     usual = [problem.usual_wear(name) for name in problem.worn]
     wear = np.vstack([usual, *(point.prices[first:] for point in like)]).max(axis=0) + 1e-12
@@ -124,25 +126,29 @@ def _places(master: Master, points: Sequence[YearPoint], like: Sequence[YearPoin
     )
 
 
-def _doubt(point: YearPoint, claimed: Floats, cut: Cut) -> float:
+def _underestimate(point: YearPoint, planned: Floats, cut: Cut) -> float:
     """By how much a cut's operation, moved to this point, costs more than the master claims."""
-    cost = cut.floor(point) + float((point.prices - cut.point.prices) @ cut.amounts)
-    return max(cost - float(point.prices @ claimed), 0.0)
+    cost = cut.lower_bound(point) + float((point.prices - cut.point.prices) @ cut.amounts)
+    return max(cost - float(point.prices @ planned), 0.0)
 
 
 def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int) -> list[YearPoint]:
     """Of a design's years. With a `count` of 1, `turn` takes the two kinds of price by turns."""
-    subproblem, at_duals, weights = master.subproblem, master.points(found), np.abs(master.weights(found)[1])
+    cut_generator, at_duals, weights = (
+        master.cut_generator,
+        master.points(found),
+        np.abs(master.weights(found)[1]),
+    )
     cuts = [
         cut
-        for cut in subproblem.cuts[subproblem.fresh_from :]
+        for cut in cut_generator.cuts[cut_generator.fresh_from :]
         if np.array_equal(cut.point.limits, master.terms.limits)
     ]
     if not cuts:
         return ends_of(at_duals)[:count]
-    claimed = np.array([found.optimum.of(each) for each in master.amounts]).T
+    planned = np.array([found.optimum.of(each) for each in master.amounts]).T
     choices = (
-        (at_duals, _with_other_wear(master, found, at_duals, claimed)) if master.problem.worn else (at_duals,)
+        (at_duals, _with_other_wear(master, found, at_duals, planned)) if master.problem.worn else (at_duals,)
     )
     known, chosen = _places(master, [cut.point for cut in cuts], at_duals), list[YearPoint]()
     for number in range(count):
@@ -150,10 +156,11 @@ def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int
         places = _places(master, points, at_duals)
         distances = ((places[:, None] - known) ** 2).sum(axis=2)
         order, nearest = distances.argmin(axis=1), distances.min(axis=1)
-        doubts = [
-            _doubt(point, own, cuts[near]) for point, own, near in zip(points, claimed, order, strict=True)
+        errors = [
+            _underestimate(point, own, cuts[near])
+            for point, own, near in zip(points, planned, order, strict=True)
         ]
-        scores = weights * (doubts + _CURVATURE * master.yearly * nearest) * (nearest > 1e-14)
+        scores = weights * (errors + _CURVATURE * master.yearly * nearest) * (nearest > 1e-14)
         for other in _places(master, chosen, at_duals) if chosen else ():
             apart = ((places - other) ** 2).sum(axis=1)
             scores *= apart / (apart + nearest + 1e-30)

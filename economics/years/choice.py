@@ -9,16 +9,15 @@ import numpy as np
 
 from dispatch.result import CannotOperateError
 from dispatch.solving.threads import SHORT_SPAN_STEPS
+from economics.conditions import Conditions
 from economics.lifetime.cuts import CutGenerator
 from economics.lifetime.plan import LifePlanner
 from economics.lifetime.problem import LifeProblem
 from economics.result import SiteYears
-from economics.years.conditions import Conditions
-from economics.years.dispatching import ByComponent, DispatchedYears, two_of
+from economics.years.dispatching import ByComponent, DispatchedYears, Policy, two_of
 from economics.years.mixing import Mix, Mixer
-from economics.years.policy import Policy
-from economics.years.rationing import Rationing
 from economics.years.sample import Operated, costs_of
+from economics.years.wear_budget import WearBudget
 from economics.years.wear_prices import WearPrices
 from inputs.axis import Floats
 from inputs.site import Site
@@ -31,13 +30,13 @@ _MOST_PASSES = 3
 """How often each year may be dispatched at the same prices, as its health follows the use."""
 _TIGHTER = 0.05
 """A short span is cheap to solve, so it gets this share of the tolerance."""
-_LADDER = (0.0, 0.5, 1.0, 2.5)
+_FLAT_LEVELS = (0.0, 0.5, 1.0, 2.5)
 """Shares of the rule of thumb at which a short span is also dispatched, to see what other use would earn."""
 _SLIGHT_LOSS = 5e-3
 """So much less efficiency than any dispatched year had is left to the bracket."""
-_LOWER_SIDE = 4.0
+_RELAXED_REACH = 4.0
 """In tolerances, a bracket that relaxed solves alone may close."""
-_ABOUT_RIGHT = 0.25
+_FIRST_YEAR_ERROR = 0.25
 """A long span's first year, which is shown, may be off by this share of a wear's price or the tolerance."""
 
 
@@ -62,23 +61,23 @@ class _Chooser:
         self.is_every_year = problem.finance.dispatch_years == "every year"
         self.tolerance = tolerance * (_TIGHTER if self.is_short else 1.0)
         self.wear = WearPrices(problem, max(self.tolerance, tolerance / 4))
-        self.done = DispatchedYears(problem, operate, lambda: self.planner.subproblem.rest())
+        self.done = DispatchedYears(problem, operate, lambda: self.planner.cut_generator.rest())
 
     @cached_property
     def planner(self) -> LifePlanner:
         return self._shared or LifePlanner(CutGenerator(self.problem), np.zeros(0))
 
     @cached_property
-    def guide(self) -> LifePlanner:
+    def first_planner(self) -> LifePlanner:
         """A plan only gives the first prices, so a sample of days will do unless a search knows better."""
-        rough = None if self._shared else self.planner.subproblem.rough()
+        rough = None if self._shared else self.planner.cut_generator.rough()
         return LifePlanner(rough, np.zeros(0)) if rough else self.planner
 
     @cached_property
-    def rationing(self) -> Rationing:
+    def budget(self) -> WearBudget:
         """Not before the first dispatches, which settle the plan."""
         turnover = max(1e-6, *(sample.turnover for sample in self.done.samples))
-        return Rationing(self.problem, self.wear.plan, turnover)
+        return WearBudget(self.problem, self.wear.plan, turnover)
 
     def years_with(self, uses: ByComponent) -> list[Conditions]:
         return self.done.conditions(self.wear.by_year, uses)
@@ -87,7 +86,7 @@ class _Chooser:
         """Makes the first dispatches."""
         if self.problem.priced:
             try:
-                self.wear.propose(self.guide, {})
+                self.wear.propose(self.first_planner, {})
             except CannotOperateError:
                 self.done.add_the_ends(self.years_with({}))  # It says what is short.
                 raise
@@ -95,14 +94,14 @@ class _Chooser:
             return self.done.add_in_order(self.wear.by_year)
         self.done.add_the_ends(years := self.years_with(self.wear.plan.uses))
         if self.problem.priced:
-            self.wear.calibrate(self.guide, self.done.samples)
+            self.wear.calibrate(self.first_planner, self.done.samples)
         return years
 
     def settle(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
         """The mix sets the use, and the use sets the health that the mix must meet."""
         years = self.years_with(uses)
         for turn in range(6):
-            mixer, counts = Mixer(self.rationing, years, self.done.samples), self.rationing.counts_with(uses)
+            mixer, counts = Mixer(self.budget, years, self.done.samples), self.budget.counts_with(uses)
             if turn == 0 and counts.size:
                 counts = mixer.replacements(counts, self.wear.plan.counts, is_thorough=False).counts
             found = mixer.strictly(counts)
@@ -115,9 +114,9 @@ class _Chooser:
     def try_other_prices(self, mixer: Mixer, found: Mix) -> bool:
         """False if the prices of wear are right as they are."""
         before = self.wear.by_year
-        if (hope := self.wear.move(mixer, found, self.tolerance / 2, is_exact=self.is_short)) is None:
+        if (predicted := self.wear.move(mixer, found, self.tolerance / 2, is_exact=self.is_short)) is None:
             return False
-        years = self.years_with({**self.done.uses(found.weights), **hope.uses})
+        years = self.years_with({**self.done.uses(found.weights), **predicted.uses})
         changes = sum(np.abs(prices - before[name]) for name, prices in self.wear.by_year.items())
         self.done.add_two(years, self.wear.plan.weights * changes * ~self.done.have_own(years))
         return True
@@ -129,12 +128,12 @@ class _Chooser:
         planner, samples, weights = self.planner, self.done.samples, found.weights
         solved = planner.solved([(each.year - 1, each.conditions) for each in samples])
         points = [planner.point(*each) for each in enumerate(years)]
-        floors = planner.floors([*solved, *points], solved)
+        lower_bounds = planner.lower_bounds([*solved, *points], solved)
         known = [each.conditions for each in samples]
         costs = costs_of(samples, [*known, *years], self.problem.site, self.problem.finance)
         # What a dispatch costs above its relaxation is no error of the mix: a year's own would have it too.
-        above = costs.diagonal() - floors[: len(solved)]
-        widths = np.abs((weights * (costs[len(solved) :] - above)).sum(axis=1) - floors[len(solved) :])
+        above = costs.diagonal() - lower_bounds[: len(solved)]
+        widths = np.abs((weights * (costs[len(solved) :] - above)).sum(axis=1) - lower_bounds[len(solved) :])
         widths += np.abs((weights * planner.efficiency_costs(points, solved)).sum(axis=1))
         # Steering is no cash, so operations that tie still differ in NPV where one gives way to the other.
         order = np.argsort([each.year for each in samples], kind="stable")
@@ -154,9 +153,11 @@ class _Chooser:
         shown = self.done.first(years)
         for name, price in years[0].wear_prices.items():
             off = abs(price - shown.conditions.wear_prices[name])
-            matters = off * shown.use[name] > _ABOUT_RIGHT * self.tolerance
+            matters = off * shown.use[name] > _FIRST_YEAR_ERROR * self.tolerance
             needs[0] += (
-                off > 0 if self.is_short else matters and off > _ABOUT_RIGHT * self.wear.yardstick(name)[0]
+                off > 0
+                if self.is_short
+                else matters and off > _FIRST_YEAR_ERROR * self.wear.price_scale(name)[0]
             )
         return np.where(self.done.have_own(years), 0.0, needs)
 
@@ -166,17 +167,15 @@ class _Chooser:
         Its mixes may count on more health than there is, so that no plan is dropped for want of a dispatch.
         """
         for moves in range(MOST_MOVES + 1):
-            mixer = Mixer(self.rationing, self.years_with(uses), self.done.samples)
-            found = mixer.replacements(
-                self.rationing.counts_with(uses), self.wear.plan.counts, is_thorough=True
-            )
+            mixer = Mixer(self.budget, self.years_with(uses), self.done.samples)
+            found = mixer.replacements(self.budget.counts_with(uses), self.wear.plan.counts, is_thorough=True)
             uses = self.done.uses(found.weights)
             if moves == MOST_MOVES or not self.try_other_prices(mixer, found):
                 break
-        self.make_good(found, self.years_with(uses))
+        self.dispatch_overstated(found, self.years_with(uses))
         return uses, moves
 
-    def make_good(self, found: Mix, years: Sequence[Conditions]) -> None:
+    def dispatch_overstated(self, found: Mix, years: Sequence[Conditions]) -> None:
         """Dispatches each year whose mix counts on too much health, at the prices of the samples in it."""
         done = self.done
         for year in np.flatnonzero(np.max([*found.beyond.values()], axis=0) > 1e-8).tolist():
@@ -205,9 +204,9 @@ class _Chooser:
                 done.add_two(years, needs)
                 continue
             needs, brackets = self.needs(years, found), self.brackets(years, found)
-            if not self.is_short and not needs.any() and 1 < brackets.sum() / self.tolerance < _LOWER_SIDE:
+            if not self.is_short and not needs.any() and 1 < brackets.sum() / self.tolerance < _RELAXED_REACH:
                 # Part of a bracket is the lower side's, which a relaxed solve mends sooner than a dispatch.
-                self.planner.subproblem.solve(
+                self.planner.cut_generator.solve(
                     [self.planner.point(year, years[year]) for year in two_of(brackets)]
                 )
                 brackets = self.brackets(years, found)
@@ -216,17 +215,17 @@ class _Chooser:
             done.add_two(years, needs + brackets / (brackets.sum() + self.tolerance + 1e-30))
 
     @property
-    def ladder(self) -> list[dict[str, float]]:
+    def flat_prices(self) -> list[dict[str, float]]:
         usual = {name: self.problem.assets[name].wear_cost for name in self.problem.priced}
-        return [{name: level * price for name, price in usual.items()} for level in _LADDER]
+        return [{name: level * price for name, price in usual.items()} for level in _FLAT_LEVELS]
 
     def best_flat_policy(self) -> Policy | None:
         """Of every year at one rung's prices. None if each wears the plant until it cannot operate."""
         policies, years = [], self.problem.finance.years
-        for rung in self.ladder:
+        for prices in self.flat_prices:
             with suppress(CannotOperateError):
                 policies.append(
-                    Policy.at(self.done, {name: np.full(years, price) for name, price in rung.items()})
+                    Policy.at(self.done, {name: np.full(years, price) for name, price in prices.items()})
                 )
         return max(policies, key=Policy.present_value, default=None)
 
@@ -237,7 +236,7 @@ class _Chooser:
         own = done.own_weights(years := self.start())
         if not priced and own.sum() == len(years):
             return Policy(done, {}, own)
-        for prices in self.ladder if priced and self.is_short else ():
+        for prices in self.flat_prices if priced and self.is_short else ():
             done.add_the_ends([replace(year, wear_prices=prices) for year in years])
         return self.improve(done.uses(own) if self.is_tiny else self.wear.plan.uses)
 
@@ -245,23 +244,23 @@ class _Chooser:
         """Over a few steps, the plan must also beat each flat price of the ladder."""
         try:
             uses = self.done.uses(self.done.own_weights(self.start()))
-            rival = self.best_flat_policy()  # First, so that the mixes have its dispatches.
+            flat = self.best_flat_policy()  # First, so that the mixes have its dispatches.
             best = self.improve(uses)
         except CannotOperateError:
             # The plan's prices may wear a unit until it falls short, where higher ones would spare it.
-            if (rival := self.best_flat_policy()) is None:
+            if (flat := self.best_flat_policy()) is None:
                 raise
-            return self.from_a_rival(rival)
+            return self.from_flat_policy(flat)
         # The mixes take what health is worth from the plan, so a rival can be better than they say.
-        if rival is None or rival.present_value() <= best.present_value() + self.tolerance:
+        if flat is None or flat.present_value() <= best.present_value() + self.tolerance:
             return best
-        return self.from_a_rival(rival)
+        return self.from_flat_policy(flat)
 
-    def from_a_rival(self, rival: Policy) -> Policy:
-        self.wear.start_from(rival.wear_prices, self.rationing.counts_with(rival.uses))
+    def from_flat_policy(self, flat: Policy) -> Policy:
+        self.wear.start_from(flat.wear_prices, self.budget.counts_with(flat.uses))
         with suppress(CannotOperateError):
-            return max(self.improve(rival.uses), rival, key=Policy.present_value)
-        return rival
+            return max(self.improve(flat.uses), flat, key=Policy.present_value)
+        return flat
 
 
 def operate_site(

@@ -1,17 +1,22 @@
 """The years of one site that have been dispatched so far."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from dispatch.result import CannotOperateError
 from dispatch.solving.threads import side_by_side
+from economics.baseline import assets_of
+from economics.conditions import Conditions, ageing_assets, site_under
+from economics.ledger import Totals, ledger
 from economics.lifetime.problem import LifeProblem
 from economics.lives import Service
-from economics.years.conditions import Conditions, ageing_assets, site_under
-from economics.years.sample import Operated, Sample, sample_of
+from economics.result import Operations, SiteYears
+from economics.tax import operating_profit, tax_due
+from economics.venture import Venture, holdings_of
+from economics.years.sample import Operated, Sample, mixed, sample_of
 from inputs.axis import Flags, Floats
 from inputs.site import Site
 
@@ -40,9 +45,9 @@ class DispatchedYears:
     """Years count from 0. `make_room` is called before and after each dispatch."""
 
     def __init__(
-        self, problem: LifeProblem, operate: Callable[[Site], Operated], make_room: Callable[[], None]
+        self, problem: LifeProblem, operate: Callable[[Site], Operated], free_memory: Callable[[], None]
     ) -> None:
-        self.problem, self._operate, self._make_room = problem, operate, make_room
+        self.problem, self._operate, self._free_memory = problem, operate, free_memory
         self.samples: list[Sample] = []
         self.warnings: dict[str, None] = {}
 
@@ -99,10 +104,10 @@ class DispatchedYears:
             if self.own(conditions) is None and conditions not in new.values():
                 new[year] = conditions
         if new:
-            self._make_room()
+            self._free_memory()
         found = side_by_side([partial(self._operated, *each) for each in new.items()], site.axis.steps)
         if new:
-            self._make_room()
+            self._free_memory()
         for (year, conditions), operated in zip(new.items(), found, strict=True):
             self.samples.append(sample_of(site, year + 1, conditions, operated))
             fresh = (warning for warning in operated.operation.warnings if warning not in self.warnings)
@@ -119,8 +124,54 @@ class DispatchedYears:
         """The first, the least like it, and the last under any other rule of matching."""
         ends = [0, least_like_the_first(years)]
         last = {year.is_hourly: number for number, year in enumerate(years)}
-        ends += [number for rule, number in last.items() if all(years[end].is_hourly != rule for end in ends)]
+        ends += [
+            number
+            for matching, number in last.items()
+            if all(years[end].is_hourly != matching for end in ends)
+        ]
         self.add({year: years[year] for year in ends})
 
     def add_two(self, years: Sequence[Conditions], urgencies: Floats) -> None:
         self.add({year: years[year] for year in two_of(urgencies)})
+
+
+@dataclass(frozen=True)
+class Policy:
+    done: DispatchedYears
+    wear_prices: ByComponent
+    weights: Floats
+    """By year, of the samples that there were when it was made."""
+    bracket: float = 0.0
+
+    @staticmethod
+    def at(done: DispatchedYears, wear_prices: ByComponent) -> "Policy":
+        """Dispatches every year at these prices."""
+        return Policy(done, wear_prices, done.own_weights(done.add_in_order(wear_prices)))
+
+    @property
+    def uses(self) -> dict[str, Floats]:
+        return self.done.uses(self._all_weights)
+
+    @property
+    def _all_weights(self) -> Floats:
+        return np.pad(self.weights, ((0, 0), (0, len(self.done.samples) - self.weights.shape[1])))
+
+    def site_years(self) -> SiteYears:
+        done, problem = self.done, self.done.problem
+        shown = done.first(done.conditions(self.wear_prices, self.uses)).conditions.wear_prices
+        prices = {name: (shown[name], *each[1:].tolist()) for name, each in self.wear_prices.items()}
+        years = mixed(problem.site, done.samples, self._all_weights)
+        return replace(years, past_use=problem.past_use, wear_prices=prices, bracket=self.bracket)
+
+    def present_value(self) -> float:
+        """After tax, and over the problem's baseline."""
+        problem = self.done.problem
+        finance, timeline, components = problem.finance, problem.timeline, problem.site.components
+        if finance.tax and not problem.objective.carries_losses:
+            immediate = finance.tax.model_copy(update={"losses": "immediate"})
+            finance = finance.model_copy(update={"tax": immediate})
+        venture = Venture(finance, components, holdings_of(assets_of(components)), (), problem.always_builds)
+        rows = ledger(venture, timeline, Operations(self.site_years(), None))
+        totals = Totals.of([*rows, *problem.baseline], timeline)
+        tax = tax_due(finance, timeline, operating_profit(finance, timeline, totals))
+        return timeline.present(totals.before_tax - tax).item()

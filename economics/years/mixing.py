@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum
+from economics.conditions import Conditions
 from economics.lifetime.branching import shifted
 from economics.lifetime.problem import LifeProblem
-from economics.years.conditions import Conditions
-from economics.years.rationing import MARGIN, Rationing
 from economics.years.sample import Sample, costs_of, taxed_costs_of
+from economics.years.wear_budget import MARGIN, WearBudget
 from inputs.axis import Floats, Ints
 from inputs.schema.components.network import Renewable
 
@@ -76,11 +76,11 @@ def _cheapest(mixes: Iterable[Mix | None]) -> Mix | None:
 class Mixer:
     """The linear program of the cheapest means, with the replacements and salvage that their use brings."""
 
-    def __init__(self, rationing: Rationing, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
-        self.rationing, self._years, self._samples = rationing, years, samples
-        self._problem, self._plan, self._program = rationing.problem, rationing.plan, rationing.program()
+    def __init__(self, budget: WearBudget, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
+        self.budget, self._years, self._samples = budget, years, samples
+        self._problem, self._plan, self._program = budget.problem, budget.plan, budget.program()
         self._offsets, self._shape = _offsets(years, samples), (len(years), len(samples))
-        self._unit, self._cost = 1e-4 * rationing.turnover, rationing.cost
+        self._unit, self._cost = 1e-4 * budget.turnover, budget.cost
         self._first = self._program.add_columns(len(years) * len(samples), 1.0)
         self._weights = slice(self._first, self._first + len(years) * len(samples))
         self._program.require(self._mean(np.ones(self._shape)) - 1.0, is_equality=True)
@@ -91,7 +91,7 @@ class Mixer:
 
     def _add_health(self) -> None:
         """And demand. A mean may have more or less than its year, at a cost."""
-        problem, plan, program, turnover = self._problem, self._plan, self._program, self.rationing.turnover
+        problem, plan, program, turnover = self._problem, self._plan, self._program, self.budget.turnover
         count, lacking = len(self._years), plan.weights * _UNREACHABLE * turnover
         self._strictness = Affine.of(0.0)
         """Health that follows the use must not force a use while the replacements are being chosen."""
@@ -111,33 +111,33 @@ class Mixer:
     def _add_uses(self) -> None:
         program, count = self._program, len(self._years)
         self._most_use, self._use_rows = dict[str, float](), dict[str, Ints]()
-        self._hoped: dict[str, tuple[Affine, Affine]] = {}
+        self._responses: dict[str, tuple[Affine, Affine]] = {}
         """More and less use than any mean has."""
         for name in self._plan.wear_prices:
-            known, use = np.array([each.use[name] for each in self._samples]), self.rationing.use(name)
+            known, use = np.array([each.use[name] for each in self._samples]), self.budget.use(name)
             self._most_use[name] = most = _FURTHER * max(*self._plan.uses[name], *known, 1.0)
-            self._hoped[name] = more, less = program.columns(count, most), program.columns(count, most)
+            self._responses[name] = more, less = program.columns(count, most), program.columns(count, most)
             self._use_rows[name] = program.require(self._mean(known) + more - less - use, is_equality=True)
             program.require(use - most)
 
     def _add_costs(self) -> None:
-        problem, years, samples, turnover = self._problem, self._years, self._samples, self.rationing.turnover
+        problem, years, samples, turnover = self._problem, self._years, self._samples, self.budget.turnover
         taxed = self._mean(taxed_costs_of(samples, years, problem.site, problem.finance))
-        self._taxed_rows = self._program.require(taxed - self.rationing.taxed, is_equality=True)
+        self._taxed_rows = self._program.require(taxed - self.budget.taxed, is_equality=True)
         regimes = [each.conditions.regime for each in samples]
         self._is_alike = np.array(
             [[each == own for each in regimes] for own in (year.regime for year in years)]
         )
         is_own = np.array([[each.stands_for(year) for each in samples] for year in years])
         # Profit is convex in an efficiency, so a mean of younger and older years would flatter a year.
-        self._flatters = np.zeros(self._shape, dtype=bool)
+        self._overstates = np.zeros(self._shape, dtype=bool)
         for name in problem.losses:
-            self._flatters |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
+            self._overstates |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
         # A year keeps its own dispatch, unless a mean beats that by more than the solver's gap.
-        leaning = _TIE * turnover * (sum((each**2 for each in self._offsets.values()), 0.0) - 1.0 * is_own)
-        leaning -= is_own * [sample.left_open for sample in samples]
+        tie_break = _TIE * turnover * (sum((each**2 for each in self._offsets.values()), 0.0) - 1.0 * is_own)
+        tie_break -= is_own * [sample.left_open for sample in samples]
         costs = costs_of(samples, years, problem.site, problem.finance, wear=False)
-        costs += leaning - costs.min(axis=1, keepdims=True) + 1e3 * turnover * ~self._is_alike
+        costs += tie_break - costs.min(axis=1, keepdims=True) + 1e3 * turnover * ~self._is_alike
         self._cost += self._plan.weights @ self._mean(costs)
 
     def _mean(self, values: Floats) -> Affine:
@@ -148,15 +148,15 @@ class Mixer:
         np.put_along_axis(matrix, columns, values, axis=1)
         return Affine(matrix)
 
-    def _solve(self, counts: Ints | None, hopes: PriceRanges, is_strict: bool) -> Mix | None:
+    def _solve(self, counts: Ints | None, price_ranges: PriceRanges, is_strict: bool) -> Mix | None:
         program, worth, cost = self._program, self._plan.weights, self._cost + is_strict * self._strictness
-        for name, (more, less) in self._hoped.items():
-            low, high = hopes.get(name, (0 * worth, 0 * worth))
+        for name, (more, less) in self._responses.items():
+            low, high = price_ranges.get(name, (0 * worth, 0 * worth))
             program.upper[more.columns] = self._most_use[name] * (low > 0)
             program.upper[less.columns] = self._most_use[name] * (high > 0)
             cost += (worth * high) @ less - (worth * low) @ more
-        program.upper[self._weights] = np.where(self._flatters & is_strict, 0.0, np.inf).ravel()
-        found = self.rationing.minimise(program, counts, cost, self._unit)
+        program.upper[self._weights] = np.where(self._overstates & is_strict, 0.0, np.inf).ravel()
+        found = self.budget.minimise(program, counts, cost, self._unit)
         return None if found is None else self._mix(found, float(found.of(cost)[0]))
 
     def _mix(self, found: Optimum, cost: float) -> Mix | None:
@@ -169,19 +169,19 @@ class Mixer:
             for name, each in missed.items()
         }
         beyond[""] = (weights * ~self._is_alike).sum(axis=1)
-        uses = self.rationing.uses_at(found)
+        uses = self.budget.uses_at(found)
         # A plant whose life just ends with a year is not stopped for a minute to stretch it.
         if any(
             0.01 < found.of(less).sum() / (MARGIN * uses[name].sum() + 1e-9) < 2
-            for name, (_, less) in self._hoped.items()
+            for name, (_, less) in self._responses.items()
         ):
             return None
         worth = self._plan.weights + found.prices[self._taxed_rows]
         prices = {name: np.maximum(found.prices[rows] / worth, 0.0) for name, rows in self._use_rows.items()}
-        return Mix(weights, beyond, self.rationing.counts_with(uses), cost, uses, prices)
+        return Mix(weights, beyond, self.budget.counts_with(uses), cost, uses, prices)
 
     def best(
-        self, plans: Iterable[Ints], hopes: PriceRanges | None = None, *, is_strict: bool = False
+        self, plans: Iterable[Ints], price_ranges: PriceRanges | None = None, *, is_strict: bool = False
     ) -> Mix | None:
         """With whichever replacements are cheapest, of those that the life clock would really make.
 
@@ -190,8 +190,8 @@ class Mixer:
         """
         found = []
         for counts in plans:
-            if hopes:
-                mix = self._solve(counts, hopes, is_strict)
+            if price_ranges:
+                mix = self._solve(counts, price_ranges, is_strict)
             elif (key := (counts.tobytes(), is_strict)) in self._known:
                 mix = self._known[key]
             else:
@@ -221,7 +221,7 @@ class Mixer:
         free, count = self._fractional(is_strict=False), len(self._years)
         alike = {tuple(each.use.items()) for each in self._samples if is_thorough}
         uses = ({name: np.full(count, use) for name, use in each} for each in sorted(alike))
-        found = _cheapest([found, self.best([free.counts, *map(self.rationing.counts_with, uses)])])
+        found = _cheapest([found, self.best([free.counts, *map(self.budget.counts_with, uses)])])
         if (found := found or self.best(shifted(free.counts))) is None:
             return free
         while (other := self.best(shifted(found.counts))) and other.cost < found.cost - self._unit:

@@ -7,8 +7,8 @@ import numpy as np
 
 from dispatch.result import Operation
 from economics.baseline import assets_of
+from economics.conditions import Conditions
 from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
-from economics.years.conditions import Conditions
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.finance import Finance

@@ -11,7 +11,7 @@ from economics.years.mixing import Mix, Mixer
 from economics.years.sample import Sample
 from inputs.axis import Floats, Ints
 
-_DOUBT = 3.0
+_USE_ERROR = 3.0
 """In gaps, the doubt that a plan may leave. It is a cautious guess."""
 _FIRST_STEP = 0.15
 """The share by which a price may first move."""
@@ -28,52 +28,52 @@ class WearPrices:
         self.by_year: dict[str, Floats] = {}
         self._steps: dict[str, float] = {}
 
-    def propose(self, guide: LifePlanner, use_factors: Mapping[str, float]) -> None:
-        self.plan = guide.plan(self._gap, _DOUBT * self._gap, use_factors)
+    def propose(self, first_planner: LifePlanner, use_factors: Mapping[str, float]) -> None:
+        self.plan = first_planner.plan(self._gap, _USE_ERROR * self._gap, use_factors)
         self.start_from(self.plan.wear_prices, self.plan.counts)
 
     def start_from(self, prices: Mapping[str, Floats], counts: Ints) -> None:
         self.plan, self.by_year = replace(self.plan, counts=counts), dict(prices)
         self._steps = dict.fromkeys(prices, _FIRST_STEP)
 
-    def calibrate(self, guide: LifePlanner, samples: Sequence[Sample]) -> None:
+    def calibrate(self, first_planner: LifePlanner, samples: Sequence[Sample]) -> None:
         """Units that are on or off run longer than the relaxation's, so their lives end sooner."""
-        points, factors = guide.solved([(each.year - 1, each.conditions) for each in samples]), {}
+        points, factors = first_planner.solved([(each.year - 1, each.conditions) for each in samples]), {}
         for name in self.by_year:
-            if (relaxed := sum(guide.relaxed_use(point, name) for point in points)) > 0:
+            if (relaxed := sum(first_planner.relaxed_use(point, name) for point in points)) > 0:
                 factors[name] = min(max(sum(each.use[name] for each in samples) / relaxed, 0.5), 3.0)
         if any(abs(factor - 1) > _SAME_USE for factor in factors.values()):
-            self.propose(guide, factors)
+            self.propose(first_planner, factors)
 
-    def yardstick(self, name: str) -> Floats:
+    def price_scale(self, name: str) -> Floats:
         """What a change in each year's price is measured against."""
         usual, prices = self.problem.assets[name].wear_cost, self.by_year[name]
         return np.maximum(prices, 0.3 * min(usual, max(float(prices.max()), 0.1 * usual)) or 1e-12)
 
-    def move(self, mixer: Mixer, found: Mix, worth_it: float, *, is_exact: bool) -> Mix | None:
+    def move(self, mixer: Mixer, found: Mix, least_gain: float, *, is_exact: bool) -> Mix | None:
         """Towards where other use would pay, by a step at most. Returns the mix hoped for, if they moved.
 
         With `is_exact` a price that is plainly off moves even if that gains less than `worth_it`.
         """
         prices = self.by_year
-        reach = {name: step * self.yardstick(name) for name, step in self._steps.items()}
+        reach = {name: step * self.price_scale(name) for name, step in self._steps.items()}
         ranges = {
             name: (np.maximum(prices[name] - far, 0.0), prices[name] + far) for name, far in reach.items()
         }
-        firm, hope = mixer.best([found.counts]) or found, mixer.best([self.plan.counts], ranges)
-        if hope is None or hope.cost > firm.cost - worth_it:
+        current, predicted = mixer.best([found.counts]) or found, mixer.best([self.plan.counts], ranges)
+        if predicted is None or predicted.cost > current.cost - least_gain:
             self.plan = replace(self.plan, counts=found.counts)
-            if (hope := mixer.best([found.counts], ranges)) is None:
+            if (predicted := mixer.best([found.counts], ranges)) is None:
                 return None
         moves = {
-            name: float((np.abs(hope.wear_prices[name] - prices[name]) / far).max())
+            name: float((np.abs(predicted.wear_prices[name] - prices[name]) / far).max())
             for name, far in reach.items()
         }
         is_off = is_exact and any(moves[name] * step > _FIRST_STEP / 3 for name, step in self._steps.items())
-        if firm.cost - hope.cost <= worth_it and not is_off:
+        if current.cost - predicted.cost <= least_gain and not is_off:
             return None
-        self.by_year = dict(hope.wear_prices)
+        self.by_year = dict(predicted.wear_prices)
         self._steps = {
             name: step * (2.0 if moves[name] > 0.99 else 0.7) for name, step in self._steps.items()
         }
-        return hope
+        return predicted

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from economics.conditions import market_conditions
 from economics.result import ByYear, OperatingLine, Operations, SiteYears
 from economics.timeline import growth, premium_index, price_index
 from economics.venture import Holding, Venture, finance_of
-from economics.years.conditions import market_conditions
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES, price_paths
 from inputs.schema.components.component import Demand

@@ -8,8 +8,8 @@ import numpy as np
 from dispatch.fingerprint import fingerprint
 from dispatch.result import CannotOperateError
 from economics.baseline import assets_of
+from economics.conditions import priced_wear
 from economics.venture import Venture, finance_of
-from economics.years.conditions import priced_wear
 from inputs.errors import InputError
 from inputs.prices import price_paths
 from inputs.study.study import Study

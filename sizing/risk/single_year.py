@@ -13,9 +13,9 @@ from dispatch.solving.threads import SHORT_SPAN_STEPS
 from dispatch.subproblem import coarsest
 from dispatch.technologies import plant_of
 from economics.baseline import assets_of, baseline_site
+from economics.conditions import Conditions, market_conditions, priced_wear, site_under
 from economics.result import Operations, SiteYears
 from economics.venture import finance_of
-from economics.years.conditions import Conditions, market_conditions, priced_wear, site_under
 from economics.years.sample import mixed, sample_of
 from inputs.errors import InputError
 from inputs.site import Site

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from economics.baseline import assets_of
+from economics.conditions import priced_wear
 from economics.ledger import finance_of
 from economics.lifetime.plan import LifePlanner
-from economics.years.conditions import priced_wear
 from inputs.axis import Floats
 from inputs.study.study import Study
 from sizing import objective as merit

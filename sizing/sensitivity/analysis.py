@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from dispatch.result import CannotOperateError, SolveError
-from economics.cautions import free_growth_warnings
+from economics.warnings import free_growth_warnings
 from inputs.errors import InputError
 from inputs.study.study import Study
 from sizing.cases import (

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from dispatch.control.accounts import Account
 from economics.baseline import assets_of
+from economics.conditions import market_conditions
 from economics.result import ByYear, OperatingLine, SiteYears
 from economics.timeline import Timeline, growth
-from economics.years.conditions import market_conditions
 from economics.years.sample import LineKey
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES

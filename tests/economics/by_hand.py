@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from economics.conditions import ageing_assets, market_conditions, site_under
 from economics.lives import Service
 from economics.result import Operations
-from economics.years.conditions import ageing_assets, market_conditions, site_under
 from economics.years.sample import mixed, sample_of
 from sizing.evaluation import operate_baseline, past_use
 

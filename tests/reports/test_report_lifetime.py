@@ -18,7 +18,7 @@ from reports.content.checks import checks_of
 from reports.content.context import context_of
 from reports.content.lifetime import years_text
 from reports.locale import Translator
-from reports.workbook.finance.steering import steering_paths
+from reports.workbook.finance.assumptions import steering_paths
 from sizing.results import SizeInsight
 from sizing.search import bound_report
 from sizing.workers import Workers

@@ -10,7 +10,7 @@ from random import Random
 import numpy as np
 
 from economics.appraisal import appraise
-from economics.years.conditions import priced_wear
+from economics.conditions import priced_wear
 from inputs.study.study import load_study
 from sizing.evaluation import Dispatcher, evaluate
 from sizing.size import best_sizes

@@ -4,13 +4,13 @@ from reports.results import Results
 from reports.workbook.finance import levelised, returns
 from reports.workbook.finance.capital import Capital, capital, total_capex, working_capital
 from reports.workbook.finance.debt import FinancingLines, Lender
+from reports.workbook.finance.formulas import If
 from reports.workbook.finance.model import Entry, FinanceBook
 from reports.workbook.finance.operating import Operating, Volumes, operating, volumes
 from reports.workbook.finance.pages import Cell, added
 from reports.workbook.finance.project import Project, project
 from reports.workbook.finance.statements import statements
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import If
 from reports.workbook.links import Links
 from reports.workbook.sheet import FIRST_ROW, Book
 from reports.workbook.styles import ALERT_CELL
@@ -43,7 +43,7 @@ def write_finance(book: Book, results: Results) -> Links:
     if model.levelised and economics.lcoe_per_kwh is not None:
         costs |= levelised.lcoe(model, model.levelised, entries, plant, sites[0])
     costs |= _hydrogen_prices(model, rules, entries, cash, sites, lender)
-    figures |= {key: model.returns.cell(cell.label, cell.look, cell) for key, cell in costs.items()}
+    figures |= {key: model.returns.cell(cell.label, cell.cell_format, cell) for key, cell in costs.items()}
     figures |= _funding(model, lender, entries, cash)
     figures |= _first_year(model, running)
     capex = _capex(model, plant)

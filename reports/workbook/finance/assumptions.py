@@ -1,10 +1,14 @@
 """The one sheet whose cells a reader may change. It remembers what each was in the run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from economics.baseline import assets_of, baseline_site
+from economics.conditions import priced_wear
+from economics.venture import finance_of
+from inputs.study.study import Study
+from reports.workbook.finance.formulas import ABS, SUM, Constant, Formula, flag
 from reports.workbook.finance.pages import FIGURE, Cell, CellFormat, Page, Stack
-from reports.workbook.finance.terms import ABS, SUM, Constant, Formula, flag
 from reports.workbook.sheet import FIRST_ROW, Sheet
 from reports.workbook.styles import ALERT_CELL, FIXED_CELL, HEADER, INPUT_CELL, NOTE, PLAIN, TOTAL, figure
 
@@ -49,7 +53,7 @@ class Assumptions(Page):
     def input(
         self,
         label: str,
-        look: CellFormat,
+        cell_format: CellFormat,
         value: float,
         path: str = "",
         *,
@@ -57,7 +61,7 @@ class Assumptions(Page):
         fixed: bool = False,
     ) -> Cell:
         """`steers`: the dispatch depends on it. `fixed`: it is part of the design, and steers too."""
-        cell = self.cell(label, look, Constant(float(value)), FIXED_CELL if fixed else INPUT_CELL)
+        cell = self.cell(label, cell_format, Constant(float(value)), FIXED_CELL if fixed else INPUT_CELL)
         self._inputs.append((cell, path, steers or fixed or f"{path}.".startswith(self._steering)))
         return cell
 
@@ -66,12 +70,18 @@ class Assumptions(Page):
 
     def close(self) -> tuple[Cell, Cell]:
         """Whether any input was edited, and whether any of those steers the dispatch."""
-        tr, cells, look = self.sheet.book.tr, [cell for cell, _, _ in self._inputs], CellFormat("", "0")
+        tr, cells, cell_format = (
+            self.sheet.book.tr,
+            [cell for cell, _, _ in self._inputs],
+            CellFormat("", "0"),
+        )
         self.section(tr("State of the model"))
         edited = self.cell(
-            tr("An input was edited"), look, flag(SUM(_InputColumn(cells, _EDITED)) > 0), TOTAL
+            tr("An input was edited"), cell_format, flag(SUM(_InputColumn(cells, _EDITED)) > 0), TOTAL
         )
-        stale = self.cell(tr("A new run is needed"), look, flag(SUM(_InputColumn(cells, _STALE)) > 0), TOTAL)
+        stale = self.cell(
+            tr("A new run is needed"), cell_format, flag(SUM(_InputColumn(cells, _STALE)) > 0), TOTAL
+        )
         for cell in (edited, stale):
             self.write_formula(cell.row, FIGURE, cell.formula, TOTAL.showing("0"))
         self._write_inputs()
@@ -86,8 +96,8 @@ class Assumptions(Page):
             sheet.put(FIRST_ROW, column, title, HEADER.but(indent=1))
         marker = PLAIN.showing(figure()).but(colour=ALERT_CELL.colour)
         for cell, path, steers in self._inputs:
-            sheet.put(cell.row, FIGURE, cell.value(0), cell.style.showing(cell.look.number))
-            sheet.put(cell.row, _AS_RUN, cell.value(0), NOTE.showing(cell.look.number))
+            sheet.put(cell.row, FIGURE, cell.value(0), cell.style.showing(cell.cell_format.number))
+            sheet.put(cell.row, _AS_RUN, cell.value(0), NOTE.showing(cell.cell_format.number))
             is_edited = flag(ABS(cell - self.as_run(cell)) > 0)
             self.write_formula(cell.row, _EDITED, is_edited, marker)
             if steers:
@@ -98,3 +108,29 @@ class Assumptions(Page):
         sheet.raw.set_row(FIRST_ROW, 28)
         sheet.raw.set_portrait()
         sheet.freeze(FIRST_ROW + 1, 1)
+
+
+_TERMS = ("discount_rate", "inflation", "construction", "salvage")
+_RATES = ("rate", "rate_by_year", "regional")
+_DEDUCTIONS = ("depreciation", "first_year", "loss_cap", "uncapped_loss_years")
+
+
+def steering_paths(study: Study) -> Iterator[str]:
+    """Each stands for every path below it too."""
+    finance, assets = finance_of(study), assets_of(study.spec.components)
+    if finance.production_credits and finance.tax and finance.tax.losses != "carried":
+        yield from (f"finance.tax.{key}" for key in _RATES)
+    sites = [study.site] if finance.baseline == "none" else [study.site, baseline_site(study)]
+    renewing = finance.model_copy(update={"replacements": True})
+    if not (worn := {name for site in sites for name in priced_wear(site, renewing)}):
+        return
+    yield "finance.replacements"
+    for name in worn:
+        # The rule of thumb, which holds without replacements, reads these too.
+        yield from (f"{name}.{key}" for key in ("capex", "fixed_capex", "replacement"))
+        if any(each.key == "power" and each.lifespan.use for each in assets[name].purchases):
+            yield f"{name}.power_capex"
+    if finance.replacements:
+        yield from (f"finance.{key}" for key in _TERMS)
+        yield from (f"finance.tax.{key}" for key in (*_RATES, *_DEDUCTIONS))
+        yield from (f"{name}.{key}" for name in worn for key in ("life", "cost_decline", "parts"))

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 from economics.baseline import baseline_assets, builds_something
+from economics.conditions import ageing_assets
 from economics.ledger import is_operating_cost
 from economics.result import CashCategory
-from economics.years.conditions import ageing_assets
 from inputs.schema.fields import Sized
 from reports.content.names import line_name
 from reports.workbook.finance.components import PurchaseInputs, component_inputs
+from reports.workbook.finance.formulas import MAX, MIN, SUM, ZERO, Formula, If
 from reports.workbook.finance.lives import Renewals, Usage, by_calendar, by_clock
 from reports.workbook.finance.model import SHARE, SWITCH, Entry, FinanceBook, amount, group
 from reports.workbook.finance.pages import Cell, CellFormat, added
-from reports.workbook.finance.terms import MAX, MIN, SUM, ZERO, Formula, If
 from reports.workbook.styles import TOTAL
 
 Use = Mapping[str, tuple[Formula, Formula]]
@@ -147,11 +147,11 @@ class _Builder:
 
         def cost(label: str, given: Sized, key: str, per: str = "") -> Iterator[Formula]:
             if given.per_size:
-                look = CellFormat(tr("of capex") + per, SHARE.number)
-                yield model.inputs.input(label, look, given.per_size, f"finance.{key}") * capex
+                cell_format = CellFormat(tr("of capex") + per, SHARE.number)
+                yield model.inputs.input(label, cell_format, given.per_size, f"finance.{key}") * capex
             elif given.fixed:
-                look = amount(model.currency + per, given.fixed)
-                yield model.inputs.input(label, look, given.fixed, f"finance.{key}")
+                cell_format = amount(model.currency + per, given.fixed)
+                yield model.inputs.input(label, cell_format, given.fixed, f"finance.{key}")
 
         for name, given in finance.project_costs.items():
             for paid in cost(name, given, f"project_costs.{name}"):
@@ -173,8 +173,8 @@ class _Builder:
         for held in cost(tr("Working capital"), finance.working_capital.amount, "working_capital"):
             self.found.tied_up = held
         if years := finance.working_capital.years_of_costs:
-            label, look = tr("Working capital, of operating costs"), CellFormat(tr("months"), "0.0")
-            months = model.inputs.input(label, look, years * _MONTHS, "finance.working_capital")
+            label, cell_format = tr("Working capital, of operating costs"), CellFormat(tr("months"), "0.0")
+            months = model.inputs.input(label, cell_format, years * _MONTHS, "finance.working_capital")
             self.found.years_of_costs = months / _MONTHS
 
 
@@ -189,7 +189,9 @@ def capital(model: FinanceBook, use: Use, baseline_use: Use) -> Capital:
     for cells in purchases:
         for written in kept[cells.component].purchases if cells.component in kept else ():
             if written.key == cells.purchase.key:
-                size = model.inputs.input(cells.title, cells.quantity.look, written.quantity, fixed=True)
+                size = model.inputs.input(
+                    cells.title, cells.quantity.cell_format, written.quantity, fixed=True
+                )
                 builder.purchase(cells, size, baseline_use, baseline=True)
     return builder.found
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from economics.baseline import assets_of
 from inputs.schema.components.lives import Lifespan
 from inputs.schema.components.money import Asset, Purchase
+from reports.workbook.finance.formulas import ZERO, Formula
 from reports.workbook.finance.model import SHARE, FinanceBook, amount
 from reports.workbook.finance.pages import Cell, CellFormat
-from reports.workbook.finance.terms import ZERO, Formula
 
 _UNITS = {"size_kw": "kW", "size_kwh": "kWh", "size_kg": "kg"}
 
@@ -89,9 +89,11 @@ def _purchase_inputs(
     om, has_capex = purchase.fixed_om, bool(purchase.unit_capex or purchase.fixed_capex)
 
     def given(
-        label: str, look: CellFormat, value: float, key: str, shown: object, *, steers: bool = False
+        label: str, cell_format: CellFormat, value: float, key: str, shown: object, *, steers: bool = False
     ) -> Formula:
-        return model.inputs.input(label, look, value, f"{name}.{key}", steers=steers) if shown else ZERO
+        return (
+            model.inputs.input(label, cell_format, value, f"{name}.{key}", steers=steers) if shown else ZERO
+        )
 
     def cost(label: str, per: str, value: float, key: str, shown: object) -> Formula:
         return given(label, amount(currency + per, value), value, key, shown)

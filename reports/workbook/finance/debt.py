@@ -4,11 +4,7 @@ from dataclasses import dataclass
 
 from economics.baseline import builds_something
 from inputs.schema.sections.debt import Debt
-from reports.workbook.finance.model import COUNT, COVER, FACTOR, FLAG, SHARE, SWITCH, FinanceBook
-from reports.workbook.finance.pages import Cell, CellFormat, Line, Page
-from reports.workbook.finance.project import Project
-from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import (
+from reports.workbook.finance.formulas import (
     ABS,
     AND,
     MAX,
@@ -21,6 +17,10 @@ from reports.workbook.finance.terms import (
     If,
     flag,
 )
+from reports.workbook.finance.model import COUNT, COVER, FACTOR, FLAG, SHARE, SWITCH, FinanceBook
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page
+from reports.workbook.finance.project import Project
+from reports.workbook.finance.tax import TaxRules
 from reports.workbook.styles import TOTAL
 
 _MONTHS = 12
@@ -105,14 +105,14 @@ class Lender:
         self.costs = page.cell(tr("Fee and early interest for a loan of 1"), FACTOR, self.fee + early)
         model.tax.section(tr("Amortisation of the loan's costs"))
         self.amortised, self.unamortised = rules.depreciation(
-            model.tax, tr("Share amortised"), Constant(1), look=FACTOR
+            model.tax, tr("Share amortised"), Constant(1), cell_format=FACTOR
         )
         self.into_saved, self.saved = self._replacement_reserve(saving)
 
-    def _term(self, label: str, look: CellFormat, value: float | None, key: str) -> Formula:
+    def _term(self, label: str, cell_format: CellFormat, value: float | None, key: str) -> Formula:
         if value is None:
             return ZERO
-        self._terms.append(self.model.inputs.input(label, look, value, f"finance.debt.{key}"))
+        self._terms.append(self.model.inputs.input(label, cell_format, value, f"finance.debt.{key}"))
         return self._terms[-1]
 
     def _replacement_reserve(self, saving: Formula) -> tuple[Line, Line]:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from economics.levelised import LEAST_VOLUME, lcoe_share, values_hydrogen
 from reports.workbook.finance.capital import Capital
 from reports.workbook.finance.debt import Lender
+from reports.workbook.finance.formulas import ABS, MAX, MIN, SUMPRODUCT, ZERO, Constant, Formula, If
 from reports.workbook.finance.model import SHARE, Entry, FinanceBook
 from reports.workbook.finance.operating import Volumes
 from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, added
 from reports.workbook.finance.project import Project
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import ABS, MAX, MIN, SUMPRODUCT, ZERO, Constant, Formula, If
 from reports.workbook.styles import TOTAL, figure
 
 _TRIALS = 6
@@ -22,7 +22,7 @@ def lcoe(
     model: FinanceBook, page: Page, entries: list[Entry], capital: Capital, site: Volumes
 ) -> dict[str, Cell]:
     """By their keys in the results."""
-    tr, components, look = (
+    tr, components, cell_format = (
         model.tr,
         model.study.spec.components,
         CellFormat(f"{model.currency}/kWh", figure(4)),
@@ -56,10 +56,12 @@ def lcoe(
     for entry, share in counted:
         if shares.get(share) is not ZERO:
             cost = -model.present(entry.line) / energy
-            parts.append(page.cell(entry.line.label, look, cost * shares[share] if share in shares else cost))
-    nominal = page.cell(tr("LCOE (nominal)"), look, added(parts), TOTAL)
+            parts.append(
+                page.cell(entry.line.label, cell_format, cost * shares[share] if share in shares else cost)
+            )
+    nominal = page.cell(tr("LCOE (nominal)"), cell_format, added(parts), TOTAL)
     indexed = SUMPRODUCT(delivered.whole, model.time.inflation.whole, model.time.discount.whole)
-    real = page.cell(tr("LCOE (real)"), look, nominal * energy / indexed, TOTAL)
+    real = page.cell(tr("LCOE (real)"), cell_format, nominal * energy / indexed, TOTAL)
     return {"lcoe_per_kwh": nominal, "lcoe_real_per_kwh": real}
 
 
@@ -77,7 +79,10 @@ class HydrogenPricingLines:
     ) -> None:
         self.model, self.page, self.rules, self.project = model, page, rules, project
         tr, components = model.tr, model.study.spec.components
-        self.look, self.in_kg = CellFormat(f"{model.currency}/kg", figure(3)), CellFormat("kg", figure())
+        self.cell_format, self.in_kg = (
+            CellFormat(f"{model.currency}/kg", figure(3)),
+            CellFormat("kg", figure()),
+        )
         page.section(tr("LCOH"))
         site, *baseline = sites
         gained, bought, extra_share = site.hydrogen_kg, site.hydrogen_bought_kg, ZERO
@@ -109,10 +114,10 @@ class HydrogenPricingLines:
                 both = [other.line for other in entries if other[:2] == entry[:2]]
                 paid.append(self._beyond_the_baseline(entry, MIN(added(both), 0)))
         parts = [
-            page.cell(line.label, self.look, -model.present(line) / self.volume)
+            page.cell(line.label, self.cell_format, -model.present(line) / self.volume)
             for line in (*paid, *passed_on)
         ]
-        self.cost = page.cell(tr("LCOH before tax"), self.look, added(parts), TOTAL)
+        self.cost = page.cell(tr("LCOH before tax"), self.cell_format, added(parts), TOTAL)
         self.worth = page.line(
             tr("Hydrogen's value in the cash flow"), model.money, added(replaced) - added(passed_on)
         )
@@ -128,8 +133,8 @@ class HydrogenPricingLines:
         tr, tried = self.model.tr, list[tuple[Cell, Cell]]()
         for number in range(1, _TRIALS + 1):
             page.section(tr("{name}: trial {number}", name=title, number=number))
-            price = page.cell(tr("Price tried"), self.look, guess)
-            short = page.cell(tr("Cost and tax not covered"), self.look, uncovered(price))
+            price = page.cell(tr("Price tried"), self.cell_format, guess)
+            short = page.cell(tr("Cost and tax not covered"), self.cell_format, uncovered(price))
             guess = price + short / (1 - self.rules.base_rate)
             if tried:
                 last_price, last_short = tried[-1]
@@ -141,7 +146,7 @@ class HydrogenPricingLines:
 
     def _as_run(self, title: str, difference: float) -> Cell:
         return self.model.volumes.cell(
-            self.model.tr("{name}: first guess", name=title), self.look, Constant(difference)
+            self.model.tr("{name}: first guess", name=title), self.cell_format, Constant(difference)
         )
 
     def _after_tax(self, title: str, sales: Line, volume: Cell, as_run: float) -> tuple[Cell, Cell]:
@@ -157,7 +162,7 @@ class HydrogenPricingLines:
         price, short = self._solved(
             page, title, cost + self._as_run(title, as_run - cost.value(0)), uncovered
         )
-        return page.cell(title, self.look, price, TOTAL), short
+        return page.cell(title, self.cell_format, price, TOTAL), short
 
     def real(self, as_run: float) -> Cell:
         tr = self.model.tr
@@ -202,4 +207,6 @@ class HydrogenPricingLines:
         price, short = self._solved(
             page, title, real + self._as_run(title, as_run - real.value(0)), uncovered
         )
-        return page.cell(title, self.look, If(ABS(short) < LEAST_VOLUME, price, tr("not defined")), TOTAL)
+        return page.cell(
+            title, self.cell_format, If(ABS(short) < LEAST_VOLUME, price, tr("not defined")), TOTAL
+        )

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from reports.workbook.finance.formulas import INT, MAX, MIN, ZERO, Formula, If
 from reports.workbook.finance.model import FACTOR, FLAG, FinanceBook
 from reports.workbook.finance.pages import Line
-from reports.workbook.finance.terms import INT, MAX, MIN, ZERO, Formula, If
 
 
 @dataclass(frozen=True)

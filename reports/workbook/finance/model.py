@@ -7,10 +7,9 @@ from economics.ledger import finance_of, group_of
 from economics.result import CashCategory, Detail, Economics
 from inputs.schema.components.lives import ROUNDING
 from inputs.study.study import Study
-from reports.workbook.finance.assumptions import Assumptions
+from reports.workbook.finance.assumptions import Assumptions, steering_paths
+from reports.workbook.finance.formulas import INDEX, MAX, SUM, SUMPRODUCT, Constant, Formula, If, flag
 from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, Stack, added
-from reports.workbook.finance.steering import steering_paths
-from reports.workbook.finance.terms import INDEX, MAX, SUM, SUMPRODUCT, Constant, Formula, If, flag
 from reports.workbook.sheet import Book
 from reports.workbook.styles import FINE_PERCENT, RATIO, WHOLE, figure, figure_for
 

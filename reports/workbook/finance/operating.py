@@ -13,9 +13,9 @@ from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.premium import Premium
 from reports.content.names import line_name
 from reports.workbook.finance.capital import Upkeep, Use
+from reports.workbook.finance.formulas import INDEX, ZERO, Constant, Formula, If
 from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, FinanceBook, amount
 from reports.workbook.finance.pages import CellFormat, Line, Stack, added
-from reports.workbook.finance.terms import INDEX, ZERO, Constant, Formula, If
 from reports.workbook.styles import figure_for
 
 _KWH_A_MWH = 1000.0
@@ -71,9 +71,9 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
         )
         past: Formula = ZERO
         if name in years.past_use:
-            look = CellFormat(yearly.look.unit, yearly.look.number)
+            cell_format = CellFormat(yearly.cell_format.unit, yearly.cell_format.number)
             past = page.cell(
-                tr("{name}: use in each year so far", name=name), look, Constant(years.past_use[name])
+                tr("{name}: use in each year so far", name=name), cell_format, Constant(years.past_use[name])
             )
         use[name] = yearly, past
     for name, values in years.premium_volumes.items():
@@ -98,8 +98,8 @@ def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula
         )
     is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
     price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
-    look = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
-    cell = model.inputs.input(label, look, price, path, steers=True)
+    cell_format = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
+    cell = model.inputs.input(label, cell_format, price, path, steers=True)
     return cell / model.inputs.as_run(cell)
 
 
@@ -132,13 +132,13 @@ def _premium_price(
     tr, time = model.tr, model.time
     key = f"finance.{'premiums' if category == 'premium' else 'tax.production_credits'}.{name}"
     value = premium.per(PREMIUM_VOLUMES[model.study.spec.components[name].type])
-    label, look = line_name(tr, name, category), amount(f"{model.currency}/{unit}", value)
-    price = model.inputs.input(label, look, value, f"{key}.price", steers=True)
+    label, cell_format = line_name(tr, name, category), amount(f"{model.currency}/{unit}", value)
+    price = model.inputs.input(label, cell_format, value, f"{key}.price", steers=True)
     years = model.inputs.input(
         tr("{name}, paid for", name=label), model.years, premium.years, f"{key}.years", steers=True
     )
     trend = time.inflation if premium.indexed else time.operating
-    return model.timing.line(label, look, If(time.age <= years, price * trend, 0))
+    return model.timing.line(label, cell_format, If(time.age <= years, price * trend, 0))
 
 
 class _Planned(NamedTuple):
@@ -172,7 +172,7 @@ def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> 
             for category, payment in payments(model.finance, name):
                 if (name, category) not in premiums:
                     premiums[name, category] = _premium_price(
-                        model, name, category, payment, volume.look.unit
+                        model, name, category, payment, volume.cell_format.unit
                     )
                 price = premiums[name, category]
                 yield _Planned(name, category, price.label, volume * price, site.baseline)

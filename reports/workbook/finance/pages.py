@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from reports.workbook.finance.terms import SUM, ZERO, Constant, Formula
+from reports.workbook.finance.formulas import SUM, ZERO, Constant, Formula
 from reports.workbook.links import CellLink, RowLink
 from reports.workbook.sheet import FIRST_ROW, Sheet, Value
 from reports.workbook.styles import FIXED_CELL, HEADER, NOTE, PLAIN, TOTAL, Style
@@ -36,7 +36,7 @@ class Placed(Formula):
     page: "Page"
     row: int
     label: str
-    look: CellFormat
+    cell_format: CellFormat
     style: Style
     formula: Formula = ZERO
     known: dict[int, Any] = field(default_factory=dict)
@@ -164,29 +164,31 @@ class Page:
         """A heading, which appears only if a row follows it."""
         self._heading = title
 
-    def cell(self, label: str, look: CellFormat, formula: Formula, style: Style = PLAIN) -> Cell:
-        cell = Cell(self, self._take_row(), label, look, style, formula)
+    def cell(self, label: str, cell_format: CellFormat, formula: Formula, style: Style = PLAIN) -> Cell:
+        cell = Cell(self, self._take_row(), label, cell_format, style, formula)
         self.rows.append(cell)
         return cell
 
-    def line(self, label: str, look: CellFormat, formula: Formula = ZERO, style: Style = PLAIN) -> Line:
+    def line(
+        self, label: str, cell_format: CellFormat, formula: Formula = ZERO, style: Style = PLAIN
+    ) -> Line:
         """A row that refers to its own past gets its `formula` afterwards."""
-        line = Line(self, self._take_row(), label, look, style, formula)
+        line = Line(self, self._take_row(), label, cell_format, style, formula)
         self.rows.append(line)
         return line
 
-    def total(self, label: str, look: CellFormat, formula: Formula) -> Line:
-        return self.line(label, look, formula, TOTAL)
+    def total(self, label: str, cell_format: CellFormat, formula: Formula) -> Line:
+        return self.line(label, cell_format, formula, TOTAL)
 
-    def running(self, label: str, look: CellFormat, change: Formula, style: Style = PLAIN) -> Line:
+    def running(self, label: str, cell_format: CellFormat, change: Formula, style: Style = PLAIN) -> Line:
         """A balance: last year's, plus this year's change."""
-        line = self.line(label, CellFormat(look.unit, look.number), style=style)
+        line = self.line(label, CellFormat(cell_format.unit, cell_format.number), style=style)
         line.formula = line.before + change
         return line
 
-    def fixed(self, label: str, look: CellFormat, values: Sequence[float]) -> Line:
+    def fixed(self, label: str, cell_format: CellFormat, values: Sequence[float]) -> Line:
         """Constants, for the last years of the timeline; zero before."""
-        line = self.line(label, look, style=FIXED_CELL)
+        line = self.line(label, cell_format, style=FIXED_CELL)
         line.known = dict(enumerate([*[0.0] * (self.years - len(values)), *values]))
         return line
 
@@ -204,7 +206,7 @@ class Page:
         for placed in self.rows:
             is_total = placed.style is TOTAL
             self.sheet.put(placed.row, 0, placed.label, TOTAL if is_total else PLAIN)
-            self.sheet.put(placed.row, 1, placed.look.unit, NOTE.but(top=is_total))
+            self.sheet.put(placed.row, 1, placed.cell_format.unit, NOTE.but(top=is_total))
 
     def write_formula(self, row: int, column: int, formula: Formula, style: Style, year: int = 0) -> None:
         text = f"={formula.text(self.sheet.name, year)}"
@@ -221,7 +223,7 @@ class Page:
             self.write_formula(FIRST_ROW, YEAR_0 + year, year_numbers, HEADER.showing("0"), year)
         for placed in self.rows:
             if isinstance(placed, Line):
-                self._write_line(placed, placed.style.showing(placed.look.number))
+                self._write_line(placed, placed.style.showing(placed.cell_format.number))
             else:
                 self._write_cell(placed)
         width = max(sheet.width(YEAR_0 + year) for year in range(self.years))
@@ -242,9 +244,9 @@ class Page:
 
     def _write_cell(self, cell: Placed) -> None:
         if isinstance(cell.formula, Constant) and cell.formula is not ZERO:
-            self.sheet.put(cell.row, FIGURE, cell.value(0), FIXED_CELL.showing(cell.look.number))
+            self.sheet.put(cell.row, FIGURE, cell.value(0), FIXED_CELL.showing(cell.cell_format.number))
         else:
-            self.write_formula(cell.row, FIGURE, cell.formula, cell.style.showing(cell.look.number))
+            self.write_formula(cell.row, FIGURE, cell.formula, cell.style.showing(cell.cell_format.number))
 
     def _write_line(self, line: Line, style: Style) -> None:
         for year in range(self.years):
@@ -255,5 +257,5 @@ class Page:
         if line.style is TOTAL:
             for column in range(FIGURE, YEAR_0):
                 self.sheet.put(line.row, column, None, style)
-        if line.look.adds_up:
+        if line.cell_format.adds_up:
             self.write_formula(line.row, FIGURE, SUM(line.whole), style.but(fill=None, italic=False))

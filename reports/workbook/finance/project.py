@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from economics.tax import BASIS_REDUCTION
+from reports.workbook.finance.formulas import SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 from reports.workbook.finance.model import SHARE, Entry, FinanceBook, group
 from reports.workbook.finance.operating import Operating
 from reports.workbook.finance.pages import Line, added
 from reports.workbook.finance.tax import TaxRules
-from reports.workbook.finance.terms import SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 
 
 @dataclass(frozen=True)

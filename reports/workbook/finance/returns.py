@@ -1,9 +1,6 @@
 """The figures that a reader comes for, and the checks on the model."""
 
-from reports.workbook.finance.model import FACTOR, SHARE, Entry, FinanceBook
-from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, added
-from reports.workbook.finance.project import Project
-from reports.workbook.finance.terms import (
+from reports.workbook.finance.formulas import (
     ABS,
     AND,
     IFERROR,
@@ -19,6 +16,9 @@ from reports.workbook.finance.terms import (
     If,
     flag,
 )
+from reports.workbook.finance.model import FACTOR, SHARE, Entry, FinanceBook
+from reports.workbook.finance.pages import Cell, CellFormat, Line, Page, added
+from reports.workbook.finance.project import Project
 from reports.workbook.styles import TOTAL
 
 _ROOT_TOLERANCE = 1e-4

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reports.workbook.finance.debt import FinancingLines
+from reports.workbook.finance.formulas import ABS, SUM, ZERO, Formula, If, flag
 from reports.workbook.finance.model import FLAG, Entry, FinanceBook
 from reports.workbook.finance.pages import CellFormat, Line, added
 from reports.workbook.finance.project import Project
-from reports.workbook.finance.terms import ABS, SUM, ZERO, Formula, If, flag
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ def _block(
     rows: Mapping[str, Formula],
     total: str,
     carried: Formula = ZERO,
-    look: CellFormat | None = None,
+    cell_format: CellFormat | None = None,
 ) -> Line:
     """The rows that this study has, and their total."""
-    page, look = model.statements, look or model.money
-    lines = [page.line(label, look, row) for label, row in rows.items() if row is not ZERO]
-    return page.total(total, look, carried + added(lines))
+    page, cell_format = model.statements, cell_format or model.money
+    lines = [page.line(label, cell_format, row) for label, row in rows.items() if row is not ZERO]
+    return page.total(total, cell_format, carried + added(lines))
 
 
 def _agree(model: FinanceBook, one: Line, other: Line) -> Formula:
@@ -105,29 +105,29 @@ def _sources_and_uses(
 def _balance_sheet(
     model: FinanceBook, project: Project, loan: FinancingLines, income: Line, to_equity: Line
 ) -> None:
-    tr, page, look = model.tr, model.statements, model.balance
+    tr, page, cell_format = model.tr, model.statements, model.balance
     page.section(tr("Balance sheet"))
     assets = [
         page.running(
             tr("Plant"),
-            look,
+            cell_format,
             -project.investment - project.replacements - project.off_the_books - project.depreciation,
         )
     ]
     if project.working_capital is not ZERO:
-        assets.append(page.running(tr("Working capital"), look, -project.working_capital))
+        assets.append(page.running(tr("Working capital"), cell_format, -project.working_capital))
     if loan.drawn is not ZERO:
         costs = loan.fee + loan.construction_interest - loan.amortisation
         assets += [
-            page.running(tr("Costs of the loan"), look, costs),
-            page.line(tr("Debt service reserve"), look, loan.reserve),
-            page.line(tr("Replacement reserve"), look, loan.replacement_reserve),
+            page.running(tr("Costs of the loan"), cell_format, costs),
+            page.line(tr("Debt service reserve"), cell_format, loan.reserve),
+            page.line(tr("Replacement reserve"), cell_format, loan.replacement_reserve),
         ]
-    total = page.total(tr("Total assets"), look, added(assets))
-    claims = [] if loan.drawn is ZERO else [page.line(tr("Debt"), look, loan.balance)]
-    claims.append(page.running(tr("Equity paid in, less paid out"), look, -to_equity))
-    claims.append(page.running(tr("Earnings to date"), look, income))
-    funded = page.total(tr("Total debt and equity"), look, added(claims))
+    total = page.total(tr("Total assets"), cell_format, added(assets))
+    funding = [] if loan.drawn is ZERO else [page.line(tr("Debt"), cell_format, loan.balance)]
+    funding.append(page.running(tr("Equity paid in, less paid out"), cell_format, -to_equity))
+    funding.append(page.running(tr("Earnings to date"), cell_format, income))
+    funded = page.total(tr("Total debt and equity"), cell_format, added(funding))
     model.checks[tr("The balance sheet balances in every year")] = _agree(model, total, funded)
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from inputs.schema.sections.tax import Levy, Tax
+from reports.workbook.finance.formulas import MAX, MIN, SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 from reports.workbook.finance.model import COUNT, FACTOR, SHARE, FinanceBook
 from reports.workbook.finance.pages import CellFormat, Column, Line, Page, Stack
-from reports.workbook.finance.terms import MAX, MIN, SUM, SUMPRODUCT, ZERO, Constant, Formula, If
 
 _WriteOff = Callable[[Page, Line, CellFormat], Formula]
 """What is written off to date, of a row of purchases."""
@@ -70,11 +70,13 @@ class TaxRules:
         )
         clock = model.tax.line(tr("Years of depreciation to date"), FACTOR, age - 1 + first)
 
-        def to_date(page: Page, bought: Line, look: CellFormat) -> Formula:
+        def to_date(page: Page, bought: Line, cell_format: CellFormat) -> Formula:
             earlier, is_old = bought.whole * (age.whole < age), clock - length
-            done = page.line(tr("Written off in full"), look, SUMPRODUCT(earlier * (age.whole <= is_old)))
+            done = page.line(
+                tr("Written off in full"), cell_format, SUMPRODUCT(earlier * (age.whole <= is_old))
+            )
             share = SUMPRODUCT(earlier * (age.whole > is_old) * (clock - age.whole)) / length
-            return done + page.line(tr("Written off in part"), look, share)
+            return done + page.line(tr("Written off in part"), cell_format, share)
 
         return to_date
 
@@ -98,19 +100,24 @@ class TaxRules:
                 for year in range(len(schedule))
             ]
         )
-        return lambda page, bought, look: (
+        return lambda page, bought, cell_format: (
             SUMPRODUCT(bought.whole * shares * (age.whole + years <= age)) / SUM(Stack(shares.rows))
         )
 
     def depreciation(
-        self, page: Page, label: str, upfront: Formula, later: Formula = ZERO, look: CellFormat | None = None
+        self,
+        page: Page,
+        label: str,
+        upfront: Formula,
+        later: Formula = ZERO,
+        cell_format: CellFormat | None = None,
     ) -> tuple[Line, Line]:
         """All of it, and the part that falls only because the project ends.
 
         `upfront` is the sum spent before operation, and `later` what each year adds.
         """
         model, tr = self.model, self.model.tr
-        flow, balance = look or model.money, look or model.balance
+        flow, balance = cell_format or model.money, cell_format or model.balance
         bought = page.line(tr("Entered in the books"), flow, If(model.time.age.equals(0), upfront, later))
         to_date = page.line(tr("Written off to date"), balance, self._to_date(page, bought, balance))
         left = If(model.time.last > 0, SUM(bought.whole) - to_date, 0)

@@ -15,7 +15,7 @@ from inputs.axis import Floats
 from inputs.schema.components.money import Asset, FixedOm, Purchase
 
 
-class Money:
+class LinearFinance:
     """`sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero."""
 
     def __init__(

@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
-from economics.lifetime.money import Money
+from economics.lifetime.linear_finance import LinearFinance
 from economics.lifetime.plan import LifePlan
 from economics.lifetime.problem import LifeProblem
 from economics.lifetime.renewals import LifeRows, Lives, count_limits, history, rows_for
@@ -36,7 +36,7 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
     return left + spared * float(1 / uses[year] / clock.years)
 
 
-class Rationing:
+class WearBudget:
     """The rows and the present cost that every mix starts from. What health is worth comes from the plan."""
 
     def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
@@ -57,13 +57,15 @@ class Rationing:
             if name in plan.loss_prices:
                 self.cost += plan.loss_prices[name] @ lives.lost()
         if self.lives:
-            money = Money(problem, program, sizes, dict.fromkeys(problem.assets, Affine.of(1.0)))
+            finance = LinearFinance(problem, program, sizes, dict.fromkeys(problem.assets, Affine.of(1.0)))
             for name, asset in problem.assets.items():
-                money.add_asset(name, asset, self.lives.get(name))
-            money.add_project(Affine.of(float(problem.always_builds)))
-            money.add_yearly(timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights))
+                finance.add_asset(name, asset, self.lives.get(name))
+            finance.add_project(Affine.of(float(problem.always_builds)))
+            finance.add_yearly(
+                timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights)
+            )
             # The caller counts the operation at the plan's weights; this adds what the true tax changes.
-            self.cost += money.tax(turnover) - money.present - plan.weights @ self.taxed
+            self.cost += finance.tax(turnover) - finance.present - plan.weights @ self.taxed
         self._clocks = [clock for lives in self.lives.values() for clock in lives.clocks]
         self.fewest, self.most = count_limits(self.lives.values(), years)
         self._known_rows: dict[bytes, Affine] = {}
@@ -118,9 +120,9 @@ class Rationing:
             for clock, (by_age, by_use) in zip(lives.clocks, service.gone, strict=False):
                 left, shares = clock.sized.left, found.of(clock.left_by_use) / lives.top
                 is_wrong |= found.of(left)[0] / lives.top > max(1 - max(by_age, by_use), 0.0) + 1e-4
-                too_kind = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
+                excess = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
                 rows.append(left - _left_by_age(clock, by_age, shares, uses))
-                rows.append(left - clock.left_by_use[-1] + lives.size * too_kind)
+                rows.append(left - clock.left_by_use[-1] + lives.size * excess)
         if is_wrong and np.array_equal(self.counts_with(self.uses_at(found)), counts):
             return Affine.stack(rows)
         return None
