@@ -86,10 +86,10 @@ BREAKS = [
     ),
     *_in(
         "economics/ledger",
-        upkeep_ignores_inflation=("-upkeep * timeline.inflation", "-upkeep * (timeline.inflation > 0)"),
+        upkeep_ignores_inflation=("upkeep * timeline.price_level", "upkeep"),
         replacements_get_dearer=("(1 - asset.cost_decline)", "(1 + asset.cost_decline)"),
         salvage_above_capex=("share, np.minimum(share, 1.0))", "share, share)"),
-        decommissioning_ignores_inflation=("-dismantling * timeline.inflation[..., -1:]", "-dismantling"),
+        decommissioning_ignores_inflation=("dismantling * timeline.inflation[..., -1:]", "dismantling"),
     ),
     *_in(
         "economics/lives",

@@ -9,7 +9,7 @@ import numpy as np
 from economics import levelised, returns, statements
 from economics.baseline import assets_of, baseline_in_words
 from economics.debt import Financing, Lending, cover, financing_of, lowest_dscr
-from economics.ledger import LedgerRow, Totals, finance_of, ledger
+from economics.ledger import LedgerRow, Totals, capex_of, finance_of, ledger
 from economics.lives import lives_of
 from economics.result import CashLine, Detail, Economics, Loan, Operations
 from economics.tax import depreciable, final_write_off, operating_profit, tax_due
@@ -105,7 +105,7 @@ def appraise(
     lcoe = levelised.lcoe(components, timeline, rows, operations.project)
     hydrogen = accounts.hydrogen()
     lcoh = hydrogen.lines(timeline.inflation) if hydrogen else None
-    capex = sum((-float(row.cash.sum()) for row in rows if row.category in ("capex", "project_cost")), 0.0)
+    capex = capex_of(rows)
     found = Economics(
         capex=capex,
         npv=npv,

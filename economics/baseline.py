@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from inputs.messages import Message
 from inputs.schema.components.component import Counterparty
 from inputs.schema.components.money import Asset
 from inputs.schema.fields import Section
@@ -55,13 +56,17 @@ def _listed(names: list[str]) -> str:
 
 def baseline_in_words(study: Study, has_baseline: bool) -> str:
     if not has_baseline:
-        return "There is no baseline: the figures count all of the site's costs and revenue."
+        return Message("There is no baseline: the figures count all of the site's costs and revenue.")
     left_out = investments(study)
     if not (kept := [name for name in study.spec.components if name not in left_out]):
-        return "The baseline is an empty site, which earns and pays nothing."
+        return Message("The baseline is an empty site, which earns and pays nothing.")
     if not left_out:
-        return "The baseline is the site as it is, since nothing in it is new."
-    return f"The baseline is the site with {_listed(kept)} and without {_listed(left_out)}."
+        return Message("The baseline is the site as it is, since nothing in it is new.")
+    return Message(
+        "The baseline is the site with {kept} and without {left_out}.",
+        kept=_listed(kept),
+        left_out=_listed(left_out),
+    )
 
 
 def _design_keys(study: Study, name: str) -> Iterator[str]:

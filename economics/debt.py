@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import numpy_financial as npf
 
+from economics import returns
 from economics.arrays import Amount, YearByYear, advanced, delayed, placed, summed
 from economics.ledger import Totals
 from economics.result import Loan
@@ -19,6 +21,7 @@ from economics.tax import (
 from economics.timeline import Timeline, growth
 from inputs.axis import Floats
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.schema.sections.debt import Debt
 from inputs.schema.sections.finance import Finance
 
@@ -58,10 +61,11 @@ def _balances(debt: Debt, payments: Floats) -> Floats:
 
 def _service_per_unit(debt: Debt, cash: Floats) -> Floats:
     """The payments that repay a loan of 1: equal, or in proportion to the cash where there is any."""
-    payments = np.ones(debt.years)
-    if debt.repayment == "sculpted":
-        payments = np.where(summed(cash[..., debt.grace :] > 0), cash, payments)
-    balances = _balances(debt, payments)
+    if debt.repayment != "sculpted":
+        instalment = npf.pmt(debt.rate, debt.years - debt.grace, -1.0)
+        return np.where(np.arange(debt.years) < debt.grace, debt.rate, instalment)
+    # numpy-financial knows only equal payments.
+    balances = _balances(debt, np.where(summed(cash[..., debt.grace :] > 0), cash, 1.0))
     opening, closing = balances[..., :-1], balances[..., 1:]
     service: Floats = (opening - closing + debt.rate * opening) / balances[..., :1]
     return service
@@ -101,7 +105,9 @@ def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats)
     else:
         share, costs = 0.0 if debt.share is None else debt.share, _own_costs(debt, timeline, service[..., :1])
         if (share * costs >= 1).any():
-            message = "its fee, reserve and interest during construction would use it all up. Lower them."
+            message = Message(
+                "its fee, reserve and interest during construction would use it all up. Lower them."
+            )
             raise InputError(Fault("finance.debt", message))
         amount = share * funded / (1 - share * costs)
         if debt.dscr is not None:
@@ -249,6 +255,6 @@ def cover(debt: Debt | None, timeline: Timeline, financing: Financing) -> Cover:
         return Cover((None,) * len(service))
     pairs = zip(available.tolist(), service.tolist(), strict=True)
     ratios = tuple(cash / due if due > 0 else None for cash, due in pairs)
-    worth = float(available[timeline.first :][: debt.years] @ _discount(debt))
+    worth = returns.npv(debt.rate, [0.0, *available[timeline.first :][: debt.years]])
     average = float(available[is_due].sum() / service.sum())
     return Cover(ratios, lowest_dscr(financing).item(), average, worth / financing.loan.amount.item())

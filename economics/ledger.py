@@ -1,14 +1,14 @@
 """The cash-flow table before tax: one row for each thing that is paid or earned."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from economics.arrays import Amount, advanced, is_any, summed
+from economics.lines import KINDS, CashCategory
 from economics.lives import Life
-from economics.result import CashCategory, Operations, SiteYears
+from economics.result import Operations, SiteYears
 from economics.timeline import Timeline, growth, premium_index, price_index
 from economics.venture import Holding, Venture
 from economics.venture import finance_of as finance_of
@@ -18,16 +18,6 @@ from inputs.schema.components.money import Asset, Purchase
 from inputs.schema.sections.finance import Finance
 from inputs.schema.sections.premium import Premium
 from inputs.study.study import Study
-
-REVENUE: tuple[CashCategory, ...] = (
-    "power_sale",
-    "charging_sale",
-    "hydrogen_sale",
-    "hydrogen_premium",
-    "premium",
-)
-INVESTMENT: tuple[CashCategory, ...] = ("capex", "project_cost", "grant")
-CREDITS: tuple[CashCategory, ...] = ("investment_credit", "production_credit")
 
 
 class LedgerRow(NamedTuple):
@@ -58,8 +48,8 @@ class Totals(NamedTuple):
     def of(cls, rows: list[LedgerRow], timeline: Timeline) -> "Totals":
         sums = dict(zip(cls._fields, np.zeros((len(cls._fields), len(timeline.spending))), strict=True))
         for row in rows:
-            group = group_of(row.category)
-            sums[group] = sums[group] + row.cash
+            total = KINDS[row.category].total
+            sums[total] = sums[total] + row.cash
         return cls(**sums)
 
     @property
@@ -76,16 +66,30 @@ class Totals(NamedTuple):
         return sum(self[1:], self[0])
 
 
-@cache
-def group_of(category: CashCategory) -> str:
-    """The field of `Totals` that a category adds to."""
-    if category in INVESTMENT:
-        return "investment"
-    return category if category in Totals._fields else "ebitda"
+def cash_of(category: CashCategory, amount: Amount, timeline: Timeline) -> Floats:
+    """A row from year 0, with the category's sign and timing.
+
+    `amount` is a sum, or has a value for each year of operation if the timing is `yearly` or `held`.
+    """
+    kind = KINDS[category]
+    signed = kind.sign * amount
+    match kind.timing:
+        case "construction":
+            return signed * timeline.spending
+        case "first_year":
+            return timeline.in_first_year(signed)
+        case "yearly":
+            return timeline.operating(signed)
+        case "held":
+            balance = timeline.operating(signed)
+            return advanced(balance) - balance
+        case "last_year":
+            return timeline.at_end(signed)
 
 
-def is_operating_cost(category: CashCategory) -> bool:
-    return group_of(category) == "ebitda" and category not in REVENUE
+def capex_of(rows: Iterable[LedgerRow]) -> float:
+    """For one case: components and project costs, before grants."""
+    return sum((-float(row.cash.sum()) for row in rows if KINDS[row.category].is_capex), 0.0)
 
 
 def investment_credit(finance: Finance, asset: Asset) -> float:
@@ -95,8 +99,8 @@ def investment_credit(finance: Finance, asset: Asset) -> float:
     return finance.tax.investment_credit if finance.tax else 0.0
 
 
-def _renewal_rows(
-    finance: Finance, timeline: Timeline, asset: Asset, purchase: Purchase, lives: Sequence[Life]
+def _renewals(
+    finance: Finance, asset: Asset, purchase: Purchase, lives: Sequence[Life]
 ) -> Iterator[tuple[str, CashCategory, Floats]]:
     """Replacements and salvage, each with the name of its part; that is empty for the whole."""
     trend = (1 + finance.inflation) * (1 - asset.cost_decline) - 1
@@ -104,7 +108,7 @@ def _renewal_rows(
     shares = {name: part.share for name, part in purchase.parts.items()}
     for (name, share), life in zip({"": purchase.replacement, **shares}.items(), lives, strict=True):
         if (counts := np.asarray(life.replacements)).any():
-            yield name, "replacement", timeline.operating(-share * prices * counts)
+            yield name, "replacement", share * prices * counts
         if not (finance.salvage and is_any(life.unused)):
             continue
         # Only what a replacement would buy has a life left, at the price last paid for it.
@@ -115,7 +119,7 @@ def _renewal_rows(
         own = np.where(is_renewed, share, np.minimum(share, 1.0))
         own = own if name else np.maximum(own - sum(shares.values()), 0.0)
         if is_any(worth := price * own * life.unused):
-            yield name, "salvage", timeline.at_end(worth)
+            yield name, "salvage", worth
 
 
 def purchase_rows(
@@ -123,23 +127,24 @@ def purchase_rows(
 ) -> Iterator[LedgerRow]:
     """Its capex, grant, tax credit, upkeep, replacements and salvage."""
 
-    def row(category: CashCategory, cash: Floats, part: str = "") -> LedgerRow:
+    def row(category: CashCategory, amount: Amount, part: str = "") -> LedgerRow:
         """Named such as `capex`, `power_capex` or `stack_replacement`."""
         prefix = part or ("" if purchase.key == "size" else purchase.key)
-        return LedgerRow(name, f"{prefix}_{category}" if prefix else category, category, cash)
+        line = f"{prefix}_{category}" if prefix else category
+        return LedgerRow(name, line, category, cash_of(category, amount, timeline))
 
     capex = purchase.capex
     if is_any(capex) and not asset.existing:
-        yield row("capex", -capex * timeline.spending)
+        yield row("capex", capex)
         if is_any(asset.grant):
-            yield row("grant", asset.grant * capex * timeline.spending)
+            yield row("grant", asset.grant * capex)
         if is_any(credit := investment_credit(finance, asset)):
-            yield row("investment_credit", timeline.in_first_year(credit * capex))
+            yield row("investment_credit", credit * capex)
     if is_any(upkeep := purchase.yearly_om):
-        yield row("fixed_om", -upkeep * timeline.inflation)
+        yield row("fixed_om", upkeep * timeline.price_level)
     if is_any(capex):
-        for part, category, cash in _renewal_rows(finance, timeline, asset, purchase, lives):
-            yield row(category, cash, part)
+        for part, category, amount in _renewals(finance, asset, purchase, lives):
+            yield row(category, amount, part)
 
 
 def _working_capital(
@@ -148,9 +153,10 @@ def _working_capital(
     """Each year's need is met at the end of the year before. Costs that the project saves free no cash."""
     needed, tied_up = timeline.operating(finance.working_capital.amount.at(capex)), finance.working_capital
     if is_any(tied_up.years_of_costs):
-        costs = -sum((row.cash for row in rows if is_operating_cost(row.category)), timeline.zeros())
+        paid = (row.cash for row in rows if KINDS[row.category].group == "operating_cost")
+        costs = -sum(paid, timeline.zeros())
         needed = needed + tied_up.years_of_costs * np.maximum(costs, 0.0)
-    return needed - advanced(needed)
+    return needed[..., timeline.first :]
 
 
 def project_rows(
@@ -160,20 +166,23 @@ def project_rows(
 
     The grant is as offered, so that it is linear in the capex. `ledger` caps it.
     """
+
+    def row(name: str, category: CashCategory, amount: Amount) -> LedgerRow:
+        return LedgerRow("", name, category, cash_of(category, amount, timeline))
+
     rows = [
-        LedgerRow("", f"project_costs.{name}", "project_cost", -cost.at(capex) * timeline.spending)
+        row(f"project_costs.{name}", "project_cost", cost.at(capex))
         for name, cost in finance.project_costs.items()
     ]
     if is_any(grant := finance.grant.at(capex)):
-        rows.append(LedgerRow("", "grant", "grant", grant * timeline.spending))
+        rows.append(row("grant", "grant", grant))
     for name, overhead in finance.overheads.items():
         if is_any(yearly := overhead.at(capex)):
-            rows.append(LedgerRow("", name, "overhead", -yearly * timeline.inflation))
+            rows.append(row(name, "overhead", yearly * timeline.price_level))
     if is_any(dismantling := finance.decommissioning.at(capex)):
-        cash = timeline.at_end(-dismantling * timeline.inflation[..., -1:])
-        rows.append(LedgerRow("", "decommissioning", "decommissioning", cash))
-    if (cash := _working_capital(finance, timeline, capex, [*others, *rows])).any():
-        rows.append(LedgerRow("", "working_capital", "working_capital", cash))
+        rows.append(row("decommissioning", "decommissioning", dismantling * timeline.inflation[..., -1:]))
+    if (needed := _working_capital(finance, timeline, capex, [*others, *rows])).any():
+        rows.append(row("working_capital", "working_capital", needed))
     return rows
 
 
@@ -199,7 +208,7 @@ def _site_rows(
     for name, volumes in years.premium_volumes.items():
         for category, payment in payments(finance, name):
             price = payment.per(PREMIUM_VOLUMES[venture.components[name].type])
-            cash = timeline.operating(price * premium_index(finance, payment) * volumes)
+            cash = cash_of(category, price * premium_index(finance, payment) * volumes, timeline)
             yield LedgerRow(name, category, category, cash)
 
 
@@ -220,7 +229,7 @@ def _with_capped_grant(rows: list[LedgerRow], timeline: Timeline) -> Iterator[Le
         if row.category == "grant" and not row.component:
             yield row._replace(cash=np.minimum(row.cash, unfunded))
             continue
-        if row.category in INVESTMENT:
+        if KINDS[row.category].group == "investment":
             unfunded = unfunded - row.cash
         yield row
 

@@ -9,8 +9,9 @@ import numpy as np
 from economics import returns
 from economics.arrays import Amount, summed
 from economics.debt import financing_of
-from economics.ledger import CREDITS, REVENUE, LedgerRow, Totals
-from economics.result import ByYear, CashCategory, LevelisedLine, OperatingLine, Operations, SiteYears
+from economics.ledger import LedgerRow, Totals
+from economics.lines import KINDS, CashCategory
+from economics.result import ByYear, LevelisedLine, OperatingLine, Operations, SiteYears
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs.axis import Floats
@@ -18,7 +19,6 @@ from inputs.schema.components.component import Component
 from inputs.schema.sections.finance import Finance
 
 Share = Literal["all", "none", "fuel", "stored", "by_capex"]
-_NO_COST = (*REVENUE, *CREDITS, "unserved")
 _HYDROGEN_PLANT = ("electrolyzer", "tank")
 LEAST_VOLUME = 1e-3
 """Fewer kWh or kg than this over the whole project are the solver's rounding."""
@@ -32,11 +32,11 @@ def lcoe_share(component: Component | None, category: CashCategory) -> Share:
     `fuel` and `stored`: the share of the hydrogen that returns as electricity, for hydrogen that is bought
     and for the hydrogen plant. `by_capex`: the share of the capex that counts.
     """
-    if category in _NO_COST:
+    if (counted := KINDS[category].in_lcoe) == "never":
         return "none"
     if component is None:
-        return "all" if category == "restocking" else "by_capex"
-    if category == "hydrogen_purchase" or (category == "restocking" and component.type == "tank"):
+        return "all" if counted == "as_stock" else "by_capex"
+    if counted == "as_fuel" or (counted == "as_stock" and component.type == "tank"):
         return "fuel"
     return "stored" if component.type in _HYDROGEN_PLANT else "all"
 
@@ -78,13 +78,14 @@ def lcoe(
 
 
 def _is_hydrogen_shortage(component: Component | None, category: CashCategory) -> bool:
-    return category == "unserved" and component is not None and component.type == "hydrogen_load"
+    is_shortage = KINDS[category].in_lcoh == "shortage"
+    return is_shortage and component is not None and component.type == "hydrogen_load"
 
 
 def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears | None) -> bool:
     """Whether the baseline buys hydrogen or lacks it, so that the project's own takes its place."""
     return baseline is not None and any(
-        line.category == "hydrogen_purchase"
+        KINDS[line.category].in_lcoh == "purchase"
         or _is_hydrogen_shortage(components.get(line.component), line.category)
         for line in baseline.lines
         if np.abs(line.cash).max() > LEAST_VOLUME
@@ -93,8 +94,9 @@ def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears 
 
 def values_hydrogen(component: Component | None, category: CashCategory, displaces: bool) -> bool:
     """Whether a row is hydrogen sold or, if it `displaces`, hydrogen bought or lacking."""
-    is_displaced = category == "hydrogen_purchase" or _is_hydrogen_shortage(component, category)
-    return category == "hydrogen_sale" or (displaces and is_displaced)
+    role = KINDS[category].in_lcoh
+    is_displaced = role == "purchase" or _is_hydrogen_shortage(component, category)
+    return role == "sale" or (displaces and is_displaced)
 
 
 def priced_kg(site: SiteYears, displaces: bool) -> ByYear:
@@ -116,8 +118,8 @@ def _still_paid(
     for row in rows:
         if not values_hydrogen(components.get(row.component), row.category, displaces=True):
             yield row
-        elif not row.baseline and row.category != "hydrogen_sale":
-            if row.category == "hydrogen_purchase":
+        elif not row.baseline and (role := KINDS[row.category].in_lcoh) != "sale":
+            if role == "purchase":
                 cash = extra_share * row.cash
             else:
                 cash = np.minimum(row.cash + of_baseline.get(row[:3], 0.0), 0.0)

@@ -5,27 +5,9 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Literal
 
-from dispatch.result import Category
+from economics.lines import CashCategory
 
 ByYear = tuple[float, ...]
-CashCategory = (
-    Category
-    | Literal[
-        "restocking",
-        "fixed_om",
-        "overhead",
-        "capex",
-        "project_cost",
-        "grant",
-        "replacement",
-        "salvage",
-        "decommissioning",
-        "working_capital",
-        "investment_credit",
-        "production_credit",
-        "tax",
-    ]
-)
 Statement = Mapping[str, ByYear]
 """Rows in the order in which they are read, each from year 0."""
 

@@ -1,9 +1,8 @@
 """Sources and uses, the income statement, the cash waterfall and the balance sheet."""
 
-from collections.abc import Collection
-
 from economics.debt import Financing, working_capital_in_operation
 from economics.ledger import LedgerRow, Totals
+from economics.lines import CashCategory
 from economics.result import Statement
 from economics.tax import BASIS_REDUCTION
 from economics.timeline import Timeline
@@ -14,8 +13,8 @@ def _statement(**rows: Floats) -> Statement:
     return {name: tuple((row + 0.0).tolist()) for name, row in rows.items()}
 
 
-def _total(rows: list[LedgerRow], timeline: Timeline, categories: Collection[str]) -> Floats:
-    return sum((row.cash for row in rows if row.category in categories), timeline.zeros())
+def _total(rows: list[LedgerRow], timeline: Timeline, category: CashCategory) -> Floats:
+    return sum((row.cash for row in rows if row.category == category), timeline.zeros())
 
 
 def sources_and_uses(
@@ -24,14 +23,14 @@ def sources_and_uses(
     """The years of construction."""
     is_building = 1 - timeline.operating(1.0)
     uses = {
-        "components": -_total(rows, timeline, ("capex",)),
-        "project_costs": -_total(rows, timeline, ("project_cost",)),
+        "components": -_total(rows, timeline, "capex"),
+        "project_costs": -_total(rows, timeline, "project_cost"),
         "loan_fee": financing.fee,
         "construction_interest": financing.construction_interest,
         "reserve": is_building * financing.reserve,
         "working_capital": -is_building * totals.working_capital,
     }
-    total, grants = sum(uses.values(), timeline.zeros()), _total(rows, timeline, ("grant",))
+    total, grants = sum(uses.values(), timeline.zeros()), _total(rows, timeline, "grant")
     equity = total - grants - financing.drawn
     return _statement(**uses, total_uses=total, grants=grants, debt=financing.drawn, equity=equity)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import numpy_financial as npf
 from numpy.typing import ArrayLike
 
 from economics.arrays import Amount, placed, summed
@@ -52,17 +53,27 @@ class Timeline:
     inflation: Floats
     """The price level in each year of operation; zero before."""
     discount: Floats
+    discount_rate: Amount
 
     @classmethod
     def of(cls, finance: Finance) -> "Timeline":
         first, spending = len(finance.construction), _spending(finance.construction, finance.years)
         inflation = placed(growth(finance.inflation, finance.years), first, len(spending), len(spending))
-        return cls(first, spending, inflation, 1 / growth(finance.discount_rate, len(spending)))
+        # numpy-financial discounts one flow at one rate. These factors serve many rows and draws at once.
+        discount = 1 / growth(finance.discount_rate, len(spending))
+        return cls(first, spending, inflation, discount, finance.discount_rate)
+
+    @property
+    def price_level(self) -> Floats:
+        """`inflation` in the years of operation alone."""
+        return self.inflation[..., self.first :]
 
     @property
     def annuity(self) -> float:
         """The present value of 1 in each year of operation, for one case."""
-        return float(self.discount[self.first :].sum())
+        # `npf.pv` would warn of a division by zero at a rate of zero, and `npf.pmt` does not.
+        recovery_factor = npf.pmt(self.discount_rate, len(self.spending) - self.first, -1.0)
+        return float(self.discount[self.first - 1] / recovery_factor)
 
     def present(self, row: Floats) -> Floats:
         """The present value of a row."""

@@ -11,6 +11,7 @@ from economics.baseline import assets_of, baseline_assets, builds_something
 from economics.lives import Life, Service, lives_of
 from inputs.axis import Floats
 from inputs.errors import InputError
+from inputs.messages import Message
 from inputs.schema.components.component import Component, Demand
 from inputs.schema.components.lives import Lifespan, Part
 from inputs.schema.components.money import Asset, Purchase
@@ -40,7 +41,9 @@ _ONE_FOR_ALL = {
 
 def finance_of(study: Study) -> Finance:
     if study.spec.finance is None:
-        message = "the economics need this section. Add one such as finance: {years: 20, discount_rate: 6 %}"
+        message = Message(
+            "the economics need this section. Add one such as finance: {{years: 20, discount_rate: 6 %}}"
+        )
         raise InputError(study.fault("finance", message))
     return study.spec.finance
 

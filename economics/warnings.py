@@ -7,17 +7,20 @@ import numpy as np
 
 from economics.baseline import assets_of, baseline_assets, builds_something, enlarged_for_free, investments
 from economics.debt import Financing, funded_sum, size_loan
-from economics.ledger import REVENUE, Totals, finance_of, group_of, is_operating_cost, payments
+from economics.ledger import Totals, finance_of, payments
+from economics.lines import KINDS
 from economics.lives import lives_of
 from economics.result import Detail, Economics, Operations, SiteYears
 from economics.timeline import Timeline, premium_index, price_index
 from inputs.axis import Floats
+from inputs.messages import Message, joined
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.components.component import Counterparty
 from inputs.schema.components.network import Grid
 from inputs.schema.sections.debt import Debt
 from inputs.study.study import Study
 
+_OWN_POWER = ("pv", "wind", "generator", "fuel_cell", "battery")
 _NOTABLE_SHARE = 0.05
 _NOTABLE_STOCK = 0.01
 _CENT = 0.01
@@ -29,21 +32,33 @@ def warnings_of(
     currency, notable = study.spec.currency, _NOTABLE_SHARE * max(found.capex, abs(found.npv), 1.0)
     yield from _of_customers(study, detail)
     if len(roots := found.irr_roots) > 1:
-        rates = ", ".join(f"{root * 100:.2f} %" for root in roots)
-        yield f"The cash flow has {len(roots)} IRRs ({rates}). The highest is given; rely on the NPV."
+        rates = joined(", ", (Message("{percent:.2f} %", percent=root * 100) for root in roots))
+        yield Message(
+            "The cash flow has {count} IRRs ({rates}). The highest is given; rely on the NPV.",
+            count=len(roots),
+            rates=rates,
+        )
     if (found.lcoh_per_kg or 0.0) < 0:
-        yield "The LCOH is negative: the rest of the plant pays for the investment even if hydrogen is free."
+        yield Message(
+            "The LCOH is negative: the rest of the plant pays for the investment even if hydrogen is free."
+        )
     if (debt := finance_of(study).debt) and builds_something(study):
         yield from _of_loan(debt, found, timeline, totals, financing)
         yield from _of_fixed_loan(debt, timeline, totals, financing)
         yield from _of_avoided_cost(detail, financing)
     if (spared := float(totals.unserved @ timeline.discount)) > notable:
-        yield (
-            f"{spared:,.0f} {currency} of the NPV is not cash: it is the unserved_cost of demand that the "
-            "site could not meet without the investment."
+        yield Message(
+            "{amount:,.0f} {currency} of the NPV is not cash: it is the unserved_cost of demand that the "
+            "site could not meet without the investment.",
+            amount=spared,
+            currency=currency,
         )
     if found.capex and (left_open := _left_open(detail.operations, timeline)) > notable:
-        yield f"The solver's gap leaves the NPV open by {left_open:,.0f} {currency}. Lower dispatch.gap."
+        yield Message(
+            "The solver's gap leaves the NPV open by {amount:,.0f} {currency}. Lower dispatch.gap.",
+            amount=left_open,
+            currency=currency,
+        )
     yield from _of_project_sums(study, detail)
     yield from _of_partial_replacements(study, detail)
     yield from _of_free_renewals(study, detail.operations)
@@ -67,14 +82,25 @@ def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
         if not isinstance(component, Counterparty) or component.new is not None or not pays:
             continue
         lines = [line for line in detail.lines if line.baseline and line.component == name]
-        counted = {line.category for line in lines if max(map(abs, line.cash)) > _CENT}
-        if counted & set(REVENUE) and (not is_grid or resells(study, detail, name)):
-            lead = f"The baseline already sells to {name}, so the NPV counts only what the project changes."
-        elif "unserved" in counted:
-            lead = f"The baseline pays for not serving {name}, and the NPV counts that as saved."
+        groups = {KINDS[line.category].group for line in lines if max(map(abs, line.cash)) > _CENT}
+        if "revenue" in groups and (not is_grid or _resells(study, detail, name)):
+            lead = Message(
+                "The baseline already sells to {name}, so the NPV counts only what the project changes.",
+                name=name,
+            )
+        elif "unserved" in groups:
+            lead = Message(
+                "The baseline pays for not serving {name}, and the NPV counts that as saved.", name=name
+            )
         else:
             continue
-        yield f'{lead} Set "new: true" on {name} if it comes with the project, or else "new: false".'
+        yield (
+            lead
+            + " "
+            + Message(
+                'Set "new: true" on {name} if it comes with the project, or else "new: false".', name=name
+            )
+        )
 
 
 def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> str:
@@ -86,18 +112,19 @@ def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Fina
 
     cash = financing.available
     if debt.replacement_reserve and lends(cash + financing.into_replacement_reserve, debt.sized_on):
-        return (
+        return Message(
             "No loan is drawn: saving for replacements leaves no cash to repay it. Change or remove "
             "finance.debt.replacement_reserve."
         )
     if debt.sized_on == "lowest_dscr" and lends(cash, "present_value"):
         dry = ", ".join(map(str, np.flatnonzero(cash[timeline.first :][: debt.years] <= 0) + 1))
-        return (
-            f"No loan is drawn: it is sized on its lowest DSCR, and year {dry} of operation leaves no cash. "
+        return Message(
+            "No loan is drawn: it is sized on its lowest DSCR, and year {years} of operation leaves no cash. "
             "Save for a replacement with finance.debt.replacement_reserve, end the loan sooner, or set "
-            "sized_on to present_value."
+            "sized_on to present_value.",
+            years=dry,
         )
-    return "No loan is drawn: there is nothing to fund, or no cash to repay it."
+    return Message("No loan is drawn: there is nothing to fund, or no cash to repay it.")
 
 
 def _of_loan(
@@ -110,13 +137,20 @@ def _of_loan(
         & (financing.available[first:] <= 0)
     )
     if dry := ", ".join(map(str, np.flatnonzero(is_dry) + 1)):
-        yield f"No cash is left for the lender in year {dry} of operation, so the DSCR leaves it out."
+        yield Message(
+            "No cash is left for the lender in year {years} of operation, so the DSCR leaves it out.",
+            years=dry,
+        )
     if (debt.share if debt.amount is None else debt.amount) and not found.debt:
         yield _why_no_loan(debt, timeline, totals, financing)
     elif least is not None and least < 1 - 1e-9:
-        yield f"The lowest DSCR is {least:.2f}: in that year the owners must help to pay the lender."
+        yield Message(
+            "The lowest DSCR is {dscr:.2f}: in that year the owners must help to pay the lender.", dscr=least
+        )
     elif least is not None and debt.dscr and least < debt.dscr - 0.005:
-        yield f"The lowest DSCR is {least:.2f}, below the target of {debt.dscr:.2f}."
+        yield Message(
+            "The lowest DSCR is {dscr:.2f}, below the target of {target:.2f}.", dscr=least, target=debt.dscr
+        )
 
 
 def _of_fixed_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> Iterator[str]:
@@ -125,9 +159,10 @@ def _of_fixed_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Fi
     )
     funded, cap = funded_sum(timeline, totals) + float(own_costs), 1.0 if debt.share is None else debt.share
     if debt.amount and debt.amount > cap * funded * (1 + 1e-9):
-        yield (
-            f"The loan is more than {cap * 100:g} % of all that must be funded, which flatters the equity's "
-            "returns. Lower finance.debt.amount."
+        yield Message(
+            "The loan is more than {percent:g} % of all that must be funded, which flatters the equity's "
+            "returns. Lower finance.debt.amount.",
+            percent=cap * 100,
         )
 
 
@@ -136,17 +171,18 @@ def _of_avoided_cost(detail: Detail, financing: Financing) -> Iterator[str]:
     gains: dict[tuple[str, str], float] = defaultdict(float)
     bills: dict[tuple[str, str], float] = defaultdict(float)
     for line in detail.lines:
-        if group_of(line.category) == "ebitda":
+        if (group := KINDS[line.category].group) in ("revenue", "operating_cost", "tax"):
             key, cash = (line.component, line.name), float((financing.service > 0) @ np.array(line.cash))
             gains[key] += cash
-            if line.baseline and is_operating_cost(line.category):
+            if line.baseline and group == "operating_cost":
                 bills[key] += cash
     # What the project earns at a negative price is income, so no more is avoided than the baseline pays.
     avoided = sum(max(min(bill, gains[key]), 0.0) for key, bill in bills.items())
     if avoided > _NOTABLE_SHARE * (gained := sum(gain for gain in gains.values() if gain > 0)) + _CENT:
-        yield (
-            f"Debt cover rests on avoided cost: {avoided / gained * 100:.0f} % of the project's income is "
-            "bills that the site no longer pays. A lender will want the site's owner behind the loan."
+        yield Message(
+            "Debt cover rests on avoided cost: {percent:.0f} % of the project's income is "
+            "bills that the site no longer pays. A lender will want the site's owner behind the loan.",
+            percent=avoided / gained * 100,
         )
 
 
@@ -159,16 +195,19 @@ def _of_project_sums(study: Study, detail: Detail) -> Iterator[str]:
         finance.decommissioning,
     )
     if any(each.fixed for each in sums) and not investments(study) and not builds_something(study):
-        yield (
+        yield Message(
             "Nothing is built, so the project's fixed costs and grant are left out. Give a component a "
             "capex, or set finance.baseline to none."
         )
     offered = finance.grant.at(-sum(sum(line.cash) for line in detail.lines if line.category == "capex"))
     for line in detail.lines:
         if line.category == "grant" and not line.component and (paid := sum(line.cash)) < offered - _CENT:
-            yield (
-                f"The grants are larger than the investment, so finance.grant pays only {paid:z,.0f} of its "
-                f"{offered:,.0f} {study.spec.currency}."
+            yield Message(
+                "The grants are larger than the investment, so finance.grant pays only {paid:z,.0f} of its "
+                "{offered:,.0f} {currency}.",
+                paid=paid,
+                offered=offered,
+                currency=study.spec.currency,
             )
 
 
@@ -180,9 +219,11 @@ def _of_partial_replacements(study: Study, detail: Detail) -> Iterator[str]:
             and asset.degradation
             and detail.replacement_years.get(name, (last,))[0] < last
         ):
-            yield (
-                f"A replacement of {asset.replacement * 100:g} % of {name} undoes all of its degradation. If "
-                f"the rest goes on ageing, write what is replaced under {name}.parts."
+            yield Message(
+                "A replacement of {percent:g} % of {name} undoes all of its degradation. If "
+                "the rest goes on ageing, write what is replaced under {name}.parts.",
+                percent=asset.replacement * 100,
+                name=name,
             )
 
 
@@ -205,21 +246,25 @@ def _worn_out_unpriced(study: Study, operations: Operations) -> Iterator[tuple[s
 def _of_free_renewals(study: Study, operations: Operations) -> Iterator[str]:
     for name, path in dict.fromkeys(_worn_out_unpriced(study, operations)):
         if finance_of(study).replacements:
-            yield (
-                f"{path} reaches the end of its life and is renewed for free, since {name} has no capex. "
-                f"Give {name} the capex of a new one, or give a longer life."
+            yield Message(
+                "{path} reaches the end of its life and is renewed for free, since {name} has no capex. "
+                "Give {name} the capex of a new one, or give a longer life.",
+                path=path,
+                name=name,
             )
         else:
-            yield (
-                f"{path} runs beyond its life at no cost. Give {name} the capex of a new one and set "
-                "finance.replacements to true, or give a longer life."
+            yield Message(
+                "{path} runs beyond its life at no cost. Give {name} the capex of a new one and set "
+                "finance.replacements to true, or give a longer life.",
+                path=path,
+                name=name,
             )
 
 
 def _of_restocking(site: SiteYears) -> Iterator[str]:
     restocking = sum(abs(line.cash[0]) for line in site.lines if line.category == "restocking")
     if restocking > _NOTABLE_STOCK * sum(abs(line.cash[0]) for line in site.lines):
-        yield (
+        yield Message(
             "The span uses up stock. The NPV pays to put it back, but the LCOE, the LCOH and wear count "
             "the flows as dispatched. For figures that repeat all year, leave out end_level."
         )
@@ -227,11 +272,10 @@ def _of_restocking(site: SiteYears) -> Iterator[str]:
 
 def free_growth_warnings(study: Study) -> Iterator[str]:
     for name in enlarged_for_free(study):
-        yield f"{name} is existing, so making it larger costs no capex. Add the extension as a new component."
-
-
-_OWN_POWER = ("pv", "wind", "generator", "fuel_cell", "battery")
-_CENT = 0.01
+        yield Message(
+            "{name} is existing, so making it larger costs no capex. Add the extension as a new component.",
+            name=name,
+        )
 
 
 def _prices(study: Study, grid: str, way: str) -> Floats:
@@ -255,7 +299,7 @@ def _sellers(study: Study, detail: Detail, buyer: str) -> Iterator[str]:
                 yield line.component
 
 
-def resells(study: Study, detail: Detail, buyer: str) -> bool:
+def _resells(study: Study, detail: Detail, buyer: str) -> bool:
     """Whether a baseline that sells to this grid has no power of its own, or gains by buying some for it."""
     has_own_power = any(
         asset.size and study.spec.components[name].type in _OWN_POWER

@@ -9,7 +9,7 @@ from economics.lives import lives_of
 from economics.result import ByYear, Economics, SiteYears
 from economics.timeline import Timeline
 from economics.venture import finance_of
-from inputs.messages import in_currency
+from inputs.messages import Message, in_currency
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
 from inputs.study.study import Study
@@ -96,12 +96,15 @@ def bracket_warnings(study: Study, economics: Economics | None) -> Iterator[str]
     bracket = bracket_of(study, economics) if economics else None
     if economics is None or bracket is None or bracket.share is None or bracket.share <= BRACKET:
         return
-    amount, whole = (
-        in_currency(bracket.npv, study.spec.currency),
-        "capex" if economics.capex else "present cost",
+    warning = Message(
+        "Dispatching every year could change the NPV by up to {amount}, which is {percent:.3g} % of the "
+        "capex."
+        if economics.capex
+        else "Dispatching every year could change the NPV by up to {amount}, which is {percent:.3g} % of the "
+        "present cost.",
+        amount=in_currency(bracket.npv, study.spec.currency),
+        percent=bracket.share * 100,
     )
-    remedy = " For a final figure, set finance.dispatch_years to every year."
-    yield (
-        f"Dispatching every year could change the NPV by up to {amount}, which is {bracket.share * 100:.3g} "
-        f"% of the {whole}.{remedy * (finance_of(study).dispatch_years != 'every year')}"
-    )
+    if finance_of(study).dispatch_years != "every year":
+        warning += " " + Message("For a final figure, set finance.dispatch_years to every year.")
+    yield warning

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
-from economics.ledger import INVESTMENT, LedgerRow, Totals, project_rows, purchase_rows
+from economics.ledger import LedgerRow, Totals, project_rows, purchase_rows
 from economics.lifetime.problem import LifeProblem
 from economics.lifetime.renewals import Lives
+from economics.lines import KINDS
 from economics.lives import Life, lives_of
 from economics.tax import depreciation, operating_profit, rates
 from inputs.axis import Floats
@@ -33,7 +34,8 @@ class LinearFinance:
         totals = Totals.of(
             [row for row in rows if row.baseline or counts(row.component, row.category)], self.timeline
         )
-        invested = (row.cash.sum() for row in rows if row.category in INVESTMENT and not row.baseline)
+        own = (row for row in rows if not row.baseline)
+        invested = (row.cash.sum() for row in own if KINDS[row.category].group == "investment")
         self._unfunded -= float(sum(invested)) * times
         self.present += float(totals.before_tax @ self.timeline.discount) * times
         self.profit += times * operating_profit(self.finance, self.timeline, totals)[self.timeline.first :]

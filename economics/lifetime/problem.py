@@ -13,9 +13,10 @@ from dispatch.technologies.technology import Role
 from economics.baseline import assets_of
 from economics.conditions import Conditions, market_conditions, priced_wear
 from economics.ledger import LedgerRow
-from economics.result import CashCategory
+from economics.lines import KINDS, CashCategory
 from economics.timeline import Timeline, premium_index, price_index
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.components.money import Asset, Purchase
 from inputs.schema.components.network import Renewable
@@ -229,10 +230,13 @@ class LifeProblem:
 
             def weight(component: str, category: Category, price_path: str) -> float:
                 is_ours = component in self.priced and price_path == f"{component}.capex"
-                if category == "premium" or (category == "steering" and (is_ours or not objective.steered)):
+                kind = KINDS[category]
+                if kind.source == "volume" or (
+                    kind.group == "steering" and (is_ours or not objective.steered)
+                ):
                     return 0.0
                 is_own = price_path == path if path else price_path not in first.prices
-                is_untaxed = category == "unserved" and finance.tax is not None
+                is_untaxed = kind.group == "unserved" and finance.tax is not None
                 return float(is_own and is_untaxed == unserved and objective.counts(component, category))
 
             return PricedSum(weight)
@@ -288,12 +292,12 @@ class LifeProblem:
     def leaves_out(self) -> Iterator[str]:
         """What the finance model prices more dearly, in words that follow "It leaves out"."""
         if (tax := self.finance.tax) and tax.losses == "carried" and tax.loss_cap < 1:
-            yield "the wait before a loss saves tax"
+            yield Message("the wait before a loss saves tax")
         if self.finance.working_capital.years_of_costs:
-            yield "the working capital"
+            yield Message("the working capital")
         for name, asset in self.assets.items():
             if getattr(asset, "end_level", None) not in (None, getattr(asset, "start_level", None)):
-                yield f"the cost of restocking {name}"
+                yield Message("the cost of restocking {name}", name=name)
 
 
 def _premium_line(name: str) -> PricedSum:

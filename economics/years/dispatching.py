@@ -18,6 +18,7 @@ from economics.tax import operating_profit, tax_due
 from economics.venture import Venture, holdings_of
 from economics.years.sample import Operated, Sample, mixed, sample_of
 from inputs.axis import Flags, Floats
+from inputs.messages import Message
 from inputs.site import Site
 
 _APART = 5
@@ -95,7 +96,8 @@ class DispatchedYears:
         except CannotOperateError as error:
             if year == 0:
                 raise
-            raise CannotOperateError(f"In year {year + 1} of operation: {error}") from error
+            message = Message("In year {year} of operation: {reason}", year=year + 1, reason=error)
+            raise CannotOperateError(message) from error
 
     def add(self, years: Mapping[int, Conditions]) -> None:
         """Dispatches those that are new, side by side."""
@@ -111,7 +113,10 @@ class DispatchedYears:
         for (year, conditions), operated in zip(new.items(), found, strict=True):
             self.samples.append(sample_of(site, year + 1, conditions, operated))
             fresh = (warning for warning in operated.operation.warnings if warning not in self.warnings)
-            self.warnings |= {each if year == 0 else f"Year {year + 1}: {each}": None for each in fresh}
+            self.warnings |= {
+                Message("Year {year}: {warning}", year=year + 1, warning=each) if year else each: None
+                for each in fresh
+            }
 
     def add_in_order(self, prices: ByComponent) -> list[Conditions]:
         def use_in(year: int, conditions: Conditions) -> Mapping[str, float]:

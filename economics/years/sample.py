@@ -8,7 +8,8 @@ import numpy as np
 from dispatch.result import Operation
 from economics.baseline import assets_of
 from economics.conditions import Conditions
-from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
+from economics.lines import KINDS, CashCategory
+from economics.result import ByYear, OperatingLine, SiteYears
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.finance import Finance
@@ -79,7 +80,9 @@ def taxed_costs_of(
     """The same, of only the cash that is taxed."""
     taxed = [
         replace(
-            each, steering={}, cash={key: cash for key, cash in each.cash.items() if key[2] != "unserved"}
+            each,
+            steering={},
+            cash={key: cash for key, cash in each.cash.items() if KINDS[key[2]].group != "unserved"},
         )
         for each in samples
     ]
@@ -113,7 +116,7 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
         (line.component, line.name, line.category, line.price_path): -line.yearly / factor
         for line in operation.lines
         if line.is_cash
-        and line.category != "premium"
+        and KINDS[line.category].source == "dispatch"
         and (factor := conditions.prices.get(line.price_path, 1.0))
     }
     if found.restocking:

@@ -6,46 +6,57 @@ from dataclasses import replace
 from itertools import accumulate
 
 from economics.baseline import baseline_in_words
-from economics.ledger import CREDITS, INVESTMENT, REVENUE
-from economics.result import CashCategory, CashLine, Detail, Economics, LevelisedLine
+from economics.lines import KINDS, CashGroup
+from economics.result import CashLine, Detail, Economics, LevelisedLine
+from economics.returns import npv
+from economics.venture import finance_of
 from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
 from reports.content.lifetime import lifetime_paragraphs, wear_tables
 from reports.content.names import line_name
+from reports.locale import label
 from reports.palette import ACCENT, GAIN, GREY, NAVY
 
-_GROUPS = (
-    "investment",
-    "revenue",
-    "opex",
-    "baseline",
-    "unserved",
-    "renewal",
-    "working_capital",
-    "tax",
-    "credits",
-)
-_RENEWAL: tuple[CashCategory, ...] = ("replacement", "salvage", "decommissioning")
+_COLUMNS = {
+    "investment": label("Investment"),
+    "revenue": label("Revenue"),
+    "opex": label("Operating costs"),
+    "baseline": label("Avoided against the baseline"),
+    "unserved": label("Unserved demand, in the NPV only"),
+    "renewal": label("Replacements and end of life"),
+    "working_capital": label("Working capital"),
+    "tax": label("Tax"),
+    "credits": label("Tax credits"),
+}
+"""Of the yearly table, in their order."""
+_COLUMN_OF: dict[CashGroup, str] = {
+    "investment": "investment",
+    "revenue": "revenue",
+    "operating_cost": "opex",
+    "unserved": "unserved",
+    "replacement": "renewal",
+    "salvage": "renewal",
+    "decommissioning": "renewal",
+    "working_capital": "working_capital",
+    "tax": "tax",
+    "investment_credit": "credits",
+    "production_credit": "credits",
+}
 _MOST_BARS = 12
 
 
-def _group(line: CashLine) -> str:
-    if line.category in ("tax", "unserved", "working_capital"):
-        return line.category
-    if line.category in CREDITS:
-        return "credits"
-    if line.category in INVESTMENT or line.category in _RENEWAL:
-        return "investment" if line.category in INVESTMENT else "renewal"
-    return "baseline" if line.baseline else "revenue" if line.category in REVENUE else "opex"
+def _column(line: CashLine) -> str:
+    kind = KINDS[line.category]
+    return "baseline" if line.baseline and kind.total == "ebitda" else _COLUMN_OF[kind.group]
 
 
 def grouped_cash(detail: Detail) -> dict[str, list[float]]:
     """The cash-flow table in a few rows, from year 0. Money in is positive."""
     years = len(detail.dscr)
-    groups = {key: [0.0] * years for key in _GROUPS}
+    groups = {key: [0.0] * years for key in _COLUMNS}
     for line in detail.lines:
-        groups[_group(line)] = [a + b for a, b in zip(groups[_group(line)], line.cash, strict=True)]
+        groups[_column(line)] = [a + b for a, b in zip(groups[_column(line)], line.cash, strict=True)]
     return groups
 
 
@@ -168,18 +179,13 @@ def _breakdown(context: Context, key: str, title: str, kind: Kind, lines: Sequen
 
 
 def _first_year(context: Context, detail: Detail) -> ReportTable:
-    tr, year = context.tr, detail.first_operating_year
-    headings = {
-        "revenue": tr("Revenue"),
-        "opex": tr("Operating costs"),
-        "baseline": tr("Avoided against the baseline"),
-    }
+    tr, year, rate = context.tr, detail.first_operating_year, finance_of(context.results.study).discount_rate
     rows, net, present = list[Row](), 0.0, 0.0
-    for group, heading in headings.items():
-        if lines := [line for line in detail.lines if _group(line) == group and any(line.cash)]:
-            rows.append(Row([heading], "heading"))
+    for column in ("revenue", "opex", "baseline"):
+        if lines := [line for line in detail.lines if _column(line) == column and any(line.cash)]:
+            rows.append(Row([tr(_COLUMNS[column])], "heading"))
         for line in lines:
-            first, whole = line.cash[year], sum(_discounted(context, line.cash))
+            first, whole = line.cash[year], npv(rate, line.cash)
             rows.append(
                 row(line_name(tr, line.component, line.name), Amount(first, "money"), Amount(whole, "money"))
             )
@@ -193,18 +199,9 @@ def _first_year(context: Context, detail: Detail) -> ReportTable:
 
 def _by_year(context: Context, economics: Economics, detail: Detail) -> ReportTable:
     tr, groups = context.tr, grouped_cash(detail)
-    titles = {
-        "investment": tr("Investment"),
-        "revenue": tr("Revenue"),
-        "opex": tr("Operating costs"),
-        "baseline": tr("Avoided against the baseline"),
-        "unserved": tr("Unserved demand, in the NPV only"),
-        "renewal": tr("Replacements and end of life"),
-        "working_capital": tr("Working capital"),
-        "tax": tr("Tax"),
-        "credits": tr("Tax credits"),
+    columns: dict[str, Sequence[float]] = {
+        tr(_COLUMNS[key]): cash for key, cash in groups.items() if any(cash)
     }
-    columns: dict[str, Sequence[float]] = {titles[key]: cash for key, cash in groups.items() if any(cash)}
     columns[tr("Cash flow")] = economics.cash_flow
     if economics.debt:
         columns[tr("To equity")] = detail.equity_cash_flow

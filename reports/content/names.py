@@ -2,6 +2,7 @@
 
 import re
 
+from economics.lines import KINDS, LABELS
 from reports.locale import Translator, label
 
 _TYPES = {
@@ -50,41 +51,6 @@ _FLOWS = {
     "fuel_price": label("fuel price"),
     "price": label("price"),
 }
-_LINES = {
-    "import": label("power bought"),
-    "export": label("power sold"),
-    "peak": label("peak charge"),
-    "request": label("missed request"),
-    "sale": label("sales"),
-    "purchase": label("purchases"),
-    "premium": label("premium"),
-    "fuel": label("fuel"),
-    "water": label("water"),
-    "running": label("running cost"),
-    "start": label("starts"),
-    "stop": label("stops"),
-    "variable_om": label("variable O&M"),
-    "fixed_om": label("fixed O&M"),
-    "wear": label("wear"),
-    "curtailment": label("curtailment"),
-    "unserved": label("unserved demand"),
-    "restocking": label("restocking"),
-    "capex": label("capex"),
-    "power_capex": label("capex of power"),
-    "power_fixed_om": label("fixed O&M of power"),
-    "power_replacement": label("replacements of power"),
-    "power_salvage": label("salvage of power"),
-    "grant": label("grant"),
-    "replacement": label("replacements"),
-    "salvage": label("salvage"),
-    "insurance": label("insurance"),
-    "land": label("land"),
-    "decommissioning": label("decommissioning"),
-    "tax": label("tax"),
-    "working_capital": label("working capital"),
-    "investment_credit": label("investment credit"),
-    "production_credit": label("production credit"),
-}
 _INPUTS = {
     "size": label("size"),
     "power": label("power"),
@@ -103,7 +69,8 @@ _INPUTS = {
 }
 MONTHS = label("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec")
 WEEKDAYS = label("Sun Mon Tue Wed Thu Fri Sat")
-_LINE_OF_PART = re.compile("(.+)_(replacement|salvage|grant|investment_credit)")
+_LINE_OF_PART = re.compile(f"(.+)_({'|'.join(category for category in KINDS if category in LABELS)})")
+"""Such as `stack_replacement`."""
 _UNIT_ENDING = re.compile(r"_(kwh?|kg(_h)?)$")
 
 
@@ -113,10 +80,10 @@ def type_name(tr: Translator, kind: str) -> str:
 
 def line_name(tr: Translator, component: str, name: str) -> str:
     """A line of money, such as "pv: fixed O&M"; the component is empty for one of the whole project."""
-    words = tr(_LINES[name]) if name in _LINES else name.removeprefix("project_costs.")
-    if component and name not in _LINES and (of_part := _LINE_OF_PART.fullmatch(name)):
+    words = tr(LABELS[name]) if name in LABELS else name.removeprefix("project_costs.")
+    if component and name not in LABELS and (of_part := _LINE_OF_PART.fullmatch(name)):
         part = tr("power") if of_part[1] == "power" else of_part[1]
-        component, words = f"{component}, {part}", tr(_LINES[of_part[2]])
+        component, words = f"{component}, {part}", tr(LABELS[of_part[2]])
     return f"{component}: {words}" if component else words[:1].upper() + words[1:]
 
 
@@ -131,7 +98,7 @@ def flow_name(tr: Translator, column: str) -> str:
 def input_name(tr: Translator, path: str) -> str:
     """A path in words where there are any, such as "pv: capex" or "Discount rate"."""
     owner, _, key = path.partition(".")
-    if (words := (_FLOWS | _LINES | _INPUTS).get(key)) is None:
+    if (words := {**_FLOWS, **LABELS, **_INPUTS}.get(key)) is None:
         return path
     return tr(words)[:1].upper() + tr(words)[1:] if owner == "finance" else f"{owner}: {tr(words)}"
 

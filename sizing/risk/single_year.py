@@ -14,6 +14,7 @@ from dispatch.subproblem import coarsest
 from dispatch.technologies import plant_of
 from economics.baseline import assets_of, baseline_site
 from economics.conditions import Conditions, market_conditions, priced_wear, site_under
+from economics.lines import KINDS
 from economics.result import Operations, SiteYears
 from economics.venture import finance_of
 from economics.years.sample import mixed, sample_of
@@ -98,7 +99,9 @@ def _operate_site(
     if not site.components:
         return SiteYears((), (), (0.0,), (0.0,), 0.0, {}, {}), [0.0] * (1 + len(others))
     found = dispatcher.totals(dispatched)
-    steering = (line for line in found.operation.lines if not line.is_cash or line.category == "premium")
+    steering = (
+        line for line in found.operation.lines if not line.is_cash or KINDS[line.category].source == "volume"
+    )
     sample = sample_of(site, year.number + 1, conditions, found)
     wear = sum(price * sample.use[each] for each, price in conditions.wear_prices.items())
     money = [wear - sum((line.yearly for line in steering), 0.0)]

@@ -11,7 +11,8 @@ from economics.baseline import assets_of, builds_something, sized_investments
 from economics.ledger import baseline_rows, finance_of
 from economics.levelised import at_hydrogen_price, displaces_hydrogen, lcoe_share, values_hydrogen
 from economics.lifetime.problem import LifeProblem, Objective, Size
-from economics.result import CashCategory, SiteYears
+from economics.lines import CashCategory
+from economics.result import SiteYears
 from economics.timeline import Timeline
 from economics.years.sample import is_hydrogen_a_store
 from inputs.schema.components.hydrogen import HydrogenLoad

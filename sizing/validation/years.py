@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from dispatch.control.accounts import Account
 from economics.baseline import assets_of
 from economics.conditions import market_conditions
+from economics.lines import KINDS
 from economics.result import ByYear, OperatingLine, SiteYears
 from economics.timeline import Timeline, growth
 from economics.years.sample import LineKey
@@ -106,7 +107,7 @@ class _Carrier:
         losses, gains = _cash(self.runs.losses), _cash(self.runs.gains)
         first_prices = market_conditions(self.runs.finalist.setup.site, self.finance)[0].prices
         for key in own | passive | losses | gains:
-            if key[2] != "premium":
+            if KINDS[key[2]].source == "dispatch":
                 # The lines are at the study's prices. Where the first year's is zero, so are the amounts.
                 factor = first_prices.get(key[3]) or 1.0
                 loss, gain = (float(np.sum(each.get(key, 0.0))) / factor for each in (losses, gains))

@@ -6,14 +6,13 @@ from functools import reduce
 
 from economics.baseline import baseline_assets, builds_something
 from economics.conditions import ageing_assets
-from economics.ledger import is_operating_cost
-from economics.result import CashCategory
+from economics.lines import KINDS, CashCategory
 from inputs.schema.fields import Sized
 from reports.content.names import line_name
 from reports.workbook.finance.components import PurchaseInputs, component_inputs
 from reports.workbook.finance.formulas import MAX, MIN, SUM, ZERO, Formula, If
 from reports.workbook.finance.lives import Renewals, Usage, by_calendar, by_clock
-from reports.workbook.finance.model import SHARE, SWITCH, Entry, FinanceBook, amount, group
+from reports.workbook.finance.model import SHARE, SWITCH, Entry, FinanceBook, amount, total_of
 from reports.workbook.finance.pages import Cell, CellFormat, added
 from reports.workbook.styles import TOTAL
 
@@ -56,8 +55,12 @@ class _Builder:
         self.salvaged = inputs.input(tr("Count salvage"), SWITCH, finance.salvage, "finance.salvage")
 
     def enter(
-        self, component: str, category: CashCategory, label: str, cash: Formula, *, baseline: bool = False
+        self, component: str, category: CashCategory, label: str, amount: Formula, *, baseline: bool = False
     ) -> None:
+        cash = self.model.cash_of(category, amount)
+        self._add(component, category, label, -cash if baseline else cash, baseline)
+
+    def _add(self, component: str, category: CashCategory, label: str, cash: Formula, baseline: bool) -> None:
         line = self.model.capital.line(label, self.model.money, cash)
         self.found.entries.append(Entry(component, category, line, baseline))
 
@@ -80,14 +83,13 @@ class _Builder:
         self.found.upkeep += [Upkeep(name, "fixed_om", label, yearly, baseline) for yearly in upkeep]
 
     def _buy(self, cells: PurchaseInputs, capex: Cell) -> None:
-        tr, name, time = self.model.tr, cells.component, self.model.time
+        tr, name = self.model.tr, cells.component
         self.found.bought.append((name, capex))
-        spent = capex * time.spending
-        self.enter(name, "capex", line_name(tr, cells.title, "capex"), -spent)
+        self.enter(name, "capex", line_name(tr, cells.title, "capex"), capex)
         if cells.grant is not ZERO:
-            self.enter(name, "grant", line_name(tr, cells.title, "grant"), cells.grant * spent)
+            self.enter(name, "grant", line_name(tr, cells.title, "grant"), cells.grant * capex)
         if cells.credit is not ZERO:
-            credit = If(time.age.equals(1), cells.credit * capex, 0)
+            credit = cells.credit * capex
             self.enter(name, "investment_credit", line_name(tr, cells.title, "investment_credit"), credit)
 
     def _renewals(self, cells: PurchaseInputs, capex: Cell, usage: Usage, title: str, baseline: bool) -> None:
@@ -106,8 +108,7 @@ class _Builder:
             paid = page.line(tr("Cost last paid for what a replacement buys"), model.balance)
             first = ZERO if first_price is ZERO else first_price * first_worth
             paid.formula = If(is_new, price * worth, If(time.age > 0, paid.before, first))
-            cost, credit = life.count * share * price, self.salvaged * time.last * life.left * paid
-            cost, credit = (cost, -credit) if baseline else (-cost, credit)
+            cost, credit = life.count * share * price, self.salvaged * life.left * paid
             self.enter(
                 cells.component, "replacement", line_name(tr, title, "replacement"), cost, baseline=baseline
             )
@@ -155,18 +156,14 @@ class _Builder:
 
         for name, given in finance.project_costs.items():
             for paid in cost(name, given, f"project_costs.{name}"):
-                self.enter("", "project_cost", name, -paid * time.spending)
+                self.enter("", "project_cost", name, paid)
         for got in cost(line_name(tr, "", "grant"), finance.grant, "grant"):
-            spent = -group(self.found.entries, "investment")
+            spent = -total_of(self.found.entries, "investment")
             unfunded = model.capital.line(tr("Investment that other grants leave"), model.money, spent)
-            self.enter("", "grant", line_name(tr, "", "grant"), MIN(got * time.spending, unfunded))
+            capped = MIN(model.cash_of("grant", got), unfunded)
+            self._add("", "grant", line_name(tr, "", "grant"), capped, baseline=False)
         for paid in cost(line_name(tr, "", "decommissioning"), finance.decommissioning, "decommissioning"):
-            self.enter(
-                "",
-                "decommissioning",
-                line_name(tr, "", "decommissioning"),
-                -paid * time.last * time.inflation,
-            )
+            self.enter("", "decommissioning", line_name(tr, "", "decommissioning"), paid * time.inflation)
         for key, given in finance.overheads.items():
             for paid in cost(line_name(tr, "", key), given, key, f"/{tr('year')}"):
                 self.found.upkeep.append(Upkeep("", "overhead", line_name(tr, "", key), paid))
@@ -199,7 +196,7 @@ def capital(model: FinanceBook, use: Use, baseline_use: Use) -> Capital:
 def working_capital(model: FinanceBook, found: Capital, operating: list[Entry]) -> Iterator[Entry]:
     tr, page = model.tr, model.capital
     if found.years_of_costs is not ZERO:
-        costs = -added([entry.line for entry in operating if is_operating_cost(entry.category)])
+        costs = -added([entry.line for entry in operating if KINDS[entry.category].group == "operating_cost"])
         need = found.years_of_costs * MAX(costs, 0)
     elif found.tied_up is not ZERO:
         need = found.tied_up * model.time.operating
@@ -207,11 +204,12 @@ def working_capital(model: FinanceBook, found: Capital, operating: list[Entry]) 
         return
     page.section(tr("Working capital"))
     needed = page.line(tr("Needed in the year"), model.balance, need)
-    yield Entry("", "working_capital", page.line(tr("Working capital"), model.money, needed - needed.after))
+    cash = model.cash_of("working_capital", needed)
+    yield Entry("", "working_capital", page.line(tr("Working capital"), model.money, cash))
 
 
 def total_capex(model: FinanceBook, found: Capital) -> Cell:
-    spent = [entry.line for entry in found.entries if entry.category in ("capex", "project_cost")]
+    spent = [entry.line for entry in found.entries if KINDS[entry.category].is_capex]
     model.capital.section(model.tr("Total"))
     line = model.capital.line(model.tr("Capex, before grants"), model.money, added(spent), TOTAL)
     return model.returns.cell(model.tr("Capex, before grants"), model.balance, -SUM(line.whole))

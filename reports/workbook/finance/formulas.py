@@ -65,6 +65,8 @@ class Formula:
         return term(other) / self
 
     def __neg__(self) -> "Formula":
+        if isinstance(self, Negative):
+            return self.inner
         return self if self is ZERO else Negative(self)
 
     def __lt__(self, other: "Operand") -> "Formula":

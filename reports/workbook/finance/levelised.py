@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from economics.levelised import LEAST_VOLUME, lcoe_share, values_hydrogen
+from economics.lines import KINDS
 from reports.workbook.finance.capital import Capital
 from reports.workbook.finance.debt import Lender
 from reports.workbook.finance.formulas import ABS, MAX, MIN, SUMPRODUCT, ZERO, Constant, Formula, If
@@ -106,9 +107,9 @@ class HydrogenPricingLines:
         for entry in entries:
             if not values_hydrogen(components.get(entry.component), entry.category, displaces=True):
                 paid.append(entry.line)
-            elif entry.category != "unserved":
+            elif (role := KINDS[entry.category].in_lcoh) != "shortage":
                 replaced.append(entry.line)
-                if entry.category == "hydrogen_purchase" and not entry.baseline and extra_share is not ZERO:
+                if role == "purchase" and not entry.baseline and extra_share is not ZERO:
                     passed_on.append(self._beyond_the_baseline(entry, extra_share * entry.line))
             elif not entry.baseline:
                 both = [other.line for other in entries if other[:2] == entry[:2]]

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from economics.ledger import finance_of, group_of
-from economics.result import CashCategory, Detail, Economics
+from economics.ledger import finance_of
+from economics.lines import KINDS, CashCategory
+from economics.result import Detail, Economics
 from inputs.schema.components.lives import ROUNDING
 from inputs.study.study import Study
 from reports.workbook.finance.assumptions import Assumptions, steering_paths
@@ -31,9 +32,9 @@ class Entry(NamedTuple):
     baseline: bool = False
 
 
-def group(entries: list[Entry], name: str) -> Formula:
+def total_of(entries: list[Entry], name: str) -> Formula:
     """The sum of the rows that add to one field of `economics.ledger.Totals`."""
-    return added([entry.line for entry in entries if group_of(entry.category) == name])
+    return added([entry.line for entry in entries if KINDS[entry.category].total == name])
 
 
 def amount(unit: str, value: float) -> CellFormat:
@@ -85,6 +86,23 @@ class FinanceBook:
     def _page(self, name: str, subtitle: str = "") -> Page:
         self.pages.append(Page(self.book.sheet(name, subtitle), len(self.economics.cash_flow)))
         return self.pages[-1]
+
+    def cash_of(self, category: CashCategory, amount: Formula) -> Formula:
+        """With the category's sign and timing: the mirror of `economics.ledger.cash_of`."""
+        kind, time = KINDS[category], self.time
+        match kind.timing:
+            case "construction":
+                cash = amount * time.spending
+            case "first_year":
+                cash = If(time.age.equals(1), amount, 0)
+            case "yearly":
+                cash = amount
+            case "held":
+                assert isinstance(amount, Line)
+                cash = amount.after - amount
+            case "last_year":
+                cash = time.last * amount
+        return cash if kind.sign > 0 else -cash
 
     def present(self, line: Line) -> Formula:
         return SUMPRODUCT(line.whole, self.time.discount.whole)

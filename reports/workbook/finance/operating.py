@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from economics.baseline import assets_of
-from economics.ledger import REVENUE, payments
-from economics.result import CashCategory, OperatingLine, SiteYears
+from economics.ledger import payments
+from economics.lines import KINDS, CashCategory
+from economics.result import OperatingLine, SiteYears
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.premium import Premium
 from reports.content.names import line_name
@@ -96,7 +97,10 @@ def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula
         return model.inputs.input(
             label, CellFormat(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True
         )
-    is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+    if (unit := KINDS[line.category].price_unit) == "by_component":
+        is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+    else:
+        is_mass = unit == "kg"
     price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
     cell_format = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
     cell = model.inputs.input(label, cell_format, price, path, steers=True)
@@ -152,9 +156,8 @@ class _Planned(NamedTuple):
 
     @property
     def block(self) -> str:
-        if self.category in ("unserved", "production_credit"):
-            return self.category
-        return "baseline" if self.baseline else "revenue" if self.category in REVENUE else "costs"
+        kind = KINDS[self.category]
+        return "baseline" if self.baseline and kind.total == "ebitda" else kind.group
 
 
 def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
@@ -175,11 +178,12 @@ def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> 
                         model, name, category, payment, volume.cell_format.unit
                     )
                 price = premiums[name, category]
-                yield _Planned(name, category, price.label, volume * price, site.baseline)
+                yield _Planned(
+                    name, category, price.label, model.cash_of(category, volume * price), site.baseline
+                )
     for cost in upkeep:
-        yield _Planned(
-            cost.component, cost.category, cost.label, -cost.yearly * model.time.inflation, cost.baseline
-        )
+        paid = model.cash_of(cost.category, cost.yearly * model.time.inflation)
+        yield _Planned(cost.component, cost.category, cost.label, paid, cost.baseline)
 
 
 @dataclass(frozen=True)
@@ -206,7 +210,7 @@ def operating(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) ->
                 entries.append(Entry(row.component, row.category, lines[-1], row.baseline))
         return page.total(title, model.money, added(lines)) if lines else ZERO
 
-    revenue, costs = block("revenue", tr("Revenue")), block("costs", tr("Operating costs"))
+    revenue, costs = block("revenue", tr("Revenue")), block("operating_cost", tr("Operating costs"))
     avoided = block("baseline", tr("Avoided against the baseline"))
     page.section(tr("EBITDA"))
     ebitda = page.total(tr("EBITDA"), model.money, revenue + costs + avoided)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from economics.tax import BASIS_REDUCTION
 from reports.workbook.finance.formulas import SUM, SUMPRODUCT, ZERO, Constant, Formula, If
-from reports.workbook.finance.model import SHARE, Entry, FinanceBook, group
+from reports.workbook.finance.model import SHARE, Entry, FinanceBook, total_of
 from reports.workbook.finance.operating import Operating
 from reports.workbook.finance.pages import Line, added
 from reports.workbook.finance.tax import TaxRules
@@ -63,14 +63,14 @@ def project(model: FinanceBook, rules: TaxRules, entries: list[Entry], operating
     lines = [page.line(label, money, part) for label, part in parts.items() if part is not ZERO]
     ebitda = page.total(tr("EBITDA"), money, added(lines))
     page.section(tr("Cash flow before debt"))
-    investment = page.line(tr("Investment, less grants"), money, group(entries, "investment"))
+    investment = page.line(tr("Investment, less grants"), money, total_of(entries, "investment"))
     earned = page.line(tr("EBITDA"), money, ebitda)
-    replacements = page.line(tr("Replacements"), money, group(entries, "replacement"))
-    salvage, dismantling = group(entries, "salvage"), group(entries, "decommissioning")
+    replacements = page.line(tr("Replacements"), money, total_of(entries, "replacement"))
+    salvage, dismantling = total_of(entries, "salvage"), total_of(entries, "decommissioning")
     closing = page.line(tr("Salvage less decommissioning"), money, salvage + dismantling)
-    tied_up = shown(tr("Working capital"), group(entries, "working_capital"))
-    invested = group(entries, "investment_credit")
-    credits = shown(tr("Tax credits"), invested + group(entries, "production_credit"))
+    tied_up = shown(tr("Working capital"), total_of(entries, "working_capital"))
+    invested = total_of(entries, "investment_credit")
+    credits = shown(tr("Tax credits"), invested + total_of(entries, "production_credit"))
     unserved = shown(tr("Unserved demand, in the NPV only"), operating.unserved)
     rows = [investment, earned, replacements, closing, tied_up, credits, unserved]
     title = tr("Cash flow before tax" if credits is ZERO else "Cash flow before tax, with tax credits")
