@@ -1,4 +1,4 @@
-"""From a study and what its site does each year to the cash flow and every indicator."""
+"""Works out the cash flow and every indicator, from a study and its site's yearly operation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -73,7 +73,7 @@ class DrawnFigures(NamedTuple):
 def appraise_draws(
     venture: Venture, operations: Operations, draws: int, loan: Lending | None = None
 ) -> DrawnFigures:
-    """What `appraise` gives for each draw. Any of the arguments may hold a value for each."""
+    """The main figures of `appraise`, for many draws at once. Any number in the arguments may be drawn."""
     accounts = Accounts.of(venture, operations)
     hydrogen, dscr = accounts.hydrogen(), lowest_dscr(accounts.financing(loan))
     figures = (
@@ -90,14 +90,14 @@ def appraise(
 ) -> Economics:
     """The economics of a design. Nothing is dispatched.
 
-    `loan` holds the debt at another case's. Without `detail`, only the study's `spec` and `as_written`
-    are read, and the warnings and the further prices of hydrogen are left out.
+    With `loan`, the debt is fixed at that loan in place of being sized. Without `detail`, only the study's
+    `spec` and `as_written` are read, and the warnings and the nominal and equity LCOH are left out.
     """
     finance, components = finance_of(study), study.spec.components
     accounts = Accounts.of(Venture.of(study), operations)
     timeline, rows, totals, profit = accounts.timeline, accounts.rows, accounts.totals, accounts.profit
     cash_flow, npv = tuple(accounts.flow.tolist()), accounts.npv.item()
-    # Salvage and the final write-off only value what is left, so they pay nothing back.
+    # Payback leaves out salvage and the final write-off, which only value what is left at the end.
     earned = profit - totals.salvage + final_write_off(finance, timeline, depreciable(timeline, totals))
     returned = totals.before_tax - totals.salvage - tax_due(finance, timeline, earned)
     baseline_cost = sum(float(row.cash @ timeline.discount) for row in rows if row.baseline)

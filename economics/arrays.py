@@ -17,7 +17,7 @@ Pick = Callable[[Any, Any], Any]
 
 
 def summed(row: ArrayLike) -> Floats:
-    """Over the years, as an amount."""
+    """The sum over the years, shaped as an amount."""
     total: Floats = np.add.reduce(row, axis=-1, keepdims=True)
     return total
 
@@ -28,7 +28,7 @@ def is_any(amount: Amount) -> bool:
 
 
 def placed(values: ArrayLike, start: int, end: int, years: int) -> Floats:
-    """A row of so many years that is zero but for those from `start` to before `end`."""
+    """A row of `years` zeros, with `values` in the slice `start:end`."""
     values = np.asarray(values)
     row = np.zeros((*values.shape[:-1], years))
     row[..., start:end] = values
@@ -46,9 +46,9 @@ def advanced(row: Floats) -> Floats:
 
 
 class YearByYear:
-    """For a rule that carries a balance from year to year.
+    """Loops over the years of some rows, for a calculation that carries a balance forward.
 
-    One case runs on plain numbers, which is ten times faster than on arrays of one.
+    One case runs on plain numbers, which is ten times faster than on arrays of length one.
     """
 
     def __init__(self, *rows: Amount) -> None:

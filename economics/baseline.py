@@ -18,7 +18,7 @@ def _is_new(component: Section) -> bool:
 
 
 def investments(study: Study) -> list[str]:
-    """The components that the baseline lacks. The study as written settles them."""
+    """The components that the baseline lacks. They follow from the study as written, not from a design."""
     written = study.as_written.components
     return [
         name
@@ -30,9 +30,10 @@ def investments(study: Study) -> list[str]:
 
 
 def sized_investments(study: Study) -> list[str]:
-    """The components whose size says whether the project exists.
+    """The components of which at least one must have a size for anything to be built.
 
-    Where a site is valued whole and nothing has a capex, `project_costs` may stand for that of all.
+    With `baseline: none` and no capex anywhere, that is every component with a size, since `project_costs`
+    may then hold the whole investment.
     """
     assets, names, finance = assets_of(study.spec.components), investments(study), study.spec.finance
     if not names and finance and finance.baseline == "none":
@@ -41,7 +42,7 @@ def sized_investments(study: Study) -> list[str]:
 
 
 def builds_something(study: Study) -> bool:
-    """Only then does the project have its fixed costs, its grant and its loan."""
+    """Whether anything is built. If not, the project has no fixed costs, no grant and no loan."""
     components, assets = study.spec.components, assets_of(study.spec.components)
     return any(map(_is_new, components.values())) or any(
         assets[name].size for name in sized_investments(study)
@@ -70,7 +71,7 @@ def baseline_in_words(study: Study, has_baseline: bool) -> str:
 
 
 def _design_keys(study: Study, name: str) -> Iterator[str]:
-    """The keys of a component that a design has moved from what the study wrote."""
+    """The keys of a component whose value in this design differs from the study as written."""
     now, written = study.spec.components[name], study.as_written.components[name]
     varied = study.as_written.sizing.vary if study.as_written.sizing else ()
     keys = [path[len(name) + 1 :].split(".")[0] for path in varied if path.startswith(f"{name}.")]
@@ -101,7 +102,11 @@ def enlarged_for_free(study: Study) -> Iterator[str]:
 
 
 def baseline_site(study: Study) -> Site:
-    """Prices, weather and demand follow the case at hand; sizes do not, so all designs meet one rival."""
+    """The site without the investments.
+
+    Its prices, weather and demand are those of the case at hand. Its sizes are as written, so that all
+    designs are compared with the same baseline.
+    """
     left_out = investments(study)
     restored = {
         f"{name}.{key}": paths.value_at(study.origin.tree, ("components", name, key))

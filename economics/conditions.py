@@ -18,7 +18,10 @@ from inputs.site import Site
 
 @dataclass(frozen=True)
 class Conditions:
-    """One year. Inflation moves all prices alike and so no decision: prices are in the money of year 1."""
+    """The conditions of one year.
+
+    Prices are in the money of year 1, since inflation moves them all alike and so changes no decision.
+    """
 
     prices: Mapping[str, float]
     """By path, a factor on the study's price."""
@@ -44,12 +47,18 @@ class Conditions:
 
     @property
     def regime(self) -> tuple[bool | None, ...]:
-        """Years of different regimes are never mixed. A price of zero leaves no trace of its volume."""
+        """Years may only be mixed if this is the same: the matching rule, and which prices are above zero.
+
+        A line's volume cannot be recovered from a dispatch in which its price was zero.
+        """
         return self.is_hourly, *(factor > 0 for factor in self.prices.values())
 
 
 def _worth_of_untaxed(finance: Finance) -> Floats:
-    """In taxed income. With carried losses, running at a loss may save no tax, so it is its face value."""
+    """By year, the taxed income that leaves as much as 1 of untaxed credit.
+
+    With carried losses it is 1, since running at a loss may then save no tax.
+    """
     if finance.tax is None or finance.tax.losses == "carried":
         return np.ones(finance.years)
     timeline = Timeline.of(finance)
@@ -100,7 +109,7 @@ def market_conditions(site: Site, finance: Finance) -> list[Conditions]:
 
 def _is_hourly(site: Site, finance: Finance, years_on: int) -> bool | None:
     rule = site.renewable_hydrogen
-    # A rule that neither binds nor pays changes only the share that the first year reports.
+    # A matching rule that is not required and pays no premium affects only the share reported for year 1.
     if rule is None or rule.matching != "eu":
         return None
     years_on *= bool(rule.required or rule.premium)

@@ -1,4 +1,4 @@
-"""A production credit in the dispatch that is reported."""
+"""Separates production credits from premiums in the dispatch that is reported."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ _ROUNDING = 1e-9
 
 
 def _shares(line: MoneyLine, operation: Operation, study: Study) -> Iterator[tuple[MoneyLine, float]]:
-    """The lines that a premium line stands for, each with its share."""
+    """Splits a premium line into premium, credit and the credit's tax gross-up, each with its share."""
     volume, rest = PREMIUM_VOLUMES[study.spec.components[line.component].type], 1.0
     for name, payment in payments(finance_of(study), line.component):
         share = -payment.per(volume) * operation.totals[line.component][volume] / line.amount
@@ -23,9 +23,10 @@ def _shares(line: MoneyLine, operation: Operation, study: Study) -> Iterator[tup
 
 
 def at_face_value(dispatch: Dispatch, study: Study) -> Dispatch:
-    """The first year's dispatch, with each credit as the cash that it pays. The objective stays.
+    """The first year's dispatch, with each credit shown as the cash that it pays.
 
-    The dispatch weighs premium and credit as one price, and the credit as the taxed income that it is worth.
+    The dispatch saw premium and credit as one price, with the credit grossed up for tax. The gross-up becomes
+    a steering line, so the objective is unchanged.
     """
     operation, finance = dispatch.operation, study.spec.finance
     if not (finance and finance.production_credits):

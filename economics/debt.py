@@ -27,7 +27,7 @@ from inputs.schema.sections.finance import Finance
 
 
 class Lending(NamedTuple):
-    """A `Loan` while it is being worked on."""
+    """A `Loan` as arrays, which may hold many draws."""
 
     amount: Floats
     service: Floats
@@ -43,12 +43,12 @@ class Lending(NamedTuple):
 
 
 def _discount(debt: Debt) -> Floats:
-    """From each year of the loan to the start of operation, at its rate."""
+    """The discount factors at the loan's rate, from each year of the loan to the start of operation."""
     return 1 / growth(debt.rate, debt.years + 1)[..., 1:]
 
 
 def _balances(debt: Debt, payments: Floats) -> Floats:
-    """What the payments repay, at the start of each year of the loan and at its end.
+    """The debt that the remaining payments repay, at the start of each year of the loan and at its end.
 
     A year of grace, or one whose payment is below the interest, pays just the interest.
     """
@@ -78,7 +78,7 @@ def _own_costs(debt: Debt, timeline: Timeline, first_service: Floats) -> Floats:
 
 
 def _lowest_ratio(cash: Floats, service: Floats) -> Floats:
-    """Of the years with debt service; infinite without any."""
+    """The lowest ratio of cash to service, over the years with debt service; infinite without any."""
     ratios = np.where(service > 0, cash / np.where(service > 0, service, 1.0), np.inf)
     lowest: Floats = ratios.min(axis=-1, keepdims=True)
     return lowest
@@ -89,12 +89,12 @@ def _covered_once(debt: Debt, cash: Floats, service: Floats) -> Floats:
     discount, later = _discount(debt), debt.years - debt.grace
     if debt.sized_on == "lowest_dscr":
         return _lowest_ratio(cash, service)
-    # Years of grace repay nothing, so the cash of the later years must carry the loan alone.
+    # Years of grace repay nothing, so the cash of the later years must cover the whole loan.
     return np.minimum(summed(cash * discount), summed(cash[..., debt.grace :] * discount[..., :later]))
 
 
 def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats) -> Lending:
-    """A fixed amount, or else the lower of the gearing cap and what the cash can carry; never negative.
+    """A fixed amount, or else the lower of the gearing cap and what the cash covers; never negative.
 
     `available` is the cash for debt service from year 0, after the tax that would be paid without debt.
     """
@@ -139,7 +139,7 @@ def _replacement_reserve(debt: Debt | None, timeline: Timeline, totals: Totals) 
 
 
 def working_capital_in_operation(timeline: Timeline, totals: Totals) -> Floats:
-    """Without its first funding and its release at the end."""
+    """The changes in working capital, without its first funding and its release at the end."""
     change = totals.working_capital.copy()
     change[..., : timeline.first] = change[..., -1] = 0.0
     return change
@@ -173,7 +173,7 @@ class Financing:
     tax: Floats
     """The tax that is really paid."""
     tax_in_cover: Floats
-    """The part of it that comes off the cash for debt service."""
+    """The tax that is deducted from the cash for debt service."""
     available: Floats
     """The cash for debt service."""
 
@@ -186,7 +186,7 @@ class Financing:
         return _change(self.replacement_reserve)
 
     def equity_flow(self, totals: Totals) -> Floats:
-        """Cash alone, so without the notional cost of unserved demand."""
+        """The cash to and from the owners. It leaves out the cost of unserved demand, which is not cash."""
         raised = self.drawn - self.fee - self.construction_interest
         saved = self.into_reserve + self.into_replacement_reserve
         return totals.before_tax - totals.unserved - self.tax + raised - self.service - saved

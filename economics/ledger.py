@@ -21,7 +21,7 @@ from inputs.study.study import Study
 
 
 class LedgerRow(NamedTuple):
-    """A `CashLine` while it is being worked on."""
+    """A `CashLine` as an array, which may hold many draws."""
 
     component: str
     name: str
@@ -31,7 +31,7 @@ class LedgerRow(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """The table by what tax and lenders make of each row. Money in is positive."""
+    """The rows added up by how tax and lenders treat them. Money in is positive."""
 
     investment: Floats
     ebitda: Floats
@@ -62,7 +62,7 @@ class Totals(NamedTuple):
 
     @property
     def before_tax(self) -> Floats:
-        """Every row: all but the tax on profit."""
+        """The sum of all rows. The tax on profit is not among them."""
         return sum(self[1:], self[0])
 
 
@@ -102,7 +102,7 @@ def investment_credit(finance: Finance, asset: Asset) -> float:
 def _renewals(
     finance: Finance, asset: Asset, purchase: Purchase, lives: Sequence[Life]
 ) -> Iterator[tuple[str, CashCategory, Floats]]:
-    """Replacements and salvage, each with the name of its part; that is empty for the whole."""
+    """The amounts of replacements and salvage, each with its part's name, or "" for the whole."""
     trend = (1 + finance.inflation) * (1 - asset.cost_decline) - 1
     prices, whole = purchase.capex * growth(trend, finance.years), lives[0]
     shares = {name: part.share for name, part in purchase.parts.items()}
@@ -111,7 +111,7 @@ def _renewals(
             yield name, "replacement", share * prices * counts
         if not (finance.salvage and is_any(life.unused)):
             continue
-        # Only what a replacement would buy has a life left, at the price last paid for it.
+        # Salvage values only the share that a replacement would buy, at the price last paid for it.
         bought = (counts + whole.replacements > 0).cumsum(axis=-1)
         is_last = (bought == bought[..., -1:]).cumsum(axis=-1) == 1
         is_renewed = bought[..., -1:] > 0
@@ -125,7 +125,7 @@ def _renewals(
 def purchase_rows(
     finance: Finance, timeline: Timeline, name: str, asset: Asset, purchase: Purchase, lives: Sequence[Life]
 ) -> Iterator[LedgerRow]:
-    """Its capex, grant, tax credit, upkeep, replacements and salvage."""
+    """A purchase's capex, grant, tax credit, fixed O&M, replacements and salvage."""
 
     def row(category: CashCategory, amount: Amount, part: str = "") -> LedgerRow:
         """Named such as `capex`, `power_capex` or `stack_replacement`."""
@@ -150,7 +150,7 @@ def purchase_rows(
 def _working_capital(
     finance: Finance, timeline: Timeline, capex: Amount, rows: Sequence[LedgerRow]
 ) -> Floats:
-    """Each year's need is met at the end of the year before. Costs that the project saves free no cash."""
+    """The balance needed in each year of operation. A net saving in operating costs counts as zero."""
     needed, tied_up = timeline.operating(finance.working_capital.amount.at(capex)), finance.working_capital
     if is_any(tied_up.years_of_costs):
         paid = (row.cash for row in rows if KINDS[row.category].group == "operating_cost")
@@ -164,7 +164,7 @@ def project_rows(
 ) -> list[LedgerRow]:
     """What the project as a whole pays and gets, given the capex and the rows of its components.
 
-    The grant is as offered, so that it is linear in the capex. `ledger` caps it.
+    The grant is not capped here, so that the rows are linear in the capex. `ledger` caps it.
     """
 
     def row(name: str, category: CashCategory, amount: Amount) -> LedgerRow:
@@ -187,7 +187,7 @@ def project_rows(
 
 
 def payments(finance: Finance, name: str) -> Iterator[tuple[CashCategory, Premium]]:
-    """What is paid on each kWh or kg of a component."""
+    """The premium and the production credit that are paid on each kWh or kg of a component."""
     if name in finance.premiums:
         yield "premium", finance.premiums[name]
     if name in finance.production_credits:
@@ -218,12 +218,12 @@ def _avoided_rows(venture: Venture, timeline: Timeline, years: SiteYears) -> lis
 
 
 def baseline_rows(study: Study, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
-    """With their signs turned."""
+    """The baseline's rows with their signs reversed, so that a cost which is avoided is a gain."""
     return _avoided_rows(Venture.of(study), timeline, years)
 
 
 def _with_capped_grant(rows: list[LedgerRow], timeline: Timeline) -> Iterator[LedgerRow]:
-    """The project's grant comes after all other investment, and pays at most what that leaves to fund."""
+    """Caps the project's grant at what the rows before it leave to fund. It follows all other investment."""
     unfunded = timeline.zeros()
     for row in rows:
         if row.category == "grant" and not row.component:

@@ -27,10 +27,10 @@ _MOST_DOUBLINGS = 40
 
 
 def lcoe_share(component: Component | None, category: CashCategory) -> Share:
-    """How much of a row of the site is a cost of electricity.
+    """Which share of a row counts as a cost of electricity.
 
-    `fuel` and `stored`: the share of the hydrogen that returns as electricity, for hydrogen that is bought
-    and for the hydrogen plant. `by_capex`: the share of the capex that counts.
+    `fuel` is for hydrogen that is bought and `stored` for the hydrogen plant: both count by the share of the
+    hydrogen that returns as electricity. `by_capex` counts by the share of the capex that is electric.
     """
     if (counted := KINDS[category].in_lcoe) == "never":
         return "none"
@@ -93,14 +93,14 @@ def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears 
 
 
 def values_hydrogen(component: Component | None, category: CashCategory, displaces: bool) -> bool:
-    """Whether a row is hydrogen sold or, if it `displaces`, hydrogen bought or lacking."""
+    """Whether the LCOH replaces a row: hydrogen sold and, with `displaces`, hydrogen bought or unserved."""
     role = KINDS[category].in_lcoh
     is_displaced = role == "purchase" or _is_hydrogen_shortage(component, category)
     return role == "sale" or (displaces and is_displaced)
 
 
 def priced_kg(site: SiteYears, displaces: bool) -> ByYear:
-    """The hydrogen that the LCOH is paid on, if all purchases are displaced or none."""
+    """The hydrogen that earns the LCOH: the site's own with `displaces`, and otherwise all it delivers."""
     return site.hydrogen_kg if displaces else site.hydrogen_delivered_kg
 
 
@@ -113,7 +113,7 @@ def _bought_kg(timeline: Timeline, site: SiteYears | None) -> Floats:
 def _still_paid(
     components: Mapping[str, Component], rows: list[LedgerRow], extra_share: Floats
 ) -> Iterator[LedgerRow]:
-    """The rows that the LCOH must cover. Of purchases and shortages, those beyond the baseline's."""
+    """The rows that the LCOH must cover. Purchases and shortages count only beyond the baseline's."""
     of_baseline = {row[:3]: row.cash for row in rows if row.baseline}
     for row in rows:
         if not values_hydrogen(components.get(row.component), row.category, displaces=True):
@@ -127,7 +127,7 @@ def _still_paid(
 
 
 def at_hydrogen_price(baseline: SiteYears, components: Mapping[str, Component], price: float) -> SiteYears:
-    """A baseline as the LCOH sees it: its own hydrogen earns this price, whatever the study's prices."""
+    """The baseline with its hydrogen valued at `price`, in place of the study's hydrogen prices."""
     displaces = displaces_hydrogen(components, baseline)
     kept = (
         line
@@ -140,7 +140,11 @@ def at_hydrogen_price(baseline: SiteYears, components: Mapping[str, Component], 
 
 @dataclass(frozen=True)
 class HydrogenPricing:
-    """A project without the worth of its hydrogen, and the hydrogen that it adds. The dispatch is held."""
+    """Finds break-even prices of hydrogen, with the dispatch fixed.
+
+    `rows` is the cash-flow table without the value of hydrogen, and `gained_kg` the hydrogen that the project
+    adds.
+    """
 
     finance: Finance
     timeline: Timeline
@@ -160,7 +164,7 @@ class HydrogenPricing:
         """None if the site delivers no hydrogen of its own."""
         if not (delivers := summed(operations.project.hydrogen_kg) >= LEAST_VOLUME).any():
             return None
-        # Only what the baseline buys can be displaced. The rest is bought to be passed on.
+        # The project can displace only what the baseline buys. Further purchases are resold, and stay a cost.
         bought_kg = _bought_kg(timeline, operations.project)
         extra_kg = np.maximum(bought_kg - _bought_kg(timeline, operations.baseline), 0.0)
         gained_kg = timeline.operating(operations.project.hydrogen_kg) + extra_kg
@@ -185,7 +189,7 @@ class HydrogenPricing:
         return _price_that_covers(cost, tax_per_kg, 1 - sum(levy.rate for levy in finance.tax.levies))
 
     def lines(self, index: Floats) -> list[LevelisedLine] | None:
-        """The parts of one case's `price`."""
+        """One case's `price`, broken down by line."""
         if np.isnan(price := self.price(index).item()):
             return None
         discount = self.timeline.discount
@@ -208,7 +212,7 @@ class HydrogenPricing:
         for _ in range(_MOST_DOUBLINGS):
             if self._equity_npv(near + step) * at_start <= 0:
                 price = float(brentq(self._equity_npv, near, near + step))
-                # The NPV jumps where the cash first carries a loan, and may jump over zero.
+                # The NPV jumps where a loan first becomes possible, so a change of sign may be no root.
                 is_root = (
                     abs(self._equity_npv(price)) <= LEAST_VOLUME * self.gained_kg @ self.timeline.discount
                 )
@@ -229,7 +233,7 @@ def _price_that_covers(cost: Floats, tax_per_kg: Callable[[Floats], Floats], slo
         step, before = np.where(is_open, missing / slope, 0.0), missing
         price = price + step
         missing = cost + tax_per_kg(price) - price
-        # Secants can circle round a kink. Plain substitution cannot, since tax takes less than all of a rise.
+        # Secant steps can cycle around a kink. A fixed-point step converges, since the tax rate is below 1.
         least = 0.01 if turn < _MOST_SECANTS else 1.0
         slope = np.clip((before - missing) / np.where(is_open, step, 1.0), least, 1.0)
     raise ArithmeticError("the LCOH after tax did not converge")

@@ -15,7 +15,7 @@ from inputs.schema.sections.finance import Finance
 
 
 class _LifeClock:
-    """The shares of one calendar life and of one life in use that are gone. Either one ends it."""
+    """The shares that are used of a calendar life and of a life in use. The first to run out ends it."""
 
     least: Callable[..., Any] = min
     most: Callable[..., Any] = max
@@ -29,7 +29,7 @@ class _LifeClock:
         self.health = lifespan.health(in_service, past_use)
 
     def pace(self, use: float) -> Any:
-        """The lives that a year takes."""
+        """How many lives one year uses up."""
         return self.most(self._ageing, use * self._wearing)
 
     def lasts(self, use: float) -> Any:
@@ -38,11 +38,11 @@ class _LifeClock:
         return self.least(by_age, (1 - self.by_use) / (use * self._wearing + is_idle) + is_idle * 1e300)
 
     def ends_within(self, years: float, use: float, rounding: float) -> Any:
-        """A life that ends with those years counts if `rounding` is positive."""
+        """How many lives end within `years`. One that ends exactly then counts if `rounding` is positive."""
         return self.most(self.floor((years - self.lasts(use)) * self.pace(use) + rounding) + 1, 0)
 
     def run(self, years: float, use: float, renewals: int) -> float:
-        """Lets time pass, and returns how much of it the newest has served."""
+        """Advances the clock, and returns for how much of that time the newest purchase was in service."""
         if self.ever(renewals):
             years = years - (renewals > 0) * (self.lasts(use) + (renewals - 1) / self.pace(use))
             self.reset(renewals)
@@ -64,7 +64,7 @@ class _LifeClock:
 
 
 class _Clocks(_LifeClock):
-    """Several in step. Each number is an array, with a value for each."""
+    """Several clocks that advance together. Each number is an array, with a value for each clock."""
 
     least, most, floor = np.minimum, np.maximum, np.floor
     ever = staticmethod(np.any)
@@ -98,7 +98,7 @@ class Service:
 
     @staticmethod
     def in_step(services: Sequence["Service"]) -> Any:
-        """One that takes and gives arrays, with a value for each. A single service stands for any number."""
+        """Joins services into one that takes and gives arrays. A single service broadcasts to any length."""
         joint = copy(services[0])
         joint._whole = _Clocks([each._whole for each in services])
         joint._parts = [_Clocks(parts) for parts in zip(*(each._parts for each in services), strict=True)]
@@ -114,7 +114,7 @@ class Service:
 
     @property
     def gone(self) -> list[tuple[float, float]]:
-        """Of the whole and of each part, the shares of its calendar life and of its life in use."""
+        """For the whole and each part, the shares used of its calendar life and of its life in use."""
         return [(clock.by_age, clock.by_use) for clock in (self._whole, *self._parts)]
 
     def advance(self, use: float) -> list[int]:
@@ -152,7 +152,7 @@ class Life:
 def lives_of(
     finance: Finance, asset: Asset, purchase: Purchase, use: tuple[float, ...] | None, past_use: float = 0.0
 ) -> tuple[Life, ...]:
-    """Of the whole, and then of each part. `use` holds the hours on or cycles of each year of operation."""
+    """The life of the whole, and then of each part. `use` holds each year's hours on or cycles."""
     return _lives(
         purchase.lifespans, use or (0.0,) * finance.years, finance.replacements, asset.age, past_use
     )

@@ -26,7 +26,7 @@ class OperatingLine:
 
 @dataclass(frozen=True)
 class SiteYears:
-    """What a site does in each year of operation: dispatched, or a mean of years that were."""
+    """What a site does in each year of operation. A year is dispatched, or is a mean of dispatched years."""
 
     dispatched: tuple[int, ...]
     """The years that were dispatched, counted from 1."""
@@ -92,7 +92,7 @@ class CashLine:
     category: CashCategory
     cash: ByYear
     baseline: bool = False
-    """A line of the baseline, with its sign turned: a cost that the baseline would bear is a gain."""
+    """A line of the baseline, with its sign reversed: a cost that the baseline would bear is a gain."""
 
     @property
     def key(self) -> str:
@@ -112,7 +112,7 @@ class LevelisedLine:
 
 @dataclass(frozen=True)
 class Loan:
-    """A loan as it was sized, which another case can be held to."""
+    """A loan as it was sized, which can be imposed on another case."""
 
     amount: float
     service: ByYear
@@ -125,7 +125,7 @@ class Detail:
 
     operations: Operations
     first_operating_year: int
-    """Its place in every row that starts at year 0: 1, unless construction takes longer than a year."""
+    """Its index in every row that starts at year 0: 1, unless construction takes longer than a year."""
     lines: tuple[CashLine, ...]
     """The cash-flow table. Its rows add up to `cash_flow`."""
     lcoe_lines: tuple[LevelisedLine, ...]

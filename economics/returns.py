@@ -67,7 +67,7 @@ def payback(flow: Sequence[float]) -> float | None:
 
 
 def _polynomial(coefficients: Sequence[float], x: float) -> tuple[float, float]:
-    """Its value and its slope."""
+    """The polynomial's value and its slope at `x`."""
     value = slope = 0.0
     for coefficient in reversed(coefficients):
         value, slope = value * x + coefficient, slope * x + value

@@ -20,7 +20,7 @@ def _total(rows: list[LedgerRow], timeline: Timeline, category: CashCategory) ->
 def sources_and_uses(
     rows: list[LedgerRow], timeline: Timeline, totals: Totals, financing: Financing
 ) -> Statement:
-    """The years of construction."""
+    """What is paid during construction, and how it is funded."""
     is_building = 1 - timeline.operating(1.0)
     uses = {
         "components": -_total(rows, timeline, "capex"),
@@ -36,7 +36,7 @@ def sources_and_uses(
 
 
 def _credits_earned(totals: Totals) -> Floats:
-    """The rest of an investment credit comes off the plant's book value."""
+    """The credits that count as income. The rest of an investment credit lowers the plant's book value."""
     return totals.credits - BASIS_REDUCTION * totals.investment_credit
 
 

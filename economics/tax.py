@@ -31,7 +31,7 @@ def _schedule(finance: Finance, timeline: Timeline) -> Floats:
 
 
 def depreciation(finance: Finance, timeline: Timeline, spent: Floats) -> Floats:
-    """From the year after each purchase, or from the start of operation.
+    """The yearly depreciation of `spent`, from the year after each purchase or from the start of operation.
 
     What is still on the books in the last year is written off then.
     """
@@ -42,7 +42,7 @@ def depreciation(finance: Finance, timeline: Timeline, spent: Floats) -> Floats:
 
 
 def final_write_off(finance: Finance, timeline: Timeline, spent: Floats) -> Floats:
-    """The part of `depreciation` that falls only because the project ends."""
+    """The part of `depreciation` that arises only because the project ends."""
     return timeline.at_end(spent @ (1 - _schedule(finance, timeline)[:, -1:]))
 
 
@@ -56,7 +56,7 @@ def rates(finance: Finance, timeline: Timeline, levy: Levy) -> Floats:
 
 
 def depreciable(timeline: Timeline, totals: Totals) -> Floats:
-    """What each year enters in the books. Grants and investment credits lower it."""
+    """What is capitalised in each year. Grants and investment credits lower it."""
     credited = timeline.spending * BASIS_REDUCTION * summed(totals.investment_credit)
     return -totals.investment - totals.replacement - credited
 
@@ -67,7 +67,7 @@ def operating_profit(finance: Finance, timeline: Timeline, totals: Totals) -> Fl
 
 
 def deductible_interest(tax: Tax | None, interest: Floats, ebitda: Floats) -> Floats:
-    """Interest above the cap waits for a year with room."""
+    """Interest above the cap is carried forward to a year in which it fits under the cap."""
     if tax is None or tax.interest_cap is None:
         return interest
     each, deducted, waiting = YearByYear(interest, tax.interest_cap * np.maximum(ebitda, 0.0)), [], 0.0
@@ -78,7 +78,7 @@ def deductible_interest(tax: Tax | None, interest: Floats, ebitda: Floats) -> Fl
 
 
 def _after_losses(tax: Tax, profit: Floats, first: int) -> Floats:
-    """Capped losses are used first, since the others can fill whatever room is left."""
+    """The taxable profit after carried losses. Capped losses go first, since the others have no limit."""
     gains = np.maximum(profit, 0.0)
     each, taxable, capped, uncapped = YearByYear(gains, gains - profit, tax.loss_cap * gains), [], 0.0, 0.0
     for year, (gain, loss, room) in enumerate(each.years):
@@ -92,7 +92,7 @@ def _after_losses(tax: Tax, profit: Floats, first: int) -> Floats:
 
 
 def tax_due(finance: Finance, timeline: Timeline, profit: Floats, financing: Floats | float = 0.0) -> Floats:
-    """The tax of each year on an operating profit; `financing` is what the main tax lets a loan deduct."""
+    """Each year's tax on an operating profit. `financing` is deducted for the main tax, not the regional."""
     if (tax := finance.tax) is None:
         return timeline.zeros()
     is_carried = tax.losses == "carried"

@@ -14,7 +14,7 @@ from inputs.schema.sections.premium import Premium
 
 
 def _shared(row: Floats) -> Floats:
-    """A remembered row must not be written to."""
+    """A cached row is shared, so it is made read-only."""
     row.flags.writeable = False
     return row
 
@@ -30,14 +30,14 @@ def _spending(construction: tuple[float, ...], years: int) -> Floats:
 
 
 def price_index(finance: Finance, path: str) -> Floats:
-    """A price in each year of operation, over the study's."""
+    """The factor on the study's price in each year of operation."""
     if path in finance.price_factors:
         return np.array(finance.price_factors[path][: finance.years])
     return growth(finance.escalation.get(path, finance.inflation), finance.years)
 
 
 def premium_index(finance: Finance, premium: Premium) -> Floats:
-    """A premium in each year of operation, over the study's; zero once it has ended."""
+    """The factor on the study's premium in each year of operation; zero once it has ended."""
     index = growth(finance.inflation if premium.indexed else 0.0, finance.years)
     return index * (np.arange(finance.years) < premium.years)
 
@@ -87,7 +87,7 @@ class Timeline:
         return placed(values, self.first, len(self.spending), len(self.spending))
 
     def in_first_year(self, amount: Amount) -> Floats:
-        """Of operation."""
+        """A row with the amount in the first year of operation."""
         return placed(amount, self.first, self.first + 1, len(self.spending))
 
     def at_end(self, amount: Amount) -> Floats:

@@ -27,7 +27,7 @@ _READ: dict[type, tuple[str, ...]] = {
     Component: ("type",),
     Part: ("share",),
 }
-"""The keys that are read of these sections. The rest reaches the finance model through the dispatch."""
+"""The keys of these sections that the finance model reads. The others reach it through the dispatch."""
 _ONE_FOR_ALL = {
     "age",
     "quantity",
@@ -62,7 +62,7 @@ class Holding:
         return _is_drawn(self.lifespans)
 
     def service(self, finance: Finance, past_use: float) -> Any:
-        """A life clock that takes and gives a value for each draw."""
+        """A `Service` that takes and gives a value for each draw."""
         draws = max(np.size(value) for each in self.lifespans for value in vars(each).values())
 
         def in_each_draw(lifespan: Lifespan) -> list[Lifespan]:
@@ -77,10 +77,10 @@ class Holding:
         )
 
     def lives(self, finance: Finance, use: Any, past_use: float) -> Sequence[Life]:
-        """Of the whole, and then of each part. `use` is a row of the years of operation, or None."""
+        """The life of the whole, and then of each part. `use` is a row of the years of operation, or None."""
         if not self.has_drawn_life and not isinstance(use, np.ndarray):
             return lives_of(finance, self.asset, self.purchase, use, past_use)
-        # A loss of performance ends no life, so its draws need no clocks of their own.
+        # Degradation does not end a life, so it is left out here, and drawing it adds no clocks.
         held = replace(self, lifespans=tuple(Lifespan(each.years, each.use) for each in self.lifespans))
         service = held.service(finance, past_use)
         use = np.atleast_2d(np.zeros(finance.years) if use is None else use)
@@ -117,7 +117,7 @@ def holdings_of(assets: Mapping[str, Asset]) -> tuple[Holding, ...]:
 
 @dataclass(frozen=True)
 class Venture:
-    """For many draws, each number that differs between them is a column in place of a float."""
+    """The finance model's inputs. For many draws, each drawn number is a column in place of a float."""
 
     finance: Finance
     components: Mapping[str, Component]
@@ -135,7 +135,7 @@ class Venture:
         return dict(_leaves(self, ()))
 
     def with_columns(self, columns: Mapping[Place, Floats]) -> "Venture":
-        """With a number for each draw at each of these places. They are not checked."""
+        """A copy with a value for each draw at each of these places. The values are not validated."""
         venture = self
         for place, numbers in columns.items():
             venture = _put(venture, place, numbers[:, None])
@@ -143,7 +143,7 @@ class Venture:
 
 
 def may_be_drawn(place: Place, value: Any) -> bool:
-    """Whether the finance model takes a column here."""
+    """Whether the finance model accepts a value for each draw at this place."""
     return isinstance(value, float) and _ONE_FOR_ALL.isdisjoint(place)
 
 

@@ -67,14 +67,17 @@ def warnings_of(
 
 
 def _left_open(operations: Operations, timeline: Timeline) -> float:
-    """The gap is a share of the whole site's money, which may dwarf what a small investment gains."""
+    """The present value of the solver's gap.
+
+    The gap is relative to the whole site's money, which may be far more than a small investment gains.
+    """
     sites = [site for site in (operations.project, operations.baseline) if site and site.left_open]
     weights = (timeline.inflation * timeline.discount)[timeline.first :]
     return max((float(weights @ site.left_open) for site in sites), default=0.0)
 
 
 def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
-    """Whether a customer was there before the project can turn the NPV's sign."""
+    """Warns where `new` is not given for a customer, since it can change the sign of the NPV."""
     for name, component in study.spec.components.items():
         is_grid = isinstance(component, Grid)
         price = getattr(component, "export_price" if is_grid else "price", None)
@@ -104,7 +107,7 @@ def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
 
 
 def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> str:
-    """A term is the cause if there would be a loan without it."""
+    """Blames a term of the loan if there would be a loan without that term."""
 
     def lends(cash: Floats, sized_on: str) -> bool:
         terms = debt.model_copy(update={"sized_on": sized_on, "fee": 0.0, "reserve": 0.0})
@@ -167,7 +170,7 @@ def _of_fixed_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Fi
 
 
 def _of_avoided_cost(detail: Detail, financing: Financing) -> Iterator[str]:
-    """A cost that falls is no income of a company that owns only the new plant."""
+    """Warns where cover relies on savings, which a company that owns only the new plant does not receive."""
     gains: dict[tuple[str, str], float] = defaultdict(float)
     bills: dict[tuple[str, str], float] = defaultdict(float)
     for line in detail.lines:
@@ -176,7 +179,7 @@ def _of_avoided_cost(detail: Detail, financing: Financing) -> Iterator[str]:
             gains[key] += cash
             if line.baseline and group == "operating_cost":
                 bills[key] += cash
-    # What the project earns at a negative price is income, so no more is avoided than the baseline pays.
+    # Earnings at a negative price are real income, so the avoided cost is at most the baseline's bill.
     avoided = sum(max(min(bill, gains[key]), 0.0) for key, bill in bills.items())
     if avoided > _NOTABLE_SHARE * (gained := sum(gain for gain in gains.values() if gain > 0)) + _CENT:
         yield Message(
@@ -228,7 +231,7 @@ def _of_partial_replacements(study: Study, detail: Detail) -> Iterator[str]:
 
 
 def _worn_out_unpriced(study: Study, operations: Operations) -> Iterator[tuple[str, str]]:
-    """Each component without a capex whose life ends in the project or the baseline, and what ends."""
+    """Each component without a capex whose life ends, in project or baseline, and the path that ends."""
     renewing = finance_of(study).model_copy(update={"replacements": True})
     sides = [(assets_of(study.spec.components), operations.project)]
     sides += [(baseline_assets(study), operations.baseline)] if operations.baseline else []
@@ -279,7 +282,7 @@ def free_growth_warnings(study: Study) -> Iterator[str]:
 
 
 def _prices(study: Study, grid: str, way: str) -> Floats:
-    """By year and step, with what is paid on top of an export. Not a number where that way is closed."""
+    """By year and step, with any premium or credit on exports. NaN where that direction is closed."""
     finance, signals, path = finance_of(study), study.site.signals, f"{grid}.{way}_price"
     prices = np.outer(price_index(finance, path), signals[path])
     for _, payment in payments(finance, grid) if way == "export" else ():
@@ -288,7 +291,7 @@ def _prices(study: Study, grid: str, way: str) -> Floats:
 
 
 def _sellers(study: Study, detail: Detail, buyer: str) -> Iterator[str]:
-    """The grids from which the baseline buys, and may do so while it sells to the buyer."""
+    """The grids from which the baseline buys, and can buy in the same step in which it sells to `buyer`."""
     for line in detail.lines:
         grid = study.spec.components.get(line.component)
         if line.baseline and line.category == "power_purchase" and isinstance(grid, Grid):
@@ -300,7 +303,7 @@ def _sellers(study: Study, detail: Detail, buyer: str) -> Iterator[str]:
 
 
 def _resells(study: Study, detail: Detail, buyer: str) -> bool:
-    """Whether a baseline that sells to this grid has no power of its own, or gains by buying some for it."""
+    """Whether the baseline resells bought power to this grid: it has none of its own, or reselling pays."""
     has_own_power = any(
         asset.size and study.spec.components[name].type in _OWN_POWER
         for name, asset in baseline_assets(study).items()

@@ -1,4 +1,4 @@
-"""What an appraisal says of wear and of the years that were not dispatched, as a reader wants it."""
+"""Summaries for reports: the wear of each component, and the error from not dispatching every year."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Wear:
     price_per_kwh: ByYear | None
     """The same for each kWh discharged; None for a unit."""
     ended_by_age: bool
-    """Its use brings no replacement sooner, and takes nothing from the life that is left at the end."""
+    """Whether age alone decides: its use neither brings a replacement forward nor lowers the salvage."""
     replacement_years: Mapping[str, tuple[int, ...]]
     """Of the whole, by its name, and of its parts, by their paths."""
 
@@ -70,13 +70,13 @@ class Bracket:
 
     npv: float
     share: float | None
-    """Of the capex or, with none, of the present value of the annual cost."""
+    """`npv` over the capex or, with no capex, over the present value of the annual cost."""
     years_dispatched: tuple[int, ...]
     baseline_years_dispatched: tuple[int, ...]
 
 
 def _is_bracketed(site: SiteYears) -> bool:
-    """Release 1.0.0 computed no bracket, so the zero in its results says nothing."""
+    """Release 1.0.0 computed no bracket, so the zero in its results is only a default."""
     return site.electrolysed_kwh is not None
 
 

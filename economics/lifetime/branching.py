@@ -18,7 +18,7 @@ _NARROWEST = 1e-4
 _FEW_NODES = 20
 _MOST_SHIFTED = 8
 MOST_NODES = 1500
-"""In one call. The bound is true wherever it stops."""
+"""In one call of `Tree.candidate`. The bound stays valid if the search stops early."""
 
 
 def _clocks(master: Master) -> list[LifeRows]:
@@ -26,7 +26,7 @@ def _clocks(master: Master) -> list[LifeRows]:
 
 
 def _counts(master: Master, found: MasterSolution) -> Floats:
-    """The replacements to date that a solution pays for, whole or not."""
+    """The replacements to date that a solution pays for, which may be fractional."""
     counts = found.node.fewest.astype(float)
     for row, clock in zip(counts, _clocks(master), strict=True):
         if (size := float(found.optimum.of(clock.sized.value)[0])) > 1e-9 * clock.lives.top:
@@ -35,7 +35,7 @@ def _counts(master: Master, found: MasterSolution) -> Floats:
 
 
 def whole_counts(master: Master, found: MasterSolution) -> Ints:
-    """Its own counts where they are whole, or else what the life clock makes of its use."""
+    """A solution's replacement counts if they are integers, or else those that its use really causes."""
     counts, uses, first = _counts(master, found), master.uses(found), 0
     for name, lives in master.lives.items():
         own, first = slice(first, first + len(lives.clocks)), first + len(lives.clocks)
@@ -58,7 +58,7 @@ def allowed(master: Master, sizes: Floats, node: TreeNode) -> Floats:
 
 
 def _split_size(master: Master, node: TreeNode, number: int, value: float) -> Iterator[TreeNode]:
-    """Up to the value, and beyond it."""
+    """Two children: one with the size up to `value`, and one with it above."""
     below = above = value
     if options := master.problem.sizes[number].options:
         place = min(
@@ -82,7 +82,7 @@ def _split_count(node: TreeNode, clock: int, year: int, at_most: int) -> Iterato
 
 
 def _open_count(node: TreeNode, counts: Floats, clock: int) -> Iterator[TreeNode]:
-    """Parts a solution's whole counts from those beside them, next to a replacement if there is one."""
+    """Branches on counts that are integers but not yet fixed, next to a replacement if there is one."""
     own, fewest, most = counts[clock].round().astype(np.int64), node.fewest[clock], node.most[clock]
     if (years := np.flatnonzero(own > fewest)).size:
         return _split_count(node, clock, int(years[0]), int(own[years[0]]) - 1)
@@ -93,7 +93,10 @@ def _open_count(node: TreeNode, counts: Floats, clock: int) -> Iterator[TreeNode
 def _errors(
     master: Master, found: MasterSolution, counts: Floats
 ) -> Iterator[tuple[float, int, np.ndarray | None]]:
-    """The error of each product with a cost, its clock, and the sizes to blame if its counts are not."""
+    """The relaxation's error in each product of a cost with a count or with the life left.
+
+    Yields the error, its clock, and a mask of the sizes to branch on, or None to branch on the counts.
+    """
     optimum, discount = found.optimum, master.problem.timeline.discount[master.problem.timeline.first :]
     for number, clock in enumerate(_clocks(master)):
         size = float(optimum.of(clock.sized.value)[0])
@@ -108,7 +111,7 @@ def _errors(
 
 
 def _children(master: Master, found: MasterSolution) -> Iterator[TreeNode]:
-    """None are left once the node is exact."""
+    """Branches on the first inexactness of a solution. An exact node has no children."""
     node, sizes, counts = found.node, found.sizes, _counts(master, found)
     off = np.abs(sizes - allowed(master, sizes, node)) / master.top
     if off.max(initial=0.0) > 1e-9:
@@ -149,11 +152,15 @@ def _children(master: Master, found: MasterSolution) -> Iterator[TreeNode]:
 
 
 def exact(master: Master, sizes: Floats, counts: Ints) -> MasterSolution | None:
+    """The master's solution with the sizes and the replacement counts fixed."""
     return master.lowest(master.root.at(sizes).with_counts(counts))
 
 
 def shifted(counts: Ints) -> Iterator[Ints]:
-    """With one replacement, or one and all later ones, a year sooner or later; or with one more."""
+    """The neighbours of a schedule of replacements.
+
+    One replacement, or one and all later ones, comes a year sooner or later; or there is one more.
+    """
     last = counts.shape[1]
     for clock, own in enumerate(counts):
         years = np.append(np.repeat(np.arange(last), np.diff(own, prepend=0)), last)
@@ -168,7 +175,7 @@ def shifted(counts: Ints) -> Iterator[Ints]:
 
 
 def better_plan(master: Master, best: MasterSolution, gap: float) -> MasterSolution | None:
-    """The first plan next to the best one that promises to gain `gap`, moved on for as long as that gains."""
+    """Local search over the years of replacements, at the best sizes. None unless it gains `gap`."""
     seen, found, box = {best.node.fewest.tobytes()}, best, master.root
     while True:
         before = found
@@ -183,7 +190,7 @@ def better_plan(master: Master, best: MasterSolution, gap: float) -> MasterSolut
 
 
 class Tree:
-    """Its nodes' bounds stay true as cuts are added, so it is kept from one call to the next."""
+    """The branch-and-bound tree. New cuts leave its bounds valid, so it is kept from call to call."""
 
     def __init__(
         self,
@@ -204,7 +211,7 @@ class Tree:
         return min(self._unsplit_bound, self._open[0][0] if self._open else math.inf)
 
     def split(self, level: float) -> list[TreeNode]:
-        """A few nodes that between them hold every design that could cost less than `level`."""
+        """A few nodes that together contain every design that could cost less than `level`."""
         nodes = []
         for _ in range(_FEW_NODES):
             node = heapq.heappop(self._open)[2] if self._open else None
@@ -219,9 +226,9 @@ class Tree:
         heapq.heappush(self._open, (bound, next(self._order), node))
 
     def candidate(self, best: float, gap: float) -> MasterSolution | None:
-        """A design and a history that promise half of what lies between the bound and the best cost so far.
+        """A design and replacement schedule that the master puts halfway or more from `best` to the bound.
 
-        None once the bound is within `gap` of that cost. After too many nodes, the most promising will do.
+        None once the bound is within `gap` of `best`. At the node limit, the cheapest one found is returned.
         """
         master, lowest = self.master, None
         for _ in range(self._most_nodes):

@@ -1,4 +1,4 @@
-"""Solves the relaxed year at chosen points. Each solve is a cut that holds for every year."""
+"""Generates Benders cuts by solving the relaxed year at chosen points. A cut is valid for every year."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -24,7 +24,7 @@ PENALTY_RAISE = 20.0
 
 @dataclass(frozen=True)
 class YearPoint:
-    """A year as the subproblem sees it."""
+    """The parameters and prices at which the subproblem is solved for one year."""
 
     is_hourly: bool | None
     parameters: Floats
@@ -39,7 +39,7 @@ class YearPoint:
 
 @dataclass(frozen=True)
 class Cut:
-    """At the point's prices, no operation costs less than `value` plus the slopes times the way from it."""
+    """A linear lower bound on a year's cost at the point's prices, with `value` at the point itself."""
 
     point: YearPoint
     value: float
@@ -49,12 +49,12 @@ class Cut:
     limit_slopes: Floats
     amounts: Floats
     is_short: bool
-    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
+    """Whether the solve paid the shortfall penalty, so that these sizes cannot operate or miss a limit."""
     totals: Floats
     """Of each quota."""
 
     def constant(self, limits: Floats) -> float:
-        """Minus infinity under limits of which it says nothing."""
+        """The cut's intercept under these limits; minus infinity if a limit that it depends on is absent."""
         point, binds = self.point, self.limit_slopes != 0
         if np.isinf(limits[binds]).any():
             return -np.inf
@@ -64,7 +64,7 @@ class Cut:
     def rise(
         self, parameters: Sequence[Affine], loss_sizes: Sequence[Affine], lost: Sequence[Affine]
     ) -> Affine:
-        """What adds to `constant`. `lost` holds each size times its loss."""
+        """The cut's variable terms, which add to `constant`. `lost` holds each size times its loss."""
         terms = [slope * each for slope, each in zip(self.slopes, parameters, strict=True)]
         for slope, loss, size, each in zip(
             self.loss_slopes, self.point.losses, loss_sizes, lost, strict=True
@@ -73,7 +73,7 @@ class Cut:
         return sum(terms, Affine.of(0.0))
 
     def lower_bound(self, point: YearPoint) -> float:
-        """What it says of the cost at another point, but at its own prices."""
+        """The cut's value at another point's parameters, but at its own prices."""
         lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
         return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
 
@@ -86,7 +86,10 @@ def distance(one: YearPoint | None, other: YearPoint) -> float:
 
 
 def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
-    """`Cut.floor` by cut and by point, for points with the same limits. Minus infinity under other rules."""
+    """`Cut.lower_bound` by cut and by point, for points with the same limits.
+
+    It is minus infinity where the cut has another matching rule than the point.
+    """
     constants = np.array([cut.constant(points[0].limits) for cut in cuts])
     loss_slopes, sizes = np.array([cut.loss_slopes for cut in cuts]), np.array([p.loss_sizes for p in points])
     lower_bounds = (
@@ -102,7 +105,10 @@ def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
 
 
 class CutGenerator:
-    """With `is_rough`, it solves a sample of days, whose cuts only suggest where to start."""
+    """Solves subproblems and keeps their cuts.
+
+    With `is_rough` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
+    """
 
     def __init__(
         self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_rough: bool = False
@@ -117,10 +123,10 @@ class CutGenerator:
         self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
         self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
         self.fresh_from = 0
-        """The first cut that has today's penalty."""
+        """The index of the first cut that was made with the current penalty."""
 
     def rough(self) -> "CutGenerator | None":
-        """None unless that is much quicker."""
+        """A generator on a sample of days; None unless that is much quicker."""
         return (
             CutGenerator(self.problem, is_rough=True)
             if self.is_long and sample_of(self.problem.site)
@@ -165,7 +171,7 @@ class CutGenerator:
         )
         paid = (term.premium_of for term in problem.terms if term.premium_of)
         site = site.with_signals({f"{name}.premium": np.full(site.axis.steps, face) for name, face in paid})
-        # A unit counts its hours only if they have a price, and this one has no weight.
+        # A unit's hours on are modelled only if they have a price, so each gets a negligible one.
         counted = [
             name for name in problem.worn if name in problem.priced or not problem.assets[name].wear_cost
         ]
@@ -207,7 +213,7 @@ class CutGenerator:
         )
 
     def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
-        """A list for each solver, in which each point is near the one before, since that solves sooner."""
+        """A list of points for each solver, each near the one before, since a warm start is then faster."""
         queues, left = [list[YearPoint]() for _ in range(self.solvers)], list(points)
         while left:
             fewest = min(map(len, queues))
@@ -235,7 +241,10 @@ class CutGenerator:
             self.cuts += cuts
 
     def overstatements(self, near: Sequence[Cut]) -> Floats:
-        """By how much each cut lies above some solved year. Only a tangent to a loss of efficiency can."""
+        """By how much each cut exceeds the true cost at one of the solved points in `near`.
+
+        Only a tangent in a loss of efficiency can do so, since the cost is not convex there.
+        """
         near = [each for each in near if np.array_equal(each.point.limits, near[-1].point.limits)]
         if not self.problem.losses or not near:
             return np.zeros(len(self.cuts))

@@ -17,7 +17,10 @@ from inputs.schema.components.money import Asset, FixedOm, Purchase
 
 
 class LinearFinance:
-    """`sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero."""
+    """Builds the present value and the taxable profit as linear expressions of the sizes.
+
+    `sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero.
+    """
 
     def __init__(
         self, problem: LifeProblem, program: Program, sizes: Mapping[str, Affine], built: Mapping[str, Affine]
@@ -90,7 +93,10 @@ class LinearFinance:
             self.profit += salvage * unit_years[:, -1] - written_off @ paid
 
     def add_project(self, is_built: Affine) -> Affine:
-        """Returns the whole capex. Working capital that follows the operating costs is left out."""
+        """Adds the project's own rows, and returns the capex with the project costs.
+
+        Working capital that follows the operating costs is left out.
+        """
         fixed, at_one = (project_rows(self.finance, self.timeline, capex) for capex in (0.0, 1e6))
         more = [
             *(row._replace(cash=row.cash / 1e6) for row in at_one),
@@ -110,7 +116,7 @@ class LinearFinance:
         return capex
 
     def tax(self, unit: float) -> Affine:
-        """Its present value. Carried losses are used without any cap."""
+        """The present value of the tax. Carried losses are used without any cap."""
         tax, first, total = self.finance.tax, self.timeline.first, Affine.of(0.0)
         for levy in tax.levies if tax else ():
             weights: Floats = (rates(self.finance, self.timeline, levy) * self.timeline.discount)[first:]

@@ -1,4 +1,4 @@
-"""The master problem: sizes, each year's use and the replacements, above the cuts of the year."""
+"""The Benders master problem: sizes, yearly use and replacements, with cuts for each year's cost."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,15 +15,15 @@ from inputs.axis import Floats, Ints
 LEAST_BUILT = 1e-6
 """A smaller share of its range than this is a size of zero."""
 _FAR_BEYOND = 1e3
-"""An amount of the year stays within so many times the largest that the first solves found."""
+"""Bounds each yearly amount at this multiple of the largest that the first solves found."""
 _NEAR_SOLVED = 1.1
 _TIE_BREAK = 1e-6
-"""This share of its rule-of-thumb price keeps an unpriced use at the least that the cuts allow."""
+"""Use costs this share of its rule-of-thumb price, so that a free use is as low as the cuts allow."""
 
 
 @dataclass(frozen=True)
 class TreeNode:
-    """A box of sizes, and the fewest and the most replacements to date, by clock and year."""
+    """A box of sizes, and limits on the replacements to date, by life clock and year."""
 
     low: Floats
     high: Floats
@@ -52,17 +52,17 @@ class Terms:
     limits: Floats
     """On each quota, in every year; infinite for none."""
     constraints: Sequence[Outlay] = ()
-    """None may pass zero."""
+    """Each must be zero or less."""
     tilt: Floats | float = 0.0
-    """A further cost on each unit of size."""
+    """An extra linear cost on each size."""
     use_factors: Floats | float = 1.0
     """By worn component, its true use over that of the relaxation."""
     proves: bool = True
-    """Otherwise each amount stays near those solved, which saves solves but makes the bound a guess."""
+    """Whether the bound must be valid. If not, each amount stays near those solved, which saves solves."""
 
 
 class Master:
-    """It needs some cuts to start from, for their magnitudes."""
+    """The master as a linear program. Some cuts must exist already, since they set its scaling."""
 
     def __init__(self, cut_generator: CutGenerator, terms: Terms) -> None:
         self.cut_generator, self.problem, self.terms = cut_generator, cut_generator.problem, terms
@@ -92,7 +92,7 @@ class Master:
         self.has_fixed_cost = priced[:, flags].any(axis=0) | (
             priced[:, self._is_built.columns + 1].any() & np.array(is_builder, dtype=bool)
         )
-        """By size, whether being above zero matters in itself."""
+        """By size, whether it brings a fixed cost as soon as it is above zero."""
         self._add_limits()
         self._cut_rows: list[tuple[int, Ints, Ints]] = []
         """A cut's number, its years and their rows."""
@@ -190,7 +190,7 @@ class Master:
         return min(each for each in options if each > 0) if options else LEAST_BUILT * float(self.top[number])
 
     def _rows_of(self, node: TreeNode) -> Affine:
-        """Also sets the bounds of the sizes."""
+        """The rows that hold the master to a node. It also sets the bounds of the sizes."""
         program, sizes, flags = self.program, self.sizes.columns, self.flags.columns
         program.lower[sizes], program.upper[sizes] = node.low, node.high
         program.lower[flags], program.upper[flags] = node.low > 0, node.high > 0
@@ -238,7 +238,7 @@ class Master:
         return MasterSolution(node, float(found.of(self.cost)[0]), sizes, found)
 
     def lowest(self, node: TreeNode) -> MasterSolution | None:
-        """No design and no history in the node costs less. None if it holds none."""
+        """The relaxed optimum within a node, which is a lower bound there. None if the node is infeasible."""
         return self._solve(node, self.cost + self._tie_break, self.unit)
 
     def nearest(self, node: TreeNode, sizes: Floats, scales: Floats, level: float) -> MasterSolution | None:
@@ -253,7 +253,7 @@ class Master:
         return None if found is None else found.sizes
 
     def weights(self, found: MasterSolution) -> tuple[Floats, Floats]:
-        """By distinct year, the present cost of one more of each amount, and of the first amount."""
+        """By distinct year, the marginal present cost of each amount; and that of the first amount alone."""
         prices, discount = found.optimum.prices, self.problem.timeline.discount[self.problem.timeline.first :]
         by_year = [
             term.taxed * prices[self._taxed_rows] + term.untaxed * discount for term in self.problem.terms
@@ -267,7 +267,7 @@ class Master:
         return weights.T, weights[0]
 
     def points(self, found: MasterSolution) -> list[YearPoint]:
-        """Each distinct year, at the prices that the solution puts on its amounts."""
+        """The subproblem's point for each distinct year, with the solution's marginal costs as prices."""
         optimum, (weights, first), count = found.optimum, self.weights(found), len(self.years)
 
         def table(rows: Sequence[Affine]) -> Floats:
@@ -283,7 +283,7 @@ class Master:
         ]
 
     def cut_prices(self, found: MasterSolution) -> Floats:
-        """By distinct year and by cut, how much the solution rests on that cut."""
+        """The dual of each cut's row, by distinct year and by cut."""
         prices, paid = found.optimum.prices, np.zeros((len(self.years), len(self.cut_generator.cuts)))
         for number, years, rows in self._cut_rows:
             if rows[-1] < len(prices):

@@ -1,4 +1,4 @@
-"""The level method: solve a year where the master expects a gain, until its bound meets its best design."""
+"""The level method: adds cuts where the master expects a gain, until its bound meets its best design."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,15 +15,15 @@ from inputs.axis import Floats
 
 MOST_ROUNDS = 150
 LEVEL = 0.5
-"""The share of the way down to the candidate's cost that a step aims for."""
+"""The share of the distance from the best cost to the candidate's that a step aims to gain."""
 REACH = 2.0
-"""From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
+"""From a good start, a step at first aims to gain at most this many gaps, since short steps solve faster."""
 RADIUS = 0.12
-"""And it first changes no size by more than this share."""
+"""The first trust region: from a good start, a step changes no size by more than this share."""
 SETTLED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
 USE_ERROR = 3.0
-"""In gaps, how much it may seem to cost to use the parts as little as the master claims."""
+"""The largest `use_error_estimate` of a settled design, in gaps."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
 PENALTY_RAISES = 3
@@ -32,7 +32,7 @@ PENALTY_RAISES = 3
 
 @dataclass(frozen=True)
 class Best:
-    """The best design and history found, and a cost that none in the box can beat."""
+    """The best design and replacement schedule found, and a lower bound on the cost within the box."""
 
     solution: MasterSolution
     bound: float
@@ -41,16 +41,19 @@ class Best:
 
 
 class Optimiser:
-    """Works on one master. `should_stop` is asked between solves; `tell` gets the best and the bound."""
+    """Runs the level method on one master.
+
+    `should_stop` is asked between solves. `tell` is called with the best solution and the bound.
+    """
 
     def __init__(
         self, cut_generator: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
     ) -> None:
-        """`like` holds the years of a rough solution, to solve first."""
+        """`like` holds the points of a rough solution, which are solved first."""
         self.cut_generator, self.problem = cut_generator, cut_generator.problem
         if not any(np.isfinite(cut.constant(terms.limits)) for cut in cut_generator.cuts):
             points = ends_of(like) or first_points(cut_generator, start, terms.limits)
-            # A solver's first solve is its slowest, so they all make it at once.
+            # A solver's first solve is its slowest, so all solvers make theirs in parallel.
             cut_generator.solve(points * cut_generator.solvers if len(points) == 1 else points)
         self.master = Master(cut_generator, terms)
         self.should_stop: Callable[[], bool] = lambda: False
@@ -61,7 +64,7 @@ class Optimiser:
         self._solves_a_round, self._rounds = 2 if cut_generator.solvers > 1 or self._years_differ else 1, 0
 
     def near_cuts(self, found: MasterSolution, reach: float = NEAR) -> list[Cut]:
-        """Those solved at about this design's sizes."""
+        """The cuts that were made at about this design's sizes."""
         paths, sizes, cuts = (
             self.cut_generator.paths,
             found.sizes,
@@ -79,11 +82,11 @@ class Optimiser:
         )
 
     def again(self, found: MasterSolution) -> MasterSolution:
-        """The same design and history, above all the cuts so far."""
+        """Solves the same design and replacement schedule again, with all the cuts so far."""
         return self.master.lowest(found.node) or found
 
     def at(self, sizes: Floats, like: MasterSolution | None = None) -> MasterSolution | None:
-        """A design with a good history for it, by the cuts so far. None if it breaks the terms."""
+        """These sizes with a good replacement schedule, by the cuts so far. None if they break the terms."""
         master = self.master
         if (relaxed := master.lowest(master.root.at(sizes))) is None or not master.root.fewest.size:
             return relaxed
@@ -95,20 +98,21 @@ class Optimiser:
         )
 
     def refine(self, designs: Sequence[MasterSolution], count: int | None = None) -> list[MasterSolution]:
-        """Solves some years of each design."""
+        """Adds cuts for some years of each design, and returns the designs solved again."""
         count = count or (max(self._solves_a_round // len(designs), 1) if self._years_differ else 1)
         self.cut_generator.solve(
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
         if self.problem.losses:
-            # Unchecked, a new cut could raise the cost only to be lowered in the next round, again and again.
+            # Check new cuts now. Otherwise each round could add one that overstates, and the next lower it.
             known = self.master.lowered
             over = self.cut_generator.overstatements(self.near_cuts(designs[0]))
             self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
     def settled(self, found: MasterSolution, gap: float, rounds: int = 12) -> MasterSolution:
+        """Adds cuts for a design's years until its cost stops rising."""
         for _ in range(rounds if self._years_differ else 1):
             before, (found,) = found, self.refine([found])
             if found.cost - before.cost <= SETTLED * gap:
@@ -118,13 +122,13 @@ class Optimiser:
     def _step(
         self, box: TreeNode, best: MasterSolution, candidate: MasterSolution, drop: float
     ) -> MasterSolution:
-        """The design nearest to the best that promises to gain `drop`."""
+        """The design nearest to the best whose cost in the master is lower by `drop`."""
         master = self.master
         if drop >= best.cost - candidate.cost or np.array_equal(best.sizes, candidate.sizes):
             return candidate
         counts, lengths = candidate.node.fewest, yardstick(best.sizes, self._ranges)
         span = np.abs(candidate.sizes - best.sizes) / lengths
-        # A narrow box keeps the master's products close to the truth.
+        # In a narrow box, the master's relaxation of products of variables is tight.
         reach = 1.5 * span.max() * lengths * min(1.0, 2 * drop / (best.cost - candidate.cost))
         near = replace(
             box, low=np.maximum(box.low, best.sizes - reach), high=np.minimum(box.high, best.sizes + reach)
@@ -140,7 +144,7 @@ class Optimiser:
     def _within(
         self, box: TreeNode, best: MasterSolution, step: MasterSolution, radius: float
     ) -> MasterSolution:
-        """The step, cut short at a share of each continuous size. A far design takes long to solve."""
+        """The step, cut to a trust region on the continuous sizes. A distant design is slow to solve."""
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
         if (
@@ -169,7 +173,7 @@ class Optimiser:
         *,
         is_close: bool = False,
     ) -> Best | None:
-        """At the present penalty on shortfalls. `is_close` says that the start is near the optimum."""
+        """Minimises at the current penalty on shortfalls. `is_close`: the start is near the optimum."""
         master, tree = self.master, Tree(self.master, box, most_nodes=self.most_nodes)
         first = self.at(allowed(master, start, box)) or Tree(master, box).candidate(math.inf, master.unit)
         if first is None:
@@ -182,7 +186,7 @@ class Optimiser:
                 visited, slack = [self.again(each) for each in visited], 0.0
                 tree = Tree(master, box, most_nodes=self.most_nodes)
                 best = self._best_of(visited)
-            # Too small a design cannot operate, so the cost jumps here, and only the very edge will do.
+            # Too small a design cannot operate, so the cost jumps here, and the gap must be far tighter.
             gap = gap_of(best) * (1e-3 if self.is_short(best) else 1.0)
             is_settled = not self._years_differ or (
                 settled_at is not None and np.array_equal(settled_at, best.sizes)
@@ -196,7 +200,7 @@ class Optimiser:
             known = len(self.cut_generator.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
-                # A low price of wear and a use far below any real one can confirm each other.
+                # The master may plan an unrealistically low use, and cuts at its low price of wear miss that.
                 is_settled = refined.cost - best.cost <= SETTLED * gap and (
                     len(self.cut_generator.cuts) == known
                     or use_error_estimate(master, refined) <= min(self.most_use_error, USE_ERROR * gap)
@@ -248,7 +252,7 @@ class Optimiser:
         *,
         is_close: bool = False,
     ) -> Best | None:
-        """None if the box holds no design that meets the terms."""
+        """Minimises, raising the penalty while the best design falls short. None if the terms allow none."""
         found = self.descend(box, gap_of, start, is_close=is_close)
         while (
             found and found.is_short and self.cut_generator.raises < PENALTY_RAISES and not self.should_stop()

@@ -1,4 +1,4 @@
-"""What the whole-life model says of one design: the price of wear, and a floor under each year's cost."""
+"""The whole-life model at fixed sizes: the prices of wear, and a lower bound on each year's cost."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,10 +14,10 @@ from economics.lifetime.renewals import most_use
 from inputs.axis import Floats, Ints
 
 _MOST_NODES, _MOST_ROUNDS = 6, 25
-"""A plan needs no proof, and moving replacements by a year finds it sooner than branching does."""
+"""Low, since a plan needs no bound, and moving replacements by a year finds it sooner than branching."""
 _ROUNDS_IF_LONG = 2
 _NEGLIGIBLE_WEAR = 0.02
-"""A price below this share of the rule of thumb is what is left of one that tends to zero."""
+"""A price below this share of the rule of thumb is taken as zero, to which it is still converging."""
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,11 @@ class LifePlan:
     """By component and year, of hours on or cycles."""
     capacity_prices: Mapping[str, Floats] = field(default_factory=dict)
     loss_prices: Mapping[str, Floats] = field(default_factory=dict)
-    """By component and year, the present cost of one more of its size times its health, or times its loss."""
+    """By component and year, the marginal present cost of its size times its health, or times its loss."""
 
 
 class LifePlanner:
-    """`sizes` are the design's, for the sizes that the subproblem leaves open."""
+    """Plans one design's life. `sizes` are its values for the sizes that are variables of the problem."""
 
     def __init__(self, cut_generator: CutGenerator, sizes: Floats) -> None:
         self.cut_generator, self.problem, self.sizes = cut_generator, cut_generator.problem, sizes
@@ -43,7 +43,7 @@ class LifePlanner:
         self._limits = np.full(len(self.problem.quotas), np.inf)
 
     def plan(self, gap: float, most_use_error: float, use_factors: Mapping[str, float]) -> LifePlan:
-        """Within `gap` of the best present value. `use_factors` are the true use over the relaxation's."""
+        """A plan within `gap` of the best present value. `use_factors` are true use over relaxed use."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
             self.cut_generator, Terms(self._limits, use_factors=factors, proves=False), self.sizes
@@ -96,14 +96,14 @@ class LifePlanner:
         )
 
     def solved(self, years: Sequence[tuple[int, Conditions]]) -> list[YearPoint]:
-        """Their points, at which the cuts are now exact. Each call must extend the list of the one before."""
+        """Solves these years and returns their points. Each call must extend the list of the call before."""
         points = [self.point(*each) for each in years]
         self.cut_generator.solve(points[self._solved :])
         self._solved = len(points)
         return points
 
     def cut_at(self, point: YearPoint) -> Cut:
-        """The last solve, of those nearest to a point."""
+        """The cut nearest to a point; the latest, if several are as near."""
         return min(reversed(self.cut_generator.cuts), key=lambda each: distance(each.point, point))
 
     def relaxed_use(self, point: YearPoint, name: str) -> float:
@@ -111,14 +111,14 @@ class LifePlanner:
         return float(use) / self.problem.fixed_size(name, self.sizes)
 
     def efficiency_costs(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """By point and solved point, what more the latter's operation costs at the former's efficiencies."""
+        """By point and solved point, the extra cost of the solved operation at the point's efficiencies."""
         slopes = np.array([self.cut_at(each).loss_slopes * each.loss_sizes for each in solved])
         own, theirs = (np.array([each.losses for each in some]) for some in (points, solved))
         costs: Floats = (-np.expm1(theirs - own[:, None]) * slopes).sum(axis=2)
         return costs
 
     def lower_bounds(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """What the cuts prove each point to cost at least. `solved` are points of this design's cuts."""
+        """The cuts' lower bound on each point's cost. `solved` are the points of this design's cuts."""
         cuts, count, program = self.cut_generator.cuts, len(points), Program()
         own_cuts = [self.cut_at(each) for each in solved]
         largest = np.abs([cut.amounts for cut in own_cuts]).max(axis=0) + 1e-6

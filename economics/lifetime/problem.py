@@ -39,13 +39,13 @@ class Size:
 
 
 def yardstick(sizes: Floats, ranges: Floats) -> Floats:
-    """What a change in each size is measured against: itself, but at least a tenth of its range."""
+    """The scale for a change in each size: the size itself, but at least a tenth of its range."""
     return np.clip(sizes, ranges / 10, ranges)
 
 
 @dataclass(frozen=True)
 class Outlay:
-    """A function of the sizes: a constant, so much a unit, and so much for each size above zero."""
+    """A function of the sizes: a constant, a linear term, and a fixed term for each size above zero."""
 
     constant: float
     per_unit: Floats
@@ -74,7 +74,7 @@ class Objective:
     counts: Callable[[str, CashCategory], bool] = lambda component, category: True
     of_roles: Mapping[Role, float] = field(default_factory=dict)
     of_lines: Mapping[Category, float] = field(default_factory=dict)
-    """Further prices on a kWh or kg, which rise with inflation."""
+    """Extra prices on a kWh or kg, by role or by category of line, which rise with inflation."""
     flat_prices: Mapping[Role, float] = field(default_factory=dict)
     steered: bool = False
     """Whether the steering costs that the study sets count too, as they do in its dispatch."""
@@ -84,7 +84,7 @@ class Objective:
 
 @dataclass(frozen=True)
 class YearlyCost:
-    """An amount of the year, and what each unit of it costs in each year of operation."""
+    """A priced total of the dispatch, and what each unit of it costs in each year of operation."""
 
     amount: PricedSum
     taxed: Floats
@@ -92,12 +92,16 @@ class YearlyCost:
     in_dispatch: Floats
     """Its price in that year's dispatch, in the money of year 1."""
     premium_of: tuple[str, float] | None = None
-    """A component, and the payment at which its volume is counted."""
+    """For a premium: the component, and the price per kWh or kg at which `amount` counts its volume."""
 
 
 @dataclass(frozen=True)
 class LifeProblem:
-    """`site` has each of the `sizes` at its top. `builders` are the components that make it a project."""
+    """The data of a whole-life optimisation.
+
+    `site` has each of the `sizes` at its upper limit. The project's fixed costs arise if any of the
+    `builders` has a size.
+    """
 
     site: Site
     finance: Finance
@@ -133,7 +137,7 @@ class LifeProblem:
 
     @cached_property
     def priced(self) -> list[str]:
-        """Those of them whose wear price is ours to choose."""
+        """Those of `worn` whose price of wear is optimised, since the study sets none."""
         return priced_wear(self.site, self.finance)
 
     @cached_property
@@ -152,7 +156,7 @@ class LifeProblem:
 
     @cached_property
     def capex(self) -> Outlay:
-        """With the project's costs."""
+        """The capex as a function of the sizes, with the project's costs."""
         number = {size.path: place for place, size in enumerate(self.sizes)}
         per_unit, when_built = np.zeros((2, len(number) + 1))  # The last is for what is not chosen.
         for name, asset in self.assets.items():
@@ -178,7 +182,7 @@ class LifeProblem:
         return replace(outlay, when_any=fixed, builders=builders)
 
     def quantity(self, name: str, purchase: Purchase) -> tuple[float, float, str | None]:
-        """What is bought for each unit of size and for any size at all, and the path of a chosen power."""
+        """What is bought per unit of size, what is bought at any size, and the path of a chosen power."""
         if purchase.key == "size":
             return 1.0, 0.0, None
         path = f"{name}.{purchase.key}"
@@ -189,7 +193,7 @@ class LifeProblem:
         return asset.power.per_size, asset.power.fixed, None
 
     def ranges(self, low: Floats, high: Floats) -> Ranges:
-        """Of all that a year's cost is convex in, where the sizes lie in a box."""
+        """The range of each parameter of the subproblem, given a box of sizes. Its cost is convex in them."""
         ranges = {
             size.path: (float(a), float(b)) for size, a, b in zip(self.sizes, low, high, strict=True) if a < b
         }
@@ -207,7 +211,7 @@ class LifeProblem:
         return {path: ends for path, ends in ranges.items() if ends[0] < ends[1]}
 
     def usual_wear(self, name: str) -> float:
-        """The rule of thumb, for each unit of size times use."""
+        """The rule-of-thumb price of wear, for each unit of size times use."""
         return self.assets[name].wear_cost / self.assets[name].size
 
     def fixed_size(self, name: str, sizes: Floats) -> float:
@@ -218,7 +222,7 @@ class LifeProblem:
 
     @cached_property
     def terms(self) -> list[YearlyCost]:
-        """The first holds all that only follows inflation, and has a price of 1 in every solve."""
+        """The terms of a year's cost. The first holds all that only follows inflation, at a price of 1."""
         return list(self._terms())
 
     def _terms(self) -> Iterator[YearlyCost]:
@@ -226,7 +230,7 @@ class LifeProblem:
         inflation, none = self.timeline.inflation[self.timeline.first :], np.zeros(finance.years)
 
         def lines(path: str | None, *, unserved: bool) -> PricedSum:
-            """Those with their own price path or, with None, all the others."""
+            """The lines with this price path or, with None, those whose price only follows inflation."""
 
             def weight(component: str, category: Category, price_path: str) -> float:
                 is_ours = component in self.priced and price_path == f"{component}.capex"
@@ -274,7 +278,7 @@ class LifeProblem:
 
     @cached_property
     def year_of(self) -> list[int]:
-        """For each year of operation, the first whose operation it repeats."""
+        """For each year of operation, the first year that is operated in the same way."""
         if self.worn or any(asset.ages for asset in self.assets.values()):
             return list(range(self.finance.years))
         # Carried losses change what taxed money is worth beside untaxed from one year to the next.
@@ -290,7 +294,7 @@ class LifeProblem:
 
     @property
     def leaves_out(self) -> Iterator[str]:
-        """What the finance model prices more dearly, in words that follow "It leaves out"."""
+        """The costs that this problem omits or understates, as phrases that follow "It leaves out"."""
         if (tax := self.finance.tax) and tax.losses == "carried" and tax.loss_cap < 1:
             yield Message("the wait before a loss saves tax")
         if self.finance.working_capital.years_of_costs:

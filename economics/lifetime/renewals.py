@@ -1,4 +1,8 @@
-"""One component's lives as linear rows. They allow every true history, and are exact at fixed counts."""
+"""One component's lives as linear rows.
+
+They are a relaxation that admits every real history, and they are exact once the replacement counts are
+fixed.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,11 +18,11 @@ from inputs.schema.components.lives import ROUNDING, Lifespan
 from inputs.schema.components.money import Asset
 
 _EARLY = 1 - 1e-7
-"""A plan that uses a life up exactly means it to end just after the year does."""
+"""Use is scaled by this, so that a life which a plan uses up exactly ends just after the year does."""
 
 
 def history(problem: LifeProblem, name: str, uses: Floats) -> tuple[Ints, Floats]:
-    """By the life clock: the replacements to date of the whole and of each part, and each year's health."""
+    """By the life clock: the replacements to date of the whole and each part, and each year's health."""
     service = Service.of(problem.assets[name], problem.finance, problem.past_use.get(name, 0.0))
     years = [(service.health, service.advance(use * _EARLY)) for use in uses.tolist()]
     return np.array([counts for _, counts in years]).T.cumsum(axis=1), np.array(
@@ -27,13 +31,13 @@ def history(problem: LifeProblem, name: str, uses: Floats) -> tuple[Ints, Floats
 
 
 def most_use(problem: LifeProblem, asset: Asset) -> float:
-    """In a year: always on, or a full discharge in every other step."""
+    """The most hours on or cycles in a year: always on, or a full discharge in every other step."""
     return MOST_HOURS if asset.use_total == "hours_on" else MOST_HOURS / min(problem.site.axis.step_h, 1.0)
 
 
 @dataclass(frozen=True)
 class Scaled:
-    """A size or a cost, its products with a life's counts to date, and with the share that is left of it."""
+    """A size or a cost, and its products with the replacements to date and with the share of life left."""
 
     value: Affine
     renewed: Affine
@@ -42,10 +46,10 @@ class Scaled:
 
 @dataclass(frozen=True)
 class _LastPrice:
-    """Of a clock whose renewals get cheaper, so that a later one lowers the salvage."""
+    """The salvage rows of a clock whose replacements get cheaper, so that a later one lowers the salvage."""
 
     clocks: list[int]
-    """Those whose renewals buy a new one."""
+    """The clocks whose replacement renews this one: itself and the whole."""
     cost: Scaled
     paid: Affine
     later: Affine
@@ -53,7 +57,7 @@ class _LastPrice:
     most_a_year: float
 
     def rows(self, least: Ints, most: Ints) -> Affine:
-        """`later` is all that is left in a year with a renewal, and in one that a renewal must follow."""
+        """Forces `later` up to `cost.left` in a year with a replacement, or with one still to come."""
         least, most = least[self.clocks].sum(axis=0), most[self.clocks].sum(axis=0)
         at_once = np.clip(most - np.append(0, least[:-1]), 1, self.most_a_year)
         is_open = least[-1] <= np.append(0, most[:-1])
@@ -62,7 +66,7 @@ class _LastPrice:
 
 
 class LifeRows:
-    """The life of a whole or of one part, times the size."""
+    """The rows of one life clock, of a whole or of one part. Its variables are multiplied by the size."""
 
     def __init__(
         self, lives: "Lives", lifespan: Lifespan, years: float, in_service: float, whole: "LifeRows | None"
@@ -77,25 +81,25 @@ class LifeRows:
         self.restarts: Affine = self._own + whole.restarts if whole else self._own
         program.require(-self._own)
         self.left_by_use = lives.size * np.ones(count)
-        """After each year. It may be too high after a renewal by age, whose time within its year is open."""
+        """By year's end. It may be too high after a renewal by age, whose date within the year is free."""
         self._before = self._taken = self.left_by_use * 0.0
-        """By year, the life in use that is left at its start, and what it takes of that."""
+        """By year, the life in use that is left at its start, and how much of that the year uses."""
         self._by_age(whole)
         if lifespan.use:
             self._by_use(lifespan.use, whole)
 
     @property
     def due(self) -> tuple[Ints, Floats]:
-        """The latest that each renewal can come: its year, and the share of that year before it."""
+        """When each renewal is due by age: its year, and the share of that year before it."""
         count = len(self.restarts)
         times = np.arange(self.years - self.in_service, count - 2 * ROUNDING, self.years)
         years = np.maximum(np.ceil(times - ROUNDING).astype(np.int64) - 1, 0)
         return years, np.clip(times - years, 0.0, 1.0)
 
     def _left(self, first: float, taken: Affine, whole: "LifeRows | None") -> tuple[Affine, Affine]:
-        """What is left of the life after each year, and what its renewals throw away in each.
+        """The life left after each year, and the unused life that each year's renewals discard.
 
-        `first` is the share that is left at the start, and `taken` what each year takes.
+        `first` is the share that is left at the start, and `taken` what each year uses.
         """
         program, size = self.lives.program, self.lives.size
         left = program.columns(len(taken), self.lives.top)
@@ -106,11 +110,11 @@ class LifeRows:
         program.require(self.sized.left - left[-1])
         if whole and (years := whole.due[0]).size:
             shares, own = whole.due[1], self._own[years]
-            # The rest of the year in which the whole is due counts on the new part.
+            # Once the whole is renewed, the rest of that year wears the new part.
             further = whole.sized.renewed[years] - size * np.arange(1, len(years) + 1)
             program.require(left[years] + taken[years] * (1 - shares) - size - own - further)
             if not whole.lifespan.use:
-                # And the old part must last until then.
+                # The old part must last until the whole is renewed.
                 is_first = np.diff(years, prepend=-1) > 0
                 program.require(taken[years] * (shares * is_first) - before[years] - own)
         return left, wasted
@@ -128,13 +132,13 @@ class LifeRows:
         may_age &= whole is None or bool(self.lifespan.years)
         lives.program.require(wasted - self.restarts + self._own * ~may_age)
         if years.size:
-            # The rest of the year in which a renewal is due counts on the new one.
+            # Once a renewal is due, the rest of that year wears the new one.
             serving = self.restarts.cumsum()[years] - lives.size * np.arange(len(years))
             lives.program.require(left[years] + taken[years] * (1 - shares) - serving)
         self.left_by_use, self._before, self._taken = left, left.after(lives.size * first), taken
 
     def lasting(self, most_restarts: Ints) -> Affine:
-        """Use may not end a life so early in a year that age would end the next before it may be renewed."""
+        """Use may not end a life so early that age would end the next sooner than `most_restarts` allows."""
         count, size = len(most_restarts), self.lives.size
         shares, numbers, earliest = np.zeros(count), np.zeros(count), float(count)
         for number in range(int(most_restarts[-1]), 0, -1):
@@ -156,7 +160,7 @@ class LifeRows:
         return Scaled(cost, renewed + other.renewed, left + other.left)
 
     def rows(self, least: Ints, most: Ints, lower: Floats, upper: Floats) -> Iterator[Affine]:
-        """What ties the products to counts within these limits, and to columns within these bounds."""
+        """McCormick rows for the products, given these limits on the counts and bounds on the columns."""
         for each in (self.sized, *self.others):
             yield each.value * least - each.renewed
             yield each.renewed - each.value * most
@@ -171,7 +175,7 @@ class LifeRows:
 
 
 def _ends(value: Affine, lower: Floats, upper: Floats) -> tuple[float, float]:
-    """The least and the most of one expression."""
+    """The range of one expression within the columns' bounds."""
     constant, weights = value.matrix[0, 0], value.matrix[0, 1:]
     used = np.flatnonzero(weights)
     ends = weights[used] * np.array([lower[used], upper[used]])
@@ -179,7 +183,7 @@ def _ends(value: Affine, lower: Floats, upper: Floats) -> tuple[float, float]:
 
 
 class Lives:
-    """A component that use wears out. `use` is its size times each year's hours on or cycles."""
+    """The clocks of a component that use wears out. `use` is its size times each year's hours or cycles."""
 
     def __init__(self, problem: LifeProblem, program: Program, name: str, size: Affine, use: Affine) -> None:
         self.problem, self.program, self.name, self.size, self.use = problem, program, name, size, use
@@ -210,7 +214,7 @@ class Lives:
             history(self.problem, self.name, np.full(len(self.use), self._most / _EARLY))[0],
         )
         if self.asset.lifespan.use:
-            # A new whole spares its parts a replacement.
+            # A new whole comes with new parts, so a part may need no replacement of its own.
             fewest[1:] = 0
             for number, clock in enumerate(self.clocks[1:], 1):
                 most[number] = np.ceil(
@@ -219,7 +223,7 @@ class Lives:
         return fewest[: len(self.clocks)], most[: len(self.clocks)]
 
     def _restarts(self, number: int) -> Affine:
-        """The size that is as new from the start of each year."""
+        """By year, the size if the component starts that year as new, and otherwise zero."""
         if self.clocks:
             return self.clocks[number].restarts.after(0.0)
         counts = np.diff(self._fewest, prepend=0)
@@ -282,9 +286,10 @@ class Lives:
     def renewal_money(
         self, number: int, cost: Scaled, whole: Scaled, shares: tuple[float, float, float]
     ) -> tuple[Affine, Affine]:
-        """A clock's yearly replacements and its salvage.
+        """A clock's yearly cost of replacements, and its salvage.
 
-        `shares` are of the cost: a replacement, what salvage counts of it, and of the first purchase.
+        `shares` are three shares of the cost: what a replacement costs, what salvage counts after a
+        replacement, and what it counts of the first purchase.
         """
         finance, program, (share, worth, first_worth) = self.problem.finance, self.program, shares
         prices = growth((1 + finance.inflation) * (1 - self.asset.cost_decline) - 1, finance.years)
@@ -324,6 +329,7 @@ def rows_for(every: Iterable[Lives], fewest: Ints, most: Ints) -> Iterator[Affin
 
 
 def _best_health(lifespan: Lifespan, age: float, may_renew: np.ndarray) -> Floats:
+    """The highest health that each year can have, given the years in which a renewal may come."""
     years = np.arange(len(may_renew))
     newest = np.maximum.accumulate(np.where(np.append(False, may_renew[:-1]), years, -age))
     return np.power(1 - lifespan.yearly_loss, years - newest, dtype=float)

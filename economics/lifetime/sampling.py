@@ -1,4 +1,4 @@
-"""Chooses the years, and the prices of wear, at which a solve would teach the master most."""
+"""Chooses the years, and the prices of wear, at which a new cut would improve the master most."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,15 +10,15 @@ from economics.lifetime.master import Master, MasterSolution
 from inputs.axis import Floats
 
 _STIFFNESS = 15.0
-"""A guess at the relative change in the price of wear that a relative change in use takes."""
+"""An estimate of the relative change in the price of wear that is needed per relative change in use."""
 _FAR_BELOW = 0.5
-"""A use below this share of any that was solved takes a far higher price than the master pays."""
+"""A planned use below this share of the solved ones needs a far higher price of wear than the master's."""
 _CURVATURE = 0.25
-"""A guess at how far a cut errs, as a share of the year's money, at a relative distance of 1."""
+"""An estimate of a cut's error at a scaled distance of 1, as a share of the year's money."""
 
 
 def first_points(cut_generator: CutGenerator, sizes: Floats, limits: Floats) -> list[YearPoint]:
-    """The first and the last year of each set of rules, with wear free and at a price."""
+    """The first and the last year under each matching rule. Wear is free in the first."""
     problem, points = cut_generator.problem, []
     for is_hourly in dict.fromkeys(market.is_hourly for market in problem.markets):
         years = [
@@ -44,7 +44,7 @@ def first_points(cut_generator: CutGenerator, sizes: Floats, limits: Floats) -> 
 
 
 def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
-    """The first and the last of each set of rules."""
+    """The first and the last point under each matching rule."""
     matchings = [point.is_hourly for point in points]
     ends = {
         place
@@ -55,7 +55,7 @@ def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
 
 
 def _uses_of_cuts(master: Master, found: MasterSolution) -> Floats:
-    """By cut and worn component, its hours on or cycles times the solution's size, whatever its own was."""
+    """By cut and worn component, the cut's hours on or cycles times the size in `found`."""
     problem, cut_generator = master.problem, master.cut_generator
     uses = np.array([cut.amounts[len(problem.terms) :] for cut in cut_generator.cuts])
     for number, name in enumerate(problem.worn):
@@ -68,7 +68,10 @@ def _uses_of_cuts(master: Master, found: MasterSolution) -> Floats:
 def _with_other_wear(
     master: Master, found: MasterSolution, points: Sequence[YearPoint], planned: Floats
 ) -> list[YearPoint]:
-    """A year's use rests on some cuts. They say least about the price between theirs, or just beyond them."""
+    """The points, with the prices of wear that each year's active cuts cover worst.
+
+    That is midway between those cuts' prices, or just beyond them.
+    """
     problem, cuts, first = master.problem, master.cut_generator.cuts, len(master.problem.terms)
     prices, uses = np.array([cut.point.prices[first:] for cut in cuts]), _uses_of_cuts(master, found)
     usual, moved = np.array([problem.usual_wear(name) for name in problem.worn]), []
@@ -81,7 +84,7 @@ def _with_other_wear(
         step = np.clip(_STIFFNESS * np.abs(use - real) / (real + 1e-9), 0.3, 1.0)
         beyond = np.where(use < real, np.maximum(own * (1 + step), step * usual / 5), own * (1 - step))
         beyond = np.where(use < _FAR_BELOW * real, np.maximum(3 * own, usual), beyond)
-        # Where a dearer price is known to save that much use, the price that just does lies before it.
+        # If a higher price is known to cut the use by enough, the price wanted lies below that one.
         enough = np.where((prices > 1.01 * own) & (uses < use), prices, np.inf).min(axis=0)
         beyond = np.where(beyond < enough, beyond, (own + enough) / 2)
         is_between = (low < 0.85 * own) & (1.15 * own < high) | (own < 0.01 * high)
@@ -94,7 +97,7 @@ def _with_other_wear(
 
 
 def use_error_estimate(master: Master, found: MasterSolution) -> float:
-    """A guess at what it really costs to use each part as little as a solution does, beyond what it pays."""
+    """Estimates the cost that the master misses by planning less use than any of its active cuts had."""
     problem, first = master.problem, len(master.problem.terms)
     uses = _uses_of_cuts(master, found)
     planned = np.array([found.optimum.of(each) for each in master.amounts]).T[:, first:]
@@ -111,7 +114,7 @@ def use_error_estimate(master: Master, found: MasterSolution) -> float:
 
 
 def _places(master: Master, points: Sequence[YearPoint], like: Sequence[YearPoint]) -> Floats:
-    """Scaled so that a distance of 1 is a change of the order of what there is."""
+    """The points as coordinates, each divided by its typical magnitude in `like`."""
     problem, first = master.problem, len(master.problem.terms)
     tops = np.array([top for _, top in master.cut_generator.ranges.values()])
     sizes = np.maximum(np.max([point.parameters for point in like], axis=0), tops / 10)
@@ -127,13 +130,17 @@ def _places(master: Master, points: Sequence[YearPoint], like: Sequence[YearPoin
 
 
 def _underestimate(point: YearPoint, planned: Floats, cut: Cut) -> float:
-    """By how much a cut's operation, moved to this point, costs more than the master claims."""
+    """By how much a cut's operation, moved to this point, costs more than the master expects."""
     cost = cut.lower_bound(point) + float((point.prices - cut.point.prices) @ cut.amounts)
     return max(cost - float(point.prices @ planned), 0.0)
 
 
 def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int) -> list[YearPoint]:
-    """Of a design's years. With a `count` of 1, `turn` takes the two kinds of price by turns."""
+    """Up to `count` of a design's years, where the master's error is likely to be largest.
+
+    Their prices of wear alternate between the duals and `_with_other_wear`. With a `count` of 1, `turn` says
+    which.
+    """
     cut_generator, at_duals, weights = (
         master.cut_generator,
         master.points(found),

@@ -1,4 +1,4 @@
-"""Chooses the years to dispatch: the least certain, again and again, until the NPV is bracketed closely."""
+"""Chooses the years to dispatch: the least certain first, until the NPV's bracket is within tolerance."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -23,21 +23,25 @@ from inputs.axis import Floats
 from inputs.site import Site
 
 FEW_STEPS = 48
-"""Over so few, every year is dispatched: that is quicker than proving that it need not be."""
+"""Up to this many steps, dispatching every year is quicker than bracketing the years left out."""
 MOST_MOVES = 8
-"""Of the prices of wear."""
+"""How often the prices of wear may be corrected."""
 _MOST_PASSES = 3
-"""How often each year may be dispatched at the same prices, as its health follows the use."""
+"""How often each year may be dispatched again at the same prices, because other use changed its health."""
 _TIGHTER = 0.05
 """A short span is cheap to solve, so it gets this share of the tolerance."""
 _FLAT_LEVELS = (0.0, 0.5, 1.0, 2.5)
 """Shares of the rule of thumb at which a short span is also dispatched, to see what other use would earn."""
 _SLIGHT_LOSS = 5e-3
-"""So much less efficiency than any dispatched year had is left to the bracket."""
+"""A year may be this much less efficient than its mix without being dispatched. The bracket counts that."""
 _RELAXED_REACH = 4.0
-"""In tolerances, a bracket that relaxed solves alone may close."""
+"""If the bracket is below this many tolerances, relaxed solves are tried first to close it."""
 _FIRST_YEAR_ERROR = 0.25
-"""A long span's first year, which is shown, may be off by this share of a wear's price or the tolerance."""
+"""Year 1 is the one reported, so its price of wear must be nearly right.
+
+On a long span it is dispatched again only if that price is off by more than this share of itself, and the
+cost of the error is more than this share of the tolerance.
+"""
 
 
 @dataclass(frozen=True)
@@ -69,13 +73,13 @@ class _Chooser:
 
     @cached_property
     def first_planner(self) -> LifePlanner:
-        """A plan only gives the first prices, so a sample of days will do unless a search knows better."""
+        """Plans the first prices. A sample of days will do for those, unless a search shares its cuts."""
         rough = None if self._shared else self.planner.cut_generator.rough()
         return LifePlanner(rough, np.zeros(0)) if rough else self.planner
 
     @cached_property
     def budget(self) -> WearBudget:
-        """Not before the first dispatches, which settle the plan."""
+        """Must not be read before the first dispatches, which fix the plan."""
         turnover = max(1e-6, *(sample.turnover for sample in self.done.samples))
         return WearBudget(self.problem, self.wear.plan, turnover)
 
@@ -88,7 +92,7 @@ class _Chooser:
             try:
                 self.wear.propose(self.first_planner, {})
             except CannotOperateError:
-                self.done.add_the_ends(self.years_with({}))  # It says what is short.
+                self.done.add_the_ends(self.years_with({}))  # Raises an error that says what is short.
                 raise
         if self.is_tiny or (self.is_every_year and not self.problem.priced):
             return self.done.add_in_order(self.wear.by_year)
@@ -98,7 +102,7 @@ class _Chooser:
         return years
 
     def settle(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
-        """The mix sets the use, and the use sets the health that the mix must meet."""
+        """Iterates to a fixed point: the mix sets the use, and the use sets the health that limits it."""
         years = self.years_with(uses)
         for turn in range(6):
             mixer, counts = Mixer(self.budget, years, self.done.samples), self.budget.counts_with(uses)
@@ -112,7 +116,7 @@ class _Chooser:
         return years, mixer, found
 
     def try_other_prices(self, mixer: Mixer, found: Mix) -> bool:
-        """False if the prices of wear are right as they are."""
+        """Moves the prices of wear and dispatches up to two years at them. False if they need not move."""
         before = self.wear.by_year
         if (predicted := self.wear.move(mixer, found, self.tolerance / 2, is_exact=self.is_short)) is None:
             return False
@@ -131,11 +135,11 @@ class _Chooser:
         lower_bounds = planner.lower_bounds([*solved, *points], solved)
         known = [each.conditions for each in samples]
         costs = costs_of(samples, [*known, *years], self.problem.site, self.problem.finance)
-        # What a dispatch costs above its relaxation is no error of the mix: a year's own would have it too.
+        # The gap between a dispatch and its relaxation is no error of the mix: any dispatch would have it.
         above = costs.diagonal() - lower_bounds[: len(solved)]
         widths = np.abs((weights * (costs[len(solved) :] - above)).sum(axis=1) - lower_bounds[len(solved) :])
         widths += np.abs((weights * planner.efficiency_costs(points, solved)).sum(axis=1))
-        # Steering is no cash, so operations that tie still differ in NPV where one gives way to the other.
+        # Steering costs are not cash, so two operations with the same objective can still differ in NPV.
         order = np.argsort([each.year for each in samples], kind="stable")
         dated, steering = np.array([(each.year - 1, sum(each.steering.values())) for each in samples]).T
         widths += 2 * np.abs(
@@ -144,7 +148,7 @@ class _Chooser:
         return np.where(is_own, 0.0, self.wear.plan.weights * widths)
 
     def needs(self, years: Sequence[Conditions], found: Mix) -> Floats:
-        """Above zero for a year that no mix may stand for."""
+        """By year, how urgently it needs a dispatch of its own; zero if a mix will do."""
         needs = np.full(len(years), float(self.is_every_year))
         for name, beyond in found.beyond.items():
             needs += np.where(
@@ -164,7 +168,8 @@ class _Chooser:
     def explore(self, uses: ByComponent) -> tuple[ByComponent, int]:
         """Moves a short span's prices and replacements while that pays. Returns its use, and the moves.
 
-        Its mixes may count on more health than there is, so that no plan is dropped for want of a dispatch.
+        Here a mix may assume more health than its year has, so that no plan is rejected just because a
+        matching year was not dispatched yet.
         """
         for moves in range(MOST_MOVES + 1):
             mixer = Mixer(self.budget, self.years_with(uses), self.done.samples)
@@ -176,7 +181,7 @@ class _Chooser:
         return uses, moves
 
     def dispatch_overstated(self, found: Mix, years: Sequence[Conditions]) -> None:
-        """Dispatches each year whose mix counts on too much health, at the prices of the samples in it."""
+        """Dispatches each year whose mix assumes too much health, at the wear prices of that mix."""
         done = self.done
         for year in np.flatnonzero(np.max([*found.beyond.values()], axis=0) > 1e-8).tolist():
             for number in np.flatnonzero(found.weights[year]):
@@ -205,7 +210,7 @@ class _Chooser:
                 continue
             needs, brackets = self.needs(years, found), self.brackets(years, found)
             if not self.is_short and not needs.any() and 1 < brackets.sum() / self.tolerance < _RELAXED_REACH:
-                # Part of a bracket is the lower side's, which a relaxed solve mends sooner than a dispatch.
+                # A weak lower bound widens the bracket, and a relaxed solve tightens it most cheaply.
                 self.planner.cut_generator.solve(
                     [self.planner.point(year, years[year]) for year in two_of(brackets)]
                 )
@@ -220,7 +225,7 @@ class _Chooser:
         return [{name: level * price for name, price in usual.items()} for level in _FLAT_LEVELS]
 
     def best_flat_policy(self) -> Policy | None:
-        """Of every year at one rung's prices. None if each wears the plant until it cannot operate."""
+        """The best policy at one flat price. None if each price wears the plant until it cannot operate."""
         policies, years = [], self.problem.finance.years
         for prices in self.flat_prices:
             with suppress(CannotOperateError):
@@ -241,7 +246,7 @@ class _Chooser:
         return self.improve(done.uses(own) if self.is_tiny else self.wear.plan.uses)
 
     def against_flat_prices(self) -> Policy:
-        """Over a few steps, the plan must also beat each flat price of the ladder."""
+        """On a span of a few steps, the plan must also beat each of the flat prices."""
         try:
             uses = self.done.uses(self.done.own_weights(self.start()))
             flat = self.best_flat_policy()  # First, so that the mixes have its dispatches.
@@ -251,7 +256,7 @@ class _Chooser:
             if (flat := self.best_flat_policy()) is None:
                 raise
             return self.from_flat_policy(flat)
-        # The mixes take what health is worth from the plan, so a rival can be better than they say.
+        # The mixes value health only at the plan's marginal prices, so a flat price can beat their optimum.
         if flat is None or flat.present_value() <= best.present_value() + self.tolerance:
             return best
         return self.from_flat_policy(flat)
@@ -271,7 +276,7 @@ def operate_site(
 ) -> Years:
     """What a site does in each year of operation, to within `tolerance` in present value.
 
-    `planner` is one that a search has already taught about this design.
+    `planner` is one that already has a search's cuts for this design.
     """
     chooser = _Chooser(problem, operate, tolerance, planner)
     return Years(chooser.choose().site_years(), tuple(chooser.done.warnings))

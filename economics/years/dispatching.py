@@ -1,4 +1,4 @@
-"""The years of one site that have been dispatched so far."""
+"""The years of one site that have been dispatched so far, and the policies that mix them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from inputs.messages import Message
 from inputs.site import Site
 
 _APART = 5
-"""Years this far apart tell little of each other."""
+"""Dispatching one year says little about another that is this many years away."""
 ByComponent = Mapping[str, Floats]
 """A value for each year of operation."""
 
@@ -36,14 +36,14 @@ def least_like_the_first(years: Sequence[Conditions]) -> int:
 
 
 def two_of(urgencies: Floats) -> list[int]:
-    """The most urgent year, and the most urgent of those that it will tell little of."""
+    """The most urgent year, and a second urgent one, preferably far from it."""
     first = int(urgencies.argmax())
     others = urgencies * np.minimum(np.abs(np.arange(len(urgencies)) - first) / _APART, 1.0) ** 2
     return [year for year in dict.fromkeys((first, int(others.argmax()))) if urgencies[year] > 0]
 
 
 class DispatchedYears:
-    """Years count from 0. `make_room` is called before and after each dispatch."""
+    """Years count from 0. `free_memory` is called before and after each batch of dispatches."""
 
     def __init__(
         self, problem: LifeProblem, operate: Callable[[Site], Operated], free_memory: Callable[[], None]
@@ -55,7 +55,7 @@ class DispatchedYears:
     def _walk(
         self, prices: ByComponent, use_in: Callable[[int, Conditions], Mapping[str, float]]
     ) -> list[Conditions]:
-        """Through the years in order, since each one's health follows from the use in those before."""
+        """Each year's conditions, in order, since its health follows from the use in the years before."""
         problem, years = self.problem, []
         services = {
             name: Service.of(asset, problem.finance, problem.past_use.get(name, 0.0))
@@ -126,7 +126,7 @@ class DispatchedYears:
         return self._walk(prices, use_in)
 
     def add_the_ends(self, years: Sequence[Conditions]) -> None:
-        """The first, the least like it, and the last under any other rule of matching."""
+        """Dispatches the first year, the one least like it, and the last under any other matching rule."""
         ends = [0, least_like_the_first(years)]
         last = {year.is_hourly: number for number, year in enumerate(years)}
         ends += [
@@ -142,10 +142,12 @@ class DispatchedYears:
 
 @dataclass(frozen=True)
 class Policy:
+    """One way to run a site's years: the prices of wear, and each year as a mean of dispatched years."""
+
     done: DispatchedYears
     wear_prices: ByComponent
     weights: Floats
-    """By year, of the samples that there were when it was made."""
+    """By year, the weights of the samples that existed when the policy was made."""
     bracket: float = 0.0
 
     @staticmethod
@@ -169,7 +171,7 @@ class Policy:
         return replace(years, past_use=problem.past_use, wear_prices=prices, bracket=self.bracket)
 
     def present_value(self) -> float:
-        """After tax, and over the problem's baseline."""
+        """The exact present value by the ledger: after tax, and less the problem's baseline."""
         problem = self.done.problem
         finance, timeline, components = problem.finance, problem.timeline, problem.site.components
         if finance.tax and not problem.objective.carries_losses:

@@ -1,8 +1,8 @@
-"""Each year as a weighted mean of dispatched years.
+"""Each year as a weighted mean of dispatched years, called a mix.
 
-A mean of operations is itself an operation of a plant with their mean health and demand. So it can be run by
-a plant that is no worse, and priced at any year's prices. For an efficiency that holds only nearly, and the
-bracket counts the difference.
+A mean of operations is feasible for a plant with their mean health and demand. So any plant that is no worse
+can run it, and it can be priced at any year's prices. For a loss of efficiency this is only approximate, and
+the bracket counts the difference.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,7 +25,7 @@ _DEARER = 3.0
 _SAME_EFFICIENCY = 1e-3
 _TIE = 1e-7
 _FURTHER = 1.25
-"""A hope may count on so many times the most use that was dispatched or planned."""
+"""A predicted use is at most this multiple of the highest that was dispatched or planned."""
 
 PriceRanges = Mapping[str, tuple[Floats, Floats]]
 """By component, a low and a high price of wear for each year."""
@@ -36,11 +36,11 @@ class Mix:
     weights: Floats
     """A row for each year and a column for each sample. Each row adds up to 1."""
     beyond: Mapping[str, Floats]
-    """By component and year, how far its health or demand lies outside what the mean stands for."""
+    """By component and year, by how much the mix overstates its health or misses its demand."""
     counts: Ints
     """The replacements to date, by clock and year."""
     cost: float
-    """In present value, but for a constant."""
+    """In present value, up to a constant."""
     uses: Mapping[str, Floats]
     wear_prices: Mapping[str, Floats]
     """By priced component and year: its use, and what one more hour on or cycle costs here."""
@@ -61,7 +61,7 @@ def _offsets(years: Sequence[Conditions], samples: Sequence[Sample]) -> dict[str
 
 
 def _curtailment_cost(problem: LifeProblem, name: str) -> float:
-    """Of a year's whole output, which prices health that a mean leaves unused."""
+    """The cost of curtailing a whole year's output. It prices the capacity that a mix leaves unused."""
     site, plant = problem.site, problem.site.components[name]
     if not isinstance(plant, Renewable) or not plant.curtailment_cost:
         return 0.0
@@ -90,11 +90,11 @@ class Mixer:
         self._add_costs()
 
     def _add_health(self) -> None:
-        """And demand. A mean may have more or less than its year, at a cost."""
+        """Adds the rows of health and demand. A mix may miss its year's value of either, at a penalty."""
         problem, plan, program, turnover = self._problem, self._plan, self._program, self.budget.turnover
         count, lacking = len(self._years), plan.weights * _UNREACHABLE * turnover
         self._strictness = Affine.of(0.0)
-        """Health that follows the use must not force a use while the replacements are being chosen."""
+        """The penalty on health that depends on use. It would fix the use, so only strict solves add it."""
         for name, offsets in self._offsets.items():
             over, under = program.columns(count, 1.0), program.columns(count, 1.0)
             program.require(self._mean(offsets) - over + under, is_equality=True)
@@ -112,7 +112,7 @@ class Mixer:
         program, count = self._program, len(self._years)
         self._most_use, self._use_rows = dict[str, float](), dict[str, Ints]()
         self._responses: dict[str, tuple[Affine, Affine]] = {}
-        """More and less use than any mean has."""
+        """By component, the rise and the fall in use that another price of wear is predicted to bring."""
         for name in self._plan.wear_prices:
             known, use = np.array([each.use[name] for each in self._samples]), self.budget.use(name)
             self._most_use[name] = most = _FURTHER * max(*self._plan.uses[name], *known, 1.0)
@@ -129,7 +129,7 @@ class Mixer:
             [[each == own for each in regimes] for own in (year.regime for year in years)]
         )
         is_own = np.array([[each.stands_for(year) for each in samples] for year in years])
-        # Profit is convex in an efficiency, so a mean of younger and older years would flatter a year.
+        # Profit is convex in an efficiency, so a mean of younger and older years would overstate a year's.
         self._overstates = np.zeros(self._shape, dtype=bool)
         for name in problem.losses:
             self._overstates |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
@@ -170,7 +170,7 @@ class Mixer:
         }
         beyond[""] = (weights * ~self._is_alike).sum(axis=1)
         uses = self.budget.uses_at(found)
-        # A plant whose life just ends with a year is not stopped for a minute to stretch it.
+        # Reject a mix that stops the plant for a moment only to push a replacement into the next year.
         if any(
             0.01 < found.of(less).sum() / (MARGIN * uses[name].sum() + 1e-9) < 2
             for name, (_, less) in self._responses.items()
@@ -183,10 +183,10 @@ class Mixer:
     def best(
         self, plans: Iterable[Ints], price_ranges: PriceRanges | None = None, *, is_strict: bool = False
     ) -> Mix | None:
-        """With whichever replacements are cheapest, of those that the life clock would really make.
+        """The cheapest mix over these schedules of replacements, of those that the life clock confirms.
 
-        With `hopes`, it supposes that the dispatch would answer those prices with more or less use.
-        With `is_strict`, no mean may count on more health than its year has, if any other will do.
+        With `price_ranges`, it assumes that the dispatch would give more use at the low price and less at the
+        high one. With `is_strict`, no mix may assume more health than its year has, unless there is no other.
         """
         found = []
         for counts in plans:
@@ -200,7 +200,7 @@ class Mixer:
         return _cheapest(found)
 
     def strictly(self, counts: Ints) -> Mix:
-        """With these replacements, unless that takes more health than there is."""
+        """The mix with these replacements, or with others if it would assume more health than there is."""
         found = self.best([counts], is_strict=True)
         if found is None or any(each.max() > 1e-8 for each in found.beyond.values()):
             free = self._fractional(is_strict=True)
@@ -208,13 +208,17 @@ class Mixer:
         return found
 
     def _fractional(self, *, is_strict: bool) -> Mix:
-        """With fractions of replacements. Its cost is too low to compare with any other's."""
+        """The mix with fractional replacements. Its cost is only a lower bound, so it cannot be compared."""
         found = self._solve(None, {}, is_strict)
         assert found is not None
         return found
 
     def replacements(self, so_far: Ints, planned: Ints, *, is_thorough: bool) -> Mix:
-        """With the better of these. If need be others are tried, and each is moved by a year at a time."""
+        """The mix with the better of two schedules of replacements.
+
+        If that is not the planned one, or with `is_thorough`, it tries further schedules, and then moves
+        replacements by a year at a time.
+        """
         found = self.best([so_far, planned])
         if found and not is_thorough and np.array_equal(found.counts, planned):
             return found

@@ -52,7 +52,7 @@ class Sample:
         return sum(map(abs, self.cash.values())) + sum(self.steering.values())
 
     def stands_for(self, year: Conditions) -> bool:
-        """Whether it is that year's own dispatch, but for a health that has moved by next to nothing."""
+        """Whether it is that year's own dispatch, allowing for a negligible difference in health."""
         own = self.conditions
         is_close = all(abs(own.health[name] - health) <= _SAME_HEALTH for name, health in year.health.items())
         return is_close and own.wear_prices == year.wear_prices and replace(own, health=year.health) == year
@@ -77,7 +77,7 @@ def costs_of(
 def taxed_costs_of(
     samples: Sequence[Sample], years: Sequence[Conditions], site: Site, finance: Finance
 ) -> Floats:
-    """The same, of only the cash that is taxed."""
+    """As `costs_of`, but only the cash that is taxed."""
     taxed = [
         replace(
             each,

@@ -1,4 +1,4 @@
-"""What using the parts that wear costs over the project, once the years of their replacements are set."""
+"""The present cost of using the components that wear, given the years of their replacements."""
 
 from collections.abc import Mapping
 from copy import deepcopy
@@ -14,15 +14,15 @@ from economics.lives import Service
 from inputs.axis import Floats, Ints
 
 MARGIN = 1e-5
-"""The share of a life that is kept in hand, so that rounding cannot end it a year early."""
+"""The share of a life that is held back, so that rounding cannot end it a year early."""
 _CORRECTIONS = 3
-"""Of the salvage, in one solve."""
+"""How often the salvage may be corrected in one solve."""
 
 
 def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> Affine:
-    """The size times the calendar life left at the end, near a history in which `gone` of it is gone.
+    """The size times the calendar life left at the end, linearised at a history that has used `gone` of it.
 
-    Where use ended the life before, less use would have made the last one younger.
+    If use ended the life before the last, less use would have delayed that renewal and left more.
     """
     size, limit = clock.lives.size, clock.lifespan.use
     left, renewed_at = size * max(1 - gone, 0.0), len(uses) - gone * clock.years
@@ -31,13 +31,13 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
         return left
     if shares[year - 1] * limit / uses[year] > within + 1e-3:
         return left
-    # It ended after the use that was left, over that year's use.
+    # The share of the year at which it ended is the use that was left, divided by that year's use.
     spared = clock.left_by_use[year - 1] * limit - clock.lives.use[year] * within
     return left + spared * float(1 / uses[year] / clock.years)
 
 
 class WearBudget:
-    """The rows and the present cost that every mix starts from. What health is worth comes from the plan."""
+    """The rows and the present cost that all mixes share. The value of health comes from the plan's duals."""
 
     def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
         self.problem, self.plan, self.turnover, self.lives = problem, plan, turnover, dict[str, Lives]()
@@ -72,7 +72,7 @@ class WearBudget:
         self._rows = program.require(self._rows_of(self.fewest, self.most))
         for clock in self._clocks:
             if clock.lifespan.use:
-                # A life must also really end, without the help of the margin.
+                # A life that counts as replaced must end by its real use, without the margin.
                 in_hand = clock.lives.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
                 program.require(clock.left_by_use + in_hand - clock.lives.size)
         self._no_correction = Affine.stack(
@@ -86,7 +86,7 @@ class WearBudget:
         return self._known_rows[key]
 
     def program(self) -> Program:
-        """A new one with these rows."""
+        """A copy of the linear program with these rows."""
         return deepcopy(self._program)
 
     def use(self, name: str) -> Affine:
@@ -94,7 +94,7 @@ class WearBudget:
         return self.lives[name].use * (1 / self.lives[name].top / (1 + MARGIN))
 
     def minimise(self, program: Program, counts: Ints | None, cost: Affine, unit: float) -> Optimum | None:
-        """With these replacements to date, by clock and year. With None they need not even be whole."""
+        """Solves with these replacements to date, by clock and year. With None they may be fractional."""
         if self._clocks:
             limits = (self.fewest, self.most) if counts is None else (counts, counts)
             program.replace(self._rows, self._rows_of(*limits))
@@ -110,7 +110,7 @@ class WearBudget:
         return found
 
     def _true_salvage(self, found: Optimum, counts: Ints) -> Affine | None:
-        """Rows that hold the salvage to the life clock's, near this use. None if there is nothing to mend."""
+        """Rows that cap the salvage at the life clock's value, near this use. None if it is right."""
         rows, is_wrong = [], False
         for name, uses in self.uses_at(found).items():
             lives = self.lives[name]
@@ -128,7 +128,7 @@ class WearBudget:
         return None
 
     def counts_with(self, uses: Mapping[str, Floats]) -> Ints:
-        """By the life clock."""
+        """The replacements to date that this use causes, by the life clock."""
         counts = (
             history(self.problem, name, uses[name] * (1 + MARGIN / 2))[0][: len(lives.clocks)]
             for name, lives in self.lives.items()

@@ -12,7 +12,7 @@ from economics.years.sample import Sample
 from inputs.axis import Floats, Ints
 
 _USE_ERROR = 3.0
-"""In gaps, the doubt that a plan may leave. It is a cautious guess."""
+"""The largest estimated error of use that a plan may leave, in gaps. The estimate is cautious."""
 _FIRST_STEP = 0.15
 """The share by which a price may first move."""
 _SAME_USE = 0.02
@@ -37,7 +37,10 @@ class WearPrices:
         self._steps = dict.fromkeys(prices, _FIRST_STEP)
 
     def calibrate(self, first_planner: LifePlanner, samples: Sequence[Sample]) -> None:
-        """Units that are on or off run longer than the relaxation's, so their lives end sooner."""
+        """Plans again if the dispatched use differs from the relaxation's.
+
+        Units that are either on or off run for more hours than relaxed ones, so their lives end sooner.
+        """
         points, factors = first_planner.solved([(each.year - 1, each.conditions) for each in samples]), {}
         for name in self.by_year:
             if (relaxed := sum(first_planner.relaxed_use(point, name) for point in points)) > 0:
@@ -46,14 +49,15 @@ class WearPrices:
             self.propose(first_planner, factors)
 
     def price_scale(self, name: str) -> Floats:
-        """What a change in each year's price is measured against."""
+        """The scale for a change in each year's price."""
         usual, prices = self.problem.assets[name].wear_cost, self.by_year[name]
         return np.maximum(prices, 0.3 * min(usual, max(float(prices.max()), 0.1 * usual)) or 1e-12)
 
     def move(self, mixer: Mixer, found: Mix, least_gain: float, *, is_exact: bool) -> Mix | None:
-        """Towards where other use would pay, by a step at most. Returns the mix hoped for, if they moved.
+        """Moves the prices by one step at most, towards a use that pays better.
 
-        With `is_exact` a price that is plainly off moves even if that gains less than `worth_it`.
+        Returns the mix that is predicted at the new prices, or None if they did not move. With `is_exact`, a
+        price that is clearly off moves even if that gains less than `least_gain`.
         """
         prices = self.by_year
         reach = {name: step * self.price_scale(name) for name, step in self._steps.items()}

@@ -179,7 +179,8 @@ def _breakdown(context: Context, key: str, title: str, kind: Kind, lines: Sequen
 
 
 def _first_year(context: Context, detail: Detail) -> ReportTable:
-    tr, year, rate = context.tr, detail.first_operating_year, finance_of(context.results.study).discount_rate
+    tr, year = context.tr, detail.first_operating_year
+    rate = finance_of(context.results.study).discount_rate
     rows, net, present = list[Row](), 0.0, 0.0
     for column in ("revenue", "opex", "baseline"):
         if lines := [line for line in detail.lines if _column(line) == column and any(line.cash)]:

@@ -6,6 +6,7 @@ from pytest import approx
 
 from economics.table import cash_flow_table
 from inputs.errors import InputError
+from tests.economics.interest import ANNUITY_FACTOR
 from tests.economics.ventures import economics_of, hydrogen_works, solar_farm, study_of
 
 CASH = 155_200
@@ -29,7 +30,7 @@ def test_plain_indicators():
     assert found.npv == approx(-1e6 - npf.pv(0.06, 10, CASH))
     assert found.payback_years == approx(1e6 / CASH)
     assert found.discounted_payback_years == approx(8 + (1e6 + npf.pv(0.06, 8, CASH)) / (CASH / 1.06**9))
-    assert found.annual_cost == approx(-npf.pmt(0.06, 10, 1e6) - CASH)
+    assert found.annual_cost == approx(1e6 / ANNUITY_FACTOR[0.06, 10] - CASH)
     assert found.warnings == ()
 
 
@@ -50,7 +51,9 @@ def test_a_replacement_moves_every_indicator():
     assert plain.npv - renewed.npv == approx(1e6 / 1.06**10)
     assert renewed.irr == approx(npf.irr(renewed.cash_flow))
     assert renewed.payback_years == approx(2e6 / CASH)
-    assert renewed.lcoe_per_kwh - plain.lcoe_per_kwh == approx(-npf.pmt(0.06, 20, 1e6 / 1.06**10) / 1_752_000)
+    assert renewed.lcoe_per_kwh - plain.lcoe_per_kwh == approx(
+        1e6 / 1.06**10 / ANNUITY_FACTOR[0.06, 20] / 1_752_000
+    )
 
 
 def test_lives_need_not_be_whole_years():
@@ -151,7 +154,7 @@ def test_savings_count_against_the_baseline():
     found = economics_of(study_of({"pv": ROOF, "shop": SHOP, "grid": GRID}, hours=1))
     assert found.measured_against == "baseline"
     assert found.cash_flow == approx([-10_000] + [2 * 8760 * 0.25] * 10)
-    assert found.annual_cost == approx(-npf.pmt(0.06, 10, 10_000) + 3 * 8760 * 0.25)
+    assert found.annual_cost == approx(10_000 / ANNUITY_FACTOR[0.06, 10] + 3 * 8760 * 0.25)
 
 
 def test_an_existing_plant_costs_nothing_and_earns_nothing_new():

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from inputs.errors import InputError
+from tests.economics.interest import ANNUITY_FACTOR
 from tests.economics.ventures import (
     economics_of,
     hybrid,
@@ -28,7 +29,7 @@ def test_a_fixed_loan_with_years_of_grace():
     found = economics_of(
         solar_farm(debt={"amount": "600 kEUR", "rate": "5 %", "years": 8, "grace": "2 year"})
     )
-    assert service_of(found) == approx([30_000] * 2 + [-npf.pmt(0.05, 6, 6e5)] * 6)
+    assert service_of(found) == approx([30_000] * 2 + [6e5 / ANNUITY_FACTOR[0.05, 6]] * 6)
     assert not found.warnings
 
 

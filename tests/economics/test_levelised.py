@@ -1,9 +1,9 @@
 import numpy as np
-import numpy_financial as npf
 import pytest
 from pytest import approx
 
 from economics.levelised import _price_that_covers, at_hydrogen_price
+from tests.economics.interest import ANNUITY_FACTOR
 from tests.economics.ventures import (
     economics_of,
     hybrid,
@@ -13,7 +13,7 @@ from tests.economics.ventures import (
     study_of,
 )
 
-ANNUITY = -npf.pmt(0.06, 10, 1)
+ANNUITY = 1 / ANNUITY_FACTOR[0.06, 10]
 STACK = {"type": "electrolyzer", "size": "1 MW", "consumption": "50 kWh/kg", "capex": "1000 EUR/kW"}
 GRID = {"type": "grid", "import_price": "50 EUR/MWh"}
 

@@ -42,12 +42,15 @@ def test_irr_at_the_extremes(flow, rate):
     assert irr_roots(flow) == approx((rate,), rel=1e-6, abs=1e-12)
 
 
-def test_irr_and_npv_agree_with_numpy_financial():
+def test_irr_agrees_with_numpy_financial():
     draw = np.random.default_rng(1)
     for _ in range(200):
         flow = [-draw.uniform(1, 50), *draw.uniform(0, 3, draw.integers(1, 60))]
         assert irr(flow) == approx(npf.irr(flow), abs=1e-9)
-        assert npv(0.07, flow) == approx(npf.npv(0.07, flow))
+
+
+def test_npv_does_not_discount_year_zero():
+    assert npv(0.1, [-100, 55, 121, 13.31]) == approx(-100 + 50 + 100 + 10)
 
 
 @pytest.mark.parametrize(

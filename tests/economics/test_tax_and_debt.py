@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from economics.appraisal import appraise
+from tests.economics.interest import ANNUITY_FACTOR
 from tests.economics.ventures import economics_of, hybrid, random_terms, solar_farm, study_of
 
 CASH = 155_200
@@ -71,14 +72,14 @@ def test_an_annuity_with_tax():
             tax={"rate": "25 %"}, debt={"share": "60 %", "rate": "5 %", "years": 10}, equity_rate="9 %"
         )
     )
-    service, interest = -npf.pmt(0.05, 10, 6e5), -npf.ipmt(0.05, np.arange(1, 11), 10, 6e5)
+    service, interest = 6e5 / ANNUITY_FACTOR[0.05, 10], -npf.ipmt(0.05, np.arange(1, 11), 10, 6e5)
     available = CASH - 0.25 * (55_200 - interest)
     assert found.cash_flow[1:] == approx([CASH - 0.25 * 55_200] * 10)
     assert found.equity_irr == approx(npf.irr([-4e5, *(available - service)]))
-    assert found.equity_npv == approx(npf.npv(0.09, [-4e5, *(available - service)]))
+    assert found.equity_npv == approx((available - service) @ 1.09 ** -np.arange(1, 11) - 4e5)
     assert found.detail.dscr[1:] == approx(available / service)
     assert found.average_dscr == approx(available.mean() / service)
-    assert found.llcr == approx(npf.npv(0.05, [0, *available]) / 6e5)
+    assert found.llcr == approx(available @ 1.05 ** -np.arange(1, 11) / 6e5)
 
 
 def test_a_sculpted_loan_follows_the_cash():
@@ -109,7 +110,7 @@ def test_rich_revenue_stops_at_the_gearing_cap_and_none_carries_no_debt():
 def test_the_gearing_cap_covers_fee_early_interest_and_reserve():
     debt = {"share": "60 %", "rate": "5 %", "years": 10, "fee": "2 %", "reserve": "6 month"}
     found = economics_of(solar_farm(debt=debt, construction=[0.4, 0.6]))
-    uses, service = found.detail.sources_and_uses, -npf.pmt(0.05, 10, found.debt)
+    uses, service = found.detail.sources_and_uses, found.debt / ANNUITY_FACTOR[0.05, 10]
     assert uses["construction_interest"][:2] == approx((0, 0.05 * 0.4 * found.debt))
     assert uses["reserve"][:2] == approx((0, service / 2))
     assert found.debt == approx(0.6 * (1e6 + 0.04 * found.debt + service / 2))
@@ -128,7 +129,7 @@ def test_a_held_loan_does_not_shrink_with_the_cash():
     riskier = appraise(
         study.with_changes({"finance.debt.rate": "8 %"}), base.detail.operations, loan=base.loan
     )
-    assert riskier.loan.service == approx([-npf.pmt(0.08, 8, base.debt)] * 8)
+    assert riskier.loan.service == approx([base.debt / ANNUITY_FACTOR[0.08, 8]] * 8)
 
 
 @pytest.mark.parametrize("seed", range(10))

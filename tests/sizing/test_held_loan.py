@@ -10,6 +10,7 @@ from sizing.risk.analysis import risk
 from sizing.scenarios import compare
 from sizing.sensitivity.analysis import sensitivity
 from sizing.workers import Workers
+from tests.economics.interest import ANNUITY_FACTOR
 from tests.sizing.farm import CASH, DEBT, SERVICE, TERMS, cash_at, farm
 from tests.sizing.shop import shop
 
@@ -79,18 +80,21 @@ def test_a_held_loan_above_the_capex_is_flagged():
 )
 def test_a_drawn_term_sizes_the_loan_on_the_base_case(changes, term, debt):
     found = draws(term | {"grid.export_price": ["38.5 EUR/MWh"]}, changes)
-    assert found.min_dscr.p50.value == approx(cash_at(0.7) / npf.pmt(0.05, 15, -debt))
+    assert found.min_dscr.p50.value == approx(cash_at(0.7) / debt * ANNUITY_FACTOR[0.05, 15])
     assert found.loan_terms == tuple(term)
 
 
 def test_a_drawn_amount_is_lent():
     found = draws({"finance.debt.amount": ["2 MEUR"]}, {"finance.debt.amount": "4 MEUR"})
-    assert found.min_dscr.p50.value == approx(CASH / npf.pmt(0.05, 15, -2e6))
+    assert found.min_dscr.p50.value == approx(CASH / 2e6 * ANNUITY_FACTOR[0.05, 15])
 
 
 def test_a_drawn_interest_rate_keeps_the_amount():
     found = draws({"finance.debt.rate": ["8 %"]})
-    assert (found.min_dscr.p50.value, found.loan_terms) == (approx(CASH / npf.pmt(0.08, 15, -DEBT)), ())
+    assert (found.min_dscr.p50.value, found.loan_terms) == (
+        approx(CASH / DEBT * ANNUITY_FACTOR[0.08, 15]),
+        (),
+    )
 
 
 def test_a_draw_without_a_loan_breaks_no_covenant():
@@ -124,9 +128,9 @@ def test_scenarios_that_change_the_loan_or_the_plant():
         half={"pv.size": "5 MW"},
     )
     dear, other, equity, short, half = found.scenarios
-    assert dear.held_loan.min_dscr == approx(CASH / npf.pmt(0.08, 15, -DEBT))
+    assert dear.held_loan.min_dscr == approx(CASH / DEBT * ANNUITY_FACTOR[0.08, 15])
     assert other.own_loan.debt == approx(npf.pv(0.08, 10, -SERVICE))
-    assert other.held_loan.min_dscr == approx(CASH / npf.pmt(0.08, 15, -DEBT))
+    assert other.held_loan.min_dscr == approx(CASH / DEBT * ANNUITY_FACTOR[0.08, 15])
     assert equity.own_loan is equity.held_loan is short.held_loan is None
     assert (half.own_loan.debt, half.held_loan.min_dscr) == approx((DEBT / 2, 0.65))
     ends, overfunded = found.warnings

@@ -1,4 +1,4 @@
-"""The one sheet whose cells a reader may change. It remembers what each was in the run."""
+"""The one sheet whose cells a reader may change, and which of them would change the dispatch."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class _InputColumn(Stack):
         return first.page.sheet.ref(first.row, self.column, (last.row, self.column)).rpartition("!")[2]
 
     def value(self, year: int) -> float:
-        """Nothing is edited as the workbook is written."""
+        """Zero, since nothing has been edited when the workbook is written."""
         return 0.0
 
 
@@ -116,7 +116,10 @@ _DEDUCTIONS = ("depreciation", "first_year", "loss_cap", "uncapped_loss_years")
 
 
 def steering_paths(study: Study) -> Iterator[str]:
-    """Each stands for every path below it too."""
+    """The inputs that reach the dispatch through the price of wear or the value of a tax credit.
+
+    Each path stands for every path below it too.
+    """
     finance, assets = finance_of(study), assets_of(study.spec.components)
     if finance.production_credits and finance.tax and finance.tax.losses != "carried":
         yield from (f"finance.tax.{key}" for key in _RATES)
@@ -126,7 +129,7 @@ def steering_paths(study: Study) -> Iterator[str]:
         return
     yield "finance.replacements"
     for name in worn:
-        # The rule of thumb, which holds without replacements, reads these too.
+        # The rule-of-thumb price of wear, which is used without replacements, depends on these too.
         yield from (f"{name}.{key}" for key in ("capex", "fixed_capex", "replacement"))
         if any(each.key == "power" and each.lifespan.use for each in assets[name].purchases):
             yield f"{name}.power_capex"

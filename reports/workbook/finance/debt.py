@@ -130,7 +130,7 @@ class Lender:
         return change, page.running(tr("Replacement reserve"), model.balance, change)
 
     def cash(self, page: Page, ebitda: Formula, tax: Formula) -> Line:
-        """For debt service. `tax` is what would be paid without debt and the closing entries."""
+        """The cash for debt service. `tax` is what would be paid without debt and the closing entries."""
         project, tr = self.project, self.model.tr
         cash = ebitda + project.replacements - self.into_saved + project.working_capital_in_operation
         if self.debt.cover == "before_tax":
@@ -148,7 +148,7 @@ class Lender:
         repaid = MAX((owed.after + payment) / (1 + self.rate), owed.after)
         owed.formula = self.repaying * If(self.amortising > 0, repaid, owed.after)
         for year in reversed(range(page.years)):
-            owed.value(year)  # From the end, or a long loan would exhaust Python's stack.
+            owed.value(year)  # Evaluate backwards, or a long loan would recurse too deeply.
         due = self.repaying * (owed - owed.after + self.rate * owed) / MAX(owed.whole)
         return page.line(tr("Debt service for a loan of 1"), FACTOR, due)
 

@@ -22,7 +22,7 @@ _SETTLED = 1e-9
 def lcoe(
     model: FinanceBook, page: Page, entries: list[Entry], capital: Capital, site: Volumes
 ) -> dict[str, Cell]:
-    """By their keys in the results."""
+    """The cells of the nominal and the real LCOE, by their keys in the results."""
     tr, components, cell_format = (
         model.tr,
         model.study.spec.components,
@@ -67,7 +67,7 @@ def lcoe(
 
 
 class HydrogenPricingLines:
-    """The project without the worth of its hydrogen, and the prices at which it breaks even."""
+    """The rows of the LCOH: the cash flow without the value of hydrogen, and the prices that break even."""
 
     def __init__(
         self,
@@ -130,7 +130,10 @@ class HydrogenPricingLines:
     def _solved(
         self, page: Page, title: str, guess: Formula, uncovered: Callable[[Cell], Formula]
     ) -> tuple[Cell, Cell]:
-        """The last trial's price, and what it leaves uncovered a kg. A chain of trials is not circular."""
+        """Writes a fixed number of secant steps, which needs no circular reference.
+
+        Returns the last step's price, and the cost per kg that it leaves uncovered.
+        """
         tr, tried = self.model.tr, list[tuple[Cell, Cell]]()
         for number in range(1, _TRIALS + 1):
             page.section(tr("{name}: trial {number}", name=title, number=number))
@@ -179,7 +182,7 @@ class HydrogenPricingLines:
         return price
 
     def for_equity(self, page: Page, lender: Lender, real: Cell, as_run: float) -> Cell:
-        """Each trial sizes a loan of its own."""
+        """The LCOH on equity. Each secant step sizes a loan of its own."""
         model, tr, project, rules = self.model, self.model.tr, self.project, self.rules
 
         def uncovered(price: Cell) -> Formula:

@@ -9,7 +9,7 @@ from reports.workbook.finance.pages import Line
 
 @dataclass(frozen=True)
 class Usage:
-    """What a component's lives run on. Whatever it does not have is ZERO."""
+    """The inputs of a component's life clocks. Whatever it does not have is ZERO."""
 
     renewed: Formula
     age: Formula
@@ -22,12 +22,12 @@ class Usage:
 class Renewals:
     count: Line
     left: Line
-    """The share of a life."""
+    """The share of the life that is left."""
 
 
 @dataclass(frozen=True)
 class ClockLines(Renewals):
-    """With the moments within each year that the clocks of its parts need."""
+    """Adds the times within each year that the clocks of its parts need."""
 
     in_service: Formula
     pace: Line
@@ -46,7 +46,7 @@ def _in_service(
 
 
 def by_calendar(model: FinanceBook, life: Formula, usage: Usage) -> Renewals:
-    """Where age alone ends a life, and nothing else renews it."""
+    """The rows of a life that only age ends, and that is not part of a larger whole."""
     tr, page, time = model.tr, model.capital, model.time
     served = time.age + _in_service(model, life, ZERO, ZERO, usage.age)
     gone = page.line(tr("Lives used"), FACTOR, time.operating * served / life)
@@ -58,7 +58,7 @@ def by_calendar(model: FinanceBook, life: Formula, usage: Usage) -> Renewals:
 def by_clock(
     model: FinanceBook, life: Formula, limit: Formula, usage: Usage, whole: ClockLines | None = None
 ) -> ClockLines:
-    """Where age or use ends a life, whichever comes first. A part starts again with each new `whole`."""
+    """The rows of a life that age or use ends, whichever is first. A part restarts with a new `whole`."""
     tr, page, time = model.tr, model.capital, model.time
     in_service = _in_service(model, life, limit, usage.past, whole.in_service if whole else usage.age)
     taken = ZERO if limit is ZERO else usage.yearly / limit

@@ -99,9 +99,9 @@ class FinanceBook:
                 cash = amount
             case "held":
                 assert isinstance(amount, Line)
-                cash = amount.after - amount
+                return amount.after - amount if kind.sign > 0 else amount - amount.after
             case "last_year":
-                cash = time.last * amount
+                cash = amount * time.last
         return cash if kind.sign > 0 else -cash
 
     def present(self, line: Line) -> Formula:

@@ -91,7 +91,7 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
 
 
 def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula:
-    """A price over the run's: typed as a price where the study's is one number, and else as a share."""
+    """A price over the run's. The reader types a price if the study's is constant, and else a share."""
     path, signal = line.price_path, model.study.site.signals.get(line.price_path)
     if signal is None or not signal[0] or np.ptp(signal):
         return model.inputs.input(
@@ -146,7 +146,7 @@ def _premium_price(
 
 
 class _Planned(NamedTuple):
-    """A row of the OPEX sheet before it has its place. Money in is positive, as the site sees it."""
+    """A row of the OPEX sheet before it is placed. Money in is positive, for the baseline too."""
 
     component: str
     category: CashCategory

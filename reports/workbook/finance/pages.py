@@ -172,7 +172,7 @@ class Page:
     def line(
         self, label: str, cell_format: CellFormat, formula: Formula = ZERO, style: Style = PLAIN
     ) -> Line:
-        """A row that refers to its own past gets its `formula` afterwards."""
+        """Adds a row. One that refers to its own earlier years gets its `formula` afterwards."""
         line = Line(self, self._take_row(), label, cell_format, style, formula)
         self.rows.append(line)
         return line

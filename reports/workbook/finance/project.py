@@ -34,7 +34,7 @@ class Project:
     tax_in_operation: Line
     """These two leave out salvage, decommissioning and the final write-off."""
     returned: Line
-    """The cash flow without salvage and the final write-off, which pay nothing back."""
+    """The cash flow for payback, which leaves out salvage and the final write-off."""
     flow: Line
     cumulative: Line
     discounted: Line
@@ -42,7 +42,7 @@ class Project:
 
 
 def _without(model: FinanceBook, rules: TaxRules, title: str, profit: Formula) -> tuple[Line, Line]:
-    """A profit that leaves something out, and its tax."""
+    """The rows of one variant of the operating profit, and of its tax."""
     model.tax.section(title)
     line = model.tax.line(model.tr("Operating profit"), model.money, profit)
     return line, rules.due(model.tax, title, line)

@@ -1,4 +1,4 @@
-"""The figures that a reader comes for, and the checks on the model."""
+"""The Returns sheet: the main indicators, and the checks on the model."""
 
 from reports.workbook.finance.formulas import (
     ABS,
@@ -31,14 +31,14 @@ def _discounted(model: FinanceBook, page: Page, label: str, flow: Line, rate: Fo
 
 
 def _irr(model: FinanceBook, label: str, flow: Line, as_run: float | None) -> Cell:
-    """Started from the run's IRR, it finds the same root where there are several."""
+    """The search starts from the run's IRR, so that it finds the same root where there are several."""
     tr, page = model.tr, model.timing
     start = Constant(_OTHER_GUESSES[0] if as_run is None else as_run)
     guess = model.volumes.cell(tr("{name}: first guess", name=label), SHARE, start)
     found: Formula = Constant(0)
     for each in reversed((guess, *_OTHER_GUESSES)):
         found = IFERROR(IRR(flow.whole, each), found)
-    # Where there is no root, some programs return a number that is none, so it is put to the test.
+    # Some spreadsheet programs return a number even where there is no root, so the result is checked.
     tried = page.cell(tr("{name}: rate found", name=label), SHARE, found)
     rate = page.cell(tr("{name}: rate tested", name=label), SHARE, If(tried > -1, tried, 0))
     values = _discounted(model, page, tr("Cash flow discounted at that rate"), flow, rate).whole
@@ -60,7 +60,7 @@ def _payback(model: FinanceBook, label: str, flow: Line, capex: Cell) -> Cell:
 def project_returns(
     model: FinanceBook, project: Project, entries: list[Entry], capex: Cell
 ) -> dict[str, Cell]:
-    """By their keys in the results."""
+    """The cells of NPV, IRR, payback and annual cost, by their keys in the results."""
     tr, page = model.tr, model.returns
     model.volumes.section(tr("Figures of the run"))
     model.timing.section(tr("Search for the IRR"))

@@ -112,7 +112,7 @@ class TaxRules:
         later: Formula = ZERO,
         cell_format: CellFormat | None = None,
     ) -> tuple[Line, Line]:
-        """All of it, and the part that falls only because the project ends.
+        """The rows of all depreciation, and of the final write-off within it.
 
         `upfront` is the sum spent before operation, and `later` what each year adds.
         """
