@@ -1,4 +1,4 @@
-"""From a study and what its site does each year to the cash flow and every indicator."""
+"""Works out the cash flow and every indicator, from a study and its site's yearly operation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from economics import cautions, levelised, returns, statements
+from economics import levelised, returns, statements
 from economics.baseline import assets_of, baseline_in_words
 from economics.debt import Financing, Lending, cover, financing_of, lowest_dscr
-from economics.ledger import LedgerRow, Totals, finance_of, ledger
+from economics.ledger import LedgerRow, Totals, capex_of, finance_of, ledger
 from economics.lives import lives_of
 from economics.result import CashLine, Detail, Economics, Loan, Operations
 from economics.tax import depreciable, final_write_off, operating_profit, tax_due
 from economics.timeline import Timeline
 from economics.venture import Venture
+from economics.warnings import warnings_of
 from inputs import presets
 from inputs.axis import Floats
 from inputs.study.study import Study
@@ -72,7 +73,7 @@ class DrawnFigures(NamedTuple):
 def appraise_draws(
     venture: Venture, operations: Operations, draws: int, loan: Lending | None = None
 ) -> DrawnFigures:
-    """What `appraise` gives for each draw. Any of the arguments may hold a value for each."""
+    """The main figures of `appraise`, for many draws at once. Any number in the arguments may be drawn."""
     accounts = Accounts.of(venture, operations)
     hydrogen, dscr = accounts.hydrogen(), lowest_dscr(accounts.financing(loan))
     figures = (
@@ -89,14 +90,14 @@ def appraise(
 ) -> Economics:
     """The economics of a design. Nothing is dispatched.
 
-    `loan` holds the debt at another case's. Without `detail`, only the study's `spec` and `as_written`
-    are read, and the warnings and the further prices of hydrogen are left out.
+    With `loan`, the debt is fixed at that loan in place of being sized. Without `detail`, only the study's
+    `spec` and `as_written` are read, and the warnings and the nominal and equity LCOH are left out.
     """
     finance, components = finance_of(study), study.spec.components
     accounts = Accounts.of(Venture.of(study), operations)
     timeline, rows, totals, profit = accounts.timeline, accounts.rows, accounts.totals, accounts.profit
     cash_flow, npv = tuple(accounts.flow.tolist()), accounts.npv.item()
-    # Salvage and the final write-off only value what is left, so they pay nothing back.
+    # Payback leaves out salvage and the final write-off, which only value what is left at the end.
     earned = profit - totals.salvage + final_write_off(finance, timeline, depreciable(timeline, totals))
     returned = totals.before_tax - totals.salvage - tax_due(finance, timeline, earned)
     baseline_cost = sum(float(row.cash @ timeline.discount) for row in rows if row.baseline)
@@ -104,7 +105,7 @@ def appraise(
     lcoe = levelised.lcoe(components, timeline, rows, operations.project)
     hydrogen = accounts.hydrogen()
     lcoh = hydrogen.lines(timeline.inflation) if hydrogen else None
-    capex = sum((-float(row.cash.sum()) for row in rows if row.category in ("capex", "project_cost")), 0.0)
+    capex = capex_of(rows)
     found = Economics(
         capex=capex,
         npv=npv,
@@ -160,7 +161,7 @@ def appraise(
     )
     if hydrogen and found.lcoh_per_kg is not None:
         found = _with_further_prices(found, hydrogen, financing, found.lcoh_per_kg)
-    warnings = cautions.warnings_of(study, found, workings, timeline, totals, financing)
+    warnings = warnings_of(study, found, workings, timeline, totals, financing)
     return replace(found, warnings=(*operations.warnings, *warnings))
 
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import numpy_financial as npf
 
+from economics import returns
 from economics.arrays import Amount, YearByYear, advanced, delayed, placed, summed
 from economics.ledger import Totals
 from economics.result import Loan
@@ -19,12 +21,13 @@ from economics.tax import (
 from economics.timeline import Timeline, growth
 from inputs.axis import Floats
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.schema.sections.debt import Debt
 from inputs.schema.sections.finance import Finance
 
 
 class Lending(NamedTuple):
-    """A `Loan` while it is being worked on."""
+    """A `Loan` as arrays, which may hold many draws."""
 
     amount: Floats
     service: Floats
@@ -40,12 +43,12 @@ class Lending(NamedTuple):
 
 
 def _discount(debt: Debt) -> Floats:
-    """From each year of the loan to the start of operation, at its rate."""
+    """The discount factors at the loan's rate, from each year of the loan to the start of operation."""
     return 1 / growth(debt.rate, debt.years + 1)[..., 1:]
 
 
 def _balances(debt: Debt, payments: Floats) -> Floats:
-    """What the payments repay, at the start of each year of the loan and at its end.
+    """The debt that the remaining payments repay, at the start of each year of the loan and at its end.
 
     A year of grace, or one whose payment is below the interest, pays just the interest.
     """
@@ -58,10 +61,11 @@ def _balances(debt: Debt, payments: Floats) -> Floats:
 
 def _service_per_unit(debt: Debt, cash: Floats) -> Floats:
     """The payments that repay a loan of 1: equal, or in proportion to the cash where there is any."""
-    payments = np.ones(debt.years)
-    if debt.repayment == "sculpted":
-        payments = np.where(summed(cash[..., debt.grace :] > 0), cash, payments)
-    balances = _balances(debt, payments)
+    if debt.repayment != "sculpted":
+        instalment = npf.pmt(debt.rate, debt.years - debt.grace, -1.0)
+        return np.where(np.arange(debt.years) < debt.grace, debt.rate, instalment)
+    # numpy-financial knows only equal payments.
+    balances = _balances(debt, np.where(summed(cash[..., debt.grace :] > 0), cash, 1.0))
     opening, closing = balances[..., :-1], balances[..., 1:]
     service: Floats = (opening - closing + debt.rate * opening) / balances[..., :1]
     return service
@@ -74,7 +78,7 @@ def _own_costs(debt: Debt, timeline: Timeline, first_service: Floats) -> Floats:
 
 
 def _lowest_ratio(cash: Floats, service: Floats) -> Floats:
-    """Of the years with debt service; infinite without any."""
+    """The lowest ratio of cash to service, over the years with debt service; infinite without any."""
     ratios = np.where(service > 0, cash / np.where(service > 0, service, 1.0), np.inf)
     lowest: Floats = ratios.min(axis=-1, keepdims=True)
     return lowest
@@ -85,12 +89,12 @@ def _covered_once(debt: Debt, cash: Floats, service: Floats) -> Floats:
     discount, later = _discount(debt), debt.years - debt.grace
     if debt.sized_on == "lowest_dscr":
         return _lowest_ratio(cash, service)
-    # Years of grace repay nothing, so the cash of the later years must carry the loan alone.
+    # Years of grace repay nothing, so the cash of the later years must cover the whole loan.
     return np.minimum(summed(cash * discount), summed(cash[..., debt.grace :] * discount[..., :later]))
 
 
 def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats) -> Lending:
-    """A fixed amount, or else the lower of the gearing cap and what the cash can carry; never negative.
+    """A fixed amount, or else the lower of the gearing cap and what the cash covers; never negative.
 
     `available` is the cash for debt service from year 0, after the tax that would be paid without debt.
     """
@@ -101,7 +105,9 @@ def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats)
     else:
         share, costs = 0.0 if debt.share is None else debt.share, _own_costs(debt, timeline, service[..., :1])
         if (share * costs >= 1).any():
-            message = "its fee, reserve and interest during construction would use it all up. Lower them."
+            message = Message(
+                "its fee, reserve and interest during construction would use it all up. Lower them."
+            )
             raise InputError(Fault("finance.debt", message))
         amount = share * funded / (1 - share * costs)
         if debt.dscr is not None:
@@ -133,7 +139,7 @@ def _replacement_reserve(debt: Debt | None, timeline: Timeline, totals: Totals) 
 
 
 def working_capital_in_operation(timeline: Timeline, totals: Totals) -> Floats:
-    """Without its first funding and its release at the end."""
+    """The changes in working capital, without its first funding and its release at the end."""
     change = totals.working_capital.copy()
     change[..., : timeline.first] = change[..., -1] = 0.0
     return change
@@ -167,7 +173,7 @@ class Financing:
     tax: Floats
     """The tax that is really paid."""
     tax_in_cover: Floats
-    """The part of it that comes off the cash for debt service."""
+    """The tax that is deducted from the cash for debt service."""
     available: Floats
     """The cash for debt service."""
 
@@ -180,7 +186,7 @@ class Financing:
         return _change(self.replacement_reserve)
 
     def equity_flow(self, totals: Totals) -> Floats:
-        """Cash alone, so without the notional cost of unserved demand."""
+        """The cash to and from the owners. It leaves out the cost of unserved demand, which is not cash."""
         raised = self.drawn - self.fee - self.construction_interest
         saved = self.into_reserve + self.into_replacement_reserve
         return totals.before_tax - totals.unserved - self.tax + raised - self.service - saved
@@ -249,6 +255,6 @@ def cover(debt: Debt | None, timeline: Timeline, financing: Financing) -> Cover:
         return Cover((None,) * len(service))
     pairs = zip(available.tolist(), service.tolist(), strict=True)
     ratios = tuple(cash / due if due > 0 else None for cash, due in pairs)
-    worth = float(available[timeline.first :][: debt.years] @ _discount(debt))
+    worth = returns.npv(debt.rate, [0.0, *available[timeline.first :][: debt.years]])
     average = float(available[is_due].sum() / service.sum())
     return Cover(ratios, lowest_dscr(financing).item(), average, worth / financing.loan.amount.item())

@@ -9,8 +9,9 @@ import numpy as np
 from economics import returns
 from economics.arrays import Amount, summed
 from economics.debt import financing_of
-from economics.ledger import CREDITS, REVENUE, LedgerRow, Totals
-from economics.result import ByYear, CashCategory, LevelisedLine, OperatingLine, Operations, SiteYears
+from economics.ledger import LedgerRow, Totals
+from economics.lines import KINDS, CashCategory
+from economics.result import ByYear, LevelisedLine, OperatingLine, Operations, SiteYears
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs.axis import Floats
@@ -18,7 +19,6 @@ from inputs.schema.components.component import Component
 from inputs.schema.sections.finance import Finance
 
 Share = Literal["all", "none", "fuel", "stored", "by_capex"]
-_NO_COST = (*REVENUE, *CREDITS, "unserved")
 _HYDROGEN_PLANT = ("electrolyzer", "tank")
 LEAST_VOLUME = 1e-3
 """Fewer kWh or kg than this over the whole project are the solver's rounding."""
@@ -27,16 +27,16 @@ _MOST_DOUBLINGS = 40
 
 
 def lcoe_share(component: Component | None, category: CashCategory) -> Share:
-    """How much of a row of the site is a cost of electricity.
+    """Which share of a row counts as a cost of electricity.
 
-    `fuel` and `stored`: the share of the hydrogen that returns as electricity, for hydrogen that is bought
-    and for the hydrogen plant. `by_capex`: the share of the capex that counts.
+    `fuel` is for hydrogen that is bought and `stored` for the hydrogen plant: both count by the share of the
+    hydrogen that returns as electricity. `by_capex` counts by the share of the capex that is electric.
     """
-    if category in _NO_COST:
+    if (counted := KINDS[category].in_lcoe) == "never":
         return "none"
     if component is None:
-        return "all" if category == "restocking" else "by_capex"
-    if category == "hydrogen_purchase" or (category == "restocking" and component.type == "tank"):
+        return "all" if counted == "as_stock" else "by_capex"
+    if counted == "as_fuel" or (counted == "as_stock" and component.type == "tank"):
         return "fuel"
     return "stored" if component.type in _HYDROGEN_PLANT else "all"
 
@@ -78,13 +78,14 @@ def lcoe(
 
 
 def _is_hydrogen_shortage(component: Component | None, category: CashCategory) -> bool:
-    return category == "unserved" and component is not None and component.type == "hydrogen_load"
+    is_shortage = KINDS[category].in_lcoh == "shortage"
+    return is_shortage and component is not None and component.type == "hydrogen_load"
 
 
 def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears | None) -> bool:
     """Whether the baseline buys hydrogen or lacks it, so that the project's own takes its place."""
     return baseline is not None and any(
-        line.category == "hydrogen_purchase"
+        KINDS[line.category].in_lcoh == "purchase"
         or _is_hydrogen_shortage(components.get(line.component), line.category)
         for line in baseline.lines
         if np.abs(line.cash).max() > LEAST_VOLUME
@@ -92,13 +93,14 @@ def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears 
 
 
 def values_hydrogen(component: Component | None, category: CashCategory, displaces: bool) -> bool:
-    """Whether a row is hydrogen sold or, if it `displaces`, hydrogen bought or lacking."""
-    is_displaced = category == "hydrogen_purchase" or _is_hydrogen_shortage(component, category)
-    return category == "hydrogen_sale" or (displaces and is_displaced)
+    """Whether the LCOH replaces a row: hydrogen sold and, with `displaces`, hydrogen bought or unserved."""
+    role = KINDS[category].in_lcoh
+    is_displaced = role == "purchase" or _is_hydrogen_shortage(component, category)
+    return role == "sale" or (displaces and is_displaced)
 
 
 def priced_kg(site: SiteYears, displaces: bool) -> ByYear:
-    """The hydrogen that the LCOH is paid on, if all purchases are displaced or none."""
+    """The hydrogen that earns the LCOH: the site's own with `displaces`, and otherwise all it delivers."""
     return site.hydrogen_kg if displaces else site.hydrogen_delivered_kg
 
 
@@ -111,13 +113,13 @@ def _bought_kg(timeline: Timeline, site: SiteYears | None) -> Floats:
 def _still_paid(
     components: Mapping[str, Component], rows: list[LedgerRow], extra_share: Floats
 ) -> Iterator[LedgerRow]:
-    """The rows that the LCOH must cover. Of purchases and shortages, those beyond the baseline's."""
+    """The rows that the LCOH must cover. Purchases and shortages count only beyond the baseline's."""
     of_baseline = {row[:3]: row.cash for row in rows if row.baseline}
     for row in rows:
         if not values_hydrogen(components.get(row.component), row.category, displaces=True):
             yield row
-        elif not row.baseline and row.category != "hydrogen_sale":
-            if row.category == "hydrogen_purchase":
+        elif not row.baseline and (role := KINDS[row.category].in_lcoh) != "sale":
+            if role == "purchase":
                 cash = extra_share * row.cash
             else:
                 cash = np.minimum(row.cash + of_baseline.get(row[:3], 0.0), 0.0)
@@ -125,7 +127,7 @@ def _still_paid(
 
 
 def at_hydrogen_price(baseline: SiteYears, components: Mapping[str, Component], price: float) -> SiteYears:
-    """A baseline as the LCOH sees it: its own hydrogen earns this price, whatever the study's prices."""
+    """The baseline with its hydrogen valued at `price`, in place of the study's hydrogen prices."""
     displaces = displaces_hydrogen(components, baseline)
     kept = (
         line
@@ -138,7 +140,11 @@ def at_hydrogen_price(baseline: SiteYears, components: Mapping[str, Component], 
 
 @dataclass(frozen=True)
 class HydrogenPricing:
-    """A project without the worth of its hydrogen, and the hydrogen that it adds. The dispatch is held."""
+    """Finds break-even prices of hydrogen, with the dispatch fixed.
+
+    `rows` is the cash-flow table without the value of hydrogen, and `gained_kg` the hydrogen that the project
+    adds.
+    """
 
     finance: Finance
     timeline: Timeline
@@ -158,7 +164,7 @@ class HydrogenPricing:
         """None if the site delivers no hydrogen of its own."""
         if not (delivers := summed(operations.project.hydrogen_kg) >= LEAST_VOLUME).any():
             return None
-        # Only what the baseline buys can be displaced. The rest is bought to be passed on.
+        # The project can displace only what the baseline buys. Further purchases are resold, and stay a cost.
         bought_kg = _bought_kg(timeline, operations.project)
         extra_kg = np.maximum(bought_kg - _bought_kg(timeline, operations.baseline), 0.0)
         gained_kg = timeline.operating(operations.project.hydrogen_kg) + extra_kg
@@ -183,7 +189,7 @@ class HydrogenPricing:
         return _price_that_covers(cost, tax_per_kg, 1 - sum(levy.rate for levy in finance.tax.levies))
 
     def lines(self, index: Floats) -> list[LevelisedLine] | None:
-        """The parts of one case's `price`."""
+        """One case's `price`, broken down by line."""
         if np.isnan(price := self.price(index).item()):
             return None
         discount = self.timeline.discount
@@ -206,7 +212,7 @@ class HydrogenPricing:
         for _ in range(_MOST_DOUBLINGS):
             if self._equity_npv(near + step) * at_start <= 0:
                 price = float(brentq(self._equity_npv, near, near + step))
-                # The NPV jumps where the cash first carries a loan, and may jump over zero.
+                # The NPV jumps where a loan first becomes possible, so a change of sign may be no root.
                 is_root = (
                     abs(self._equity_npv(price)) <= LEAST_VOLUME * self.gained_kg @ self.timeline.discount
                 )
@@ -227,7 +233,7 @@ def _price_that_covers(cost: Floats, tax_per_kg: Callable[[Floats], Floats], slo
         step, before = np.where(is_open, missing / slope, 0.0), missing
         price = price + step
         missing = cost + tax_per_kg(price) - price
-        # Secants can circle round a kink. Plain substitution cannot, since tax takes less than all of a rise.
+        # Secant steps can cycle around a kink. A fixed-point step converges, since the tax rate is below 1.
         least = 0.01 if turn < _MOST_SECANTS else 1.0
         slope = np.clip((before - missing) / np.where(is_open, step, 1.0), least, 1.0)
     raise ArithmeticError("the LCOH after tax did not converge")

@@ -1,4 +1,4 @@
-"""What an appraisal says of wear and of the years that were not dispatched, as a reader wants it."""
+"""Summaries for reports: the wear of each component, and the error from not dispatching every year."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from economics.lives import lives_of
 from economics.result import ByYear, Economics, SiteYears
 from economics.timeline import Timeline
 from economics.venture import finance_of
-from inputs.messages import in_currency
+from inputs.messages import Message, in_currency
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
 from inputs.study.study import Study
@@ -29,7 +29,7 @@ class Wear:
     price_per_kwh: ByYear | None
     """The same for each kWh discharged; None for a unit."""
     ended_by_age: bool
-    """Its use brings no replacement sooner, and takes nothing from the life that is left at the end."""
+    """Whether age alone decides: its use neither brings a replacement forward nor lowers the salvage."""
     replacement_years: Mapping[str, tuple[int, ...]]
     """Of the whole, by its name, and of its parts, by their paths."""
 
@@ -70,13 +70,13 @@ class Bracket:
 
     npv: float
     share: float | None
-    """Of the capex or, with none, of the present value of the annual cost."""
+    """`npv` over the capex or, with no capex, over the present value of the annual cost."""
     years_dispatched: tuple[int, ...]
     baseline_years_dispatched: tuple[int, ...]
 
 
 def _is_bracketed(site: SiteYears) -> bool:
-    """Release 1.0.0 computed no bracket, so the zero in its results says nothing."""
+    """Release 1.0.0 computed no bracket, so the zero in its results is only a default."""
     return site.electrolysed_kwh is not None
 
 
@@ -96,12 +96,15 @@ def bracket_warnings(study: Study, economics: Economics | None) -> Iterator[str]
     bracket = bracket_of(study, economics) if economics else None
     if economics is None or bracket is None or bracket.share is None or bracket.share <= BRACKET:
         return
-    amount, whole = (
-        in_currency(bracket.npv, study.spec.currency),
-        "capex" if economics.capex else "present cost",
+    warning = Message(
+        "Dispatching every year could change the NPV by up to {amount}, which is {percent:.3g} % of the "
+        "capex."
+        if economics.capex
+        else "Dispatching every year could change the NPV by up to {amount}, which is {percent:.3g} % of the "
+        "present cost.",
+        amount=in_currency(bracket.npv, study.spec.currency),
+        percent=bracket.share * 100,
     )
-    remedy = " For a final figure, set finance.dispatch_years to every year."
-    yield (
-        f"Dispatching every year could change the NPV by up to {amount}, which is {bracket.share * 100:.3g} "
-        f"% of the {whole}.{remedy * (finance_of(study).dispatch_years != 'every year')}"
-    )
+    if finance_of(study).dispatch_years != "every year":
+        warning += " " + Message("For a final figure, set finance.dispatch_years to every year.")
+    yield warning

@@ -1,4 +1,4 @@
-"""Solves the relaxed year at chosen points. Each solve is a cut that holds for every year."""
+"""Generates Benders cuts by solving the relaxed year at chosen points. A cut is valid for every year."""
 
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -11,8 +11,8 @@ from dispatch.solving.memory import release
 from dispatch.solving.program import Affine
 from dispatch.solving.threads import SHORT_SPAN_STEPS, side_by_side
 from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_straight_ageing
+from economics.conditions import Conditions, site_under
 from economics.lifetime.problem import LifeProblem
-from economics.years.conditions import Conditions, site_under
 from inputs.axis import Floats
 
 SOLVERS = 2
@@ -24,7 +24,7 @@ PENALTY_RAISE = 20.0
 
 @dataclass(frozen=True)
 class YearPoint:
-    """A year as the subproblem sees it."""
+    """The parameters and prices at which the subproblem is solved for one year."""
 
     is_hourly: bool | None
     parameters: Floats
@@ -39,7 +39,7 @@ class YearPoint:
 
 @dataclass(frozen=True)
 class Cut:
-    """At the point's prices, no operation costs less than `value` plus the slopes times the way from it."""
+    """A linear lower bound on a year's cost at the point's prices, with `value` at the point itself."""
 
     point: YearPoint
     value: float
@@ -49,12 +49,12 @@ class Cut:
     limit_slopes: Floats
     amounts: Floats
     is_short: bool
-    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
+    """Whether the solve paid the shortfall penalty, so that these sizes cannot operate or miss a limit."""
     totals: Floats
     """Of each quota."""
 
     def constant(self, limits: Floats) -> float:
-        """Minus infinity under limits of which it says nothing."""
+        """The cut's intercept under these limits; minus infinity if a limit that it depends on is absent."""
         point, binds = self.point, self.limit_slopes != 0
         if np.isinf(limits[binds]).any():
             return -np.inf
@@ -64,7 +64,7 @@ class Cut:
     def rise(
         self, parameters: Sequence[Affine], loss_sizes: Sequence[Affine], lost: Sequence[Affine]
     ) -> Affine:
-        """What adds to `constant`. `lost` holds each size times its loss."""
+        """The cut's variable terms, which add to `constant`. `lost` holds each size times its loss."""
         terms = [slope * each for slope, each in zip(self.slopes, parameters, strict=True)]
         for slope, loss, size, each in zip(
             self.loss_slopes, self.point.losses, loss_sizes, lost, strict=True
@@ -72,8 +72,8 @@ class Cut:
             terms.append(slope * (each - loss * size))
         return sum(terms, Affine.of(0.0))
 
-    def floor(self, point: YearPoint) -> float:
-        """What it says of the cost at another point, but at its own prices."""
+    def lower_bound(self, point: YearPoint) -> float:
+        """The cut's value at another point's parameters, but at its own prices."""
         lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
         return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
 
@@ -85,22 +85,30 @@ def distance(one: YearPoint | None, other: YearPoint) -> float:
     return float((np.abs(own - its) / (np.abs(own) + np.abs(its) + 1e-12)).sum())
 
 
-def floors_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
-    """`Cut.floor` by cut and by point, for points with the same limits. Minus infinity under other rules."""
+def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
+    """`Cut.lower_bound` by cut and by point, for points with the same limits.
+
+    It is minus infinity where the cut has another matching rule than the point.
+    """
     constants = np.array([cut.constant(points[0].limits) for cut in cuts])
     loss_slopes, sizes = np.array([cut.loss_slopes for cut in cuts]), np.array([p.loss_sizes for p in points])
-    floors = (
+    lower_bounds = (
         constants[:, None]
         + np.array([cut.slopes for cut in cuts]) @ np.array([p.parameters for p in points]).T
     )
-    floors += loss_slopes @ (sizes * [p.losses for p in points]).T
-    floors -= (loss_slopes * [cut.point.losses for cut in cuts]) @ sizes.T
-    rules = np.array([bool(p.is_hourly) for p in points])
-    return np.where(np.array([bool(cut.point.is_hourly) for cut in cuts])[:, None] == rules, floors, -np.inf)
+    lower_bounds += loss_slopes @ (sizes * [p.losses for p in points]).T
+    lower_bounds -= (loss_slopes * [cut.point.losses for cut in cuts]) @ sizes.T
+    matchings = np.array([bool(p.is_hourly) for p in points])
+    return np.where(
+        np.array([bool(cut.point.is_hourly) for cut in cuts])[:, None] == matchings, lower_bounds, -np.inf
+    )
 
 
 class CutGenerator:
-    """With `is_rough`, it solves a sample of days, whose cuts only suggest where to start."""
+    """Solves subproblems and keeps their cuts.
+
+    With `is_rough` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
+    """
 
     def __init__(
         self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_rough: bool = False
@@ -109,16 +117,16 @@ class CutGenerator:
         low, high = np.array([(size.low, size.high) for size in problem.sizes]).reshape(-1, 2).T
         self.ranges: Ranges = problem.ranges(low, high)
         self.paths, self.cuts = list(self.ranges), list[Cut]()
-        self._valuations: dict[tuple[int, bool | None], Subproblem] = {}
+        self._subproblems: dict[tuple[int, bool | None], Subproblem] = {}
         self._latest: dict[int, YearPoint] = {}
         self._boxed, self.raises = self.ranges, 0
         self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
         self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
         self.fresh_from = 0
-        """The first cut that has today's penalty."""
+        """The index of the first cut that was made with the current penalty."""
 
     def rough(self) -> "CutGenerator | None":
-        """None unless that is much quicker."""
+        """A generator on a sample of days; None unless that is much quicker."""
         return (
             CutGenerator(self.problem, is_rough=True)
             if self.is_long and sample_of(self.problem.site)
@@ -130,7 +138,7 @@ class CutGenerator:
         self.rest()
         boxed, inside = self.problem.ranges(low, high), copy(self)
         inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
-        inside._valuations, inside._latest = {}, {}
+        inside._subproblems, inside._latest = {}, {}
         inside.cuts, inside.fresh_from = list(self.cuts), len(self.cuts)
         return inside
 
@@ -142,18 +150,18 @@ class CutGenerator:
 
     def rest(self) -> None:
         """Frees most of the memory of a long span, before something else needs it."""
-        if self.is_long and self._valuations:
-            for valuation in self._valuations.values():
-                valuation.rest()
+        if self.is_long and self._subproblems:
+            for subproblem in self._subproblems.values():
+                subproblem.rest()
             release()
 
     def raise_penalty(self) -> None:
         self.raises, self.fresh_from = self.raises + 1, len(self.cuts)
-        for valuation in self._valuations.values():
-            valuation.raise_penalty(PENALTY_RAISE)
+        for subproblem in self._subproblems.values():
+            subproblem.raise_penalty(PENALTY_RAISE)
 
-    def _valuation(self, solver: int, is_hourly: bool | None) -> Subproblem:
-        if (known := self._valuations.get((solver, is_hourly))) is not None:
+    def _subproblem(self, solver: int, is_hourly: bool | None) -> Subproblem:
+        if (known := self._subproblems.get((solver, is_hourly))) is not None:
             return known
         problem, middle = self.problem, self.problem.finance.years / 2
         site = site_under(problem.site, problem.finance, Conditions({}, {}, {}, is_hourly))
@@ -163,7 +171,7 @@ class CutGenerator:
         )
         paid = (term.premium_of for term in problem.terms if term.premium_of)
         site = site.with_signals({f"{name}.premium": np.full(site.axis.steps, face) for name, face in paid})
-        # A unit counts its hours only if they have a price, and this one has no weight.
+        # A unit's hours on are modelled only if they have a price, so each gets a negligible one.
         counted = [
             name for name in problem.worn if name in problem.priced or not problem.assets[name].wear_cost
         ]
@@ -173,10 +181,10 @@ class CutGenerator:
             *(PricedSum(use_of=name) for name in problem.worn),
         ]
         site = (self._is_rough and sample_of(site)) or site
-        valuation = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
-        valuation.raise_penalty(PENALTY_RAISE**self.raises)
-        self._valuations[solver, is_hourly] = valuation
-        return valuation
+        subproblem = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
+        subproblem.raise_penalty(PENALTY_RAISE**self.raises)
+        self._subproblems[solver, is_hourly] = subproblem
+        return subproblem
 
     def _cut(self, solver: int, point: YearPoint) -> Cut:
         ranges = np.array(list(self._boxed.values())).reshape(-1, 2)
@@ -185,8 +193,8 @@ class CutGenerator:
         loss_sizes = np.array(
             [sizes.get(f"{name}.size", self.problem.assets[name].size) for name in self.problem.losses]
         )
-        valuation = self._valuation(solver, point.is_hourly)
-        found = valuation.at(np.append(inside, point.limits), point.losses, point.prices)
+        subproblem = self._subproblem(solver, point.is_hourly)
+        found = subproblem.at(np.append(inside, point.limits), point.losses, point.prices)
         slopes, limit_slopes = np.split(found.slopes, [len(inside)])
         limit_slopes = np.where(np.isinf(point.limits), 0.0, limit_slopes)
         at, loss_slopes = (
@@ -201,11 +209,11 @@ class CutGenerator:
             limit_slopes,
             found.amounts,
             found.is_short,
-            valuation.quota_totals(),
+            subproblem.quota_totals(),
         )
 
     def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
-        """A list for each solver, in which each point is near the one before, since that solves sooner."""
+        """A list of points for each solver, each near the one before, since a warm start is then faster."""
         queues, left = [list[YearPoint]() for _ in range(self.solvers)], list(points)
         while left:
             fewest = min(map(len, queues))
@@ -233,12 +241,17 @@ class CutGenerator:
             self.cuts += cuts
 
     def overstatements(self, near: Sequence[Cut]) -> Floats:
-        """By how much each cut lies above some solved year. Only a tangent to a loss of efficiency can."""
+        """By how much each cut exceeds the true cost at one of the solved points in `near`.
+
+        Only a tangent in a loss of efficiency can do so, since the cost is not convex there.
+        """
         near = [each for each in near if np.array_equal(each.point.limits, near[-1].point.limits)]
         if not self.problem.losses or not near:
             return np.zeros(len(self.cuts))
         costs = (
             np.array([cut.point.prices for cut in self.cuts]) @ np.array([each.amounts for each in near]).T
         )
-        over: Floats = (floors_at(self.cuts, [each.point for each in near]) - costs).max(axis=1, initial=0.0)
+        over: Floats = (lower_bounds_at(self.cuts, [each.point for each in near]) - costs).max(
+            axis=1, initial=0.0
+        )
         return over

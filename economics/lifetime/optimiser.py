@@ -1,4 +1,4 @@
-"""The level method: solve a year where the master expects a gain, until its bound meets its best design."""
+"""The level method: adds cuts where the master expects a gain, until its bound meets its best design."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,20 +10,20 @@ from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan,
 from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
 from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
 from economics.lifetime.problem import yardstick
-from economics.lifetime.sampling import doubt_about_use, ends_of, first_points, points_to_solve
+from economics.lifetime.sampling import ends_of, first_points, points_to_solve, use_error_estimate
 from inputs.axis import Floats
 
 MOST_ROUNDS = 150
 LEVEL = 0.5
-"""The share of the way down to the candidate's cost that a step aims for."""
+"""The share of the distance from the best cost to the candidate's that a step aims to gain."""
 REACH = 2.0
-"""From a good start, a step first aims to gain at most so many gaps: short steps solve faster."""
+"""From a good start, a step at first aims to gain at most this many gaps, since short steps solve faster."""
 RADIUS = 0.12
-"""And it first changes no size by more than this share."""
+"""The first trust region: from a good start, a step changes no size by more than this share."""
 SETTLED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
-DOUBT = 3.0
-"""In gaps, how much it may seem to cost to use the parts as little as the master claims."""
+USE_ERROR = 3.0
+"""The largest `use_error_estimate` of a settled design, in gaps."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
 PENALTY_RAISES = 3
@@ -32,7 +32,7 @@ PENALTY_RAISES = 3
 
 @dataclass(frozen=True)
 class Best:
-    """The best design and history found, and a cost that none in the box can beat."""
+    """The best design and replacement schedule found, and a lower bound on the cost within the box."""
 
     solution: MasterSolution
     bound: float
@@ -41,31 +41,34 @@ class Best:
 
 
 class Optimiser:
-    """Works on one master. `should_stop` is asked between solves; `tell` gets the best and the bound."""
+    """Runs the level method on one master.
+
+    `should_stop` is asked between solves. `tell` is called with the best solution and the bound.
+    """
 
     def __init__(
-        self, subproblem: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
+        self, cut_generator: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
     ) -> None:
-        """`like` holds the years of a rough solution, to solve first."""
-        self.subproblem, self.problem = subproblem, subproblem.problem
-        if not any(np.isfinite(cut.constant(terms.limits)) for cut in subproblem.cuts):
-            points = ends_of(like) or first_points(subproblem, start, terms.limits)
-            # A solver's first solve is its slowest, so they all make it at once.
-            subproblem.solve(points * subproblem.solvers if len(points) == 1 else points)
-        self.master = Master(subproblem, terms)
+        """`like` holds the points of a rough solution, which are solved first."""
+        self.cut_generator, self.problem = cut_generator, cut_generator.problem
+        if not any(np.isfinite(cut.constant(terms.limits)) for cut in cut_generator.cuts):
+            points = ends_of(like) or first_points(cut_generator, start, terms.limits)
+            # A solver's first solve is its slowest, so all solvers make theirs in parallel.
+            cut_generator.solve(points * cut_generator.solvers if len(points) == 1 else points)
+        self.master = Master(cut_generator, terms)
         self.should_stop: Callable[[], bool] = lambda: False
         self.tell: Callable[[MasterSolution, float], None] = lambda best, bound: None
-        self.most_nodes, self.most_doubt = MOST_NODES, math.inf
+        self.most_nodes, self.most_use_error = MOST_NODES, math.inf
         self._ranges = np.array([size.high - size.low for size in self.problem.sizes])
         self._years_differ = len(self.master.years) > 1
-        self._solves_a_round, self._rounds = 2 if subproblem.solvers > 1 or self._years_differ else 1, 0
+        self._solves_a_round, self._rounds = 2 if cut_generator.solvers > 1 or self._years_differ else 1, 0
 
     def near_cuts(self, found: MasterSolution, reach: float = NEAR) -> list[Cut]:
-        """Those solved at about this design's sizes."""
+        """The cuts that were made at about this design's sizes."""
         paths, sizes, cuts = (
-            self.subproblem.paths,
+            self.cut_generator.paths,
             found.sizes,
-            self.subproblem.cuts[self.subproblem.fresh_from :],
+            self.cut_generator.cuts[self.cut_generator.fresh_from :],
         )
         columns = [paths.index(size.path) for size in self.problem.sizes]
         lengths = reach * yardstick(sizes, self._ranges) + 2e-6 * self.master.top
@@ -79,11 +82,11 @@ class Optimiser:
         )
 
     def again(self, found: MasterSolution) -> MasterSolution:
-        """The same design and history, above all the cuts so far."""
+        """Solves the same design and replacement schedule again, with all the cuts so far."""
         return self.master.lowest(found.node) or found
 
     def at(self, sizes: Floats, like: MasterSolution | None = None) -> MasterSolution | None:
-        """A design with a good history for it, by the cuts so far. None if it breaks the terms."""
+        """These sizes with a good replacement schedule, by the cuts so far. None if they break the terms."""
         master = self.master
         if (relaxed := master.lowest(master.root.at(sizes))) is None or not master.root.fewest.size:
             return relaxed
@@ -95,20 +98,21 @@ class Optimiser:
         )
 
     def refine(self, designs: Sequence[MasterSolution], count: int | None = None) -> list[MasterSolution]:
-        """Solves some years of each design."""
+        """Adds cuts for some years of each design, and returns the designs solved again."""
         count = count or (max(self._solves_a_round // len(designs), 1) if self._years_differ else 1)
-        self.subproblem.solve(
+        self.cut_generator.solve(
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
         if self.problem.losses:
-            # Unchecked, a new cut could raise the cost only to be lowered in the next round, again and again.
+            # Check new cuts now. Otherwise each round could add one that overstates, and the next lower it.
             known = self.master.lowered
-            over = self.subproblem.overstatements(self.near_cuts(designs[0]))
+            over = self.cut_generator.overstatements(self.near_cuts(designs[0]))
             self.master.lower_cuts(np.append(known, over[len(known) :]))
         return [self.again(found) for found in designs]
 
     def settled(self, found: MasterSolution, gap: float, rounds: int = 12) -> MasterSolution:
+        """Adds cuts for a design's years until its cost stops rising."""
         for _ in range(rounds if self._years_differ else 1):
             before, (found,) = found, self.refine([found])
             if found.cost - before.cost <= SETTLED * gap:
@@ -118,13 +122,13 @@ class Optimiser:
     def _step(
         self, box: TreeNode, best: MasterSolution, candidate: MasterSolution, drop: float
     ) -> MasterSolution:
-        """The design nearest to the best that promises to gain `drop`."""
+        """The design nearest to the best whose cost in the master is lower by `drop`."""
         master = self.master
         if drop >= best.cost - candidate.cost or np.array_equal(best.sizes, candidate.sizes):
             return candidate
         counts, lengths = candidate.node.fewest, yardstick(best.sizes, self._ranges)
         span = np.abs(candidate.sizes - best.sizes) / lengths
-        # A narrow box keeps the master's products close to the truth.
+        # In a narrow box, the master's relaxation of products of variables is tight.
         reach = 1.5 * span.max() * lengths * min(1.0, 2 * drop / (best.cost - candidate.cost))
         near = replace(
             box, low=np.maximum(box.low, best.sizes - reach), high=np.minimum(box.high, best.sizes + reach)
@@ -140,7 +144,7 @@ class Optimiser:
     def _within(
         self, box: TreeNode, best: MasterSolution, step: MasterSolution, radius: float
     ) -> MasterSolution:
-        """The step, cut short at a share of each continuous size. A far design takes long to solve."""
+        """The step, cut to a trust region on the continuous sizes. A distant design is slow to solve."""
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
         if (
@@ -156,7 +160,7 @@ class Optimiser:
         """Lowers each cut that a solve near the best design contradicts. Returns the largest change."""
         if not self.problem.losses:
             return 0.0
-        amounts, before = self.subproblem.overstatements(self.near_cuts(best)), self.master.lowered
+        amounts, before = self.cut_generator.overstatements(self.near_cuts(best)), self.master.lowered
         self.master.lower_cuts(amounts)
         return float((amounts[: len(before)] - before).max(initial=0.0) * self.master.weights(best)[1].sum())
 
@@ -169,7 +173,7 @@ class Optimiser:
         *,
         is_close: bool = False,
     ) -> Best | None:
-        """At the present penalty on shortfalls. `is_close` says that the start is near the optimum."""
+        """Minimises at the current penalty on shortfalls. `is_close`: the start is near the optimum."""
         master, tree = self.master, Tree(self.master, box, most_nodes=self.most_nodes)
         first = self.at(allowed(master, start, box)) or Tree(master, box).candidate(math.inf, master.unit)
         if first is None:
@@ -182,7 +186,7 @@ class Optimiser:
                 visited, slack = [self.again(each) for each in visited], 0.0
                 tree = Tree(master, box, most_nodes=self.most_nodes)
                 best = self._best_of(visited)
-            # Too small a design cannot operate, so the cost jumps here, and only the very edge will do.
+            # Too small a design cannot operate, so the cost jumps here, and the gap must be far tighter.
             gap = gap_of(best) * (1e-3 if self.is_short(best) else 1.0)
             is_settled = not self._years_differ or (
                 settled_at is not None and np.array_equal(settled_at, best.sizes)
@@ -193,13 +197,13 @@ class Optimiser:
             self.tell(best, tree.bound)
             if self.should_stop() or (candidate is None and is_settled):
                 break
-            known = len(self.subproblem.cuts)
+            known = len(self.cut_generator.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
-                # A low price of wear and a use far below any real one can confirm each other.
+                # The master may plan an unrealistically low use, and cuts at its low price of wear miss that.
                 is_settled = refined.cost - best.cost <= SETTLED * gap and (
-                    len(self.subproblem.cuts) == known
-                    or doubt_about_use(master, refined) <= min(self.most_doubt, DOUBT * gap)
+                    len(self.cut_generator.cuts) == known
+                    or use_error_estimate(master, refined) <= min(self.most_use_error, USE_ERROR * gap)
                 )
                 settled_at = best.sizes if is_settled else None
                 continue
@@ -215,7 +219,7 @@ class Optimiser:
                 reach = max(reach / 4, REACH)
             radius = 1.5 * radius if gain > 0 else max(radius / 1.5, RADIUS)
             level = 0.999 if gain > 0.95 * drop else LEVEL
-            if len(self.subproblem.cuts) == known and gain <= 0:
+            if len(self.cut_generator.cuts) == known and gain <= 0:
                 break
         best = self._best_of(visited)
         if not self.should_stop():
@@ -248,9 +252,11 @@ class Optimiser:
         *,
         is_close: bool = False,
     ) -> Best | None:
-        """None if the box holds no design that meets the terms."""
+        """Minimises, raising the penalty while the best design falls short. None if the terms allow none."""
         found = self.descend(box, gap_of, start, is_close=is_close)
-        while found and found.is_short and self.subproblem.raises < PENALTY_RAISES and not self.should_stop():
-            self.subproblem.raise_penalty()
+        while (
+            found and found.is_short and self.cut_generator.raises < PENALTY_RAISES and not self.should_stop()
+        ):
+            self.cut_generator.raise_penalty()
             found = self.descend(box, gap_of, found.solution.sizes, is_close=is_close)
         return found

@@ -1,4 +1,4 @@
-"""What the whole-life model says of one design: the price of wear, and a floor under each year's cost."""
+"""The whole-life model at fixed sizes: the prices of wear, and a lower bound on each year's cost."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
-from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, floors_at
+from economics.conditions import Conditions
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, lower_bounds_at
 from economics.lifetime.master import Terms
 from economics.lifetime.optimiser import Optimiser
 from economics.lifetime.renewals import most_use
-from economics.years.conditions import Conditions
 from inputs.axis import Floats, Ints
 
 _MOST_NODES, _MOST_ROUNDS = 6, 25
-"""A plan needs no proof, and moving replacements by a year finds it sooner than branching does."""
+"""Low, since a plan needs no bound, and moving replacements by a year finds it sooner than branching."""
 _ROUNDS_IF_LONG = 2
 _NEGLIGIBLE_WEAR = 0.02
-"""A price below this share of the rule of thumb is what is left of one that tends to zero."""
+"""A price below this share of the rule of thumb is taken as zero, to which it is still converging."""
 
 
 @dataclass(frozen=True)
@@ -31,26 +31,26 @@ class LifePlan:
     """By component and year, of hours on or cycles."""
     capacity_prices: Mapping[str, Floats] = field(default_factory=dict)
     loss_prices: Mapping[str, Floats] = field(default_factory=dict)
-    """By component and year, the present cost of one more of its size times its health, or times its loss."""
+    """By component and year, the marginal present cost of its size times its health, or times its loss."""
 
 
 class LifePlanner:
-    """`sizes` are the design's, for the sizes that the subproblem leaves open."""
+    """Plans one design's life. `sizes` are its values for the sizes that are variables of the problem."""
 
-    def __init__(self, subproblem: CutGenerator, sizes: Floats) -> None:
-        self.subproblem, self.problem, self.sizes = subproblem, subproblem.problem, sizes
+    def __init__(self, cut_generator: CutGenerator, sizes: Floats) -> None:
+        self.cut_generator, self.problem, self.sizes = cut_generator, cut_generator.problem, sizes
         self._solved = 0
         self._limits = np.full(len(self.problem.quotas), np.inf)
 
-    def plan(self, gap: float, most_doubt: float, use_factors: Mapping[str, float]) -> LifePlan:
-        """Within `gap` of the best present value. `use_factors` are the true use over the relaxation's."""
+    def plan(self, gap: float, most_use_error: float, use_factors: Mapping[str, float]) -> LifePlan:
+        """A plan within `gap` of the best present value. `use_factors` are true use over relaxed use."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
-            self.subproblem, Terms(self._limits, use_factors=factors, proves=False), self.sizes
+            self.cut_generator, Terms(self._limits, use_factors=factors, proves=False), self.sizes
         )
         master, optimiser.most_nodes = optimiser.master, _MOST_NODES
-        optimiser.most_doubt = most_doubt
-        rounds = _ROUNDS_IF_LONG if self.subproblem.is_long else _MOST_ROUNDS
+        optimiser.most_use_error = most_use_error
+        rounds = _ROUNDS_IF_LONG if self.cut_generator.is_long else _MOST_ROUNDS
         best = optimiser.descend(master.root.at(self.sizes), lambda _: gap, self.sizes, rounds)
         assert best is not None
         found, prices = best.solution, {}
@@ -59,8 +59,8 @@ class LifePlanner:
             if name in problem.priced and (size := problem.fixed_size(name, self.sizes)):
                 own = by_amount[:, len(problem.terms) + number] / weights / factors[number]
                 prices[name] = size * np.where(own > _NEGLIGIBLE_WEAR * problem.usual_wear(name), own, 0.0)
-        paid, cuts = master.cut_prices(found), self.subproblem.cuts
-        slopes = dict(zip(self.subproblem.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
+        paid, cuts = master.cut_prices(found), self.cut_generator.cuts
+        slopes = dict(zip(self.cut_generator.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
         by_loss = dict(zip(problem.losses, (paid @ [cut.loss_slopes for cut in cuts]).T, strict=True))
         is_priced = [name in prices for name, lives in master.lives.items() for _ in lives.clocks]
         return LifePlan(
@@ -88,7 +88,7 @@ class LifePlanner:
         wear = (conditions.wear_prices.get(name, 0.0) / (sizes[name] or 1.0) for name in problem.worn)
         return YearPoint(
             conditions.is_hourly,
-            np.array([values[path] for path in self.subproblem.paths]),
+            np.array([values[path] for path in self.cut_generator.paths]),
             np.array([sizes[name] for name in problem.losses]),
             -np.log(np.maximum([conditions.health.get(name, 1.0) for name in problem.losses], 0.01)),
             np.array([*(term.in_dispatch[year] for term in problem.terms), *wear]),
@@ -96,30 +96,30 @@ class LifePlanner:
         )
 
     def solved(self, years: Sequence[tuple[int, Conditions]]) -> list[YearPoint]:
-        """Their points, at which the cuts are now exact. Each call must extend the list of the one before."""
+        """Solves these years and returns their points. Each call must extend the list of the call before."""
         points = [self.point(*each) for each in years]
-        self.subproblem.solve(points[self._solved :])
+        self.cut_generator.solve(points[self._solved :])
         self._solved = len(points)
         return points
 
     def cut_at(self, point: YearPoint) -> Cut:
-        """The last solve, of those nearest to a point."""
-        return min(reversed(self.subproblem.cuts), key=lambda each: distance(each.point, point))
+        """The cut nearest to a point; the latest, if several are as near."""
+        return min(reversed(self.cut_generator.cuts), key=lambda each: distance(each.point, point))
 
     def relaxed_use(self, point: YearPoint, name: str) -> float:
         use = self.cut_at(point).amounts[len(self.problem.terms) + self.problem.worn.index(name)]
         return float(use) / self.problem.fixed_size(name, self.sizes)
 
     def efficiency_costs(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """By point and solved point, what more the latter's operation costs at the former's efficiencies."""
+        """By point and solved point, the extra cost of the solved operation at the point's efficiencies."""
         slopes = np.array([self.cut_at(each).loss_slopes * each.loss_sizes for each in solved])
         own, theirs = (np.array([each.losses for each in some]) for some in (points, solved))
         costs: Floats = (-np.expm1(theirs - own[:, None]) * slopes).sum(axis=2)
         return costs
 
-    def floors(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """What the cuts prove each point to cost at least. `solved` are points of this design's cuts."""
-        cuts, count, program = self.subproblem.cuts, len(points), Program()
+    def lower_bounds(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
+        """The cuts' lower bound on each point's cost. `solved` are the points of this design's cuts."""
+        cuts, count, program = self.cut_generator.cuts, len(points), Program()
         own_cuts = [self.cut_at(each) for each in solved]
         largest = np.abs([cut.amounts for cut in own_cuts]).max(axis=0) + 1e-6
         money, terms = float(largest[: len(self.problem.terms)].sum()), len(self.problem.terms)
@@ -129,8 +129,8 @@ class LifePlanner:
             amounts.append(
                 program.columns(count, 1000 * asset.size, upper=most_use(self.problem, asset) * asset.size)
             )
-        floors = floors_at(cuts, points) - self.subproblem.overstatements(own_cuts)[:, None]
-        for cut, own in zip(cuts, floors, strict=True):
+        lower_bounds = lower_bounds_at(cuts, points) - self.cut_generator.overstatements(own_cuts)[:, None]
+        for cut, own in zip(cuts, lower_bounds, strict=True):
             priced = sum(
                 (price * each for price, each in zip(cut.point.prices, amounts, strict=True)), Affine.of(0.0)
             )

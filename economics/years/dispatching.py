@@ -1,22 +1,28 @@
-"""The years of one site that have been dispatched so far."""
+"""The years of one site that have been dispatched so far, and the policies that mix them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from dispatch.result import CannotOperateError
 from dispatch.solving.threads import side_by_side
+from economics.baseline import assets_of
+from economics.conditions import Conditions, ageing_assets, site_under
+from economics.ledger import Totals, ledger
 from economics.lifetime.problem import LifeProblem
 from economics.lives import Service
-from economics.years.conditions import Conditions, ageing_assets, site_under
-from economics.years.sample import Operated, Sample, sample_of
+from economics.result import Operations, SiteYears
+from economics.tax import operating_profit, tax_due
+from economics.venture import Venture, holdings_of
+from economics.years.sample import Operated, Sample, mixed, sample_of
 from inputs.axis import Flags, Floats
+from inputs.messages import Message
 from inputs.site import Site
 
 _APART = 5
-"""Years this far apart tell little of each other."""
+"""Dispatching one year says little about another that is this many years away."""
 ByComponent = Mapping[str, Floats]
 """A value for each year of operation."""
 
@@ -30,26 +36,26 @@ def least_like_the_first(years: Sequence[Conditions]) -> int:
 
 
 def two_of(urgencies: Floats) -> list[int]:
-    """The most urgent year, and the most urgent of those that it will tell little of."""
+    """The most urgent year, and a second urgent one, preferably far from it."""
     first = int(urgencies.argmax())
     others = urgencies * np.minimum(np.abs(np.arange(len(urgencies)) - first) / _APART, 1.0) ** 2
     return [year for year in dict.fromkeys((first, int(others.argmax()))) if urgencies[year] > 0]
 
 
 class DispatchedYears:
-    """Years count from 0. `make_room` is called before and after each dispatch."""
+    """Years count from 0. `free_memory` is called before and after each batch of dispatches."""
 
     def __init__(
-        self, problem: LifeProblem, operate: Callable[[Site], Operated], make_room: Callable[[], None]
+        self, problem: LifeProblem, operate: Callable[[Site], Operated], free_memory: Callable[[], None]
     ) -> None:
-        self.problem, self._operate, self._make_room = problem, operate, make_room
+        self.problem, self._operate, self._free_memory = problem, operate, free_memory
         self.samples: list[Sample] = []
         self.warnings: dict[str, None] = {}
 
     def _walk(
         self, prices: ByComponent, use_in: Callable[[int, Conditions], Mapping[str, float]]
     ) -> list[Conditions]:
-        """Through the years in order, since each one's health follows from the use in those before."""
+        """Each year's conditions, in order, since its health follows from the use in the years before."""
         problem, years = self.problem, []
         services = {
             name: Service.of(asset, problem.finance, problem.past_use.get(name, 0.0))
@@ -90,7 +96,8 @@ class DispatchedYears:
         except CannotOperateError as error:
             if year == 0:
                 raise
-            raise CannotOperateError(f"In year {year + 1} of operation: {error}") from error
+            message = Message("In year {year} of operation: {reason}", year=year + 1, reason=error)
+            raise CannotOperateError(message) from error
 
     def add(self, years: Mapping[int, Conditions]) -> None:
         """Dispatches those that are new, side by side."""
@@ -99,14 +106,17 @@ class DispatchedYears:
             if self.own(conditions) is None and conditions not in new.values():
                 new[year] = conditions
         if new:
-            self._make_room()
+            self._free_memory()
         found = side_by_side([partial(self._operated, *each) for each in new.items()], site.axis.steps)
         if new:
-            self._make_room()
+            self._free_memory()
         for (year, conditions), operated in zip(new.items(), found, strict=True):
             self.samples.append(sample_of(site, year + 1, conditions, operated))
             fresh = (warning for warning in operated.operation.warnings if warning not in self.warnings)
-            self.warnings |= {each if year == 0 else f"Year {year + 1}: {each}": None for each in fresh}
+            self.warnings |= {
+                Message("Year {year}: {warning}", year=year + 1, warning=each) if year else each: None
+                for each in fresh
+            }
 
     def add_in_order(self, prices: ByComponent) -> list[Conditions]:
         def use_in(year: int, conditions: Conditions) -> Mapping[str, float]:
@@ -116,11 +126,59 @@ class DispatchedYears:
         return self._walk(prices, use_in)
 
     def add_the_ends(self, years: Sequence[Conditions]) -> None:
-        """The first, the least like it, and the last under any other rule of matching."""
+        """Dispatches the first year, the one least like it, and the last under any other matching rule."""
         ends = [0, least_like_the_first(years)]
         last = {year.is_hourly: number for number, year in enumerate(years)}
-        ends += [number for rule, number in last.items() if all(years[end].is_hourly != rule for end in ends)]
+        ends += [
+            number
+            for matching, number in last.items()
+            if all(years[end].is_hourly != matching for end in ends)
+        ]
         self.add({year: years[year] for year in ends})
 
     def add_two(self, years: Sequence[Conditions], urgencies: Floats) -> None:
         self.add({year: years[year] for year in two_of(urgencies)})
+
+
+@dataclass(frozen=True)
+class Policy:
+    """One way to run a site's years: the prices of wear, and each year as a mean of dispatched years."""
+
+    done: DispatchedYears
+    wear_prices: ByComponent
+    weights: Floats
+    """By year, the weights of the samples that existed when the policy was made."""
+    bracket: float = 0.0
+
+    @staticmethod
+    def at(done: DispatchedYears, wear_prices: ByComponent) -> "Policy":
+        """Dispatches every year at these prices."""
+        return Policy(done, wear_prices, done.own_weights(done.add_in_order(wear_prices)))
+
+    @property
+    def uses(self) -> dict[str, Floats]:
+        return self.done.uses(self._all_weights)
+
+    @property
+    def _all_weights(self) -> Floats:
+        return np.pad(self.weights, ((0, 0), (0, len(self.done.samples) - self.weights.shape[1])))
+
+    def site_years(self) -> SiteYears:
+        done, problem = self.done, self.done.problem
+        shown = done.first(done.conditions(self.wear_prices, self.uses)).conditions.wear_prices
+        prices = {name: (shown[name], *each[1:].tolist()) for name, each in self.wear_prices.items()}
+        years = mixed(problem.site, done.samples, self._all_weights)
+        return replace(years, past_use=problem.past_use, wear_prices=prices, bracket=self.bracket)
+
+    def present_value(self) -> float:
+        """The exact present value by the ledger: after tax, and less the problem's baseline."""
+        problem = self.done.problem
+        finance, timeline, components = problem.finance, problem.timeline, problem.site.components
+        if finance.tax and not problem.objective.carries_losses:
+            immediate = finance.tax.model_copy(update={"losses": "immediate"})
+            finance = finance.model_copy(update={"tax": immediate})
+        venture = Venture(finance, components, holdings_of(assets_of(components)), (), problem.always_builds)
+        rows = ledger(venture, timeline, Operations(self.site_years(), None))
+        totals = Totals.of([*rows, *problem.baseline], timeline)
+        tax = tax_due(finance, timeline, operating_profit(finance, timeline, totals))
+        return timeline.present(totals.before_tax - tax).item()

@@ -1,8 +1,8 @@
-"""Each year as a weighted mean of dispatched years.
+"""Each year as a weighted mean of dispatched years, called a mix.
 
-A mean of operations is itself an operation of a plant with their mean health and demand. So it can be run by
-a plant that is no worse, and priced at any year's prices. For an efficiency that holds only nearly, and the
-bracket counts the difference.
+A mean of operations is feasible for a plant with their mean health and demand. So any plant that is no worse
+can run it, and it can be priced at any year's prices. For a loss of efficiency this is only approximate, and
+the bracket counts the difference.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum
+from economics.conditions import Conditions
 from economics.lifetime.branching import shifted
 from economics.lifetime.problem import LifeProblem
-from economics.years.conditions import Conditions
-from economics.years.rationing import MARGIN, Rationing
 from economics.years.sample import Sample, costs_of, taxed_costs_of
+from economics.years.wear_budget import MARGIN, WearBudget
 from inputs.axis import Floats, Ints
 from inputs.schema.components.families import Renewable
 
@@ -25,7 +25,7 @@ _DEARER = 3.0
 _SAME_EFFICIENCY = 1e-3
 _TIE = 1e-7
 _FURTHER = 1.25
-"""A hope may count on so many times the most use that was dispatched or planned."""
+"""A predicted use is at most this multiple of the highest that was dispatched or planned."""
 
 PriceRanges = Mapping[str, tuple[Floats, Floats]]
 """By component, a low and a high price of wear for each year."""
@@ -36,11 +36,11 @@ class Mix:
     weights: Floats
     """A row for each year and a column for each sample. Each row adds up to 1."""
     beyond: Mapping[str, Floats]
-    """By component and year, how far its health or demand lies outside what the mean stands for."""
+    """By component and year, by how much the mix overstates its health or misses its demand."""
     counts: Ints
     """The replacements to date, by clock and year."""
     cost: float
-    """In present value, but for a constant."""
+    """In present value, up to a constant."""
     uses: Mapping[str, Floats]
     wear_prices: Mapping[str, Floats]
     """By priced component and year: its use, and what one more hour on or cycle costs here."""
@@ -61,7 +61,7 @@ def _offsets(years: Sequence[Conditions], samples: Sequence[Sample]) -> dict[str
 
 
 def _curtailment_cost(problem: LifeProblem, name: str) -> float:
-    """Of a year's whole output, which prices health that a mean leaves unused."""
+    """The cost of curtailing a whole year's output. It prices the capacity that a mix leaves unused."""
     site, plant = problem.site, problem.site.components[name]
     if not isinstance(plant, Renewable) or not plant.curtailment_cost:
         return 0.0
@@ -76,11 +76,11 @@ def _cheapest(mixes: Iterable[Mix | None]) -> Mix | None:
 class Mixer:
     """The linear program of the cheapest means, with the replacements and salvage that their use brings."""
 
-    def __init__(self, rationing: Rationing, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
-        self.rationing, self._years, self._samples = rationing, years, samples
-        self._problem, self._plan, self._program = rationing.problem, rationing.plan, rationing.program()
+    def __init__(self, budget: WearBudget, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
+        self.budget, self._years, self._samples = budget, years, samples
+        self._problem, self._plan, self._program = budget.problem, budget.plan, budget.program()
         self._offsets, self._shape = _offsets(years, samples), (len(years), len(samples))
-        self._unit, self._cost = 1e-4 * rationing.turnover, rationing.cost
+        self._unit, self._cost = 1e-4 * budget.turnover, budget.cost
         self._first = self._program.add_columns(len(years) * len(samples), 1.0)
         self._weights = slice(self._first, self._first + len(years) * len(samples))
         self._program.require(self._mean(np.ones(self._shape)) - 1.0, is_equality=True)
@@ -90,11 +90,11 @@ class Mixer:
         self._add_costs()
 
     def _add_health(self) -> None:
-        """And demand. A mean may have more or less than its year, at a cost."""
-        problem, plan, program, turnover = self._problem, self._plan, self._program, self.rationing.turnover
+        """Adds the rows of health and demand. A mix may miss its year's value of either, at a penalty."""
+        problem, plan, program, turnover = self._problem, self._plan, self._program, self.budget.turnover
         count, lacking = len(self._years), plan.weights * _UNREACHABLE * turnover
         self._strictness = Affine.of(0.0)
-        """Health that follows the use must not force a use while the replacements are being chosen."""
+        """The penalty on health that depends on use. It would fix the use, so only strict solves add it."""
         for name, offsets in self._offsets.items():
             over, under = program.columns(count, 1.0), program.columns(count, 1.0)
             program.require(self._mean(offsets) - over + under, is_equality=True)
@@ -111,33 +111,33 @@ class Mixer:
     def _add_uses(self) -> None:
         program, count = self._program, len(self._years)
         self._most_use, self._use_rows = dict[str, float](), dict[str, Ints]()
-        self._hoped: dict[str, tuple[Affine, Affine]] = {}
-        """More and less use than any mean has."""
+        self._responses: dict[str, tuple[Affine, Affine]] = {}
+        """By component, the rise and the fall in use that another price of wear is predicted to bring."""
         for name in self._plan.wear_prices:
-            known, use = np.array([each.use[name] for each in self._samples]), self.rationing.use(name)
+            known, use = np.array([each.use[name] for each in self._samples]), self.budget.use(name)
             self._most_use[name] = most = _FURTHER * max(*self._plan.uses[name], *known, 1.0)
-            self._hoped[name] = more, less = program.columns(count, most), program.columns(count, most)
+            self._responses[name] = more, less = program.columns(count, most), program.columns(count, most)
             self._use_rows[name] = program.require(self._mean(known) + more - less - use, is_equality=True)
             program.require(use - most)
 
     def _add_costs(self) -> None:
-        problem, years, samples, turnover = self._problem, self._years, self._samples, self.rationing.turnover
+        problem, years, samples, turnover = self._problem, self._years, self._samples, self.budget.turnover
         taxed = self._mean(taxed_costs_of(samples, years, problem.site, problem.finance))
-        self._taxed_rows = self._program.require(taxed - self.rationing.taxed, is_equality=True)
+        self._taxed_rows = self._program.require(taxed - self.budget.taxed, is_equality=True)
         regimes = [each.conditions.regime for each in samples]
         self._is_alike = np.array(
             [[each == own for each in regimes] for own in (year.regime for year in years)]
         )
         is_own = np.array([[each.stands_for(year) for each in samples] for year in years])
-        # Profit is convex in an efficiency, so a mean of younger and older years would flatter a year.
-        self._flatters = np.zeros(self._shape, dtype=bool)
+        # Profit is convex in an efficiency, so a mean of younger and older years would overstate a year's.
+        self._overstates = np.zeros(self._shape, dtype=bool)
         for name in problem.losses:
-            self._flatters |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
+            self._overstates |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
         # A year keeps its own dispatch, unless a mean beats that by more than the solver's gap.
-        leaning = _TIE * turnover * (sum((each**2 for each in self._offsets.values()), 0.0) - 1.0 * is_own)
-        leaning -= is_own * [sample.left_open for sample in samples]
+        tie_break = _TIE * turnover * (sum((each**2 for each in self._offsets.values()), 0.0) - 1.0 * is_own)
+        tie_break -= is_own * [sample.left_open for sample in samples]
         costs = costs_of(samples, years, problem.site, problem.finance, wear=False)
-        costs += leaning - costs.min(axis=1, keepdims=True) + 1e3 * turnover * ~self._is_alike
+        costs += tie_break - costs.min(axis=1, keepdims=True) + 1e3 * turnover * ~self._is_alike
         self._cost += self._plan.weights @ self._mean(costs)
 
     def _mean(self, values: Floats) -> Affine:
@@ -148,15 +148,15 @@ class Mixer:
         np.put_along_axis(matrix, columns, values, axis=1)
         return Affine(matrix)
 
-    def _solve(self, counts: Ints | None, hopes: PriceRanges, is_strict: bool) -> Mix | None:
+    def _solve(self, counts: Ints | None, price_ranges: PriceRanges, is_strict: bool) -> Mix | None:
         program, worth, cost = self._program, self._plan.weights, self._cost + is_strict * self._strictness
-        for name, (more, less) in self._hoped.items():
-            low, high = hopes.get(name, (0 * worth, 0 * worth))
+        for name, (more, less) in self._responses.items():
+            low, high = price_ranges.get(name, (0 * worth, 0 * worth))
             program.upper[more.columns] = self._most_use[name] * (low > 0)
             program.upper[less.columns] = self._most_use[name] * (high > 0)
             cost += (worth * high) @ less - (worth * low) @ more
-        program.upper[self._weights] = np.where(self._flatters & is_strict, 0.0, np.inf).ravel()
-        found = self.rationing.minimise(program, counts, cost, self._unit)
+        program.upper[self._weights] = np.where(self._overstates & is_strict, 0.0, np.inf).ravel()
+        found = self.budget.minimise(program, counts, cost, self._unit)
         return None if found is None else self._mix(found, float(found.of(cost)[0]))
 
     def _mix(self, found: Optimum, cost: float) -> Mix | None:
@@ -169,29 +169,29 @@ class Mixer:
             for name, each in missed.items()
         }
         beyond[""] = (weights * ~self._is_alike).sum(axis=1)
-        uses = self.rationing.uses_at(found)
-        # A plant whose life just ends with a year is not stopped for a minute to stretch it.
+        uses = self.budget.uses_at(found)
+        # Reject a mix that stops the plant for a moment only to push a replacement into the next year.
         if any(
             0.01 < found.of(less).sum() / (MARGIN * uses[name].sum() + 1e-9) < 2
-            for name, (_, less) in self._hoped.items()
+            for name, (_, less) in self._responses.items()
         ):
             return None
         worth = self._plan.weights + found.prices[self._taxed_rows]
         prices = {name: np.maximum(found.prices[rows] / worth, 0.0) for name, rows in self._use_rows.items()}
-        return Mix(weights, beyond, self.rationing.counts_with(uses), cost, uses, prices)
+        return Mix(weights, beyond, self.budget.counts_with(uses), cost, uses, prices)
 
     def best(
-        self, plans: Iterable[Ints], hopes: PriceRanges | None = None, *, is_strict: bool = False
+        self, plans: Iterable[Ints], price_ranges: PriceRanges | None = None, *, is_strict: bool = False
     ) -> Mix | None:
-        """With whichever replacements are cheapest, of those that the life clock would really make.
+        """The cheapest mix over these schedules of replacements, of those that the life clock confirms.
 
-        With `hopes`, it supposes that the dispatch would answer those prices with more or less use.
-        With `is_strict`, no mean may count on more health than its year has, if any other will do.
+        With `price_ranges`, it assumes that the dispatch would give more use at the low price and less at the
+        high one. With `is_strict`, no mix may assume more health than its year has, unless there is no other.
         """
         found = []
         for counts in plans:
-            if hopes:
-                mix = self._solve(counts, hopes, is_strict)
+            if price_ranges:
+                mix = self._solve(counts, price_ranges, is_strict)
             elif (key := (counts.tobytes(), is_strict)) in self._known:
                 mix = self._known[key]
             else:
@@ -200,7 +200,7 @@ class Mixer:
         return _cheapest(found)
 
     def strictly(self, counts: Ints) -> Mix:
-        """With these replacements, unless that takes more health than there is."""
+        """The mix with these replacements, or with others if it would assume more health than there is."""
         found = self.best([counts], is_strict=True)
         if found is None or any(each.max() > 1e-8 for each in found.beyond.values()):
             free = self._fractional(is_strict=True)
@@ -208,20 +208,24 @@ class Mixer:
         return found
 
     def _fractional(self, *, is_strict: bool) -> Mix:
-        """With fractions of replacements. Its cost is too low to compare with any other's."""
+        """The mix with fractional replacements. Its cost is only a lower bound, so it cannot be compared."""
         found = self._solve(None, {}, is_strict)
         assert found is not None
         return found
 
     def replacements(self, so_far: Ints, planned: Ints, *, is_thorough: bool) -> Mix:
-        """With the better of these. If need be others are tried, and each is moved by a year at a time."""
+        """The mix with the better of two schedules of replacements.
+
+        If that is not the planned one, or with `is_thorough`, it tries further schedules, and then moves
+        replacements by a year at a time.
+        """
         found = self.best([so_far, planned])
         if found and not is_thorough and np.array_equal(found.counts, planned):
             return found
         free, count = self._fractional(is_strict=False), len(self._years)
         alike = {tuple(each.use.items()) for each in self._samples if is_thorough}
         uses = ({name: np.full(count, use) for name, use in each} for each in sorted(alike))
-        found = _cheapest([found, self.best([free.counts, *map(self.rationing.counts_with, uses)])])
+        found = _cheapest([found, self.best([free.counts, *map(self.budget.counts_with, uses)])])
         if (found := found or self.best(shifted(free.counts))) is None:
             return free
         while (other := self.best(shifted(found.counts))) and other.cost < found.cost - self._unit:

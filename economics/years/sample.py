@@ -7,8 +7,9 @@ import numpy as np
 
 from dispatch.result import Operation
 from economics.baseline import assets_of
-from economics.result import ByYear, CashCategory, OperatingLine, SiteYears
-from economics.years.conditions import Conditions
+from economics.conditions import Conditions
+from economics.lines import KINDS, CashCategory
+from economics.result import ByYear, OperatingLine, SiteYears
 from inputs.axis import Floats
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.finance import Finance
@@ -51,7 +52,7 @@ class Sample:
         return sum(map(abs, self.cash.values())) + sum(self.steering.values())
 
     def stands_for(self, year: Conditions) -> bool:
-        """Whether it is that year's own dispatch, but for a health that has moved by next to nothing."""
+        """Whether it is that year's own dispatch, allowing for a negligible difference in health."""
         own = self.conditions
         is_close = all(abs(own.health[name] - health) <= _SAME_HEALTH for name, health in year.health.items())
         return is_close and own.wear_prices == year.wear_prices and replace(own, health=year.health) == year
@@ -76,10 +77,12 @@ def costs_of(
 def taxed_costs_of(
     samples: Sequence[Sample], years: Sequence[Conditions], site: Site, finance: Finance
 ) -> Floats:
-    """The same, of only the cash that is taxed."""
+    """As `costs_of`, but only the cash that is taxed."""
     taxed = [
         replace(
-            each, steering={}, cash={key: cash for key, cash in each.cash.items() if key[2] != "unserved"}
+            each,
+            steering={},
+            cash={key: cash for key, cash in each.cash.items() if KINDS[key[2]].group != "unserved"},
         )
         for each in samples
     ]
@@ -113,7 +116,7 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
         (line.component, line.name, line.category, line.price_path): -line.yearly / factor
         for line in operation.lines
         if line.is_cash
-        and line.category != "premium"
+        and KINDS[line.category].source == "dispatch"
         and (factor := conditions.prices.get(line.price_path, 1.0))
     }
     if found.restocking:

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from economics.baseline import assets_of
-from economics.ledger import REVENUE, payments
-from economics.result import CashCategory, OperatingLine, SiteYears
+from economics.ledger import payments
+from economics.lines import KINDS, CashCategory
+from economics.result import OperatingLine, SiteYears
 from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.sections.premium import Premium
 from reports.content.names import line_name
 from reports.workbook.finance.capital import Upkeep, Use
+from reports.workbook.finance.formulas import INDEX, ZERO, Constant, Formula, If
 from reports.workbook.finance.model import COUNT, FACTOR, SHARE, Entry, FinanceBook, amount
 from reports.workbook.finance.pages import CellFormat, Line, Stack, added
-from reports.workbook.finance.terms import INDEX, ZERO, Constant, Formula, If
 from reports.workbook.styles import figure_for
 
 _KWH_A_MWH = 1000.0
@@ -71,9 +72,9 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
         )
         past: Formula = ZERO
         if name in years.past_use:
-            look = CellFormat(yearly.look.unit, yearly.look.number)
+            cell_format = CellFormat(yearly.cell_format.unit, yearly.cell_format.number)
             past = page.cell(
-                tr("{name}: use in each year so far", name=name), look, Constant(years.past_use[name])
+                tr("{name}: use in each year so far", name=name), cell_format, Constant(years.past_use[name])
             )
         use[name] = yearly, past
     for name, values in years.premium_volumes.items():
@@ -90,16 +91,19 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
 
 
 def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula:
-    """A price over the run's: typed as a price where the study's is one number, and else as a share."""
+    """A price over the run's. The reader types a price if the study's is constant, and else a share."""
     path, signal = line.price_path, model.study.site.signals.get(line.price_path)
     if signal is None or not signal[0] or np.ptp(signal):
         return model.inputs.input(
             label, CellFormat(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True
         )
-    is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+    if (unit := KINDS[line.category].price_unit) == "by_component":
+        is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+    else:
+        is_mass = unit == "kg"
     price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
-    look = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
-    cell = model.inputs.input(label, look, price, path, steers=True)
+    cell_format = CellFormat(f"{model.currency}/{'kg' if is_mass else 'MWh'}", "#,##0.00")
+    cell = model.inputs.input(label, cell_format, price, path, steers=True)
     return cell / model.inputs.as_run(cell)
 
 
@@ -132,17 +136,17 @@ def _premium_price(
     tr, time = model.tr, model.time
     key = f"finance.{'premiums' if category == 'premium' else 'tax.production_credits'}.{name}"
     value = premium.per(PREMIUM_VOLUMES[model.study.spec.components[name].type])
-    label, look = line_name(tr, name, category), amount(f"{model.currency}/{unit}", value)
-    price = model.inputs.input(label, look, value, f"{key}.price", steers=True)
+    label, cell_format = line_name(tr, name, category), amount(f"{model.currency}/{unit}", value)
+    price = model.inputs.input(label, cell_format, value, f"{key}.price", steers=True)
     years = model.inputs.input(
         tr("{name}, paid for", name=label), model.years, premium.years, f"{key}.years", steers=True
     )
     trend = time.inflation if premium.indexed else time.operating
-    return model.timing.line(label, look, If(time.age <= years, price * trend, 0))
+    return model.timing.line(label, cell_format, If(time.age <= years, price * trend, 0))
 
 
 class _Planned(NamedTuple):
-    """A row of the OPEX sheet before it has its place. Money in is positive, as the site sees it."""
+    """A row of the OPEX sheet before it is placed. Money in is positive, for the baseline too."""
 
     component: str
     category: CashCategory
@@ -152,9 +156,8 @@ class _Planned(NamedTuple):
 
     @property
     def block(self) -> str:
-        if self.category in ("unserved", "production_credit"):
-            return self.category
-        return "baseline" if self.baseline else "revenue" if self.category in REVENUE else "costs"
+        kind = KINDS[self.category]
+        return "baseline" if self.baseline and kind.total == "ebitda" else kind.group
 
 
 def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> Iterator[_Planned]:
@@ -172,14 +175,15 @@ def _planned(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) -> 
             for category, payment in payments(model.finance, name):
                 if (name, category) not in premiums:
                     premiums[name, category] = _premium_price(
-                        model, name, category, payment, volume.look.unit
+                        model, name, category, payment, volume.cell_format.unit
                     )
                 price = premiums[name, category]
-                yield _Planned(name, category, price.label, volume * price, site.baseline)
+                yield _Planned(
+                    name, category, price.label, model.cash_of(category, volume * price), site.baseline
+                )
     for cost in upkeep:
-        yield _Planned(
-            cost.component, cost.category, cost.label, -cost.yearly * model.time.inflation, cost.baseline
-        )
+        paid = model.cash_of(cost.category, cost.yearly * model.time.inflation)
+        yield _Planned(cost.component, cost.category, cost.label, paid, cost.baseline)
 
 
 @dataclass(frozen=True)
@@ -206,7 +210,7 @@ def operating(model: FinanceBook, sites: list[Volumes], upkeep: list[Upkeep]) ->
                 entries.append(Entry(row.component, row.category, lines[-1], row.baseline))
         return page.total(title, model.money, added(lines)) if lines else ZERO
 
-    revenue, costs = block("revenue", tr("Revenue")), block("costs", tr("Operating costs"))
+    revenue, costs = block("revenue", tr("Revenue")), block("operating_cost", tr("Operating costs"))
     avoided = block("baseline", tr("Avoided against the baseline"))
     page.section(tr("EBITDA"))
     ebitda = page.total(tr("EBITDA"), model.money, revenue + costs + avoided)

@@ -1,4 +1,4 @@
-"""What using the parts that wear costs over the project, once the years of their replacements are set."""
+"""The present cost of using the components that wear, given the years of their replacements."""
 
 from collections.abc import Mapping
 from copy import deepcopy
@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
-from economics.lifetime.money import Money
+from economics.lifetime.linear_finance import LinearFinance
 from economics.lifetime.plan import LifePlan
 from economics.lifetime.problem import LifeProblem
 from economics.lifetime.renewals import LifeRows, Lives, count_limits, history, rows_for
@@ -14,15 +14,15 @@ from economics.lives import Service
 from inputs.axis import Floats, Ints
 
 MARGIN = 1e-5
-"""The share of a life that is kept in hand, so that rounding cannot end it a year early."""
+"""The share of a life that is held back, so that rounding cannot end it a year early."""
 _CORRECTIONS = 3
-"""Of the salvage, in one solve."""
+"""How often the salvage may be corrected in one solve."""
 
 
 def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> Affine:
-    """The size times the calendar life left at the end, near a history in which `gone` of it is gone.
+    """The size times the calendar life left at the end, linearised at a history that has used `gone` of it.
 
-    Where use ended the life before, less use would have made the last one younger.
+    If use ended the life before the last, less use would have delayed that renewal and left more.
     """
     size, limit = clock.lives.size, clock.lifespan.use
     left, renewed_at = size * max(1 - gone, 0.0), len(uses) - gone * clock.years
@@ -31,13 +31,13 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
         return left
     if shares[year - 1] * limit / uses[year] > within + 1e-3:
         return left
-    # It ended after the use that was left, over that year's use.
+    # The share of the year at which it ended is the use that was left, divided by that year's use.
     spared = clock.left_by_use[year - 1] * limit - clock.lives.use[year] * within
     return left + spared * float(1 / uses[year] / clock.years)
 
 
-class Rationing:
-    """The rows and the present cost that every mix starts from. What health is worth comes from the plan."""
+class WearBudget:
+    """The rows and the present cost that all mixes share. The value of health comes from the plan's duals."""
 
     def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
         self.problem, self.plan, self.turnover, self.lives = problem, plan, turnover, dict[str, Lives]()
@@ -57,20 +57,22 @@ class Rationing:
             if name in plan.loss_prices:
                 self.cost += plan.loss_prices[name] @ lives.lost()
         if self.lives:
-            money = Money(problem, program, sizes, dict.fromkeys(problem.assets, Affine.of(1.0)))
+            finance = LinearFinance(problem, program, sizes, dict.fromkeys(problem.assets, Affine.of(1.0)))
             for name, asset in problem.assets.items():
-                money.add_asset(name, asset, self.lives.get(name))
-            money.add_project(Affine.of(float(problem.always_builds)))
-            money.add_yearly(timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights))
+                finance.add_asset(name, asset, self.lives.get(name))
+            finance.add_project(Affine.of(float(problem.always_builds)))
+            finance.add_yearly(
+                timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights)
+            )
             # The caller counts the operation at the plan's weights; this adds what the true tax changes.
-            self.cost += money.tax(turnover) - money.present - plan.weights @ self.taxed
+            self.cost += finance.tax(turnover) - finance.present - plan.weights @ self.taxed
         self._clocks = [clock for lives in self.lives.values() for clock in lives.clocks]
         self.fewest, self.most = count_limits(self.lives.values(), years)
         self._known_rows: dict[bytes, Affine] = {}
         self._rows = program.require(self._rows_of(self.fewest, self.most))
         for clock in self._clocks:
             if clock.lifespan.use:
-                # A life must also really end, without the help of the margin.
+                # A life that counts as replaced must end by its real use, without the margin.
                 in_hand = clock.lives.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
                 program.require(clock.left_by_use + in_hand - clock.lives.size)
         self._no_correction = Affine.stack(
@@ -84,7 +86,7 @@ class Rationing:
         return self._known_rows[key]
 
     def program(self) -> Program:
-        """A new one with these rows."""
+        """A copy of the linear program with these rows."""
         return deepcopy(self._program)
 
     def use(self, name: str) -> Affine:
@@ -92,7 +94,7 @@ class Rationing:
         return self.lives[name].use * (1 / self.lives[name].top / (1 + MARGIN))
 
     def minimise(self, program: Program, counts: Ints | None, cost: Affine, unit: float) -> Optimum | None:
-        """With these replacements to date, by clock and year. With None they need not even be whole."""
+        """Solves with these replacements to date, by clock and year. With None they may be fractional."""
         if self._clocks:
             limits = (self.fewest, self.most) if counts is None else (counts, counts)
             program.replace(self._rows, self._rows_of(*limits))
@@ -108,7 +110,7 @@ class Rationing:
         return found
 
     def _true_salvage(self, found: Optimum, counts: Ints) -> Affine | None:
-        """Rows that hold the salvage to the life clock's, near this use. None if there is nothing to mend."""
+        """Rows that cap the salvage at the life clock's value, near this use. None if it is right."""
         rows, is_wrong = [], False
         for name, uses in self.uses_at(found).items():
             lives = self.lives[name]
@@ -118,15 +120,15 @@ class Rationing:
             for clock, (by_age, by_use) in zip(lives.clocks, service.gone, strict=False):
                 left, shares = clock.sized.left, found.of(clock.left_by_use) / lives.top
                 is_wrong |= found.of(left)[0] / lives.top > max(1 - max(by_age, by_use), 0.0) + 1e-4
-                too_kind = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
+                excess = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
                 rows.append(left - _left_by_age(clock, by_age, shares, uses))
-                rows.append(left - clock.left_by_use[-1] + lives.size * too_kind)
+                rows.append(left - clock.left_by_use[-1] + lives.size * excess)
         if is_wrong and np.array_equal(self.counts_with(self.uses_at(found)), counts):
             return Affine.stack(rows)
         return None
 
     def counts_with(self, uses: Mapping[str, Floats]) -> Ints:
-        """By the life clock."""
+        """The replacements to date that this use causes, by the life clock."""
         counts = (
             history(self.problem, name, uses[name] * (1 + MARGIN / 2))[0][: len(lives.clocks)]
             for name, lives in self.lives.items()

@@ -6,17 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.solving.program import Affine, Program
-from economics.ledger import INVESTMENT, LedgerRow, Totals, project_rows, purchase_rows
+from economics.ledger import LedgerRow, Totals, project_rows, purchase_rows
 from economics.lifetime.problem import LifeProblem
 from economics.lifetime.renewals import Lives
+from economics.lines import KINDS
 from economics.lives import Life, lives_of
 from economics.tax import depreciation, operating_profit, rates
 from inputs.axis import Floats
 from inputs.schema.components.money import Asset, FixedOm, Purchase
 
 
-class Money:
-    """`sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero."""
+class LinearFinance:
+    """Builds the present value and the taxable profit as linear expressions of the sizes.
+
+    `sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero.
+    """
 
     def __init__(
         self, problem: LifeProblem, program: Program, sizes: Mapping[str, Affine], built: Mapping[str, Affine]
@@ -33,7 +37,8 @@ class Money:
         totals = Totals.of(
             [row for row in rows if row.baseline or counts(row.component, row.category)], self.timeline
         )
-        invested = (row.cash.sum() for row in rows if row.category in INVESTMENT and not row.baseline)
+        own = (row for row in rows if not row.baseline)
+        invested = (row.cash.sum() for row in own if KINDS[row.category].group == "investment")
         self._unfunded -= float(sum(invested)) * times
         self.present += float(totals.before_tax @ self.timeline.discount) * times
         self.profit += times * operating_profit(self.finance, self.timeline, totals)[self.timeline.first :]
@@ -88,7 +93,10 @@ class Money:
             self.profit += salvage * unit_years[:, -1] - written_off @ paid
 
     def add_project(self, is_built: Affine) -> Affine:
-        """Returns the whole capex. Working capital that follows the operating costs is left out."""
+        """Adds the project's own rows, and returns the capex with the project costs.
+
+        Working capital that follows the operating costs is left out.
+        """
         fixed, at_one = (project_rows(self.finance, self.timeline, capex) for capex in (0.0, 1e6))
         more = [
             *(row._replace(cash=row.cash / 1e6) for row in at_one),
@@ -108,7 +116,7 @@ class Money:
         return capex
 
     def tax(self, unit: float) -> Affine:
-        """Its present value. Carried losses are used without any cap."""
+        """The present value of the tax. Carried losses are used without any cap."""
         tax, first, total = self.finance.tax, self.timeline.first, Affine.of(0.0)
         for levy in tax.levies if tax else ():
             weights: Floats = (rates(self.finance, self.timeline, levy) * self.timeline.discount)[first:]
