@@ -9,7 +9,7 @@ from economics.baseline import assets_of
 from economics.tax import rates
 from economics.timeline import Timeline, growth, premium_index, price_index
 from inputs.axis import Floats
-from inputs.prices import PREMIUM_VOLUMES, repriced
+from inputs.prices import repriced
 from inputs.schema.components.families import Demand
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
@@ -39,7 +39,7 @@ class Conditions:
 
     def payment(self, name: str, site: Site, finance: Finance) -> float:
         """What a component's premium and credit pay on each kWh or kg, as the dispatch weighs them."""
-        volume = PREMIUM_VOLUMES[site.components[name].type]
+        volume = site.components[name].premium_volume
         paid = (self.premiums, finance.premiums), (self.credits, finance.production_credits)
         return sum(
             factors[name] * payments[name].per(volume) for factors, payments in paid if name in factors

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from dispatch.result import Dispatch, MoneyLine, Operation
 from economics.ledger import finance_of, payments
-from inputs.prices import PREMIUM_VOLUMES
 from inputs.study.study import Study
 
 _ROUNDING = 1e-9
@@ -13,7 +12,7 @@ _ROUNDING = 1e-9
 
 def _shares(line: MoneyLine, operation: Operation, study: Study) -> Iterator[tuple[MoneyLine, float]]:
     """Splits a premium line into premium, credit and the credit's tax gross-up, each with its share."""
-    volume, rest = PREMIUM_VOLUMES[study.spec.components[line.component].type], 1.0
+    volume, rest = study.spec.components[line.component].premium_volume, 1.0
     for name, payment in payments(finance_of(study), line.component):
         share = -payment.per(volume) * operation.totals[line.component][volume] / line.amount
         rest -= share

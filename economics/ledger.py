@@ -13,7 +13,6 @@ from economics.timeline import Timeline, growth, premium_index, price_index
 from economics.venture import Holding, Venture
 from economics.venture import finance_of as finance_of
 from inputs.axis import Floats
-from inputs.prices import PREMIUM_VOLUMES
 from inputs.schema.components.money import Asset, Purchase
 from inputs.schema.sections.finance import Finance
 from inputs.schema.sections.premium import Premium
@@ -207,7 +206,7 @@ def _site_rows(
         yield LedgerRow(line.component, line.name, line.category, cash)
     for name, volumes in years.premium_volumes.items():
         for category, payment in payments(finance, name):
-            price = payment.per(PREMIUM_VOLUMES[venture.components[name].type])
+            price = payment.per(venture.components[name].premium_volume)
             cash = cash_of(category, price * premium_index(finance, payment) * volumes, timeline)
             yield LedgerRow(name, category, category, cash)
 

@@ -15,11 +15,11 @@ from economics.result import ByYear, LevelisedLine, OperatingLine, Operations, S
 from economics.tax import operating_profit, tax_due
 from economics.timeline import Timeline
 from inputs.axis import Floats
+from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.schema.components.component import Component
 from inputs.schema.sections.finance import Finance
 
 Share = Literal["all", "none", "fuel", "stored", "by_capex"]
-_HYDROGEN_PLANT = ("electrolyzer", "tank")
 LEAST_VOLUME = 1e-3
 """Fewer kWh or kg than this over the whole project are the solver's rounding."""
 _MOST_SECANTS, _MOST_SUBSTITUTIONS = 30, 500
@@ -36,9 +36,9 @@ def lcoe_share(component: Component | None, category: CashCategory) -> Share:
         return "none"
     if component is None:
         return "all" if counted == "as_stock" else "by_capex"
-    if counted == "as_fuel" or (counted == "as_stock" and component.type == "tank"):
-        return "fuel"
-    return "stored" if component.type in _HYDROGEN_PLANT else "all"
+    if (carrier := component.traits.cost_of) == HYDROGEN:
+        return "stored" if counted == "by_component" else "fuel"
+    return "all" if carrier == ELECTRICITY else "none"
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def lcoe(
 
 def _is_hydrogen_shortage(component: Component | None, category: CashCategory) -> bool:
     is_shortage = KINDS[category].in_lcoh == "shortage"
-    return is_shortage and component is not None and component.type == "hydrogen_load"
+    return is_shortage and component is not None and component.draws(HYDROGEN)
 
 
 def displaces_hydrogen(components: Mapping[str, Component], baseline: SiteYears | None) -> bool:

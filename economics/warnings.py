@@ -13,14 +13,13 @@ from economics.lives import lives_of
 from economics.result import Detail, Economics, Operations, SiteYears
 from economics.timeline import Timeline, premium_index, price_index
 from inputs.axis import Floats
+from inputs.carriers import ELECTRICITY
 from inputs.messages import Message, joined
-from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.catalogue.network import Grid
-from inputs.schema.components.families import Counterparty
+from inputs.schema.components.converter import Converter
+from inputs.schema.components.families import Connection, Counterparty, Renewable, Store
 from inputs.schema.sections.debt import Debt
 from inputs.study.study import Study
 
-_OWN_POWER = ("pv", "wind", "generator", "fuel_cell", "battery")
 _NOTABLE_SHARE = 0.05
 _NOTABLE_STOCK = 0.01
 _CENT = 0.01
@@ -42,6 +41,8 @@ def warnings_of(
         yield Message(
             "The LCOH is negative: the rest of the plant pays for the investment even if hydrogen is free."
         )
+    if found.lcoe_per_kwh is not None:
+        yield from _of_by_products(study)
     if (debt := finance_of(study).debt) and builds_something(study):
         yield from _of_loan(debt, found, timeline, totals, financing)
         yield from _of_fixed_loan(debt, timeline, totals, financing)
@@ -79,7 +80,7 @@ def _left_open(operations: Operations, timeline: Timeline) -> float:
 def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
     """Warns where `new` is not given for a customer, since it can change the sign of the NPV."""
     for name, component in study.spec.components.items():
-        is_grid = isinstance(component, Grid)
+        is_grid = isinstance(component, Connection)
         price = getattr(component, "export_price" if is_grid else "price", None)
         pays = price is not None or (name in finance_of(study).premiums and not is_grid)
         if not isinstance(component, Counterparty) or component.new is not None or not pays:
@@ -104,6 +105,20 @@ def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
                 'Set "new: true" on {name} if it comes with the project, or else "new: false".', name=name
             )
         )
+
+
+def _of_by_products(study: Study) -> Iterator[str]:
+    """The LCOE counts costs only, so it overstates the cost of power that comes with a by-product."""
+    for name, asset in assets_of(study.spec.components).items():
+        if asset.size and asset.traits.cost_of == ELECTRICITY:
+            for port in asset.ports():
+                if port.feeds and port.carrier != ELECTRICITY:
+                    yield Message(
+                        "The LCOE charges all costs of {name} to electricity, with no credit for its "
+                        "{carrier}. Rely on the NPV.",
+                        name=name,
+                        carrier=port.carrier.noun,
+                    )
 
 
 def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> str:
@@ -286,7 +301,9 @@ def _prices(study: Study, grid: str, way: str) -> Floats:
     finance, signals, path = finance_of(study), study.site.signals, f"{grid}.{way}_price"
     prices = np.outer(price_index(finance, path), signals[path])
     for _, payment in payments(finance, grid) if way == "export" else ():
-        prices += payment.per(PREMIUM_VOLUMES["grid"]) * premium_index(finance, payment)[:, None]
+        prices += (
+            payment.per(study.spec.components[grid].premium_volume) * premium_index(finance, payment)[:, None]
+        )
     return np.where(signals.get(f"{grid}.{way}_limit", 1.0) > 0, prices, np.nan)
 
 
@@ -294,10 +311,10 @@ def _sellers(study: Study, detail: Detail, buyer: str) -> Iterator[str]:
     """The grids from which the baseline buys, and can buy in the same step in which it sells to `buyer`."""
     for line in detail.lines:
         grid = study.spec.components.get(line.component)
-        if line.baseline and line.category == "power_purchase" and isinstance(grid, Grid):
+        if line.baseline and line.category == "power_purchase" and isinstance(grid, Connection):
             is_free = not study.site.signals[f"{line.component}.import_price"].all()
             if (is_free or max(map(abs, line.cash)) > _CENT) and (
-                line.component != buyer or grid.simultaneous
+                line.component != buyer or grid.flows_both_ways
             ):
                 yield line.component
 
@@ -305,8 +322,8 @@ def _sellers(study: Study, detail: Detail, buyer: str) -> Iterator[str]:
 def _resells(study: Study, detail: Detail, buyer: str) -> bool:
     """Whether the baseline resells bought power to this grid: it has none of its own, or reselling pays."""
     has_own_power = any(
-        asset.size and study.spec.components[name].type in _OWN_POWER
-        for name, asset in baseline_assets(study).items()
+        asset.size and isinstance(asset, Renewable | Store | Converter) and asset.feeds(ELECTRICITY)
+        for asset in baseline_assets(study).values()
     )
     return any(
         not has_own_power or (_prices(study, buyer, "export") > _prices(study, seller, "import")).any()

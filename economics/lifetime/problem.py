@@ -17,10 +17,9 @@ from economics.lines import KINDS, CashCategory
 from economics.timeline import Timeline, premium_index, price_index
 from inputs.axis import Floats
 from inputs.messages import Message
-from inputs.prices import PREMIUM_VOLUMES
-from inputs.schema.catalogue.storage import Battery
-from inputs.schema.components.families import Renewable, Store
+from inputs.schema.components.families import Store
 from inputs.schema.components.money import Asset, Purchase
+from inputs.schema.fields import Sized
 from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 
@@ -151,7 +150,7 @@ class LifeProblem:
         return {
             name: -math.log(worst(asset))
             for name, asset in self.assets.items()
-            if asset.ages and not isinstance(asset, Renewable | Store)
+            if asset.ages and asset.ageing != "capacity"
         }
 
     @cached_property
@@ -188,9 +187,8 @@ class LifeProblem:
         path = f"{name}.{purchase.key}"
         if chosen := next((each for each in self.sizes if each.path == path), None):
             return 0.0, chosen.low, path
-        asset = self.assets[name]
-        assert isinstance(asset, Battery) and asset.power is not None
-        return asset.power.per_size, asset.power.fixed, None
+        given: Sized = getattr(self.assets[name], purchase.key)
+        return given.per_size, given.fixed, None
 
     def ranges(self, low: Floats, high: Floats) -> Ranges:
         """The range of each parameter of the subproblem, given a box of sizes. Its cost is convex in them."""
@@ -198,7 +196,7 @@ class LifeProblem:
             size.path: (float(a), float(b)) for size, a, b in zip(self.sizes, low, high, strict=True) if a < b
         }
         for name, asset in self.assets.items():
-            if isinstance(asset, Renewable | Store) and (asset.ages or f"{name}.size" in ranges):
+            if asset.ageing == "capacity" and (asset.ages or f"{name}.size" in ranges):
                 least, most = ranges.get(f"{name}.size", (self.fixed_size(name, low),) * 2)
                 oldest = self.finance.years + asset.age
                 ranges[f"{name}.capacity"] = (
@@ -263,7 +261,7 @@ class LifeProblem:
         if objective.flat_prices:
             yield YearlyCost(PricedSum(of_roles=objective.flat_prices), none + 1, none, 1 / inflation)
         for name in dict.fromkeys([*first.premiums, *first.credits]):
-            volume = PREMIUM_VOLUMES[self.site.components[name].type]
+            volume = self.site.components[name].premium_volume
             paid = [
                 premium_index(finance, payments[name]) * payments[name].per(volume)
                 if name in payments
@@ -300,7 +298,7 @@ class LifeProblem:
         if self.finance.working_capital.years_of_costs:
             yield Message("the working capital")
         for name, asset in self.assets.items():
-            if getattr(asset, "end_level", None) not in (None, getattr(asset, "start_level", None)):
+            if isinstance(asset, Store) and asset.end_level not in (None, asset.start_level):
                 yield Message("the cost of restocking {name}", name=name)
 
 

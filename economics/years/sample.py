@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dispatch.postprocess.indicators import totals_in_role
 from dispatch.result import Operation
+from dispatch.technologies.base.technology import Role
 from economics.baseline import assets_of
 from economics.conditions import Conditions
 from economics.lines import KINDS, CashCategory
 from economics.result import ByYear, OperatingLine, SiteYears
 from inputs.axis import Floats
-from inputs.prices import PREMIUM_VOLUMES
+from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.schema.components.families import Counterparty
 from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 
@@ -105,11 +108,11 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
     def yearly(name: str, total: str) -> float:
         return operation.totals[name][total] * operation.year_factor
 
-    def of_all(kind: str, total: str) -> float:
-        return sum(yearly(name, total) for name, part in site.components.items() if part.type == kind)
+    def of_all(role: Role) -> float:
+        return sum(yearly(name, total) for name, total in totals_in_role(site, role))
 
     volumes = {
-        name: yearly(name, PREMIUM_VOLUMES[site.components[name].type])
+        name: yearly(name, site.components[name].premium_volume)
         for name in (*conditions.premiums, *conditions.credits)
     }
     cash: dict[LineKey, float] = {
@@ -133,10 +136,10 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
         conditions,
         cash,
         operation.indicators.electricity_delivered_kwh * operation.year_factor,
-        of_all("electrolyzer", "input_kwh"),
+        of_all("electrolysed"),
         operation.indicators.hydrogen_delivered_kg * operation.year_factor,
-        of_all("hydrogen_supply", "hydrogen_kg"),
-        of_all("fuel_cell", "hydrogen_kg"),
+        of_all("hydrogen_bought"),
+        of_all("hydrogen_burnt"),
         use,
         volumes,
         (operation.objective - operation.bound) * operation.year_factor,
@@ -150,8 +153,9 @@ def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) ->
 
 def is_hydrogen_a_store(site: Site) -> bool:
     """Whether hydrogen can only leave the site as electricity."""
-    kinds = {component.type for component in site.components.values()}
-    return "fuel_cell" in kinds and not kinds & {"hydrogen_sale", "hydrogen_load"}
+    components = site.components.values()
+    has_customer = any(isinstance(each, Counterparty) and each.draws(HYDROGEN) for each in components)
+    return not has_customer and any(each.converts(HYDROGEN, ELECTRICITY) for each in components)
 
 
 def mixed(site: Site, samples: Sequence[Sample], weights: Floats) -> SiteYears:

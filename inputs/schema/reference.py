@@ -12,7 +12,7 @@ from pydantic import ConfigDict, TypeAdapter
 from pydantic.fields import FieldInfo
 
 from inputs import units
-from inputs.schema.catalogue import COMPONENT_CLASSES, COMPONENT_TYPES
+from inputs.schema.catalogue import COMPONENT_TYPES
 from inputs.schema.fields import Section
 from inputs.schema.json_schema import study_schema
 
@@ -37,6 +37,7 @@ In the tables, an empty default means that the key may be left out, as its meani
 out is zero. `[x, ...]` is a list, and `NAME: x` holds any number of named entries.
 """
 _PLAIN = {"string": "text", "integer": "a whole number", "number": "a number", "boolean": "`true` or `false`"}
+_COMPONENTS = {model.__name__: name for name, model in COMPONENT_TYPES.items()}
 Schema = dict[str, Any]
 
 
@@ -50,15 +51,13 @@ def _sections(base: type[Section] = Section) -> dict[str, type[Section]]:
 class _ReferencePage:
     def __init__(self) -> None:
         self.schema, self.models = study_schema(), _sections()
-        self.titles = {
-            model.__name__: ", ".join(name for name, other in COMPONENT_TYPES.items() if other is model)
-            for model in COMPONENT_CLASSES
-        } | {"Signal": "Signal"}
+        self.titles = _COMPONENTS | {"Signal": "Signal"}
         self.waiting: list[str] = []
+        self.listed: dict[str, Schema] = {}
 
     def link(self, name: str, path: str) -> str:
         if name == "Component":
-            self.waiting += (types := [model.__name__ for model in COMPONENT_CLASSES])
+            self.waiting += (types := list(_COMPONENTS))
             return f"a component whose `type` is one of: {', '.join(map(self.anchor, types))}"
         if name not in self.titles:
             self.titles[name] = path
@@ -94,10 +93,17 @@ class _ReferencePage:
         fields = {field.alias or key: field for key, field in self.models[name].model_fields.items()}
         required = schema.get("required", ())
         yield f"\n{'#' * level} {title or 'Top level'}\n\n{_one_line(schema.get('description', ''))}\n"
+        keys = {key: entry for key, entry in schema["properties"].items() if key != "type"}
+        if name in _COMPONENTS and (
+            twin := next((each for each, own in self.listed.items() if own == keys), None)
+        ):
+            yield f"Its keys are those of {self.anchor(twin)}."
+            return
+        self.listed[name] = keys
         yield "| Key | Takes | Default | Meaning |\n|---|---|---|---|"
         for key, entry in sorted(schema["properties"].items(), key=lambda item: item[0] not in required):
             if key != "type":
-                takes = self.takes(entry, f"{title.partition(',')[0]}.{key}".lstrip("."))
+                takes = self.takes(entry, f"{title}.{key}".lstrip("."))
                 default = "required" if key in required else _default(fields[key], takes)
                 yield f"| `{key}` | {takes} | {default} | {_one_line(entry.get('description', ''))} |"
         if isinstance(others := schema.get("additionalProperties"), dict):

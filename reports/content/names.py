@@ -3,24 +3,9 @@
 import re
 
 from economics.lines import KINDS, LABELS
+from inputs.carriers import CARRIERS
 from reports.locale import Translator, label
 
-_TYPES = {
-    "pv": label("PV"),
-    "wind": label("Wind"),
-    "load": label("Load"),
-    "grid": label("Grid"),
-    "battery": label("Battery"),
-    "tank": label("Hydrogen tank"),
-    "electrolyzer": label("Electrolyzer"),
-    "fuel_cell": label("Fuel cell"),
-    "generator": label("Generator"),
-    "hydrogen_sale": label("Hydrogen sale"),
-    "hydrogen_supply": label("Hydrogen supply"),
-    "hydrogen_load": label("Hydrogen load"),
-    "link": label("Link"),
-    "ev_charging": label("EV charging"),
-}
 _FLOWS = {
     "output": label("output"),
     "input": label("input"),
@@ -35,8 +20,8 @@ _FLOWS = {
     "fill": label("filling"),
     "draw": label("drawing"),
     "compression": label("compression"),
-    "hydrogen": label("hydrogen"),
     "fuel": label("fuel"),
+    **{name: carrier.noun for name, carrier in CARRIERS.items()},
     "forward": label("forward"),
     "reverse": label("reverse"),
     "on": label("on"),
@@ -72,10 +57,6 @@ WEEKDAYS = label("Sun Mon Tue Wed Thu Fri Sat")
 _LINE_OF_PART = re.compile(f"(.+)_({'|'.join(category for category in KINDS if category in LABELS)})")
 """Such as `stack_replacement`."""
 _UNIT_ENDING = re.compile(r"_(kwh?|kg(_h)?)$")
-
-
-def type_name(tr: Translator, kind: str) -> str:
-    return tr(_TYPES.get(kind, kind))
 
 
 def line_name(tr: Translator, component: str, name: str) -> str:

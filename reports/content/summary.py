@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from economics.result import Economics
-from inputs.schema.catalogue.storage import Battery
 from inputs.schema.components.money import Asset
 from reports.content import measures
 from reports.content.amounts import Amount, kind_of
@@ -14,7 +13,6 @@ from reports.content.context import Context
 from reports.content.designs import how_chosen
 from reports.content.economics import baseline_line, cash_flow_chart, grouped_cash
 from reports.content.measures import Measure
-from reports.content.names import type_name
 from reports.content.periods import span_text
 from reports.content.scenarios import scenario_charts
 from reports.locale import label
@@ -160,11 +158,11 @@ def _build(context: Context) -> ReportTable:
     for name, part in results.study.spec.components.items():
         if not isinstance(part, Asset) or part.size_key is None:
             continue
-        if economics and part.type == "link" and not part.has_capex:
+        if economics and part.is_often_free and not part.has_capex:
             continue
-        kind = type_name(tr, part.type)
+        kind = tr.message(part.traits.label)
         title = kind if name == part.type else f"{name} ({kind})"
-        if isinstance(part, Battery) and part.size and part.power_kw:
+        if part.size and part.power_kw:
             title += f", {context.say(part.power_kw, 'power')}"
         size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))
         spent += 0 if part.existing else part.total_capex

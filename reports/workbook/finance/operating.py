@@ -10,7 +10,7 @@ from economics.baseline import assets_of
 from economics.ledger import payments
 from economics.lines import KINDS, CashCategory
 from economics.result import OperatingLine, SiteYears
-from inputs.prices import PREMIUM_VOLUMES
+from inputs.schema.components.families import Counterparty
 from inputs.schema.sections.premium import Premium
 from reports.content.names import line_name
 from reports.workbook.finance.capital import Upkeep, Use
@@ -78,7 +78,7 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
             )
         use[name] = yearly, past
     for name, values in years.premium_volumes.items():
-        is_mass = PREMIUM_VOLUMES[model.study.spec.components[name].type].endswith("_kg")
+        is_mass = model.study.spec.components[name].premium_volume.endswith("_kg")
         premiums[name] = quantity(
             tr("{name}: earns the premium", name=name), "kg" if is_mass else "kWh", values
         )
@@ -98,7 +98,8 @@ def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula
             label, CellFormat(model.tr("of the run's"), SHARE.number), 1.0, path, steers=True
         )
     if (unit := KINDS[line.category].price_unit) == "by_component":
-        is_mass = model.study.spec.components[line.component].type.startswith("hydrogen")
+        component = model.study.spec.components[line.component]
+        is_mass = isinstance(component, Counterparty) and component.carrier.unit == "kg"
     else:
         is_mass = unit == "kg"
     price = float(signal[0]) * (1.0 if is_mass else _KWH_A_MWH)
@@ -135,7 +136,7 @@ def _premium_price(
 ) -> Line:
     tr, time = model.tr, model.time
     key = f"finance.{'premiums' if category == 'premium' else 'tax.production_credits'}.{name}"
-    value = premium.per(PREMIUM_VOLUMES[model.study.spec.components[name].type])
+    value = premium.per(model.study.spec.components[name].premium_volume)
     label, cell_format = line_name(tr, name, category), amount(f"{model.currency}/{unit}", value)
     price = model.inputs.input(label, cell_format, value, f"{key}.price", steers=True)
     years = model.inputs.input(
