@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from inputs.messages import Message, joined
 from sizing.workers.progress import roughly
 
 _POLL_S = 0.2
-_LEAST_PATIENCE_S = 60.0
-_PATIENCE_FACTOR = 20.0
-"""A first try that takes this many times the slowest finished case may be hanging."""
+_SLOWEST_FACTOR = 20.0
+"""A first try may last at least this many times as long as the slowest finished case."""
 
 
 class WorkerError(Exception):
@@ -69,7 +69,7 @@ def _portable(error: Exception) -> Exception:
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
-        return WorkerError(f"{type(error).__name__}: {error}")
+        return WorkerError(joined(": ", (type(error).__name__, error)))
     return error
 
 
@@ -87,10 +87,10 @@ class _Try:
 
 
 class Supervisor:
-    """Runs some cases of one job on a pool.
+    """Runs some cases of one job on a pool. Each case is with one worker at a time.
 
-    A slow case cannot be told from a hung one. So an idle worker first runs it too, and the first answer
-    counts; only after `slow_s` is the first worker given up. A second try may last until `limit_s`.
+    A slow case cannot be told from a hung one. So a first try is given up after `slow_s`, or longer if other
+    cases were slow, and the second and last try after `limit_s`.
     """
 
     def __init__(
@@ -107,7 +107,7 @@ class Supervisor:
         self._waiting: deque[int] = deque()
         self._running: dict[str, _Try] = {}
         self._retried: set[int] = set()
-        self._slowest_s: float | None = None
+        self._slowest_s = 0.0
 
     def replies(self, numbers: Iterable[int]) -> Iterator[tuple[int, Reply]]:
         """The number and the reply of each case, as they finish."""
@@ -118,9 +118,7 @@ class Supervisor:
             if finished is not None and finished[0] in self._running:
                 number = self._running.pop(finished[0]).number
                 reply = pickle.loads(finished[1])
-                self._slowest_s = max(self._slowest_s or 0.0, reply.seconds)
-                for twin in self._workers_on(number):
-                    self._give_up(twin)
+                self._slowest_s = max(self._slowest_s, reply.seconds)
                 self._hand_out(self._pool.members())
                 yield number, reply
             self._note_headway()
@@ -136,47 +134,43 @@ class Supervisor:
             self._running |= moved
             self._partway(max(one.share for one in self._running.values()))
 
-    def _workers_on(self, number: int) -> list[str]:
-        return [worker for worker, one in self._running.items() if one.number == number]
-
-    def _give_up(self, worker: str) -> None:
-        del self._running[worker]
-        self._pool.drop(worker)
-
     def _hand_out(self, members: Collection[str]) -> None:
         for worker in members:
-            if worker not in self._running and (number := self._next_case()) is not None:
+            if worker not in self._running and self._waiting:
+                number = self._waiting.popleft()
                 self._running[worker] = _Try(number, time.monotonic(), number in self._retried)
                 self._pool.send(worker, pickle.dumps(self._cases[number]))
 
-    def _next_case(self) -> int | None:
-        if self._waiting:
-            return self._waiting.popleft()
-        for one in self._running.values():
-            if one.number not in self._retried and one.spent_s > self._overdue_s:
-                self._say(f"A case has taken {roughly(one.spent_s)}; an idle worker tries it too.")
-                self._retried.add(one.number)
-                return one.number
-        return None
-
-    @property
-    def _overdue_s(self) -> float:
-        return max(_LEAST_PATIENCE_S, _PATIENCE_FACTOR * (self._slowest_s or 0.0))
-
-    def _patience_s(self, one: _Try) -> float:
-        return self._limit_s if one.is_second else min(self._limit_s, max(self._slow_s, self._overdue_s))
+    def _time_limit_s(self, attempt: _Try) -> float:
+        if attempt.is_second:
+            return self._limit_s
+        return min(self._limit_s, max(self._slow_s, _SLOWEST_FACTOR * self._slowest_s))
 
     def _losses(self, members: Collection[str]) -> Iterator[tuple[int, Reply]]:
-        for worker, one in list(self._running.items()):
-            if worker in members and one.spent_s <= self._patience_s(one):
+        """Drops each worker that died or ran out of time. Yields the cases that are lost for good."""
+        for worker, attempt in list(self._running.items()):
+            is_alive, spent_s = worker in members, attempt.spent_s
+            if is_alive and spent_s <= self._time_limit_s(attempt):
                 continue
-            fate = f"gave no answer in {roughly(one.spent_s)}" if worker in members else "died"
-            self._give_up(worker)
-            if self._workers_on(one.number):
-                continue
-            if one.number in self._retried:
-                yield one.number, Reply(one.spent_s, loss=f"It was tried twice, and the last worker {fate}.")
+            del self._running[worker]
+            self._pool.drop(worker)
+            if attempt.is_second:
+                loss = (
+                    Message(
+                        "It was tried twice, and the last worker gave no answer in {time}.",
+                        time=roughly(spent_s),
+                    )
+                    if is_alive
+                    else Message("It was tried twice, and the last worker died.")
+                )
+                yield attempt.number, Reply(spent_s, loss=loss)
             else:
-                self._say(f"A worker {fate}; its case is tried again.")
-                self._retried.add(one.number)
-                self._waiting.appendleft(one.number)
+                self._say(
+                    Message(
+                        "A worker gave no answer in {time}; its case is tried again.", time=roughly(spent_s)
+                    )
+                    if is_alive
+                    else Message("A worker died; its case is tried again.")
+                )
+                self._retried.add(attempt.number)
+                self._waiting.appendleft(attempt.number)

@@ -29,7 +29,7 @@ def unlucky(folder, case):
     result = square(folder, number)
     if mishap == "always dies" or (mishap == "dies" and first_try):
         os.kill(os.getpid(), signal.SIGKILL)
-    if mishap == "hangs" and first_try:
+    if mishap == "always hangs" or (mishap == "hangs" and first_try):
         time.sleep(600)
     if mishap == "refuses":
         raise InputError(Fault("pv.size", "too large"))

@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from inputs.errors import InputError
 from inputs.study.study import load_study
 from sizing.workers import WorkerError, Workers, digest
 from sizing.workers.cache import ROOT
+from sizing.workers.pool import Reply, Supervisor
 from sizing.workers.progress import Meter
 from tests.sizing.tasks import calls, halfway, square, unlucky
 
@@ -76,13 +78,36 @@ def test_a_death_or_a_hang_costs_one_retry(tmp_path):
     assert not any(is_running(pid) for _, pid in calls(tmp_path))
 
 
-def test_an_idle_worker_takes_over_from_one_that_hangs(tmp_path, monkeypatch):
-    monkeypatch.setattr("sizing.workers.pool._LEAST_PATIENCE_S", 0.5)
+def test_a_hung_first_try_is_given_up_long_before_the_limit(tmp_path):
     said = []
     with Workers(jobs=2, say=said.append) as workers:
-        assert workers.map(unlucky, tmp_path, [(3, "hangs"), (6, "")], **LONG) == [9, 36]
+        assert workers.map(unlucky, tmp_path, [(3, "hangs"), (6, "")], **LONG, slow_s=2) == [9, 36]
         assert not is_running(next(pid for number, pid in calls(tmp_path) if number == 3))
-    assert sum("tries it too" in text for text in said) == 1
+    assert sum("gave no answer" in text for text in said) == 1
+
+
+def test_a_case_that_hangs_twice_ends_the_run(tmp_path):
+    with Workers(jobs=2) as workers, pytest.raises(WorkerError, match=r"case 1: .* twice.* gave no answer"):
+        workers.map(unlucky, tmp_path, [(3, "always hangs"), (6, "")], **LONG, slow_s=1, limit_s=1.5)
+    assert sorted(number for number, _ in calls(tmp_path)) == [3, 3, 6]
+
+
+def test_a_slow_case_is_not_given_to_an_idle_worker_too(monkeypatch):
+    clock, sent = SimpleNamespace(now_s=0.0), []
+
+    def receive(timeout_s):
+        clock.now_s += 100
+        return ("first", pickle.dumps(Reply(800.0, 9))) if clock.now_s == 800 else None
+
+    pool = SimpleNamespace(
+        members=lambda: ["first", "idle"],
+        send=lambda worker, case: sent.append(worker),
+        receive=receive,
+        headway=lambda worker: 0.0,
+    )
+    monkeypatch.setattr("sizing.workers.pool.time", SimpleNamespace(monotonic=lambda: clock.now_s))
+    assert list(Supervisor(pool, [3], 900, 3600, print).replies([0])) == [(0, Reply(800.0, 9))]
+    assert sent == ["first"]
 
 
 def test_an_interrupted_run_resumes_and_a_damaged_file_is_run_again(tmp_path):
