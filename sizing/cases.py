@@ -10,8 +10,9 @@ from economics.lifetime.plan import LifePlanner
 from economics.result import Loan
 from economics.years.sample import Operated
 from inputs.errors import InputError
+from inputs.messages import Message, joined
 from inputs.study.study import Study
-from sizing.evaluation import Evaluation, appraise, first_site, operate_years, operations_key
+from sizing.evaluation import Evaluation, appraise, first_site, on_one_line, operate_years, operations_key
 from sizing.figures import Dispatched, figures_of, tolerance
 from sizing.loans import HeldLoan
 from sizing.results import Figures, Status
@@ -19,10 +20,11 @@ from sizing.solver import CaseSolver
 from sizing.values import Changes
 from sizing.workers import Workers, digest
 
-MIXED_BASELINES = (
+MIXED_BASELINES = Message(
     "the site without the investment can operate in some cases and not in others, so their NPVs cannot be "
     "compared. Give each load an unserved_cost, or set finance.baseline to none."
 )
+MIXED_BASELINES_HERE = Message("Here {reason}", reason=MIXED_BASELINES)
 _SECONDS_A_TERM = 1e-5
 """A rough cost of a warm dispatch, for each step of each component."""
 
@@ -96,9 +98,10 @@ def dispatch_seconds(study: Study) -> float:
 def failure(error: CannotOperateError | SolveError | InputError) -> CaseResult:
     """A case whose values do not fit together cannot be built, which is no fault of the solver."""
     if isinstance(error, InputError):
-        return CaseResult("infeasible", reason=" ".join(f"{one.path}: {one.message}" for one in error.faults))
+        reasons = (joined(": ", (fault.path, fault.message)) for fault in error.faults)
+        return CaseResult("infeasible", reason=joined(" ", reasons))
     status: Status = "infeasible" if isinstance(error, CannotOperateError) else "failed"
-    return CaseResult(status, reason=" ".join(str(error).split()), dispatched=True)
+    return CaseResult(status, reason=on_one_line(str(error)), dispatched=True)
 
 
 def run_case(bench: Bench, changes: Changes) -> CaseResult:

@@ -1,5 +1,6 @@
 """Checks the sections that name paths, so that a long run never stops at a misspelt one."""
 
+from inputs.messages import Message
 from inputs.study.study import Study
 from sizing.faults import Faults
 from sizing.sensitivity.tables import plan_of
@@ -11,7 +12,7 @@ def check_scenarios(study: Study) -> None:
     for name in study.spec.scenarios:
         with faults.at("scenarios", name):
             if study.in_scenario(name).spec.currency != study.spec.currency:
-                raise ValueError("scenarios are shown side by side, so they share one currency.")
+                raise ValueError(Message("scenarios are shown side by side, so they share one currency."))
     faults.raise_any()
 
 

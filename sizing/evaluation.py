@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +22,7 @@ from economics.wear import BRACKET
 from economics.years.choice import Years, operate_site
 from economics.years.conditions import ageing_assets, first_year, market_conditions, priced_wear, site_under
 from economics.years.sample import Operated
+from inputs.messages import Message
 from inputs.schema.components.component import Component
 from inputs.site import Site
 from inputs.study.study import Study
@@ -43,13 +45,14 @@ MOST_STEPS_SOLVED_TIGHTLY = 200
 """Up to here, a dispatch is cheap enough to be solved far beyond the usual gap."""
 _AIM_IF_WORN = 1e-4
 _TOTALS_KEPT, _VALUES_KEPT = 256, 8_000_000
-_NO_BASELINE = (
-    "The site cannot operate without the investment, so NPV and IRR measure its whole cash flow, "
-    "not a gain over a baseline."
+_LINE_BREAK = re.compile(r"\s*\n\s*")
+_NO_BASELINE = Message(
+    "The site cannot operate without the investment, so NPV and IRR measure its whole cash flow, not a gain "
+    "over a baseline."
 )
-_NO_INVESTMENT = (
-    "No new component has a capex, so the site is its own baseline. "
-    "Give the capex, or set finance.baseline to none to value the whole cash flow."
+_NO_INVESTMENT = Message(
+    "No new component has a capex, so the site is its own baseline. Give the capex, or set finance.baseline "
+    "to none to value the whole cash flow."
 )
 
 
@@ -178,6 +181,21 @@ def _baseline_scale(study: Study) -> float:
     )
 
 
+def on_one_line(text: str) -> str:
+    """An error's text for a table cell or a warning. A message stays a message.
+
+    Its lines must have been put together with `joined` or `+`: a template that changes loses its translation.
+    """
+    if not isinstance(text, Message):
+        return _LINE_BREAK.sub(" ", text)
+    fields = {name: on_one_line(v) if isinstance(v, str) else v for name, v in text.fields.items()}
+    return Message(on_one_line(text.template), text.plural and on_one_line(text.plural), **fields)
+
+
+def about_baseline(warning: str) -> str:
+    return Message("Baseline: {warning}", warning=warning)
+
+
 def operate_baseline(study: Study) -> tuple[SiteYears | None, tuple[str, ...]]:
     """The baseline's years, or None where none is wanted or it cannot operate; and any warnings."""
     finance = finance_of(study)
@@ -190,13 +208,13 @@ def operate_baseline(study: Study) -> tuple[SiteYears | None, tuple[str, ...]]:
     try:
         years = _BASELINE_YEARS.pop(key, None) or operate_alone(study, site, _BASELINES)
     except CannotOperateError as error:
-        return None, (_NO_BASELINE, f"Baseline: {' '.join(str(error).splitlines())}")
+        return None, (_NO_BASELINE, about_baseline(on_one_line(str(error))))
     _BASELINE_YEARS[key] = years
     if len(_BASELINE_YEARS) > _TOTALS_KEPT:
         del _BASELINE_YEARS[next(iter(_BASELINE_YEARS))]
     if not investments(study):
         return years.site, (_NO_INVESTMENT,)
-    return years.site, tuple(f"Baseline: {warning}" for warning in years.warnings)
+    return years.site, tuple(map(about_baseline, years.warnings))
 
 
 def life_problem(study: Study, baseline: SiteYears | None) -> LifeProblem:

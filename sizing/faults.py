@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.study import paths
 from inputs.study.study import Study
 
@@ -33,13 +34,21 @@ class Faults:
         """A loop cannot vary a loop, and the figures would not show it."""
         if (section := paths.keys_of(self._document.tree, path)[0]) in _NO_INPUTS:
             raise ValueError(
-                f'"{section}" is no input of the plant or its finance, so it cannot be varied here.'
+                Message(
+                    '"{section}" is no input of the plant or its finance, so it cannot be varied here.',
+                    section=section,
+                )
             )
 
     def refuse_overlap(self, path: str, others: Iterable[str]) -> None:
         """Setting a whole signal would undo a change to one of its parts."""
         if whole := next((other for other in others if path.startswith(f"{other}.")), None):
-            raise ValueError(f"this is a part of {whole}, which is varied too. Vary its parts, or the whole.")
+            raise ValueError(
+                Message(
+                    "this is a part of {whole}, which is varied too. Vary its parts, or the whole.",
+                    whole=whole,
+                )
+            )
 
     def raise_any(self) -> None:
         if self._found:

@@ -7,6 +7,7 @@ from typing import Literal
 from dispatch.result import CannotOperateError, SolveError
 from economics.lifetime.plan import LifePlanner
 from inputs.errors import InputError
+from inputs.messages import Message, joined
 from inputs.site import Site
 from inputs.study.study import Study
 from sizing import objective as merit
@@ -28,6 +29,7 @@ from sizing.values import Changes, describe
 from sizing.workers import Progress, Workers
 
 MOST_FINALISTS = 6
+FINALISTS, _DESIGNS = Message("Finalists"), Message("Designs")
 _ROUNDING = 1e-8
 """Scores closer than this share are equal, however tightly they were solved."""
 _ORDER = ("ok", "excluded", "infeasible", "failed")
@@ -65,7 +67,7 @@ class Evaluator:
         self._entries: dict[tuple[str, ...], _Candidate] = {}
 
     def evaluate(
-        self, designs: Sequence[Changes], root: Changes | None = None, label: str = "Designs"
+        self, designs: Sequence[Changes], root: Changes | None = None, label: str = _DESIGNS
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
         if self._bench is None and designs:
@@ -125,7 +127,7 @@ class Evaluator:
                 raise InputError(self._study.fault("sizing.vary", MIXED_BASELINES))
             reason = merit.misses(outcome.figures, self._study)
             if not reason and (score := merit.score(outcome.figures, self._sizing.objective)) is None:
-                reason = f"It has no {self._sizing.objective.upper()}."
+                reason = merit.lacks(merit.NAMES[self._sizing.objective])
             design = replace(design, status="excluded", reason=reason) if reason else design
         return _Candidate(design, -float("inf") if score is None else score, outcome.tolerance, bench)
 
@@ -156,7 +158,7 @@ class Evaluator:
             tried.update(keys)
             bench = bench or replace(self._bench, solver=self._bench.solver.but(aim=aim))
             cases = [dict(loose[key].design.changes) for key in keys]
-            outcomes = run_cases(bench, cases, self._workers, "Finalists")
+            outcomes = run_cases(bench, cases, self._workers, FINALISTS)
             for key, changes, outcome in zip(keys, cases, outcomes, strict=True):
                 again = self._entry(changes, outcome, bench)
                 if again.design.status == "ok" and again.figures.gap < loose[key].figures.gap:
@@ -196,38 +198,71 @@ class Evaluator:
     def _warnings(self, best: _Candidate, ties: list[_Candidate]) -> Iterator[str]:
         if ties:
             count, other = len(ties) + 1, describe(dict(ties[0].design.changes))
-            yield f"{count} designs tie for the best within the solver's tolerance; the next is {other}."
+            yield Message(
+                "{count} designs tie for the best within the solver's tolerance; the next is {other}.",
+                count=count,
+                other=other,
+            )
         if failed := self._having("failed"):
             count, reason = len(failed), failed[0].reason
-            yield f"{count} of the designs could not be solved, and may be better. The first: {reason}"
+            yield Message(
+                "{count} of the designs could not be solved, and may be better. The first: {reason}",
+                count=count,
+                reason=reason,
+            )
         solved = [design.figures for design in self._having("ok") if design.figures]
         # With the default gap, a little of it is left open on purpose, and the checks say how much.
         harmless = 0.0 if "gap" in self._study.spec.dispatch.model_fields_set else WORTH_BRANCHING
         loose = (each for each in solved if each.gap > self._study.site.settings.gap * 1.001 + 1e-6)
         if count := sum(each.npv_tolerance >= harmless * each.capex for each in loose):
             yield (
-                f"{count} of the designs were left above dispatch.gap. The choice of the best allows for "
-                "that, and npv_tolerance gives what stays open for each."
+                Message(
+                    "{count} of the designs were left above dispatch.gap. The choice of the best allows for "
+                    "that, and npv_tolerance gives what stays open for each.",
+                    count=count,
+                )
             )
         if self._sizing.objective == "npv" and best.figures.capex == 0 < max(one.capex for one in solved):
-            yield "The best design builds nothing: no investment that was allowed earns the discount rate."
+            yield Message(
+                "The best design builds nothing: no investment that was allowed earns the discount rate."
+            )
 
     def _refuse_if_none_is_ok(self) -> None:
         if self._having("ok"):
             return
-        none = f"None of the {len(self._entries):,} designs"
+        count = len(self._entries)
         if measured := [(design, design.figures) for design in self._having("excluded") if design.figures]:
             nearest, figures = min(measured, key=lambda pair: merit.shortfall(pair[1], self._study))
             if not merit.misses(figures, self._study):
-                message = f"no design that is allowed has an {self._sizing.objective.upper()}. Choose npv."
+                message = Message(
+                    "no design that is allowed has an {objective}. Choose npv.",
+                    objective=merit.NAMES[self._sizing.objective],
+                )
                 raise InputError(self._study.fault("sizing.objective", message))
+            message = Message(
+                "None of the {count:,} designs meets sizing.require. The nearest is {design}. {reason}",
+                count=count,
+                design=describe(dict(nearest.changes)),
+                reason=nearest.reason,
+            )
             raise CannotOperateError(
-                f"{none} meets sizing.require. The nearest is {describe(dict(nearest.changes))}. "
-                f"{nearest.reason}\nLoosen the requirement, or widen sizing.vary."
+                joined("\n", (message, Message("Loosen the requirement, or widen sizing.vary.")))
             )
         if failed := self._having("failed"):
             raise SolveError(
-                f"{none} could be solved. {describe(dict(failed[0].changes))}: {failed[0].reason}"
+                Message(
+                    "None of the {count:,} designs could be solved. {design}: {reason}",
+                    count=count,
+                    design=describe(dict(failed[0].changes)),
+                    reason=failed[0].reason,
+                )
             )
         last = self._having("infeasible")[-1]
-        raise CannotOperateError(f"{none} can operate. With {describe(dict(last.changes))}: {last.reason}")
+        raise CannotOperateError(
+            Message(
+                "None of the {count:,} designs can operate. With {design}: {reason}",
+                count=count,
+                design=describe(dict(last.changes)),
+                reason=last.reason,
+            )
+        )

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from inputs.errors import InputError
-from inputs.messages import rounded
+from inputs.messages import Message, joined, rounded
 from inputs.study.study import Study
 from sizing.results import Design, Figures, Front, Objective
 
+NAMES = {"npv": Message("NPV"), "irr": Message("IRR"), "lcoe": "LCOE", "lcoh": "LCOH"}
 _SCORED = {
     "npv": ("npv", 1),
     "irr": ("irr", 1),
@@ -34,8 +35,13 @@ def score(figures: Figures, objective: Objective) -> float | None:
 
 def _amount(measure: str, value: float, currency: str) -> str:
     if measure == "self_sufficiency":
-        return f"{value * 100:.4g} %"
-    return f"{rounded(value)} {_UNIT_OF.get(measure, currency)}"
+        return Message("{percent:.4g} %", percent=value * 100)
+    return joined(" ", (rounded(value), _UNIT_OF.get(measure, currency)))
+
+
+def lacks(figure: str) -> str:
+    """The reason for excluding a design whose figure is not defined."""
+    return Message("It has no {figure}.", figure=figure)
 
 
 def _breaches(figures: Figures, study: Study) -> Iterator[tuple[float, str]]:
@@ -44,20 +50,30 @@ def _breaches(figures: Figures, study: Study) -> Iterator[tuple[float, str]]:
         if limits is None:
             continue
         if (value := getattr(figures, _FIGURE_OF[measure])) is None:
-            yield 1.0, f"It has no {measure}."
+            yield 1.0, lacks(measure)
             continue
-        for limit, sign, side in ((limits.min, -1, "below"), (limits.max, 1, "above")):
+        for limit, sign in ((limits.min, -1), (limits.max, 1)):
             if limit is None:
                 continue
             scale = 1.0 if measure == "self_sufficiency" else max(limit, 1000.0)
             if (excess := sign * (value - limit) / scale) > _ROUNDING:
                 found, wanted = (_amount(measure, one, study.spec.currency) for one in (value, limit))
-                yield excess, f"Its {measure} ({found}) is {side} the limit of {wanted}."
+                yield (
+                    excess,
+                    Message(
+                        "Its {measure} ({found}) is above the limit of {wanted}."
+                        if sign > 0
+                        else "Its {measure} ({found}) is below the limit of {wanted}.",
+                        measure=measure,
+                        found=found,
+                        wanted=wanted,
+                    ),
+                )
 
 
 def misses(figures: Figures, study: Study) -> str:
     """Which of `sizing.require` the design misses; empty if it meets all."""
-    return " ".join(text for _, text in _breaches(figures, study))
+    return joined(" ", (text for _, text in _breaches(figures, study)))
 
 
 def shortfall(figures: Figures, study: Study) -> float:
@@ -70,7 +86,7 @@ def refuse_unmeasured(figures: Figures, study: Study) -> None:
     sizing = study.spec.sizing
     assert sizing is not None
     if figures.co2_kg is None and (sizing.require.co2 or sizing.front == "co2"):
-        message = "nothing in the study emits CO2. Give the grid or a generator an emission factor."
+        message = Message("nothing in the study emits CO2. Give the grid or a generator an emission factor.")
         raise InputError(study.fault("sizing.require.co2" if sizing.require.co2 else "sizing.front", message))
 
 

@@ -10,7 +10,7 @@ from economics.baseline import baseline_assets, investments
 from economics.credits import at_face_value
 from economics.ledger import finance_of
 from economics.wear import bracket_of, bracket_warnings, wear_of
-from inputs.messages import listed
+from inputs.messages import Message, joined, listed
 from inputs.schema.components.component import Demand
 from inputs.study.study import Study
 from sizing.cases import BaseCase, Bench, base_case, dispatch_seconds, failure
@@ -22,6 +22,10 @@ from sizing.values import sizes_of
 from sizing.workers import Workers
 
 _COLD_OVER_WARM = 5
+
+
+def _about(name: str, text: str) -> str:
+    return Message('Scenario "{name}": {text}', name=name, text=text)
 
 
 def in_scenario(study: Study, name: str) -> Study:
@@ -42,9 +46,9 @@ def evaluate_scenario(study: Study, name: str) -> Scenario:
             return replace(scenario, dispatch=operate(changed.site))
         found = evaluate(changed)
     except CannotOperateError as error:
-        return replace(scenario, reason=" ".join(str(error).split()))
+        return replace(scenario, reason=failure(error).reason)
     except SolveError as error:
-        raise SolveError(f'Scenario "{name}": {error}') from error
+        raise SolveError(_about(name, str(error))) from error
     lacks = None if found.operations.baseline is None else tuple(investments(changed))
     return replace(
         scenario,
@@ -63,18 +67,25 @@ def _with_held_loan(scenario: Scenario, changed: Study, base: BaseCase) -> tuple
     if not (finance and finance.debt and own and own.detail and lent and base.loan):
         return scenario, []
     if lent.years > finance.years:
-        return scenario, ["The project ends before the base case's loan does, so that loan is not shown."]
+        return scenario, [
+            Message("The project ends before the base case's loan does, so that loan is not shown.")
+        ]
     terms = lent.model_copy(update={"rate": finance.debt.rate})
     finance = finance.model_copy(update={"debt": terms})
     serving = replace(changed, spec=changed.spec.model_copy(update={"finance": finance}))
-    held, warnings = appraise(serving, own.detail.operations, loan=base.loan), []
+    held, warnings = appraise(serving, own.detail.operations, loan=base.loan), list[str]()
     base_funded = funded_after_grants(finance_of(base.study), base.evaluation.economics)
     if is_overfunded(base.loan.amount, base_funded, funded_after_grants(finance, held)):
         warnings.append(
-            "The base case's loan is more than the capex less grants, so the equity IRR with it means little."
+            Message(
+                "The base case's loan is more than the capex less grants, so the equity IRR with it means "
+                "little."
+            )
         )
     elif held.min_dscr is not None and held.min_dscr < 1 - 1e-9 and held.loan != own.loan:
-        warnings.append(f"With the base case's loan, the lowest DSCR is {held.min_dscr:.2f}.")
+        warnings.append(
+            Message("With the base case's loan, the lowest DSCR is {dscr:.2f}.", dscr=held.min_dscr)
+        )
     return replace(scenario, held_loan=LoanFigures.of(held)), warnings
 
 
@@ -86,7 +97,12 @@ def _lent_on(study: Study, workers: Workers) -> tuple[BaseCase | None, list[str]
         return base_case(study, workers), []
     except (CannotOperateError, SolveError) as error:
         reason = failure(error).reason
-        return None, [f"The study without a scenario has no result, so there is no loan to hold. {reason}"]
+        return None, [
+            Message(
+                "The study without a scenario has no result, so there is no loan to hold. {reason}",
+                reason=reason,
+            )
+        ]
 
 
 def _baseline(scenario: Scenario, changed: Study) -> dict[tuple[str, float | None], bool]:
@@ -113,20 +129,27 @@ def _baseline_warnings(scenarios: Sequence[Scenario], studies: Mapping[str, Stud
         counts = usual | own
         if differing := sorted({part[0] for part in usual.keys() ^ own.keys() if counts[part]}):
             yield (
-                f'The NPVs of scenarios "{first}" and "{name}" are measured against different things, so '
-                f"they do not rank the two. Their baselines differ in {listed(differing)}."
+                Message(
+                    'The NPVs of scenarios "{first}" and "{name}" are measured against different things, so '
+                    "they do not rank the two. Their baselines differ in {components}.",
+                    first=first,
+                    name=name,
+                    components=listed(differing),
+                )
             )
 
 
 def _warnings(study: Study, changed: Study, scenario: Scenario, of_loan: Sequence[str]) -> Iterator[str]:
     if scenario.dispatch is None:
-        yield f'Scenario "{scenario.name}" cannot operate. {scenario.reason}'
+        yield Message(
+            'Scenario "{name}" cannot operate. {reason}', name=scenario.name, reason=scenario.reason
+        )
         return
     of_inputs = [text for text in changed.warnings if text not in study.warnings]
     of_finance = [*scenario.economics.warnings] if scenario.economics else []
     of_finance += bracket_warnings(changed, scenario.economics)
     for text in dict.fromkeys([*of_inputs, *scenario.dispatch.operation.warnings, *of_finance, *of_loan]):
-        yield f'Scenario "{scenario.name}": {text}'
+        yield _about(scenario.name, text)
 
 
 def compare(study: Study, workers: Workers) -> Comparison:
@@ -137,7 +160,7 @@ def compare(study: Study, workers: Workers) -> Comparison:
         study,
         list(study.spec.scenarios),
         returns=None,
-        label="Scenarios",
+        label=Message("Scenarios"),
         seconds_each=_COLD_OVER_WARM * dispatch_seconds(study),
         limit_s=Bench(study).timeout_s(),
     )
@@ -149,5 +172,5 @@ def compare(study: Study, workers: Workers) -> Comparison:
         scenarios.append(scenario)
         warnings += _warnings(study, studies[one.name], scenario, of_loan)
     if not any(scenario.dispatch for scenario in scenarios):
-        raise CannotOperateError("\n".join(warnings))
+        raise CannotOperateError(joined("\n", warnings))
     return Comparison(tuple(scenarios), (*warnings, *_baseline_warnings(scenarios, studies)))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from inputs.messages import Message
 from inputs.study.study import Study
 from sizing.cases import base_case
 from sizing.evaluation import Evaluation
@@ -24,7 +25,7 @@ class SizedDesign:
 def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
     """Evaluates every combination. Each starts from the one in the middle, whichever worker solves it."""
     judge = Evaluator(study, space, workers)
-    judge.evaluate(list(space.combinations()), root=space.middle, label="Sweep")
+    judge.evaluate(list(space.combinations()), root=space.middle, label=Message("Sweep"))
     return judge.conclude("sweep")
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from inputs import units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
+from inputs.messages import Message
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.sizing import Range
 from inputs.study import paths
@@ -156,9 +157,17 @@ def edge_warnings(space: Space, best: Mapping[str, Any]) -> Iterator[str]:
             continue
         near, path, label = 1e-6 * (axis.high - axis.low), axis.path, label_of(best[axis.path])
         if value >= axis.high - near:
-            yield f"The best {path} ({label}) is the top of its range. A larger one may be better."
+            yield Message(
+                "The best {path} ({label}) is the top of its range. A larger one may be better.",
+                path=path,
+                label=label,
+            )
         elif value <= axis.low + near and axis.low != 0:
-            yield f"The best {path} ({label}) is the bottom of its range. A smaller one may be better."
+            yield Message(
+                "The best {path} ({label}) is the bottom of its range. A smaller one may be better.",
+                path=path,
+                label=label,
+            )
 
 
 def method_for(study: Study, space: Space) -> Literal["sweep", "search"]:
@@ -171,10 +180,14 @@ def method_for(study: Study, space: Space) -> Literal["sweep", "search"]:
     if method == "search":
         return method
     if count is None:
-        message = "a sweep needs a step here. Add one; or vary only sizes, with method: search."
+        message = Message("a sweep needs a step here. Add one; or vary only sizes, with method: search.")
         raise InputError(study.fault(f"sizing.vary.{a.path}", message) for a in space.axes if a.continuous)
     if count > MAX_DESIGNS:
-        remedy = "Take larger steps, or use method: search."
-        message = f"this makes {count:,} designs, and a sweep takes {MAX_DESIGNS:,}. {remedy}"
+        message = Message(
+            "this makes {count:,} designs, and a sweep takes {most:,}. Take larger steps, or use method: "
+            "search.",
+            count=count,
+            most=MAX_DESIGNS,
+        )
         raise InputError(study.fault("sizing.vary", message))
     return method

@@ -6,7 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-FINISHING = "Finishing with the best design so far. Press Ctrl-C again to stop at once."
+from inputs.messages import Message
+
+FINISHING = Message("Finishing with the best design so far. Press Ctrl-C again to stop at once.")
 _may_absorb = threading.Event()
 
 

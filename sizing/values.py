@@ -8,6 +8,7 @@ from typing import Any
 from inputs import presets, units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
+from inputs.messages import Message, joined
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.sizing import Range
 from inputs.schema.signals import Signal, in_full
@@ -45,7 +46,11 @@ def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
     for other in telling:
         if found[other].dimension != found[model].dimension:
             raise UnitError(
-                f'"{values[other]}" and "{values[model]}" differ in kind. Give both the same unit.'
+                Message(
+                    '"{first}" and "{second}" differ in kind. Give both the same unit.',
+                    first=values[other],
+                    second=values[model],
+                )
             )
     unit = units.split_quantity(values[model])[1]
     ruler = Ruler(unit, units.parse_unit(unit, currency).value, found[model].dimension)
@@ -57,9 +62,11 @@ def measure_range(span: Range, currency: str) -> tuple[Ruler, float, float, floa
     given = [span.min, span.max] + ([] if span.step is None else [span.step])
     ruler, (low, high, *step) = measure(given, currency)
     if low > high:
-        raise ValueError(f'min ("{span.min}") is above max ("{span.max}"). Swap them.')
+        raise ValueError(
+            Message('min ("{min}") is above max ("{max}"). Swap them.', min=span.min, max=span.max)
+        )
     if step and step[0] <= 0:
-        raise ValueError(f'the step ("{span.step}") must be more than zero.')
+        raise ValueError(Message('the step ("{step}") must be more than zero.', step=span.step))
     return ruler, low, high, step[0] if step else None
 
 
@@ -67,7 +74,9 @@ def steps(low: float, high: float, step: float) -> list[float]:
     """From `low` in whole steps, never past `high`. Raises ValueError if they are too many."""
     count = (high - low) / step + 1e-9
     if count >= MAX_DESIGNS:
-        raise ValueError(f"this makes more than {MAX_DESIGNS:,} values. Take a larger step.")
+        raise ValueError(
+            Message("this makes more than {most:,} values. Take a larger step.", most=MAX_DESIGNS)
+        )
     # Rounding to a billionth of a step keeps -0.3 + 3 x 0.1 at zero.
     places = 9 - math.floor(math.log10(step))
     return [round(low + number * step, places) for number in range(int(count) + 1)]
@@ -77,16 +86,20 @@ def label_of(written: Any) -> str:
     """A value on one line, as YAML would write it."""
     match written:
         case dict():
-            return "{" + ", ".join(f"{key}: {label_of(item)}" for key, item in written.items()) + "}"
+            return (
+                "{"
+                + joined(", ", (joined(": ", (key, label_of(item))) for key, item in written.items()))
+                + "}"
+            )
         case list():
-            return "[" + ", ".join([*map(label_of, written[:6]), *["..."] * (len(written) > 6)]) + "]"
+            return "[" + joined(", ", [*map(label_of, written[:6]), *["..."] * (len(written) > 6)]) + "]"
         case bool() | None:
-            return {True: "true", False: "false", None: "not given"}[written]
+            return {True: "true", False: "false", None: Message("not given")}[written]
     return str(written)
 
 
 def describe(changes: Changes) -> str:
-    return ", ".join(f"{path} = {label_of(value)}" for path, value in changes.items())
+    return joined(", ", (joined(" = ", (path, label_of(value))) for path, value in changes.items()))
 
 
 def setting(written: Any, currency: str, by: float | None = None) -> Setting:
@@ -94,7 +107,9 @@ def setting(written: Any, currency: str, by: float | None = None) -> Setting:
         value = units.parse_quantity(written, currency).value
     except UnitError:
         value = None
-    return Setting(label_of(written) if by is None else f"{by * 100:+.6g} %", written, value, by)
+    return Setting(
+        label_of(written) if by is None else Message("{percent:+.6g} %", percent=by * 100), written, value, by
+    )
 
 
 def sizes_of(spec: StudySpec) -> dict[str, dict[str, float]]:
@@ -145,5 +160,7 @@ def scaler(study: Study, path: str) -> Scaler:
     try:
         ruler, (own,) = measure([written], study.spec.currency)
     except UnitError:
-        raise UnitError(f"the study gives no number at {path} to start from. Write one there.") from None
+        raise UnitError(
+            Message("the study gives no number at {path} to start from. Write one there.", path=path)
+        ) from None
     return Scaler(own, ruler)

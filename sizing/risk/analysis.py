@@ -7,9 +7,10 @@ import numpy as np
 
 from economics.baseline import investments
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.schema.sections.debt import Debt
 from inputs.study.study import Study
-from sizing.cases import MIXED_BASELINES, BaseCase, Bench, base_case, run_cases
+from sizing.cases import MIXED_BASELINES_HERE, BaseCase, Bench, base_case, run_cases
 from sizing.loans import HeldLoan
 from sizing.risk.draws import Input, changes_of, draw_inputs
 from sizing.risk.results import RiskResult, Yields
@@ -29,21 +30,34 @@ def _filled(values: Floats, without: Floats | float) -> Floats:
 
 
 def _warnings(base: BaseCase, inputs: Sequence[Input], found: Simulation) -> Iterator[str]:
-    for status, fate in (("infeasible", "cannot operate"), ("failed", "could not be solved")):
+    for status in ("infeasible", "failed"):
         if lost := sorted(draw for draw, outcome in found.lost.items() if outcome.status == status):
-            first = f"{describe(changes_of(inputs, lost[0]))}: {found.lost[lost[0]].reason}"
-            yield f"{len(lost):,} draws {fate}, and count as the worst outcomes. The first is {first}"
+            yield Message(
+                "{count:,} draws cannot operate, and count as the worst outcomes. The first is {draw}: "
+                "{reason}"
+                if status == "infeasible"
+                else "{count:,} draws could not be solved, and count as the worst outcomes. "
+                "The first is {draw}: {reason}",
+                count=len(lost),
+                draw=describe(changes_of(inputs, lost[0])),
+                reason=found.lost[lost[0]].reason,
+            )
     if not (noise := found.noise[~np.isnan(found.noise)]).size:
         return
     deviation, figures = float(np.nanstd(found.figures.npv)), base.figures
     if noise.mean() > max(deviation / 4, 1e-4 * (figures.capex + abs(figures.npv))):
-        yield "The spread of the NPV is hardly larger than the solver's tolerance. Lower dispatch.gap."
+        yield Message(
+            "The spread of the NPV is hardly larger than the solver's tolerance. Lower dispatch.gap."
+        )
     error = found.reuse.npv_error if found.reuse else None
     if error and error > max(_NOTABLE_ERROR * deviation, 1e-4 * money_scale(base)):
         yield (
-            f"Reusing dispatches puts the NPV of a draw off by about {error:,.0f} "
-            f"{base.study.spec.currency}, which is large beside its spread. Set risk.dispatch_draws to "
-            "every draw, with fewer draws."
+            Message(
+                "Reusing dispatches puts the NPV of a draw off by about {error:,.0f} {currency}, which is "
+                "large beside its spread. Set risk.dispatch_draws to every draw, with fewer draws.",
+                error=error,
+                currency=base.study.spec.currency,
+            )
         )
 
 
@@ -62,7 +76,10 @@ def _idle_term_warnings(debt: Debt | None, terms: Sequence[str]) -> Iterator[str
     if debt and debt.amount is not None:
         for path in terms:
             if path.removeprefix("finance.debt.") in _SIZING_TERMS:
-                yield f"Drawing {path} changes nothing, since finance.debt.amount fixes the loan. Draw that."
+                yield Message(
+                    "Drawing {path} changes nothing, since finance.debt.amount fixes the loan. Draw that.",
+                    path=path,
+                )
 
 
 def _financed(base: BaseCase, inputs: Sequence[Input], yields: Yields) -> Yields | None:
@@ -87,18 +104,24 @@ def _with_yields(
     has_loan = result.base.min_dscr is not None
     financed = _financed(base, inputs, yields) if has_loan else None
     if has_loan and financed is None:
-        warnings.append("There is no DSCR at a P90 yield, since the project builds no PV or wind plant.")
+        warnings.append(
+            Message("There is no DSCR at a P90 yield, since the project builds no PV or wind plant.")
+        )
     if financed and not financed.without_variability:
         cases = [at_p90(bench.study, financed, key) for key in ("p90_one_year_kwh", "p90_ten_year_kwh")]
-        outcomes = run_cases(bench, cases, workers, "P90 yield")
+        outcomes = run_cases(bench, cases, workers, Message("P90 yield"))
         covers: list[float | None] = []
-        for span, outcome in zip(("one-year", "ten-year"), outcomes, strict=True):
+        no_dscr = (
+            Message("There is no DSCR at the one-year P90 yield."),
+            Message("There is no DSCR at the ten-year P90 yield."),
+        )
+        for warning, outcome in zip(no_dscr, outcomes, strict=True):
             reason = outcome.reason
             if outcome.figures and outcome.lacks_baseline != base.lacks_baseline:
-                reason = f"Here {MIXED_BASELINES}"
+                reason = MIXED_BASELINES_HERE
             covers.append(outcome.figures.min_dscr if outcome.figures and not reason else None)
             if reason:
-                warnings.append(f"There is no DSCR at the {span} P90 yield. {reason}")
+                warnings.append(warning + " " + reason)
         yields = replace(yields, min_dscr_one_year_p90=covers[0], min_dscr_ten_year_p90=covers[1])
     return replace(result, energy_yield=yields, warnings=tuple(warnings))
 

@@ -10,6 +10,7 @@ from dispatch.solving.threads import SHORT_SPAN_STEPS
 from economics.appraisal import Accounts
 from economics.venture import Venture
 from inputs.axis import Floats, Ints
+from inputs.messages import Message
 from inputs.study.study import Study
 from sizing.cases import Bench, dispatch_seconds
 from sizing.risk.batches import batches
@@ -24,6 +25,7 @@ from sizing.solver import CaseSolver
 from sizing.values import Changes
 from sizing.workers import Workers
 
+PROGRESS_LABEL = Message("Risk")
 _SHORT_STEPS = 400
 _TOLERANCE, _SHORT_TOLERANCE = 1e-3, 5e-5
 """Of the NPV, as a share of capex."""
@@ -166,7 +168,7 @@ class _Anchors:
             bench,
             [self._year(place) for place in places],
             returns=OperatedYear,
-            label="Risk",
+            label=PROGRESS_LABEL,
             seconds_each=_anchor_seconds(bench.study),
             limit_s=bench.timeout_s(),
             if_lost=lambda year, reason: OperatedYear(None),

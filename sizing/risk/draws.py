@@ -10,6 +10,7 @@ from scipy import stats
 
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError, suggest
+from inputs.messages import Message
 from inputs.schema.components.network import Renewable
 from inputs.schema.sections.risk import Correlation, Risk, Shape, Uncertain
 from inputs.study.study import Study
@@ -72,16 +73,18 @@ def _distribution(name: str, numbers: Sequence[float]) -> Any:
     if name in ("normal", "lognormal"):
         mean, deviation = numbers
         if deviation <= 0:
-            raise ValueError("the standard deviation must be more than zero.")
+            raise ValueError(Message("the standard deviation must be more than zero."))
         if name == "normal":
             return stats.norm(mean, deviation)
         if mean <= 0:
-            raise ValueError("a lognormal's mean must be more than zero.")
+            raise ValueError(Message("a lognormal's mean must be more than zero."))
         variance = math.log1p((deviation / mean) ** 2)
         return stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
     low, width = numbers[0], numbers[-1] - numbers[0]
     if width <= 0 or list(numbers) != sorted(numbers):
-        raise ValueError("give the values from the lowest to the highest, and make those two differ.")
+        raise ValueError(
+            Message("give the values from the lowest to the highest, and make those two differ.")
+        )
     if name == "uniform":
         return stats.uniform(low, width)
     peak = (numbers[1] - low) / width
@@ -106,7 +109,7 @@ def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) 
     )
     below, above = distribution.cdf([ends.get("min", -np.inf) + shift, ends.get("max", np.inf) + shift])
     if above - below < 1e-6:
-        raise ValueError("min and max leave nothing of the distribution. Widen them.")
+        raise ValueError(Message("min and max leave nothing of the distribution. Widen them."))
     return ruler, distribution.ppf(below + shares * (above - below))
 
 
@@ -124,7 +127,7 @@ def _input(study: Study, path: str, uncertain: Uncertain, shares: Floats) -> Inp
         own = scaler(study, path)
         ruler, factors = _quantiles(uncertain.by, shares, currency, shift=1.0)
         if ruler.dimension != NUMBER:
-            raise ValueError("by takes relative changes, such as 10 %.")
+            raise ValueError(Message("by takes relative changes, such as 10 %."))
 
         def scaled(factor: float) -> Changes:
             return {path: own.written(own.own * factor, _DIGITS)}
@@ -147,16 +150,20 @@ def _rank_matrix(names: list[str], correlations: Sequence[Correlation], faults: 
         with faults.at("risk", "correlations", str(number)):
             for name in correlation.between:
                 if name not in names:
-                    raise ValueError(f'"{name}" is not in risk.vary. {suggest(name, names)}')
+                    raise ValueError(
+                        Message('"{name}" is not in risk.vary. {hint}', name=name, hint=suggest(name, names))
+                    )
             if (pair := frozenset(correlation.between)) in named:
-                raise ValueError("this pair has a correlation already. Remove one.")
+                raise ValueError(Message("this pair has a correlation already. Remove one."))
             named.add(pair)
             first, second = map(names.index, correlation.between)
             ranks[first, second] = ranks[second, first] = correlation.rank
     with faults.at("risk", "correlations"):
         if np.linalg.eigvalsh(ranks).min() < -1e-9:
             raise ValueError(
-                "these cannot all hold at once; pairs left out count as zero. Weaken them, or add pairs."
+                Message(
+                    "these cannot all hold at once; pairs left out count as zero. Weaken them, or add pairs."
+                )
             )
     return ranks
 
@@ -189,9 +196,14 @@ def _refuse_impossible(study: Study, drawn: Input, place: str) -> None:
             if not drawn.ordered:
                 raise
             value, fault = label_of(changes[drawn.name]), error.faults[0]
-            advice = "Check the unit, or keep the distribution inside what is allowed (min, max)."
             raise ValueError(
-                f"a draw of {value} is refused. {fault.path}: {fault.message} {advice}"
+                Message(
+                    "a draw of {value} is refused. {path}: {reason} Check the unit, or keep the "
+                    "distribution inside what is allowed (min, max).",
+                    value=value,
+                    path=fault.path,
+                    reason=fault.message,
+                )
             ) from None
 
 
@@ -226,14 +238,19 @@ def draw_inputs(study: Study, risk: Risk) -> list[Input]:
     for name in risk.interannual_variability:
         with faults.at("risk", "interannual_variability", name):
             if name not in plants:
-                raise ValueError(f'"{name}" is no PV or wind plant. {suggest(name, plants)}')
+                raise ValueError(
+                    Message('"{name}" is no PV or wind plant. {hint}', name=name, hint=suggest(name, plants))
+                )
     for name, changes in risk.years.items():
         with faults.at("risk", "years", name) as place:
             for path in changes:
                 faults.refuse_loops(path)
                 if clash := next((other for other in risk.vary if _overlap(path, other)), None):
                     raise ValueError(
-                        f"{clash} is drawn too, and would undo this. Change a series here instead."
+                        Message(
+                            "{clash} is drawn too, and would undo this. Change a series here instead.",
+                            clash=clash,
+                        )
                     )
             study.with_changes(changes, place)
     for path, uncertain in risk.vary.items():

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from inputs.messages import Message
 from sizing.results import Figures
 
 
@@ -118,7 +119,7 @@ class RiskResult:
     """Of a year whose DSCR is below the target."""
     cannot_operate: int = 0
     """Draws in which the plant cannot operate. They count as the worst outcomes."""
-    convention: str = "P90 is exceeded in nine draws of ten, and P10 in one of ten."
+    convention: str = Message("P90 is exceeded in nine draws of ten, and P10 in one of ten.")
     warnings: tuple[str, ...] = ()
     loan_terms: tuple[str, ...] = ()
     """The drawn paths for which the loan is sized again, on the base case."""

@@ -15,7 +15,7 @@ from inputs.errors import InputError
 from sizing.cases import MIXED_BASELINES, BaseCase, Bench, CaseResult, dispatch_seconds, failure, run_cases
 from sizing.evaluation import operations_key
 from sizing.groups import run_groups
-from sizing.risk.anchors import Anchored, anchored, most_anchors, rms
+from sizing.risk.anchors import PROGRESS_LABEL, Anchored, anchored, most_anchors, rms
 from sizing.risk.batches import Batch, batches
 from sizing.risk.draws import Input, alike, changes_of
 from sizing.risk.rationing import DrawnWearPrices
@@ -99,7 +99,7 @@ class _Simulator:
             for first in range(0, len(group), _MOST_IN_A_GROUP)
         ]
         for draw, one in zip(
-            draws, run_groups(self._bench, cases, groups, self._workers, "Risk"), strict=True
+            draws, run_groups(self._bench, cases, groups, self._workers, PROGRESS_LABEL), strict=True
         ):
             figures = [getattr(one.figures, name, None) for name in DrawnFigures._fields]
             self._record(np.array([draw]), figures, one)
@@ -181,7 +181,7 @@ class _Simulator:
             bench,
             references,
             returns=OperatedCase,
-            label="Risk",
+            label=PROGRESS_LABEL,
             seconds_each=dispatch_seconds(bench.study) * len(self._base.dispatched.sites),
             limit_s=bench.timeout_s(),
             if_lost=lambda changes, reason: OperatedCase(CaseResult("failed", reason=reason)),
@@ -206,7 +206,7 @@ class _Simulator:
             return np.zeros(0)
         checks = draws[self.figures.npv[draws].argsort()[[0, len(draws) // 2, -1]]].tolist()
         cases = [changes_of(self._inputs, draw) for draw in checks]
-        pairs = zip(checks, run_cases(self._bench, cases, self._workers, "Risk"), strict=True)
+        pairs = zip(checks, run_cases(self._bench, cases, self._workers, PROGRESS_LABEL), strict=True)
         return np.array([self.figures.npv[draw] - one.figures.npv for draw, one in pairs if one.figures])
 
     def reuse(self, roles: Roles) -> Reuse | None:

@@ -15,7 +15,7 @@ from scipy import interpolate, optimize, stats
 from dispatch.technologies import plant_of
 from dispatch.technologies.renewable import RenewableTechnology
 from inputs.axis import Floats
-from inputs.messages import listed
+from inputs.messages import Message, listed
 from inputs.schema.sections.risk import Risk
 from inputs.study.study import Study
 from sizing.risk.draws import YEARS, Input, sample_inputs
@@ -172,11 +172,18 @@ def yield_warnings(yields: Yields) -> Iterator[str]:
     if few := {name: one for name, one in yields.plants.items() if 0 < one.weather_years < _FEW_YEARS}:
         count = next(iter(few.values())).weather_years
         yield (
-            f"The year-to-year variability of {listed(list(few))} rests on only {count} years. "
-            "Add more to risk.years, or state it in risk.interannual_variability."
+            Message(
+                "The year-to-year variability of {plants} rests on only {count} years. Add more to "
+                "risk.years, or state it in risk.interannual_variability.",
+                plants=listed(list(few)),
+                count=count,
+            )
         )
     if wild := [name for name, one in yields.plants.items() if one.p90_one_year_kwh == 0]:
         yield (
-            f"The yield of {listed(wild)} varies too much for a normal distribution, so its one-year P90 "
-            "is given as zero. Check risk.years and risk.interannual_variability."
+            Message(
+                "The yield of {plants} varies too much for a normal distribution, so its one-year P90 is "
+                "given as zero. Check risk.years and risk.interannual_variability.",
+                plants=listed(wild),
+            )
         )

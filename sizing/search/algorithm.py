@@ -10,7 +10,7 @@ from economics.lifetime.cuts import CutGenerator
 from economics.lifetime.plan import LifePlanner
 from inputs.axis import Floats
 from inputs.errors import InputError
-from inputs.messages import in_currency
+from inputs.messages import Message, in_currency, joined
 from inputs.study.study import Study
 from sizing.evaluation import MOST_STEPS_SOLVED_TIGHTLY, operate_baseline
 from sizing.finalists import Evaluator
@@ -39,6 +39,7 @@ MOST_EXPLAINED = 3
 """Designs that are explained in turn, as explaining one may find a better."""
 _WORTH_RELAXING_AGAIN, _WORTH_EVALUATING = 0.002, 0.001
 """Shares of capex, where each design takes long: what is left open, and what another design promises."""
+_FRONT = Message("Front")
 _ROUGHLY = 10
 """In gaps, how closely the whole region is searched when a smaller box is to follow."""
 _CLOSE_IF_SWITCHED = 0.0007
@@ -46,7 +47,9 @@ _CLOSE_IF_SWITCHED = 0.0007
 
 
 def _refuse_other_paths(study: Study, space: Space) -> None:
-    message = "the search varies only sizes and a battery's power. Use method: sweep, or a scenario for it."
+    message = Message(
+        "the search varies only sizes and a battery's power. Use method: sweep, or a scenario for it."
+    )
     if faults := [
         study.fault(f"sizing.vary.{axis.path}", message) for axis in space.axes if not axis.size_of
     ]:
@@ -100,13 +103,14 @@ class _Search:
 
     def _count_solve(self) -> None:
         self.solves += 1
-        self._report(Progress("Search", self.solves, None, remark=self._remark))
+        self._report(Progress(Message("Search"), self.solves, None, remark=self._remark))
 
     def _tell(self, sizes: Floats, cost: float, bound: float) -> None:
         rounded = zip(self.region.axes, tidy(sizes, self.region, FEWEST_DIGITS).tolist(), strict=True)
         self._remark = describe({axis.path: axis.written(size) for axis, size in rounded})
         if math.isfinite(bound):
-            self._remark += f"; {in_currency(max(cost - bound, 0.0), self.currency)} of NPV open"
+            amount = in_currency(max(cost - bound, 0.0), self.currency)
+            self._remark = Message("{design}; {amount} of NPV open", design=self._remark, amount=amount)
 
     def scale(self, figures: Figures) -> float:
         cost = figures.annual_cost * self.problem.timeline.annuity
@@ -142,10 +146,14 @@ class _Search:
             else landscape.lowest(self.region, gap * _ROUGHLY**narrows, start, is_told=True)
         )
         if found is None:
-            least = self.capex.at(self.region.low)
+            least, most = self.capex.at(self.region.low), self.capex.at(self.region.high)
+            message = Message(
+                "No design meets sizing.require.capex: they cost from {least:,.0f} to {most:,.0f}.",
+                least=least,
+                most=most,
+            )
             raise CannotOperateError(
-                f"No design meets sizing.require.capex: they cost from {least:,.0f} to "
-                f"{self.capex.at(self.region.high):,.0f}.\nChange that limit, or widen sizing.vary."
+                joined("\n", (message, Message("Change that limit, or widen sizing.vary.")))
             )
         proof = found if self.provable is self.region else landscape.lowest(self.provable, gap, found.sizes)
         self.bound = proof.bound if proof else -math.inf
@@ -159,10 +167,12 @@ class _Search:
         if self.trials.best is None and stop():
             self.trials.run([self.region.high])
             if self.trials.best is None:
-                cause = "was interrupted" if stop.is_interrupted else "reached sizing.time_limit"
-                raise CannotOperateError(
-                    f"The search {cause} before it found an admissible design.\nGive it more time."
+                message = Message(
+                    "The search was interrupted before it found an admissible design."
+                    if stop.is_interrupted
+                    else "The search reached sizing.time_limit before it found an admissible design."
                 )
+                raise CannotOperateError(joined("\n", (message, Message("Give it more time."))))
 
     def _evaluate(self, sizes: Floats) -> None:
         self.trials.run([buyable(sizes, self.region, self.closest)])
@@ -239,9 +249,9 @@ class _Search:
             return
         top = tidy(found.sizes, region)
         if measure == "capex":
-            self.trials.run(front.by_capex(self.landscape, region, gap, top, self.capex), "Front")
+            self.trials.run(front.by_capex(self.landscape, region, gap, top, self.capex), _FRONT)
         else:
-            self.trials.run(front.by_last_quota(self.landscape, region, gap, top), "Front")
+            self.trials.run(front.by_last_quota(self.landscape, region, gap, top), _FRONT)
 
     def probes(self) -> tuple[Probe, ...]:
         paths, landscape = [axis.path for axis in self.region.axes], self.landscape
@@ -260,7 +270,7 @@ class _Search:
         landscape = self.closest if self.is_costly else self.landscape
         missed = _cost(best.figures) - landscape.cost(landscape.sample(best.sizes, region))
         is_tight = abs(missed) <= max(self.sizing.gap, 0.003) * scale or self.is_costly
-        self._remark = "explaining the sizes"
+        self._remark = Message("explaining the sizes")
         return Explainer(landscape, region, self.trials, best, may_evaluate and not is_tight).insights()
 
     def explain_until_settled(self) -> dict[int, tuple[SizeInsight, ...]]:

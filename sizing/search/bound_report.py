@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from economics.lifetime.problem import LifeProblem
-from inputs.messages import in_currency
+from inputs.messages import Message, in_currency, joined
 from inputs.study.study import Study
+from sizing.objective import NAMES
 from sizing.results import SizingResult
 from sizing.search.leeway import is_steered, is_switched
 from sizing.search.ratios import RatioProof
@@ -20,6 +21,7 @@ LOOSE_RATIO = 0.01
 """A wider gap on an IRR or a levelised cost brings a warning."""
 LEAST_SHARE_DELIVERED = 0.5
 """A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
+_TO_PROVE_MORE = Message("To prove more, give each range a step and raise sizing.most_designs.")
 
 
 def _warned(result: SizingResult, warning: str) -> SizingResult:
@@ -30,18 +32,20 @@ def _left_out(study: Study, problem: LifeProblem) -> Iterator[str]:
     """What the evaluation obeys and the relaxation does not."""
     sizing = study.spec.sizing
     if is_switched(problem):
-        yield "that units are either on or off"
+        yield Message("that units are either on or off")
     if is_steered(problem):
-        yield "the steering costs that guide the dispatch"
+        yield Message("the steering costs that guide the dispatch")
     if sizing and any(on_operation(sizing.require)):
-        yield "that a design must meet sizing.require when run at least cost"
+        yield Message("that a design must meet sizing.require when run at least cost")
     yield from problem.leaves_out
 
 
 def cut_short(result: SizingResult, is_interrupted: bool) -> SizingResult:
-    cause = "was interrupted" if is_interrupted else "reached sizing.time_limit"
+    cause = Message(
+        "The search was interrupted." if is_interrupted else "The search reached sizing.time_limit."
+    )
     return _warned(
-        result, f"The search {cause}. Its design is the best so far, and any bound that it gives holds."
+        result, cause + " " + Message("Its design is the best so far, and any bound that it gives holds.")
     )
 
 
@@ -49,7 +53,7 @@ def of_one_design(result: SizingResult) -> SizingResult:
     figures = result.best.figures
     assert figures is not None
     return replace(
-        result, bound_covers="sizing.vary allows only one design.", gap=figures.gap, relaxed_solves=0
+        result, bound_covers=Message("sizing.vary allows only one design."), gap=figures.gap, relaxed_solves=0
     )
 
 
@@ -65,19 +69,29 @@ def with_cost_bound(
         not math.isfinite(bound)
         or left_open < -ROUNDING * scale - figures.npv_tolerance * problem.years_differ
     ):
-        return _warned(result, "The search could not prove a bound: its design may not be the best.")
+        return _warned(result, Message("The search could not prove a bound: its design may not be the best."))
     left_open = max(left_open, 0.0)
     least_cost = figures.annual_cost - left_open / annuity
-    where = "in these ranges" + (
-        " that meets sizing.require" if any(limits for _, limits in sizing.require) else ""
+    is_restricted, cost = any(limits for _, limits in sizing.require), in_currency(least_cost, currency)
+    covers = Message(
+        "No design in these ranges that meets sizing.require has an annual cost below {cost}."
+        if is_restricted
+        else "No design in these ranges has an annual cost below {cost}.",
+        cost=cost,
     )
-    covers = f"No design {where} has an annual cost below {in_currency(least_cost, currency)}."
     result = replace(result, annual_cost_bound=least_cost, bound_covers=covers)
     if sizing.objective != "npv":
         return result
     most_npv, share = figures.npv + left_open, left_open / (figures.capex or scale)
     has_scale = bool(figures.capex) or scale > _A_CENT
-    covers = f"{covers[:-1]}, or an NPV above {in_currency(most_npv, currency)}."
+    covers = Message(
+        "No design in these ranges that meets sizing.require has an annual cost below {cost}, or an NPV "
+        "above {npv}."
+        if is_restricted
+        else "No design in these ranges has an annual cost below {cost}, or an NPV above {npv}.",
+        cost=cost,
+        npv=in_currency(most_npv, currency),
+    )
     result = replace(
         result,
         gap=left_open / scale,
@@ -92,30 +106,44 @@ def with_cost_bound(
         or left_open <= sizing.gap * scale * (1 + ROUNDING) * ("gap" in sizing.model_fields_set)
     ):
         return result
-    if left_out := "; ".join(_left_out(study, problem)):
-        result = replace(result, bound_covers=f"{covers} The bound is loose, since it leaves out {left_out}.")
-    base = "capex" if figures.capex else "present cost"
-    of_it = f", which is {float(f'{share * 100:.3g}'):,g} % of the {base}" if has_scale else ""
-    return _warned(
-        result,
-        f"The search cannot rule out a design with {in_currency(left_open, currency)} more NPV{of_it}. "
-        "To prove more, give each range a step and raise sizing.most_designs.",
-    )
+    if left_out := joined("; ", _left_out(study, problem)):
+        why = Message("The bound is loose, since it leaves out {left_out}.", left_out=left_out)
+        result = replace(result, bound_covers=covers + " " + why)
+    amount = in_currency(left_open, currency)
+    warning = Message("The search cannot rule out a design with {amount} more NPV.", amount=amount)
+    if has_scale:
+        warning = Message(
+            "The search cannot rule out a design with {amount} more NPV, which is {percent:,g} % of the "
+            "capex."
+            if figures.capex
+            else "The search cannot rule out a design with {amount} more NPV, "
+            "which is {percent:,g} % of the present cost.",
+            amount=amount,
+            percent=float(f"{share * 100:.3g}"),
+        )
+    return _warned(result, warning + " " + _TO_PROVE_MORE)
 
 
 def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | None) -> SizingResult:
-    figures, name, sizing = result.best.figures, result.objective.upper(), study.spec.sizing
+    figures, name, sizing = result.best.figures, NAMES[result.objective], study.spec.sizing
     assert figures is not None and sizing is not None
     budget, currency = sizing.require.capex, study.spec.currency
     if result.objective == "irr" and not (budget and budget.min):
-        remedy = "Set sizing.require.capex.min, or use npv."
-        result = _warned(result, f"The smallest investment often has the highest IRR. {remedy}")
+        warning = Message(
+            "The smallest investment often has the highest IRR. Set sizing.require.capex.min, or use npv."
+        )
+        result = _warned(result, warning)
     if proof is None:
-        claim = f"No bound on the {name} is proved: it is the best of {len(result.designs)} designs tried."
+        claim = Message(
+            "No bound on the {name} is proved: it is the best of {count} designs tried.",
+            name=name,
+            count=len(result.designs),
+        )
     elif result.objective == "irr":
-        claim = (
-            f"At a discount rate of {proof.level * 100:.2f} %, no design has an NPV above "
-            f"{in_currency(proof.most_gain, currency)}."
+        claim = Message(
+            "At a discount rate of {percent:.2f} %, no design has an NPV above {npv}.",
+            percent=proof.level * 100,
+            npv=in_currency(proof.most_gain, currency),
         )
     else:
         is_power = result.objective == "lcoe"
@@ -126,10 +154,15 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
             if volume
             else -math.inf
         )
-        claim = f"No bound on the {name} is proved."
+        claim = Message("No bound on the {name} is proved.", name=name)
         if math.isfinite(least):
             unit = f"{currency}/{'kWh' if is_power else 'kg'}"
-            claim = f"No design that delivers at least half as much has an {name} below {least:.4g} {unit}."
+            claim = Message(
+                "No design that delivers at least half as much has an {name} below {least:.4g} {unit}.",
+                name=name,
+                least=least,
+                unit=unit,
+            )
             result = replace(
                 result, objective_bound=least, gap=(ratio - least) / abs(ratio) if ratio else None
             )
@@ -137,7 +170,6 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         is_sure = (
             proof is not None and proof.most_gain <= LOOSE_RATIO * figures.capex and result.objective == "irr"
         )
-        remedy = "To prove more, give each range a step and raise sizing.most_designs."
-        warning = f"The search cannot rule out a design with a clearly better {name}. {remedy}"
-        result = result if is_sure else _warned(result, warning)
-    return replace(result, bound_covers=f"{claim} {result.bound_covers or ''}".strip())
+        warning = Message("The search cannot rule out a design with a clearly better {name}.", name=name)
+        result = result if is_sure else _warned(result, warning + " " + _TO_PROVE_MORE)
+    return replace(result, bound_covers=joined(" ", filter(None, (claim, result.bound_covers))))

@@ -9,6 +9,7 @@ import numpy as np
 from economics.lifetime.master import LEAST_BUILT, Terms
 from economics.lifetime.optimiser import Optimiser
 from inputs.axis import Floats
+from inputs.messages import Message
 from sizing.results import SizeInsight
 from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
@@ -72,7 +73,7 @@ class Explainer:
         """How much lower the NPV is with one size changed. Each side gets one evaluation whatever is left."""
         upward = bool(sizes[number] > self.best.sizes[number])
         if self.in_full and (self.trials.left or not self._evaluated(number, upward)):
-            self.trials.run([tidy(sizes, replace(self.region, rules=()))], "Neighbours")
+            self.trials.run([tidy(sizes, replace(self.region, rules=()))], Message("Neighbours"))
         return self._relaxed_loss(sizes) + float(self._missed(number, upward, sizes[None])[0])
 
     def _is_smooth(self, number: int) -> bool:

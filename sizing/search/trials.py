@@ -11,9 +11,10 @@ from economics.ledger import finance_of
 from economics.lifetime.plan import LifePlanner
 from economics.years.conditions import priced_wear
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.study.study import Study
 from sizing import objective as merit
-from sizing.finalists import Evaluator
+from sizing.finalists import FINALISTS, Evaluator
 from sizing.results import Design, Figures
 from sizing.search.region import Region
 from sizing.search.rounding import tidy
@@ -72,10 +73,12 @@ class Trials:
     def find(self, sizes: Floats) -> Trial | None:
         return self._done.get(repr(self._changes(sizes)))
 
-    def run(self, designs: Sequence[Floats], label: str = "Finalists") -> list[Trial]:
+    def run(self, designs: Sequence[Floats], label: str = FINALISTS) -> list[Trial]:
         changes = [self._changes(sizes) for sizes in designs]
         if self._done and self.left:
-            label = f"{label} ({len(self._done)} of at most {self._most} tried)"
+            label = Message(
+                "{label} ({done} of at most {most} tried)", label=label, done=len(self._done), most=self._most
+            )
         if self.planner:
             found = [
                 self._judge.evaluate_here(own, self.planner(sizes), label)

@@ -6,9 +6,10 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from economics.cautions import free_growth_warnings
 from inputs.errors import InputError
+from inputs.messages import Message, listed
 from inputs.study.study import Study
 from sizing.cases import (
-    MIXED_BASELINES,
+    MIXED_BASELINES_HERE,
     BaseCase,
     base_case,
     dispatch_seconds,
@@ -37,7 +38,6 @@ from sizing.workers import Workers
 
 _NOISE_SHARE = 0.1
 """A table is noisy if its gaps leave open more than this share of its swing."""
-_NO_COMPARISON = f"Here {MIXED_BASELINES}"
 _TIGHTER = 0.2
 _USUAL_TRIALS = 6
 
@@ -47,11 +47,13 @@ def _points(base: BaseCase, cases: Sequence[Changes], workers: Workers, aim: flo
     for place, changes in enumerate(cases):
         groups.setdefault(key_of(base.study, changes), []).append(place)
     held = HeldLoan(base.loan)
-    outcomes = run_groups(base.bench(aim, held), cases, list(groups.values()), workers, "Sensitivity")
+    outcomes = run_groups(
+        base.bench(aim, held), cases, list(groups.values()), workers, Message("Sensitivity")
+    )
     points = []
     for changes, outcome in zip(cases, outcomes, strict=True):
         if outcome.figures and outcome.lacks_baseline != base.lacks_baseline:
-            points.append(Point((), None, _NO_COMPARISON, outcome.dispatched))
+            points.append(Point((), None, MIXED_BASELINES_HERE, outcome.dispatched))
         else:
             loan_held = base.loan is not None and not held.terms_among(changes)
             points.append(Point((), outcome.figures, outcome.reason, outcome.dispatched, loan_held=loan_held))
@@ -68,7 +70,7 @@ def _resized_point(base: BaseCase, changes: Changes, workers: Workers) -> Point:
     except (CannotOperateError, SolveError, InputError) as error:
         return Point((), None, failure(error).reason, dispatched=True)
     if base_case(sized.study, workers).lacks_baseline != base.lacks_baseline:
-        return Point((), None, _NO_COMPARISON, dispatched=True)
+        return Point((), None, MIXED_BASELINES_HERE, dispatched=True)
     best = sized.result.best
     return Point((), best.figures, dispatched=True, design=best.changes)
 
@@ -104,7 +106,7 @@ def tornado(base: Figures, tables: Sequence[OneWay]) -> tuple[TornadoBar, ...]:
     for table in each_once(tables):
         found = [(point.figures.npv, point.settings[0].label) for point in table.points if point.figures]
         if found:
-            ends = sorted([*found, (base.npv, "base")], key=lambda end: end[0])
+            ends = sorted([*found, (base.npv, Message("base"))], key=lambda end: end[0])
             (low_npv, low), (high_npv, high) = ends[0], ends[-1]
             bars.append(
                 TornadoBar(table.path, low, low_npv, high, high_npv, table.moves_with, table.min_dscr)
@@ -115,7 +117,7 @@ def tornado(base: Figures, tables: Sequence[OneWay]) -> tuple[TornadoBar, ...]:
 def _named(one_way: Sequence[OneWay], two_way: Sequence[TwoWay]) -> Iterator[tuple[str, list[Point]]]:
     yield from ((table.path, list(table.points)) for table in each_once(one_way))
     for pair in two_way:
-        yield f"{pair.row_path} and {pair.column_path}", [point for row in pair.rows for point in row]
+        yield listed([pair.row_path, pair.column_path]), [point for row in pair.rows for point in row]
 
 
 def _is_noisy(base: Figures, points: Sequence[Point]) -> bool:
@@ -143,7 +145,7 @@ def _break_evens(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tup
         bench,
         plan.break_even,
         returns=BreakEven,
-        label="Break-evens",
+        label=Message("Break-evens"),
         seconds_each=_USUAL_TRIALS * dispatch_seconds(base.study),
         limit_s=bench.timeout_s(MOST_TRIALS),
         keep=lambda answer: answer.found is not None,
@@ -153,13 +155,24 @@ def _break_evens(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tup
 
 def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> Iterator[str]:
     if (moved := result.base.npv - headline.npv) and abs(moved) >= 0.5:
-        yield f"A tighter solve moves the NPV of the sensitivity's base case by {moved:+,.0f} {currency}."
+        yield Message(
+            "A tighter solve moves the NPV of the sensitivity's base case by {moved:+,.0f} {currency}.",
+            moved=moved,
+            currency=currency,
+        )
     for name, points in _named(result.one_way, result.two_way):
         if empty := [point for point in points if point.figures is None]:
             count, reason = len(empty), empty[0].reason
-            yield f"The sensitivity to {name} has no figures at {count} of its points. {reason}"
+            yield Message(
+                "The sensitivity to {name} has no figures at {count} of its points. {reason}",
+                name=name,
+                count=count,
+                reason=reason,
+            )
         if _is_noisy(result.base, points):
-            yield f"The sensitivity to {name} is close to the solver's tolerance. Lower dispatch.gap."
+            yield Message(
+                "The sensitivity to {name} is close to the solver's tolerance. Lower dispatch.gap.", name=name
+            )
         funded = [point.figures.funded or 0.0 for point in points if point.figures and point.loan_held]
         if (
             result.held_debt
@@ -167,11 +180,14 @@ def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> It
             and is_overfunded(result.held_debt, result.base.funded or 0.0, min(funded))
         ):
             yield (
-                f"In the sensitivity to {name}, the base case's loan is more than the capex less grants of "
-                "some points, so their equity IRR means little."
+                Message(
+                    "In the sensitivity to {name}, the base case's loan is more than the capex less grants "
+                    "of some points, so their equity IRR means little.",
+                    name=name,
+                )
             )
     if result.resized and result.break_even:
-        yield "The break-evens keep the sizes of the base case."
+        yield Message("The break-evens keep the sizes of the base case.")
 
 
 def _free_growth(study: Study, plan: SensitivityPlan) -> Iterable[str]:

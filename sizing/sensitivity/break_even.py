@@ -5,6 +5,7 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from economics.returns import npv
 from inputs.errors import InputError
+from inputs.messages import Message
 from inputs.study.study import Study
 from inputs.units import NUMBER
 from sizing.cases import MIXED_BASELINES, Bench, failure
@@ -54,11 +55,16 @@ class _Curve:
                 if gap > study.site.settings.gap and abs(self.tried[value]) < _SURE * self.left_open[value]:
                     if gap > max(_ROUGH_GAP, study.site.settings.gap) * 1.001:
                         raise _NoRootError(
-                            f"At {self.label(value)} the dispatch is too hard to tell the NPV's sign."
+                            Message(
+                                "At {value} the dispatch is too hard to tell the NPV's sign.",
+                                value=self.label(value),
+                            )
                         )
                     self._measure(self._bench, study, value)
             except (CannotOperateError, SolveError, InputError) as error:
-                self.refusal = f"At {self.label(value)}: {failure(error).reason}"
+                self.refusal = Message(
+                    "At {value}: {reason}", value=self.label(value), reason=failure(error).reason
+                )
                 self.tried.pop(value, None)
         return self.tried.get(value)
 
@@ -86,7 +92,7 @@ class _Curve:
     def label(self, value: float) -> str:
         scaler = self._quest.scaler
         if scaler.signal is not None:
-            return f"{(value / (scaler.own or 1) - 1) * 100:+.4g} %"
+            return Message("{percent:+.4g} %", percent=(value / (scaler.own or 1) - 1) * 100)
         return label_of(scaler.written(value, _DIGITS))
 
 
@@ -126,7 +132,9 @@ def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
         if curve.is_zero(own):
             return own, own
         if not step:
-            raise _NoRootError("Its own value is zero, which gives no scale. Say where to look with between.")
+            raise _NoRootError(
+                Message("Its own value is zero, which gives no scale. Say where to look with between.")
+            )
         above = curve.at(own + step)
         rises = above is not None and (above * at_own <= 0 or abs(above) < abs(at_own))
         is_signal, reach = quest.scaler.signal is not None and own > 0, _REACH * 10 * step
@@ -135,12 +143,25 @@ def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
             if found := _widen(curve, own, way, ends):
                 return found
     if len(curve.tried) == 1:
-        raise _NoRootError(f"It cannot be moved freely. {curve.refusal}")
+        raise _NoRootError(Message("It cannot be moved freely. {reason}", reason=curve.refusal))
     low, high = min(curve.tried), max(curve.tried)
-    subject = "The NPV" if quest.irr is None else "The IRR"
-    side, target = "above" if curve.tried[low] > 0 else "below", "zero" if quest.irr is None else "the hurdle"
+    is_above, span = curve.tried[low] > 0, {"low": curve.label(low), "high": curve.label(high)}
+    if quest.irr is None:
+        raise _NoRootError(
+            Message(
+                "The NPV is above zero wherever tried, from {low} to {high}."
+                if is_above
+                else "The NPV is below zero wherever tried, from {low} to {high}.",
+                **span,
+            )
+        )
     raise _NoRootError(
-        f"{subject} is {side} {target} wherever tried, from {curve.label(low)} to {curve.label(high)}."
+        Message(
+            "The IRR is above the hurdle wherever tried, from {low} to {high}."
+            if is_above
+            else "The IRR is below the hurdle wherever tried, from {low} to {high}.",
+            **span,
+        )
     )
 
 
@@ -176,11 +197,15 @@ def find_break_even(bench: Bench, quest: BreakEvenTask) -> BreakEven:
         return replace(answer, reason=str(error))
     answer = replace(answer, found=_setting(curve, quest, root, currency))
     if miss > max(curve.left_open[root], 1e-5 * curve.scale):
-        answer = replace(answer, reason="The NPV jumps across its target here, without meeting it.")
+        answer = replace(answer, reason=Message("The NPV jumps across its target here, without meeting it."))
     rise = abs(curve.tried[first] - curve.tried[second])
     if rise and curve.left_open[root] > _EXACT * curve.scale:
         spread = curve.left_open[root] * abs(first - second) / rise
         own = quest.scaler
-        text = own.written(spread, 2) if own.signal is None else f"{spread / (own.own or 1) * 100:.2g} %"
+        text = (
+            own.written(spread, 2)
+            if own.signal is None
+            else Message("{percent:.2g} %", percent=spread / (own.own or 1) * 100)
+        )
         answer = replace(answer, tolerance=str(text))
     return answer

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from inputs.messages import Message
 from inputs.schema.components.component import signals_of
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.sensitivity import BreakEvenSpec, Relative, Sensitivity
@@ -114,9 +115,11 @@ def _with_its_market(study: Study, column: SweptPath, markets: Sequence[Market])
 
 def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> BreakEvenTask:
     if wanted.irr is not None and wanted.irr <= -1:
-        raise ValueError("an IRR is above -100 %.")
+        raise ValueError(Message("an IRR is above -100 %."))
     if type(study.parsed(wanted.path)) is int:
-        raise ValueError(f"{wanted.path} takes whole numbers only. Use a one-way table for it.")
+        raise ValueError(
+            Message("{path} takes whole numbers only. Use a one-way table for it.", path=wanted.path)
+        )
     if wanted.between is None:
         own = scaler(study, wanted.path)
         study.with_changes({wanted.path: own.times(1)}, place)
@@ -125,7 +128,7 @@ def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> BreakEvenTask:
         study.with_changes({wanted.path: end}, place)
     ruler, ends = measure(wanted.between, study.spec.currency)
     if ends[0] == ends[1]:
-        raise ValueError("between needs two different values.")
+        raise ValueError(Message("between needs two different values."))
     return BreakEvenTask(wanted.path, wanted.irr, Scaler(ends[0], ruler), (min(ends), max(ends)))
 
 
@@ -142,7 +145,7 @@ def plan_of(study: Study) -> SensitivityPlan:
                 faults.refuse_overlap(path, table if keys else ())
                 if path in sized:
                     raise ValueError(
-                        "resize chooses this value, so it cannot be set too. Remove one of them."
+                        Message("resize chooses this value, so it cannot be set too. Remove one of them.")
                     )
                 found.append(_column(study, path, values, place))
         return tuple(found)
@@ -160,7 +163,7 @@ def plan_of(study: Study) -> SensitivityPlan:
             quests.append(_quest(study, wanted, place))
     with faults.at("sensitivity", "resize"):
         if section.resize and study.spec.sizing is None:
-            raise ValueError("this needs a sizing section. Add one, or remove resize.")
+            raise ValueError(Message("this needs a sizing section. Add one, or remove resize."))
     faults.raise_any()
     two_way = tuple((rows, across) for rows, across in pairs)
     return SensitivityPlan(one_way, two_way, tuple(quests), not section.one_way, section.resize)

@@ -11,6 +11,7 @@ from inputs import signals, units
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
 from inputs.limits import MAX_STEPS
+from inputs.messages import Message, joined
 from inputs.schema.components.component import signals_of
 from inputs.schema.sections.validation import Case, ForecastPerturbation, Perturbation
 from inputs.schema.signals import Signal
@@ -42,12 +43,24 @@ def path_of(site: Site, key: str) -> str:
     if key in paths:
         return key
     if key not in site.components:
-        raise ValueError(f'"{key}" is no component or signal. {suggest(key, [*site.components, *paths])}')
+        raise ValueError(
+            Message(
+                '"{key}" is no component or signal. {hint}',
+                key=key,
+                hint=suggest(key, [*site.components, *paths]),
+            )
+        )
     if main := next((f"{key}.{each}" for each in _MAIN_KEYS if f"{key}.{each}" in paths), None):
         return main
     own = [path for path in paths if site.owner(path)[0] == key]
-    remedy = f"Name one of: {', '.join(own)}." if own else "Bend a plant, a demand or a price."
-    raise ValueError(f'"{key}" has no profile, demand or single price to bend. {remedy}')
+    remedy = (
+        Message("Name one of: {paths}.", paths=", ".join(own))
+        if own
+        else Message("Perturb a plant, a demand or a price.")
+    )
+    raise ValueError(
+        Message('"{key}" has no profile, demand or single price to perturb. {remedy}', key=key, remedy=remedy)
+    )
 
 
 def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeAxis]:
@@ -63,7 +76,11 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
     fine = TimeAxis(axis.start, pd.Timedelta(seconds=step_s), axis.steps * seconds(axis.step) // step_s)
     if fine.steps > MAX_STEPS:
         raise ValueError(
-            f"at {step_s} s this is over {MAX_STEPS:,} values. Shorten time.span, or raise real_time.every."
+            Message(
+                "at {step_s} s this is over {most:,} values. Shorten time.span, or raise real_time.every.",
+                step_s=step_s,
+                most=MAX_STEPS,
+            )
         )
     return read_on(
         fine, name, study.spec.series[name], study.document.folder, study.spec.currency, axis
@@ -73,7 +90,9 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
 def _stand_in(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> Track:
     """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
     if name not in study.series:
-        raise ValueError(f'"{name}" is not a series. {suggest(name, study.series)}')
+        raise ValueError(
+            Message('"{name}" is not a series. {hint}', name=name, hint=suggest(name, study.series))
+        )
     series, axis = (
         (study.series[name], study.site.axis) if tick_s is None else _finest_reading(study, name, tick_s)
     )
@@ -102,25 +121,37 @@ def bent_signal(
 
 
 def _bend_in_words(bend: Perturbation) -> str:
-    every = f" every {seconds(bend.every):g} s" if bend.every else ""
-    hours = bend.persistence if isinstance(bend, ForecastPerturbation) else None
-    parts = (
-        bend.series and f"from the series {bend.series}",
-        hours and f"as {hours:g} h before",
-        bend.times != 1 and f"times {bend.times:g}",
-        bend.noise and f"with noise of up to {bend.noise * 100:g} %{every}",
-        bend.error and f"with an error of {bend.error * 100:g} % correlated over {bend.correlation:g} h",
-    )
-    return " ".join(part for part in parts if isinstance(part, str)) or "unchanged"
+    phrases = []
+    if bend.series:
+        phrases.append(Message("from the series {name}", name=bend.series))
+    if isinstance(bend, ForecastPerturbation) and bend.persistence:
+        phrases.append(Message("as {hours:g} h before", hours=bend.persistence))
+    if bend.times != 1:
+        phrases.append(Message("times {factor:g}", factor=bend.times))
+    if bend.noise:
+        phrases.append(Message("with noise of up to {percent:g} %", percent=bend.noise * 100))
+        if bend.every:
+            phrases.append(Message("every {seconds:g} s", seconds=seconds(bend.every)))
+    if bend.error:
+        phrases.append(
+            Message(
+                "with an error of {percent:g} % correlated over {hours:g} h",
+                percent=bend.error * 100,
+                hours=bend.correlation,
+            )
+        )
+    return joined(" ", phrases) or Message("unchanged")
 
 
 def in_words(case: Case) -> str:
-    def listed(label: str, bends: Mapping[str, Perturbation]) -> str:
-        return (
-            f"{label}: {'; '.join(f'{key} {_bend_in_words(bend)}' for key, bend in bends.items())}."
-            if bends
-            else ""
-        )
+    def described(bends: Mapping[str, Perturbation]) -> str:
+        return joined("; ", (joined(" ", (key, _bend_in_words(bend))) for key, bend in bends.items()))
 
-    said = " ".join(filter(None, (listed("Actual", case.actual), listed("Forecast", case.forecast))))
-    return f"{said} All else is known exactly." if said else "Everything happens as forecast."
+    sentences = []
+    if case.actual:
+        sentences.append(Message("Actual: {signals}.", signals=described(case.actual)))
+    if case.forecast:
+        sentences.append(Message("Forecast: {signals}.", signals=described(case.forecast)))
+    if not sentences:
+        return Message("Everything happens as forecast.")
+    return joined(" ", (*sentences, Message("All else is known exactly.")))

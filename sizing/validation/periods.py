@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inputs.axis import TimeAxis
+from inputs.messages import Message
 from inputs.schema.sections.time import localize
 from inputs.schema.sections.validation import Period, Validation
 
@@ -27,7 +28,10 @@ def control_step(settings: Validation, axis: TimeAxis) -> pd.Timedelta:
         return USUAL_STEP if is_usable else axis.step
     if max(step, axis.step) % min(step, axis.step) or step > axis.steps * axis.step:
         raise ValueError(
-            f"give a whole part or multiple of the study's step ({_written(axis.step)}), within its span."
+            Message(
+                "give a whole part or multiple of the study's step ({step}), within its span.",
+                step=_written(axis.step),
+            )
         )
     return step
 
@@ -37,7 +41,10 @@ def tick_seconds(settings: Validation, step: pd.Timedelta) -> int:
     tick = settings.real_time.every
     if step % tick and "every" in settings.real_time.model_fields_set:
         raise ValueError(
-            f"this does not divide the control step of {_written(step)}. Give a whole part of it."
+            Message(
+                "this does not divide the control step of {step}. Give a whole part of it.",
+                step=_written(step),
+            )
         )
     return math.gcd(round(step.total_seconds()), round(tick.total_seconds()))
 
@@ -47,12 +54,19 @@ def stretch_of(period: Period, axis: TimeAxis) -> Stretch:
     start = localize(period.start, axis.zone)
     end = period.span.after(start)
     if start < axis.start or end > axis.end:
+        moments = {"start": start, "end": end, "study_start": axis.start, "study_end": axis.end}
+        written = {name: f"{moment:%Y-%m-%d %H:%M}" for name, moment in moments.items()}
         raise ValueError(
-            f"it runs from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, and the study from "
-            f"{axis.start:%Y-%m-%d %H:%M} to {axis.end:%Y-%m-%d %H:%M}. Move or shorten it."
+            Message(
+                "it runs from {start} to {end}, and the study from {study_start} to {study_end}. Move or "
+                "shorten it.",
+                **written,
+            )
         )
     if (start - axis.start) % axis.step or end - start < axis.step:
-        raise ValueError(f"start it with a step of {_written(axis.step)}, and let it last at least one.")
+        raise ValueError(
+            Message("start it with a step of {step}, and let it last at least one.", step=_written(axis.step))
+        )
     return (start - axis.start) // axis.step, (end - start) // axis.step
 
 

@@ -8,6 +8,7 @@ from dispatch.control.forecasts import PerturbedSignal, Weather
 from dispatch.control.plant.machines import MACHINES
 from dispatch.control.timing import Track, at_step, seconds, steps_in
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.sections.validation import Case, Perturbation, Validation
 from inputs.site import Site
 from inputs.study.study import Study
@@ -53,7 +54,10 @@ def _stretches(settings: Validation, site: Site, faults: Faults) -> list[Stretch
         for (first, steps), (following, _) in pairwise(sorted(found)):
             if first + steps > following:
                 raise ValueError(
-                    f"two periods overlap {site.axis.when(following)}, which would count twice. Part them."
+                    Message(
+                        "two periods overlap {when}, which would count twice. Part them.",
+                        when=site.axis.when(following),
+                    )
                 )
     return found
 
@@ -70,8 +74,12 @@ def _check_horizons(settings: Validation, site: Site, faults: Faults) -> None:
         with faults.at("validation", layer, "horizon"):
             if controller in settings.controllers and steps > MAX_HORIZON_STEPS:
                 raise ValueError(
-                    f"this is {steps:,} steps, and the most is {MAX_HORIZON_STEPS:,}. "
-                    "Shorten it, or raise validation.step."
+                    Message(
+                        "this is {steps:,} steps, and the most is {most:,}. Shorten it, or raise "
+                        "validation.step.",
+                        steps=steps,
+                        most=MAX_HORIZON_STEPS,
+                    )
                 )
 
 
@@ -79,17 +87,29 @@ def _check_names(settings: Validation, site: Site, faults: Faults) -> None:
     for name, spec in site.components.items():
         with faults.at("components", name):
             if type(spec) not in MACHINES:
-                raise ValueError(f'the simulated plant has no "{spec.type}". Validate the site without it.')
+                raise ValueError(
+                    Message(
+                        'the simulated plant has no "{type}". Validate the site without it.', type=spec.type
+                    )
+                )
     for name in settings.real_time.weights:
         movable = [each for each, spec in site.components.items() if "demand" not in type(spec).model_fields]
         with faults.at("validation", "real_time", "weights", name):
             if name not in movable:
-                raise ValueError(f'"{name}" is no component that has a weight. {suggest(name, movable)}')
+                raise ValueError(
+                    Message(
+                        '"{name}" is no component that has a weight. {hint}',
+                        name=name,
+                        hint=suggest(name, movable),
+                    )
+                )
     for name in settings.tracking.rotors:
         turbines = [each for each, spec in site.components.items() if spec.type == "wind"]
         with faults.at("validation", "tracking", "rotors", name):
             if name not in turbines:
-                raise ValueError(f'"{name}" is no wind component. {suggest(name, turbines)}')
+                raise ValueError(
+                    Message('"{name}" is no wind component. {hint}', name=name, hint=suggest(name, turbines))
+                )
 
 
 def _bent(
@@ -104,7 +124,7 @@ def _bent(
     for key, bend in bends.items():
         with faults.at("validation", "cases", *keys, key):
             if (path := cases.path_of(study.site, key)) in found:
-                raise ValueError(f"{path} is bent twice here. Remove one.")
+                raise ValueError(Message("{path} is perturbed twice here. Remove one.", path=path))
             if path in site.signals:
                 found[path] = cases.bent_signal(study, site, path, bend, settings_of(study).seed, tick_s)
     return found

@@ -8,8 +8,10 @@ from typing import Any
 
 from dispatch.result import Dispatch
 from economics.result import Economics
+from inputs.messages import Message, joined
 from inputs.study.study import Study
-from sizing.evaluation import appraise
+from sizing.evaluation import about_baseline, appraise
+from sizing.objective import NAMES
 from sizing.results import SizingResult
 from sizing.validation import references, verdicts
 from sizing.validation.appraisal import Appraisal
@@ -35,7 +37,7 @@ from sizing.workers import Workers
 
 SECONDS_A_STEP = 0.015
 """A first guess at the work, before any piece has been timed."""
-_MEASURES = {"irr": ("IRR", "irr", 1), "lcoh": ("LCOH", "lcoh_per_kg", -1)}
+_MEASURES = {"irr": (NAMES["irr"], "irr", 1), "lcoh": (NAMES["lcoh"], "lcoh_per_kg", -1)}
 SiteRuns = Mapping[str, Mapping[str, Runs]]
 """By case and by controller."""
 
@@ -57,7 +59,7 @@ def _finalists(
     if dispatch is not None and (operations is not None or studies[0].spec.finance is None):
         ideals.append(ideal_of(*designs[0], dispatch, operations))
     if others := range(len(ideals), len(designs)):
-        ideals += workers.map(plan_year, designs, others, returns=Ideal, label="Yearly plans")
+        ideals += workers.map(plan_year, designs, others, returns=Ideal, label=Message("Yearly plans"))
     return tuple(_finalist(*design, ideal) for design, ideal in zip(designs, ideals, strict=True))
 
 
@@ -79,10 +81,16 @@ def _with_references(
         if baseline.site.components:
             site = dispatched_site(baseline, years)
             setup = references.baseline_setup(study, site, finalists[0])
-            plan = workers.map(references.plan_baseline, (site, setup), [0], returns=Ideal, label="Baseline")
+            plan = workers.map(
+                references.plan_baseline, (site, setup), [0], returns=Ideal, label=Message("Baseline")
+            )
             studies, finalists = [*studies, baseline], (*finalists, Finalist(setup, plan[0]))
     passives = workers.map(
-        references.plan_passive, tuple(studies), range(len(studies)), returns=Passive, label="Passive sites"
+        references.plan_passive,
+        tuple(studies),
+        range(len(studies)),
+        returns=Passive,
+        label=Message("Passive sites"),
     )
     return tuple(replace(each, passive=passive) for each, passive in zip(finalists, passives, strict=True))
 
@@ -128,7 +136,7 @@ def _records(
         finalists,
         pieces,
         returns=Record,
-        label="Validation",
+        label=Message("Validation"),
         seconds_each=seconds,
         slow_s=900 + 20 * seconds,
         limit_s=3600 + 100 * seconds,
@@ -165,7 +173,7 @@ def _validated(
         key=lambda each: -each[1].yearly_loss if each[1].npv is None else each[1].npv,
     )
     return ValidatedDesign(
-        label=describe(dict(changes)) if changes else "as written",
+        label=describe(dict(changes)) if changes else Message("as written"),
         design=sizes_of(study.spec),
         changes=changes,
         ideal_npv=None if ideal is None else ideal.npv,
@@ -184,7 +192,7 @@ def _validated(
 
 
 def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, str]:
-    measure, key, sign = _MEASURES.get(objective, ("NPV", "npv", 1))
+    measure, key, sign = _MEASURES.get(objective, (NAMES["npv"], "npv", 1))
 
     def score(economics: Economics | None) -> float:
         value = getattr(economics, key, None)
@@ -200,7 +208,7 @@ def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, 
 
 def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
     """Designs meet the same days, so the error of their difference is often far below that of each."""
-    measure, key, sign = _MEASURES.get(objective, ("NPV", "npv", 1))
+    measure, key, sign = _MEASURES.get(objective, (NAMES["npv"], "npv", 1))
     for case in found[0].by_case if len(found) > 1 else ():
         scored = [
             (sign * value, each.design.label, by_day, one.days)
@@ -222,7 +230,7 @@ def _baseline_flags(baseline: SiteRuns) -> Iterator[str]:
         case: case_outcome(next(iter(runs.values())), {name: outcome_of(each) for name, each in runs.items()})
         for case, runs in baseline.items()
     }
-    return (f"Baseline: {flag}" for flag in verdicts.flags(cases))
+    return map(about_baseline, verdicts.flags(cases))
 
 
 def validate(
@@ -254,11 +262,13 @@ def validate(
         periods=periods,
         seed=settings.seed,
         share_of_year=share,
-        coverage=f"{verdicts.coverage(periods, share, study.site.axis.hours)} {imbalance}".strip(),
+        coverage=joined(
+            " ", filter(None, (verdicts.coverage(periods, share, study.site.axis.hours), imbalance))
+        ),
         ranking_holds=holds,
         ranking=ranking,
         warnings=(
-            *(f"Design {design.label}: {flag}" for design in designs for flag in design.flags),
+            *(verdicts.about(design, flag) for design in designs for flag in design.flags),
             *(_baseline_flags(baseline) if baseline else ()),
             *verdicts.sampling_doubts(designs, study.spec.currency),
             *_ranking_doubts(objective, found),

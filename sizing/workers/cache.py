@@ -8,13 +8,15 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path, PurePath
+from types import GenericAlias
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter
 
 from inputs.document import Document
+from inputs.messages import Message
 
 Result = TypeVar("Result")
 ROOT = Path(__file__).resolve().parents[2]
@@ -73,12 +75,41 @@ def code_digest() -> str:
     return digest([file.read_text(encoding="utf-8") for file in files], metadata.version("highspy"))
 
 
+def _messages_in(thing: object) -> Iterator[Message]:
+    if isinstance(thing, Message):
+        yield thing
+    elif not isinstance(thing, _PLAIN):
+        for part in _parts(thing) or ():
+            yield from _messages_in(part)
+
+
+def _with_messages(thing: Any, messages: Mapping[str, Message]) -> Any:
+    """A copy of a result in which each English text of `messages` is that message again."""
+    if isinstance(thing, str):
+        return messages.get(thing, thing)
+    if type(thing) in (list, tuple):
+        return type(thing)(_with_messages(item, messages) for item in thing)
+    if isinstance(thing, dict):
+        return {key: _with_messages(item, messages) for key, item in thing.items()}
+    if dataclasses.is_dataclass(thing) and not isinstance(thing, type):
+        names = (field.name for field in dataclasses.fields(thing) if field.init)
+        return dataclasses.replace(
+            thing, **{name: _with_messages(getattr(thing, name), messages) for name in names}
+        )
+    return thing
+
+
 class CaseCache(Generic[Result]):
-    """The results of one task on one set of shared inputs, as a JSON file a case."""
+    """The results of one task on one set of shared inputs, with one JSON file for each case.
+
+    JSON keeps only the English text of a `Message`. So a file holds a pair: the result, and the template and
+    fields of each message in it.
+    """
 
     def __init__(self, folder: Path, returns: type[Result], *inputs: object) -> None:
         self._folder, self._inputs = folder, digest(code_digest(), *inputs)
-        self._codec = TypeAdapter(returns)
+        pair: Any = GenericAlias(tuple, (returns, list[dict[str, Any]]))
+        self._codec: TypeAdapter[tuple[Result, list[dict[str, Any]]]] = TypeAdapter(pair)
 
     def _file(self, case: object) -> Path:
         name = digest(self._inputs, case)
@@ -87,16 +118,19 @@ class CaseCache(Generic[Result]):
     def read(self, case: object) -> Result:
         """Raises KeyError if the case was never finished, or its file is damaged."""
         try:
-            return self._codec.validate_json(self._file(case).read_bytes())
-        except (FileNotFoundError, ValidationError):
+            result, stored = self._codec.validate_json(self._file(case).read_bytes())
+            messages: dict[str, Message] = {each: each for each in map(Message.from_data, stored)}
+        except (FileNotFoundError, KeyError, TypeError, ValueError):
             raise KeyError from None
+        return _with_messages(result, messages) if messages else result
 
     def write(self, case: object, result: Result) -> None:
         file = self._file(case)
         file.parent.mkdir(parents=True, exist_ok=True)
+        messages = [message.as_data() for message in dict.fromkeys(_messages_in(result))]
         draft = file.with_suffix(f".{uuid.uuid4().hex}.part")
         try:
-            draft.write_bytes(self._codec.dump_json(result))
+            draft.write_bytes(self._codec.dump_json((result, messages)))
             draft.replace(file)
         finally:
             draft.unlink(missing_ok=True)

@@ -14,6 +14,7 @@ from typing import Any
 from distributed import Client, WorkerPlugin, get_worker
 
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from sizing.workers.cache import code_digest
 from sizing.workers.pool import Reply, WorkerError, answer
 
@@ -43,7 +44,10 @@ def _run(job_name: str, case: bytes) -> bytes:
     worker = get_worker()
     job = worker.plugins[job_name]
     if job.code != code_digest():
-        fault = f"The worker at {worker.address} has another hysize or highspy. Install the same versions."
+        fault = Message(
+            "The worker at {address} has another hysize or highspy. Install the same versions.",
+            address=worker.address,
+        )
         return pickle.dumps(Reply(0.0, error=WorkerError(fault)))
     with _SOLVER:
         return answer(job.load, case)
@@ -56,8 +60,13 @@ class Cluster:
         try:
             self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
-            remedy = "Start one with `dask scheduler`, and give the address that it prints."
-            fault = Fault("", f'no Dask scheduler answers at "{address}" ({error}). {remedy}', "--scheduler")
+            message = Message(
+                'no Dask scheduler answers at "{address}" ({error}). Start one with `dask scheduler`, and '
+                "give the address that it prints.",
+                address=address,
+                error=error,
+            )
+            fault = Fault("", message, "--scheduler")
             raise InputError(fault) from None
         _CLIENT_LOG.addFilter(_is_news)
         self._address, self._say, self._job_name = address, say, ""
@@ -74,8 +83,13 @@ class Cluster:
                 raise ConnectionError("the connection is closed")
             yield
         except OSError as error:
-            remedy = "Start it and run again: finished cases are stored."
-            raise WorkerError(f"The scheduler at {self._address} went away ({error}). {remedy}") from None
+            message = Message(
+                "The scheduler at {address} went away ({error}). Start it and run again: finished cases are "
+                "stored.",
+                address=self._address,
+                error=error,
+            )
+            raise WorkerError(message) from None
 
     def begin(self, job: bytes) -> None:
         with self._connection():
@@ -84,7 +98,9 @@ class Cluster:
             try:
                 self._client.register_plugin(_JobPlugin(job), name=self._job_name)
             except ImportError as error:
-                raise WorkerError(f"Install hysize on every machine of the cluster ({error}).") from None
+                raise WorkerError(
+                    Message("Install hysize on every machine of the cluster ({error}).", error=error)
+                ) from None
 
     def _end_job(self) -> None:
         name, self._job_name = self._job_name, ""
@@ -100,7 +116,7 @@ class Cluster:
             self._given_up &= connected
             present = connected - self._given_up
             if not present and (self._present is None or self._present):
-                self._say(f"Waiting for a worker to join {self._address}.")
+                self._say(Message("Waiting for a worker to join {address}.", address=self._address))
             self._present, self._called_at = present, time.monotonic()
         return [worker for worker in self._present if worker not in self._given_up]
 
@@ -120,7 +136,9 @@ class Cluster:
         try:
             reply: bytes = future.result(timeout=_CONNECT_S)
         except ImportError as error:
-            raise WorkerError(f"Install hysize on the worker at {worker} ({error}).") from None
+            raise WorkerError(
+                Message("Install hysize on the worker at {worker} ({error}).", worker=worker, error=error)
+            ) from None
         except Exception:  # A task's own errors are in its reply, so this is the worker's failure.
             self._given_up.add(worker)
             return None

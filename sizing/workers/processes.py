@@ -15,6 +15,7 @@ from itertools import count
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from inputs.messages import Message
 from sizing.workers.cache import COMPUTING_PACKAGES, ROOT
 from sizing.workers.pool import WorkerError
 
@@ -107,7 +108,9 @@ class Processes:
         for name in [name for name, worker in self._workers.items() if not worker.is_alive]:
             self._failed_starts = 0 if self._workers[name].started else self._failed_starts + 1
             if self._failed_starts >= _FAILED_STARTS:
-                raise WorkerError(f"Workers do not start with {sys.executable}. Run with --jobs 1.")
+                raise WorkerError(
+                    Message("Workers do not start with {python}. Run with --jobs 1.", python=sys.executable)
+                )
             self.drop(name)
         return [name for name, worker in self._workers.items() if worker.started]
 

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from inputs.messages import Message, counted
+
 _WORTH_TELLING_S = 20.0
 _SAMPLE = 4
 
@@ -22,10 +24,11 @@ class Progress:
 
 
 def roughly(seconds: float) -> str:
-    for length, unit in ((86400, "days"), (3600, "h"), (60, "min")):
-        if seconds >= 2 * length:
-            return f"{seconds / length:.0f} {unit}"
-    return f"{seconds:.0f} s"
+    if seconds >= 2 * 86400:
+        return Message("{days:.0f} days", days=seconds / 86400)
+    if seconds >= 2 * 3600:
+        return f"{seconds / 3600:.0f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 2 * 60 else f"{seconds:.0f} s"
 
 
 class Meter:
@@ -45,7 +48,14 @@ class Meter:
         self._left_s: float | None = None
         self._mark: tuple[float, float] | None = None
         if stored and self._waiting:
-            say(f"{label}: {self._done:,} of {self._total:,} cases are stored from an earlier run.")
+            say(
+                Message(
+                    "{label}: {done:,} of {total:,} cases are stored from an earlier run.",
+                    label=label,
+                    done=self._done,
+                    total=self._total,
+                )
+            )
         report(Progress(label, self._done, self._total))
 
     @property
@@ -70,6 +80,14 @@ class Meter:
         # The first case also pays for imports and may be a trivial one, so the estimate waits for a few.
         if left_s > _WORTH_TELLING_S and not self._told and (self._timed >= _SAMPLE or self._busy_s > 10):
             self._told = True
-            crew = f" on {workers} workers" if workers > 1 else ""
-            self._say(f"{self._label}: {self._total:,} cases, about {roughly(left_s)}{crew}.")
+            self._say(
+                counted(
+                    "{label}: {total:,} cases, about {time}.",
+                    "{label}: {total:,} cases, about {time} on {count} workers.",
+                    max(workers, 1),
+                    label=self._label,
+                    total=self._total,
+                    time=roughly(left_s),
+                )
+            )
         self._report(Progress(self._label, self._done, self._total, left_s))

@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 
 from dispatch.solving.threads import using_cores
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from sizing.workers.cache import CaseCache
 from sizing.workers.headway import heard_by
 from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
@@ -45,9 +46,13 @@ class Workers:
         say: Callable[[str], None] | None = None,
     ) -> None:
         if jobs is not None and jobs < 1:
-            raise InputError(Fault("", f"{jobs} is no number of processes. Give 1 or more.", "--jobs"))
+            raise InputError(
+                Fault("", Message("{jobs} is no number of processes. Give 1 or more.", jobs=jobs), "--jobs")
+            )
         if jobs is not None and scheduler is not None:
-            raise InputError(Fault("", "a cluster has its own workers. Give this or --scheduler.", "--jobs"))
+            raise InputError(
+                Fault("", Message("a cluster has its own workers. Give this or --scheduler."), "--jobs")
+            )
         self.jobs, self._scheduler, self._store = jobs or _cores(), scheduler, store
         self.report: Callable[[Progress], None] = progress or (lambda progress: None)
         self.say: Callable[[str], None] = say or (lambda text: None)
@@ -80,7 +85,9 @@ class Workers:
         try:
             from sizing.workers.cluster import Cluster
         except ImportError:
-            fault = Fault("", 'a cluster needs Dask. Run: pip install "dask[distributed]"', "--scheduler")
+            fault = Fault(
+                "", Message('a cluster needs Dask. Run: pip install "dask[distributed]"'), "--scheduler"
+            )
             raise InputError(fault) from None
         return Cluster(address, self.say)
 
@@ -123,7 +130,14 @@ class Workers:
                 if reply.error is not None:
                     raise reply.error
                 if reply.loss and if_lost is None:
-                    raise WorkerError(f"{label}, case {number + 1}: {reply.loss} Is there enough memory?")
+                    raise WorkerError(
+                        Message(
+                            "{label}, case {number}: {reason} Is there enough memory?",
+                            label=label,
+                            number=number + 1,
+                            reason=reply.loss,
+                        )
+                    )
                 results[number] = (
                     if_lost(cases[number], reply.loss) if reply.loss and if_lost else reply.result
                 )

@@ -158,7 +158,7 @@ def test_a_second_run_resumes_from_the_store(tmp_path, monkeypatch):
         ({"controllers": ["roling"]}, 'Did you mean "rolling"?'),
         ({"cases": {"a": {"actual": {"shopp": {}}}}}, 'Did you mean "shop"?'),
         ({"cases": {"a": {"actual": {"grid": {}}}}}, "Name one of: grid.import_price"),
-        ({"cases": {"a": {"actual": {"shop": {}, "shop.demand": {}}}}}, "bent twice"),
+        ({"cases": {"a": {"actual": {"shop": {}, "shop.demand": {}}}}}, "perturbed twice"),
         ({"cases": {"a": {"forecast": {"shop": {"series": "guess"}}}}}, '"guess" is not a series'),
         ({"cases": {"a": {"forecast": {"shop": "yesterday"}}}}, "Write persistence"),
         ({"periods": [{"start": "2023-06-01", "span": "1 day"}]}, "Move or shorten it"),
