@@ -1,4 +1,4 @@
-"""Evaluates many changed copies of one study."""
+"""Evaluates cases, which are changed copies of one study, and reduces each to its headline figures."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -26,22 +26,22 @@ MIXED_BASELINES = Message(
 )
 MIXED_BASELINES_HERE = Message("Here {reason}", reason=MIXED_BASELINES)
 _SECONDS_A_TERM = 1e-5
-"""A rough cost of a warm dispatch, for each step of each component."""
+"""The rough time of a warm-started dispatch, per time step and component."""
 
 
 @dataclass(frozen=True)
 class CaseResult:
-    """What became of one case."""
+    """The status of one case, with its figures or the reason why it has none."""
 
     status: Status
     figures: Figures | None = None
     reason: str = ""
     tolerance: float = 0.0
-    """How far the gap could move the sizing's objective."""
+    """How far the solver's gap could move the sizing's objective."""
     dispatched: bool = False
-    """It needed a dispatch that was not known."""
+    """The case needed a dispatch that the base case did not have."""
     lacks_baseline: bool = False
-    """Its NPV cannot be compared with that of a case whose baseline operates."""
+    """Its baseline cannot operate, so its NPV cannot be compared with that of a case whose baseline can."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,10 @@ class Bench:
         return Dispatched.of(operations, fingerprint(first_site(study, operations.project)), recorder.used)
 
     def loan_for(self, changes: Changes) -> Loan | None:
-        """Other terms make another loan, still sized on the base case. None sizes it on the case itself."""
+        """The loan that a case must serve; None means that the case sizes its own.
+
+        A case that changes the loan's terms gets a new loan on those terms, still sized on the base case.
+        """
         if self.held is None:
             return None
         if not (terms := self.held.terms_of(changes)):
@@ -96,7 +99,7 @@ def dispatch_seconds(study: Study) -> float:
 
 
 def failure(error: CannotOperateError | SolveError | InputError) -> CaseResult:
-    """A case whose values do not fit together cannot be built, which is no fault of the solver."""
+    """The result of a case that raised. One with an input fault counts as infeasible, not as failed."""
     if isinstance(error, InputError):
         reasons = (joined(": ", (fault.path, fault.message)) for fault in error.faults)
         return CaseResult("infeasible", reason=joined(" ", reasons))
@@ -113,7 +116,7 @@ def run_case(bench: Bench, changes: Changes) -> CaseResult:
 
 
 def run_cases(bench: Bench, cases: Sequence[Changes], workers: Workers, label: str) -> list[CaseResult]:
-    """Each case's outcome, in their order. A failure is tried again by the next run; the rest is stored."""
+    """The results in the order of the cases. All but failures are stored, so the next run retries those."""
     return workers.map(
         run_case,
         bench,
@@ -152,7 +155,7 @@ class BaseCase:
         return self.evaluation.economics.loan
 
     def bench(self, aim: float | None = None, held: HeldLoan | None = None) -> Bench:
-        """For cases around this one: they start from it, and reuse its dispatches."""
+        """The context for cases near this one: they warm-start from it, and reuse its dispatches."""
         solver = CaseSolver(
             first_site(self.study, self.evaluation.operations.project), aim, self.known, quick=True
         )
@@ -171,8 +174,8 @@ _SETTLED: WeakKeyDictionary[Workers, dict[str, BaseCase]] = WeakKeyDictionary()
 
 
 def settle(base: BaseCase, workers: Workers) -> None:
-    """Later stages of this run take these figures as they are, so that all tables agree."""
-    # Sizing again at each point of a table settles many; the first and the latest are all that is needed.
+    """Lets later stages of this run reuse these very figures, so that all tables agree."""
+    # A sensitivity with `resize` records one for each point. Only the first and the latest are needed.
     first = list(_SETTLED.get(workers, {}).items())[:1]
     _SETTLED[workers] = dict([*first, (digest(base.study), base)])
 

@@ -38,9 +38,9 @@ __all__ = [
 ]
 
 _BASELINE_SHARE = 0.25
-"""Of the bracket."""
+"""The baseline's share of `BRACKET`, the NPV error allowed for not dispatching every year."""
 WORTH_BRANCHING = 0.01
-"""Unless the study sets dispatch.gap, a long span's gap below this share of capex stays open."""
+"""Unless the study sets dispatch.gap, a long span is not branched on for less than this share of capex."""
 MOST_STEPS_SOLVED_TIGHTLY = 200
 """Up to here, a dispatch is cheap enough to be solved far beyond the usual gap."""
 _AIM_IF_WORN = 1e-4
@@ -59,20 +59,23 @@ _NO_INVESTMENT = Message(
 @dataclass(frozen=True)
 class Evaluation:
     dispatch: Dispatch
-    """Of the first year of operation."""
+    """The dispatch of the first year of operation."""
     operations: Operations
     economics: Economics
 
 
 def aim_for(site: Site) -> float | None:
-    """A dispatch within the usual gap need not answer a small change in the price of wear."""
+    """A tighter gap for short spans with priced wear.
+
+    Within the usual gap, the dispatch might not respond to a small change in the price of wear.
+    """
     return _AIM_IF_WORN if site.wear_prices and site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY else None
 
 
 class Dispatcher:
-    """Dispatches sites, and remembers the latest so that none is solved twice.
+    """Dispatches sites, and caches the latest results so that none is solved twice.
 
-    `enough` is a gap, in money a year, within which a long span is not branched on.
+    `enough` is an absolute gap, in money a year, below which a long span is not branched on.
     """
 
     def __init__(self, solve: Callable[[Site, float], Dispatch] | None = None) -> None:
@@ -82,7 +85,7 @@ class Dispatcher:
         self._totals: dict[str, Operated | str] = {}
 
     def dispatch(self, site: Site, enough: float = 0.0) -> Dispatch:
-        """Step by step. Only the latest of these are kept, since they are large."""
+        """The step-by-step tables. Only the latest few are cached, since they are large."""
         key = fingerprint(site)
         if (found := self._tables.pop(key, None)) is None:
             self.solves += 1
@@ -105,14 +108,14 @@ class Dispatcher:
         return found
 
 
-# Every design of a study meets the same baseline. It is solved cold, so it is the same in every process.
+# All designs of a study share one baseline. It is solved cold, so it is the same in every process.
 _BASELINES = Dispatcher()
 _BASELINE_YEARS: dict[str, Years] = {}
 _AS_DISPATCHED = Objective(steered=True)
 
 
 def past_use(study: Study) -> dict[str, float]:
-    """The yearly use so far of each component with an `age`: as in the first year without the investment."""
+    """The past yearly use of each component with an `age`, taken from the baseline's first year."""
     assets, finance = assets_of(study.spec.components), finance_of(study)
     if not (worn := {name: asset.use_total for name, asset in assets.items() if asset.age and asset.wears}):
         return {}
@@ -131,7 +134,7 @@ def past_use(study: Study) -> dict[str, float]:
 
 
 def first_site(study: Study, years: SiteYears | None = None) -> Site:
-    """The site in its first year of operation. Its `years` give the price of wear, once they are known."""
+    """The site in its first year of operation, with the prices of wear from `years` if those are given."""
     finance, prices = finance_of(study), years.wear_prices if years else {}
     conditions = first_year(study.site, finance, past_use(study))
     return site_under(
@@ -151,7 +154,10 @@ def _operated(
     share: float,
     planner: LifePlanner | None = None,
 ) -> Years:
-    """Its tolerances are a share of those that suit the capex or, with none, the first year's cost."""
+    """Dispatches a site over its life, with `share` of the NPV error that is allowed.
+
+    That error scales with the capex or, with no capex, with the present value of the first year's cost.
+    """
     timeline, enough = problem.timeline, 0.0
     annuity = float(timeline.inflation @ timeline.discount)
     if not capex:
@@ -174,7 +180,11 @@ def operate_alone(study: Study, site: Site, dispatcher: Dispatcher) -> Years:
 
 
 def _baseline_scale(study: Study) -> float:
-    """The capex as written, or a smaller design's in coarse steps, so that most designs share a baseline."""
+    """The capex that sets the baseline's tolerance.
+
+    It is the capex as written, divided by a power of 4 for a smaller design, so that most designs share one
+    cached baseline.
+    """
     written, own = _capex(study.as_written.components), _capex(study.spec.components)
     return (
         written / 4 ** math.ceil(math.log(written / own, 4) - 1e-9) if 0 < own < written else written or own
@@ -218,7 +228,7 @@ def operate_baseline(study: Study) -> tuple[SiteYears | None, tuple[str, ...]]:
 
 
 def life_problem(study: Study, baseline: SiteYears | None) -> LifeProblem:
-    """Of the study's own sizes, as they are dispatched."""
+    """The whole-life problem at the study's own sizes, with the steering costs that the dispatch uses."""
     finance = finance_of(study)
     rows = baseline_rows(study, Timeline.of(finance), baseline) if baseline else []
     return LifeProblem(
@@ -245,7 +255,7 @@ def operate_years(
 
 
 def _facts(study: Study, site: Site, *, wear: bool) -> list[object]:
-    """All that a site's years depend on."""
+    """Every input on which a site's operation over the years depends, for use in a cache key."""
     finance, assets = finance_of(study), assets_of(site.components)
     priced = priced_wear(site, finance)
     facts: list[object] = [finance.dispatch_years, finance.premiums, finance.production_credits]

@@ -31,7 +31,7 @@ class Faults:
             self._found.append(Fault(".".join(keys), str(error), place))
 
     def refuse_loops(self, path: str) -> None:
-        """A loop cannot vary a loop, and the figures would not show it."""
+        """Refuses a path that is no input of the plant or its finance: varying it would change no figure."""
         if (section := paths.keys_of(self._document.tree, path)[0]) in _NO_INPUTS:
             raise ValueError(
                 Message(
@@ -41,7 +41,9 @@ class Faults:
             )
 
     def refuse_overlap(self, path: str, others: Iterable[str]) -> None:
-        """Setting a whole signal would undo a change to one of its parts."""
+        """Refuses a path inside another varied path, since setting the whole would undo the change to the
+        part.
+        """
         if whole := next((other for other in others if path.startswith(f"{other}.")), None):
             raise ValueError(
                 Message(

@@ -18,12 +18,12 @@ class Dispatched:
 
     operations: Operations
     first: Operation
-    """Of the first year of operation."""
+    """The operation in the first year."""
     gap: float
     open_yearly: float
     """The most money a year that a better dispatch could still gain."""
     sites: frozenset[str]
-    """Their fingerprints."""
+    """The fingerprints of the sites that were dispatched."""
 
     def lacks_baseline(self, study: Study) -> bool:
         """The study wants a baseline, but that cannot operate, so the NPV measures the whole cash flow."""
@@ -41,7 +41,7 @@ class Dispatched:
 
 
 def open_flow(study: Study, dispatched: Dispatched) -> list[float]:
-    """What the gap leaves open in each year from year 0, rising with inflation."""
+    """The cash that a better dispatch could still gain in each year from year 0, rising with inflation."""
     finance = study.spec.finance
     assert finance is not None
     rising = [dispatched.open_yearly * (1 + finance.inflation) ** year for year in range(finance.years)]

@@ -1,4 +1,4 @@
-"""Judges designs on the true dispatch and the full finance model, and ranks them."""
+"""Evaluates designs with the true dispatch and the full finance model, and ranks them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -42,9 +42,9 @@ class _Candidate:
     """Minus infinity unless the design is `ok`."""
     tolerance: float
     bench: Bench
-    """Solves it again to the same figures."""
+    """Solving the design again in this context gives the same figures."""
     base: BaseCase | None = None
-    """Where it has been evaluated in full already."""
+    """Set if the design has been evaluated in full already."""
 
     @property
     def figures(self) -> Figures:
@@ -53,9 +53,9 @@ class _Candidate:
 
 
 class Evaluator:
-    """Evaluates each design that it is given once, and concludes with the ranking of them all.
+    """Evaluates each design once, and ranks them all in `conclude`.
 
-    `gap` is a tighter gap than the study's for every dispatch.
+    `gap`, if tighter than the study's, replaces it in every dispatch.
     """
 
     def __init__(self, study: Study, space: Space, workers: Workers, gap: float | None = None) -> None:
@@ -81,7 +81,7 @@ class Evaluator:
         return [self._entries[self._key(changes)].design for changes in designs]
 
     def evaluate_here(self, changes: Changes, planner: LifePlanner | None, label: str) -> Design:
-        """In full and in this process, whose cores then work on its years side by side."""
+        """Evaluates one design in full in this process, which dispatches its years in parallel."""
         if (key := self._key(changes)) not in self._entries:
             self._workers.report(Progress(label, len(self._entries), None))
             bench, base = Bench(self._study, CaseSolver(gap=self._gap, quick=bool(self._entries))), None
@@ -135,7 +135,10 @@ class Evaluator:
         return _ROUNDING * (abs(entry.score) + entry.figures.capex * (self._sizing.objective == "npv"))
 
     def _contenders(self) -> list[_Candidate]:
-        """The best design, then those that the gaps do not separate from it. Of equals, the cheapest wins."""
+        """The best design, then those within the solver's tolerance of it.
+
+        Of equal ones, least capex wins.
+        """
         able = [entry for entry in self._entries.values() if entry.design.status == "ok"]
         able.sort(key=lambda entry: -entry.score)
         top, rounding = able[0], self._rounding(able[0])
@@ -146,7 +149,7 @@ class Evaluator:
         return [best, *(one for one in near if one is not best)]
 
     def _tighten(self, aim: float) -> bool:
-        """Solves the contenders again, towards a tighter gap. False if a still tighter one is no use."""
+        """Solves the contenders again with a tighter gap. False if a still tighter one would not help."""
         assert self._bench is not None
         bench: Bench | None = None
         tried: set[tuple[str, ...]] = set()
@@ -166,7 +169,7 @@ class Evaluator:
         return False
 
     def _settled_contenders(self) -> list[_Candidate]:
-        """The best design is evaluated in full here, and its row takes the figures that will be reported."""
+        """The contenders, after evaluating the best in full so that its row matches the reported figures."""
         best = self._contenders()[0]
         changes = dict(best.design.changes)
         bench = best.bench
@@ -211,7 +214,7 @@ class Evaluator:
                 reason=reason,
             )
         solved = [design.figures for design in self._having("ok") if design.figures]
-        # With the default gap, a little of it is left open on purpose, and the checks say how much.
+        # With the default gap, a small gap is left open on purpose, and the report's checks state it.
         harmless = 0.0 if "gap" in self._study.spec.dispatch.model_fields_set else WORTH_BRANCHING
         loose = (each for each in solved if each.gap > self._study.site.settings.gap * 1.001 + 1e-6)
         if count := sum(each.npv_tolerance >= harmless * each.capex for each in loose):

@@ -42,7 +42,7 @@ def _reread(section: Any, before: dict[str, Any], now: dict[str, Any], currency:
 
 
 def _respecified(study: Study, changes: Changes) -> Study:
-    """Only good for an appraisal: it reads again just the finance and the components that change."""
+    """A fast `with_changes`, only for `appraise`: it parses just the changed finance and components."""
     spec, before = study.spec, study.document.tree
     tree = paths.changed(Document(before, study.document.folder), changes, "").tree
     if tree["components"].keys() != spec.components.keys():
@@ -57,7 +57,10 @@ def _respecified(study: Study, changes: Changes) -> Study:
 
 
 def run_group(bench: Bench, group: Group) -> list[CaseResult]:
-    """A group whose ends turn out to need different dispatches is evaluated case by case."""
+    """Dispatches once for the whole group.
+
+    If its first, middle and last cases need different dispatches, each case is evaluated separately.
+    """
     removes = any(value is None for changes in group for value in changes.values())
     ends = {key_of(bench.study, group[place]) for place in {0, len(group) // 2, len(group) - 1}}
     if removes or len(ends) > 1 or "" in ends:
@@ -79,7 +82,7 @@ def run_group(bench: Bench, group: Group) -> list[CaseResult]:
 def run_groups(
     bench: Bench, cases: Sequence[Changes], groups: Sequence[Sequence[int]], workers: Workers, label: str
 ) -> list[CaseResult]:
-    """Each case's outcome, in their order. `groups` holds the cases' positions."""
+    """The results in the order of the cases. Each of `groups` lists positions in `cases`."""
     members = [tuple(cases[place] for place in group) for group in groups]
     moves = any(key_of(bench.study, group[0]) not in bench.ready for group in members)
     found = workers.map(

@@ -1,4 +1,4 @@
-"""Which loan a changed case must serve. A loan is lent on the base case, before the change is known."""
+"""Which loan a changed case must serve: the one sized on the base case, before the change was known."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -22,10 +22,10 @@ class HeldLoan:
     loan: Loan | None
     """None where the base case has no debt, though a case may add some."""
     floating: bool = False
-    """Another interest rate keeps the amount."""
+    """The rate floats: a case with another interest rate keeps the amount of the loan."""
 
     def terms_among(self, paths: Iterable[str]) -> list[str]:
-        """The paths that make another loan."""
+        """The paths whose change means that the loan must be sized again."""
         return [
             path for path in paths if is_loan_term(path) and not (self.floating and path == INTEREST_RATE)
         ]
@@ -40,5 +40,5 @@ def funded_after_grants(finance: Finance, economics: Economics) -> float:
 
 
 def is_overfunded(debt: float, base_funded: float, funded: float) -> bool:
-    """A case has less to fund than the one on which its loan was lent, and less than the loan."""
+    """Whether a case has less to fund than both the loan and the base case on which the loan was sized."""
     return funded < min(debt, base_funded) * (1 - 1e-9)

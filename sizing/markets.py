@@ -18,12 +18,12 @@ _COMMODITIES = {
     **dict.fromkeys(("hydrogen_sale.price", "hydrogen_supply.price", "hydrogen_load.price"), "hydrogen"),
     "generator.fuel_price": "fuel",
 }
-"""By type and key. Equal values make one market only of the same thing; otherwise they are chance."""
+"""The commodity of each price, by type and key. Equal prices of different commodities are a coincidence."""
 
 
 @dataclass(frozen=True)
 class _Price:
-    """Two prices that share a mark are one market."""
+    """A price with keys that identify its values. Two prices that share a key are one market."""
 
     path: str
     before_fees: frozenset[Hashable]
@@ -61,7 +61,7 @@ def _before_fees(study: Study, path: str, factor: float) -> dict[str, Any]:
 def _value_marks(study: Study, commodity: str | None, signal: Signal, kind: Varies) -> set[Hashable]:
     try:
         values, _ = signals.resolve(signal, kind, study.site.axis, study.series, study.spec.currency)
-    except ValueError:  # What lies under `times` need not be a price.
+    except ValueError:  # The signal that `times` multiplies need not be a price.
         return set()
     if commodity is None or not values.any():
         return set()
@@ -92,7 +92,7 @@ def _prices(study: Study) -> list[_Price]:
 
 
 def _market(study: Study, prices: Sequence[_Price]) -> Market:
-    """A price that matches the others only with its `plus` moves whole, so that it goes on matching."""
+    """A price that matches the others only when its `plus` is included is scaled whole, to keep matching."""
     fees = (
         price.path
         for price in prices

@@ -23,7 +23,7 @@ _FIGURE_OF = {
 }
 _UNIT_OF = {"unserved": "kWh", "hydrogen": "kg", "co2": "kg"}
 _ROUNDING = 5e-7
-"""A limit that binds is met only as closely as the solver computes."""
+"""A binding limit is met only to the solver's precision, so this relative excess is allowed."""
 
 
 def score(figures: Figures, objective: Objective) -> float | None:
@@ -72,12 +72,12 @@ def _breaches(figures: Figures, study: Study) -> Iterator[tuple[float, str]]:
 
 
 def misses(figures: Figures, study: Study) -> str:
-    """Which of `sizing.require` the design misses; empty if it meets all."""
+    """A sentence for each limit of `sizing.require` that the design misses; empty if it meets all."""
     return joined(" ", (text for _, text in _breaches(figures, study)))
 
 
 def shortfall(figures: Figures, study: Study) -> float:
-    """By how much it misses them, each as a share of its limit."""
+    """The sum of the design's violations of `sizing.require`, each as a share of its limit."""
     return sum(excess for excess, _ in _breaches(figures, study))
 
 
@@ -91,7 +91,7 @@ def refuse_unmeasured(figures: Figures, study: Study) -> None:
 
 
 def front(designs: Iterable[Design], study: Study) -> Front | None:
-    """The front that the study asks for. A design that misses only a limit on its measure belongs to it."""
+    """The Pareto front that the study asks for. Any requirement on the front's own measure is ignored."""
     sizing = study.spec.sizing
     if sizing is None or sizing.front is None:
         return None

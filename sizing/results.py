@@ -1,4 +1,4 @@
-"""What a sizing and a comparison of scenarios hand on. A figure that is not defined is None."""
+"""The results of a sizing and of a comparison of scenarios. A figure that is not defined is None."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ class Figures:
     gap: float = 0.0
     """The widest proven gap of its dispatches."""
     npv_tolerance: float = 0.0
-    """The present value of what those gaps leave open."""
+    """The present value of the cash that those gaps leave uncertain."""
     electricity_kwh: float = 0.0
     """Delivered, as the LCOE counts it."""
     lcoe_ranked_per_kwh: float | None = None
@@ -80,19 +80,19 @@ class SizeInsight:
 
     path: str
     marginal_npv: float | None = None
-    """The mean change in NPV a unit, over the step to the next size that is allowed or was evaluated."""
+    """The mean change in NPV per unit, over the step to the next size that is allowed or was evaluated."""
     near_best_low: float | None = None
     near_best_high: float | None = None
     """The range over which the NPV stays within 1 % of capex of the best."""
     entry_capex: float | None = None
-    """For a part left out: the capex a unit at which it would come in."""
+    """For a component that is not built: the capex per unit at which it would be."""
     npv_slope: float | None = None
     """What one more unit adds to the NPV at the best design itself."""
 
 
 @dataclass(frozen=True)
 class Probe:
-    """A design that a search valued by its relaxation alone, so that its NPV errs high."""
+    """A design that a search valued with the relaxation alone, so its NPV is optimistic."""
 
     values: Mapping[str, float]
     capex: float
@@ -101,7 +101,7 @@ class Probe:
 
 @dataclass(frozen=True)
 class Front:
-    """The designs whose NPV no other beats without being worse in `measure`, by rising `measure`."""
+    """The Pareto front of NPV against `measure`, by rising `measure`."""
 
     measure: Literal["capex", "self_sufficiency", "co2"]
     designs: tuple[Design, ...]
@@ -129,7 +129,7 @@ class SizingResult:
     npv_left_open: float | None = None
     """The most by which any design, operated in any way, could beat the best one's NPV."""
     npv_left_open_share: float | None = None
-    """That over the capex or, with no capex, over the present value of the annual cost."""
+    """`npv_left_open` over the capex or, with no capex, over the present value of the annual cost."""
     insights: tuple[SizeInsight, ...] = ()
     probes: tuple[Probe, ...] = ()
 
@@ -150,7 +150,7 @@ class SizingResult:
 
 @dataclass(frozen=True)
 class LoanFigures:
-    """What one loan comes to in one scenario."""
+    """The amount, cover and equity return of one loan in one scenario."""
 
     debt: float
     min_dscr: float | None

@@ -29,7 +29,10 @@ def _about(name: str, text: str) -> str:
 
 
 def in_scenario(study: Study, name: str) -> Study:
-    """After a sizing the scenario has the best sizes, but what was written still settles its baseline."""
+    """The study in a scenario.
+
+    After a sizing it has the best sizes, but its baseline still follows the study as written.
+    """
     changed = study.in_scenario(name)
     if study.document is study.origin:
         return changed
@@ -61,7 +64,7 @@ def evaluate_scenario(study: Study, name: str) -> Scenario:
 
 
 def _with_held_loan(scenario: Scenario, changed: Study, base: BaseCase) -> tuple[Scenario, list[str]]:
-    """The scenario with the figures of the base case's loan, and what must be said of them."""
+    """The scenario with its figures under the base case's loan, and any warnings about them."""
     finance, own = changed.spec.finance, scenario.economics
     lent = finance_of(base.study).debt
     if not (finance and finance.debt and own and own.detail and lent and base.loan):
@@ -90,7 +93,7 @@ def _with_held_loan(scenario: Scenario, changed: Study, base: BaseCase) -> tuple
 
 
 def _lent_on(study: Study, workers: Workers) -> tuple[BaseCase | None, list[str]]:
-    """The study without a scenario, where it has a loan; and why not, where it should have one."""
+    """The base case if it has a loan, or a warning if it has debt and cannot be evaluated."""
     if study.spec.finance is None or study.spec.finance.debt is None:
         return None, []
     try:
@@ -106,9 +109,9 @@ def _lent_on(study: Study, workers: Workers) -> tuple[BaseCase | None, list[str]
 
 
 def _baseline(scenario: Scenario, changed: Study) -> dict[tuple[str, float | None], bool]:
-    """Each component of the baseline with its size, and whether it counts there.
+    """By name and size, whether each component of the baseline matters to it.
 
-    A buyer or a seller with whom the baseline does not trade might as well be left out.
+    A buyer or a seller with whom the baseline does not trade does not matter.
     """
     detail = scenario.economics.detail if scenario.economics else None
     if scenario.baseline_lacks is None or detail is None:
@@ -123,7 +126,7 @@ def _baseline(scenario: Scenario, changed: Study) -> dict[tuple[str, float | Non
 
 
 def _baseline_warnings(scenarios: Sequence[Scenario], studies: Mapping[str, Study]) -> Iterator[str]:
-    """A baseline's prices and weather should follow the scenario, but what it is made of should not."""
+    """Warns where baselines differ in components. Only their prices and weather should follow a scenario."""
     baselines = [(one.name, _baseline(one, studies[one.name])) for one in scenarios if one.economics]
     for (first, usual), (name, own) in product(baselines[:1], baselines[1:]):
         counts = usual | own

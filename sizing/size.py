@@ -23,7 +23,7 @@ class SizedDesign:
 
 
 def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
-    """Evaluates every combination. Each starts from the one in the middle, whichever worker solves it."""
+    """Evaluates every combination. Each warm-starts from the middle one, whichever worker solves it."""
     judge = Evaluator(study, space, workers)
     judge.evaluate(list(space.combinations()), root=space.middle, label=Message("Sweep"))
     return judge.conclude("sweep")

@@ -1,4 +1,4 @@
-"""How the cases of one job are dispatched: from one root's warm start, and never a site twice."""
+"""How the cases of one job are dispatched: all from one warm start, and no site twice."""
 
 import math
 from collections.abc import Mapping
@@ -17,10 +17,10 @@ from sizing.evaluation import Dispatcher, aim_for
 
 @dataclass(frozen=True)
 class CaseSolver:
-    """A dispatch depends on this and its site alone, so not on which worker solves it, or when."""
+    """Solver settings. A dispatch depends only on these and its site, not on the worker or the order."""
 
     root: Site | None = None
-    """The site whose solution starts every solve. With None, each starts cold."""
+    """The site whose solution warm-starts every solve. With None, each starts cold."""
     aim: float | None = None
     """A gap tighter than the study's, pursued with a bounded effort."""
     known: Mapping[str, Operated] = field(default_factory=dict)
@@ -30,7 +30,7 @@ class CaseSolver:
     patience: float = 1.0
     """The share of the study's time limit that a solve may take."""
     quick: bool = False
-    """Leaves a long span's gap open rather than branch for minutes. The figures carry what stays open."""
+    """Leaves a long span's gap open rather than branch for minutes. The figures report that gap."""
     relaxed: bool = False
     """As in `operate`."""
 
@@ -47,7 +47,7 @@ class CaseSolver:
         return Recorder(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The warm start travels to the workers, and what this process remembers does not."""
+        """The warm start is sent to the workers, but this process's cache of dispatches is not."""
         return {name: kept for name, kept in vars(self).items() if name != "dispatcher"}
 
     def but(self, **fields: Any) -> "CaseSolver":
@@ -70,7 +70,7 @@ class CaseSolver:
 
 
 class Recorder(Dispatcher):
-    """Notes the dispatches that a case uses, in `used`."""
+    """A dispatcher that records in `used` the dispatches that a case needs."""
 
     def __init__(self, solver: CaseSolver) -> None:
         super().__init__(solver.solve)

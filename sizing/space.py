@@ -73,7 +73,11 @@ class Space:
 
     @property
     def middle(self) -> Changes:
-        """Of a space with no continuous axis. Of two middle values it takes the larger, which is built."""
+        """The middle design, if no axis is continuous.
+
+        Of two middle sizes it takes the larger, which is above zero, so that the component is in the warm
+        start.
+        """
         return {axis.path: axis.options[len(axis.options) // 2] for axis in self.axes}
 
     def combinations(self) -> Iterator[Changes]:
@@ -151,7 +155,7 @@ def design_space(study: Study) -> Space:
 
 
 def edge_warnings(space: Space, best: Mapping[str, Any]) -> Iterator[str]:
-    """Nothing lies beyond a size of zero, so that edge needs no warning."""
+    """Warns of a best value at an end of its range, except at a lower end of zero."""
     for axis, value in zip(space.axes, space.values(best).values(), strict=True):
         if value is None or axis.low is None or axis.high is None or axis.low == axis.high:
             continue

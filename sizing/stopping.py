@@ -13,13 +13,15 @@ _may_absorb = threading.Event()
 
 
 def absorbs_interrupt() -> bool:
-    """Whether a search takes this Ctrl-C as its own. It takes only one."""
+    """Whether a running search handles this Ctrl-C by finishing early. It does so only for the first."""
     absorbs = _may_absorb.is_set()
     _may_absorb.clear()
     return absorbs
 
 
 class Stop:
+    """Call it to learn whether the search should end now."""
+
     def __init__(self, limit_h: float | None) -> None:
         self._end = None if limit_h is None else time.monotonic() + 3600 * limit_h
         self.is_interrupted = self.was_heeded = False
@@ -30,7 +32,7 @@ class Stop:
 
     @contextmanager
     def on_interrupt(self, say: Callable[[str], None]) -> Iterator[None]:
-        """A program that handles the signal in its own way keeps it."""
+        """Turns the first Ctrl-C into a request to stop, unless the program has its own signal handler."""
         is_main = threading.current_thread() is threading.main_thread()
         if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

@@ -1,4 +1,4 @@
-"""Between values as a study writes them ("50 MW") and the numbers that the loops work with."""
+"""Converts between values as a study writes them ("50 MW") and numbers in base units."""
 
 import math
 from collections.abc import Sequence
@@ -38,7 +38,7 @@ class Ruler:
 
 
 def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
-    """Quantities of one kind in base units, and a ruler in the unit of the largest. Raises UnitError."""
+    """The unit of the largest of some like quantities, and all of them in base units. Raises UnitError."""
     found = [units.parse_quantity(value, currency) for value in values]
     # A bare zero suits every kind of quantity.
     telling = [n for n, one in enumerate(found) if one != Quantity(0.0, NUMBER) or "%" in str(values[n])]
@@ -58,7 +58,7 @@ def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
 
 
 def measure_range(span: Range, currency: str) -> tuple[Ruler, float, float, float | None]:
-    """The ruler, the ends and the step of a range. Raises ValueError."""
+    """The user's unit, and the ends and the step of a range in base units. Raises ValueError."""
     given = [span.min, span.max] + ([] if span.step is None else [span.step])
     ruler, (low, high, *step) = measure(given, currency)
     if low > high:

@@ -21,7 +21,7 @@ from sizing.values import describe
 from sizing.workers import Workers
 
 _NOTABLE_ERROR = 0.05
-"""Of a derived NPV, as a share of the standard deviation of the draws."""
+"""A derived NPV's error brings a warning above this share of the standard deviation of the draws."""
 _SIZING_TERMS = ("share", "dscr", "sized_on")
 
 
@@ -83,7 +83,10 @@ def _idle_term_warnings(debt: Debt | None, terms: Sequence[str]) -> Iterator[str
 
 
 def _financed(base: BaseCase, inputs: Sequence[Input], yields: Yields) -> Yields | None:
-    """Of the plants whose cash serves the loan. A bad year of the baseline's can flatter the project."""
+    """The yields of the plants that the project builds.
+
+    A bad year for a plant of the baseline could make the project look better.
+    """
     study, built = base.study, investments(base.study)
     if base.evaluation.operations.baseline is None or yields.plants.keys() <= set(built):
         return yields

@@ -1,4 +1,4 @@
-"""Dispatches single years of a few draws, until the rest can be derived from them closely enough."""
+"""Dispatches anchors, which are single years of a few draws, until the rest can be interpolated from them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -28,11 +28,13 @@ from sizing.workers import Workers
 PROGRESS_LABEL = Message("Risk")
 _SHORT_STEPS = 400
 _TOLERANCE, _SHORT_TOLERANCE = 1e-3, 5e-5
-"""Of the NPV, as a share of capex."""
+"""The NPV error to reach, as a share of capex: in general, and for a short span."""
 _GAP = 0.005
 _BUDGET_S, _FEWEST, _MOST = 12.0, 16, 250
 _MOST_OWN, _MOST_FOR_SHORT_TOLERANCE = 4, 64
-"""The reference's own years among a long span's anchors; and those that a short one spends on precision."""
+"""The most of the reference's own years that are anchors over a long span or with priced wear; and the number
+of anchors up to which a short span aims at `_SHORT_TOLERANCE`.
+"""
 _WEAR_TRIALS, _PILOTS, _MOST_A_COORDINATE = 6, 12, 10
 """Where wear is priced, each draw is derived many times, at a cost that grows with the anchors."""
 _CANDIDATE_DRAWS, _MOST_CORNERS, _FEWEST_CHECKS = 400, 16, 6
@@ -45,7 +47,7 @@ def _anchor_seconds(study: Study) -> float:
 
 
 def most_anchors(study: Study) -> int:
-    """It rests on the size of the site and not on the clock, so every run gives the same result."""
+    """The budget of anchors. It depends on the site's size and not on the clock, so that runs repeat."""
     return min(max(round(_BUDGET_S / dispatch_seconds(study)), _FEWEST), _MOST)
 
 
@@ -57,7 +59,7 @@ class Anchored:
     draws: Ints
     anchors: int
     errors: Floats
-    """Of the NPV, at each anchor that was picked at random, when it is left out."""
+    """The NPV's leave-one-out error at each anchor that was picked at random."""
 
 
 class _NotOperatedError(Exception):
@@ -66,9 +68,11 @@ class _NotOperatedError(Exception):
 
 
 def _candidates(roles: Roles, draws: Ints) -> tuple[list[Input], int]:
-    """The corners of the physical inputs' ranges, then each input's extreme draws, then some of the rest.
+    """The draws from which anchors are picked, and how many of them are corners.
 
-    The cases in which a linear plant can operate are a convex set, so the corners vouch for all the draws.
+    First come the corners of the physical inputs' ranges, then each input's extreme draws, then some of the
+    rest. The cases in which a linear plant can operate are a convex set, so if all corners operate, all draws
+    do.
     """
     corners = list(product((min, max), repeat=len(roles.physical))) if roles.physical else []
     if len(corners) > _MOST_CORNERS:
@@ -89,9 +93,9 @@ def _candidates(roles: Roles, draws: Ints) -> tuple[list[Input], int]:
 
 
 class _Anchors:
-    """The years of some draws that may be dispatched, and those that have been.
+    """The candidate years for anchors, and those that have been dispatched.
 
-    A year is named by its place in `points`. The reference stands as one more draw, the last.
+    A year is identified by its row in `_points`. The reference counts as one more draw, the last.
     """
 
     def __init__(
@@ -181,7 +185,10 @@ class _Anchors:
             self._found[place] = one
 
     def _slopes(self, outputs: Sequence[Output], values: Floats) -> dict[int, Floats]:
-        """Of the net worth. The operation is the best, so to first order a price only reprices it."""
+        """The slopes of a year's net value in each price.
+
+        The operation is optimal, so to first order a change of price only reprices it (the envelope theorem).
+        """
         reference, slopes = self._reference, {}
         for number, one in enumerate(self._priced):
             rises = [found.repriced[number] for found in self._found.values()]
@@ -199,9 +206,10 @@ class _Anchors:
         return {column: slope[:, None] for column, slope in slopes.items()}
 
     def _npv_errors(self, outputs: Sequence[Output], misses: Floats, money: Floats) -> Floats:
-        """If every year were missed as each anchor is. `money` stands for the misses of all but the use.
+        """The NPV's error if every year had each anchor's error.
 
-        Where use is priced, `money` counts its miss too: a draw would ration it, and not replace sooner.
+        `money` is the error of all outputs but use, in money. Where wear is priced it includes the error in
+        use too, since a draw would then limit its use rather than replace sooner.
         """
         reference, priced = self._reference, [worn.output for worn in self._reference.worn]
         misses = misses * [output[1] == "use" and output not in priced for output in outputs]
@@ -212,7 +220,7 @@ class _Anchors:
         return np.asarray(npv[1:] - npv[0])
 
     def _fit(self) -> tuple[Derivation, Kriging, Floats]:
-        """The way to derive that misses the anchors least when each is left out, and its NPV's errors."""
+        """The interpolation with the least leave-one-out error, the volumes' kriging, and the NPV errors."""
         reference, points = self._reference, self._points[list(self._found)]
         each = [found.operations for found in self._found.values() if found.operations]
         outputs = [
@@ -246,7 +254,7 @@ class _Anchors:
         return derivation, volumes, self._npv_errors(outputs, misses, money - misses[:, 0])
 
     def _follow_wear(self, derivation: Derivation) -> None:
-        """Moves the years to the prices of wear that their draws choose, so that the anchors test those."""
+        """Moves the candidates to the prices of wear that their draws choose, so that anchors lie there."""
         study, draws = self._reference.study, np.arange(self._own)
         rationing = DrawnWearPrices(derivation, study, self._inputs, self._inputs, draws, _PILOTS)
         points = self._points.copy()
@@ -256,7 +264,7 @@ class _Anchors:
         self._points = points
 
     def settle(self, draws: Ints, scale: float) -> Anchored:
-        """Each round adds years at random, which measure the error, and years where it is largest."""
+        """Adds anchors in rounds: half at random, to measure the error, and half where it is likely largest."""
         corners = [draw * self._years + int(self._hardest[draw]) for draw in range(self._corners)]
         self._dispatch(self._new(corners))
         own = [self._own * self._years + year - 1 for year in self._reference.operations.project.dispatched]
@@ -296,7 +304,7 @@ def rms(errors: Floats) -> float:
 
 
 def _quick(solver: CaseSolver) -> CaseSolver:
-    """An anchor's worth is that of its bound, so a long span's operation need only be roughly the best."""
+    """A solver for anchors. They are valued at their bound, so a long span needs only a rough optimum."""
     if solver.root is None or solver.root.axis.steps <= SHORT_SPAN_STEPS:
         return solver
     return replace(solver, root=quickest(solver.root), gap=max(solver.root.settings.gap, _GAP), relaxed=True)
@@ -311,9 +319,10 @@ def anchored(
     scale: float,
     workers: Workers,
 ) -> Anchored | None:
-    """For as many of the draws as are sure to operate. `changes` make the reference of the bench's study.
+    """Anchors for the draws that are sure to operate. `changes` turn the context's study into the reference.
 
-    Where an anchor cannot operate, the tails on its side are given up, and the rest is tried again.
+    If an anchor cannot operate, the draws in the tails on its side are left out, and the rest are tried
+    again.
     """
     workers.prepare(operate_year, _FEWEST, _FEWEST * _anchor_seconds(bench.study))
     bench = replace(bench, solver=_quick(bench.solver))

@@ -40,7 +40,7 @@ def changed_places(first: Venture, second: Venture) -> list[Place]:
 
 
 def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Place, Floats] | None:
-    """What an input sets in each draw; None unless all of that is numbers in a straight line with it."""
+    """The finance model's numbers that an input sets, by draw; None unless all are linear in the input."""
     numbers = drawn.numbers[draws]
     knots = np.unique(numbers)
     knots = knots[[0, len(knots) // 2, -1]]

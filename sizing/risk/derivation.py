@@ -4,8 +4,10 @@ One year's operation is a function of its coordinates: the inputs that change ev
 year's health, demand, real prices, premiums and price of wear. A draw's year is the reference's, plus the
 change of that function between the two. Money lines are interpolated as volumes, and then priced at the
 draw's own prices.
-Volumes may jump where one price passes another, but their net worth only bends, and each dispatch gives its
-slope in every price. So the net worth is interpolated too, and one more line makes up the difference.
+
+Volumes may jump where one price passes another, but their net value (`worth`) is continuous, and each
+dispatch gives its slope in every price. So the net value is interpolated too, and the line `BALANCE` makes up
+the difference.
 """
 
 from collections.abc import Callable, Sequence
@@ -46,7 +48,7 @@ class BestAnchor:
         return self._best(points, 0.0)
 
     def misses(self) -> Floats:
-        """By how much each anchor's volumes are missed when it is left out."""
+        """The leave-one-out error of each anchor's volumes."""
         return self._best(self.points, np.diag(np.full(len(self.points), np.inf))) - self.volumes
 
 
@@ -73,7 +75,7 @@ class Derivation:
         table = reference.table(reference.operations, self.outputs)
         if not reference.worn:
             return table - self._balanced(reference.own_points)
-        # Draws price wear far from the reference, so the misses at its years would only add to theirs.
+        # The draws' prices of wear lie far from the reference's, so its errors would only add to theirs.
         return -np.outer(left_open(reference.operations), [output == BALANCE for output in self.outputs])
 
     def walk(self, venture: Venture, numbers: Numbers, levels: Floats) -> tuple[Floats, Operations]:

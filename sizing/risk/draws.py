@@ -41,7 +41,9 @@ class Input:
 
     @property
     def knots(self) -> list[float]:
-        """Every choice, or else numbers from the lowest drawn to the highest."""
+        """The numbers at which to probe this input: every choice, or a few from the lowest drawn to the
+        highest.
+        """
         drawn = np.unique(self.numbers)
         if self.ordered and len(drawn) > _PROBES:
             drawn = drawn[np.linspace(0, len(drawn) - 1, _PROBES).astype(int)]
@@ -221,7 +223,7 @@ def _years(risk: Risk, shares: dict[str, Floats]) -> list[Input]:
 
 
 def sample_inputs(study: Study, risk: Risk, draws: int) -> list[Input]:
-    """Another number of draws from a section that `draw_inputs` has accepted. They are not checked."""
+    """A sample of any size from a section that `draw_inputs` has accepted. Its draws are not checked."""
     shares = _shares(risk, draws, Faults(study))
     return [
         *_years(risk, shares),

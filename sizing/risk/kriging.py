@@ -18,9 +18,9 @@ _MATERN = ([1.0], [1.0, 1.0], [1 / 3, 1.0, 1.0])
 
 
 class Kernel:
-    """A quadratic trend and a Matern covariance with so many derivatives, over the range of some points.
+    """A quadratic trend plus a Matern covariance of the given smoothness, scaled to the range of `points`.
 
-    Coordinates are relative changes, so one with a narrow range is taken to bend the values less.
+    Coordinates are relative changes, so one with a narrow range is taken to add less curvature.
     """
 
     def __init__(self, points: Floats, derivatives: int) -> None:
@@ -92,7 +92,7 @@ class Kriging:
         return np.asarray(self._first + self._kernel.times(points, self._points, self._coefficients))
 
     def misses(self) -> Floats:
-        """By how much each point's values are missed when it is left out, with its slopes (Dubrule, 1983)."""
+        """The leave-one-out error of each point's values, with its slopes left out too (Dubrule, 1983)."""
         own = np.arange(len(self._points)).reshape(-1, self._count).T
         return np.asarray(
             -np.linalg.solve(self._inverse[own[:, :, None], own[:, None]], self._solved[own])[:, 0]

@@ -37,7 +37,7 @@ class _Choice:
         return Accounts.of(self._venture, self.walk(levels)[1]).npv.ravel() if self._worn else np.zeros(0)
 
     def offer(self, number: int, own: Floats) -> None:
-        """Other levels for one component, which each draw takes if they pay."""
+        """Tries other levels for one component. Each draw keeps them if they improve its NPV."""
         levels, worn = self.levels.copy(), self._worn[number]
         levels[:, number] = np.clip(own, 0.0, worn.top)
         if not np.array_equal(levels, self.levels):
@@ -46,10 +46,10 @@ class _Choice:
             self.levels[pays], self.npv[pays] = levels[pays], npv[pays]
 
     def search(self, rounds: int) -> None:
-        """At length, for a batch that repeats each draw once for each of its tries.
+        """A long random search, for a batch that repeats each draw `_TRIES` times.
 
-        A replacement parts the years into those before it and those after. Each try takes another year for
-        it, and they climb apart for half of the rounds. Then they all go on from the best.
+        A replacement splits the years into those before it and those after. Each try assumes another year for
+        it. The tries improve independently for half of the rounds, and then all continue from the best.
         """
         random, (count, _, years) = np.random.default_rng(0), self.levels.shape
         tries = np.arange(count)[:, None] % _TRIES
@@ -71,7 +71,10 @@ class _Choice:
 
 
 class DrawnWearPrices:
-    """A few pilot draws search at length. Each draw then starts from the best of the pilots nearest to it."""
+    """A few pilot draws get a long search.
+
+    Each draw then starts from the best of the pilots nearest to it.
+    """
 
     def __init__(
         self,
@@ -82,7 +85,7 @@ class DrawnWearPrices:
         draws: Ints,
         count: int = _PILOTS,
     ) -> None:
-        """`felt` are the inputs that move the operation or the price of wear. `count` is of pilots."""
+        """`influential` are the inputs that move the operation or the price of wear; `count` is of pilots."""
         self._derivation, self._study, self._inputs, self._draws = derivation, study, inputs, draws
         self._levels = derivation.reference.own_levels.repeat(len(inputs[0].numbers), axis=0)
         self._places = np.array([one.numbers / (np.ptp(one.numbers) or 1.0) for one in felt]).T
@@ -116,7 +119,7 @@ class DrawnWearPrices:
         return choice.walk(choice.levels)
 
     def errors(self) -> Floats:
-        """Once all have walked: what a longer search gains in the extreme draws, and in a few others."""
+        """What a longer search gains in the extreme draws and a few others. Call it after `walk` for all."""
         draws, places = self._draws, self._places[self._draws]
         return self._search(
             np.unique([*draws[places.argmin(0)], *draws[places.argmax(0)], *draws[-_CHECKS:]]), _CHECK_ROUNDS

@@ -1,4 +1,4 @@
-"""The case that is operated in full, and the coordinates and outputs in which draws differ from it."""
+"""The reference case, which is operated in full, and the coordinates and outputs in which draws differ."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -33,7 +33,7 @@ Numbers = Mapping[str, Floats]
 
 
 def outputs_of(operations: Operations) -> Iterator[tuple[Output, Sequence[float]]]:
-    """Each by year."""
+    """Each output with its values by year."""
     for name in SITES:
         if (site := getattr(operations, name)) is not None:
             for line in site.lines:
@@ -44,7 +44,7 @@ def outputs_of(operations: Operations) -> Iterator[tuple[Output, Sequence[float]
 
 
 def left_open(operations: Operations) -> Floats:
-    """By year, how much the net worth would rise if each dispatch reached its bound."""
+    """By year, how much the net value would rise if each dispatch reached its bound."""
     baseline = operations.baseline.left_open if operations.baseline else ()
     return np.asarray(np.subtract(operations.project.left_open, baseline or 0.0))
 
@@ -111,7 +111,11 @@ class Worn:
     levels: Floats
     """The reference's, by year."""
     usual: Floats
-    """By year, a level that ends at the rule of thumb, and rises as that of a rationed life does."""
+    """A typical level by year.
+
+    It rises with the real discount rate, as an optimal price of wear does, and peaks at the asset's
+    rule-of-thumb `wear_cost`.
+    """
 
     @classmethod
     def of(cls, site: str, held: Holding, prices: ByYear, finance: Finance) -> "Worn":
@@ -121,17 +125,17 @@ class Worn:
         return cls(site, held.name, held.asset.size, unit, np.array(prices) / unit, usual / unit)
 
     def moved(self, levels: Floats, step: Floats | float) -> Floats:
-        """By a share of themselves, or of the usual level if that is more."""
+        """The levels moved by a share `step` of themselves, or of the usual level if that is more."""
         return np.asarray(np.maximum(levels + step * np.maximum(levels, self.usual), 0.0))
 
     @property
     def top(self) -> Floats:
-        """No anchor lies beyond it."""
+        """The highest level allowed. No anchor lies beyond it."""
         return self.moved(np.maximum(self.levels, self.usual), 1.0)
 
     @property
     def sign(self) -> int:
-        """The baseline is run for its own best, which lowers the NPV over it."""
+        """The sign of the NPV change that this site seeks: a better baseline lowers the project's NPV."""
         return 1 if self.site == "project" else -1
 
     @property
@@ -193,19 +197,19 @@ class Reference:
         return np.array([found.get(output, nothing) for output in outputs]).T
 
     def column_of(self, coordinate: str) -> int:
-        """Of an input that changes the first year."""
+        """The column of an input that changes the first year."""
         return len(self.ageing) + list(self.scales).index(coordinate)
 
     @property
     def index_columns(self) -> dict[str, int]:
-        """Of each escalated price."""
+        """The column of each escalated price."""
         return {
             path: column for column, path in enumerate(self.escalated, len(self.ageing) + len(self.scales))
         }
 
     @property
     def payment_columns(self) -> list[int]:
-        """Of the index of each premium and production credit."""
+        """The column of the index of each premium and production credit."""
         first = len(self.ageing) + len(self.scales) + len(self.escalated)
         return list(range(first, first + len(_payments(finance_of(self.study)))))
 
@@ -220,7 +224,7 @@ class Reference:
         return np.array([self._level(points, key[-1] if key[1] == "lines" else "") for key in outputs]).T
 
     def worths(self, points: Floats, outputs: Sequence[Output]) -> Floats:
-        """A row for each point: what a unit of each output adds to the net worth of that year."""
+        """A row for each point: what a unit of each output adds to the net value of that year."""
         worths, indexes = np.zeros((len(points), len(outputs))), self.index_columns
         payments = list(zip(_payments(finance_of(self.study)), self.payment_columns, strict=True))
         for column, output in enumerate(outputs):
@@ -266,19 +270,19 @@ class Reference:
 
     @property
     def own_levels(self) -> Floats:
-        """Of wear, as those of one draw."""
+        """The reference's levels of wear, shaped as those of one draw."""
         return np.reshape(
             [worn.levels for worn in self.worn], (1, len(self.worn), self._venture.finance.years)
         )
 
     @property
     def wear_columns(self) -> list[int]:
-        """These coordinates come last."""
+        """The columns of the levels of wear, which come last."""
         count = self.own_points.shape[1]
         return list(range(count - len(self.worn), count))
 
     def wear_prices(self, site: str, point: Floats) -> dict[str, float]:
-        """By component, for each unit of its size."""
+        """The price of wear at a point by component, per unit of its size."""
         return {
             worn.name: float(point[column]) * worn.unit / worn.size
             for worn, column in zip(self.worn, self.wear_columns, strict=True)
@@ -333,7 +337,7 @@ class Reference:
 
     @cached_property
     def own_points(self) -> Floats:
-        """By year."""
+        """The reference's coordinates, by year."""
         return np.asarray(self.points(self._venture, self.numbers, self.own_levels)[0])
 
     def with_outputs(self, outputs: Sequence[Output], values: Floats) -> Operations:

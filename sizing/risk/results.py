@@ -1,4 +1,4 @@
-"""What a risk analysis hands on. A figure that is not defined is None."""
+"""The results of a risk analysis. A figure that is not defined is None."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Driver:
     rank_correlation: float | None
     """None for a choice that has no order, such as the year."""
     share: float
-    """Of the NPV's variance that knowing this input alone would remove."""
+    """The share of the NPV's variance that knowing this input alone would remove."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Yield:
 
     p50_kwh: float
     p90_lifetime_draw_kwh: float
-    """Of the draws behind the NPV, each of which keeps its yield and its year for the whole life."""
+    """The P90 of the draws behind the NPV, each of which keeps its yield and its year for the whole life."""
     long_term_uncertainty: float
     """The standard deviation that `risk.vary` gives it, as a share of the P50."""
     p90_one_year_kwh: float | None = None
@@ -83,7 +83,7 @@ class Reuse:
     derived: tuple[str, ...] = ()
     """The inputs whose effect on the operation is interpolated between anchors."""
     held: tuple[str, ...] = ()
-    """The inputs that would only move the price of wear. The operation does not answer them."""
+    """The inputs that would only move the price of wear. The operation is not adjusted to them."""
     derived_draws: int = 0
     anchors: int = 0
     """The single years that were dispatched."""
@@ -106,7 +106,7 @@ class RiskResult:
     irr: Spread
     lcoh_per_kg: Spread
     loss_chance: Estimate
-    """Of an NPV below zero."""
+    """The probability of an NPV below zero."""
     drivers: tuple[Driver, ...]
     """The most important first."""
     npv_draws: tuple[float | None, ...]
@@ -116,7 +116,7 @@ class RiskResult:
     debt: float | None = None
     dscr_target: float | None = None
     dscr_chance: Estimate | None = None
-    """Of a year whose DSCR is below the target."""
+    """The probability of a year whose DSCR is below the target."""
     cannot_operate: int = 0
     """Draws in which the plant cannot operate. They count as the worst outcomes."""
     convention: str = Message("P90 is exceeded in nine draws of ten, and P10 in one of ten.")

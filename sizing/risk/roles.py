@@ -24,7 +24,7 @@ _OVER_THE_YEARS = {"escalation", "inflation", "growth", "lifespans"}
 def held_key(study: Study) -> str:
     """`operations_key` without the costs and rates that set the price of wear.
 
-    The lives that use wears out stay in it: a plant that rations one lives just short of a replacement.
+    Lifetimes in hours or cycles stay in the key, since a plant may limit its use to just avoid a replacement.
     """
     assets = assets_of(study.spec.components)
     lives = [assets[name].lifespans for name in priced_wear(study.site, finance_of(study))]

@@ -75,7 +75,8 @@ class _Simulator:
         self.is_open = np.ones(count, dtype=bool)
         self.wear_errors: list[float] = []
         self.margin = 0.0
-        """Where wear is priced, what a full evaluation leaves open: derived draws do not share its choice."""
+        """Where wear is priced, the reference's NPV tolerance, which adds to the error of the derived draws.
+        """
 
     def _record(self, draws: Ints, figures: Sequence[Floats | float | None], outcome: CaseResult) -> None:
         self.is_open[draws] = False
@@ -126,7 +127,7 @@ class _Simulator:
         self._record(batch.draws, figures, outcome)
 
     def _own_numbers(self, roles: Roles, setting: Changes) -> tuple[dict[str, float], Changes]:
-        """Where the reference lies, and its changes. It is the base case if the numbers can name that."""
+        """The reference's number for each input, and its changes. It is the base case wherever possible."""
         own, changes = {}, dict(setting)
         for one in roles.in_first_year:
             own[one.name] = (
@@ -190,16 +191,17 @@ class _Simulator:
         )
         for setting, group, case in zip(settings, groups, cases, strict=True):
             if case.operations is None and not case.outcome.dispatched:
-                continue  # Its values do not fit together, which the rest of a draw may mend.
+                continue  # Its values do not fit together, but with a draw's other inputs they may.
             if not roles.derived:
                 self._share(setting, group, case)
             elif found := self._derive(roles, setting, group, case):
                 yield found
 
     def _misses(self, draws: Ints) -> Floats:
-        """Against full evaluations of the lowest, the median and the highest NPV, where those are cheap.
+        """The errors at the lowest, median and highest NPV against full evaluations, where those are cheap.
 
-        Over a short span use moves in jumps, which a full evaluation mixes and a price of wear cannot.
+        Over a short span, use jumps with the price of wear. A full evaluation mixes the operations on both
+        sides of a jump, which a derived draw cannot.
         """
         draws = draws[~self.is_open[draws] & ~np.isnan(self.figures.npv[draws])]
         if not (self.wear_errors and draws.size) or self._bench.study.site.axis.steps > _CHEAP_STEPS:
@@ -210,7 +212,7 @@ class _Simulator:
         return np.array([self.figures.npv[draw] - one.figures.npv for draw, one in pairs if one.figures])
 
     def reuse(self, roles: Roles) -> Reuse | None:
-        """Settles the draws that need no dispatch of their own, and says how closely."""
+        """Appraises the draws that need no dispatch of their own, and reports the error of doing so."""
         if not (found := list(self._by_reuse(roles))):
             return Reuse(held=tuple(one.name for one in roles.held)) if roles.held else None
         errors, of_wear = np.concatenate([one.errors for one in found]), np.array(self.wear_errors)

@@ -38,7 +38,10 @@ class Year:
     health: Mapping[str, Mapping[str, float]]
     """Of the `project` and of the `baseline`, by component."""
     wear_prices: Mapping[str, Mapping[str, float]]
-    """The same, of an hour on or a cycle for each unit of size, since a draw may have another size."""
+    """By site and component, the price of an hour on or a cycle.
+
+    It is per unit of size, since a draw may have another size.
+    """
     other_prices: Sequence[Changes]
     has_baseline: bool
     """The reference's baseline operates."""
@@ -47,7 +50,7 @@ class Year:
 
 @dataclass(frozen=True)
 class OperatedYear:
-    """What a `Year` brings. Money is the site's less its baseline's, in that of year 1."""
+    """The result of a `Year`. Money is the site's less its baseline's, at the prices of year 1."""
 
     operations: Operations | None
     """None where it cannot operate, or is not measured against the same thing as the reference."""
@@ -60,7 +63,7 @@ class OperatedYear:
 
 
 def quickest(site: Site) -> Site:
-    """In hours, where a long span's shorter steps only repeat hourly signals."""
+    """The site in hourly steps, if a long span's shorter steps only repeat hourly signals."""
     if site.axis.steps <= SHORT_SPAN_STEPS:
         return site
     assets = assets_of(site.components)
@@ -69,7 +72,7 @@ def quickest(site: Site) -> Site:
 
 
 def _site_in(study: Study, year: Year, name: str) -> tuple[Site, Conditions, Site]:
-    """As the study gives it, the year's conditions, and as it is dispatched under them."""
+    """The site as the study gives it, the year's conditions, and the site under those conditions."""
     site, finance = study.site if name == "project" else baseline_site(study), finance_of(study)
     assets, held = assets_of(site.components), year.wear_prices[name]
     # Rounded as the base case's are, so that its dispatches serve again.
@@ -84,7 +87,7 @@ def _site_in(study: Study, year: Year, name: str) -> tuple[Site, Conditions, Sit
 
 
 def _gain(site: Site, dispatch: Dispatch) -> float:
-    """In a year, of this operation at this site's prices."""
+    """The yearly net revenue of this operation at this site's prices."""
     plant, table = plant_of(site), {str(path): column.to_numpy() for path, column in dispatch.table.items()}
     flows = {technology.name: accounts.flows_of(technology, table) for technology in plant}
     return -sum(line.yearly for line in accounts.money_of(plant, flows)[0])

@@ -27,7 +27,7 @@ def _quantile(ordered: Floats, share: float) -> Estimate | None:
 
 
 def spread(values: Floats) -> Spread:
-    """A draw without a figure is infinite, on the side where it belongs: leaving it out would flatter."""
+    """Give a draw without a figure as plus or minus infinity: leaving it out would bias the result."""
     ordered, undefined = np.sort(values), int(np.isinf(values).sum())
     mean = None if undefined else Estimate(float(values.mean()), float(stats.sem(values)))
     return Spread(_quantile(ordered, 0.1), _quantile(ordered, 0.5), _quantile(ordered, 0.9), mean, undefined)
@@ -41,7 +41,7 @@ def chance(happened: np.ndarray) -> Estimate:
 
 
 def driver(drawn: Input, npv: Floats) -> Driver:
-    """Its share is the variance between slices of the input, less what chance alone would give."""
+    """The share is the variance between bins of the input, less what chance alone would give."""
     numbers, npv = drawn.numbers[np.isfinite(npv)], npv[np.isfinite(npv)]
     values, slices = np.unique(numbers, return_inverse=True)
     if len(values) < 2 or np.ptp(npv) <= 1e-12 * np.abs(npv).max():

@@ -52,7 +52,7 @@ def _yearly_kwh(study: Study, plants: Sequence[str] | None = None) -> dict[str, 
 
 
 def _factors(study: Study, base_kwh: Mapping[str, float], cases: Sequence[Changes]) -> Floats:
-    """On each plant's yield: a row a case, and a column a plant."""
+    """The factor on each plant's yield, with a row for each case and a column for each plant."""
     rows = [list(_yearly_kwh(study.with_changes(case), list(base_kwh)).values()) for case in cases]
     return np.asarray(np.divide(rows, list(base_kwh.values())))
 
@@ -93,7 +93,11 @@ def _samples(
 
 
 def _total(study: Study, samples: Mapping[str, _YieldSample]) -> _YieldSample:
-    """Weather years show how plants move together. Without them, those of one type do, and others do not."""
+    """The sum of the plants.
+
+    Weather years give their correlation; without those, plants of one type are fully correlated and different
+    types are independent.
+    """
     each = list(samples.values())
     long_term = np.sum([one.long_term for one in each], axis=0)
     total = _YieldSample(long_term, np.sum([one.lifetime_draws for one in each], axis=0), None)
@@ -110,7 +114,7 @@ def _total(study: Study, samples: Mapping[str, _YieldSample]) -> _YieldSample:
 
 
 def _p90(long_term: Floats, deviation: float) -> float:
-    """Of the long-term yield plus a normal departure from it."""
+    """The P90 of the long-term yield plus a normal departure from it."""
     if deviation <= 1e-9 * long_term.max():
         return float(np.quantile(long_term, 0.1))
     ends = long_term.min() - 2 * deviation, long_term.max()
@@ -142,7 +146,7 @@ def _yield(sample: _YieldSample, life_years: int) -> Yield:
 def yields_of(
     study: Study, risk: Risk, inputs: Sequence[Input], among: Collection[str] | None = None
 ) -> Yields | None:
-    """Of the PV and wind plants, or those `among` some components. None where none gives anything."""
+    """The yields of the PV and wind plants, or of those `among` some components. None if none yields."""
     assert study.spec.finance is not None
     names = study.spec.components if among is None else among
     if not (base_kwh := {name: kwh for name, kwh in _yearly_kwh(study).items() if kwh > 0 and name in names}):

@@ -1,4 +1,4 @@
-"""The course of a search: relax, evaluate, tighten, refine, exclude, and state what was proved."""
+"""The steps of a search: relax, evaluate, tighten, refine, exclude, and report the bound."""
 
 import math
 from dataclasses import replace
@@ -34,16 +34,21 @@ from sizing.workers import Workers
 from sizing.workers.progress import Progress
 
 RELAXED_SHARE = 0.8
-"""Of the gap; the rest is left to the final dispatch."""
+"""The relaxation's share of `sizing.gap`. The rest is left to the final dispatch."""
 MOST_EXPLAINED = 3
-"""Designs that are explained in turn, as explaining one may find a better."""
+"""Explaining the best design may find a better one, which is explained in turn, up to this many."""
 _WORTH_RELAXING_AGAIN, _WORTH_EVALUATING = 0.002, 0.001
-"""Shares of capex, where each design takes long: what is left open, and what another design promises."""
+"""Shares of capex, for a costly search: the gap above which the relaxation is solved again, and the gain that
+another design must promise to be evaluated.
+"""
 _FRONT = Message("Front")
 _ROUGHLY = 10
-"""In gaps, how closely the whole region is searched when a smaller box is to follow."""
+"""If a smaller box is to follow, the whole region is solved only to this many times the gap."""
 _CLOSE_IF_SWITCHED = 0.0007
-"""Of capex. Over a long span, units that are on or off leave ten times as much open whatever is done."""
+"""A gap that is small enough, as a share of capex.
+
+Over a long span, relaxing on/off decisions leaves ten times as much open anyway.
+"""
 
 
 def _refuse_other_paths(study: Study, space: Space) -> None:
@@ -61,6 +66,8 @@ def _cost(figures: Figures) -> float:
 
 
 class _Search:
+    """The state of one search. Costs are minus the NPV, and `bound` is the best lower bound so far."""
+
     def __init__(self, study: Study, space: Space, workers: Workers, judge: Evaluator, stop: Stop) -> None:
         assert study.spec.sizing is not None
         self.sizing, self.currency = study.spec.sizing, study.spec.currency
@@ -86,16 +93,19 @@ class _Search:
         low, high = np.array([(axis.low, axis.high) for axis in axes], dtype=float).T
         limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
         self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
-        # Requirements hold in the first year, so other years may not be held to them.
+        # Requirements apply to the first year only, so the bound must not impose them on other years.
         self.provable = self.region.unlimited if self.needs and self.problem.years_differ else self.region
         self.trials = Trials(study, space, axes, judge, stop)
         if self.is_costly:
             self.trials.planner = self._planner
         self.bound, self.closest = -math.inf, self.landscape
-        """`closest` is the tightest relaxation around the best design."""
+        """`tightest` is the model with the tightest relaxation around the best design."""
 
     def _planner(self, sizes: Floats) -> LifePlanner | None:
-        """The search's cuts miss steering costs and some hours on, so they do not serve every plant."""
+        """A planner that reuses the search's cuts, or None.
+
+        The cuts ignore steering costs and undercount the hours on, so they do not suit every plant.
+        """
         if is_steered(self.problem) or self.closest is not self.landscape:
             self.closest.subproblem.rest()
             return None
@@ -125,7 +135,7 @@ class _Search:
         return math.inf if (best := self.trials.best) is None else _cost(best.figures) - self.bound
 
     def _enough(self, share_of_capex: float) -> float:
-        """The gap in money. A costly search with the default gap settles for the share, if that is more."""
+        """The gap to meet, in money. A costly search with the default gap accepts this share of capex too."""
         best = self.trials.best
         assert best is not None
         enough = share_of_capex * best.figures.capex * (self.is_costly and self.is_default_gap)
@@ -163,7 +173,7 @@ class _Search:
         self.trials.find_any(found.sizes, self.region)
 
     def have_a_design(self, stop: Stop) -> None:
-        """A search that was cut short may have tried only designs that miss a requirement."""
+        """If the search was cut short with no admissible design, tries the largest one or else raises."""
         if self.trials.best is None and stop():
             self.trials.run([self.region.high])
             if self.trials.best is None:
@@ -199,7 +209,7 @@ class _Search:
                 self._evaluate(found.sizes)
 
     def _relax_again(self) -> None:
-        """Evaluating a design adds cuts. Where they raise its cost by much, they raise the bound too."""
+        """Solves the relaxation again if the cuts added by evaluating a design could raise the bound much."""
         if (
             (best := self.trials.best) is None
             or self._is_within(_WORTH_RELAXING_AGAIN)
@@ -233,7 +243,7 @@ class _Search:
         floors = [exhaust(self.trials, self.landscape, self.provable, self._to_beat)]
         for trial in self.trials.all:
             if trial.design.status == "failed" or is_operation_open(self.problem):
-                # Another price of wear could do better than the one that was evaluated.
+                # The evaluated cost is no bound here: it is missing, or another operation could beat it.
                 floors.append(self.bound)
             elif trial.design.status == "ok":
                 floors.append(_cost(trial.figures) - trial.figures.npv_tolerance)
@@ -274,7 +284,7 @@ class _Search:
         return Explainer(landscape, region, self.trials, best, may_evaluate and not is_tight).insights()
 
     def explain_until_settled(self) -> dict[int, tuple[SizeInsight, ...]]:
-        """Explaining evaluates neighbours, which must be ranked too, and one of which may be better."""
+        """The insights by trial. Explaining evaluates neighbours, and a better one is explained in turn."""
         explained: dict[int, tuple[SizeInsight, ...]] = {}
         while (
             (best := self.trials.best) is not None

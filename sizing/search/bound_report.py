@@ -1,4 +1,4 @@
-"""Puts into figures and words what a search has proved, and no more."""
+"""Adds the search's bound to its result: the figures, a sentence on what they prove, and any warnings."""
 
 import math
 from collections.abc import Iterator
@@ -60,7 +60,7 @@ def of_one_design(result: SizingResult) -> SizingResult:
 def with_cost_bound(
     result: SizingResult, study: Study, problem: LifeProblem, bound: float, scale: float
 ) -> SizingResult:
-    """`bound` is less an NPV, and `scale` is what its distance from the best is a share of."""
+    """`bound` is a lower bound on minus the NPV. The gap is its distance from the best over `scale`."""
     figures, sizing, currency = result.best.figures, study.spec.sizing, study.spec.currency
     assert figures is not None and sizing is not None
     left_open, annuity = -figures.npv - bound, problem.timeline.annuity

@@ -1,4 +1,7 @@
-"""The relaxed whole-life cost over all sizes, known through the cuts that each solved year lays under it."""
+"""The cutting-plane model: a lower bound on the relaxed whole-life cost as a function of the sizes.
+
+Each solve of one year (the Benders subproblem) adds a cut, and the master problem minimises over the cuts.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,33 +18,33 @@ from inputs.axis import Floats
 from sizing.search.region import Region
 
 SPECK = 0.05
-"""A size within this share of its yardstick from an end of its range is also tried at that end."""
+"""A size this near an end of its range, as a share of its `Region.scale`, is also tried at that end."""
 SHARE_OF_CAPEX = 1.5
-"""By default a gap is at most this many times as large a share of the capex as it is of the cost."""
+"""With the default gap, the cost that it is a share of is capped at this multiple of the capex."""
 _SLOPE_STEP = 1e-4
 _MASTERS_KEPT = 4
 
 
 def gap_scale(cost: float, capital: float, operating: float, least_share: float = 0.01) -> float:
-    """What a search's gap is a share of: the cost, or a small share of its parts where they nearly cancel."""
+    """The denominator of the relative gap: the cost, or a share of its terms where they nearly cancel."""
     return max(abs(cost), (abs(capital) + abs(operating)) * least_share, 1e-9)
 
 
 @dataclass(frozen=True)
 class Aim:
-    """How closely a cost is wanted. `offset` turns it into the site's present cost."""
+    """When a minimisation may stop. The cost plus `offset` is the site's present cost."""
 
     gap: float
     offset: float = 0.0
     is_ratio: bool = False
     minds_capex: bool = False
     close_enough: float = 0.0
-    """A share of capex that meets `gap` too."""
+    """An absolute gap of this share of capex is accepted too."""
 
 
 @dataclass(frozen=True)
 class Watch:
-    """Who is told of each solve and of each best design with its bound, and who may call a halt."""
+    """Called after each solve, with each best design and its cost and bound, and to ask whether to stop."""
 
     solved: Callable[[], None]
     tell: Callable[[Floats, float, float], None]
@@ -57,13 +60,13 @@ class SampledDesign:
     is_short: bool
     """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
     totals: Floats
-    """Of each quota."""
+    """The yearly total of each quota."""
     solution: MasterSolution
 
 
 @dataclass(frozen=True)
 class Lowest:
-    """The best sizes found in a region, and a cost that none there can beat."""
+    """The best sizes found in a region, their cost, and a lower bound on the cost in that region."""
 
     sizes: Floats
     cost: float
@@ -72,6 +75,8 @@ class Lowest:
 
 
 class CuttingPlaneModel:
+    """The cuts so far, the designs at which they were made, and the master problems over them."""
+
     def __init__(self, subproblem: CutGenerator, aim: Aim, watch: Watch) -> None:
         self.subproblem, self.problem, self.aim, self.watch = subproblem, subproblem.problem, aim, watch
         self.samples: list[SampledDesign] = []
@@ -83,7 +88,7 @@ class CuttingPlaneModel:
 
     @cached_property
     def rough(self) -> "CuttingPlaneModel | None":
-        """The same over a sample of days, where that is much quicker."""
+        """The same model over a sample of days; None unless that is much quicker."""
         quick = self.subproblem.rough()
         return CuttingPlaneModel(quick, self.aim, self.watch) if quick else None
 
@@ -139,14 +144,14 @@ class CuttingPlaneModel:
         return self._floors[key][1]
 
     def floor(self, sizes: Floats, limits: Floats) -> float:
-        """What the cuts so far say that a design costs at least."""
+        """The lower bound that the cuts so far give for the cost of a design."""
         return self._solution(sizes, limits).cost
 
     def cost(self, sample: SampledDesign) -> float:
         return self.floor(sample.sizes, sample.limits)
 
     def slope(self, sample: SampledDesign, number: int, region: Region, upward: bool) -> float:
-        """Of the cost along one size, with the years of the replacements held."""
+        """The slope of the cost along one size, with the years of the replacements fixed."""
         optimiser, here = (
             self.optimiser(sample.limits, sample.sizes),
             self._solution(sample.sizes, sample.limits),
@@ -172,7 +177,7 @@ class CuttingPlaneModel:
         return self.sample_each([sizes], region)[0]
 
     def sample_each(self, designs: Sequence[Floats], region: Region) -> list[SampledDesign]:
-        """Over a long span, each gets one round of solves; over a short one, as many as settle its cost."""
+        """Adds cuts at each design: one round of solves over a long span, else until its cost converges."""
         limits = region.limits
         if fresh := [self._solution(sizes, limits) for sizes in designs if not self._known(sizes, limits)]:
             optimiser = self.optimiser(limits, fresh[0].sizes)
@@ -188,7 +193,7 @@ class CuttingPlaneModel:
         return [sample for sizes in designs if (sample := self._known(sizes, limits))]
 
     def learn(self, designs: Sequence[Floats], region: Region) -> None:
-        """Solves two years of each, whether or not its sizes are listed."""
+        """Adds cuts by solving two years of each design, whose sizes need not be allowed values."""
         if found := [self._solution(sizes, region.limits) for sizes in designs]:
             self.optimiser(region.limits, designs[0]).refine(found, 2)
 
@@ -248,7 +253,8 @@ class CuttingPlaneModel:
         self._like, self._lowered, self._floors = best.solution, optimiser.master.lowered, {}
         for found in (*best.visited, best.solution):
             self._note(optimiser, found)
-        # The steps only creep up on the end of a range, and a speck of a part is no design.
+        # The iterates approach the end of a range only slowly, and a tiny component is no real design. So
+        # sizes near an end are also tried at that end.
         ends = region.nearest(np.where(sizes - region.low < region.high - sizes, region.low, region.high))
         snapped = np.where(np.abs(ends - sizes) < SPECK * region.yardstick(sizes), ends, sizes)
         tilt = float(np.sum(optimiser.master.terms.tilt * snapped))
@@ -263,14 +269,14 @@ class CuttingPlaneModel:
         return Lowest(sizes, cost, min(best.bound, cost), is_short)
 
     def narrowed(self, region: Region) -> "CuttingPlaneModel":
-        """For a smaller box. There the relaxation knows better what it costs that units are on or off."""
+        """The model for a smaller box of sizes, in which the relaxation of on/off decisions is tighter."""
         inside = CuttingPlaneModel(self.subproblem.narrowed(region.low, region.high), self.aim, self.watch)
         inside._like, inside._lowered = self._like, self._lowered
         inside.rough = self.rough and self.rough.narrowed(region)
         return inside
 
     def last_within(self, line: Floats, is_within: Callable[[Floats], bool]) -> int:
-        """The last of a row of designs that passes, if the first does and they pass up to some point."""
+        """Bisects for the last design of a line that passes. Those that pass must come first."""
         inside, outside = 0, len(line)
         while outside - inside > max(1, inside // 100):
             middle = (inside + outside) // 2

@@ -16,7 +16,10 @@ BATCH = 4
 def exhaust(
     trials: Trials, landscape: CuttingPlaneModel, region: Region, to_beat: Callable[[], float]
 ) -> float:
-    """Works up from the lowest floor. Returns a cost that no design left unevaluated can beat."""
+    """Evaluates the designs that the cuts cannot exclude, lowest bound first, if all sizes are discrete.
+
+    Returns a lower bound on the cost of the designs that are left unevaluated.
+    """
     if any(axis.values is None for axis in region.axes):
         return -math.inf
     batch: list[Floats] = []

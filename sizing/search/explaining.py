@@ -19,21 +19,28 @@ from sizing.search.trials import Trial, Trials
 NEAR_BEST = 0.01
 """The NPV that a near-best design may lose, as a share of the best design's capex."""
 CLOSE_ENOUGH = 0.3
-"""Within this share of that loss, the next tangent places the end of the range to about 1 %."""
+"""Once a sample's loss is this close to the allowed loss, as a share, the range's end is known to 1 %."""
 SOLVES_AN_END = 6
 FIRST_GUESS = 4.0
 """A size's range typically ends where its extra cost is this many times the loss allowed."""
 JUST_BESIDE = 1e-3
 ONE_MORE = 0.01
 ONE_MORE_IN_FULL = 0.1
-"""A true dispatch's gap would drown a smaller step."""
+"""The step, as a share of the size, between evaluated designs.
+
+The dispatch's gap would hide a smaller one.
+"""
 FIRST_SIZES = (0.01, 0.05, 0.2, 0.5, 1.0)
-"""Shares of its range at which a part with a fixed capex might first pay."""
+"""Shares of its range at which a component with a fixed capex is tried, to see where it first pays."""
 
 
 @dataclass(frozen=True)
 class Explainer:
-    """A loss of NPV is the relaxation's, plus what that misses at evaluated designs along the same line."""
+    """Works out the `SizeInsight` of each size.
+
+    The NPV lost by changing a size is the relaxation's loss plus the relaxation's error. That error is
+    measured at evaluated designs that differ from the best in that size alone.
+    """
 
     landscape: CuttingPlaneModel
     region: Region
@@ -56,7 +63,11 @@ class Explainer:
         return sorted(on_side, key=lambda each: abs(each.sizes - best)[number])
 
     def _missed(self, number: int, upward: bool, designs: Floats) -> Floats:
-        """Straight between the evaluated designs, and onward from the best through the last of them."""
+        """The relaxation's error at these designs.
+
+        It is interpolated between evaluated designs, and extrapolated along the line from the best through
+        the last of them.
+        """
         distance = np.abs(designs[:, number] - self.best.sizes[number])
         known, missed, reach = [0.0], [0.0], math.inf
         for trial in self._evaluated(number, upward):
@@ -70,14 +81,21 @@ class Explainer:
         return np.where(distance < reach * (1 - 1e-9), np.interp(distance, known, missed) + beyond, np.inf)
 
     def _loss(self, number: int, sizes: Floats) -> float:
-        """How much lower the NPV is with one size changed. Each side gets one evaluation whatever is left."""
+        """The NPV lost by changing one size.
+
+        Each side may have one evaluation even if the budget is spent.
+        """
         upward = bool(sizes[number] > self.best.sizes[number])
         if self.in_full and (self.trials.left or not self._evaluated(number, upward)):
             self.trials.run([tidy(sizes, replace(self.region, rules=()))], Message("Neighbours"))
         return self._relaxed_loss(sizes) + float(self._missed(number, upward, sizes[None])[0])
 
     def _is_smooth(self, number: int) -> bool:
-        """Over thousands of steps the kinks of a continuous size are too small to see, cliffs apart."""
+        """Whether the cost may be taken as smooth in a size.
+
+        Over thousands of steps its kinks are too small to see, unless a design is too small to operate, where
+        the cost jumps.
+        """
         landscape, size = self.landscape, self.best.sizes[number]
         is_inside = (
             self.region.options(number) is None and self.region.low[number] < size < self.region.high[number]
@@ -88,7 +106,7 @@ class Explainer:
         )
 
     def _open_end(self, number: int, upward: bool, line: Floats, allowed: float) -> int:
-        """The last design of a line that the cuts so far allow to be within a loss."""
+        """The last design of a line whose loss may be within `allowed`, going by the cuts so far."""
         landscape, limits = self.landscape, self.region.limits
         here = landscape.cost(landscape.sample(self.best.sizes, self.region))
 
@@ -101,7 +119,7 @@ class Explainer:
         return landscape.last_within(line, is_within)
 
     def _smooth_ends(self, numbers: list[int]) -> dict[tuple[int, bool], float]:
-        """Each end of a near-best range lies on a power curve through the loss and slope of a sample."""
+        """The ends of the near-best ranges, each from a power law through a sample's loss and slope."""
         landscape, allowed = self.landscape, NEAR_BEST * self.best.figures.capex
         ends, lines, guesses = dict[tuple[int, bool], float](), {}, {}
         for key in product(numbers, (False, True)):
@@ -135,7 +153,7 @@ class Explainer:
         solves = 0
         while True:
             last_open = inside + self._open_end(number, upward, line[inside:outside], allowed)
-            # The cuts can prove a design outside only where the relaxation is the whole truth.
+            # The cuts can rule a design out only where the relaxation is exact.
             place = max(last_open, inside + (self.in_full and self.region.options(number) is not None))
             if is_close or solves == SOLVES_AN_END or not inside < place < outside:
                 return float(line[last_open, number])
@@ -156,7 +174,7 @@ class Explainer:
         return beyond
 
     def _fixed_cost(self, number: int, sizes: Floats) -> float:
-        """What it costs that a size is above zero at all, if it is not in the best design or in this one."""
+        """The fixed cost of building a component at all; zero if both this design and the best build it."""
         if self.best.sizes[number] > 0 and sizes[number] > 0:
             return 0.0
         is_it, speck = np.arange(len(sizes)) == number, 2 * LEAST_BUILT * self.region.high[number]
@@ -167,11 +185,11 @@ class Explainer:
         return 2 * some - twice - none
 
     def _npv_slope(self, number: int) -> float | None:
-        """Just above the best size, whether or not that is listed; at the top of the range, just below."""
+        """The NPV's slope just above the best size, even a listed one; at the range's top, just below."""
         landscape, best, is_it = self.landscape, self.best.sizes, np.arange(len(self.best.sizes)) == number
         step = JUST_BESIDE * self.region.yardstick(best)[number]
         upward = bool(best[number] + 2 * step <= self.region.high[number])
-        # A kink may lie at the very size, so the cuts must know the side that is asked about.
+        # The cost may have a kink at the best size, so a cut is needed on the side in question.
         beside = best if self._is_smooth(number) else best + is_it * (step if upward else -step)
         if (sample := landscape.sample(beside, self.region)).is_short:
             return None
@@ -181,7 +199,7 @@ class Explainer:
         return -slope if math.isfinite(slope) else None
 
     def _marginal_npv(self, number: int) -> float | None:
-        """Over the next step up; at the top of the range, over the last step below."""
+        """The mean NPV per unit over the next step up; at the top of the range, over the last step."""
         steps = np.vstack([self._beyond_first_step(number, upward)[:1] for upward in (True, False)])
         if not len(steps):
             return None
@@ -192,7 +210,7 @@ class Explainer:
         return float((np.sign(other - size) * self._fixed_cost(number, steps[0]) - loss) / (other - size))
 
     def _entry_capex(self, number: int) -> float | None:
-        """None if it would not come in alone even for nothing."""
+        """The capex per unit at which an unbuilt component would pay; None if it would not even when free."""
         axis, landscape, limits = self.region.axes[number], self.landscape, self.region.limits
         if self.best.sizes[number] > 0 or axis.size_of is None:
             return None
@@ -205,7 +223,7 @@ class Explainer:
             (self._loss(number, line[place]) / line[place, number], place) for place in places
         )
         sizes, entry = line[place], capex
-        # Its use, and so its replacements, follow its price; secants find where the loss is made up.
+        # Its use and replacements depend on its capex, so the secant method finds the break-even.
         before, price, missing = landscape.floor(sizes, limits), 0.9 * capex, loss_per_unit
         for _ in range(3 if capex and math.isfinite(missing) else 0):
             cheaper = Optimiser(landscape.subproblem.with_capex(name, key, price), Terms(limits), sizes).at(

@@ -12,7 +12,9 @@ from sizing.search.region import Region
 from sizing.search.rounding import tidy
 
 SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
-"""Of the way from the least capex, imports or CO2 in reach to those of the design with the best NPV."""
+"""The points of a front, as shares of the way from the least reachable capex, imports or CO2 to those of the
+design with the best NPV.
+"""
 SOLVES_A_POINT = 12
 
 
@@ -31,13 +33,14 @@ def _follow(
 def by_capex(
     landscape: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: Outlay
 ) -> list[Floats]:
-    """`top` is the best design when the region is free of the measure."""
+    """Designs for falling limits on capex. `top` is the best design with no such limit."""
     least, most = capex.at(region.low), capex.at(top)
     regions = [region.also(capex.times(1.0, -least - share * (most - least))) for share in SHARES]
     return [top, *_follow(landscape, regions, gap, top)]
 
 
 def by_last_quota(landscape: CuttingPlaneModel, region: Region, gap: float, top: Floats) -> list[Floats]:
+    """Designs for falling limits on the last quota, which is the imports or the CO2."""
     most = landscape.sample(top, region).totals[-1]
 
     def limited(limit: float) -> Region:

@@ -6,11 +6,12 @@ from economics.lifetime.problem import LifeProblem
 
 
 def is_switched(problem: LifeProblem) -> bool:
+    """Whether any unit has on/off decisions, which the relaxation treats as continuous."""
     return any(isinstance(each, UnitTechnology) and each.is_switched for each in plant_of(problem.site))
 
 
 def is_steered(problem: LifeProblem) -> bool:
-    """Whether the dispatch weighs costs that are no cash, beyond the price that we put on wear."""
+    """Whether the dispatch has steering (non-cash) costs other than our own price of wear."""
     return any(
         charge.category == "steering" and not (each.name in problem.priced and charge.key == "capex")
         for each in plant_of(problem.site)

@@ -1,4 +1,4 @@
-"""Narrows the ranges of the sizes, since the relaxation of a unit that is on or off is tighter in a box."""
+"""Bound tightening: narrows the ranges of the sizes, which tightens the relaxation of on/off decisions."""
 
 import math
 from collections.abc import Sequence
@@ -17,11 +17,13 @@ NARROW_ENOUGH = 0.013
 """Over a long span, the share of capex that narrowing aims to leave open."""
 _ROUNDS = 6
 _FIRM = 0.25
-"""A side is firm once its design passes the level by less than this share of the way up to it."""
+"""A side is final once its farthest design's bound exceeds `level` by less than this share of the rise from
+the centre's bound to `level`.
+"""
 _MARGIN = 1e-3
 _MOST_BOXES = 3
 _CLOSING = 0.75
-"""A further box is worth it while each leaves less than this share of what was missing."""
+"""Narrowing goes on while each box leaves less than this share of the bound's distance from `level`."""
 Side = tuple[int, int]
 """A size's number, and 1 for its top or -1 for its bottom."""
 
@@ -34,7 +36,10 @@ def _farthest(
     *,
     is_close: bool = False,
 ) -> dict[Side, Floats]:
-    """What the cuts so far allow. `is_close` branches a little, to allow less."""
+    """For each side, the farthest design whose bound is within `level`.
+
+    `is_close` branches a little, for a tighter answer.
+    """
     optimiser = landscape.optimiser(region.limits, region.high, region.rules)
     box = landscape.box(optimiser, region)
     nodes = Tree(optimiser.master, box).split(level) if is_close else [box]
@@ -45,12 +50,15 @@ def _farthest(
 def _pressed(
     landscape: CuttingPlaneModel, region: Region, centre: Floats, sides: Sequence[Side], level: float
 ) -> list[Floats]:
-    """Solves the farthest designs, whose cuts push the sides in. Returns where each side ends."""
+    """Adds cuts at the farthest designs, which moves the sides inward.
+
+    Returns each side's last such design.
+    """
     limits, ends, open_sides = region.limits, dict[Side, Floats](), list(sides)
     near_level = level + _FIRM * (level - landscape.floor(centre, limits))
     for turn in range(_ROUNDS):
         ends |= (designs := _farthest(landscape, region, open_sides, level))
-        # At first the cuts allow whole corners, of which the middle of the way says more.
+        # At first the cuts allow whole corners of the box, so a cut halfway there tells more.
         share = 0.5 if turn < 2 else 1.0
         landscape.learn([centre + share * (sizes - centre) for sizes in designs.values()], region)
         open_sides = [
@@ -62,14 +70,17 @@ def _pressed(
 
 
 def _sides(landscape: CuttingPlaneModel, region: Region) -> list[int]:
-    """Stores keep their ranges, since those bear little on what a unit can do in one step."""
+    """The sizes to narrow. Stores keep their ranges, which hardly affect what a unit can do in one step."""
     components = landscape.problem.site.components
     owners = (axis.size_of and components[axis.size_of[0]] for axis in region.axes)
     return [number for number, owner in enumerate(owners) if not isinstance(owner, Store)]
 
 
 def _box(landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float, offset: float) -> Region:
-    """`offset` is what the sample of days costs more than the whole span."""
+    """The box around the designs whose bound is within `level`.
+
+    `offset` is the cost over the sample of days less that over the whole span.
+    """
     numbers = _sides(landscape, region)
     sides = list(product(numbers, (-1, 1)))
     if landscape.rough:
@@ -98,7 +109,7 @@ def rise_needed(landscape: CuttingPlaneModel, region: Region, sizes: Floats) -> 
 def narrow(
     landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float
 ) -> tuple[CuttingPlaneModel, Region]:
-    """A box outside which nothing costs less than `level`, and inside which little seems to."""
+    """A box outside which no design costs less than `level`, and the tighter model inside it."""
     limits, before = region.limits, math.inf
     offset = (
         landscape.rough.floor(centre, limits) - landscape.floor(centre, limits) if landscape.rough else 0.0

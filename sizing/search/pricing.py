@@ -1,4 +1,4 @@
-"""Turns an objective into a whole-life problem whose cost is to be minimised."""
+"""Builds the whole-life problem to minimise for each objective, and tells where its relaxation is inexact."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ def path_of(axis: Axis) -> str:
 
 @dataclass(frozen=True)
 class Pricing:
-    """The study with every size that is searched at the top of its range, and what is searched."""
+    """`study` has every searched size at the top of its range, and `axes` are those sizes."""
 
     study: Study
     axes: Sequence[Axis]
@@ -60,19 +60,19 @@ class Pricing:
 
     @cached_property
     def npv(self) -> LifeProblem:
-        """Its cost is less the NPV."""
+        """The problem whose cost is minus the NPV."""
         return self._problem(finance_of(self.study), self.baseline, Objective())
 
     @cached_property
     def baseline_cost(self) -> float:
-        """What the site's present cost adds to that."""
+        """The baseline's present cost: the site's present cost is this plus the cost of `npv`."""
         return float(np.sum([row.cash @ self.npv.timeline.discount for row in self.npv.baseline]))
 
     def ratio(self, objective: results.Objective, level: float) -> LifeProblem:
-        """Its cost is below zero just where the ratio beats `level`.
+        """The problem whose cost is negative exactly where the IRR, LCOE or LCOH beats `level`.
 
-        That is less the NPV at that rate or at that price of hydrogen, or else the cost of electricity
-        less its worth at that price.
+        The cost is minus the NPV at that discount rate or at that price of hydrogen. For the LCOE, it is the
+        cost of the electricity less its value at that price.
         """
         finance, components = finance_of(self.study), self.study.site.components
         if objective == "irr":
@@ -96,7 +96,11 @@ class Pricing:
         )
 
     def bounds_ratio(self, objective: results.Objective, level: float) -> bool:
-        """Hydrogen bought below `level`, beyond the baseline's, lowers an LCOH, and no price shows that."""
+        """Whether a bound on the `ratio` problem also bounds the ratio.
+
+        It does not for an LCOH that could be lowered by buying more hydrogen than the baseline does, at a
+        price below `level`.
+        """
         site = self.study.site
         if objective != "lcoh" or not displaces_hydrogen(site.components, self.baseline):
             return True
@@ -109,7 +113,10 @@ class Pricing:
         return not may_buy_more or all(site.signals[f"{name}.price"].min() >= level for name in supplies)
 
     def _is_electric(self, name: str, category: CashCategory) -> bool:
-        """Whether the LCOE counts all of a cost, whatever the sizes. Any grant counts, to stay a bound."""
+        """Whether the LCOE counts all of a cost at any sizes.
+
+        Every grant counts, so that the bound stays valid.
+        """
         site = self.study.site
         if (share := lcoe_share(site.components.get(name), category)) == "by_capex":
             return category == "grant" or all(

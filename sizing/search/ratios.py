@@ -1,4 +1,4 @@
-"""IRR, LCOE and LCOH. A ratio is beaten just where a linear cost, priced at that ratio, is below zero."""
+"""The search for the best IRR, LCOE or LCOH, as a sequence of problems with a linear cost."""
 
 import math
 from collections.abc import Sequence
@@ -57,11 +57,17 @@ class RatioSearch:
         return score if score is None or self.objective == "irr" else -score
 
     def _annuity(self, rate: float) -> float:
-        """At any rate, and without the years of construction that the finance model's own counts."""
+        """The annuity factor at a given rate.
+
+        Unlike the finance model's, it ignores the years of construction.
+        """
         return float(np.sum((1 + rate) ** -np.arange(1.0, self.finance.years + 1)))
 
     def _true_cost(self, figures: Figures, level: float) -> float | None:
-        """Its sign is exact, and its size is as if all years were alike."""
+        """A design's cost in the problem priced at `level`.
+
+        The sign is exact; the size assumes equal years.
+        """
         if (ratio := self._ratio(figures)) is None:
             return None
         if self.objective == "irr":
@@ -83,7 +89,7 @@ class RatioSearch:
         landscape = CuttingPlaneModel(
             CutGenerator(problem, self.watch.solved), Aim(4 * self.gap, is_ratio=True), self.watch
         )
-        # The cost is zero at the optimum, so the gap is a share of a tenth of its parts.
+        # The cost is zero at the optimum, so the gap is relative to a tenth of capital plus operating cost.
         if (found := landscape.lowest(self.region, 4 * self.gap, start)) is None:
             return
         before, tolerance = trials.most_promising, 5 * self.gap * landscape.scale(landscape.samples[0])

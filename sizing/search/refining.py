@@ -1,7 +1,7 @@
-"""Walks from the relaxation's best sizes to the true ones.
+"""A trust-region search from the relaxation's best sizes to the true best.
 
-The relaxation has the right shape but misses minimum loads and steering costs. What it misses
-is measured at a few designs and added as a slope; so are the requirements on the operation.
+The relaxation has the right shape, but ignores minimum loads and steering costs. Its error is measured at a
+few evaluated designs and added as a linear term. The requirements on the operation are linearised likewise.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,18 +20,18 @@ from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
 from sizing.search.trials import Trial, Trials
 
 FIRST_RADIUS = 0.15
-"""As a share of each size."""
+"""The first radius of the trust region, as a share of each size."""
 LEAST_RADIUS = 0.004
 NEAR = 2.5
-"""Designs within so many radii inform the slopes."""
+"""Designs within this many radii are used to estimate the slopes."""
 SOLVES_A_STEP = 4
 MOST_STEPS = 60
 NOISE = 0.25
 """A gain below this share of what the dispatch's gap leaves open is not worth a step."""
 SCAN_REACHES = (0.4, 0.12, 0.8, 0.03)
-"""Shares of the way to the farthest design that the planes leave open."""
+"""Where a scan evaluates: shares of the way to the farthest design that the cuts do not exclude."""
 WORTH_SCANNING = 3
-"""Gaps by which a design must be able to beat the best."""
+"""A scan considers only designs that could beat the best by this many times the gap."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Target:
 
 
 def _radius(region: Region, sizes: Floats, share: float) -> Floats:
-    """At least as far as the allowed value on either side."""
+    """The trust region's radius in each size. It reaches at least the next allowed value on either side."""
     radius = share * region.yardstick(sizes)
     for number, size in enumerate(sizes):
         if (options := region.options(number)) is not None:
@@ -57,7 +57,7 @@ class Refinement:
         self.trials, self.target, self.region, self.needs = trials, target, region.unlimited, needs
 
     def _measures(self, trial: Trial) -> Floats:
-        """What the relaxation misses, and then the excess over each requirement."""
+        """The relaxation's error at a trial, followed by the trial's excess over each requirement."""
         landscape, true_cost = self.target.landscape, self.target.true_cost(trial.figures)
         assert true_cost is not None
         missed = true_cost - landscape.cost(landscape.sample(trial.sizes, self.region))
@@ -75,7 +75,7 @@ class Refinement:
         return near, moves
 
     def _try_neighbours(self, centre: Trial, radius: Floats) -> None:
-        """Evaluates a neighbour along each size whose slope the designs at hand do not settle."""
+        """Evaluates a neighbour along each size whose slope the evaluated designs do not determine."""
         moves, neighbours = self._near(centre, radius)[1], []
         for number, direction in enumerate(np.eye(len(radius))):
             # The variance of this slope's estimate, up to a factor.
@@ -97,7 +97,7 @@ class Refinement:
         self.trials.run(neighbours[: max(self.trials.left - 1, 0)])
 
     def _slopes(self, centre: Trial, radius: Floats) -> Floats:
-        """Of each measure, by least squares in which far designs count for little."""
+        """The slopes of `_measures`, by weighted least squares in which far designs count for little."""
         near, moves = self._near(centre, radius)
         if not near:
             return np.zeros((1 + len(self.needs), len(radius)))
@@ -113,7 +113,7 @@ class Refinement:
                 self._walk(gap, is_proven)
 
     def _scan(self, reach: float, gap: float) -> bool:
-        """Looks along each size for what no slope shows, such as a replacement saved. True if that paid."""
+        """Looks along each size for jumps, such as a replacement saved. True if it finds a better design."""
         if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
             return False
         landscape, designs = self.target.landscape, []
@@ -137,7 +137,7 @@ class Refinement:
         return self.trials.best is not best
 
     def _walk(self, gap: float, is_proven: Callable[[], bool]) -> None:
-        """Steps within a trust region, on the relaxation tilted by what it misses nearby."""
+        """Takes trust-region steps on the relaxation plus a linear estimate of its error."""
         landscape, trials = self.target.landscape, self.trials
         share, margins = FIRST_RADIUS, np.zeros(len(self.needs))
         for _ in range(MOST_STEPS):
@@ -148,7 +148,7 @@ class Refinement:
             self._try_neighbours(centre, radius)
             tilt, *slopes = self._slopes(centre, radius)
             excess = np.nan_to_num(self._measures(centre)[1:])
-            # A design just outside is worth nothing, so a miss is answered by aiming a little inside.
+            # A design that just misses a requirement is useless, so after a miss aim a little inside.
             wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
             rules = [Outlay.through(centre.sizes, *rule) for rule in zip(wanted, slopes, strict=True)]
             region = self.region.around(centre.sizes, 2 * radius).also(*rules)

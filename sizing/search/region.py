@@ -1,4 +1,4 @@
-"""The sizes that a search may choose among, as numbers."""
+"""The feasible region of a search: the allowed sizes, and the limits of `sizing.require`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from sizing.space import Axis
 
 @dataclass(frozen=True)
 class Region:
-    """A box of allowed values, cut by `rules` that must not pass zero."""
+    """A box of allowed sizes, with `constraints` that must each be at most zero."""
 
     axes: Sequence[Axis]
     low: Floats
@@ -23,6 +23,7 @@ class Region:
 
     @property
     def unlimited(self) -> "Region":
+        """The same region without the limits on the operation."""
         return replace(self, limits=np.full(len(self.limits), np.inf))
 
     def around(self, sizes: Floats, radius: Floats) -> "Region":
@@ -48,7 +49,7 @@ class Region:
         return options[(options >= low - slack) & (options <= high + slack)]
 
     def nearest(self, sizes: Floats) -> Floats:
-        """The nearest allowed values in the box, whatever the rules."""
+        """The nearest allowed values in the box, ignoring the constraints."""
         nearest = np.clip(sizes, self.low, self.high)
         for number, size in enumerate(nearest):
             if (options := self.options(number)) is not None:
@@ -67,4 +68,5 @@ class Region:
         return designs
 
     def yardstick(self, sizes: Floats) -> Floats:
+        """What a change in each size is measured against: the size, but at least a tenth of its range."""
         return yardstick(sizes, np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes]))

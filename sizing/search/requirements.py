@@ -24,7 +24,10 @@ _MEASURES: dict[str, tuple[str, Quota]] = {
 
 @dataclass(frozen=True)
 class Requirement:
-    """One limit on the operation: `sign` times a figure less `value` must not pass zero."""
+    """One limit on the operation: `sign * (figure - value) <= 0`.
+
+    The relaxation has it as `quota <= limit`.
+    """
 
     measure: str
     figure: str
@@ -32,7 +35,7 @@ class Requirement:
     value: float
     quota: Quota
     limit: float
-    """On the quota."""
+    """The right-hand side of the quota's constraint."""
 
     def excess(self, figures: Figures) -> float:
         found: float | None = getattr(figures, self.figure)

@@ -8,11 +8,11 @@ from sizing.search.region import Region
 
 FEWEST_DIGITS, MOST_DIGITS = 3, 5
 _SHARE_OF_GAP = 0.1
-"""What rounding may cost."""
+"""Rounding may cost this share of the gap."""
 
 
 def _either_side(sizes: Floats, region: Region, digits: int) -> tuple[Floats, Floats]:
-    """Above and below, in the units that the study writes."""
+    """The sizes rounded up and rounded down, in the units that the study writes."""
     units = np.array([axis.ruler.factor for axis in region.axes])
     last_digit = units * 10.0 ** (np.floor(np.log10(np.where(sizes > 0, sizes / units, 1.0))) + 1 - digits)
     steps = sizes / last_digit
@@ -22,12 +22,12 @@ def _either_side(sizes: Floats, region: Region, digits: int) -> tuple[Floats, Fl
 
 
 def tidy(sizes: Floats, region: Region, digits: int = MOST_DIGITS) -> Floats:
-    """Rounded up, since a size that only just suffices must stay enough, or else down."""
+    """Rounds up, so that a size that only just suffices stays enough; or down, if up leaves the region."""
     return next((each for each in _either_side(sizes, region, digits) if region.holds(each)), sizes)
 
 
 def buyable(sizes: Floats, region: Region, landscape: CuttingPlaneModel) -> Floats:
-    """Each size with three digits, or with more where that would cost a noticeable part of the gap."""
+    """Rounds each size to three digits, or to more where three would cost a noticeable part of the gap."""
     limits, rounded = region.limits, tidy(sizes, region)
     most = landscape.floor(rounded, limits) + _SHARE_OF_GAP * landscape.tolerance(sizes, limits)
     is_on_an_edge = np.isfinite(limits).any() or any(cut.is_short for cut in landscape.subproblem.cuts)

@@ -1,4 +1,4 @@
-"""The designs that a search has evaluated on the true dispatch and the full finance model."""
+"""The designs that a search evaluates with the true dispatch, and how they are rounded and enumerated."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -23,11 +23,11 @@ from sizing.space import Axis, Space
 RANDOM_STARTS = 8
 """Designs tried all over the region, if none near the relaxation's best has a score."""
 STEPS_WORTH_SOLVING = 215_000
-"""Over all the designs, by default: 24 hourly years."""
+"""The default budget of time steps to dispatch over all designs: 24 hourly years."""
 AGED_YEARS = 6
 """The years that are typically dispatched for a design that ages."""
 _WORN_DESIGNS = 6
-"""For each size and one more, where every design needs its own prices of wear."""
+"""Where wear is priced, the default budget is at most this many designs times (sizes + 1)."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Trial:
 
 
 class Trials:
-    """`axes` are those of the space that have more than one value."""
+    """The evaluated designs, and the budget for more. `axes` are those that have more than one value."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Trials:
         self._done: dict[str, Trial] = {}
         self._should_stop = should_stop
         self.planner: Callable[[Floats], LifePlanner | None] | None = None
-        """Set where designs are evaluated in this process, with what the search has learnt."""
+        """If set, designs are evaluated in this process, with a planner that reuses the search's cuts."""
         ages = any(asset.ages for asset in assets_of(study.site.components).values())
         affordable = STEPS_WORTH_SOLVING // (study.site.axis.steps * (AGED_YEARS if ages else 1))
         most = _WORN_DESIGNS * (len(axes) + 1) if priced_wear(study.site, finance_of(study)) else 400

@@ -76,7 +76,7 @@ def _resized_point(base: BaseCase, changes: Changes, workers: Workers) -> Point:
 
 
 def _resized_points(base: BaseCase, cases: Sequence[Changes], workers: Workers) -> list[Point]:
-    """The prices of one market share their cases, which are sized once."""
+    """Sizes again at each point. The prices of one market have identical cases, which are sized once."""
     distinct = {repr(changes): changes for changes in cases}
     points = {key: _resized_point(base, changes, workers) for key, changes in distinct.items()}
     return [points[repr(changes)] for changes in cases]
@@ -121,7 +121,10 @@ def _named(one_way: Sequence[OneWay], two_way: Sequence[TwoWay]) -> Iterator[tup
 
 
 def _is_noisy(base: Figures, points: Sequence[Point]) -> bool:
-    """Points that share the base's dispatch share its error too, so their differences are exact."""
+    """Whether the solver's gaps are large beside a table's swing.
+
+    Points that reuse the base case's dispatch share its error, so they add no noise.
+    """
     moved = [point.figures for point in points if point.figures and point.dispatched]
     npvs = [base.npv, *(point.figures.npv for point in points if point.figures)]
     noise = max(figures.npv_tolerance for figures in [base, *moved]) if moved else 0.0

@@ -18,14 +18,14 @@ from sizing.values import label_of, own_value, setting
 MOST_TRIALS = 40
 _WIDENINGS = 10
 _FRUITLESS = 3
-"""After so many ever longer steps that come no nearer, a direction is given up."""
+"""A direction is given up after this many steps that bring the NPV no nearer to zero."""
 _REACH, _SIGNAL_REACH = 1000.0, 4.0
 """The search goes no further from the study's own value than this many times that value."""
 _EXACT = 1e-8
-"""An NPV below this share of the cash that flows is zero."""
+"""An NPV below this share of the discounted gross cash flow counts as zero."""
 _ROUGH_GAP, _ROUGH_PATIENCE = 0.05, 0.1
 _SURE = 3.0
-"""An NPV this many times what its gap leaves open has a certain sign."""
+"""The sign of an NPV is certain if it is this many times what the solver's gap leaves open."""
 _DIGITS = 6
 
 
@@ -86,7 +86,7 @@ class _Curve:
         return found
 
     def is_zero(self, value: float) -> bool:
-        """Closer than a tenth of what the gap leaves open, more trials would only chase noise."""
+        """Whether the NPV is zero to within a tenth of what the gap leaves open. Anything closer is noise."""
         return abs(self.tried[value]) <= max(_EXACT * self.scale, self.left_open[value] / 10)
 
     def label(self, value: float) -> str:
@@ -97,7 +97,7 @@ class _Curve:
 
 
 def _widen(curve: _Curve, start: float, step: float, ends: tuple[float, float]) -> tuple[float, float] | None:
-    """Walks one way from `start`, a little past where the last two trials point, until the sign changes."""
+    """Steps one way from `start` until the sign changes. Each step overshoots the secant's root a little."""
     here, fruitless = start, 0
     for _ in range(_WIDENINGS):
         there = min(max(here + step, ends[0]), ends[1])

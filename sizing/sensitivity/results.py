@@ -1,4 +1,4 @@
-"""What a sensitivity analysis hands on. A figure that is not defined is None."""
+"""The results of a sensitivity analysis. A figure that is not defined is None."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

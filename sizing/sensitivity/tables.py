@@ -60,7 +60,7 @@ class SensitivityPlan:
     resize: bool
 
     def cases(self) -> list[Changes]:
-        """Of the one-way tables, then of the two-way tables row by row."""
+        """The cases of the one-way tables, then those of the two-way tables row by row."""
         alone = [case for column in self.one_way for case in column.cases]
         return alone + [
             {rows.path: row.written, columns.path: column.written}
@@ -71,7 +71,7 @@ class SensitivityPlan:
 
 
 def usual_inputs(study: Study) -> Iterator[tuple[str, Relative]]:
-    """Of what is built: capex and prices by a fifth, yields and demand by a tenth; and the discount rate."""
+    """The default inputs: capex, prices and the discount rate by 20 %, and yields and demand by 10 %."""
     for name, component in study.spec.components.items():
         if isinstance(component, Asset):
             if component.size == 0:

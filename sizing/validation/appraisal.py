@@ -61,7 +61,7 @@ class Appraisal:
         return appraise(self.study, self.operations)
 
     def _doubts(self) -> Iterator[tuple[Floats, Change]]:
-        """Each yearly amount that the days stand for, and how to change it."""
+        """Each yearly amount that is estimated from the simulated days, and a function that shifts it."""
         yield self.project.cost_by_day - (self.baseline.cost_by_day if self.baseline else 0.0), _with_cost
         for name, by_day in self.project.use_by_day.items():
             yield by_day, partial(_with_use, "project", name)
@@ -69,7 +69,7 @@ class Appraisal:
             yield by_day, partial(_with_use, "baseline", name)
 
     def by_day(self, indicator: str) -> Floats | None:
-        """Each day's effect on an indicator of `Economics`, from its slope over one error either way.
+        """Each day's effect on an indicator of `Economics`, by a central difference over one standard error.
 
         None where the error is not known, or the indicator is not defined.
         """

@@ -1,4 +1,4 @@
-"""Forecast cases: which signal each key bends, where its values come from, and the case in words."""
+"""Forecast cases: the signal that each key perturbs, the source of its values, and the case in words."""
 
 import math
 from collections.abc import Mapping

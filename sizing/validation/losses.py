@@ -35,10 +35,11 @@ def _lines(accounts: Sequence[Account], counts_wear: bool) -> tuple[Losses, dict
 def scaled_losses(
     accounts: Sequence[Account], perfect: Sequence[Account], counts_wear: bool, share: float
 ) -> Losses:
-    """The periods are this share of a year. A peak charge scales by billing periods.
+    """Each line's loss scaled to a year, of which the periods are this `share`.
 
-    A higher peak can buy a saving on energy. Scaling that by hours, and the peak by months, would turn a
-    loss into a gain over perfect foresight. So the saving first pays off the peak.
+    Energy scales by hours, and a peak charge by billing periods. A higher peak can buy a saving on energy,
+    and scaling the two differently could turn a loss into a gain over perfect foresight. So the saving is
+    first set against the peak charge, and only the rest of that charge scales by billing periods.
     """
     (own, shares), (least, least_shares) = _lines(accounts, counts_wear), _lines(perfect, counts_wear)
     shares = {**least_shares, **shares}

@@ -29,7 +29,7 @@ def baseline_study(study: Study) -> Study:
 
 
 def baseline_setup(study: Study, site: Site, design: Finalist) -> Setup:
-    """Shed load costs what it costs the design, or the two would differ by a default."""
+    """Takes the design's price of lost load, since the default price would differ between the two sites."""
     setup = set_up(study, site)
     price = lost_load_price(design.brief)
     return replace(setup, settings=setup.settings.model_copy(update={"lost_load_price": price}))
@@ -57,7 +57,7 @@ def has_no_choice(site: Site) -> bool:
 
 
 def plan_passive(studies: tuple[Study, ...], number: int) -> Passive:
-    """Without its stores and units or, if it cannot do without the units, without its stores alone."""
+    """Operates a site without its stores and units or, if it needs the units, without its stores alone."""
     site = studies[number].site
     built = {name: asset for name, asset in assets_of(site.components).items() if asset.size}
     choices = (

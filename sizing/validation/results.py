@@ -1,4 +1,4 @@
-"""What a validation hands on. Amounts cover the simulated periods unless their name says otherwise."""
+"""The results of a validation. Amounts cover the simulated periods unless their name says otherwise."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""How far a figure from some periods may lie from the one that the whole span would give."""
+"""The sampling error of a figure that is estimated from some periods instead of the whole span."""
 
 import math
 from collections.abc import Sequence
@@ -9,16 +9,16 @@ import numpy as np
 from inputs.axis import Floats
 
 LEAST_PERIODS = 3
-"""From so many, the spread between the periods gives the error."""
+"""With at least this many periods, the error comes from the spread between periods, not between days."""
 LEAST_DAYS = 4
 SEASON_H = 92 * 24
-"""In a longer span, days that lie together say nothing of how the other seasons differ."""
+"""If more hours than this are left out, neighbouring days say nothing about the other seasons."""
 DOUBTFUL_WITHIN = 2
-"""So many errors either way cover the whole span's figure about 19 times in 20."""
+"""This many standard errors either way make a 95 % confidence interval."""
 
 
 def _widening(degrees_of_freedom: float) -> float:
-    """A spread from few values may be small by chance. Student's t allows for that."""
+    """Student's t over the normal quantile, since a spread from few values may be small by chance."""
     from scipy.special import ndtri, stdtrit
 
     return float(stdtrit(degrees_of_freedom, 0.975) / ndtri(0.975))

@@ -1,4 +1,4 @@
-"""The work of a validation, in pieces that run anywhere and whose results survive JSON."""
+"""The tasks of a validation. Each can run on any worker, and its result can be stored as JSON."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -33,17 +33,17 @@ Columns = Mapping[str, tuple[float | None, ...]]
 
 @dataclass(frozen=True)
 class Ideal:
-    """What a design's yearly plan hands to its validation."""
+    """What a validation needs from a design's perfect-foresight dispatch of the year."""
 
     stocks: Mapping[str, Stock]
     openings: tuple[Mapping[str, State], ...]
-    """One a period."""
+    """The initial state of each period."""
     operations: Operations | None
 
 
 @dataclass(frozen=True)
 class Passive:
-    """A site without what a controller steers, which shows what there is to gain in each year."""
+    """A site without its stores and units. Comparing with it shows what those gain in each year."""
 
     without: tuple[str, ...] = ()
     """Empty if there is nothing to steer, or if the site cannot operate without it."""
@@ -101,7 +101,7 @@ class SimulationTask:
 
 @dataclass(frozen=True)
 class Record:
-    """What one piece found. Perfect foresight fills the first four fields, and a controller the rest."""
+    """The result of one task. Perfect foresight fills the first four fields, and a controller the rest."""
 
     account: Account
     gap: float = 0.0
@@ -121,7 +121,7 @@ class Record:
 
 
 def dispatched_site(study: Study, years: SiteYears | None = None) -> Site:
-    """Its `years` give the price of wear, once they are known."""
+    """The site as it is dispatched, with the prices of wear from `years` if those are given."""
     return study.site if study.spec.finance is None else first_site(study, years)
 
 

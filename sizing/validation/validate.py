@@ -36,7 +36,7 @@ from sizing.values import describe, sizes_of
 from sizing.workers import Workers
 
 SECONDS_A_STEP = 0.015
-"""A first guess at the work, before any piece has been timed."""
+"""A first guess at the time of a control step, before any task has been timed."""
 _MEASURES = {"irr": (NAMES["irr"], "irr", 1), "lcoh": (NAMES["lcoh"], "lcoh_per_kg", -1)}
 SiteRuns = Mapping[str, Mapping[str, Runs]]
 """By case and by controller."""
@@ -207,7 +207,10 @@ def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, 
 
 
 def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
-    """Designs meet the same days, so the error of their difference is often far below that of each."""
+    """Warns if two designs differ by less than the sampling error.
+
+    All are simulated on the same days, so the error of a difference is often far below that of each design.
+    """
     measure, key, sign = _MEASURES.get(objective, (NAMES["npv"], "npv", 1))
     for case in found[0].by_case if len(found) > 1 else ():
         scored = [

@@ -85,7 +85,7 @@ def too_close(first: str, second: str, measure: str, case: str) -> str:
 
 
 def unpriced_imbalance(setup: Setup, currency: str) -> str:
-    """What stands in for an imbalance price that the study does not give; empty if nothing need be said."""
+    """A sentence on how imbalance is treated if the study gives no price for it; otherwise empty."""
     settings = setup.settings
     if settings.imbalance_price is not None or not scales.grids(setup.site):
         return ""

@@ -25,13 +25,13 @@ from inputs.units import HOURS_A_YEAR, LHV_KWH_PER_KG
 from sizing.validation.losses import Losses, Runs
 
 _ROUNDING = 1e-6
-"""A gain below this share of the money turned over is the solver's."""
+"""A gain below this share of the turnover is the solver's rounding."""
 _OWN_HYDROGEN = {"hydrogen_sale": 1, "hydrogen_load": 1, "hydrogen_supply": -1}
 
 
 @dataclass(frozen=True)
 class Controlled:
-    """The years, and each simulated day's part in what was only scaled up to a year, and so is in doubt."""
+    """The years under a controller, and each simulated day's part in the amounts with a sampling error."""
 
     years: SiteYears
     cost_by_day: Floats
@@ -48,7 +48,7 @@ def _by_line(years: SiteYears | None) -> dict[LineKey, ByYear]:
 
 
 def _lost_share(runs: Runs) -> float:
-    """Of the cash that the stores and units gain over the periods."""
+    """The share that the controller loses of the cash that the stores and units gain over the periods."""
     loss, gain = (sum(float(each.sum()) for each in _cash(of).values()) for of in (runs.losses, runs.gains))
     turnover = sum(abs(line.amount) for record in runs.as_planned for line in record.account.lines)
     if gain <= _ROUNDING * turnover / runs.finalist.share_of_year:
@@ -76,7 +76,7 @@ def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
 
 
 class _Carrier:
-    """Carries a loss over the simulated periods into every year."""
+    """Extends the loss over the simulated periods to every year."""
 
     def __init__(self, runs: Runs, ideal: SiteYears, finance: Finance) -> None:
         self.runs, self.ideal, self.finance = runs, ideal, finance
@@ -95,13 +95,17 @@ class _Carrier:
         return np.minimum(moved / moved[0], 1.0) if moved[0] > _ROUNDING * turnover else np.ones(len(moved))
 
     def _carried(self, ideal: ArrayLike, passive: ArrayLike, loss: float, gain: float) -> Floats:
-        """What the lost share does not explain stays as it was simulated, and fades with the activity."""
+        """A yearly amount under the controller.
+
+        The part of the loss that `lost_share` does not explain is taken as simulated, and scaled by each
+        year's activity.
+        """
         lost = self.lost_share * np.subtract(ideal, passive)
         left: Floats = np.asarray(ideal) - lost - self.activity * (loss - self.lost_share * gain)
         return left
 
     def lines(self) -> Iterable[OperatingLine]:
-        """Premiums are left to their volumes."""
+        """The cash lines under the controller, except premiums, which follow from `with_volumes`."""
         own, passive = _by_line(self.ideal), _by_line(self.passive)
         losses, gains = _cash(self.runs.losses), _cash(self.runs.gains)
         first_prices = market_conditions(self.runs.finalist.setup.site, self.finance)[0].prices
@@ -159,7 +163,11 @@ class _Carrier:
 
 
 def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
-    """Less use is a share of each year's, so none is negative. More is added, as it may be more than none."""
+    """A component's use in each year under the controller, and the added use by day.
+
+    A fall in use scales each year's, so that none turns negative. A rise is added, since the ideal use may be
+    zero.
+    """
     own, perfect = (
         np.concatenate([record.account.use[name] for record in records]) / runs.finalist.share_of_year
         for records in (runs.controlled, runs.perfect)

@@ -70,7 +70,7 @@ def digest(*things: object) -> str:
 
 @cache
 def code_digest() -> str:
-    """Of the code and the solver behind a result. A version number would miss a patched checkout."""
+    """A hash of our code and the solver's version. Our version number would miss a patched checkout."""
     files = sorted(file for package in COMPUTING_PACKAGES for file in (ROOT / package).rglob("*.py"))
     return digest([file.read_text(encoding="utf-8") for file in files], metadata.version("highspy"))
 

@@ -146,11 +146,11 @@ class Cluster:
         return worker, reply
 
     def headway(self, worker: str) -> float:
-        """A cluster's workers tell only of finished cases."""
+        """Always zero, since a cluster's workers report only finished cases."""
         return 0.0
 
     def drop(self, worker: str) -> None:
-        """A thread cannot be stopped from afar, so the worker gets no more cases until it answers."""
+        """A remote thread cannot be stopped, so the worker gets no more cases until it answers."""
         self._given_up.add(worker)
 
     def close(self) -> None:

@@ -10,14 +10,14 @@ _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", d
 
 
 def tell(share: float) -> None:
-    """The running case has done this share of its work. It is cheap enough to call in every step."""
+    """Reports the share of the running case that is done. It is cheap enough to call in every step."""
     if (listener := _listener.get()) is not None:
         listener(share)
 
 
 @contextmanager
 def heard_by(listener: Callable[[float], None]) -> Iterator[None]:
-    """Passes on what the case that runs inside tells, at most once in `EVERY_S`."""
+    """Passes the `report_share` calls made inside it to `listener`, at most once in `EVERY_S`."""
     due = time.monotonic() + EVERY_S
 
     def now_and_then(share: float) -> None:

@@ -35,7 +35,7 @@ class Pool(Protocol):
         """The next worker to finish, and its reply."""
 
     def headway(self, worker: str) -> float:
-        """The share of its case that a worker has last told of; zero if it has told nothing."""
+        """The share of its case that a worker last reported as done; zero if it has reported none."""
 
     def drop(self, worker: str) -> None:
         """Gives up on a worker and on its case."""
@@ -45,7 +45,7 @@ class Pool(Protocol):
 
 @dataclass(frozen=True)
 class Reply:
-    """What became of a case: a result, an exception, or the way in which it was lost twice."""
+    """The outcome of a case: a result, an exception, or in `loss` the reason why both tries were lost."""
 
     seconds: float
     result: Any = None
@@ -54,7 +54,7 @@ class Reply:
 
 
 def answer(load_job: Callable[[], tuple[Any, Any]], case: bytes) -> bytes:
-    """A worker's side of one case."""
+    """Runs one pickled case in a worker, and returns the pickled `Reply`."""
     try:
         task, shared = load_job()
         started = time.monotonic()
@@ -79,7 +79,7 @@ class _Try:
     started: float
     is_second: bool
     share: float = 0.0
-    """Each time that it grows, `started` is set anew: a case that moves on does not hang."""
+    """The share done. Each rise resets `started`, since a case that advances is not hung."""
 
     @property
     def spent_s(self) -> float:

@@ -1,4 +1,4 @@
-"""How far a job has come, and how long it will take."""
+"""How far a job and its running cases have come, and how long the rest will take."""
 
 import time
 from collections.abc import Callable, Collection, Sequence
@@ -19,7 +19,7 @@ class Progress:
     total: int | None
     seconds_left: float | None = None
     partway: float = 0.0
-    """The share that is done of the furthest case still running, if it tells."""
+    """The share done of the most advanced running case, if cases report it."""
     remark: str = ""
 
 
@@ -60,11 +60,11 @@ class Meter:
 
     @property
     def work_left_s(self) -> float:
-        """For one worker."""
+        """The estimated time that one worker would need for the remaining cases."""
         return self._waiting * self._busy_s / max(self._timed, 1)
 
     def partway(self, share: float) -> None:
-        """The furthest running case has done this share. What is left takes at least as long as its rest."""
+        """Reports the share done of the most advanced running case. The time left is at least that case's."""
         now, left_s = time.monotonic(), self._left_s
         if self._mark is None or share <= self._mark[1]:
             self._mark = now, share

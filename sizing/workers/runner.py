@@ -23,7 +23,7 @@ Case = TypeVar("Case")
 Result = TypeVar("Result")
 
 _WORTH_PROCESSES_S = 4.0
-"""Less work than this is done before processes would have paid for their start."""
+"""Work shorter than this does not repay the time that worker processes take to start."""
 
 
 def _cores() -> int:
@@ -73,7 +73,7 @@ class Workers:
             pool.close()
 
     def prepare(self, task: Callable[..., object], cases: int, seconds: float) -> None:
-        """Starts the workers if so much work is worth it. They load while the caller gets ready."""
+        """Starts the workers if this much work justifies it. They load while the caller gets ready."""
         if self._scheduler is not None:
             self._pool = self._pool or self._connect(self._scheduler)
         elif self.jobs > 1 and cases > 1 and seconds > _WORTH_PROCESSES_S:
@@ -107,13 +107,13 @@ class Workers:
         meanwhile: Callable[[], object] = lambda: None,
         counts: Callable[[Case], int] = lambda case: 1,
     ) -> list[Result]:
-        """`task(shared, case)` for each case, in their order. `task` is a function of a module.
+        """`task(shared, case)` for each case, in their order. `task` is a module-level function.
 
-        Results of the type `returns` are stored as JSON; with None, nothing is stored. `seconds_each` is
-        a guess. A first try may last `slow_s`, and a second `limit_s`. A case that is lost twice becomes
-        `if_lost(case, reason)`, which is not stored, or else raises WorkerError. Nor is a result that
-        `keep` turns down. `meanwhile` completes `shared` while workers start, if any are needed.
-        A case that is a batch `counts` as several in the progress shown.
+        Results of the type `returns` are stored as JSON, unless `keep` rejects them; with None, nothing is
+        stored. `seconds_each` is a guess at a case's time. On a worker, a first try may last `slow_s` and a
+        second `limit_s`. A case that is lost twice becomes `if_lost(case, reason)`, which is not stored, or
+        else raises WorkerError. If workers are needed, `meanwhile` is called while they start, to complete
+        `shared`. `counts` gives the number of cases that a batch stands for in the progress shown.
         """
         store = None
         if self._store is not None and returns is not None:
