@@ -141,8 +141,8 @@ BREAKS = [
         bound_taxes_carried_losses=("untaxed.cumsum() if levy is tax else untaxed", "untaxed"),
     ),
     *_in(
-        "sizing/search/rounding",
-        sizes_are_not_rounded=("range(3, MOST_DIGITS)", "range(0)"),
+        "sizing/search/trials",
+        sizes_are_not_rounded=("range(FEWEST_DIGITS, MOST_DIGITS)", "range(0)"),
     ),
     *_in(
         "sizing/stopping",

@@ -16,7 +16,7 @@ import numpy as np
 
 from economics.baseline import investments
 from inputs.study.study import Study, load_study
-from sizing.cases import Bench, base_case, run_case
+from sizing.cases import CaseContext, base_case, run_case
 from sizing.risk.analysis import risk
 from sizing.risk.draws import changes_of, draw_inputs
 from sizing.size import size
@@ -77,7 +77,7 @@ def main() -> None:
     inputs, order = draw_inputs(study, study.spec.risk), np.argsort(found.npv_draws)
     for draw in order[np.linspace(0, len(order) - 1, arguments.check).astype(int)]:
         with Workers(arguments.jobs):
-            full = run_case(Bench(study), changes_of(inputs, draw)).figures.npv
+            full = run_case(CaseContext(study), changes_of(inputs, draw)).figures.npv
         print(f"NPV {full:,.0f} in full, off by {(found.npv_draws[draw] - full) / capex:+.2%}", flush=True)
 
 

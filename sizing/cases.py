@@ -1,21 +1,27 @@
 """Evaluates cases, which are changed copies of one study, and reduces each to its headline figures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
+from pydantic import ValidationError
+
 from dispatch.fingerprint import fingerprint
-from dispatch.result import CannotOperateError, SolveError
+from dispatch.result import CannotOperateError, Operation, SolveError
 from economics.lifetime.plan import LifePlanner
-from economics.result import Loan
+from economics.result import Economics, Loan, Operations
+from economics.returns import npv
 from economics.years.sample import Operated
+from inputs.document import Document
 from inputs.errors import InputError
 from inputs.messages import Message, joined
+from inputs.schema.fields import Section
+from inputs.study import paths
 from inputs.study.study import Study
 from sizing.evaluation import Evaluation, appraise, first_site, on_one_line, operate_years, operations_key
-from sizing.figures import Dispatched, figures_of, tolerance
-from sizing.loans import HeldLoan
-from sizing.results import Figures, Status
+from sizing.loans import HeldLoan, funded_after_grants
+from sizing.results import Figures, Objective, Status
 from sizing.solver import CaseSolver
 from sizing.values import Changes
 from sizing.workers import Workers, digest
@@ -27,6 +33,90 @@ MIXED_BASELINES = Message(
 MIXED_BASELINES_HERE = Message("Here {reason}", reason=MIXED_BASELINES)
 _SECONDS_A_TERM = 1e-5
 """The rough time of a warm-started dispatch, per time step and component."""
+Group = tuple[Changes, ...]
+"""Cases that are expected to need the same dispatches."""
+
+_APPRAISAL_S = 0.001
+
+
+@dataclass(frozen=True)
+class Dispatched:
+    """What the dispatches of one case found. It serves every case that differs only in its finance."""
+
+    operations: Operations
+    first: Operation
+    """The operation in the first year."""
+    gap: float
+    open_yearly: float
+    """The most money a year that a better dispatch could still gain."""
+    sites: frozenset[str]
+    """The fingerprints of the sites that were dispatched."""
+
+    def lacks_baseline(self, study: Study) -> bool:
+        """The study wants a baseline, but that cannot operate, so the NPV measures the whole cash flow."""
+        assert study.spec.finance is not None
+        return self.operations.baseline is None and study.spec.finance.baseline != "none"
+
+    @classmethod
+    def of(cls, operations: Operations, first: str, used: Mapping[str, Operated]) -> "Dispatched":
+        """`used` holds the dispatches by fingerprint, and `first` is that of the first year."""
+        gap, left_open = (
+            max(one.operation.gap for one in used.values()),
+            max(*operations.project.left_open, 0.0),
+        )
+        return cls(operations, used[first].operation, gap, left_open, frozenset(used))
+
+
+def open_flow(study: Study, dispatched: Dispatched) -> list[float]:
+    """The cash that a better dispatch could still gain in each year from year 0, rising with inflation."""
+    finance = study.spec.finance
+    assert finance is not None
+    rising = [dispatched.open_yearly * (1 + finance.inflation) ** year for year in range(finance.years)]
+    return [0.0] * len(finance.construction) + rising
+
+
+def figures_of(study: Study, dispatched: Dispatched, economics: Economics) -> Figures:
+    assert study.spec.finance is not None
+    first, rate = dispatched.first, study.spec.finance.discount_rate
+    project = dispatched.operations.project
+    return Figures(
+        capex=economics.capex,
+        npv=economics.npv,
+        annual_cost=economics.annual_cost,
+        irr=economics.irr,
+        payback_years=economics.payback_years,
+        lcoe_per_kwh=economics.lcoe_per_kwh,
+        lcoh_per_kg=economics.lcoh_per_kg,
+        equity_irr=economics.equity_irr,
+        min_dscr=economics.min_dscr,
+        self_sufficiency=first.indicators.self_sufficiency,
+        unserved_kwh=first.indicators.unserved_kwh * first.year_factor,
+        hydrogen_kg=first.indicators.hydrogen_made_kg * first.year_factor,
+        co2_kg=first.indicators.co2_kg_per_year,
+        electricity_kwh=project.delivered_kwh(project.stored_share)[0],
+        lcoe_ranked_per_kwh=economics.lcoe_ranked_per_kwh,
+        ranked_kwh=project.delivered_kwh(1.0)[0],
+        funded=funded_after_grants(study.spec.finance, economics),
+        gap=dispatched.gap,
+        npv_tolerance=npv(rate, open_flow(study, dispatched)) + dispatched.operations.bracket,
+    )
+
+
+def _irr_tolerance(irr: float, flow: Sequence[float], left_open: Sequence[float]) -> float:
+    slope = npv(irr, [year * cash for year, cash in enumerate(flow)]) / (1 + irr)
+    return npv(irr, left_open) / abs(slope) if slope else 0.0
+
+
+def tolerance(study: Study, dispatched: Dispatched, economics: Economics, objective: Objective) -> float:
+    """How far the gap could move the objective, in its own unit."""
+    assert study.spec.finance is not None
+    left_open, project = open_flow(study, dispatched), dispatched.operations.project
+    if objective == "npv":
+        return npv(study.spec.finance.discount_rate, left_open) + dispatched.operations.bracket
+    if objective == "irr":
+        return 0.0 if economics.irr is None else _irr_tolerance(economics.irr, economics.cash_flow, left_open)
+    volume = sum(project.delivered_kwh(1.0) if objective == "lcoe" else project.hydrogen_kg)
+    return sum(left_open) / volume if volume > 0 else 0.0
 
 
 @dataclass(frozen=True)
@@ -45,18 +135,18 @@ class CaseResult:
 
 
 @dataclass(frozen=True)
-class Bench:
+class CaseContext:
     """What all the cases of a job share. It goes to each worker once."""
 
     study: Study
     solver: CaseSolver = field(default_factory=CaseSolver)
     held: HeldLoan | None = None
     """With None, each case sizes its own loan."""
-    ready: Mapping[str, Dispatched] = field(default_factory=dict)
+    base_dispatches: Mapping[str, Dispatched] = field(default_factory=dict)
     """The base case's dispatches, by their `operations_key`."""
 
     def dispatch(self, study: Study, planner: LifePlanner | None = None) -> Dispatched:
-        if self.ready and (found := self.ready.get(operations_key(study))):
+        if self.base_dispatches and (found := self.base_dispatches.get(operations_key(study))):
             return found
         recorder = self.solver.dispatcher
         recorder.used = {}
@@ -107,27 +197,29 @@ def failure(error: CannotOperateError | SolveError | InputError) -> CaseResult:
     return CaseResult(status, reason=on_one_line(str(error)), dispatched=True)
 
 
-def run_case(bench: Bench, changes: Changes) -> CaseResult:
+def run_case(context: CaseContext, changes: Changes) -> CaseResult:
     try:
-        study = bench.study.with_changes(changes)
-        return bench.outcome(study, bench.dispatch(study), bench.loan_for(changes))
+        study = context.study.with_changes(changes)
+        return context.outcome(study, context.dispatch(study), context.loan_for(changes))
     except (CannotOperateError, SolveError, InputError) as error:
         return failure(error)
 
 
-def run_cases(bench: Bench, cases: Sequence[Changes], workers: Workers, label: str) -> list[CaseResult]:
+def run_cases(
+    context: CaseContext, cases: Sequence[Changes], workers: Workers, label: str
+) -> list[CaseResult]:
     """The results in the order of the cases. All but failures are stored, so the next run retries those."""
     return workers.map(
         run_case,
-        bench,
+        context,
         cases,
         returns=CaseResult,
         label=label,
-        seconds_each=dispatch_seconds(bench.study),
-        limit_s=bench.timeout_s(),
+        seconds_each=dispatch_seconds(context.study),
+        limit_s=context.timeout_s(),
         if_lost=lambda changes, reason: CaseResult("failed", reason=reason),
         keep=lambda outcome: outcome.status != "failed",
-        meanwhile=lambda: bench.solver.warm,
+        meanwhile=lambda: context.solver.warm,
     )
 
 
@@ -154,38 +246,126 @@ class BaseCase:
     def loan(self) -> Loan | None:
         return self.evaluation.economics.loan
 
-    def bench(self, aim: float | None = None, held: HeldLoan | None = None) -> Bench:
+    def context(self, target_gap: float | None = None, held: HeldLoan | None = None) -> CaseContext:
         """The context for cases near this one: they warm-start from it, and reuse its dispatches."""
         solver = CaseSolver(
-            first_site(self.study, self.evaluation.operations.project), aim, self.known, quick=True
+            first_site(self.study, self.evaluation.operations.project), target_gap, self.known, quick=True
         )
-        return Bench(self.study, solver, held, {operations_key(self.study): self.dispatched})
+        return CaseContext(self.study, solver, held, {operations_key(self.study): self.dispatched})
 
 
 def evaluate_in_full(study: Study, solver: CaseSolver, planner: LifePlanner | None = None) -> BaseCase:
-    dispatched = Bench(study, solver).dispatch(study, planner)
+    dispatched = CaseContext(study, solver).dispatch(study, planner)
     dispatch = solver.dispatcher.dispatch(first_site(study, dispatched.operations.project))
     economics = appraise(study, dispatched.operations, detail=True)
     evaluation = Evaluation(dispatch, dispatched.operations, economics)
     return BaseCase(study, evaluation, dispatched, solver.dispatcher.used)
 
 
-_SETTLED: WeakKeyDictionary[Workers, dict[str, BaseCase]] = WeakKeyDictionary()
+_BASE_CASES: WeakKeyDictionary[Workers, dict[str, BaseCase]] = WeakKeyDictionary()
 
 
-def settle(base: BaseCase, workers: Workers) -> None:
+def remember_base_case(base: BaseCase, workers: Workers) -> None:
     """Lets later stages of this run reuse these very figures, so that all tables agree."""
     # A sensitivity with `resize` records one for each point. Only the first and the latest are needed.
-    first = list(_SETTLED.get(workers, {}).items())[:1]
-    _SETTLED[workers] = dict([*first, (digest(base.study), base)])
+    first = list(_BASE_CASES.get(workers, {}).items())[:1]
+    _BASE_CASES[workers] = dict([*first, (digest(base.study), base)])
 
 
-def settled(study: Study, workers: Workers) -> BaseCase | None:
-    return _SETTLED.get(workers, {}).get(digest(study))
+def known_base_case(study: Study, workers: Workers) -> BaseCase | None:
+    return _BASE_CASES.get(workers, {}).get(digest(study))
 
 
 def base_case(study: Study, workers: Workers) -> BaseCase:
     """The study evaluated in full, unless an earlier stage of this run has done so."""
-    if (base := settled(study, workers)) is None:
-        settle(base := evaluate_in_full(study, CaseSolver()), workers)
+    if (base := known_base_case(study, workers)) is None:
+        remember_base_case(base := evaluate_in_full(study, CaseSolver()), workers)
     return base
+
+
+def key_of(study: Study, changes: Changes) -> str:
+    """Equal for cases that need the same dispatches; empty for a case whose values do not fit together."""
+    try:
+        return operations_key(study.with_changes(changes))
+    except InputError:
+        return ""
+
+
+def _reread(section: Any, before: dict[str, Any], now: dict[str, Any], currency: str) -> Any:
+    """A section after a change. Its own sections that the change leaves alone are not read again."""
+    kept = {
+        key: value
+        for key, value in vars(section).items()
+        if isinstance(value, Section) and key in now and now[key] is before.get(key)
+    }
+    return type(section).model_validate(now | kept, context={"currency": currency})
+
+
+def _respecified(study: Study, changes: Changes) -> Study:
+    """A fast `with_changes`, only for `appraise`: it parses just the changed finance and components."""
+    spec, before = study.spec, study.document.tree
+    tree = paths.changed(Document(before, study.document.folder), changes, "").tree
+    if tree["components"].keys() != spec.components.keys():
+        return study.with_changes(changes)
+    finance, components = spec.finance, dict(spec.components)
+    if tree["finance"] is not before["finance"]:
+        finance = _reread(finance, before["finance"], tree["finance"], spec.currency)
+    for name, component in tree["components"].items():
+        if component is not before["components"][name]:
+            components[name] = _reread(components[name], before["components"][name], component, spec.currency)
+    return replace(study, spec=spec.model_copy(update={"finance": finance, "components": components}))
+
+
+def run_group(context: CaseContext, group: Group) -> list[CaseResult]:
+    """Dispatches once for the whole group.
+
+    If its first, middle and last cases need different dispatches, each case is evaluated separately.
+    """
+    removes = any(value is None for changes in group for value in changes.values())
+    ends = {key_of(context.study, group[place]) for place in {0, len(group) // 2, len(group) - 1}}
+    if removes or len(ends) > 1 or "" in ends:
+        return [run_case(context, changes) for changes in group]
+    try:
+        dispatched = context.dispatch(context.study.with_changes(group[0]))
+    except (CannotOperateError, SolveError, InputError) as error:
+        return [failure(error)] * len(group)
+    outcomes = []
+    for changes in group:
+        try:
+            study = _respecified(context.study, changes)
+            outcomes.append(context.outcome(study, dispatched, context.loan_for(changes)))
+        except (ValidationError, InputError, CannotOperateError, SolveError):
+            outcomes.append(run_case(context, changes))
+    return outcomes
+
+
+def run_groups(
+    context: CaseContext,
+    cases: Sequence[Changes],
+    groups: Sequence[Sequence[int]],
+    workers: Workers,
+    label: str,
+) -> list[CaseResult]:
+    """The results in the order of the cases. Each of `groups` lists positions in `cases`."""
+    members = [tuple(cases[place] for place in group) for group in groups]
+    moves = any(key_of(context.study, group[0]) not in context.base_dispatches for group in members)
+    found = workers.map(
+        run_group,
+        context,
+        members,
+        returns=list[CaseResult],
+        label=label,
+        seconds_each=moves * dispatch_seconds(context.study)
+        + _APPRAISAL_S * len(cases) / max(len(groups), 1),
+        limit_s=context.timeout_s(),
+        if_lost=lambda group, reason: [CaseResult("failed", reason=reason)] * len(group),
+        keep=lambda outcomes: all(outcome.status != "failed" for outcome in outcomes),
+        meanwhile=lambda: moves and context.solver.warm,
+        counts=len,
+    )
+    placed = {
+        place: outcome
+        for group, outcomes in zip(groups, found, strict=True)
+        for place, outcome in zip(group, outcomes, strict=True)
+    }
+    return [placed[place] for place in range(len(cases))]

@@ -43,7 +43,7 @@ WORTH_BRANCHING = 0.01
 """Unless the study sets dispatch.gap, a long span is not branched on for less than this share of capex."""
 MOST_STEPS_SOLVED_TIGHTLY = 200
 """Up to here, a dispatch is cheap enough to be solved far beyond the usual gap."""
-_AIM_IF_WORN = 1e-4
+_GAP_IF_WORN = 1e-4
 _TOTALS_KEPT, _VALUES_KEPT = 256, 8_000_000
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _NO_BASELINE = Message(
@@ -64,12 +64,12 @@ class Evaluation:
     economics: Economics
 
 
-def aim_for(site: Site) -> float | None:
+def target_gap_for(site: Site) -> float | None:
     """A tighter gap for short spans with priced wear.
 
     Within the usual gap, the dispatch might not respond to a small change in the price of wear.
     """
-    return _AIM_IF_WORN if site.wear_prices and site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY else None
+    return _GAP_IF_WORN if site.wear_prices and site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY else None
 
 
 class Dispatcher:
@@ -80,7 +80,7 @@ class Dispatcher:
 
     def __init__(self, solve: Callable[[Site, float], Dispatch] | None = None) -> None:
         self.solves = 0
-        self._solve = solve or (lambda site, enough: operate(site, aim=aim_for(site), enough=enough))
+        self._solve = solve or (lambda site, enough: operate(site, aim=target_gap_for(site), enough=enough))
         self._tables: dict[str, Dispatch] = {}
         self._totals: dict[str, Operated | str] = {}
 

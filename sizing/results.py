@@ -44,6 +44,20 @@ class Figures:
 
 
 @dataclass(frozen=True)
+class Setting:
+    """One value of one path."""
+
+    label: str
+    """For people: "400 EUR/kW", or "-20 %" for a relative change."""
+    written: Any
+    """As a study writes it."""
+    value: float | None = None
+    """In base units, where it is one number."""
+    by: float | None = None
+    """The relative change, where it was given as one."""
+
+
+@dataclass(frozen=True)
 class DesignVariable:
     """A path that a sizing varies."""
 

@@ -13,7 +13,7 @@ from economics.wear import bracket_of, bracket_warnings, wear_of
 from inputs.messages import Message, joined, listed
 from inputs.schema.components.component import Demand
 from inputs.study.study import Study
-from sizing.cases import BaseCase, Bench, base_case, dispatch_seconds, failure
+from sizing.cases import BaseCase, CaseContext, base_case, dispatch_seconds, failure
 from sizing.checks import check_scenarios
 from sizing.evaluation import appraise, evaluate
 from sizing.loans import funded_after_grants, is_overfunded
@@ -119,8 +119,8 @@ def _baseline(scenario: Scenario, changed: Study) -> dict[tuple[str, float | Non
     sizes = {name: asset.size for name, asset in baseline_assets(changed).items()}
     with_cash = {line.component for line in detail.lines if line.baseline and any(line.cash)}
     return {
-        (name, sizes.get(name)): name in with_cash or isinstance(part, Demand) or bool(sizes.get(name))
-        for name, part in changed.spec.components.items()
+        (name, sizes.get(name)): name in with_cash or isinstance(component, Demand) or bool(sizes.get(name))
+        for name, component in changed.spec.components.items()
         if name not in scenario.baseline_lacks
     }
 
@@ -130,7 +130,7 @@ def _baseline_warnings(scenarios: Sequence[Scenario], studies: Mapping[str, Stud
     baselines = [(one.name, _baseline(one, studies[one.name])) for one in scenarios if one.economics]
     for (first, usual), (name, own) in product(baselines[:1], baselines[1:]):
         counts = usual | own
-        if differing := sorted({part[0] for part in usual.keys() ^ own.keys() if counts[part]}):
+        if differing := sorted({key[0] for key in usual.keys() ^ own.keys() if counts[key]}):
             yield (
                 Message(
                     'The NPVs of scenarios "{first}" and "{name}" are measured against different things, so '
@@ -165,7 +165,7 @@ def compare(study: Study, workers: Workers) -> Comparison:
         returns=None,
         label=Message("Scenarios"),
         seconds_each=_COLD_OVER_WARM * dispatch_seconds(study),
-        limit_s=Bench(study).timeout_s(),
+        limit_s=CaseContext(study).timeout_s(),
     )
     studies = {name: in_scenario(study, name) for name in study.spec.scenarios}
     base, warnings = _lent_on(study, workers) if any(one.economics for one in found) else (None, [])

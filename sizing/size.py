@@ -6,7 +6,7 @@ from inputs.messages import Message
 from inputs.study.study import Study
 from sizing.cases import base_case
 from sizing.evaluation import Evaluation
-from sizing.finalists import Evaluator
+from sizing.evaluator import Evaluator
 from sizing.results import SizingResult
 from sizing.space import Space, design_space, method_for
 from sizing.workers import Workers
@@ -24,9 +24,9 @@ class SizedDesign:
 
 def sweep(study: Study, space: Space, workers: Workers) -> SizingResult:
     """Evaluates every combination. Each warm-starts from the middle one, whichever worker solves it."""
-    judge = Evaluator(study, space, workers)
-    judge.evaluate(list(space.combinations()), root=space.middle, label=Message("Sweep"))
-    return judge.conclude("sweep")
+    evaluator = Evaluator(study, space, workers)
+    evaluator.evaluate(list(space.combinations()), root=space.middle, label=Message("Sweep"))
+    return evaluator.conclude("sweep")
 
 
 def best_sizes(study: Study, workers: Workers) -> SizingResult:

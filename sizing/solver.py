@@ -12,7 +12,7 @@ from dispatch.result import CannotOperateError, Dispatch, SolveError
 from dispatch.solving.threads import alone
 from economics.years.sample import Operated
 from inputs.site import Site
-from sizing.evaluation import Dispatcher, aim_for
+from sizing.evaluation import Dispatcher, target_gap_for
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class CaseSolver:
 
     root: Site | None = None
     """The site whose solution warm-starts every solve. With None, each starts cold."""
-    aim: float | None = None
+    target_gap: float | None = None
     """A gap tighter than the study's, pursued with a bounded effort."""
     known: Mapping[str, Operated] = field(default_factory=dict)
     """Sites that are dispatched already, by fingerprint."""
     gap: float | None = None
     """The gap to meet, in place of the study's."""
-    patience: float = 1.0
+    time_limit_share: float = 1.0
     """The share of the study's time limit that a solve may take."""
     quick: bool = False
     """Leaves a long span's gap open rather than branch for minutes. The figures report that gap."""
@@ -59,11 +59,13 @@ class CaseSolver:
 
     def solve(self, site: Site, enough: float) -> Dispatch:
         if self.gap is not None:
-            site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
+            site = site.with_settings(
+                gap=self.gap, time_limit=self.time_limit_share * site.settings.time_limit
+            )
         return operate(
             site,
             self.warm,
-            self.aim or aim_for(site),
+            self.target_gap or target_gap_for(site),
             math.inf if self.quick else enough,
             relaxed=self.relaxed,
         )

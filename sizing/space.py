@@ -17,7 +17,7 @@ from inputs.study import paths
 from inputs.study.study import Study
 from sizing.faults import Faults
 from sizing.results import DesignVariable
-from sizing.values import Changes, Ruler, label_of, measure, measure_range, steps
+from sizing.values import Changes, UserUnit, label_of, measure, measure_range, steps
 
 LARGEST_DEFAULT_SWEEP = 200
 
@@ -38,7 +38,7 @@ class Axis:
     """Its values as a study writes them, in the order of `values`; empty if it is continuous."""
     size_of: tuple[str, str] | None = None
     """The component and its key, `size` or `power`, if the path is a size."""
-    ruler: Ruler = field(default_factory=Ruler)
+    user_unit: UserUnit = field(default_factory=UserUnit)
 
     @property
     def continuous(self) -> bool:
@@ -49,8 +49,10 @@ class Axis:
         if self.values is None:
             assert self.low is not None and self.high is not None
             value = min(max(value, self.low), self.high)
-            is_fraction = self.size_of and 0 < value < self.ruler.factor and self.ruler.factor in (1e3, 1e6)
-            return (Ruler(self.unit) if is_fraction else self.ruler).written(value)
+            is_fraction = (
+                self.size_of and 0 < value < self.user_unit.factor and self.user_unit.factor in (1e3, 1e6)
+            )
+            return (UserUnit(self.unit) if is_fraction else self.user_unit).written(value)
         values, above = self.values, min(bisect_left(self.values, value), len(self.values) - 1)
         return self.options[min(max(above - 1, 0), above, key=lambda place: abs(values[place] - value))]
 
@@ -96,44 +98,53 @@ class Space:
         if axis.low is None:
             return None
         given = units.parse_quantity(written, self.currency)
-        return given.value * (units.hydrogen_factor(given.dimension, axis.ruler.dimension) or 1.0)
+        return given.value * (units.hydrogen_factor(given.dimension, axis.user_unit.dimension) or 1.0)
 
 
-def _size_of(study: Study, path: str, ruler: Ruler) -> tuple[str, str] | None:
+def _size_of(study: Study, path: str, user_unit: UserUnit) -> tuple[str, str] | None:
     match paths.keys_of(study.document.tree, path):
         case ("components", name, key) if isinstance(study.spec.components[name], Asset):
-            if key == "size" or (key == "power" and ruler.dimension == units.POWER):
+            if key == "size" or (key == "power" and user_unit.dimension == units.POWER):
                 return name, key
     return None
 
 
 def _numeric_axis(
-    study: Study, path: str, ruler: Ruler, numbers: list[float], options: list[Any], step: float | None = None
+    study: Study,
+    path: str,
+    user_unit: UserUnit,
+    numbers: list[float],
+    options: list[Any],
+    step: float | None = None,
 ) -> Axis:
     """With no `options`, `numbers` are the ends of a continuous range."""
-    size_of, factor = _size_of(study, path, ruler), 1.0
+    size_of, factor = _size_of(study, path, user_unit), 1.0
     if size_of and study.spec.components[size_of[0]].size_key == "size_kg":
-        factor = units.hydrogen_factor(ruler.dimension, units.MASS) or 1.0
-        ruler = replace(ruler, factor=ruler.factor * factor, dimension=units.MASS)
+        factor = units.hydrogen_factor(user_unit.dimension, units.MASS) or 1.0
+        user_unit = replace(user_unit, factor=user_unit.factor * factor, dimension=units.MASS)
     values = tuple(number * factor for number in numbers)
-    unit = "" if ruler.dimension == units.NUMBER else units.base_unit(ruler.dimension, study.spec.currency)
+    unit = (
+        ""
+        if user_unit.dimension == units.NUMBER
+        else units.base_unit(user_unit.dimension, study.spec.currency)
+    )
     listed, step = values if options else None, step and step * factor
-    return Axis(path, unit, values[0], values[-1], step, listed, tuple(options), size_of, ruler)
+    return Axis(path, unit, values[0], values[-1], step, listed, tuple(options), size_of, user_unit)
 
 
 def _axis(study: Study, path: str, choices: Range | tuple[Any, ...]) -> Axis:
     if isinstance(choices, Range):
-        ruler, low, high, step = measure_range(choices, study.spec.currency)
+        user_unit, low, high, step = measure_range(choices, study.spec.currency)
         if step is None and low < high:
-            return _numeric_axis(study, path, ruler, [low, high], [])
+            return _numeric_axis(study, path, user_unit, [low, high], [])
         numbers = steps(low, high, step) if step else [low]
-        return _numeric_axis(study, path, ruler, numbers, list(map(ruler.written, numbers)), step)
+        return _numeric_axis(study, path, user_unit, numbers, list(map(user_unit.written, numbers)), step)
     try:
-        ruler, numbers = measure(choices, study.spec.currency)
+        user_unit, numbers = measure(choices, study.spec.currency)
     except units.UnitError:
         return Axis(path, options=tuple({repr(option): option for option in choices}.values()))
     options = dict(zip(numbers, choices, strict=True))
-    return _numeric_axis(study, path, ruler, sorted(options), [options[one] for one in sorted(options)])
+    return _numeric_axis(study, path, user_unit, sorted(options), [options[one] for one in sorted(options)])
 
 
 def design_space(study: Study) -> Space:

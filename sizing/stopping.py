@@ -24,11 +24,11 @@ class Stop:
 
     def __init__(self, limit_h: float | None) -> None:
         self._end = None if limit_h is None else time.monotonic() + 3600 * limit_h
-        self.is_interrupted = self.was_heeded = False
+        self.is_interrupted = self.has_stopped = False
 
     def __call__(self) -> bool:
-        self.was_heeded = self.is_interrupted or (self._end is not None and time.monotonic() > self._end)
-        return self.was_heeded
+        self.has_stopped = self.is_interrupted or (self._end is not None and time.monotonic() > self._end)
+        return self.has_stopped
 
     @contextmanager
     def on_interrupt(self, say: Callable[[str], None]) -> Iterator[None]:
@@ -38,13 +38,13 @@ class Stop:
             yield
             return
 
-        def heed(*_: object) -> None:
+        def on_signal(*_: object) -> None:
             if self.is_interrupted:
                 raise KeyboardInterrupt
             self.is_interrupted = True
             say(FINISHING)
 
-        signal.signal(signal.SIGINT, heed)
+        signal.signal(signal.SIGINT, on_signal)
         _may_absorb.set()
         try:
             yield

@@ -15,14 +15,14 @@ from inputs.schema.signals import Signal, in_full
 from inputs.schema.study import StudySpec
 from inputs.study.study import Study
 from inputs.units import NUMBER, Dimension, Quantity, UnitError
-from sizing.sensitivity.results import Setting
+from sizing.results import Setting
 
 Changes = dict[str, Any]
 """Values by path, as a study writes them."""
 
 
 @dataclass(frozen=True)
-class Ruler:
+class UserUnit:
     """Writes numbers in base units back in the unit that the user chose."""
 
     unit: str = ""
@@ -37,7 +37,7 @@ class Ruler:
         return int(number) if number.is_integer() else number
 
 
-def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
+def measure(values: Sequence[Any], currency: str) -> tuple[UserUnit, list[float]]:
     """The unit of the largest of some like quantities, and all of them in base units. Raises UnitError."""
     found = [units.parse_quantity(value, currency) for value in values]
     # A bare zero suits every kind of quantity.
@@ -53,21 +53,21 @@ def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
                 )
             )
     unit = units.split_quantity(values[model])[1]
-    ruler = Ruler(unit, units.parse_unit(unit, currency).value, found[model].dimension)
-    return ruler, [one.value for one in found]
+    user_unit = UserUnit(unit, units.parse_unit(unit, currency).value, found[model].dimension)
+    return user_unit, [one.value for one in found]
 
 
-def measure_range(span: Range, currency: str) -> tuple[Ruler, float, float, float | None]:
+def measure_range(span: Range, currency: str) -> tuple[UserUnit, float, float, float | None]:
     """The user's unit, and the ends and the step of a range in base units. Raises ValueError."""
     given = [span.min, span.max] + ([] if span.step is None else [span.step])
-    ruler, (low, high, *step) = measure(given, currency)
+    user_unit, (low, high, *step) = measure(given, currency)
     if low > high:
         raise ValueError(
             Message('min ("{min}") is above max ("{max}"). Swap them.', min=span.min, max=span.max)
         )
     if step and step[0] <= 0:
         raise ValueError(Message('the step ("{step}") must be more than zero.', step=span.step))
-    return ruler, low, high, step[0] if step else None
+    return user_unit, low, high, step[0] if step else None
 
 
 def steps(low: float, high: float, step: float) -> list[float]:
@@ -138,11 +138,11 @@ class Scaler:
 
     own: float
     """The number in base units, or the signal's `scale`."""
-    ruler: Ruler = Ruler()
+    user_unit: UserUnit = UserUnit()
     signal: dict[str, Any] | None = None
 
     def written(self, value: float, digits: int = 12) -> Any:
-        number = self.ruler.written(value, digits)
+        number = self.user_unit.written(value, digits)
         return number if self.signal is None else {**self.signal, "scale": number}
 
     def times(self, factor: float) -> Any:
@@ -158,9 +158,9 @@ def scaler(study: Study, path: str) -> Scaler:
     if written is None and path.endswith((".scale", ".times")):
         return Scaler(1.0)
     try:
-        ruler, (own,) = measure([written], study.spec.currency)
+        user_unit, (own,) = measure([written], study.spec.currency)
     except UnitError:
         raise UnitError(
             Message("the study gives no number at {path} to start from. Write one there.", path=path)
         ) from None
-    return Scaler(own, ruler)
+    return Scaler(own, user_unit)

@@ -10,7 +10,7 @@ from inputs.axis import Floats
 from inputs.messages import Message
 from inputs.schema.sections.debt import Debt
 from inputs.study.study import Study
-from sizing.cases import MIXED_BASELINES_HERE, BaseCase, Bench, base_case, run_cases
+from sizing.cases import MIXED_BASELINES_HERE, BaseCase, CaseContext, base_case, run_cases
 from sizing.loans import HeldLoan
 from sizing.risk.draws import Input, changes_of, draw_inputs
 from sizing.risk.results import RiskResult, Yields
@@ -97,7 +97,7 @@ def _financed(base: BaseCase, inputs: Sequence[Input], yields: Yields) -> Yields
 def _with_yields(
     result: RiskResult,
     base: BaseCase,
-    bench: Bench,
+    context: CaseContext,
     inputs: Sequence[Input],
     yields: Yields,
     workers: Workers,
@@ -111,8 +111,8 @@ def _with_yields(
             Message("There is no DSCR at a P90 yield, since the project builds no PV or wind plant.")
         )
     if financed and not financed.without_variability:
-        cases = [at_p90(bench.study, financed, key) for key in ("p90_one_year_kwh", "p90_ten_year_kwh")]
-        outcomes = run_cases(bench, cases, workers, Message("P90 yield"))
+        cases = [at_p90(context.study, financed, key) for key in ("p90_one_year_kwh", "p90_ten_year_kwh")]
+        outcomes = run_cases(context, cases, workers, Message("P90 yield"))
         covers: list[float | None] = []
         no_dscr = (
             Message("There is no DSCR at the one-year P90 yield."),
@@ -135,8 +135,8 @@ def risk(study: Study, workers: Workers) -> RiskResult:
     assert section is not None and finance is not None
     inputs, base = draw_inputs(study, section), base_case(study, workers)
     held = HeldLoan(base.loan, floating=True)
-    bench, yields = base.bench(held=held), yields_of(study, section, inputs)
-    found = simulate(base, bench, inputs, workers, every_draw=section.dispatch_draws == "every draw")
+    context, yields = base.context(held=held), yields_of(study, section, inputs)
+    found = simulate(base, context, inputs, workers, every_draw=section.dispatch_draws == "every draw")
     figures, npv = found.figures, _filled(found.figures.npv, -np.inf)
     terms = held.terms_among(dict.fromkeys(path for one in inputs for probe in one.probes for path in probe))
     result = RiskResult(
@@ -157,4 +157,4 @@ def risk(study: Study, workers: Workers) -> RiskResult:
     )
     # A draw without a loan breaks no covenant.
     result = _with_cover(result, base, _filled(figures.min_dscr, np.where(np.isinf(npv), -np.inf, np.inf)))
-    return _with_yields(result, base, bench, inputs, yields, workers) if yields else result
+    return _with_yields(result, base, context, inputs, yields, workers) if yields else result

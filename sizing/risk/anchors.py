@@ -12,15 +12,15 @@ from economics.venture import Venture
 from inputs.axis import Floats, Ints
 from inputs.messages import Message
 from inputs.study.study import Study
-from sizing.cases import Bench, dispatch_seconds
+from sizing.cases import CaseContext, dispatch_seconds
 from sizing.risk.batches import batches
 from sizing.risk.derivation import BestAnchor, Derivation
 from sizing.risk.draws import Input, changes_of
 from sizing.risk.kriging import Kernel, Kriging
-from sizing.risk.rationing import DrawnWearPrices
 from sizing.risk.reference import BALANCE, SITES, STEERED, Output, Reference, left_open, outputs_of
 from sizing.risk.roles import Roles
 from sizing.risk.single_year import OperatedYear, Year, operate_year, quickest
+from sizing.risk.wear_prices import DrawnWearPrices
 from sizing.solver import CaseSolver
 from sizing.values import Changes
 from sizing.workers import Workers
@@ -100,17 +100,17 @@ class _Anchors:
 
     def __init__(
         self,
-        bench: Bench,
+        context: CaseContext,
         reference: Reference,
         changes: Changes,
         roles: Roles,
         draws: Ints,
         workers: Workers,
     ) -> None:
-        self._bench, self._reference, self._changes, self._workers = bench, reference, changes, workers
+        self._context, self._reference, self._changes, self._workers = context, reference, changes, workers
         self._inputs, self._corners = _candidates(roles, draws)
         self._own, self._years = len(self._inputs[0].numbers), len(reference.own_points)
-        self._is_short = bench.study.site.axis.steps <= _SHORT_STEPS
+        self._is_short = context.study.site.axis.steps <= _SHORT_STEPS
         self._numbers = {
             one.name: np.append(one.numbers, reference.own.get(one.name, np.nan)) for one in self._inputs
         }
@@ -166,18 +166,18 @@ class _Anchors:
         return [place for place in first.values() if place not in self._found]
 
     def _dispatch(self, places: Sequence[int]) -> None:
-        bench = self._bench
+        context = self._context
         found = self._workers.map(
             operate_year,
-            bench,
+            context,
             [self._year(place) for place in places],
             returns=OperatedYear,
             label=PROGRESS_LABEL,
-            seconds_each=_anchor_seconds(bench.study),
-            limit_s=bench.timeout_s(),
+            seconds_each=_anchor_seconds(context.study),
+            limit_s=context.timeout_s(),
             if_lost=lambda year, reason: OperatedYear(None),
             keep=lambda one: one.operations is not None or one.is_short,
-            meanwhile=lambda: bench.solver.warm,
+            meanwhile=lambda: context.solver.warm,
         )
         for place, one in zip(places, found, strict=True):
             if one.operations is None:
@@ -256,15 +256,15 @@ class _Anchors:
     def _follow_wear(self, derivation: Derivation) -> None:
         """Moves the candidates to the prices of wear that their draws choose, so that anchors lie there."""
         study, draws = self._reference.study, np.arange(self._own)
-        rationing = DrawnWearPrices(derivation, study, self._inputs, self._inputs, draws, _PILOTS)
+        wear_prices = DrawnWearPrices(derivation, study, self._inputs, self._inputs, draws, _PILOTS)
         points = self._points.copy()
         for batch in batches(study, self._inputs, draws):
-            points.reshape(self._own + 1, self._years, -1)[batch.draws] = rationing.walk(batch)[0]
+            points.reshape(self._own + 1, self._years, -1)[batch.draws] = wear_prices.walk(batch)[0]
         points[list(self._found)] = self._points[list(self._found)]
         self._points = points
 
-    def settle(self, draws: Ints, scale: float) -> Anchored:
-        """Adds anchors in rounds: half at random, to measure the error, and half where it is likely largest."""
+    def add_until_accurate(self, draws: Ints, scale: float) -> Anchored:
+        """Adds anchors in rounds: half at random, to measure the error, and half where it seems largest."""
         corners = [draw * self._years + int(self._hardest[draw]) for draw in range(self._corners)]
         self._dispatch(self._new(corners))
         own = [self._own * self._years + year - 1 for year in self._reference.operations.project.dispatched]
@@ -273,7 +273,7 @@ class _Anchors:
         self._dispatch(self._new(own))
         ordinary = (self._corners + 2 * len(self._inputs)) * self._years
         shuffled = np.random.default_rng(0).permutation(np.arange(ordinary, self._own * self._years)).tolist()
-        most = most_anchors(self._bench.study)
+        most = most_anchors(self._context.study)
         if self._reference.worn:
             self._dispatch(self._new(shuffled[::-1])[:_WEAR_TRIALS])
             most = min(most, _MOST_A_COORDINATE * int(self._kernels[0].varies.sum()))
@@ -311,7 +311,7 @@ def _quick(solver: CaseSolver) -> CaseSolver:
 
 
 def anchored(
-    bench: Bench,
+    context: CaseContext,
     reference: Reference,
     changes: Changes,
     roles: Roles,
@@ -324,8 +324,8 @@ def anchored(
     If an anchor cannot operate, the draws in the tails on its side are left out, and the rest are tried
     again.
     """
-    workers.prepare(operate_year, _FEWEST, _FEWEST * _anchor_seconds(bench.study))
-    bench = replace(bench, solver=_quick(bench.solver))
+    workers.prepare(operate_year, _FEWEST, _FEWEST * _anchor_seconds(context.study))
+    context = replace(context, solver=_quick(context.solver))
     given_up = {(one.name, side): 0 for one in roles.derived for side in (-1, 1)}
     while max(given_up.values()) < len(_TAILS):
         is_kept = np.ones(len(draws), dtype=bool)
@@ -335,7 +335,7 @@ def anchored(
         if not is_kept.any():
             break
         try:
-            return _Anchors(bench, reference, changes, roles, draws[is_kept], workers).settle(
+            return _Anchors(context, reference, changes, roles, draws[is_kept], workers).add_until_accurate(
                 draws[is_kept], scale
             )
         except _NotOperatedError as error:

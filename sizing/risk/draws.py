@@ -16,7 +16,7 @@ from inputs.schema.sections.risk import Correlation, Risk, Shape, Uncertain
 from inputs.study.study import Study
 from inputs.units import NUMBER, UnitError
 from sizing.faults import Faults
-from sizing.values import Changes, Ruler, label_of, measure, scaler
+from sizing.values import Changes, UserUnit, label_of, measure, scaler
 
 YEARS = "years"
 _DIGITS = 9
@@ -97,14 +97,14 @@ def _distribution(name: str, numbers: Sequence[float]) -> Any:
     )
 
 
-def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) -> tuple[Ruler, Floats]:
+def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) -> tuple[UserUnit, Floats]:
     """`shift` moves every value but a deviation, which turns relative changes into factors."""
     given = list(getattr(shape, shape.name))
     cuts = {side: cut for side in ("min", "max") if (cut := getattr(shape, side)) is not None}
-    ruler, numbers = measure([*given, *cuts.values()], currency)
+    user_unit, numbers = measure([*given, *cuts.values()], currency)
     own, ends = numbers[: len(given)], dict(zip(cuts, numbers[len(given) :], strict=True))
     if shape.name == "choice":
-        return ruler, np.sort(own)[_picked(shares, len(own))] + shift
+        return user_unit, np.sort(own)[_picked(shares, len(own))] + shift
     has_deviation = shape.name in ("normal", "lognormal")
     distribution = _distribution(
         shape.name, [own[0] + shift, own[1]] if has_deviation else [x + shift for x in own]
@@ -112,23 +112,23 @@ def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) 
     below, above = distribution.cdf([ends.get("min", -np.inf) + shift, ends.get("max", np.inf) + shift])
     if above - below < 1e-6:
         raise ValueError(Message("min and max leave nothing of the distribution. Widen them."))
-    return ruler, distribution.ppf(below + shares * (above - below))
+    return user_unit, distribution.ppf(below + shares * (above - below))
 
 
-def _own_number(study: Study, path: str, unit: Ruler) -> float | None:
+def _own_number(study: Study, path: str, unit: UserUnit) -> float | None:
     try:
         own = scaler(study, path)
     except UnitError:
         return None
-    return own.own if own.signal is None and own.ruler.dimension == unit.dimension else None
+    return own.own if own.signal is None and own.user_unit.dimension == unit.dimension else None
 
 
 def _input(study: Study, path: str, uncertain: Uncertain, shares: Floats) -> Input:
     currency = study.spec.currency
     if uncertain.by is not None:
         own = scaler(study, path)
-        ruler, factors = _quantiles(uncertain.by, shares, currency, shift=1.0)
-        if ruler.dimension != NUMBER:
+        user_unit, factors = _quantiles(uncertain.by, shares, currency, shift=1.0)
+        if user_unit.dimension != NUMBER:
             raise ValueError(Message("by takes relative changes, such as 10 %."))
 
         def scaled(factor: float) -> Changes:
@@ -236,7 +236,7 @@ def draw_inputs(study: Study, risk: Risk) -> list[Input]:
     faults = Faults(study)
     shares = _shares(risk, risk.draws, faults)
     inputs = _years(risk, shares)
-    plants = [name for name, part in study.spec.components.items() if isinstance(part, Renewable)]
+    plants = [name for name, component in study.spec.components.items() if isinstance(component, Renewable)]
     for name in risk.interannual_variability:
         with faults.at("risk", "interannual_variability", name):
             if name not in plants:

@@ -34,8 +34,8 @@ class Kernel:
 
     def __call__(self, first: Floats, second: Floats) -> Floats:
         first, second = self._scaled(first), self._scaled(second)
-        bent = (first * self._weights**2) @ second.T
-        return np.asarray(_LINEAR * (1 + first @ second.T) + bent**2 + self._rest(first, second))
+        quadratic = (first * self._weights**2) @ second.T
+        return np.asarray(_LINEAR * (1 + first @ second.T) + quadratic**2 + self._rest(first, second))
 
     def _rest(self, first: Floats, second: Floats) -> Floats:
         distance = cdist(first * self._weights, second * self._weights)
@@ -52,16 +52,16 @@ class Kernel:
         rows, columns = np.triu_indices(first.shape[1])
         weights = (self._weights[rows] * self._weights[columns]) ** 2 * (2 - (rows == columns))
         found = _LINEAR * (coefficients.sum(axis=0) + first @ (second.T @ coefficients))
-        bends = (second[:, rows] * second[:, columns] * weights).T @ coefficients
-        found += (first[:, rows] * first[:, columns]) @ bends
+        quadratic = (second[:, rows] * second[:, columns] * weights).T @ coefficients
+        found += (first[:, rows] * first[:, columns]) @ quadratic
         for start in range(0, len(first), count := _IN_CACHE // len(second) + 1):
             found[start : start + count] += self._rest(first[start : start + count], second) @ coefficients
         return np.asarray(found)
 
     def variance(self, points: Floats) -> Floats:
         scaled = self._scaled(points)
-        bent = ((scaled * self._weights) ** 2).sum(axis=1)
-        return np.asarray(_LINEAR * (1 + (scaled**2).sum(axis=1)) + bent**2 + 1)
+        quadratic = ((scaled * self._weights) ** 2).sum(axis=1)
+        return np.asarray(_LINEAR * (1 + (scaled**2).sum(axis=1)) + quadratic**2 + 1)
 
 
 class Kriging:

@@ -239,8 +239,12 @@ class Reference:
         return worths * [-1.0 if output[0] == "baseline" else 1.0 for output in outputs]
 
     def demands(self, venture: Venture) -> list[Floats]:
-        parts = venture.components.values()
-        return [growth(part.growth, venture.finance.years) for part in parts if isinstance(part, Demand)]
+        components = venture.components.values()
+        return [
+            growth(component.growth, venture.finance.years)
+            for component in components
+            if isinstance(component, Demand)
+        ]
 
     def _market(self, venture: Venture, numbers: Numbers, levels: Floats) -> list[Floats]:
         """The coordinates that do not depend on the operation, each as a row."""

@@ -96,11 +96,11 @@ class Roles:
 def roles_of(study: Study, inputs: Sequence[Input], affordable: int) -> Roles:
     """Nothing is reused if `affordable` cases, each operated in full, cover all the draws."""
     draws = np.arange(len(inputs[0].numbers))
-    felt = moving(study, inputs, operations_key)
-    if len(alike(felt, draws)) <= affordable:
-        return Roles(felt)
+    influential = moving(study, inputs, operations_key)
+    if len(alike(influential, draws)) <= affordable:
+        return Roles(influential)
     movers = moving(study, inputs, held_key)
-    held = [drawn for drawn in felt if drawn not in movers]
+    held = [drawn for drawn in influential if drawn not in movers]
     if len(alike(movers, draws)) <= affordable:
         return Roles(movers, held=held)
     numbers = [drawn for drawn in movers if drawn.ordered and len(drawn.knots) > 1]

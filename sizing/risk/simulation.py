@@ -12,16 +12,24 @@ from economics.result import Operations
 from economics.venture import Venture
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError
-from sizing.cases import MIXED_BASELINES, BaseCase, Bench, CaseResult, dispatch_seconds, failure, run_cases
+from sizing.cases import (
+    MIXED_BASELINES,
+    BaseCase,
+    CaseContext,
+    CaseResult,
+    dispatch_seconds,
+    failure,
+    run_cases,
+    run_groups,
+)
 from sizing.evaluation import operations_key
-from sizing.groups import run_groups
 from sizing.risk.anchors import PROGRESS_LABEL, Anchored, anchored, most_anchors, rms
 from sizing.risk.batches import Batch, batches
 from sizing.risk.draws import Input, alike, changes_of
-from sizing.risk.rationing import DrawnWearPrices
 from sizing.risk.reference import Reference
 from sizing.risk.results import Reuse
 from sizing.risk.roles import Roles, held_key, moving, roles_of
+from sizing.risk.wear_prices import DrawnWearPrices
 from sizing.values import Changes
 from sizing.workers import Workers
 
@@ -51,11 +59,11 @@ class OperatedCase:
     operations: Operations | None = None
 
 
-def operate_case(bench: Bench, changes: Changes) -> OperatedCase:
+def operate_case(context: CaseContext, changes: Changes) -> OperatedCase:
     try:
-        study = bench.study.with_changes(changes)
-        dispatched = bench.dispatch(study)
-        return OperatedCase(bench.outcome(study, dispatched), dispatched.operations)
+        study = context.study.with_changes(changes)
+        dispatched = context.dispatch(study)
+        return OperatedCase(context.outcome(study, dispatched), dispatched.operations)
     except (CannotOperateError, SolveError, InputError) as error:
         return OperatedCase(failure(error))
 
@@ -67,8 +75,10 @@ def money_scale(base: BaseCase) -> float:
 
 
 class _Simulator:
-    def __init__(self, base: BaseCase, bench: Bench, inputs: Sequence[Input], workers: Workers) -> None:
-        self._base, self._bench, self._inputs, self._workers = base, bench, inputs, workers
+    def __init__(
+        self, base: BaseCase, context: CaseContext, inputs: Sequence[Input], workers: Workers
+    ) -> None:
+        self._base, self._context, self._inputs, self._workers = base, context, inputs, workers
         count = len(inputs[0].numbers)
         self.figures, self.noise = DrawnFigures(*np.full((4, count), np.nan)), np.full(count, np.nan)
         self.lost: dict[int, CaseResult] = {}
@@ -84,7 +94,7 @@ class _Simulator:
             self.lost |= dict.fromkeys(draws.tolist(), outcome)
             return
         if outcome.lacks_baseline != self._base.lacks_baseline:
-            raise InputError(self._bench.study.fault("risk", MIXED_BASELINES))
+            raise InputError(self._context.study.fault("risk", MIXED_BASELINES))
         for column, values in zip(self.figures, figures, strict=True):
             column[draws] = np.nan if values is None else values
         self.noise[draws] = outcome.figures.npv_tolerance if outcome.dispatched else np.nan
@@ -96,28 +106,28 @@ class _Simulator:
         cases = [changes_of(self._inputs, draw) for draw in draws.tolist()]
         groups = [
             np.searchsorted(draws, group[first : first + _MOST_IN_A_GROUP]).tolist()
-            for group in alike(moving(self._bench.study, self._inputs, operations_key), draws)
+            for group in alike(moving(self._context.study, self._inputs, operations_key), draws)
             for first in range(0, len(group), _MOST_IN_A_GROUP)
         ]
         for draw, one in zip(
-            draws, run_groups(self._bench, cases, groups, self._workers, PROGRESS_LABEL), strict=True
+            draws, run_groups(self._context, cases, groups, self._workers, PROGRESS_LABEL), strict=True
         ):
             figures = [getattr(one.figures, name, None) for name in DrawnFigures._fields]
             self._record(np.array([draw]), figures, one)
 
     def _loan(self, batch: Batch) -> Lending | None:
-        """`Bench.loan_for` of each draw."""
-        bench, held, debt = self._bench, self._bench.held, batch.venture.finance.debt
+        """`CaseContext.loan_for` of each draw."""
+        context, held, debt = self._context, self._context.held, batch.venture.finance.debt
         assert held is not None
         if debt is None or not (terms := held.terms_of(changes_of(self._inputs, batch.draws[0]))):
             return Lending.of(held.loan) if held.loan else None
-        study = bench.study.with_changes(terms)
+        study = context.study.with_changes(terms)
         lent_on = Venture.of(study)
         if lent_on.finance.debt is None:
             return None
         debt = debt.model_copy(update={"rate": lent_on.finance.debt.rate})
         lent_on = replace(lent_on, finance=lent_on.finance.model_copy(update={"debt": debt}))
-        return Accounts.of(lent_on, bench.dispatch(study).operations).financing().loan
+        return Accounts.of(lent_on, context.dispatch(study).operations).financing().loan
 
     def _appraise(self, batch: Batch, operations: Operations, outcome: CaseResult) -> None:
         try:
@@ -141,8 +151,8 @@ class _Simulator:
         if case.operations is None:
             self._record(draws, (), case.outcome)
             return
-        key = held_key(self._bench.study.with_changes(changes))
-        for batch in batches(self._bench.study, self._inputs, draws):
+        key = held_key(self._context.study.with_changes(changes))
+        for batch in batches(self._context.study, self._inputs, draws):
             # An input may move the dispatch only under several choices at once, which no probe has seen.
             if held_key(batch.study) == key:
                 self._appraise(batch, case.operations, case.outcome)
@@ -152,42 +162,42 @@ class _Simulator:
             if case.outcome.status == "infeasible" and case.outcome.dispatched and not roles.physical:
                 self._record(draws, (), case.outcome)
             return None
-        bench, (own, changes) = self._bench, self._own_numbers(roles, setting)
-        study = bench.study.with_changes(changes)
+        context, (own, changes) = self._context, self._own_numbers(roles, setting)
+        study = context.study.with_changes(changes)
         try:
             drawn = study.with_changes(changes_of(roles.derived, draws[0]))
             reference = Reference.of(study, case.operations, roles.in_first_year, own, drawn)
         except InputError:
             return None  # Some values do not fit these choices. The draws stay open, and each tells which.
-        found = anchored(bench, reference, changes, roles, draws, money_scale(self._base), self._workers)
+        found = anchored(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
         if found is None:
             return None
-        felt = [*roles.derived, *roles.held]
-        rationing = DrawnWearPrices(found.derivation, bench.study, self._inputs, felt, found.draws)
-        for batch in batches(bench.study, self._inputs, found.draws):
-            self._appraise(batch, rationing.walk(batch)[1], replace(case.outcome, dispatched=True))
-        self.wear_errors += rationing.errors().tolist()
+        influential = [*roles.derived, *roles.held]
+        wear_prices = DrawnWearPrices(found.derivation, context.study, self._inputs, influential, found.draws)
+        for batch in batches(context.study, self._inputs, found.draws):
+            self._appraise(batch, wear_prices.walk(batch)[1], replace(case.outcome, dispatched=True))
+        self.wear_errors += wear_prices.errors().tolist()
         if reference.worn and case.outcome.figures:
             self.margin = max(self.margin, case.outcome.figures.npv_tolerance)
         return found
 
     def _by_reuse(self, roles: Roles) -> Iterator[Anchored]:
         """Operates one case for each combination of the exact inputs that several draws have."""
-        bench, fewest = self._bench, _WORTH_ANCHORS if roles.derived else 2
+        context, fewest = self._context, _WORTH_ANCHORS if roles.derived else 2
         groups = [group for group in alike(roles.exact, np.flatnonzero(self.is_open)) if len(group) >= fewest]
         settings = [changes_of(roles.exact, group[0]) for group in groups]
         references = [self._own_numbers(roles, setting)[1] for setting in settings]
         cases = self._workers.map(
             operate_case,
-            bench,
+            context,
             references,
             returns=OperatedCase,
             label=PROGRESS_LABEL,
-            seconds_each=dispatch_seconds(bench.study) * len(self._base.dispatched.sites),
-            limit_s=bench.timeout_s(),
+            seconds_each=dispatch_seconds(context.study) * len(self._base.dispatched.sites),
+            limit_s=context.timeout_s(),
             if_lost=lambda changes, reason: OperatedCase(CaseResult("failed", reason=reason)),
             keep=lambda case: case.outcome.status != "failed",
-            meanwhile=lambda: any(references) and bench.solver.warm,
+            meanwhile=lambda: any(references) and context.solver.warm,
         )
         for setting, group, case in zip(settings, groups, cases, strict=True):
             if case.operations is None and not case.outcome.dispatched:
@@ -204,11 +214,11 @@ class _Simulator:
         sides of a jump, which a derived draw cannot.
         """
         draws = draws[~self.is_open[draws] & ~np.isnan(self.figures.npv[draws])]
-        if not (self.wear_errors and draws.size) or self._bench.study.site.axis.steps > _CHEAP_STEPS:
+        if not (self.wear_errors and draws.size) or self._context.study.site.axis.steps > _CHEAP_STEPS:
             return np.zeros(0)
         checks = draws[self.figures.npv[draws].argsort()[[0, len(draws) // 2, -1]]].tolist()
         cases = [changes_of(self._inputs, draw) for draw in checks]
-        pairs = zip(checks, run_cases(self._bench, cases, self._workers, PROGRESS_LABEL), strict=True)
+        pairs = zip(checks, run_cases(self._context, cases, self._workers, PROGRESS_LABEL), strict=True)
         return np.array([self.figures.npv[draw] - one.figures.npv for draw, one in pairs if one.figures])
 
     def reuse(self, roles: Roles) -> Reuse | None:
@@ -235,9 +245,9 @@ def _largest(errors: Floats) -> float:
 
 
 def simulate(
-    base: BaseCase, bench: Bench, inputs: Sequence[Input], workers: Workers, *, every_draw: bool
+    base: BaseCase, context: CaseContext, inputs: Sequence[Input], workers: Workers, *, every_draw: bool
 ) -> Simulation:
-    simulator, reuse = _Simulator(base, bench, inputs, workers), None
+    simulator, reuse = _Simulator(base, context, inputs, workers), None
     if not every_draw:
         affordable = max(most_anchors(base.study) // len(base.dispatched.sites), 1)
         reuse = simulator.reuse(roles_of(base.study, inputs, affordable))

@@ -20,7 +20,7 @@ from economics.years.sample import mixed, sample_of
 from inputs.errors import InputError
 from inputs.site import Site
 from inputs.study.study import Study
-from sizing.cases import Bench
+from sizing.cases import CaseContext
 from sizing.evaluation import Dispatcher
 from sizing.values import Changes
 
@@ -112,11 +112,11 @@ def _operate_site(
     return mixed(site, [sample], np.ones((1, 1))), money
 
 
-def operate_year(bench: Bench, year: Year) -> OperatedYear:
+def operate_year(context: CaseContext, year: Year) -> OperatedYear:
     try:
-        study = bench.study.with_changes(year.changes)
+        study = context.study.with_changes(year.changes)
         others = [study.with_changes(changes) for changes in year.other_prices]
-        project, money = _operate_site(study, others, year, "project", bench.solver.dispatcher)
+        project, money = _operate_site(study, others, year, "project", context.solver.dispatcher)
         baseline, avoided = None, [0.0] * len(money)
         if year.tries_baseline and finance_of(study).baseline != "none":
             with suppress(CannotOperateError):  # It matters only where the reference's baseline operates.

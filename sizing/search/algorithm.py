@@ -1,6 +1,7 @@
 """The steps of a search: relax, evaluate, tighten, refine, exclude, and report the bound."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,25 +9,30 @@ import numpy as np
 from dispatch.result import CannotOperateError
 from economics.lifetime.cuts import CutGenerator
 from economics.lifetime.plan import LifePlanner
+from economics.lifetime.problem import Outlay
 from inputs.axis import Floats
 from inputs.errors import InputError
 from inputs.messages import Message, in_currency, joined
 from inputs.study.study import Study
 from sizing.evaluation import MOST_STEPS_SOLVED_TIGHTLY, operate_baseline
-from sizing.finalists import Evaluator
+from sizing.evaluator import Evaluator
 from sizing.results import Figures, Probe, SizeInsight, SizingResult
-from sizing.search import bound_report, front, requirements
-from sizing.search.cutting_planes import Aim, CuttingPlaneModel, Lowest, Watch, gap_scale
-from sizing.search.exclusion import exhaust
+from sizing.search import bound_report
+from sizing.search.cutting_planes import Callbacks, Convergence, CuttingPlaneModel, Minimum, gap_scale
 from sizing.search.explaining import Explainer
-from sizing.search.leeway import is_operation_open, is_steered, is_switched
 from sizing.search.narrowing import NARROW_ENOUGH, narrow, rise_needed
-from sizing.search.pricing import Pricing
+from sizing.search.problems import ProblemBuilder, is_operation_open, is_steered, is_switched
 from sizing.search.ratios import RatioSearch
-from sizing.search.refining import Refinement, Target
-from sizing.search.region import Region
-from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
-from sizing.search.trials import Trial, Trials
+from sizing.search.refining import RefinedCost, Refinement
+from sizing.search.region import TRACED, Region, on_capex, on_operation
+from sizing.search.trials import (
+    FEWEST_DIGITS,
+    Trial,
+    Trials,
+    enumerate_designs,
+    round_sizes,
+    round_within_gap,
+)
 from sizing.space import Space, design_space
 from sizing.stopping import Stop
 from sizing.values import describe
@@ -49,6 +55,11 @@ _CLOSE_IF_SWITCHED = 0.0007
 
 Over a long span, relaxing on/off decisions leaves ten times as much open anyway.
 """
+FRONT_SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
+"""The points of a front, as shares of the way from the least reachable capex, imports or CO2 to those of the
+design with the best NPV.
+"""
+SOLVES_A_POINT = 12
 
 
 def _refuse_other_paths(study: Study, space: Space) -> None:
@@ -65,40 +76,81 @@ def _cost(figures: Figures) -> float:
     return -figures.npv
 
 
+def _best_in_each(
+    model: CuttingPlaneModel, regions: list[Region], gap: float, start: Floats
+) -> Iterator[Floats]:
+    for region in regions:
+        found = model.descend(region, gap, start, rounds=SOLVES_A_POINT)
+        if found is None:
+            return
+        yield (start := round_sizes(found.sizes, region))
+        if found.is_short:
+            return
+
+
+def _front_by_capex(
+    model: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: Outlay
+) -> list[Floats]:
+    """Designs for falling limits on capex. `top` is the best design with no such limit."""
+    least, most = capex.at(region.low), capex.at(top)
+    regions = [
+        region.with_constraints(capex.times(1.0, -least - share * (most - least))) for share in FRONT_SHARES
+    ]
+    return [top, *_best_in_each(model, regions, gap, top)]
+
+
+def _front_by_last_quota(model: CuttingPlaneModel, region: Region, gap: float, top: Floats) -> list[Floats]:
+    """Designs for falling limits on the last quota, which is the imports or the CO2."""
+    most = model.sample(top, region).totals[-1]
+
+    def limited(limit: float) -> Region:
+        return replace(region, limits=np.append(region.limits[:-1], limit))
+
+    least = model.sample(region.high, limited(0.0)).totals[-1]
+    regions = [limited(least + share * (most - least)) for share in FRONT_SHARES]
+    return [top, *_best_in_each(model, regions, gap, top)]
+
+
 class _Search:
     """The state of one search. Costs are minus the NPV, and `bound` is the best lower bound so far."""
 
-    def __init__(self, study: Study, space: Space, workers: Workers, judge: Evaluator, stop: Stop) -> None:
+    def __init__(
+        self, study: Study, space: Space, workers: Workers, evaluator: Evaluator, stop: Stop
+    ) -> None:
         assert study.spec.sizing is not None
         self.sizing, self.currency = study.spec.sizing, study.spec.currency
         self.solves, self._report, self._remark = 0, workers.report, ""
         axes = [axis for axis in space.axes if axis.low != axis.high]
         largest = study.with_changes(space.changes({axis.path: axis.high or 0.0 for axis in space.axes}))
-        self.needs = list(requirements.on_operation(self.sizing.require))
-        traced = [quota for measure, quota in requirements.TRACED.items() if measure == self.sizing.front]
-        quotas = [*(need.quota for need in self.needs), *traced]
-        self.pricing = Pricing(largest, axes, operate_baseline(largest)[0], quotas)
-        self.problem, self.watch = self.pricing.npv, Watch(self._count_solve, self._tell, stop)
+        self.requirements = list(on_operation(self.sizing.require))
+        traced = [quota for measure, quota in TRACED.items() if measure == self.sizing.front]
+        quotas = [*(requirement.quota for requirement in self.requirements), *traced]
+        self.problems = ProblemBuilder(largest, axes, operate_baseline(largest)[0], quotas)
+        self.problem = self.problems.npv
+        self.callbacks = Callbacks(self._count_solve, self._note_incumbent, stop)
         self.capex, self.is_default_gap = self.problem.capex, "gap" not in self.sizing.model_fields_set
         subproblem = CutGenerator(self.problem, self._count_solve)
         self.is_costly = subproblem.is_long and self.problem.years_differ
+        """Evaluating one design takes several long dispatches."""
         self._may_narrow = self.sizing.objective == "npv" and is_switched(self.problem)
-        aim = Aim(
+        convergence = Convergence(
             RELAXED_SHARE * self.sizing.gap,
-            self.pricing.baseline_cost,
+            self.problems.baseline_cost,
             minds_capex=self.is_default_gap,
             close_enough=_CLOSE_IF_SWITCHED * (self.is_costly and self._may_narrow and self.is_default_gap),
         )
-        self.landscape = CuttingPlaneModel(subproblem, aim, self.watch)
+        self.model = CuttingPlaneModel(subproblem, convergence, self.callbacks)
         low, high = np.array([(axis.low, axis.high) for axis in axes], dtype=float).T
-        limits = np.array([*(need.limit for need in self.needs), *(math.inf for _ in traced)], dtype=float)
-        self.region = Region(axes, low, high, limits, requirements.on_capex(self.sizing.require, self.capex))
+        limits = np.array([each.limit for each in self.requirements] + [math.inf] * len(traced), dtype=float)
+        self.region = Region(axes, low, high, limits, on_capex(self.sizing.require, self.capex))
         # Requirements apply to the first year only, so the bound must not impose them on other years.
-        self.provable = self.region.unlimited if self.needs and self.problem.years_differ else self.region
-        self.trials = Trials(study, space, axes, judge, stop)
+        self.bound_region = (
+            self.region.unlimited if self.requirements and self.problem.years_differ else self.region
+        )
+        self.trials = Trials(study, space, axes, evaluator, stop)
         if self.is_costly:
             self.trials.planner = self._planner
-        self.bound, self.closest = -math.inf, self.landscape
+        self.bound, self.tightest = -math.inf, self.model
         """`tightest` is the model with the tightest relaxation around the best design."""
 
     def _planner(self, sizes: Floats) -> LifePlanner | None:
@@ -106,17 +158,17 @@ class _Search:
 
         The cuts ignore steering costs and undercount the hours on, so they do not suit every plant.
         """
-        if is_steered(self.problem) or self.closest is not self.landscape:
-            self.closest.subproblem.rest()
+        if is_steered(self.problem) or self.tightest is not self.model:
+            self.tightest.subproblem.rest()
             return None
-        return LifePlanner(self.landscape.subproblem, sizes)
+        return LifePlanner(self.model.subproblem, sizes)
 
     def _count_solve(self) -> None:
         self.solves += 1
         self._report(Progress(Message("Search"), self.solves, None, remark=self._remark))
 
-    def _tell(self, sizes: Floats, cost: float, bound: float) -> None:
-        rounded = zip(self.region.axes, tidy(sizes, self.region, FEWEST_DIGITS).tolist(), strict=True)
+    def _note_incumbent(self, sizes: Floats, cost: float, bound: float) -> None:
+        rounded = zip(self.region.axes, round_sizes(sizes, self.region, FEWEST_DIGITS).tolist(), strict=True)
         self._remark = describe({axis.path: axis.written(size) for axis, size in rounded})
         if math.isfinite(bound):
             amount = in_currency(max(cost - bound, 0.0), self.currency)
@@ -146,14 +198,14 @@ class _Search:
 
     def relax(self) -> None:
         """Finds the relaxation's best sizes and its bound, and a first design that can be scored."""
-        landscape, gap, beyond = self.landscape, self.landscape.aim.gap, 0.0
-        if (start := landscape.guess(self.region)) is not None and self._may_narrow and self.is_costly:
-            beyond = rise_needed(landscape, self.region, start)
-        narrows = beyond > 0 and self.provable is self.region
+        model, gap, beyond = self.model, self.model.convergence.gap, 0.0
+        if (start := model.guess(self.region)) is not None and self._may_narrow and self.is_costly:
+            beyond = rise_needed(model, self.region, start)
+        narrows = beyond > 0 and self.bound_region is self.region
         found = (
             None
             if start is None
-            else landscape.lowest(self.region, gap * _ROUGHLY**narrows, start, is_told=True)
+            else model.minimise(self.region, gap * _ROUGHLY**narrows, start, reports_progress=True)
         )
         if found is None:
             least, most = self.capex.at(self.region.low), self.capex.at(self.region.high)
@@ -165,14 +217,16 @@ class _Search:
             raise CannotOperateError(
                 joined("\n", (message, Message("Change that limit, or widen sizing.vary.")))
             )
-        proof = found if self.provable is self.region else landscape.lowest(self.provable, gap, found.sizes)
+        proof = (
+            found if self.bound_region is self.region else model.minimise(self.bound_region, gap, found.sizes)
+        )
         self.bound = proof.bound if proof else -math.inf
-        if narrows and not self.watch.should_stop():
+        if narrows and not self.callbacks.should_stop():
             found = self._narrow(found.sizes, found.cost + beyond) or found
         self._evaluate(found.sizes)
         self.trials.find_any(found.sizes, self.region)
 
-    def have_a_design(self, stop: Stop) -> None:
+    def ensure_design(self, stop: Stop) -> None:
         """If the search was cut short with no admissible design, tries the largest one or else raises."""
         if self.trials.best is None and stop():
             self.trials.run([self.region.high])
@@ -185,14 +239,14 @@ class _Search:
                 raise CannotOperateError(joined("\n", (message, Message("Give it more time."))))
 
     def _evaluate(self, sizes: Floats) -> None:
-        self.trials.run([buyable(sizes, self.region, self.closest)])
+        self.trials.run([round_within_gap(sizes, self.region, self.tightest)])
 
-    def _narrow(self, centre: Floats, level: float) -> Lowest | None:
+    def _narrow(self, centre: Floats, level: float) -> Minimum | None:
         """Raises the bound towards `level`, and returns the best sizes by the tighter relaxation."""
-        self.closest.subproblem.rest()
-        landscape, region = narrow(self.landscape, self.provable, centre, level)
-        if found := landscape.lowest(region, landscape.aim.gap, centre, is_told=True):
-            self.bound, self.closest = max(self.bound, min(found.bound, level)), landscape
+        self.tightest.subproblem.rest()
+        model, region = narrow(self.model, self.bound_region, centre, level)
+        if found := model.minimise(region, model.convergence.gap, centre, reports_progress=True):
+            self.bound, self.tightest = max(self.bound, min(found.bound, level)), model
         return found
 
     def _tighten(self) -> None:
@@ -200,12 +254,12 @@ class _Search:
         if (
             (best := self.trials.best) is None
             or self._is_within(bound_report.LOOSE)
-            or self.watch.should_stop()
+            or self.callbacks.should_stop()
         ):
             return
         if found := self._narrow(best.sizes, _cost(best.figures) - self._enough(NARROW_ENOUGH)):
             gain = self._relaxed_cost(best.sizes) - found.cost
-            if self.trials.left and gain > self.closest.tolerance(best.sizes, self.provable.limits):
+            if self.trials.left and gain > self.tightest.tolerance(best.sizes, self.bound_region.limits):
                 self._evaluate(found.sizes)
 
     def _relax_again(self) -> None:
@@ -213,75 +267,77 @@ class _Search:
         if (
             (best := self.trials.best) is None
             or self._is_within(_WORTH_RELAXING_AGAIN)
-            or self.watch.should_stop()
+            or self.callbacks.should_stop()
         ):
             return
-        landscape = self.landscape
+        model = self.model
         if self._relaxed_cost(best.sizes) - self.bound < self._left_open() / 3:
             return
-        if found := landscape.lowest(self.provable, landscape.aim.gap, best.sizes, is_told=True):
+        if found := model.minimise(
+            self.bound_region, model.convergence.gap, best.sizes, reports_progress=True
+        ):
             self.bound = max(self.bound, found.bound)
             gain = self._relaxed_cost(best.sizes) - found.cost
             if self.trials.left and gain > _WORTH_EVALUATING * best.figures.capex:
                 self._evaluate(found.sizes)
 
     def _relaxed_cost(self, sizes: Floats) -> float:
-        return self.closest.floor(sizes, self.provable.limits)
+        return self.tightest.lower_bound(sizes, self.bound_region.limits)
 
     def best_npv(self) -> None:
         """Tightens the bound, refines the best design, then excludes what it can, until the gap is closed."""
-        if self.is_costly and self.closest is self.landscape:
+        if self.is_costly and self.tightest is self.model:
             self._relax_again()
         if self._may_narrow:
             self._tighten()
-        target = Target(self.landscape, _cost)
-        Refinement(self.trials, target, self.region, self.needs).run(
+        target = RefinedCost(self.model, _cost)
+        Refinement(self.trials, target, self.region, self.requirements).run(
             self.sizing.gap, lambda: self._is_within(bound_report.LOOSE)
         )
         if self._is_within(bound_report.LOOSE):
             return
-        floors = [exhaust(self.trials, self.landscape, self.provable, self._to_beat)]
+        bounds = [enumerate_designs(self.trials, self.model, self.bound_region, self._to_beat)]
         for trial in self.trials.all:
             if trial.design.status == "failed" or is_operation_open(self.problem):
                 # The evaluated cost is no bound here: it is missing, or another operation could beat it.
-                floors.append(self.bound)
+                bounds.append(self.bound)
             elif trial.design.status == "ok":
-                floors.append(_cost(trial.figures) - trial.figures.npv_tolerance)
-        self.bound = max(self.bound, min(floors))
+                bounds.append(_cost(trial.figures) - trial.figures.npv_tolerance)
+        self.bound = max(self.bound, min(bounds))
 
     def trace_front(self) -> None:
         measure, gap, region = self.sizing.front, 3 * self.sizing.gap, self.region
-        is_freed = [need.measure == measure for need in self.needs] + [True] * (measure != "capex")
+        is_freed = [each.measure == measure for each in self.requirements] + [True] * (measure != "capex")
         region = replace(region, limits=np.where(is_freed, np.inf, region.limits))
-        region = replace(region, rules=()) if measure == "capex" else region
+        region = replace(region, constraints=()) if measure == "capex" else region
         start = (self.trials.most_promising or self.trials.all[0]).sizes
-        if (found := self.landscape.lowest(region, gap, start)) is None:
+        if (found := self.model.minimise(region, gap, start)) is None:
             return
-        top = tidy(found.sizes, region)
+        top = round_sizes(found.sizes, region)
         if measure == "capex":
-            self.trials.run(front.by_capex(self.landscape, region, gap, top, self.capex), _FRONT)
+            self.trials.run(_front_by_capex(self.model, region, gap, top, self.capex), _FRONT)
         else:
-            self.trials.run(front.by_last_quota(self.landscape, region, gap, top), _FRONT)
+            self.trials.run(_front_by_last_quota(self.model, region, gap, top), _FRONT)
 
     def probes(self) -> tuple[Probe, ...]:
-        paths, landscape = [axis.path for axis in self.region.axes], self.landscape
+        paths, model = [axis.path for axis in self.region.axes], self.model
         return tuple(
             Probe(
                 dict(zip(paths, sample.sizes.tolist(), strict=True)),
                 self.capex.at(sample.sizes),
-                -landscape.cost(sample),
+                -model.cost(sample),
             )
-            for sample in landscape.samples
+            for sample in model.samples
             if not sample.is_short and not self.trials.find(sample.sizes)
         )
 
     def insights(self, best: Trial, may_evaluate: bool) -> tuple[SizeInsight, ...]:
         region, scale = self.region.unlimited, self.scale(best.figures)
-        landscape = self.closest if self.is_costly else self.landscape
-        missed = _cost(best.figures) - landscape.cost(landscape.sample(best.sizes, region))
-        is_tight = abs(missed) <= max(self.sizing.gap, 0.003) * scale or self.is_costly
+        model = self.tightest if self.is_costly else self.model
+        error = _cost(best.figures) - model.cost(model.sample(best.sizes, region))
+        is_tight = abs(error) <= max(self.sizing.gap, 0.003) * scale or self.is_costly
         self._remark = Message("explaining the sizes")
-        return Explainer(landscape, region, self.trials, best, may_evaluate and not is_tight).insights()
+        return Explainer(model, region, self.trials, best, may_evaluate and not is_tight).insights()
 
     def explain_until_settled(self) -> dict[int, tuple[SizeInsight, ...]]:
         """The insights by trial. Explaining evaluates neighbours, and a better one is explained in turn."""
@@ -290,7 +346,7 @@ class _Search:
             (best := self.trials.best) is not None
             and id(best) not in explained
             and len(explained) < MOST_EXPLAINED
-            and not self.watch.should_stop()
+            and not self.callbacks.should_stop()
         ):
             explained[id(best)] = self.insights(best, may_evaluate=True)
         return explained
@@ -302,27 +358,32 @@ def search(study: Study, workers: Workers) -> SizingResult:
     assert sizing is not None
     _refuse_other_paths(study, space)
     is_short = study.site.axis.steps <= MOST_STEPS_SOLVED_TIGHTLY
-    judge = Evaluator(study, space, workers, sizing.gap / 10 if is_short else None)
+    evaluator = Evaluator(study, space, workers, sizing.gap / 10 if is_short else None)
     if space.count == 1:
-        judge.evaluate([space.middle])
-        return bound_report.of_one_design(judge.conclude("search"))
+        evaluator.evaluate([space.middle])
+        return bound_report.of_one_design(evaluator.conclude("search"))
     stop, ratios = Stop(sizing.time_limit), None
     with stop.on_interrupt(workers.say):
-        state = _Search(study, space, workers, judge, stop)
+        state = _Search(study, space, workers, evaluator, stop)
         state.relax()
         if sizing.objective == "npv":
             state.best_npv()
         else:
             ratios = RatioSearch(
-                state.pricing, state.trials, state.region, state.provable, state.needs, state.watch
+                state.problems,
+                state.trials,
+                state.region,
+                state.bound_region,
+                state.requirements,
+                state.callbacks,
             )
             ratios.run()
-        state.have_a_design(stop)
+        state.ensure_design(stop)
         if sizing.front and not stop():
             state.trace_front()
         explained = state.explain_until_settled() if sizing.explain else {}
-        state.closest.subproblem.rest()
-        result = judge.conclude("search")
+        state.tightest.subproblem.rest()
+        result = evaluator.conclude("search")
         best = next(each for each in state.trials.all if each.design.changes == result.best.changes)
         insights = explained.get(id(best), ())
         if sizing.explain and not insights and not stop():
@@ -333,6 +394,6 @@ def search(study: Study, workers: Workers) -> SizingResult:
     )
     if ratios is not None:
         result = bound_report.with_ratio_bound(result, study, ratios.proof)
-    if stop.was_heeded:
+    if stop.has_stopped:
         result = bound_report.cut_short(result, stop.is_interrupted)
     return replace(result, insights=insights, probes=state.probes(), relaxed_solves=state.solves)

@@ -9,9 +9,9 @@ from inputs.messages import Message, in_currency, joined
 from inputs.study.study import Study
 from sizing.objective import NAMES
 from sizing.results import SizingResult
-from sizing.search.leeway import is_steered, is_switched
+from sizing.search.problems import is_steered, is_switched
 from sizing.search.ratios import RatioProof
-from sizing.search.requirements import on_operation
+from sizing.search.region import on_operation
 
 ROUNDING = 1e-6
 _A_CENT = 0.01
@@ -134,13 +134,13 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         )
         result = _warned(result, warning)
     if proof is None:
-        claim = Message(
+        statement = Message(
             "No bound on the {name} is proved: it is the best of {count} designs tried.",
             name=name,
             count=len(result.designs),
         )
     elif result.objective == "irr":
-        claim = Message(
+        statement = Message(
             "At a discount rate of {percent:.2f} %, no design has an NPV above {npv}.",
             percent=proof.level * 100,
             npv=in_currency(proof.most_gain, currency),
@@ -154,10 +154,10 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
             if volume
             else -math.inf
         )
-        claim = Message("No bound on the {name} is proved.", name=name)
+        statement = Message("No bound on the {name} is proved.", name=name)
         if math.isfinite(least):
             unit = f"{currency}/{'kWh' if is_power else 'kg'}"
-            claim = Message(
+            statement = Message(
                 "No design that delivers at least half as much has an {name} below {least:.4g} {unit}.",
                 name=name,
                 least=least,
@@ -172,4 +172,4 @@ def with_ratio_bound(result: SizingResult, study: Study, proof: RatioProof | Non
         )
         warning = Message("The search cannot rule out a design with a clearly better {name}.", name=name)
         result = result if is_sure else _warned(result, warning + " " + _TO_PROVE_MORE)
-    return replace(result, bound_covers=joined(" ", filter(None, (claim, result.bound_covers))))
+    return replace(result, bound_covers=joined(" ", filter(None, (statement, result.bound_covers))))

@@ -17,7 +17,7 @@ from economics.lifetime.problem import Outlay
 from inputs.axis import Floats
 from sizing.search.region import Region
 
-SPECK = 0.05
+SNAP_SHARE = 0.05
 """A size this near an end of its range, as a share of its `Region.scale`, is also tried at that end."""
 SHARE_OF_CAPEX = 1.5
 """With the default gap, the cost that it is a share of is capped at this multiple of the capex."""
@@ -31,7 +31,7 @@ def gap_scale(cost: float, capital: float, operating: float, least_share: float 
 
 
 @dataclass(frozen=True)
-class Aim:
+class Convergence:
     """When a minimisation may stop. The cost plus `offset` is the site's present cost."""
 
     gap: float
@@ -43,11 +43,11 @@ class Aim:
 
 
 @dataclass(frozen=True)
-class Watch:
+class Callbacks:
     """Called after each solve, with each best design and its cost and bound, and to ask whether to stop."""
 
-    solved: Callable[[], None]
-    tell: Callable[[Floats, float, float], None]
+    on_solve: Callable[[], None]
+    on_incumbent: Callable[[Floats, float, float], None]
     should_stop: Callable[[], bool]
 
 
@@ -65,7 +65,7 @@ class SampledDesign:
 
 
 @dataclass(frozen=True)
-class Lowest:
+class Minimum:
     """The best sizes found in a region, their cost, and a lower bound on the cost in that region."""
 
     sizes: Floats
@@ -77,35 +77,40 @@ class Lowest:
 class CuttingPlaneModel:
     """The cuts so far, the designs at which they were made, and the master problems over them."""
 
-    def __init__(self, subproblem: CutGenerator, aim: Aim, watch: Watch) -> None:
-        self.subproblem, self.problem, self.aim, self.watch = subproblem, subproblem.problem, aim, watch
+    def __init__(self, subproblem: CutGenerator, convergence: Convergence, callbacks: Callbacks) -> None:
+        self.subproblem, self.problem, self.convergence, self.callbacks = (
+            subproblem,
+            subproblem.problem,
+            convergence,
+            callbacks,
+        )
         self.samples: list[SampledDesign] = []
         self._optimisers: dict[str, Optimiser] = {}
-        self._like: MasterSolution | None = None
+        self._last_solution: MasterSolution | None = None
         self._lowered = np.zeros(0)
         self._stale = 0
-        self._floors: dict[tuple[bytes, bytes], tuple[int, MasterSolution]] = {}
+        self._solutions: dict[tuple[bytes, bytes], tuple[int, MasterSolution]] = {}
 
     @cached_property
-    def rough(self) -> "CuttingPlaneModel | None":
+    def coarse(self) -> "CuttingPlaneModel | None":
         """The same model over a sample of days; None unless that is much quicker."""
         quick = self.subproblem.rough()
-        return CuttingPlaneModel(quick, self.aim, self.watch) if quick else None
+        return CuttingPlaneModel(quick, self.convergence, self.callbacks) if quick else None
 
     def optimiser(
         self,
         limits: Floats,
         start: Floats,
-        rules: Sequence[Outlay] = (),
+        constraints: Sequence[Outlay] = (),
         tilt: Floats | float = 0.0,
         like: Sequence[YearPoint] = (),
     ) -> Optimiser:
-        terms = Terms(limits, rules, tilt)
+        terms = Terms(limits, constraints, tilt)
         with np.printoptions(floatmode="unique"):
             key = repr(terms)
         if (found := self._optimisers.pop(key, None)) is None:
             found = Optimiser(self.subproblem, terms, start, like)
-            found.should_stop = self.watch.should_stop
+            found.should_stop = self.callbacks.should_stop
         self._optimisers = dict([*self._optimisers.items(), (key, found)][-_MASTERS_KEPT:])
         found.master.lower_cuts(
             np.append(self._lowered, np.zeros(len(self.subproblem.cuts) - len(self._lowered)))
@@ -113,16 +118,16 @@ class CuttingPlaneModel:
         return found
 
     def _scale(self, master: Master, found: MasterSolution) -> float:
-        cost = found.cost + self.aim.offset - float(np.sum(master.terms.tilt * found.sizes))
+        cost = found.cost + self.convergence.offset - float(np.sum(master.terms.tilt * found.sizes))
         operating = float(found.optimum.of(master.operating)[0])
-        return gap_scale(cost, cost - operating, operating, 0.1 if self.aim.is_ratio else 0.01)
+        return gap_scale(cost, cost - operating, operating, 0.1 if self.convergence.is_ratio else 0.01)
 
     def _tolerance(self, master: Master, found: MasterSolution, gap: float) -> float:
         scale, capex = self._scale(master, found), float(found.optimum.of(master.capex)[0])
-        is_capped = self.aim.minds_capex and capex > 1e-6 * scale
+        is_capped = self.convergence.minds_capex and capex > 1e-6 * scale
         scale = min(scale, max(SHARE_OF_CAPEX * capex, scale / 20)) if is_capped else scale
-        if self.aim.close_enough:
-            scale = max(scale, self.aim.close_enough * capex / self.aim.gap)
+        if self.convergence.close_enough:
+            scale = max(scale, self.convergence.close_enough * capex / self.convergence.gap)
         return gap * scale
 
     def scale(self, sample: SampledDesign) -> float:
@@ -132,23 +137,23 @@ class CuttingPlaneModel:
 
     def tolerance(self, sizes: Floats, limits: Floats) -> float:
         return self._tolerance(
-            self.optimiser(limits, sizes).master, self._solution(sizes, limits), self.aim.gap
+            self.optimiser(limits, sizes).master, self._solution(sizes, limits), self.convergence.gap
         )
 
     def _solution(self, sizes: Floats, limits: Floats) -> MasterSolution:
         key, cuts = (sizes.tobytes(), limits.tobytes()), len(self.subproblem.cuts)
-        if key not in self._floors or self._floors[key][0] != cuts:
-            found = self.optimiser(limits, sizes).at(sizes, self._like)
+        if key not in self._solutions or self._solutions[key][0] != cuts:
+            found = self.optimiser(limits, sizes).at(sizes, self._last_solution)
             assert found is not None
-            self._floors[key] = len(self.subproblem.cuts), found
-        return self._floors[key][1]
+            self._solutions[key] = len(self.subproblem.cuts), found
+        return self._solutions[key][1]
 
-    def floor(self, sizes: Floats, limits: Floats) -> float:
+    def lower_bound(self, sizes: Floats, limits: Floats) -> float:
         """The lower bound that the cuts so far give for the cost of a design."""
         return self._solution(sizes, limits).cost
 
     def cost(self, sample: SampledDesign) -> float:
-        return self.floor(sample.sizes, sample.limits)
+        return self.lower_bound(sample.sizes, sample.limits)
 
     def slope(self, sample: SampledDesign, number: int, region: Region, upward: bool) -> float:
         """The slope of the cost along one size, with the years of the replacements fixed."""
@@ -156,7 +161,7 @@ class CuttingPlaneModel:
             self.optimiser(sample.limits, sample.sizes),
             self._solution(sample.sizes, sample.limits),
         )
-        step = _SLOPE_STEP * region.yardstick(sample.sizes) * (np.arange(len(sample.sizes)) == number)
+        step = _SLOPE_STEP * region.scale(sample.sizes) * (np.arange(len(sample.sizes)) == number)
         there = optimiser.master.lowest(here.node.at(sample.sizes + (step := step if upward else -step)))
         return math.nan if there is None else (there.cost - here.cost) / float(step[number])
 
@@ -185,14 +190,14 @@ class CuttingPlaneModel:
                 fresh = optimiser.refine(fresh)
             else:
                 fresh = [
-                    optimiser.settled(each, self._tolerance(optimiser.master, each, self.aim.gap))
+                    optimiser.settled(each, self._tolerance(optimiser.master, each, self.convergence.gap))
                     for each in fresh
                 ]
             for found in fresh:
                 self._note(optimiser, found)
         return [sample for sizes in designs if (sample := self._known(sizes, limits))]
 
-    def learn(self, designs: Sequence[Floats], region: Region) -> None:
+    def add_cuts(self, designs: Sequence[Floats], region: Region) -> None:
         """Adds cuts by solving two years of each design, whose sizes need not be allowed values."""
         if found := [self._solution(sizes, region.limits) for sizes in designs]:
             self.optimiser(region.limits, designs[0]).refine(found, 2)
@@ -200,24 +205,24 @@ class CuttingPlaneModel:
     def guess(self, region: Region) -> Floats | None:
         """Where to start. None if the region holds no sizes."""
         middle = region.nearest((region.low + region.high) / 2)
-        if self.rough is None:
+        if self.coarse is None:
             return middle
-        found = self.rough.lowest(region, 4 * self.aim.gap, middle)
+        found = self.coarse.minimise(region, 4 * self.convergence.gap, middle)
         return found.sizes if found else None
 
-    def lowest(
-        self, region: Region, gap: float, start: Floats | None = None, *, is_told: bool = False
-    ) -> Lowest | None:
+    def minimise(
+        self, region: Region, gap: float, start: Floats | None = None, *, reports_progress: bool = False
+    ) -> Minimum | None:
         """Minimises the cost to within a share `gap`. None if the region holds no sizes."""
         years: Sequence[YearPoint] = ()
         if start is None and (start := self.guess(region)) is None:
             return None
-        if self.rough and not self.subproblem.cuts:
-            found = self.rough._solution(start, region.limits)
-            years = self.rough.optimiser(region.limits, start).master.points(found)
-        optimiser = self.optimiser(region.limits, start, region.rules, like=years)
-        if is_told:
-            optimiser.tell = lambda best, bound: self.watch.tell(best.sizes, best.cost, bound)
+        if self.coarse and not self.subproblem.cuts:
+            found = self.coarse._solution(start, region.limits)
+            years = self.coarse.optimiser(region.limits, start).master.points(found)
+        optimiser = self.optimiser(region.limits, start, region.constraints, like=years)
+        if reports_progress:
+            optimiser.tell = lambda best, bound: self.callbacks.on_incumbent(best.sizes, best.cost, bound)
         raises = self.subproblem.raises
         best = optimiser.lowest(
             self.box(optimiser, region),
@@ -228,51 +233,53 @@ class CuttingPlaneModel:
         optimiser.tell = lambda best, bound: None
         if self.subproblem.raises > raises:
             self._stale = len(self.samples)
-        return self._concluded(optimiser, region, best) if best else None
+        return self._minimum(optimiser, region, best) if best else None
 
     def descend(
         self, region: Region, gap: float, start: Floats, tilt: Floats | float = 0.0, rounds: int = MOST_ROUNDS
-    ) -> Lowest | None:
+    ) -> Minimum | None:
         """Minimises the cost plus `tilt` times the sizes, at the present penalty on shortfalls."""
-        optimiser = self.optimiser(region.limits, start, region.rules, tilt)
+        optimiser = self.optimiser(region.limits, start, region.constraints, tilt)
         best = optimiser.descend(
             self.box(optimiser, region),
             lambda found: self._tolerance(optimiser.master, found, gap),
             start,
             rounds,
         )
-        return self._concluded(optimiser, region, best) if best else None
+        return self._minimum(optimiser, region, best) if best else None
 
     @staticmethod
     def box(optimiser: Optimiser, region: Region) -> TreeNode:
         low, high = region.nearest(region.low), region.nearest(region.high)
         return replace(optimiser.master.root, low=low, high=high)
 
-    def _concluded(self, optimiser: Optimiser, region: Region, best: Best) -> Lowest:
+    def _minimum(self, optimiser: Optimiser, region: Region, best: Best) -> Minimum:
         sizes, cost, is_short = best.solution.sizes, best.solution.cost, best.is_short
-        self._like, self._lowered, self._floors = best.solution, optimiser.master.lowered, {}
+        self._last_solution, self._lowered, self._solutions = best.solution, optimiser.master.lowered, {}
         for found in (*best.visited, best.solution):
             self._note(optimiser, found)
         # The iterates approach the end of a range only slowly, and a tiny component is no real design. So
         # sizes near an end are also tried at that end.
         ends = region.nearest(np.where(sizes - region.low < region.high - sizes, region.low, region.high))
-        snapped = np.where(np.abs(ends - sizes) < SPECK * region.yardstick(sizes), ends, sizes)
+        snapped = np.where(np.abs(ends - sizes) < SNAP_SHARE * region.scale(sizes), ends, sizes)
         tilt = float(np.sum(optimiser.master.terms.tilt * snapped))
         if (
             (snapped != sizes).any()
             and region.holds(snapped)
-            and self.floor(snapped, region.limits) + tilt <= cost
+            and self.lower_bound(snapped, region.limits) + tilt <= cost
         ):
             sample = self.sample(snapped, region)
             if self.cost(sample) + tilt <= (cost := optimiser.again(best.solution).cost):
                 sizes, cost, is_short = snapped, self.cost(sample) + tilt, sample.is_short
-        return Lowest(sizes, cost, min(best.bound, cost), is_short)
+        return Minimum(sizes, cost, min(best.bound, cost), is_short)
 
     def narrowed(self, region: Region) -> "CuttingPlaneModel":
         """The model for a smaller box of sizes, in which the relaxation of on/off decisions is tighter."""
-        inside = CuttingPlaneModel(self.subproblem.narrowed(region.low, region.high), self.aim, self.watch)
-        inside._like, inside._lowered = self._like, self._lowered
-        inside.rough = self.rough and self.rough.narrowed(region)
+        inside = CuttingPlaneModel(
+            self.subproblem.narrowed(region.low, region.high), self.convergence, self.callbacks
+        )
+        inside._last_solution, inside._lowered = self._last_solution, self._lowered
+        inside.coarse = self.coarse and self.coarse.narrowed(region)
         return inside
 
     def last_within(self, line: Floats, is_within: Callable[[Floats], bool]) -> int:

@@ -13,8 +13,7 @@ from inputs.messages import Message
 from sizing.results import SizeInsight
 from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
-from sizing.search.rounding import tidy
-from sizing.search.trials import Trial, Trials
+from sizing.search.trials import Trial, Trials, round_sizes
 
 NEAR_BEST = 0.01
 """The NPV that a near-best design may lose, as a share of the best design's capex."""
@@ -42,7 +41,7 @@ class Explainer:
     measured at evaluated designs that differ from the best in that size alone.
     """
 
-    landscape: CuttingPlaneModel
+    model: CuttingPlaneModel
     region: Region
     trials: Trials
     best: Trial
@@ -50,8 +49,8 @@ class Explainer:
     """The relaxation is not close enough, so designs are to be evaluated."""
 
     def _relaxed_loss(self, sizes: Floats) -> float:
-        there, here = (self.landscape.sample(each, self.region) for each in (sizes, self.best.sizes))
-        return self.landscape.cost(there) - self.landscape.cost(here)
+        there, here = (self.model.sample(each, self.region) for each in (sizes, self.best.sizes))
+        return self.model.cost(there) - self.model.cost(here)
 
     def _evaluated(self, number: int, upward: bool) -> list[Trial]:
         """The evaluated designs on one side of the best along one size, nearest first."""
@@ -62,23 +61,23 @@ class Explainer:
         on_side = (each for each in on_line if (each.sizes - best)[number] * (1 if upward else -1) > 0)
         return sorted(on_side, key=lambda each: abs(each.sizes - best)[number])
 
-    def _missed(self, number: int, upward: bool, designs: Floats) -> Floats:
+    def _relaxation_error(self, number: int, upward: bool, designs: Floats) -> Floats:
         """The relaxation's error at these designs.
 
         It is interpolated between evaluated designs, and extrapolated along the line from the best through
         the last of them.
         """
         distance = np.abs(designs[:, number] - self.best.sizes[number])
-        known, missed, reach = [0.0], [0.0], math.inf
+        known, error, reach = [0.0], [0.0], math.inf
         for trial in self._evaluated(number, upward):
             far = float(abs(trial.sizes - self.best.sizes)[number])
             if trial.design.figures is None:
                 reach = far
                 break
             known.append(far)
-            missed.append(self.best.figures.npv - trial.figures.npv - self._relaxed_loss(trial.sizes))
-        beyond = np.maximum(distance - known[-1], 0.0) * (missed[-1] / known[-1] if known[-1] else 0.0)
-        return np.where(distance < reach * (1 - 1e-9), np.interp(distance, known, missed) + beyond, np.inf)
+            error.append(self.best.figures.npv - trial.figures.npv - self._relaxed_loss(trial.sizes))
+        beyond = np.maximum(distance - known[-1], 0.0) * (error[-1] / known[-1] if known[-1] else 0.0)
+        return np.where(distance < reach * (1 - 1e-9), np.interp(distance, known, error) + beyond, np.inf)
 
     def _loss(self, number: int, sizes: Floats) -> float:
         """The NPV lost by changing one size.
@@ -87,8 +86,8 @@ class Explainer:
         """
         upward = bool(sizes[number] > self.best.sizes[number])
         if self.in_full and (self.trials.left or not self._evaluated(number, upward)):
-            self.trials.run([tidy(sizes, replace(self.region, rules=()))], Message("Neighbours"))
-        return self._relaxed_loss(sizes) + float(self._missed(number, upward, sizes[None])[0])
+            self.trials.run([round_sizes(sizes, replace(self.region, constraints=()))], Message("Neighbours"))
+        return self._relaxed_loss(sizes) + float(self._relaxation_error(number, upward, sizes[None])[0])
 
     def _is_smooth(self, number: int) -> bool:
         """Whether the cost may be taken as smooth in a size.
@@ -96,48 +95,50 @@ class Explainer:
         Over thousands of steps its kinks are too small to see, unless a design is too small to operate, where
         the cost jumps.
         """
-        landscape, size = self.landscape, self.best.sizes[number]
+        model, size = self.model, self.best.sizes[number]
         is_inside = (
             self.region.options(number) is None and self.region.low[number] < size < self.region.high[number]
         )
-        is_relaxed = not self.in_full and (len(self.trials.all) == 1 or landscape.problem.years_differ)
-        return bool(is_inside and is_relaxed and landscape.subproblem.is_long) and not any(
-            each.is_short for each in landscape.samples
+        is_relaxed = not self.in_full and (len(self.trials.all) == 1 or model.problem.years_differ)
+        return bool(is_inside and is_relaxed and model.subproblem.is_long) and not any(
+            each.is_short for each in model.samples
         )
 
     def _open_end(self, number: int, upward: bool, line: Floats, allowed: float) -> int:
         """The last design of a line whose loss may be within `allowed`, going by the cuts so far."""
-        landscape, limits = self.landscape, self.region.limits
-        here = landscape.cost(landscape.sample(self.best.sizes, self.region))
+        model, limits = self.model, self.region.limits
+        here = model.cost(model.sample(self.best.sizes, self.region))
 
         def is_within(sizes: Floats) -> bool:
             return bool(
-                landscape.floor(sizes, limits) - here + self._missed(number, upward, sizes[None])[0]
+                model.lower_bound(sizes, limits)
+                - here
+                + self._relaxation_error(number, upward, sizes[None])[0]
                 <= allowed
             )
 
-        return landscape.last_within(line, is_within)
+        return model.last_within(line, is_within)
 
     def _smooth_ends(self, numbers: list[int]) -> dict[tuple[int, bool], float]:
         """The ends of the near-best ranges, each from a power law through a sample's loss and slope."""
-        landscape, allowed = self.landscape, NEAR_BEST * self.best.figures.capex
+        model, allowed = self.model, NEAR_BEST * self.best.figures.capex
         ends, lines, guesses = dict[tuple[int, bool], float](), {}, {}
         for key in product(numbers, (False, True)):
             line = self.region.line(self.best.sizes, *key)
             lines[key] = line = line[: max(self._open_end(*key, line, allowed), 1) + 1]
-            per_unit = landscape.problem.capex.per_unit[key[0]]
+            per_unit = model.problem.capex.per_unit[key[0]]
             guesses[key] = FIRST_GUESS * allowed / per_unit if per_unit > 0 else math.inf
-        for _ in range(2 if landscape.problem.years_differ else 3):
+        for _ in range(2 if model.problem.years_differ else 3):
             distances = {key: np.abs(lines[key] - self.best.sizes)[:, key[0]] for key in guesses}
             places = {
                 key: int(np.clip(np.searchsorted(far, guesses[key]), 1, len(far) - 1))
                 for key, far in distances.items()
             }
-            samples = landscape.sample_each([lines[key][place] for key, place in places.items()], self.region)
+            samples = model.sample_each([lines[key][place] for key, place in places.items()], self.region)
             for (key, place), sample in zip(places.items(), samples, strict=True):
                 (number, upward), away = key, distances[key]
                 far, loss = away[place], self._relaxed_loss(sample.sizes)
-                slope = (1 if upward else -1) * landscape.slope(sample, number, self.region, not upward)
+                slope = (1 if upward else -1) * model.slope(sample, number, self.region, not upward)
                 power = np.clip(np.nan_to_num(slope * far / loss, nan=2.0), 1, 6) if loss > 0 else 1.0
                 curve = loss * np.minimum(away / far, 100) ** power
                 end = max(int(np.append(curve > allowed, True).argmax()) - 1, 0)
@@ -169,7 +170,7 @@ class Explainer:
             return line
         is_measured = self.in_full or self._evaluated(number, upward)
         share = ONE_MORE_IN_FULL if is_measured else ONE_MORE
-        step = share * self.region.yardstick(self.best.sizes)[number]
+        step = share * self.region.scale(self.best.sizes)[number]
         beyond: Floats = line[np.abs(line[:, number] - self.best.sizes[number]) >= step]
         return beyond
 
@@ -177,25 +178,25 @@ class Explainer:
         """The fixed cost of building a component at all; zero if both this design and the best build it."""
         if self.best.sizes[number] > 0 and sizes[number] > 0:
             return 0.0
-        is_it, speck = np.arange(len(sizes)) == number, 2 * LEAST_BUILT * self.region.high[number]
+        is_it, tiny = np.arange(len(sizes)) == number, 2 * LEAST_BUILT * self.region.high[number]
         none, some, twice = (
-            self.landscape.floor(np.where(is_it, each * speck, sizes), self.region.limits)
+            self.model.lower_bound(np.where(is_it, each * tiny, sizes), self.region.limits)
             for each in range(3)
         )
         return 2 * some - twice - none
 
     def _npv_slope(self, number: int) -> float | None:
         """The NPV's slope just above the best size, even a listed one; at the range's top, just below."""
-        landscape, best, is_it = self.landscape, self.best.sizes, np.arange(len(self.best.sizes)) == number
-        step = JUST_BESIDE * self.region.yardstick(best)[number]
+        model, best, is_it = self.model, self.best.sizes, np.arange(len(self.best.sizes)) == number
+        step = JUST_BESIDE * self.region.scale(best)[number]
         upward = bool(best[number] + 2 * step <= self.region.high[number])
         # The cost may have a kink at the best size, so a cut is needed on the side in question.
         beside = best if self._is_smooth(number) else best + is_it * (step if upward else -step)
-        if (sample := landscape.sample(beside, self.region)).is_short:
+        if (sample := model.sample(beside, self.region)).is_short:
             return None
-        slope = landscape.slope(sample, number, self.region, upward)
+        slope = model.slope(sample, number, self.region, upward)
         if self.in_full:
-            slope += float(self._missed(number, upward, beside[None])[0]) / (beside - best)[number]
+            slope += float(self._relaxation_error(number, upward, beside[None])[0]) / (beside - best)[number]
         return -slope if math.isfinite(slope) else None
 
     def _marginal_npv(self, number: int) -> float | None:
@@ -205,18 +206,18 @@ class Explainer:
             return None
         size, other = self.best.sizes[number], steps[0, number]
         loss = self._loss(number, steps[0])
-        if math.isinf(loss) or self.landscape.sample(steps[0], self.region).is_short:
+        if math.isinf(loss) or self.model.sample(steps[0], self.region).is_short:
             return None
         return float((np.sign(other - size) * self._fixed_cost(number, steps[0]) - loss) / (other - size))
 
     def _entry_capex(self, number: int) -> float | None:
         """The capex per unit at which an unbuilt component would pay; None if it would not even when free."""
-        axis, landscape, limits = self.region.axes[number], self.landscape, self.region.limits
+        axis, model, limits = self.region.axes[number], self.model, self.region.limits
         if self.best.sizes[number] > 0 or axis.size_of is None:
             return None
         name, key = axis.size_of[0], "capex" if axis.size_of[1] == "size" else "power_capex"
-        capex: float = getattr(landscape.problem.site.components[name], key)
-        line, outlay = self._beyond_first_step(number, upward=True), landscape.problem.capex
+        capex: float = getattr(model.problem.site.components[name], key)
+        line, outlay = self._beyond_first_step(number, upward=True), model.problem.capex
         shares = FIRST_SIZES if outlay.when_built[number] or outlay.when_any else ()
         places = {0, *(int(np.abs(line[:, number] - share * line[-1, number]).argmin()) for share in shares)}
         loss_per_unit, place = min(
@@ -224,11 +225,9 @@ class Explainer:
         )
         sizes, entry = line[place], capex
         # Its use and replacements depend on its capex, so the secant method finds the break-even.
-        before, price, missing = landscape.floor(sizes, limits), 0.9 * capex, loss_per_unit
+        before, price, missing = model.lower_bound(sizes, limits), 0.9 * capex, loss_per_unit
         for _ in range(3 if capex and math.isfinite(missing) else 0):
-            cheaper = Optimiser(landscape.subproblem.with_capex(name, key, price), Terms(limits), sizes).at(
-                sizes
-            )
+            cheaper = Optimiser(model.subproblem.with_capex(name, key, price), Terms(limits), sizes).at(sizes)
             left = loss_per_unit + (cheaper.cost - before) / sizes[number] if cheaper else missing
             if abs(left - missing) <= 1e-9 * abs(missing):
                 break

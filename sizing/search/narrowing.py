@@ -16,7 +16,7 @@ from sizing.search.region import Region
 NARROW_ENOUGH = 0.013
 """Over a long span, the share of capex that narrowing aims to leave open."""
 _ROUNDS = 6
-_FIRM = 0.25
+_FINAL = 0.25
 """A side is final once its farthest design's bound exceeds `level` by less than this share of the rise from
 the centre's bound to `level`.
 """
@@ -29,7 +29,7 @@ Side = tuple[int, int]
 
 
 def _farthest(
-    landscape: CuttingPlaneModel,
+    model: CuttingPlaneModel,
     region: Region,
     sides: Sequence[Side],
     level: float,
@@ -40,90 +40,92 @@ def _farthest(
 
     `is_close` branches a little, for a tighter answer.
     """
-    optimiser = landscape.optimiser(region.limits, region.high, region.rules)
-    box = landscape.box(optimiser, region)
+    optimiser = model.optimiser(region.limits, region.high, region.constraints)
+    box = model.box(optimiser, region)
     nodes = Tree(optimiser.master, box).split(level) if is_close else [box]
     found = {side: optimiser.farthest(nodes, *side, level) for side in sides}
     return {side: sizes for side, sizes in found.items() if sizes is not None}
 
 
-def _pressed(
-    landscape: CuttingPlaneModel, region: Region, centre: Floats, sides: Sequence[Side], level: float
+def _push_sides_in(
+    model: CuttingPlaneModel, region: Region, centre: Floats, sides: Sequence[Side], level: float
 ) -> list[Floats]:
     """Adds cuts at the farthest designs, which moves the sides inward.
 
     Returns each side's last such design.
     """
     limits, ends, open_sides = region.limits, dict[Side, Floats](), list(sides)
-    near_level = level + _FIRM * (level - landscape.floor(centre, limits))
+    near_level = level + _FINAL * (level - model.lower_bound(centre, limits))
     for turn in range(_ROUNDS):
-        ends |= (designs := _farthest(landscape, region, open_sides, level))
+        ends |= (designs := _farthest(model, region, open_sides, level))
         # At first the cuts allow whole corners of the box, so a cut halfway there tells more.
         share = 0.5 if turn < 2 else 1.0
-        landscape.learn([centre + share * (sizes - centre) for sizes in designs.values()], region)
+        model.add_cuts([centre + share * (sizes - centre) for sizes in designs.values()], region)
         open_sides = [
-            side for side, sizes in designs.items() if turn < 2 or landscape.floor(sizes, limits) > near_level
+            side
+            for side, sizes in designs.items()
+            if turn < 2 or model.lower_bound(sizes, limits) > near_level
         ]
-        if not open_sides or landscape.watch.should_stop():
+        if not open_sides or model.callbacks.should_stop():
             break
     return list(ends.values())
 
 
-def _sides(landscape: CuttingPlaneModel, region: Region) -> list[int]:
+def _sides(model: CuttingPlaneModel, region: Region) -> list[int]:
     """The sizes to narrow. Stores keep their ranges, which hardly affect what a unit can do in one step."""
-    components = landscape.problem.site.components
+    components = model.problem.site.components
     owners = (axis.size_of and components[axis.size_of[0]] for axis in region.axes)
     return [number for number, owner in enumerate(owners) if not isinstance(owner, Store)]
 
 
-def _box(landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float, offset: float) -> Region:
+def _box(model: CuttingPlaneModel, region: Region, centre: Floats, level: float, offset: float) -> Region:
     """The box around the designs whose bound is within `level`.
 
     `offset` is the cost over the sample of days less that over the whole span.
     """
-    numbers = _sides(landscape, region)
+    numbers = _sides(model, region)
     sides = list(product(numbers, (-1, 1)))
-    if landscape.rough:
-        landscape.learn(_pressed(landscape.rough, region, centre, sides, level + offset), region)
+    if model.coarse:
+        model.add_cuts(_push_sides_in(model.coarse, region, centre, sides, level + offset), region)
     else:
-        _pressed(landscape, region, centre, sides, level)
-    low, high, margin = region.low.copy(), region.high.copy(), _MARGIN * region.yardstick(centre)
+        _push_sides_in(model, region, centre, sides, level)
+    low, high, margin = region.low.copy(), region.high.copy(), _MARGIN * region.scale(centre)
     low[numbers], high[numbers] = (centre - margin)[numbers], (centre + margin)[numbers]
-    for (number, _), sizes in _farthest(landscape, region, sides, level, is_close=True).items():
+    for (number, _), sizes in _farthest(model, region, sides, level, is_close=True).items():
         low[number] = min(low[number], sizes[number] - margin[number])
         high[number] = max(high[number], sizes[number] + margin[number])
     box = replace(region, low=np.maximum(low, region.low), high=np.minimum(high, region.high))
     return replace(box, low=box.nearest(box.low), high=box.nearest(box.high))
 
 
-def rise_needed(landscape: CuttingPlaneModel, region: Region, sizes: Floats) -> float:
+def rise_needed(model: CuttingPlaneModel, region: Region, sizes: Floats) -> float:
     """A guess at how far narrowing must raise the bound near a design."""
-    if (rough := landscape.rough) is None:
+    if (coarse := model.coarse) is None:
         return 0.0
-    box = region.around(sizes, _MARGIN * region.yardstick(sizes))
-    inside = rough.narrowed(box)
-    switching = inside.cost(inside.sample(sizes, box)) - rough.cost(rough.sample(sizes, region))
-    return switching - NARROW_ENOUGH * landscape.problem.capex.at(sizes)
+    box = region.around(sizes, _MARGIN * region.scale(sizes))
+    inside = coarse.narrowed(box)
+    switching = inside.cost(inside.sample(sizes, box)) - coarse.cost(coarse.sample(sizes, region))
+    return switching - NARROW_ENOUGH * model.problem.capex.at(sizes)
 
 
 def narrow(
-    landscape: CuttingPlaneModel, region: Region, centre: Floats, level: float
+    model: CuttingPlaneModel, region: Region, centre: Floats, level: float
 ) -> tuple[CuttingPlaneModel, Region]:
     """A box outside which no design costs less than `level`, and the tighter model inside it."""
     limits, before = region.limits, math.inf
     offset = (
-        landscape.rough.floor(centre, limits) - landscape.floor(centre, limits) if landscape.rough else 0.0
+        model.coarse.lower_bound(centre, limits) - model.lower_bound(centre, limits) if model.coarse else 0.0
     )
     for _ in range(_MOST_BOXES):
-        region = _box(landscape, region, centre, level, offset)
-        landscape = landscape.narrowed(region)
-        guide = landscape.rough or landscape
+        region = _box(model, region, centre, level, offset)
+        model = model.narrowed(region)
+        guide = model.coarse or model
         if (
-            guess := guide.lowest(region, 2 * guide.aim.gap, centre)
-        ) is None or landscape.watch.should_stop():
+            guess := guide.minimise(region, 2 * guide.convergence.gap, centre)
+        ) is None or model.callbacks.should_stop():
             break
         missing = level + offset - guess.bound
         if missing <= 0 or missing > _CLOSING * before:
             break
         before = missing
-    return landscape, region
+    return model, region

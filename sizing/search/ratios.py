@@ -9,17 +9,13 @@ import numpy as np
 from economics.ledger import finance_of
 from economics.lifetime.cuts import CutGenerator
 from inputs.axis import Floats
-from sizing import objective as merit
+from sizing import objective
 from sizing.results import Figures
-from sizing.search.cutting_planes import Aim, CuttingPlaneModel, Watch
-from sizing.search.exclusion import exhaust
-from sizing.search.leeway import is_operation_open
-from sizing.search.pricing import Pricing
-from sizing.search.refining import Refinement, Target
-from sizing.search.region import Region
-from sizing.search.requirements import Requirement
-from sizing.search.rounding import buyable
-from sizing.search.trials import Trials
+from sizing.search.cutting_planes import Callbacks, Convergence, CuttingPlaneModel
+from sizing.search.problems import ProblemBuilder, is_operation_open
+from sizing.search.refining import RefinedCost, Refinement
+from sizing.search.region import Region, Requirement
+from sizing.search.trials import Trials, enumerate_designs, round_within_gap
 
 ROUNDS = 6
 
@@ -38,22 +34,22 @@ class RatioSearch:
 
     def __init__(
         self,
-        pricing: Pricing,
+        problems: ProblemBuilder,
         trials: Trials,
         region: Region,
-        provable: Region,
-        needs: Sequence[Requirement],
-        watch: Watch,
+        bound_region: Region,
+        requirements: Sequence[Requirement],
+        callbacks: Callbacks,
     ) -> None:
-        assert pricing.study.spec.sizing is not None
-        self.pricing, self.trials, self.needs = pricing, trials, needs
-        self.region, self.provable, self.watch = region, provable, watch
-        self.objective, self.gap = pricing.study.spec.sizing.objective, pricing.study.spec.sizing.gap
-        self.finance = finance_of(pricing.study)
+        assert problems.study.spec.sizing is not None
+        self.problems, self.trials, self.requirements = problems, trials, requirements
+        self.region, self.bound_region, self.callbacks = region, bound_region, callbacks
+        self.objective, self.gap = problems.study.spec.sizing.objective, problems.study.spec.sizing.gap
+        self.finance = finance_of(problems.study)
         self.proof: RatioProof | None = None
 
     def _ratio(self, figures: Figures) -> float | None:
-        score = merit.score(figures, self.objective)
+        score = objective.score(figures, self.objective)
         return score if score is None or self.objective == "irr" else -score
 
     def _annuity(self, rate: float) -> float:
@@ -85,30 +81,32 @@ class RatioSearch:
                 return
 
     def _round(self, level: float, start: Floats) -> None:
-        trials, problem = self.trials, self.pricing.ratio(self.objective, level)
-        landscape = CuttingPlaneModel(
-            CutGenerator(problem, self.watch.solved), Aim(4 * self.gap, is_ratio=True), self.watch
+        trials, problem = self.trials, self.problems.ratio(self.objective, level)
+        model = CuttingPlaneModel(
+            CutGenerator(problem, self.callbacks.on_solve),
+            Convergence(4 * self.gap, is_ratio=True),
+            self.callbacks,
         )
         # The cost is zero at the optimum, so the gap is relative to a tenth of capital plus operating cost.
-        if (found := landscape.lowest(self.region, 4 * self.gap, start)) is None:
+        if (found := model.minimise(self.region, 4 * self.gap, start)) is None:
             return
-        before, tolerance = trials.most_promising, 5 * self.gap * landscape.scale(landscape.samples[0])
+        before, tolerance = trials.most_promising, 5 * self.gap * model.scale(model.samples[0])
         if found.bound < -tolerance:
-            trials.run([buyable(found.sizes, self.region, landscape)])
-        bound = found.bound if self.provable is self.region else -math.inf
+            trials.run([round_within_gap(found.sizes, self.region, model)])
+        bound = found.bound if self.bound_region is self.region else -math.inf
         best = trials.best
-        has_leapt = (
+        has_improved = (
             best is not None
             and best is not before
             and (self._true_cost(best.figures, level) or 0) < -tolerance
         )
-        if not has_leapt:
-            target = Target(landscape, lambda figures: self._true_cost(figures, level))
-            Refinement(trials, target, self.region, self.needs).run(
+        if not has_improved:
+            target = RefinedCost(model, lambda figures: self._true_cost(figures, level))
+            Refinement(trials, target, self.region, self.requirements).run(
                 5 * self.gap, lambda: trials.best is not None and bound >= -tolerance
             )
-            floor = exhaust(
-                trials, landscape, self.provable, lambda: -tolerance / 5 if trials.best else math.inf
+            lower_bound = enumerate_designs(
+                trials, model, self.bound_region, lambda: -tolerance / 5 if trials.best else math.inf
             )
             ok = [
                 self._true_cost(each.figures, level) or 0.0
@@ -118,6 +116,6 @@ class RatioSearch:
             if not is_operation_open(problem) and not any(
                 each.design.status == "failed" for each in trials.all
             ):
-                bound = max(bound, min([floor, *ok]))
-        if math.isfinite(bound) and self.pricing.bounds_ratio(self.objective, level):
+                bound = max(bound, min([lower_bound, *ok]))
+        if math.isfinite(bound) and self.problems.bounds_ratio(self.objective, level):
             self.proof = RatioProof(level, max(-bound, 0.0), problem.timeline.annuity)

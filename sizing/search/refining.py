@@ -14,10 +14,8 @@ from economics.lifetime.problem import Outlay
 from inputs.axis import Floats
 from sizing.results import Figures
 from sizing.search.cutting_planes import CuttingPlaneModel
-from sizing.search.region import Region
-from sizing.search.requirements import Requirement
-from sizing.search.rounding import FEWEST_DIGITS, buyable, tidy
-from sizing.search.trials import Trial, Trials
+from sizing.search.region import Region, Requirement
+from sizing.search.trials import FEWEST_DIGITS, Trial, Trials, round_sizes, round_within_gap
 
 FIRST_RADIUS = 0.15
 """The first radius of the trust region, as a share of each size."""
@@ -35,16 +33,16 @@ WORTH_SCANNING = 3
 
 
 @dataclass(frozen=True)
-class Target:
+class RefinedCost:
     """A relaxed cost, and the true cost of an evaluated design in the same terms, if it has one."""
 
-    landscape: CuttingPlaneModel
+    model: CuttingPlaneModel
     true_cost: Callable[[Figures], float | None]
 
 
 def _radius(region: Region, sizes: Floats, share: float) -> Floats:
     """The trust region's radius in each size. It reaches at least the next allowed value on either side."""
-    radius = share * region.yardstick(sizes)
+    radius = share * region.scale(sizes)
     for number, size in enumerate(sizes):
         if (options := region.options(number)) is not None:
             place = int(np.abs(options - size).argmin())
@@ -53,15 +51,22 @@ def _radius(region: Region, sizes: Floats, share: float) -> Floats:
 
 
 class Refinement:
-    def __init__(self, trials: Trials, target: Target, region: Region, needs: Sequence[Requirement]) -> None:
-        self.trials, self.target, self.region, self.needs = trials, target, region.unlimited, needs
+    def __init__(
+        self, trials: Trials, target: RefinedCost, region: Region, requirements: Sequence[Requirement]
+    ) -> None:
+        self.trials, self.target, self.region, self.requirements = (
+            trials,
+            target,
+            region.unlimited,
+            requirements,
+        )
 
     def _measures(self, trial: Trial) -> Floats:
         """The relaxation's error at a trial, followed by the trial's excess over each requirement."""
-        landscape, true_cost = self.target.landscape, self.target.true_cost(trial.figures)
+        model, true_cost = self.target.model, self.target.true_cost(trial.figures)
         assert true_cost is not None
-        missed = true_cost - landscape.cost(landscape.sample(trial.sizes, self.region))
-        return np.array([missed, *(need.excess(trial.figures) for need in self.needs)])
+        error = true_cost - model.cost(model.sample(trial.sizes, self.region))
+        return np.array([error, *(requirement.excess(trial.figures) for requirement in self.requirements)])
 
     def _near(self, centre: Trial, radius: Floats) -> tuple[list[Trial], Floats]:
         near = [
@@ -69,7 +74,7 @@ class Refinement:
             for each in self.trials.all
             if each is not centre and each.design.figures and self.target.true_cost(each.figures) is not None
             if (np.abs(each.sizes - centre.sizes) <= NEAR * radius).all()
-            if all(np.isfinite(need.excess(each.figures)) for need in self.needs)
+            if all(np.isfinite(requirement.excess(each.figures)) for requirement in self.requirements)
         ]
         moves = np.reshape([(each.sizes - centre.sizes) / radius for each in near], (-1, len(radius)))
         return near, moves
@@ -83,7 +88,9 @@ class Refinement:
                 continue
             sides = [self.region.nearest(centre.sizes + sign * radius * direction) for sign in (1, -1)]
             sides = [
-                side for each in sides if not self.trials.find(side := tidy(each, self.region, FEWEST_DIGITS))
+                side
+                for each in sides
+                if not self.trials.find(side := round_sizes(each, self.region, FEWEST_DIGITS))
             ]
             sides.sort(
                 key=lambda side: (
@@ -100,46 +107,48 @@ class Refinement:
         """The slopes of `_measures`, by weighted least squares in which far designs count for little."""
         near, moves = self._near(centre, radius)
         if not near:
-            return np.zeros((1 + len(self.needs), len(radius)))
+            return np.zeros((1 + len(self.requirements), len(radius)))
         changes = np.array([self._measures(each) for each in near]) - self._measures(centre)
         weights = np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 0.3) ** -2
         slopes: Floats = np.linalg.lstsq(moves * weights, np.nan_to_num(changes) * weights, rcond=1e-3)[0].T
         return slopes / radius
 
     def run(self, gap: float, is_proven: Callable[[], bool]) -> None:
-        self._walk(gap, is_proven)
+        self._trust_region_steps(gap, is_proven)
         for reach in SCAN_REACHES:
             while self.trials.left and not is_proven() and self._scan(reach, gap):
-                self._walk(gap, is_proven)
+                self._trust_region_steps(gap, is_proven)
 
     def _scan(self, reach: float, gap: float) -> bool:
         """Looks along each size for jumps, such as a replacement saved. True if it finds a better design."""
         if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
             return False
-        landscape, designs = self.target.landscape, []
+        model, designs = self.target.model, []
         to_beat = (
             cost
             - best.figures.npv_tolerance
-            - WORTH_SCANNING * gap * landscape.scale(landscape.sample(best.sizes, self.region))
+            - WORTH_SCANNING * gap * model.scale(model.sample(best.sizes, self.region))
         )
 
         def is_open(sizes: Floats) -> bool:
-            return self.region.holds(sizes) and landscape.floor(sizes, self.region.limits) < to_beat
+            return self.region.holds(sizes) and model.lower_bound(sizes, self.region.limits) < to_beat
 
         for number, upward in product(range(len(best.sizes)), (True, False)):
             line = self.region.line(best.sizes, number, upward)
-            if len(line := line[1 : landscape.last_within(line, is_open) + 1]):
+            if len(line := line[1 : model.last_within(line, is_open) + 1]):
                 distance = np.abs(line[:, number] - best.sizes[number])
                 designs.append(
-                    tidy(line[np.abs(distance - reach * distance[-1]).argmin()], self.region, FEWEST_DIGITS)
+                    round_sizes(
+                        line[np.abs(distance - reach * distance[-1]).argmin()], self.region, FEWEST_DIGITS
+                    )
                 )
         self.trials.run([sizes for sizes in designs if not self.trials.find(sizes)][: self.trials.left])
         return self.trials.best is not best
 
-    def _walk(self, gap: float, is_proven: Callable[[], bool]) -> None:
+    def _trust_region_steps(self, gap: float, is_proven: Callable[[], bool]) -> None:
         """Takes trust-region steps on the relaxation plus a linear estimate of its error."""
-        landscape, trials = self.target.landscape, self.trials
-        share, margins = FIRST_RADIUS, np.zeros(len(self.needs))
+        model, trials = self.target.model, self.trials
+        share, margins = FIRST_RADIUS, np.zeros(len(self.requirements))
         for _ in range(MOST_STEPS):
             centre = trials.most_promising
             if centre is None or not trials.left or not LEAST_RADIUS <= share <= 20 or is_proven():
@@ -150,29 +159,34 @@ class Refinement:
             excess = np.nan_to_num(self._measures(centre)[1:])
             # A design that just misses a requirement is useless, so after a miss aim a little inside.
             wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
-            rules = [Outlay.through(centre.sizes, *rule) for rule in zip(wanted, slopes, strict=True)]
-            region = self.region.around(centre.sizes, 2 * radius).also(*rules)
-            found = landscape.descend(region, gap / 2, centre.sizes, tilt, SOLVES_A_STEP)
+            constraints = [
+                Outlay.through(centre.sizes, *constraint) for constraint in zip(wanted, slopes, strict=True)
+            ]
+            region = self.region.around(centre.sizes, 2 * radius).with_constraints(*constraints)
+            found = model.descend(region, gap / 2, centre.sizes, tilt, SOLVES_A_STEP)
             is_ok = centre.design.status == "ok"
             if found is None:
                 share *= 0.5 if is_ok else 3
                 continue
-            here = landscape.sample(centre.sizes, self.region)
-            gain = landscape.cost(here) + float(tilt @ centre.sizes) - found.cost
-            if is_ok and gain <= max(gap / 2 * landscape.scale(here), NOISE * centre.figures.npv_tolerance):
+            here = model.sample(centre.sizes, self.region)
+            gain = model.cost(here) + float(tilt @ centre.sizes) - found.cost
+            if is_ok and gain <= max(gap / 2 * model.scale(here), NOISE * centre.figures.npv_tolerance):
                 if trials.most_promising is centre:
                     return
                 continue
             # On the edge of a requirement, the last digits decide whether a design meets it.
             sizes = (
-                tidy(found.sizes, self.region.also(*rules))
-                if rules
-                else buyable(found.sizes, self.region, landscape)
+                round_sizes(found.sizes, self.region.with_constraints(*constraints))
+                if constraints
+                else round_within_gap(found.sizes, self.region, model)
             )
             is_new = not trials.find(sizes)
             (trial,) = trials.run([sizes])
             misses = np.nan_to_num(
-                [need.excess(trial.figures) if trial.design.figures else 0.0 for need in self.needs]
+                [
+                    requirement.excess(trial.figures) if trial.design.figures else 0.0
+                    for requirement in self.requirements
+                ]
             )
             margins = np.where(misses > 0, margins + misses / 4, margins / 2)
             if trials.most_promising is trial and is_new:

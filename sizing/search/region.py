@@ -1,13 +1,29 @@
 """The feasible region of a search: the allowed sizes, and the limits of `sizing.require`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dispatch.postprocess.indicators import EMITTED, USED
+from dispatch.subproblem import Quota
 from economics.lifetime.problem import Outlay, yardstick
 from inputs.axis import Floats
+from inputs.schema.sections.sizing import Limits, Require
+from sizing.results import Figures
 from sizing.space import Axis
+
+CO2: Quota = dict.fromkeys(EMITTED, 1.0)
+IMPORTS: Quota = {"imported": 1.0}
+TRACED = {"self_sufficiency": IMPORTS, "co2": CO2}
+"""The quota that a front tightens, by its measure."""
+_MEASURES: dict[str, tuple[str, Quota]] = {
+    "self_sufficiency": ("self_sufficiency", IMPORTS),
+    "unserved": ("unserved_kwh", {"unserved": 1.0}),
+    "hydrogen": ("hydrogen_kg", {"hydrogen_made": 1.0}),
+    "co2": ("co2_kg", CO2),
+}
 
 
 @dataclass(frozen=True)
@@ -19,7 +35,7 @@ class Region:
     high: Floats
     limits: Floats
     """The yearly limit on each quota of the operation; infinite for none."""
-    rules: tuple[Outlay, ...] = ()
+    constraints: tuple[Outlay, ...] = ()
 
     @property
     def unlimited(self) -> "Region":
@@ -31,13 +47,15 @@ class Region:
             self, low=np.maximum(self.low, sizes - radius), high=np.minimum(self.high, sizes + radius)
         )
 
-    def also(self, *rules: Outlay) -> "Region":
-        return replace(self, rules=(*self.rules, *rules))
+    def with_constraints(self, *constraints: Outlay) -> "Region":
+        return replace(self, constraints=(*self.constraints, *constraints))
 
     def holds(self, sizes: Floats) -> bool:
         slack = 1e-9 * (np.abs(sizes) + 1)
         is_inside = (self.low - slack <= sizes).all() and (sizes <= self.high + slack).all()
-        return bool(is_inside) and all(rule.at(sizes) <= 1e-8 * abs(rule.constant) for rule in self.rules)
+        return bool(is_inside) and all(
+            constraint.at(sizes) <= 1e-8 * abs(constraint.constant) for constraint in self.constraints
+        )
 
     def options(self, number: int) -> Floats | None:
         """The values that one size may take; None if it is continuous."""
@@ -67,6 +85,48 @@ class Region:
         designs[:, number] = values
         return designs
 
-    def yardstick(self, sizes: Floats) -> Floats:
+    def scale(self, sizes: Floats) -> Floats:
         """What a change in each size is measured against: the size, but at least a tenth of its range."""
         return yardstick(sizes, np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes]))
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """One limit on the operation: `sign * (figure - value) <= 0`.
+
+    The relaxation has it as `quota <= limit`.
+    """
+
+    measure: str
+    figure: str
+    sign: int
+    value: float
+    quota: Quota
+    limit: float
+    """The right-hand side of the quota's constraint."""
+
+    def excess(self, figures: Figures) -> float:
+        found: float | None = getattr(figures, self.figure)
+        return math.nan if found is None else self.sign * (found - self.value)
+
+
+def _sides(limits: Limits | None) -> Iterator[tuple[int, float]]:
+    """No measure is ever below zero, so a floor of zero is no limit."""
+    if limits is not None and limits.min:
+        yield -1, limits.min
+    if limits is not None and limits.max is not None:
+        yield 1, limits.max
+
+
+def on_operation(require: Require) -> Iterator[Requirement]:
+    for measure, (figure, roles) in _MEASURES.items():
+        for sign, value in _sides(getattr(require, measure)):
+            if roles is IMPORTS:
+                quota: Quota = {"imported": -sign, **dict.fromkeys(USED, sign * (1 - value))}
+                yield Requirement(measure, figure, sign, value, quota, 0.0)
+            else:
+                yield Requirement(measure, figure, sign, value, dict.fromkeys(roles, sign), sign * value)
+
+
+def on_capex(require: Require, capex: Outlay) -> tuple[Outlay, ...]:
+    return tuple(capex.times(sign, -sign * value) for sign, value in _sides(require.capex))

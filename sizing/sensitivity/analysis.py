@@ -15,9 +15,10 @@ from sizing.cases import (
     dispatch_seconds,
     evaluate_in_full,
     failure,
-    settled,
+    key_of,
+    known_base_case,
+    run_groups,
 )
-from sizing.groups import key_of, run_groups
 from sizing.loans import HeldLoan, is_overfunded
 from sizing.results import Figures
 from sizing.sensitivity.break_even import MOST_TRIALS, find_break_even
@@ -42,13 +43,15 @@ _TIGHTER = 0.2
 _USUAL_TRIALS = 6
 
 
-def _points(base: BaseCase, cases: Sequence[Changes], workers: Workers, aim: float | None) -> list[Point]:
+def _points(
+    base: BaseCase, cases: Sequence[Changes], workers: Workers, target_gap: float | None
+) -> list[Point]:
     groups: dict[str, list[int]] = {}
     for place, changes in enumerate(cases):
         groups.setdefault(key_of(base.study, changes), []).append(place)
     held = HeldLoan(base.loan)
     outcomes = run_groups(
-        base.bench(aim, held), cases, list(groups.values()), workers, Message("Sensitivity")
+        base.context(target_gap, held), cases, list(groups.values()), workers, Message("Sensitivity")
     )
     points = []
     for changes, outcome in zip(cases, outcomes, strict=True):
@@ -135,22 +138,26 @@ def _solved(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tuple[Ba
     """If a table is noisy, everything is solved again more tightly, the base too."""
     points = _points(base, plan.cases(), workers, None)
     if any(_is_noisy(base.figures, table) for _, table in _named(*_tables(plan, points))):
-        aim = _TIGHTER * base.study.site.settings.gap
-        base = evaluate_in_full(base.study, CaseSolver(aim=aim)) if base.figures.gap > aim else base
-        points = _points(base, plan.cases(), workers, aim)
+        target_gap = _TIGHTER * base.study.site.settings.gap
+        base = (
+            evaluate_in_full(base.study, CaseSolver(target_gap=target_gap))
+            if base.figures.gap > target_gap
+            else base
+        )
+        points = _points(base, plan.cases(), workers, target_gap)
     return base, points
 
 
 def _break_evens(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tuple[BreakEven, ...]:
-    bench = base.bench()
+    context = base.context()
     found = workers.map(
         find_break_even,
-        bench,
+        context,
         plan.break_even,
         returns=BreakEven,
         label=Message("Break-evens"),
         seconds_each=_USUAL_TRIALS * dispatch_seconds(base.study),
-        limit_s=bench.timeout_s(MOST_TRIALS),
+        limit_s=context.timeout_s(MOST_TRIALS),
         keep=lambda answer: answer.found is not None,
     )
     return tuple(found)
@@ -203,7 +210,7 @@ def _free_growth(study: Study, plan: SensitivityPlan) -> Iterable[str]:
 def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
     """Every table of the study's section, or the usual one-way tables where it names none."""
     plan = plan_of(study)
-    if plan.resize and not ((earlier := settled(study, workers)) and earlier.is_best):
+    if plan.resize and not ((earlier := known_base_case(study, workers)) and earlier.is_best):
         study = size(study, workers).study
     base = headline = base_case(study, workers)
     if plan.resize:

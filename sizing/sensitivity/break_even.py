@@ -8,10 +8,10 @@ from inputs.errors import InputError
 from inputs.messages import Message
 from inputs.study.study import Study
 from inputs.units import NUMBER
-from sizing.cases import MIXED_BASELINES, Bench, failure
+from sizing.cases import MIXED_BASELINES, CaseContext, failure, open_flow
 from sizing.evaluation import appraise
-from sizing.figures import open_flow
-from sizing.sensitivity.results import BreakEven, Setting
+from sizing.results import Setting
+from sizing.sensitivity.results import BreakEven
 from sizing.sensitivity.tables import BreakEvenTask
 from sizing.values import label_of, own_value, setting
 
@@ -23,7 +23,7 @@ _REACH, _SIGNAL_REACH = 1000.0, 4.0
 """The search goes no further from the study's own value than this many times that value."""
 _EXACT = 1e-8
 """An NPV below this share of the discounted gross cash flow counts as zero."""
-_ROUGH_GAP, _ROUGH_PATIENCE = 0.05, 0.1
+_ROUGH_GAP, _ROUGH_TIME_SHARE = 0.05, 0.1
 _SURE = 3.0
 """The sign of an NPV is certain if it is this many times what the solver's gap leaves open."""
 _DIGITS = 6
@@ -36,10 +36,12 @@ class _NoRootError(Exception):
 class _Curve:
     """The NPV at the hurdle rate, as a function of the path's value."""
 
-    def __init__(self, bench: Bench, quest: BreakEvenTask) -> None:
-        self._bench, self._quest = bench, quest
-        rough_gap = max(_ROUGH_GAP, bench.study.site.settings.gap)
-        self._rough = replace(bench, solver=bench.solver.but(gap=rough_gap, patience=_ROUGH_PATIENCE))
+    def __init__(self, context: CaseContext, task: BreakEvenTask) -> None:
+        self._context, self._task = context, task
+        rough_gap = max(_ROUGH_GAP, context.study.site.settings.gap)
+        self._rough = replace(
+            context, solver=context.solver.but(gap=rough_gap, time_limit_share=_ROUGH_TIME_SHARE)
+        )
         self.tried: dict[float, float] = {}
         self.left_open: dict[float, float] = {}
         self.refusal = ""
@@ -49,7 +51,7 @@ class _Curve:
         """None where the study does not allow the value, or the plant cannot operate."""
         if value not in self.tried:
             try:
-                study = self._bench.study.with_changes({self._quest.path: self._quest.scaler.written(value)})
+                study = self._context.study.with_changes({self._task.path: self._task.scaler.written(value)})
                 # Far from the root only the sign matters, and far-fetched prices can make a hard MILP.
                 gap = self._measure(self._rough, study, value)
                 if gap > study.site.settings.gap and abs(self.tried[value]) < _SURE * self.left_open[value]:
@@ -60,7 +62,7 @@ class _Curve:
                                 value=self.label(value),
                             )
                         )
-                    self._measure(self._bench, study, value)
+                    self._measure(self._context, study, value)
             except (CannotOperateError, SolveError, InputError) as error:
                 self.refusal = Message(
                     "At {value}: {reason}", value=self.label(value), reason=failure(error).reason
@@ -68,19 +70,22 @@ class _Curve:
                 self.tried.pop(value, None)
         return self.tried.get(value)
 
-    def _measure(self, bench: Bench, study: Study, value: float) -> float:
+    def _measure(self, context: CaseContext, study: Study, value: float) -> float:
         """Records a trial, and returns its gap."""
         assert study.spec.finance is not None
-        rate = study.spec.finance.discount_rate if self._quest.irr is None else self._quest.irr
-        dispatched = bench.dispatch(study)
-        if any(dispatched.lacks_baseline(study) != own.lacks_baseline(study) for own in bench.ready.values()):
+        rate = study.spec.finance.discount_rate if self._task.irr is None else self._task.irr
+        dispatched = context.dispatch(study)
+        if any(
+            dispatched.lacks_baseline(study) != own.lacks_baseline(study)
+            for own in context.base_dispatches.values()
+        ):
             raise CannotOperateError(MIXED_BASELINES)
         flow = appraise(study, dispatched.operations).cash_flow
         self.tried[value], self.left_open[value] = npv(rate, flow), npv(rate, open_flow(study, dispatched))
         self.scale = self.scale or npv(rate, [abs(cash) for cash in flow])
         return dispatched.gap
 
-    def must(self, value: float) -> float:
+    def require(self, value: float) -> float:
         if (found := self.at(value)) is None:
             raise _NoRootError(self.refusal)
         return found
@@ -90,7 +95,7 @@ class _Curve:
         return abs(self.tried[value]) <= max(_EXACT * self.scale, self.left_open[value] / 10)
 
     def label(self, value: float) -> str:
-        scaler = self._quest.scaler
+        scaler = self._task.scaler
         if scaler.signal is not None:
             return Message("{percent:+.4g} %", percent=(value / (scaler.own or 1) - 1) * 100)
         return label_of(scaler.written(value, _DIGITS))
@@ -109,7 +114,7 @@ def _widen(curve: _Curve, start: float, step: float, ends: tuple[float, float]) 
                 break
             step = (there - here) / 2
             continue
-        before = curve.must(here)
+        before = curve.require(here)
         if found * before <= 0 or curve.is_zero(there):
             return here, there
         is_nearer = abs(found) < abs(before) - _EXACT * curve.scale
@@ -120,15 +125,15 @@ def _widen(curve: _Curve, start: float, step: float, ends: tuple[float, float]) 
     return None
 
 
-def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
-    if quest.between is not None:
-        low, high = quest.between
-        if curve.must(low) * curve.must(high) <= 0 or curve.is_zero(low) or curve.is_zero(high):
+def _bracket(curve: _Curve, task: BreakEvenTask) -> tuple[float, float]:
+    if task.between is not None:
+        low, high = task.between
+        if curve.require(low) * curve.require(high) <= 0 or curve.is_zero(low) or curve.is_zero(high):
             return low, high
     else:
-        own, ruler = quest.scaler.own, quest.scaler.ruler
-        step = abs(own) / 10 or (0.01 if ruler.dimension == NUMBER else 0.0)
-        at_own = curve.must(own)
+        own, user_unit = task.scaler.own, task.scaler.user_unit
+        step = abs(own) / 10 or (0.01 if user_unit.dimension == NUMBER else 0.0)
+        at_own = curve.require(own)
         if curve.is_zero(own):
             return own, own
         if not step:
@@ -137,7 +142,7 @@ def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
             )
         above = curve.at(own + step)
         rises = above is not None and (above * at_own <= 0 or abs(above) < abs(at_own))
-        is_signal, reach = quest.scaler.signal is not None and own > 0, _REACH * 10 * step
+        is_signal, reach = task.scaler.signal is not None and own > 0, _REACH * 10 * step
         ends = (0.0, own * (1 + _SIGNAL_REACH)) if is_signal else (own - reach, own + reach)
         for way in (step, -step) if rises else (-step, step):
             if found := _widen(curve, own, way, ends):
@@ -146,7 +151,7 @@ def _bracket(curve: _Curve, quest: BreakEvenTask) -> tuple[float, float]:
         raise _NoRootError(Message("It cannot be moved freely. {reason}", reason=curve.refusal))
     low, high = min(curve.tried), max(curve.tried)
     is_above, span = curve.tried[low] > 0, {"low": curve.label(low), "high": curve.label(high)}
-    if quest.irr is None:
+    if task.irr is None:
         raise _NoRootError(
             Message(
                 "The NPV is above zero wherever tried, from {low} to {high}."
@@ -170,7 +175,7 @@ def _narrow(curve: _Curve, first: float, second: float) -> float:
     from scipy.optimize import brentq
 
     def rounded(value: float) -> float:
-        found = curve.must(value)
+        found = curve.require(value)
         return 0.0 if curve.is_zero(value) else found
 
     if first == second:
@@ -179,29 +184,29 @@ def _narrow(curve: _Curve, first: float, second: float) -> float:
     return float(brentq(rounded, first, second, xtol=close, maxiter=MOST_TRIALS - _WIDENINGS, disp=False))
 
 
-def _setting(curve: _Curve, quest: BreakEvenTask, root: float, currency: str) -> Setting:
-    found = setting(quest.scaler.written(root, _DIGITS), currency)
-    if quest.scaler.signal is None:
+def _setting(curve: _Curve, task: BreakEvenTask, root: float, currency: str) -> Setting:
+    found = setting(task.scaler.written(root, _DIGITS), currency)
+    if task.scaler.signal is None:
         return found
-    return replace(found, label=curve.label(root), by=root / (quest.scaler.own or 1) - 1)
+    return replace(found, label=curve.label(root), by=root / (task.scaler.own or 1) - 1)
 
 
-def find_break_even(bench: Bench, quest: BreakEvenTask) -> BreakEven:
-    currency, curve = bench.study.spec.currency, _Curve(bench, quest)
-    answer = BreakEven(quest.path, quest.irr, setting(own_value(bench.study, quest.path), currency), None)
+def find_break_even(context: CaseContext, task: BreakEvenTask) -> BreakEven:
+    currency, curve = context.study.spec.currency, _Curve(context, task)
+    answer = BreakEven(task.path, task.irr, setting(own_value(context.study, task.path), currency), None)
     try:
-        first, second = _bracket(curve, quest)
+        first, second = _bracket(curve, task)
         root = _narrow(curve, first, second)
-        miss = abs(curve.must(root))
+        miss = abs(curve.require(root))
     except _NoRootError as error:
         return replace(answer, reason=str(error))
-    answer = replace(answer, found=_setting(curve, quest, root, currency))
+    answer = replace(answer, found=_setting(curve, task, root, currency))
     if miss > max(curve.left_open[root], 1e-5 * curve.scale):
         answer = replace(answer, reason=Message("The NPV jumps across its target here, without meeting it."))
     rise = abs(curve.tried[first] - curve.tried[second])
     if rise and curve.left_open[root] > _EXACT * curve.scale:
         spread = curve.left_open[root] * abs(first - second) / rise
-        own = quest.scaler
+        own = task.scaler
         text = (
             own.written(spread, 2)
             if own.signal is None

@@ -5,21 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sizing.loans import is_loan_term
-from sizing.results import Figures
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One value of one path."""
-
-    label: str
-    """For people: "400 EUR/kW", or "-20 %" for a relative change."""
-    written: Any
-    """As a study writes it."""
-    value: float | None = None
-    """In base units, where it is one number."""
-    by: float | None = None
-    """The relative change, where it was given as one."""
+from sizing.results import Figures, Setting
 
 
 @dataclass(frozen=True)

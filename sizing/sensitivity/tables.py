@@ -11,8 +11,8 @@ from inputs.schema.sections.sensitivity import BreakEvenSpec, Relative, Sensitiv
 from inputs.schema.sections.sizing import Range
 from inputs.study.study import Study
 from sizing.faults import Faults
-from sizing.markets import Market, markets_of
-from sizing.sensitivity.results import Setting
+from sizing.results import Setting
+from sizing.sensitivity.markets import Market, markets_of
 from sizing.values import Changes, Scaler, measure, measure_range, own_value, scaler, setting, steps
 
 _MONEY, _VOLUME = Relative(by=(-0.2, 0.2)), Relative(by=(-0.1, 0.1))
@@ -92,9 +92,9 @@ def _column(study: Study, path: str, values: Range | Relative | tuple[Any, ...],
         own = scaler(study, path)
         settings = [setting(own.times(1 + by), currency, by) for by in values.by]
     elif isinstance(values, Range):
-        ruler, low, high, step = measure_range(values, currency)
+        user_unit, low, high, step = measure_range(values, currency)
         assert step is not None
-        settings = [setting(ruler.written(number), currency) for number in steps(low, high, step)]
+        settings = [setting(user_unit.written(number), currency) for number in steps(low, high, step)]
     else:
         settings = [setting(value, currency) for value in values]
     for one in settings:
@@ -113,7 +113,7 @@ def _with_its_market(study: Study, column: SweptPath, markets: Sequence[Market])
     return replace(column, settings=tuple(settings), joint=joint)
 
 
-def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> BreakEvenTask:
+def _break_even_task(study: Study, wanted: BreakEvenSpec, place: str) -> BreakEvenTask:
     if wanted.irr is not None and wanted.irr <= -1:
         raise ValueError(Message("an IRR is above -100 %."))
     if type(study.parsed(wanted.path)) is int:
@@ -126,10 +126,10 @@ def _quest(study: Study, wanted: BreakEvenSpec, place: str) -> BreakEvenTask:
         return BreakEvenTask(wanted.path, wanted.irr, own, None)
     for end in wanted.between:
         study.with_changes({wanted.path: end}, place)
-    ruler, ends = measure(wanted.between, study.spec.currency)
+    user_unit, ends = measure(wanted.between, study.spec.currency)
     if ends[0] == ends[1]:
         raise ValueError(Message("between needs two different values."))
-    return BreakEvenTask(wanted.path, wanted.irr, Scaler(ends[0], ruler), (min(ends), max(ends)))
+    return BreakEvenTask(wanted.path, wanted.irr, Scaler(ends[0], user_unit), (min(ends), max(ends)))
 
 
 def plan_of(study: Study) -> SensitivityPlan:
@@ -156,14 +156,14 @@ def plan_of(study: Study) -> SensitivityPlan:
         markets = markets_of(study, but=sized)
         one_way = tuple(_with_its_market(study, column, markets) for column in one_way)
     pairs = [columns(table, "two_way", str(number)) for number, table in enumerate(section.two_way)]
-    quests = []
+    tasks = []
     for number, wanted in enumerate(section.break_even):
         with faults.at("sensitivity", "break_even", str(number)) as place:
             faults.refuse_loops(wanted.path)
-            quests.append(_quest(study, wanted, place))
+            tasks.append(_break_even_task(study, wanted, place))
     with faults.at("sensitivity", "resize"):
         if section.resize and study.spec.sizing is None:
             raise ValueError(Message("this needs a sizing section. Add one, or remove resize."))
     faults.raise_any()
     two_way = tuple((rows, across) for rows, across in pairs)
-    return SensitivityPlan(one_way, two_way, tuple(quests), not section.one_way, section.resize)
+    return SensitivityPlan(one_way, two_way, tuple(tasks), not section.one_way, section.resize)

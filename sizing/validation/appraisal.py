@@ -60,7 +60,7 @@ class Appraisal:
     def economics(self) -> Economics:
         return appraise(self.study, self.operations)
 
-    def _doubts(self) -> Iterator[tuple[Floats, Change]]:
+    def _sampled_amounts(self) -> Iterator[tuple[Floats, Change]]:
         """Each yearly amount that is estimated from the simulated days, and a function that shifts it."""
         yield self.project.cost_by_day - (self.baseline.cost_by_day if self.baseline else 0.0), _with_cost
         for name, by_day in self.project.use_by_day.items():
@@ -74,7 +74,7 @@ class Appraisal:
         None where the error is not known, or the indicator is not defined.
         """
         effects = np.zeros(len(self.project.cost_by_day))
-        for amounts, change in self._doubts():
+        for amounts, change in self._sampled_amounts():
             if (error := self.days.error(amounts)) is None:
                 return None
             if error:

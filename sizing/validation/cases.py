@@ -22,14 +22,14 @@ from inputs.study.study import Study
 
 TYPICAL = "typical"
 TYPICAL_ERRORS = {"pv": 0.20, "wind": 0.30, "load": 0.10, "ev_charging": 0.25, "hydrogen_load": 0.10}
-TYPICAL_FLICKER = Perturbation.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
+TYPICAL_NOISE = Perturbation.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
 _MAIN_KEYS = ("profile", "demand", "price", "fuel_price")
 
 
 def typical_case(site: Site) -> Case:
     kinds = {name: spec.type for name, spec in site.components.items() if spec.type in TYPICAL_ERRORS}
     return Case.model_construct(
-        actual={name: TYPICAL_FLICKER for name, kind in kinds.items() if kind in ("pv", "wind", "load")},
+        actual={name: TYPICAL_NOISE for name, kind in kinds.items() if kind in ("pv", "wind", "load")},
         forecast={
             name: ForecastPerturbation.model_construct(error=TYPICAL_ERRORS[kind])
             for name, kind in kinds.items()
@@ -87,7 +87,7 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
     ), fine
 
 
-def _stand_in(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> Track:
+def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> Track:
     """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
     if name not in study.series:
         raise ValueError(
@@ -107,45 +107,51 @@ def _stand_in(study: Study, site: Site, path: str, name: str, tick_s: int | None
     return Track(values * component.signal_factor(key, dimension), seconds(axis.step))
 
 
-def bent_signal(
-    study: Study, site: Site, path: str, bend: Perturbation, seed: int, tick_s: int | None
+def perturbed_signal(
+    study: Study, site: Site, path: str, perturbation: Perturbation, seed: int, tick_s: int | None
 ) -> PerturbedSignal:
     """With `tick_s`, a series that is finer than the study is read again at its own step."""
     step_s = seconds(site.axis.step)
     source = (
         Track(site.signals[path], step_s)
-        if bend.series is None
-        else _stand_in(study, site, path, bend.series, tick_s)
+        if perturbation.series is None
+        else _substitute(study, site, path, perturbation.series, tick_s)
     )
-    return PerturbedSignal.of(path, source, bend, seed, step_s)
+    return PerturbedSignal.of(path, source, perturbation, seed, step_s)
 
 
-def _bend_in_words(bend: Perturbation) -> str:
+def _perturbation_in_words(perturbation: Perturbation) -> str:
     phrases = []
-    if bend.series:
-        phrases.append(Message("from the series {name}", name=bend.series))
-    if isinstance(bend, ForecastPerturbation) and bend.persistence:
-        phrases.append(Message("as {hours:g} h before", hours=bend.persistence))
-    if bend.times != 1:
-        phrases.append(Message("times {factor:g}", factor=bend.times))
-    if bend.noise:
-        phrases.append(Message("with noise of up to {percent:g} %", percent=bend.noise * 100))
-        if bend.every:
-            phrases.append(Message("every {seconds:g} s", seconds=seconds(bend.every)))
-    if bend.error:
+    if perturbation.series:
+        phrases.append(Message("from the series {name}", name=perturbation.series))
+    if isinstance(perturbation, ForecastPerturbation) and perturbation.persistence:
+        phrases.append(Message("as {hours:g} h before", hours=perturbation.persistence))
+    if perturbation.times != 1:
+        phrases.append(Message("times {factor:g}", factor=perturbation.times))
+    if perturbation.noise:
+        phrases.append(Message("with noise of up to {percent:g} %", percent=perturbation.noise * 100))
+        if perturbation.every:
+            phrases.append(Message("every {seconds:g} s", seconds=seconds(perturbation.every)))
+    if perturbation.error:
         phrases.append(
             Message(
                 "with an error of {percent:g} % correlated over {hours:g} h",
-                percent=bend.error * 100,
-                hours=bend.correlation,
+                percent=perturbation.error * 100,
+                hours=perturbation.correlation,
             )
         )
     return joined(" ", phrases) or Message("unchanged")
 
 
 def in_words(case: Case) -> str:
-    def described(bends: Mapping[str, Perturbation]) -> str:
-        return joined("; ", (joined(" ", (key, _bend_in_words(bend))) for key, bend in bends.items()))
+    def described(perturbations: Mapping[str, Perturbation]) -> str:
+        return joined(
+            "; ",
+            (
+                joined(" ", (key, _perturbation_in_words(perturbation)))
+                for key, perturbation in perturbations.items()
+            ),
+        )
 
     sentences = []
     if case.actual:

@@ -13,11 +13,11 @@ LEAST_PERIODS = 3
 LEAST_DAYS = 4
 SEASON_H = 92 * 24
 """If more hours than this are left out, neighbouring days say nothing about the other seasons."""
-DOUBTFUL_WITHIN = 2
+ERRORS_FOR_CONFIDENCE = 2
 """This many standard errors either way make a 95 % confidence interval."""
 
 
-def _widening(degrees_of_freedom: float) -> float:
+def _student_factor(degrees_of_freedom: float) -> float:
     """Student's t over the normal quantile, since a spread from few values may be small by chance."""
     from scipy.special import ndtri, stdtrit
 
@@ -35,7 +35,7 @@ def _error_of_sum(amounts: Floats, hours: Floats, are_neighbours: bool) -> float
         found = float(residuals[1:] @ residuals[:-1]) / squares
         correlation = min(max(found + (1 + 3 * found) / count, 0.0), 1.0)
         independent = max(count * (1 - correlation) / (1 + correlation), 2.0)
-    return math.sqrt(squares * count / (independent - 1)) * _widening(independent - 1)
+    return math.sqrt(squares * count / (independent - 1)) * _student_factor(independent - 1)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from inputs.study.study import Study
 from sizing.evaluation import evaluate, first_site
 from sizing.validation.sampling import SimulatedDays
 from sizing.validation.setup import Setup
-from sizing.workers import headway
+from sizing.workers.progress import report_share
 
 TRACED_H = 7 * 24
 Columns = Mapping[str, tuple[float | None, ...]]
@@ -36,7 +36,7 @@ class Ideal:
     """What a validation needs from a design's perfect-foresight dispatch of the year."""
 
     stocks: Mapping[str, Stock]
-    openings: tuple[Mapping[str, State], ...]
+    initial_states: tuple[Mapping[str, State], ...]
     """The initial state of each period."""
     operations: Operations | None
 
@@ -82,7 +82,7 @@ class Finalist:
 
     def trial(self, case: str | None, period: int) -> ControlTask:
         """Without a case, all happens as the study wrote it."""
-        setup, opening = self.setup, self.ideal.openings[period]
+        setup, opening = self.setup, self.ideal.initial_states[period]
         weather = Weather() if case is None else setup.weathers[case]
         actuals = Actuals(setup.site, setup.tracks, weather.actual, setup.tick_s)
         return ControlTask(self.brief, actuals, weather.forecast, opening, *setup.stretches[period])
@@ -133,8 +133,8 @@ def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operati
 def ideal_on(site: Site, setup: Setup, dispatch: Dispatch) -> Ideal:
     """`site` is the one that `dispatch` operates."""
     stocks, step_s = stocks_of(site, dispatch), seconds(setup.site.axis.step)
-    openings = tuple(opening_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches)
-    return Ideal(stocks, openings, None)
+    initial_states = tuple(opening_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches)
+    return Ideal(stocks, initial_states, None)
 
 
 def plan_year(designs: tuple[tuple[Study, Setup], ...], number: int) -> Ideal:
@@ -159,7 +159,7 @@ def _traces(run: ControlRun, actual: Mapping[str, Floats]) -> tuple[Columns, ...
 
 
 def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, float]) -> Record:
-    run = simulate(trial, controller, headway.tell)
+    run = simulate(trial, controller, report_share)
     site, step_h = run.site, run.site.axis.step_h
     matched, unmatched_periods = matching.settled(site, run.opening, run.actual)
     actual = {**run.actual, **matched}
@@ -202,14 +202,14 @@ def _foreseen(trial: ControlTask, site: Site, stock_prices: Mapping[str, float])
     return account_of(site, trial.opening, table, stock_prices, lost_load_price(trial.brief)), gap
 
 
-def run_piece(finalists: tuple[Finalist, ...], piece: SimulationTask) -> Record:
-    finalist = finalists[piece.design]
-    trial, prices = finalist.trial(piece.case, piece.period), finalist.stock_prices(piece.period)
-    if piece.controller is not None:
-        return _controlled(trial, piece.controller, prices)
+def run_task(finalists: tuple[Finalist, ...], task: SimulationTask) -> Record:
+    finalist = finalists[task.design]
+    trial, prices = finalist.trial(task.case, task.period), finalist.stock_prices(task.period)
+    if task.controller is not None:
+        return _controlled(trial, task.controller, prices)
     happened = trial.actuals.means(trial.first, trial.steps)
     account, gap = _foreseen(trial, happened, prices)
-    if piece.case is None:
+    if task.case is None:
         passive, _ = _foreseen(trial, happened.without(finalist.passive.without), prices)
         return Record(account, gap, passive=passive)
     return Record(account, gap, forecast_square_errors(trial, happened))

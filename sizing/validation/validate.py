@@ -19,7 +19,7 @@ from sizing.validation.cases import in_words
 from sizing.validation.losses import Runs
 from sizing.validation.outcomes import case_outcome, outcome_of
 from sizing.validation.results import CaseOutcome, SimulatedPeriod, ValidatedDesign, ValidationResult
-from sizing.validation.sampling import DOUBTFUL_WITHIN
+from sizing.validation.sampling import ERRORS_FOR_CONFIDENCE
 from sizing.validation.setup import Setup, cases_of, set_up, settings_of
 from sizing.validation.tasks import (
     Finalist,
@@ -30,7 +30,7 @@ from sizing.validation.tasks import (
     dispatched_site,
     ideal_of,
     plan_year,
-    run_piece,
+    run_task,
 )
 from sizing.values import describe, sizes_of
 from sizing.workers import Workers
@@ -102,7 +102,7 @@ def _simulated(
     setup, numbers = sites[0].setup, range(len(sites))
     periods, controllers = range(len(setup.stretches)), setup.settings.controllers
 
-    def pieces_of(number: int, case: str | None, controller: str | None) -> list[SimulationTask]:
+    def tasks_of(number: int, case: str | None, controller: str | None) -> list[SimulationTask]:
         if case is None and not sites[number].passive.without:
             return []
         if controller and number >= designs and references.has_no_choice(sites[number].setup.site):
@@ -110,12 +110,12 @@ def _simulated(
         return [SimulationTask(number, case, period, controller) for period in periods]
 
     everything = [*product((*controllers, None), numbers, setup.weathers), *product([None], numbers, [None])]
-    wanted = (piece for name, number, case in everything for piece in pieces_of(number, case, name))
+    wanted = (task for name, number, case in everything for task in tasks_of(number, case, name))
     records = _records(sites, list(dict.fromkeys(wanted)), workers)
 
     def runs_of(number: int, case: str, controller: str) -> Runs:
         controlled, perfect, as_planned = (
-            [records[piece] for piece in pieces_of(number, *which)]
+            [records[task] for task in tasks_of(number, *which)]
             for which in ((case, controller), (case, None), (None, None))
         )
         return Runs(sites[number], controlled, perfect, as_planned, counts_wear)
@@ -127,21 +127,21 @@ def _simulated(
 
 
 def _records(
-    finalists: tuple[Finalist, ...], pieces: Sequence[SimulationTask], workers: Workers
+    finalists: tuple[Finalist, ...], tasks: Sequence[SimulationTask], workers: Workers
 ) -> dict[SimulationTask, Record]:
     setup = finalists[0].setup
     seconds = SECONDS_A_STEP * max(steps for _, steps in setup.stretches)
     found = workers.map(
-        run_piece,
+        run_task,
         finalists,
-        pieces,
+        tasks,
         returns=Record,
         label=Message("Validation"),
         seconds_each=seconds,
         slow_s=900 + 20 * seconds,
         limit_s=3600 + 100 * seconds,
     )
-    return dict(zip(pieces, found, strict=True))
+    return dict(zip(tasks, found, strict=True))
 
 
 def _appraised(
@@ -149,10 +149,10 @@ def _appraised(
 ) -> _Appraised:
     first, cases, by_case = settings_of(study).controllers[0], {}, {}
     for case, controllers in runs.items():
-        rivals = {name: baseline[case][name] if baseline else None for name in controllers}
-        appraisals = {name: Appraisal.of(study, each, rivals[name]) for name, each in controllers.items()}
+        baselines = {name: baseline[case][name] if baseline else None for name in controllers}
+        appraisals = {name: Appraisal.of(study, each, baselines[name]) for name, each in controllers.items()}
         outcomes = {
-            name: outcome_of(each, appraisals[name], rivals[name]) for name, each in controllers.items()
+            name: outcome_of(each, appraisals[name], baselines[name]) for name, each in controllers.items()
         }
         cases[case], by_case[case] = case_outcome(controllers[first], outcomes), appraisals[first]
     finalist = next(iter(runs.values()))[first].finalist
@@ -206,7 +206,7 @@ def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, 
     return verdicts.ranking(labels, measure, [score(each.ideal) for each in found], validated)
 
 
-def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
+def _ranking_warnings(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
     """Warns if two designs differ by less than the sampling error.
 
     All are simulated on the same days, so the error of a difference is often far below that of each design.
@@ -222,7 +222,7 @@ def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str
         ]
         scored.sort(key=lambda each: -each[0])
         for (high, first, own, days), (low, second, other, _) in pairwise(scored):
-            if (error := days.error(own - other)) and high - low < DOUBTFUL_WITHIN * error:
+            if (error := days.error(own - other)) and high - low < ERRORS_FOR_CONFIDENCE * error:
                 yield verdicts.too_close(first, second, measure, case)
                 return
 
@@ -273,7 +273,7 @@ def validate(
         warnings=(
             *(verdicts.about(design, flag) for design in designs for flag in design.flags),
             *(_baseline_flags(baseline) if baseline else ()),
-            *verdicts.sampling_doubts(designs, study.spec.currency),
-            *_ranking_doubts(objective, found),
+            *verdicts.sampling_warnings(designs, study.spec.currency),
+            *_ranking_warnings(objective, found),
         ),
     )

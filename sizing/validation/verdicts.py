@@ -7,7 +7,7 @@ from dispatch.control import scales
 from dispatch.control.controllers.predictive import default_penalty
 from inputs.messages import Message, counted, joined
 from sizing.validation.results import CaseOutcome, SimulatedPeriod, ValidatedDesign
-from sizing.validation.sampling import DOUBTFUL_WITHIN
+from sizing.validation.sampling import ERRORS_FOR_CONFIDENCE
 from sizing.validation.setup import Setup
 
 _SIMULATE_MORE = Message("Add to validation.periods, or set it to all.")
@@ -48,7 +48,7 @@ def coverage(periods: Sequence[SimulatedPeriod], share_of_year: float, span_h: f
     )
 
 
-def sampling_doubts(designs: Sequence[ValidatedDesign], currency: str) -> Iterator[str]:
+def sampling_warnings(designs: Sequence[ValidatedDesign], currency: str) -> Iterator[str]:
     appraised = [(each, each.validated_npv) for each in designs if each.validated_npv is not None]
     if any(design.validated_npv_error is None for design, _ in appraised):
         yield (
@@ -58,7 +58,7 @@ def sampling_doubts(designs: Sequence[ValidatedDesign], currency: str) -> Iterat
             )
         )
     for design, npv in appraised:
-        if (error := design.validated_npv_error) and abs(npv) < DOUBTFUL_WITHIN * error:
+        if (error := design.validated_npv_error) and abs(npv) < ERRORS_FOR_CONFIDENCE * error:
             yield about(
                 design,
                 Message(
@@ -100,7 +100,7 @@ def unpriced_imbalance(setup: Setup, currency: str) -> str:
     )
 
 
-def _troubles(controller: str, name: str, case: CaseOutcome) -> list[tuple[float, str]]:
+def _failures(controller: str, name: str, case: CaseOutcome) -> list[tuple[float, str]]:
     """For each kind of failure in the case `name`: its amount, and the sentence that reports it."""
     outcome, where = case.controllers[controller], {"controller": controller, "case": name}
     rules = (
@@ -144,7 +144,7 @@ def _troubles(controller: str, name: str, case: CaseOutcome) -> list[tuple[float
 def flags(cases: Mapping[str, CaseOutcome]) -> Iterator[str]:
     """For each controller and each kind of failure, a sentence on the case in which it is worst."""
     for controller in next(iter(cases.values())).controllers:
-        by_case = [_troubles(controller, name, case) for name, case in cases.items()]
+        by_case = [_failures(controller, name, case) for name, case in cases.items()]
         for kind in zip(*by_case, strict=True):
             amount, sentence = max(kind, key=lambda each: each[0])
             if amount:

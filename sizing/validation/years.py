@@ -75,7 +75,7 @@ def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
     return errors_kw / errors_kw[0] if errors_kw[0] else np.ones(finance.years)
 
 
-class _Carrier:
+class _Extrapolation:
     """Extends the loss over the simulated periods to every year."""
 
     def __init__(self, runs: Runs, ideal: SiteYears, finance: Finance) -> None:
@@ -94,7 +94,7 @@ class _Carrier:
         turnover = sum(abs(cash[0]) for cash in own.values())
         return np.minimum(moved / moved[0], 1.0) if moved[0] > _ROUNDING * turnover else np.ones(len(moved))
 
-    def _carried(self, ideal: ArrayLike, passive: ArrayLike, loss: float, gain: float) -> Floats:
+    def _extrapolated(self, ideal: ArrayLike, passive: ArrayLike, loss: float, gain: float) -> Floats:
         """A yearly amount under the controller.
 
         The part of the loss that `lost_share` does not explain is taken as simulated, and scaled by each
@@ -114,7 +114,7 @@ class _Carrier:
                 # The lines are at the study's prices. Where the first year's is zero, so are the amounts.
                 factor = first_prices.get(key[3]) or 1.0
                 loss, gain = (float(np.sum(each.get(key, 0.0))) / factor for each in (losses, gains))
-                cash = self._carried(own.get(key, 0.0), passive.get(key, 0.0), loss, gain)
+                cash = self._extrapolated(own.get(key, 0.0), passive.get(key, 0.0), loss, gain)
                 yield OperatingLine(*key, tuple(cash.tolist()))
         if charged := float(self.runs.imbalance_cost.sum()):
             cash = -charged * self.imbalance_growth
@@ -137,7 +137,9 @@ class _Carrier:
             yearly(record.account for record in records)
             for records in (runs.perfect, runs.controlled, runs.as_planned)
         )
-        volume = self._carried(ideal, passive or 0.0, perfect - own, planned - yearly(runs.passive_accounts))
+        volume = self._extrapolated(
+            ideal, passive or 0.0, perfect - own, planned - yearly(runs.passive_accounts)
+        )
         return tuple(np.maximum(volume, 0.0).tolist())
 
     def with_volumes(self, years: SiteYears) -> SiteYears:
@@ -182,16 +184,18 @@ def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
 
 def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> Controlled:
     """Wear is no cash here: it reaches the NPV through the use, which sets replacements and salvage."""
-    carrier = _Carrier(runs, ideal, finance)
+    extrapolation = _Extrapolation(runs, ideal, finance)
     uses = {name: _use(runs, name, by_year) for name, by_year in ideal.use.items()}
-    years = replace(ideal, lines=tuple(carrier.lines()), use={name: use for name, (use, _) in uses.items()})
-    explained = carrier.lost_share * sum(_cash(runs.gains).values())
+    years = replace(
+        ideal, lines=tuple(extrapolation.lines()), use={name: use for name, (use, _) in uses.items()}
+    )
+    explained = extrapolation.lost_share * sum(_cash(runs.gains).values())
     # The sampling error is worked out on a flat yearly cost, so imbalance counts at its levelised size.
     timeline = Timeline.of(finance)
     weights = (timeline.inflation * timeline.discount)[timeline.first :]
-    imbalance = runs.imbalance_cost * np.average(carrier.imbalance_growth, weights=weights)
+    imbalance = runs.imbalance_cost * np.average(extrapolation.imbalance_growth, weights=weights)
     return Controlled(
-        carrier.with_volumes(years),
+        extrapolation.with_volumes(years),
         sum(_cash(runs.losses).values(), imbalance) - explained,
         {name: added for name, (_, added) in uses.items()},
     )

@@ -10,8 +10,8 @@ from importlib import import_module
 from queue import SimpleQueue
 
 from dispatch.solving.memory import reuse
-from sizing.workers.headway import heard_by
-from sizing.workers.pool import answer
+from sizing.workers.pool import run_pickled_case
+from sizing.workers.progress import forwarding_progress
 
 
 def _listen(inbox: SimpleQueue[tuple[str, bytes]]) -> None:
@@ -45,5 +45,5 @@ def serve(modules: list[str]) -> None:
         if kind == "job":
             load_job = cache(partial(pickle.loads, message))
         else:
-            with heard_by(pass_on):
-                pickle.dump(answer(load_job, message), replies)
+            with forwarding_progress(pass_on):
+                pickle.dump(run_pickled_case(load_job, message), replies)

@@ -16,16 +16,16 @@ from distributed import Client, WorkerPlugin, get_worker
 from inputs.errors import Fault, InputError
 from inputs.messages import Message
 from sizing.workers.cache import code_digest
-from sizing.workers.pool import Reply, WorkerError, answer
+from sizing.workers.pool import Reply, WorkerError, run_pickled_case
 
 _CONNECT_S = 10
-_ROLL_CALL_S = 0.5
+_MEMBERS_POLL_S = 0.5
 _CLIENT_LOG = logging.getLogger("distributed.client")
 _SOLVER = threading.Lock()
 """A process keeps its models between cases, so it runs one case at a time, for whichever client."""
 
 
-def _is_news(record: logging.LogRecord) -> bool:
+def _is_worth_logging(record: logging.LogRecord) -> bool:
     """Dask logs a lost connection with its traceback. The run reports that itself, in a sentence."""
     return record.levelno != logging.ERROR
 
@@ -50,7 +50,7 @@ def _run(job_name: str, case: bytes) -> bytes:
         )
         return pickle.dumps(Reply(0.0, error=WorkerError(fault)))
     with _SOLVER:
-        return answer(job.load, case)
+        return run_pickled_case(job.load, case)
 
 
 class Cluster:
@@ -68,7 +68,7 @@ class Cluster:
             )
             fault = Fault("", message, "--scheduler")
             raise InputError(fault) from None
-        _CLIENT_LOG.addFilter(_is_news)
+        _CLIENT_LOG.addFilter(_is_worth_logging)
         self._address, self._say, self._job_name = address, say, ""
         self._futures: dict[str, Any] = {}
         self._given_up: set[str] = set()
@@ -80,7 +80,7 @@ class Cluster:
     def _connection(self) -> Iterator[None]:
         try:
             if self._client.status != "running":
-                raise ConnectionError("the connection is closed")
+                raise ConnectionError(Message("the connection is closed"))
             yield
         except OSError as error:
             message = Message(
@@ -108,7 +108,7 @@ class Cluster:
             self._client.unregister_worker_plugin(name)
 
     def members(self) -> Collection[str]:
-        if self._present is None or time.monotonic() - self._called_at > _ROLL_CALL_S:
+        if self._present is None or time.monotonic() - self._called_at > _MEMBERS_POLL_S:
             with self._connection():
                 connected = set(self._client.nthreads())
                 for gone in self._futures.keys() - connected:
@@ -145,7 +145,7 @@ class Cluster:
         self._given_up.discard(worker)
         return worker, reply
 
-    def headway(self, worker: str) -> float:
+    def progress(self, worker: str) -> float:
         """Always zero, since a cluster's workers report only finished cases."""
         return 0.0
 
@@ -157,4 +157,4 @@ class Cluster:
         with suppress(OSError, WorkerError), self._connection():
             self._end_job()
         self._client.close()
-        _CLIENT_LOG.removeFilter(_is_news)
+        _CLIENT_LOG.removeFilter(_is_worth_logging)

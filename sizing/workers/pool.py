@@ -34,7 +34,7 @@ class Pool(Protocol):
     def receive(self, timeout_s: float) -> tuple[str, bytes] | None:
         """The next worker to finish, and its reply."""
 
-    def headway(self, worker: str) -> float:
+    def progress(self, worker: str) -> float:
         """The share of its case that a worker last reported as done; zero if it has reported none."""
 
     def drop(self, worker: str) -> None:
@@ -53,7 +53,7 @@ class Reply:
     loss: str = ""
 
 
-def answer(load_job: Callable[[], tuple[Any, Any]], case: bytes) -> bytes:
+def run_pickled_case(load_job: Callable[[], tuple[Any, Any]], case: bytes) -> bytes:
     """Runs one pickled case in a worker, and returns the pickled `Reply`."""
     try:
         task, shared = load_job()
@@ -74,7 +74,7 @@ def _portable(error: Exception) -> Exception:
 
 
 @dataclass(frozen=True)
-class _Try:
+class _Attempt:
     number: int
     started: float
     is_second: bool
@@ -105,7 +105,7 @@ class Supervisor:
         self._partway = partway
         self._pool, self._cases, self._slow_s, self._limit_s, self._say = pool, cases, slow_s, limit_s, say
         self._waiting: deque[int] = deque()
-        self._running: dict[str, _Try] = {}
+        self._running: dict[str, _Attempt] = {}
         self._retried: set[int] = set()
         self._slowest_s = 0.0
 
@@ -121,27 +121,27 @@ class Supervisor:
                 self._slowest_s = max(self._slowest_s, reply.seconds)
                 self._hand_out(self._pool.members())
                 yield number, reply
-            self._note_headway()
+            self._note_progress()
             yield from self._losses(self._pool.members())
 
-    def _note_headway(self) -> None:
+    def _note_progress(self) -> None:
         moved = {
-            worker: replace(one, started=time.monotonic(), share=share)
-            for worker, one in self._running.items()
-            if (share := self._pool.headway(worker)) > one.share
+            worker: replace(attempt, started=time.monotonic(), share=share)
+            for worker, attempt in self._running.items()
+            if (share := self._pool.progress(worker)) > attempt.share
         }
         if moved:
             self._running |= moved
-            self._partway(max(one.share for one in self._running.values()))
+            self._partway(max(attempt.share for attempt in self._running.values()))
 
     def _hand_out(self, members: Collection[str]) -> None:
         for worker in members:
             if worker not in self._running and self._waiting:
                 number = self._waiting.popleft()
-                self._running[worker] = _Try(number, time.monotonic(), number in self._retried)
+                self._running[worker] = _Attempt(number, time.monotonic(), number in self._retried)
                 self._pool.send(worker, pickle.dumps(self._cases[number]))
 
-    def _time_limit_s(self, attempt: _Try) -> float:
+    def _time_limit_s(self, attempt: _Attempt) -> float:
         if attempt.is_second:
             return self._limit_s
         return min(self._limit_s, max(self._slow_s, _SLOWEST_FACTOR * self._slowest_s))

@@ -124,7 +124,7 @@ class Processes:
         except Empty:
             return None
 
-    def headway(self, worker: str) -> float:
+    def progress(self, worker: str) -> float:
         return self._workers[worker].share if worker in self._workers else 0.0
 
     def drop(self, worker: str) -> None:

@@ -1,13 +1,17 @@
 """How far a job and its running cases have come, and how long the rest will take."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from inputs.messages import Message, counted
 
 _WORTH_TELLING_S = 20.0
 _SAMPLE = 4
+EVERY_S = 0.5
+_listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ def roughly(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds >= 2 * 60 else f"{seconds:.0f} s"
 
 
-class Meter:
+class ProgressMeter:
     """Counts finished cases, and gives an estimate as soon as a few have been timed."""
 
     def __init__(
@@ -91,3 +95,27 @@ class Meter:
                 )
             )
         self._report(Progress(self._label, self._done, self._total, left_s))
+
+
+def report_share(share: float) -> None:
+    """Reports the share of the running case that is done. It is cheap enough to call in every step."""
+    if (listener := _listener.get()) is not None:
+        listener(share)
+
+
+@contextmanager
+def forwarding_progress(listener: Callable[[float], None]) -> Iterator[None]:
+    """Passes the `report_share` calls made inside it to `listener`, at most once in `EVERY_S`."""
+    due = time.monotonic() + EVERY_S
+
+    def throttled(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + EVERY_S
+            listener(share)
+
+    token = _listener.set(throttled)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -13,10 +13,9 @@ from dispatch.solving.threads import using_cores
 from inputs.errors import Fault, InputError
 from inputs.messages import Message
 from sizing.workers.cache import CaseCache
-from sizing.workers.headway import heard_by
 from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
 from sizing.workers.processes import Processes
-from sizing.workers.progress import Meter, Progress
+from sizing.workers.progress import Progress, ProgressMeter, forwarding_progress
 
 Shared = TypeVar("Shared")
 Case = TypeVar("Case")
@@ -119,7 +118,7 @@ class Workers:
         if self._store is not None and returns is not None:
             store = CaseCache(self._store, returns, task.__module__, task.__qualname__, shared)
         results = _stored(store, cases)
-        meter = Meter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
+        meter = ProgressMeter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
         waiting = deque(number for number in range(len(cases)) if number not in results)
         try:
             if waiting:
@@ -155,14 +154,14 @@ class Workers:
         shared: object,
         cases: Sequence[object],
         waiting: deque[int],
-        meter: Meter,
+        meter: ProgressMeter,
         slow_s: float,
         limit_s: float,
     ) -> Iterator[tuple[int, Reply]]:
         """Works in this process until there is a pool, which it starts once the work proves long."""
         while waiting and self._pool is None:
             number, started = waiting.popleft(), time.monotonic()
-            with heard_by(meter.partway):
+            with forwarding_progress(meter.partway):
                 result = task(shared, cases[number])
             yield number, Reply(time.monotonic() - started, result)
             self.prepare(task, len(waiting), meter.work_left_s)

@@ -11,7 +11,7 @@ from dispatch.operate import operate
 from dispatch.subproblem import sample_of
 from inputs.study.study import load_study
 from sizing.validation.setup import set_up
-from sizing.validation.tasks import Finalist, SimulationTask, plan_year, run_piece
+from sizing.validation.tasks import Finalist, SimulationTask, plan_year, run_task
 from tests.dispatch.control.trials import study_with
 from tests.dispatch.planes import yearly_cash
 from tests.dispatch.reference import solve_plain
@@ -117,7 +117,7 @@ def simulated(controller, demand, start, step, per):
     study = study_with(settings, len(demand), start=start, step=step, **plant)
     setup = set_up(study, study.site)
     finalist = Finalist(setup, plan_year(((study, setup),), 0))
-    return run_piece((finalist,), SimulationTask(0, "exact", 0, controller))
+    return run_task((finalist,), SimulationTask(0, "exact", 0, controller))
 
 
 @pytest.mark.parametrize("controller", [None, "rolling"])

@@ -5,7 +5,8 @@ import signal
 import time
 
 from inputs.errors import Fault, InputError
-from sizing.workers import headway
+from inputs.messages import counted
+from sizing.workers.progress import report_share
 
 
 def square(folder, number):
@@ -36,9 +37,14 @@ def unlucky(folder, case):
     return result
 
 
+def complain(folder, number):
+    square(folder, number)
+    return {"warnings": (counted("{count:,} period", "{count:,} periods", number),)}
+
+
 def halfway(folder, number):
     """Says that it is half done until the test has heard so."""
     while not (folder / "heard").exists():
-        headway.tell(0.5)
+        report_share(0.5)
         time.sleep(0.02)
     return number

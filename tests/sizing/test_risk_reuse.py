@@ -7,7 +7,7 @@ from pytest import approx
 import sizing.risk.anchors
 from hysize.terminal import cases as terminal
 from inputs.errors import InputError
-from sizing.cases import Bench, base_case, run_case
+from sizing.cases import CaseContext, base_case, run_case
 from sizing.risk.analysis import risk
 from sizing.risk.draws import changes_of, draw_inputs
 from sizing.risk.kriging import Kernel, Kriging
@@ -120,7 +120,7 @@ def test_the_stated_error_holds_where_a_life_is_rationed():
     study = use_binds(changes | {"battery.cycle_life": 4000, "risk": {"draws": 100, "vary": vary}})
     found, inputs = risk(study, Workers(jobs=1)), draw_inputs(study, study.spec.risk)
     ends = np.argsort(found.npv_draws)[[10, 90]]
-    exact = [run_case(Bench(study), changes_of(inputs, draw)).figures.npv for draw in ends]
+    exact = [run_case(CaseContext(study), changes_of(inputs, draw)).figures.npv for draw in ends]
     assert np.take(found.npv_draws, ends) == approx(exact, abs=found.reuse.largest_npv_error)
     assert found.reuse.npv_error < 0.005 * found.base.capex
 
@@ -144,7 +144,7 @@ def test_the_stated_error_holds_for_an_ageing_plant(monkeypatch):
     changes |= {"finance.tax": "italy", "finance.years": 14, "finance.dispatch_years": "every year"}
     study = hybrid(changes | {"risk": {"draws": 300, "vary": vary}})
     found, inputs = risk(study, Workers(jobs=1)), draw_inputs(study, study.spec.risk)
-    exact = [run_case(Bench(study), changes_of(inputs, draw)).figures.npv for draw in range(3)]
+    exact = [run_case(CaseContext(study), changes_of(inputs, draw)).figures.npv for draw in range(3)]
     assert found.npv_draws[:3] == approx(exact, abs=3 * found.reuse.npv_error)
     assert found.reuse.npv_error < 0.003 * found.base.capex
 

@@ -55,14 +55,14 @@ def test_the_optimum_its_bound_and_its_explanation():
     assert insight.entry_capex is None
 
 
-def test_a_part_that_is_left_out_gets_the_capex_at_which_it_comes_in():
+def test_a_component_that_is_left_out_gets_the_capex_at_which_it_comes_in():
     result = sized(shop({"capex": "500 EUR/kW"}))
     assert result.best.values["pv.size"] == 0
     assert result.insights[0].entry_capex == approx(383.25, abs=0.01)
 
 
 @pytest.mark.parametrize(("fixed_capex", "size_kw"), [(3400, 20), (3500, 0)])
-def test_a_fixed_capex_is_paid_only_when_the_part_is_built(fixed_capex, size_kw):
+def test_a_fixed_capex_is_paid_only_when_the_component_is_built(fixed_capex, size_kw):
     result = sized(shop({"fixed_capex": f"{fixed_capex} EUR"}))
     assert result.best.values["pv.size"] == approx(size_kw, abs=0.01)
 

@@ -99,7 +99,7 @@ def test_a_table_lost_in_the_gap_is_solved_again_and_flagged_if_it_stays_so(monk
     solve, aims = sizing.solver.CaseSolver.solve, []
 
     def loose(self, site, enough):
-        aims.append(self.aim)
+        aims.append(self.target_gap)
         found = solve(self, site, enough)
         return replace(found, operation=replace(found.operation, bound=0.0, gap=0.003))
 

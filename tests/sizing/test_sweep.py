@@ -118,7 +118,7 @@ def sloppy(monkeypatch):
     solve = sizing.solver.CaseSolver.solve
 
     def wasteful(self, site, enough):
-        if site.components["pv"].size != 10 or (self.aim and state["can_do_better"]):
+        if site.components["pv"].size != 10 or (self.target_gap and state["can_do_better"]):
             return solve(self, site, enough)
         found = solve(
             self, site.with_signals({"shop.demand": site.signals["shop.demand"] + 150 / 175.2}), enough

@@ -196,7 +196,7 @@ def test_random_plants_keep_every_rule_and_never_beat_the_bound_when_forecasts_a
 
 
 def test_one_long_period_shows_how_far_it_has_come(monkeypatch):
-    monkeypatch.setattr("sizing.workers.headway.EVERY_S", 0)
+    monkeypatch.setattr("sizing.workers.progress.EVERY_S", 0)
     seen = []
     validate(study({"periods": "all"}, 4, shop=load(5), grid=grid(1)), Workers(1, progress=seen.append))
     assert [step.partway for step in seen if step.partway] == [0.25, 0.5, 0.75, 1]

@@ -15,7 +15,7 @@ from inputs.study.study import load_study
 from sizing.workers import WorkerError, Workers, digest
 from sizing.workers.cache import ROOT
 from sizing.workers.pool import Reply, Supervisor
-from sizing.workers.progress import Meter
+from sizing.workers.progress import ProgressMeter
 from tests.sizing.tasks import calls, halfway, square, unlucky
 
 LONG = {"returns": int, "label": "Squares", "seconds_each": 100}
@@ -57,7 +57,7 @@ def test_a_worker_tells_how_far_its_case_has_come(tmp_path):
 def test_the_time_left_follows_the_pace_of_a_long_case(monkeypatch):
     # A quarter in 10 s leaves 20 s for the second half.
     seen, clock = [], iter([100.0, 110.0])
-    meter = Meter("Year", [1], [], seen.append, print)
+    meter = ProgressMeter("Year", [1], [], seen.append, print)
     monkeypatch.setattr("sizing.workers.progress.time", SimpleNamespace(monotonic=lambda: next(clock)))
     meter.partway(0.25)
     meter.partway(0.5)
@@ -103,7 +103,7 @@ def test_a_slow_case_is_not_given_to_an_idle_worker_too(monkeypatch):
         members=lambda: ["first", "idle"],
         send=lambda worker, case: sent.append(worker),
         receive=receive,
-        headway=lambda worker: 0.0,
+        progress=lambda worker: 0.0,
     )
     monkeypatch.setattr("sizing.workers.pool.time", SimpleNamespace(monotonic=lambda: clock.now_s))
     assert list(Supervisor(pool, [3], 900, 3600, print).replies([0])) == [(0, Reply(800.0, 9))]

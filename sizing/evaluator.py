@@ -10,16 +10,16 @@ from inputs.errors import InputError
 from inputs.messages import Message, joined
 from inputs.site import Site
 from inputs.study.study import Study
-from sizing import objective as merit
+from sizing import objective
 from sizing.cases import (
     MIXED_BASELINES,
     BaseCase,
-    Bench,
+    CaseContext,
     CaseResult,
     evaluate_in_full,
     failure,
+    remember_base_case,
     run_cases,
-    settle,
 )
 from sizing.evaluation import WORTH_BRANCHING, first_site
 from sizing.results import Design, Figures, SizingResult
@@ -41,7 +41,7 @@ class _Candidate:
     score: float
     """Minus infinity unless the design is `ok`."""
     tolerance: float
-    bench: Bench
+    context: CaseContext
     """Solving the design again in this context gives the same figures."""
     base: BaseCase | None = None
     """Set if the design has been evaluated in full already."""
@@ -62,7 +62,7 @@ class Evaluator:
         assert study.spec.sizing is not None
         self._study, self._space, self._workers, self._sizing = study, space, workers, study.spec.sizing
         self._gap = None if gap is None else min(gap, study.site.settings.gap)
-        self._bench: Bench | None = None
+        self._context: CaseContext | None = None
         self._baselines: set[bool] = set()
         self._entries: dict[tuple[str, ...], _Candidate] = {}
 
@@ -70,40 +70,43 @@ class Evaluator:
         self, designs: Sequence[Changes], root: Changes | None = None, label: str = _DESIGNS
     ) -> list[Design]:
         """The first call's `root`, by default its first design, gives every solve its warm start."""
-        if self._bench is None and designs:
+        if self._context is None and designs:
             solver = CaseSolver(self._root_site(root or designs[0]), gap=self._gap, quick=True)
-            self._bench = Bench(self._study, solver)
+            self._context = CaseContext(self._study, solver)
         fresh = {key: changes for changes in designs if (key := self._key(changes)) not in self._entries}
-        if self._bench is not None and fresh:
-            outcomes = run_cases(self._bench, list(fresh.values()), self._workers, label)
+        if self._context is not None and fresh:
+            outcomes = run_cases(self._context, list(fresh.values()), self._workers, label)
             for (key, changes), outcome in zip(fresh.items(), outcomes, strict=True):
-                self._entries[key] = self._entry(changes, outcome, self._bench)
+                self._entries[key] = self._entry(changes, outcome, self._context)
         return [self._entries[self._key(changes)].design for changes in designs]
 
     def evaluate_here(self, changes: Changes, planner: LifePlanner | None, label: str) -> Design:
         """Evaluates one design in full in this process, which dispatches its years in parallel."""
         if (key := self._key(changes)) not in self._entries:
             self._workers.report(Progress(label, len(self._entries), None))
-            bench, base = Bench(self._study, CaseSolver(gap=self._gap, quick=bool(self._entries))), None
+            context, base = (
+                CaseContext(self._study, CaseSolver(gap=self._gap, quick=bool(self._entries))),
+                None,
+            )
             try:
-                base = evaluate_in_full(self._study.with_changes(changes), bench.solver, planner)
-                outcome = bench.outcome(base.study, base.dispatched)
+                base = evaluate_in_full(self._study.with_changes(changes), context.solver, planner)
+                outcome = context.outcome(base.study, base.dispatched)
             except (CannotOperateError, SolveError, InputError) as error:
                 outcome = failure(error)
-            vars(bench.solver).pop("dispatcher", None)
-            self._entries[key] = replace(self._entry(changes, outcome, bench), base=base)
+            vars(context.solver).pop("dispatcher", None)
+            self._entries[key] = replace(self._entry(changes, outcome, context), base=base)
         return self._entries[key].design
 
     def conclude(self, method: Literal["sweep", "search"]) -> SizingResult:
         """Raises CannotOperateError if no design operates and meets the requirements."""
         self._refuse_if_none_is_ok()
-        for aim in (self._sizing.gap, self._sizing.gap / 10):
-            if self._bench is None or not self._tighten(aim):
+        for target_gap in (self._sizing.gap, self._sizing.gap / 10):
+            if self._context is None or not self._tighten(target_gap):
                 break
-        best, *ties = self._settled_contenders()
+        best, *ties = self._final_contenders()
         designs = tuple(self._ranked(best, ties))
         warnings = [*edge_warnings(self._space, best.design.changes), *self._warnings(best, ties)]
-        front = merit.front(designs, self._study)
+        front = objective.front(designs, self._study)
         return SizingResult(
             method, self._sizing.objective, self._space.variables, designs, tuple(warnings), front
         )
@@ -117,19 +120,19 @@ class Evaluator:
     def _key(self, changes: Changes) -> tuple[str, ...]:
         return tuple(repr(changes[axis.path]) for axis in self._space.axes)
 
-    def _entry(self, changes: Changes, outcome: CaseResult, bench: Bench) -> _Candidate:
+    def _entry(self, changes: Changes, outcome: CaseResult, context: CaseContext) -> _Candidate:
         design = Design(changes, self._space.values(changes), outcome.status, outcome.figures, outcome.reason)
         score = None
         if outcome.figures is not None:
-            merit.refuse_unmeasured(outcome.figures, self._study)
+            objective.refuse_unmeasured(outcome.figures, self._study)
             self._baselines.add(outcome.lacks_baseline)
             if len(self._baselines) > 1:
                 raise InputError(self._study.fault("sizing.vary", MIXED_BASELINES))
-            reason = merit.misses(outcome.figures, self._study)
-            if not reason and (score := merit.score(outcome.figures, self._sizing.objective)) is None:
-                reason = merit.lacks(merit.NAMES[self._sizing.objective])
+            reason = objective.misses(outcome.figures, self._study)
+            if not reason and (score := objective.score(outcome.figures, self._sizing.objective)) is None:
+                reason = objective.lacks(objective.NAMES[self._sizing.objective])
             design = replace(design, status="excluded", reason=reason) if reason else design
-        return _Candidate(design, -float("inf") if score is None else score, outcome.tolerance, bench)
+        return _Candidate(design, -float("inf") if score is None else score, outcome.tolerance, context)
 
     def _rounding(self, entry: _Candidate) -> float:
         return _ROUNDING * (abs(entry.score) + entry.figures.capex * (self._sizing.objective == "npv"))
@@ -148,41 +151,45 @@ class Evaluator:
         )
         return [best, *(one for one in near if one is not best)]
 
-    def _tighten(self, aim: float) -> bool:
+    def _tighten(self, target_gap: float) -> bool:
         """Solves the contenders again with a tighter gap. False if a still tighter one would not help."""
-        assert self._bench is not None
-        bench: Bench | None = None
+        assert self._context is not None
+        context: CaseContext | None = None
         tried: set[tuple[str, ...]] = set()
         while len(contenders := self._contenders()) > 1:
-            loose = {self._key(dict(one.design.changes)): one for one in contenders if one.figures.gap > aim}
+            loose = {
+                self._key(dict(one.design.changes)): one for one in contenders if one.figures.gap > target_gap
+            }
             keys = [key for key in loose if key not in tried][: MOST_FINALISTS - len(tried)]
             if not keys:
                 return not loose
             tried.update(keys)
-            bench = bench or replace(self._bench, solver=self._bench.solver.but(aim=aim))
+            context = context or replace(
+                self._context, solver=self._context.solver.but(target_gap=target_gap)
+            )
             cases = [dict(loose[key].design.changes) for key in keys]
-            outcomes = run_cases(bench, cases, self._workers, FINALISTS)
+            outcomes = run_cases(context, cases, self._workers, FINALISTS)
             for key, changes, outcome in zip(keys, cases, outcomes, strict=True):
-                again = self._entry(changes, outcome, bench)
+                again = self._entry(changes, outcome, context)
                 if again.design.status == "ok" and again.figures.gap < loose[key].figures.gap:
                     self._entries[key] = again
         return False
 
-    def _settled_contenders(self) -> list[_Candidate]:
+    def _final_contenders(self) -> list[_Candidate]:
         """The contenders, after evaluating the best in full so that its row matches the reported figures."""
         best = self._contenders()[0]
         changes = dict(best.design.changes)
-        bench = best.bench
-        if bench.solver.quick and best.figures.gap > self._study.site.settings.gap:
-            bench = replace(bench, solver=bench.solver.but(quick=False))
+        context = best.context
+        if context.solver.quick and best.figures.gap > self._study.site.settings.gap:
+            context = replace(context, solver=context.solver.but(quick=False))
             best = replace(best, base=None) if "gap" in self._study.spec.dispatch.model_fields_set else best
-        base = best.base or evaluate_in_full(self._study.with_changes(changes), bench.solver)
-        again = self._entry(changes, bench.outcome(base.study, base.dispatched), bench)
+        base = best.base or evaluate_in_full(self._study.with_changes(changes), context.solver)
+        again = self._entry(changes, context.outcome(base.study, base.dispatched), context)
         self._entries[self._key(changes)] = again
         self._refuse_if_none_is_ok()
         if (contenders := self._contenders())[0] is not again:
-            return self._settled_contenders()  # The full solve came out differently.
-        settle(replace(base, is_best=True), self._workers)
+            return self._final_contenders()  # The full solve came out differently.
+        remember_base_case(replace(base, is_best=True), self._workers)
         return contenders
 
     def _ranked(self, best: _Candidate, ties: list[_Candidate]) -> Iterator[Design]:
@@ -235,11 +242,11 @@ class Evaluator:
             return
         count = len(self._entries)
         if measured := [(design, design.figures) for design in self._having("excluded") if design.figures]:
-            nearest, figures = min(measured, key=lambda pair: merit.shortfall(pair[1], self._study))
-            if not merit.misses(figures, self._study):
+            nearest, figures = min(measured, key=lambda pair: objective.shortfall(pair[1], self._study))
+            if not objective.misses(figures, self._study):
                 message = Message(
                     "no design that is allowed has an {objective}. Choose npv.",
-                    objective=merit.NAMES[self._sizing.objective],
+                    objective=objective.NAMES[self._sizing.objective],
                 )
                 raise InputError(self._study.fault("sizing.objective", message))
             message = Message(

@@ -30,7 +30,7 @@ class _Price:
     with_fees: frozenset[Hashable]
 
     @property
-    def marks(self) -> frozenset[Hashable]:
+    def keys(self) -> frozenset[Hashable]:
         return self.before_fees | self.with_fees
 
 
@@ -54,11 +54,11 @@ class Market:
 
 def _before_fees(study: Study, path: str, factor: float) -> dict[str, Any]:
     whole: Any = in_full(own_value(study, path))
-    ruler, (times,) = measure([1 if whole.get("times") is None else whole["times"]], study.spec.currency)
-    return {**whole, "times": ruler.written(times * factor)}
+    user_unit, (times,) = measure([1 if whole.get("times") is None else whole["times"]], study.spec.currency)
+    return {**whole, "times": user_unit.written(times * factor)}
 
 
-def _value_marks(study: Study, commodity: str | None, signal: Signal, kind: Varies) -> set[Hashable]:
+def _value_keys(study: Study, commodity: str | None, signal: Signal, kind: Varies) -> set[Hashable]:
     try:
         values, _ = signals.resolve(signal, kind, study.site.axis, study.series, study.spec.currency)
     except ValueError:  # The signal that `times` multiplies need not be a price.
@@ -71,12 +71,12 @@ def _value_marks(study: Study, commodity: str | None, signal: Signal, kind: Vari
 def _price(study: Study, path: str, commodity: str | None, signal: Signal, kind: Varies) -> _Price:
     without_fees = signal.model_copy(update={"plus": None})
     source = without_fees.model_copy(update={"times": None, "scale": 1.0})
-    marks = _value_marks(study, commodity, source, kind) | _value_marks(study, commodity, without_fees, kind)
+    keys = _value_keys(study, commodity, source, kind) | _value_keys(study, commodity, without_fees, kind)
     if signal.series is not None:
         # By its values, so that one column read under two names is one market too.
         series = study.series[signal.series].values
-        marks.add(series.tobytes() if np.ptp(series) else signal.series)
-    return _Price(path, frozenset(marks), frozenset(_value_marks(study, commodity, signal, kind)))
+        keys.add(series.tobytes() if np.ptp(series) else signal.series)
+    return _Price(path, frozenset(keys), frozenset(_value_keys(study, commodity, signal, kind)))
 
 
 def _prices(study: Study) -> list[_Price]:
@@ -97,7 +97,7 @@ def _market(study: Study, prices: Sequence[_Price]) -> Market:
         price.path
         for price in prices
         if study.parsed(price.path).plus is not None
-        and any(price.before_fees & other.marks for other in prices if other is not price)
+        and any(price.before_fees & other.keys for other in prices if other is not price)
     )
     return Market(tuple(price.path for price in prices), frozenset(fees))
 
@@ -107,7 +107,7 @@ def markets_of(study: Study, but: Collection[str] = ()) -> list[Market]:
     prices = [price for price in _prices(study) if price.path not in but]
     groups: list[list[_Price]] = []
     for price in prices:
-        joined = [group for group in groups if any(price.marks & other.marks for other in group)]
-        merged = sorted([price, *(other for group in joined for other in group)], key=prices.index)
-        groups = [*(group for group in groups if group not in joined), merged]
+        matching = [group for group in groups if any(price.keys & other.keys for other in group)]
+        merged = sorted([price, *(other for group in matching for other in group)], key=prices.index)
+        groups = [*(group for group in groups if group not in matching), merged]
     return [_market(study, group) for group in groups if len(group) > 1]

@@ -81,14 +81,14 @@ class DrawnWearPrices:
         derivation: Derivation,
         study: Study,
         inputs: Sequence[Input],
-        felt: Sequence[Input],
+        influential: Sequence[Input],
         draws: Ints,
         count: int = _PILOTS,
     ) -> None:
         """`influential` are the inputs that move the operation or the price of wear; `count` is of pilots."""
         self._derivation, self._study, self._inputs, self._draws = derivation, study, inputs, draws
         self._levels = derivation.reference.own_levels.repeat(len(inputs[0].numbers), axis=0)
-        self._places = np.array([one.numbers / (np.ptp(one.numbers) or 1.0) for one in felt]).T
+        self._places = np.array([one.numbers / (np.ptp(one.numbers) or 1.0) for one in influential]).T
         self._search(pilots := draws[:count], _PILOT_ROUNDS)
         self._pilots, self._plans = KDTree(self._places[pilots]), self._levels[pilots]
 

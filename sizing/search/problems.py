@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from dispatch.subproblem import Quota
+from dispatch.technologies import plant_of
+from dispatch.technologies.unit import UnitTechnology
 from economics.baseline import assets_of, builds_something, sized_investments
 from economics.ledger import baseline_rows, finance_of
 from economics.levelised import at_hydrogen_price, displaces_hydrogen, lcoe_share, values_hydrogen
@@ -28,7 +30,7 @@ def path_of(axis: Axis) -> str:
 
 
 @dataclass(frozen=True)
-class Pricing:
+class ProblemBuilder:
     """`study` has every searched size at the top of its range, and `axes` are those sizes."""
 
     study: Study
@@ -123,3 +125,22 @@ class Pricing:
                 self._is_electric(each, "capex") for each in assets_of(site.components)
             )
         return share == "all" or (share != "none" and is_hydrogen_a_store(site))
+
+
+def is_switched(problem: LifeProblem) -> bool:
+    """Whether any unit has on/off decisions, which the relaxation treats as continuous."""
+    return any(isinstance(each, UnitTechnology) and each.is_switched for each in plant_of(problem.site))
+
+
+def is_steered(problem: LifeProblem) -> bool:
+    """Whether the dispatch has steering (non-cash) costs other than our own price of wear."""
+    return any(
+        charge.category == "steering" and not (each.name in problem.priced and charge.key == "capex")
+        for each in plant_of(problem.site)
+        for charge in each.charges()
+    )
+
+
+def is_operation_open(problem: LifeProblem) -> bool:
+    """Whether another way of operating could earn more than the one that a design is evaluated with."""
+    return bool(problem.worn) or is_steered(problem)
