@@ -101,7 +101,7 @@ def test_a_resumed_run_keeps_its_reasons_and_warnings_in_italian(tmp_path, solve
     def run():
         drawn = {"draws": 10, "vary": {"shop.demand": {"choice": ["10 kW", "50 kW"]}}}
         tables = {
-            "one_way": {"grid.import_limit": ["1 kW", "2 kW"]},
+            "grid.import_limit": ["1 kW"],
             "break_even": [{"path": "pv.capex", "irr": "0 %", "between": ["1 EUR/kW", "2 EUR/kW"]}],
         }
         study = shop({"grid.import_limit": "20 kW"}, sensitivity=tables, risk=drawn)
@@ -138,3 +138,9 @@ def test_an_error_of_several_lines_is_put_on_one_and_stays_a_message():
     lines = Message("Baseline: {warning}", warning=joined("\n", (Message("Give it more time."), "a\n  b")))
     assert on_one_line(lines) == "Baseline: Give it more time. a b"
     assert italian(on_one_line(lines)) == "Riferimento: Concederle più tempo. a b"
+
+
+@pytest.mark.parametrize("package", ["dispatch", "economics", "sizing"])
+def test_no_template_has_a_line_break(package):
+    """`on_one_line` would change such a template, and the reason would stay English. Use `joined`."""
+    assert [each for each in templates(package) if "\n" in "".join(each)] == []
