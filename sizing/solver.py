@@ -1,4 +1,4 @@
-"""How the cases of one job are dispatched: from one root's warm start, and never a site twice."""
+"""How the cases of one job are dispatched: all from one warm start, and no site twice."""
 
 import math
 from collections.abc import Mapping
@@ -12,25 +12,25 @@ from dispatch.result import CannotOperateError, Dispatch, SolveError
 from dispatch.solving.threads import alone
 from economics.years.sample import Operated
 from inputs.site import Site
-from sizing.evaluation import Dispatcher, aim_for
+from sizing.evaluation import Dispatcher, target_gap_for
 
 
 @dataclass(frozen=True)
 class CaseSolver:
-    """A dispatch depends on this and its site alone, so not on which worker solves it, or when."""
+    """Solver settings. A dispatch depends only on these and its site, not on the worker or the order."""
 
     root: Site | None = None
-    """The site whose solution starts every solve. With None, each starts cold."""
-    aim: float | None = None
+    """The site whose solution warm-starts every solve. With None, each starts cold."""
+    target_gap: float | None = None
     """A gap tighter than the study's, pursued with a bounded effort."""
     known: Mapping[str, Operated] = field(default_factory=dict)
     """Sites that are dispatched already, by fingerprint."""
     gap: float | None = None
     """The gap to meet, in place of the study's."""
-    patience: float = 1.0
+    time_limit_share: float = 1.0
     """The share of the study's time limit that a solve may take."""
     quick: bool = False
-    """Leaves a long span's gap open rather than branch for minutes. The figures carry what stays open."""
+    """Leaves a long span's gap open rather than branch for minutes. The figures report that gap."""
     relaxed: bool = False
     """As in `operate`."""
 
@@ -47,7 +47,7 @@ class CaseSolver:
         return Recorder(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The warm start travels to the workers, and what this process remembers does not."""
+        """The warm start is sent to the workers, but this process's cache of dispatches is not."""
         return {name: kept for name, kept in vars(self).items() if name != "dispatcher"}
 
     def but(self, **fields: Any) -> "CaseSolver":
@@ -59,18 +59,20 @@ class CaseSolver:
 
     def solve(self, site: Site, enough: float) -> Dispatch:
         if self.gap is not None:
-            site = site.with_settings(gap=self.gap, time_limit=self.patience * site.settings.time_limit)
+            site = site.with_settings(
+                gap=self.gap, time_limit=self.time_limit_share * site.settings.time_limit
+            )
         return operate(
             site,
             self.warm,
-            self.aim or aim_for(site),
+            self.target_gap or target_gap_for(site),
             math.inf if self.quick else enough,
             relaxed=self.relaxed,
         )
 
 
 class Recorder(Dispatcher):
-    """Notes the dispatches that a case uses, in `used`."""
+    """A dispatcher that records in `used` the dispatches that a case needs."""
 
     def __init__(self, solver: CaseSolver) -> None:
         super().__init__(solver.solve)

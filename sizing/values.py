@@ -1,4 +1,4 @@
-"""Between values as a study writes them ("50 MW") and the numbers that the loops work with."""
+"""Converts between values as a study writes them ("50 MW") and numbers in base units."""
 
 import math
 from collections.abc import Sequence
@@ -8,20 +8,21 @@ from typing import Any
 from inputs import presets, units
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
+from inputs.messages import Message, joined
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.sizing import Range
 from inputs.schema.signals import Signal, in_full
 from inputs.schema.study import StudySpec
 from inputs.study.study import Study
 from inputs.units import NUMBER, Dimension, Quantity, UnitError
-from sizing.sensitivity.results import Setting
+from sizing.results import Setting
 
 Changes = dict[str, Any]
 """Values by path, as a study writes them."""
 
 
 @dataclass(frozen=True)
-class Ruler:
+class UserUnit:
     """Writes numbers in base units back in the unit that the user chose."""
 
     unit: str = ""
@@ -36,8 +37,8 @@ class Ruler:
         return int(number) if number.is_integer() else number
 
 
-def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
-    """Quantities of one kind in base units, and a ruler in the unit of the largest. Raises UnitError."""
+def measure(values: Sequence[Any], currency: str) -> tuple[UserUnit, list[float]]:
+    """The unit of the largest of some like quantities, and all of them in base units. Raises UnitError."""
     found = [units.parse_quantity(value, currency) for value in values]
     # A bare zero suits every kind of quantity.
     telling = [n for n, one in enumerate(found) if one != Quantity(0.0, NUMBER) or "%" in str(values[n])]
@@ -45,29 +46,37 @@ def measure(values: Sequence[Any], currency: str) -> tuple[Ruler, list[float]]:
     for other in telling:
         if found[other].dimension != found[model].dimension:
             raise UnitError(
-                f'"{values[other]}" and "{values[model]}" differ in kind. Give both the same unit.'
+                Message(
+                    '"{first}" and "{second}" differ in kind. Give both the same unit.',
+                    first=values[other],
+                    second=values[model],
+                )
             )
     unit = units.split_quantity(values[model])[1]
-    ruler = Ruler(unit, units.parse_unit(unit, currency).value, found[model].dimension)
-    return ruler, [one.value for one in found]
+    user_unit = UserUnit(unit, units.parse_unit(unit, currency).value, found[model].dimension)
+    return user_unit, [one.value for one in found]
 
 
-def measure_range(span: Range, currency: str) -> tuple[Ruler, float, float, float | None]:
-    """The ruler, the ends and the step of a range. Raises ValueError."""
+def measure_range(span: Range, currency: str) -> tuple[UserUnit, float, float, float | None]:
+    """The user's unit, and the ends and the step of a range in base units. Raises ValueError."""
     given = [span.min, span.max] + ([] if span.step is None else [span.step])
-    ruler, (low, high, *step) = measure(given, currency)
+    user_unit, (low, high, *step) = measure(given, currency)
     if low > high:
-        raise ValueError(f'min ("{span.min}") is above max ("{span.max}"). Swap them.')
+        raise ValueError(
+            Message('min ("{min}") is above max ("{max}"). Swap them.', min=span.min, max=span.max)
+        )
     if step and step[0] <= 0:
-        raise ValueError(f'the step ("{span.step}") must be more than zero.')
-    return ruler, low, high, step[0] if step else None
+        raise ValueError(Message('the step ("{step}") must be more than zero.', step=span.step))
+    return user_unit, low, high, step[0] if step else None
 
 
 def steps(low: float, high: float, step: float) -> list[float]:
     """From `low` in whole steps, never past `high`. Raises ValueError if they are too many."""
     count = (high - low) / step + 1e-9
     if count >= MAX_DESIGNS:
-        raise ValueError(f"this makes more than {MAX_DESIGNS:,} values. Take a larger step.")
+        raise ValueError(
+            Message("this makes more than {most:,} values. Take a larger step.", most=MAX_DESIGNS)
+        )
     # Rounding to a billionth of a step keeps -0.3 + 3 x 0.1 at zero.
     places = 9 - math.floor(math.log10(step))
     return [round(low + number * step, places) for number in range(int(count) + 1)]
@@ -77,16 +86,20 @@ def label_of(written: Any) -> str:
     """A value on one line, as YAML would write it."""
     match written:
         case dict():
-            return "{" + ", ".join(f"{key}: {label_of(item)}" for key, item in written.items()) + "}"
+            return (
+                "{"
+                + joined(", ", (joined(": ", (key, label_of(item))) for key, item in written.items()))
+                + "}"
+            )
         case list():
-            return "[" + ", ".join([*map(label_of, written[:6]), *["..."] * (len(written) > 6)]) + "]"
+            return "[" + joined(", ", [*map(label_of, written[:6]), *["..."] * (len(written) > 6)]) + "]"
         case bool() | None:
-            return {True: "true", False: "false", None: "not given"}[written]
+            return {True: "true", False: "false", None: Message("not given")}[written]
     return str(written)
 
 
 def describe(changes: Changes) -> str:
-    return ", ".join(f"{path} = {label_of(value)}" for path, value in changes.items())
+    return joined(", ", (joined(" = ", (path, label_of(value))) for path, value in changes.items()))
 
 
 def setting(written: Any, currency: str, by: float | None = None) -> Setting:
@@ -94,7 +107,9 @@ def setting(written: Any, currency: str, by: float | None = None) -> Setting:
         value = units.parse_quantity(written, currency).value
     except UnitError:
         value = None
-    return Setting(label_of(written) if by is None else f"{by * 100:+.6g} %", written, value, by)
+    return Setting(
+        label_of(written) if by is None else Message("{percent:+.6g} %", percent=by * 100), written, value, by
+    )
 
 
 def sizes_of(spec: StudySpec) -> dict[str, dict[str, float]]:
@@ -123,11 +138,11 @@ class Scaler:
 
     own: float
     """The number in base units, or the signal's `scale`."""
-    ruler: Ruler = Ruler()
+    user_unit: UserUnit = UserUnit()
     signal: dict[str, Any] | None = None
 
     def written(self, value: float, digits: int = 12) -> Any:
-        number = self.ruler.written(value, digits)
+        number = self.user_unit.written(value, digits)
         return number if self.signal is None else {**self.signal, "scale": number}
 
     def times(self, factor: float) -> Any:
@@ -143,7 +158,9 @@ def scaler(study: Study, path: str) -> Scaler:
     if written is None and path.endswith((".scale", ".times")):
         return Scaler(1.0)
     try:
-        ruler, (own,) = measure([written], study.spec.currency)
+        user_unit, (own,) = measure([written], study.spec.currency)
     except UnitError:
-        raise UnitError(f"the study gives no number at {path} to start from. Write one there.") from None
-    return Scaler(own, ruler)
+        raise UnitError(
+            Message("the study gives no number at {path} to start from. Write one there.", path=path)
+        ) from None
+    return Scaler(own, user_unit)

@@ -10,12 +10,13 @@ from scipy import stats
 
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError, suggest
+from inputs.messages import Message
 from inputs.schema.components.families import Renewable
 from inputs.schema.sections.risk import Correlation, Risk, Shape, Uncertain
 from inputs.study.study import Study
 from inputs.units import NUMBER, UnitError
 from sizing.faults import Faults
-from sizing.values import Changes, Ruler, label_of, measure, scaler
+from sizing.values import Changes, UserUnit, label_of, measure, scaler
 
 YEARS = "years"
 _DIGITS = 9
@@ -40,7 +41,9 @@ class Input:
 
     @property
     def knots(self) -> list[float]:
-        """Every choice, or else numbers from the lowest drawn to the highest."""
+        """The numbers at which to probe this input: every choice, or a few from the lowest drawn to the
+        highest.
+        """
         drawn = np.unique(self.numbers)
         if self.ordered and len(drawn) > _PROBES:
             drawn = drawn[np.linspace(0, len(drawn) - 1, _PROBES).astype(int)]
@@ -72,16 +75,18 @@ def _distribution(name: str, numbers: Sequence[float]) -> Any:
     if name in ("normal", "lognormal"):
         mean, deviation = numbers
         if deviation <= 0:
-            raise ValueError("the standard deviation must be more than zero.")
+            raise ValueError(Message("the standard deviation must be more than zero."))
         if name == "normal":
             return stats.norm(mean, deviation)
         if mean <= 0:
-            raise ValueError("a lognormal's mean must be more than zero.")
+            raise ValueError(Message("a lognormal's mean must be more than zero."))
         variance = math.log1p((deviation / mean) ** 2)
         return stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
     low, width = numbers[0], numbers[-1] - numbers[0]
     if width <= 0 or list(numbers) != sorted(numbers):
-        raise ValueError("give the values from the lowest to the highest, and make those two differ.")
+        raise ValueError(
+            Message("give the values from the lowest to the highest, and make those two differ.")
+        )
     if name == "uniform":
         return stats.uniform(low, width)
     peak = (numbers[1] - low) / width
@@ -92,39 +97,39 @@ def _distribution(name: str, numbers: Sequence[float]) -> Any:
     )
 
 
-def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) -> tuple[Ruler, Floats]:
+def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) -> tuple[UserUnit, Floats]:
     """`shift` moves every value but a deviation, which turns relative changes into factors."""
     given = list(getattr(shape, shape.name))
     cuts = {side: cut for side in ("min", "max") if (cut := getattr(shape, side)) is not None}
-    ruler, numbers = measure([*given, *cuts.values()], currency)
+    user_unit, numbers = measure([*given, *cuts.values()], currency)
     own, ends = numbers[: len(given)], dict(zip(cuts, numbers[len(given) :], strict=True))
     if shape.name == "choice":
-        return ruler, np.sort(own)[_picked(shares, len(own))] + shift
+        return user_unit, np.sort(own)[_picked(shares, len(own))] + shift
     has_deviation = shape.name in ("normal", "lognormal")
     distribution = _distribution(
         shape.name, [own[0] + shift, own[1]] if has_deviation else [x + shift for x in own]
     )
     below, above = distribution.cdf([ends.get("min", -np.inf) + shift, ends.get("max", np.inf) + shift])
     if above - below < 1e-6:
-        raise ValueError("min and max leave nothing of the distribution. Widen them.")
-    return ruler, distribution.ppf(below + shares * (above - below))
+        raise ValueError(Message("min and max leave nothing of the distribution. Widen them."))
+    return user_unit, distribution.ppf(below + shares * (above - below))
 
 
-def _own_number(study: Study, path: str, unit: Ruler) -> float | None:
+def _own_number(study: Study, path: str, unit: UserUnit) -> float | None:
     try:
         own = scaler(study, path)
     except UnitError:
         return None
-    return own.own if own.signal is None and own.ruler.dimension == unit.dimension else None
+    return own.own if own.signal is None and own.user_unit.dimension == unit.dimension else None
 
 
 def _input(study: Study, path: str, uncertain: Uncertain, shares: Floats) -> Input:
     currency = study.spec.currency
     if uncertain.by is not None:
         own = scaler(study, path)
-        ruler, factors = _quantiles(uncertain.by, shares, currency, shift=1.0)
-        if ruler.dimension != NUMBER:
-            raise ValueError("by takes relative changes, such as 10 %.")
+        user_unit, factors = _quantiles(uncertain.by, shares, currency, shift=1.0)
+        if user_unit.dimension != NUMBER:
+            raise ValueError(Message("by takes relative changes, such as 10 %."))
 
         def scaled(factor: float) -> Changes:
             return {path: own.written(own.own * factor, _DIGITS)}
@@ -147,16 +152,20 @@ def _rank_matrix(names: list[str], correlations: Sequence[Correlation], faults: 
         with faults.at("risk", "correlations", str(number)):
             for name in correlation.between:
                 if name not in names:
-                    raise ValueError(f'"{name}" is not in risk.vary. {suggest(name, names)}')
+                    raise ValueError(
+                        Message('"{name}" is not in risk.vary. {hint}', name=name, hint=suggest(name, names))
+                    )
             if (pair := frozenset(correlation.between)) in named:
-                raise ValueError("this pair has a correlation already. Remove one.")
+                raise ValueError(Message("this pair has a correlation already. Remove one."))
             named.add(pair)
             first, second = map(names.index, correlation.between)
             ranks[first, second] = ranks[second, first] = correlation.rank
     with faults.at("risk", "correlations"):
         if np.linalg.eigvalsh(ranks).min() < -1e-9:
             raise ValueError(
-                "these cannot all hold at once; pairs left out count as zero. Weaken them, or add pairs."
+                Message(
+                    "these cannot all hold at once; pairs left out count as zero. Weaken them, or add pairs."
+                )
             )
     return ranks
 
@@ -189,9 +198,14 @@ def _refuse_impossible(study: Study, drawn: Input, place: str) -> None:
             if not drawn.ordered:
                 raise
             value, fault = label_of(changes[drawn.name]), error.faults[0]
-            advice = "Check the unit, or keep the distribution inside what is allowed (min, max)."
             raise ValueError(
-                f"a draw of {value} is refused. {fault.path}: {fault.message} {advice}"
+                Message(
+                    "a draw of {value} is refused. {path}: {reason} Check the unit, or keep the "
+                    "distribution inside what is allowed (min, max).",
+                    value=value,
+                    path=fault.path,
+                    reason=fault.message,
+                )
             ) from None
 
 
@@ -209,7 +223,7 @@ def _years(risk: Risk, shares: dict[str, Floats]) -> list[Input]:
 
 
 def sample_inputs(study: Study, risk: Risk, draws: int) -> list[Input]:
-    """Another number of draws from a section that `draw_inputs` has accepted. They are not checked."""
+    """A sample of any size from a section that `draw_inputs` has accepted. Its draws are not checked."""
     shares = _shares(risk, draws, Faults(study))
     return [
         *_years(risk, shares),
@@ -222,18 +236,23 @@ def draw_inputs(study: Study, risk: Risk) -> list[Input]:
     faults = Faults(study)
     shares = _shares(risk, risk.draws, faults)
     inputs = _years(risk, shares)
-    plants = [name for name, part in study.spec.components.items() if isinstance(part, Renewable)]
+    plants = [name for name, component in study.spec.components.items() if isinstance(component, Renewable)]
     for name in risk.interannual_variability:
         with faults.at("risk", "interannual_variability", name):
             if name not in plants:
-                raise ValueError(f'"{name}" is no PV or wind plant. {suggest(name, plants)}')
+                raise ValueError(
+                    Message('"{name}" is no PV or wind plant. {hint}', name=name, hint=suggest(name, plants))
+                )
     for name, changes in risk.years.items():
         with faults.at("risk", "years", name) as place:
             for path in changes:
                 faults.refuse_loops(path)
                 if clash := next((other for other in risk.vary if _overlap(path, other)), None):
                     raise ValueError(
-                        f"{clash} is drawn too, and would undo this. Change a series here instead."
+                        Message(
+                            "{clash} is drawn too, and would undo this. Change a series here instead.",
+                            clash=clash,
+                        )
                     )
             study.with_changes(changes, place)
     for path, uncertain in risk.vary.items():

@@ -18,9 +18,9 @@ _MATERN = ([1.0], [1.0, 1.0], [1 / 3, 1.0, 1.0])
 
 
 class Kernel:
-    """A quadratic trend and a Matern covariance with so many derivatives, over the range of some points.
+    """A quadratic trend plus a Matern covariance of the given smoothness, scaled to the range of `points`.
 
-    Coordinates are relative changes, so one with a narrow range is taken to bend the values less.
+    Coordinates are relative changes, so one with a narrow range is taken to add less curvature.
     """
 
     def __init__(self, points: Floats, derivatives: int) -> None:
@@ -34,8 +34,8 @@ class Kernel:
 
     def __call__(self, first: Floats, second: Floats) -> Floats:
         first, second = self._scaled(first), self._scaled(second)
-        bent = (first * self._weights**2) @ second.T
-        return np.asarray(_LINEAR * (1 + first @ second.T) + bent**2 + self._rest(first, second))
+        quadratic = (first * self._weights**2) @ second.T
+        return np.asarray(_LINEAR * (1 + first @ second.T) + quadratic**2 + self._rest(first, second))
 
     def _rest(self, first: Floats, second: Floats) -> Floats:
         distance = cdist(first * self._weights, second * self._weights)
@@ -52,16 +52,16 @@ class Kernel:
         rows, columns = np.triu_indices(first.shape[1])
         weights = (self._weights[rows] * self._weights[columns]) ** 2 * (2 - (rows == columns))
         found = _LINEAR * (coefficients.sum(axis=0) + first @ (second.T @ coefficients))
-        bends = (second[:, rows] * second[:, columns] * weights).T @ coefficients
-        found += (first[:, rows] * first[:, columns]) @ bends
+        quadratic = (second[:, rows] * second[:, columns] * weights).T @ coefficients
+        found += (first[:, rows] * first[:, columns]) @ quadratic
         for start in range(0, len(first), count := _IN_CACHE // len(second) + 1):
             found[start : start + count] += self._rest(first[start : start + count], second) @ coefficients
         return np.asarray(found)
 
     def variance(self, points: Floats) -> Floats:
         scaled = self._scaled(points)
-        bent = ((scaled * self._weights) ** 2).sum(axis=1)
-        return np.asarray(_LINEAR * (1 + (scaled**2).sum(axis=1)) + bent**2 + 1)
+        quadratic = ((scaled * self._weights) ** 2).sum(axis=1)
+        return np.asarray(_LINEAR * (1 + (scaled**2).sum(axis=1)) + quadratic**2 + 1)
 
 
 class Kriging:
@@ -92,7 +92,7 @@ class Kriging:
         return np.asarray(self._first + self._kernel.times(points, self._points, self._coefficients))
 
     def misses(self) -> Floats:
-        """By how much each point's values are missed when it is left out, with its slopes (Dubrule, 1983)."""
+        """The leave-one-out error of each point's values, with its slopes left out too (Dubrule, 1983)."""
         own = np.arange(len(self._points)).reshape(-1, self._count).T
         return np.asarray(
             -np.linalg.solve(self._inverse[own[:, :, None], own[:, None]], self._solved[own])[:, 0]

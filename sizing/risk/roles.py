@@ -24,7 +24,7 @@ _OVER_THE_YEARS = {"escalation", "inflation", "growth", "lifespans"}
 def held_key(study: Study) -> str:
     """`operations_key` without the costs and rates that set the price of wear.
 
-    The lives that use wears out stay in it: a plant that rations one lives just short of a replacement.
+    Lifetimes in hours or cycles stay in the key, since a plant may limit its use to just avoid a replacement.
     """
     assets = assets_of(study.spec.components)
     lives = [assets[name].lifespans for name in priced_wear(study.site, finance_of(study))]
@@ -96,11 +96,11 @@ class Roles:
 def roles_of(study: Study, inputs: Sequence[Input], affordable: int) -> Roles:
     """Nothing is reused if `affordable` cases, each operated in full, cover all the draws."""
     draws = np.arange(len(inputs[0].numbers))
-    felt = moving(study, inputs, operations_key)
-    if len(alike(felt, draws)) <= affordable:
-        return Roles(felt)
+    influential = moving(study, inputs, operations_key)
+    if len(alike(influential, draws)) <= affordable:
+        return Roles(influential)
     movers = moving(study, inputs, held_key)
-    held = [drawn for drawn in felt if drawn not in movers]
+    held = [drawn for drawn in influential if drawn not in movers]
     if len(alike(movers, draws)) <= affordable:
         return Roles(movers, held=held)
     numbers = [drawn for drawn in movers if drawn.ordered and len(drawn.knots) > 1]

@@ -6,17 +6,19 @@ from dataclasses import replace
 from dispatch.result import CannotOperateError, SolveError
 from economics.warnings import free_growth_warnings
 from inputs.errors import InputError
+from inputs.messages import Message, listed
 from inputs.study.study import Study
 from sizing.cases import (
-    MIXED_BASELINES,
+    MIXED_BASELINES_HERE,
     BaseCase,
     base_case,
     dispatch_seconds,
     evaluate_in_full,
     failure,
-    settled,
+    key_of,
+    known_base_case,
+    run_groups,
 )
-from sizing.groups import key_of, run_groups
 from sizing.loans import HeldLoan, is_overfunded
 from sizing.results import Figures
 from sizing.sensitivity.break_even import MOST_TRIALS, find_break_even
@@ -37,21 +39,24 @@ from sizing.workers import Workers
 
 _NOISE_SHARE = 0.1
 """A table is noisy if its gaps leave open more than this share of its swing."""
-_NO_COMPARISON = f"Here {MIXED_BASELINES}"
 _TIGHTER = 0.2
 _USUAL_TRIALS = 6
 
 
-def _points(base: BaseCase, cases: Sequence[Changes], workers: Workers, aim: float | None) -> list[Point]:
+def _points(
+    base: BaseCase, cases: Sequence[Changes], workers: Workers, target_gap: float | None
+) -> list[Point]:
     groups: dict[str, list[int]] = {}
     for place, changes in enumerate(cases):
         groups.setdefault(key_of(base.study, changes), []).append(place)
     held = HeldLoan(base.loan)
-    outcomes = run_groups(base.bench(aim, held), cases, list(groups.values()), workers, "Sensitivity")
+    outcomes = run_groups(
+        base.context(target_gap, held), cases, list(groups.values()), workers, Message("Sensitivity")
+    )
     points = []
     for changes, outcome in zip(cases, outcomes, strict=True):
         if outcome.figures and outcome.lacks_baseline != base.lacks_baseline:
-            points.append(Point((), None, _NO_COMPARISON, outcome.dispatched))
+            points.append(Point((), None, MIXED_BASELINES_HERE, outcome.dispatched))
         else:
             loan_held = base.loan is not None and not held.terms_among(changes)
             points.append(Point((), outcome.figures, outcome.reason, outcome.dispatched, loan_held=loan_held))
@@ -68,13 +73,13 @@ def _resized_point(base: BaseCase, changes: Changes, workers: Workers) -> Point:
     except (CannotOperateError, SolveError, InputError) as error:
         return Point((), None, failure(error).reason, dispatched=True)
     if base_case(sized.study, workers).lacks_baseline != base.lacks_baseline:
-        return Point((), None, _NO_COMPARISON, dispatched=True)
+        return Point((), None, MIXED_BASELINES_HERE, dispatched=True)
     best = sized.result.best
     return Point((), best.figures, dispatched=True, design=best.changes)
 
 
 def _resized_points(base: BaseCase, cases: Sequence[Changes], workers: Workers) -> list[Point]:
-    """The prices of one market share their cases, which are sized once."""
+    """Sizes again at each point. The prices of one market have identical cases, which are sized once."""
     distinct = {repr(changes): changes for changes in cases}
     points = {key: _resized_point(base, changes, workers) for key, changes in distinct.items()}
     return [points[repr(changes)] for changes in cases]
@@ -104,7 +109,7 @@ def tornado(base: Figures, tables: Sequence[OneWay]) -> tuple[TornadoBar, ...]:
     for table in each_once(tables):
         found = [(point.figures.npv, point.settings[0].label) for point in table.points if point.figures]
         if found:
-            ends = sorted([*found, (base.npv, "base")], key=lambda end: end[0])
+            ends = sorted([*found, (base.npv, Message("base"))], key=lambda end: end[0])
             (low_npv, low), (high_npv, high) = ends[0], ends[-1]
             bars.append(
                 TornadoBar(table.path, low, low_npv, high, high_npv, table.moves_with, table.min_dscr)
@@ -115,11 +120,14 @@ def tornado(base: Figures, tables: Sequence[OneWay]) -> tuple[TornadoBar, ...]:
 def _named(one_way: Sequence[OneWay], two_way: Sequence[TwoWay]) -> Iterator[tuple[str, list[Point]]]:
     yield from ((table.path, list(table.points)) for table in each_once(one_way))
     for pair in two_way:
-        yield f"{pair.row_path} and {pair.column_path}", [point for row in pair.rows for point in row]
+        yield listed([pair.row_path, pair.column_path]), [point for row in pair.rows for point in row]
 
 
 def _is_noisy(base: Figures, points: Sequence[Point]) -> bool:
-    """Points that share the base's dispatch share its error too, so their differences are exact."""
+    """Whether the solver's gaps are large beside a table's swing.
+
+    Points that reuse the base case's dispatch share its error, so they add no noise.
+    """
     moved = [point.figures for point in points if point.figures and point.dispatched]
     npvs = [base.npv, *(point.figures.npv for point in points if point.figures)]
     noise = max(figures.npv_tolerance for figures in [base, *moved]) if moved else 0.0
@@ -130,22 +138,26 @@ def _solved(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tuple[Ba
     """If a table is noisy, everything is solved again more tightly, the base too."""
     points = _points(base, plan.cases(), workers, None)
     if any(_is_noisy(base.figures, table) for _, table in _named(*_tables(plan, points))):
-        aim = _TIGHTER * base.study.site.settings.gap
-        base = evaluate_in_full(base.study, CaseSolver(aim=aim)) if base.figures.gap > aim else base
-        points = _points(base, plan.cases(), workers, aim)
+        target_gap = _TIGHTER * base.study.site.settings.gap
+        base = (
+            evaluate_in_full(base.study, CaseSolver(target_gap=target_gap))
+            if base.figures.gap > target_gap
+            else base
+        )
+        points = _points(base, plan.cases(), workers, target_gap)
     return base, points
 
 
 def _break_evens(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tuple[BreakEven, ...]:
-    bench = base.bench()
+    context = base.context()
     found = workers.map(
         find_break_even,
-        bench,
+        context,
         plan.break_even,
         returns=BreakEven,
-        label="Break-evens",
+        label=Message("Break-evens"),
         seconds_each=_USUAL_TRIALS * dispatch_seconds(base.study),
-        limit_s=bench.timeout_s(MOST_TRIALS),
+        limit_s=context.timeout_s(MOST_TRIALS),
         keep=lambda answer: answer.found is not None,
     )
     return tuple(found)
@@ -153,13 +165,24 @@ def _break_evens(base: BaseCase, plan: SensitivityPlan, workers: Workers) -> tup
 
 def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> Iterator[str]:
     if (moved := result.base.npv - headline.npv) and abs(moved) >= 0.5:
-        yield f"A tighter solve moves the NPV of the sensitivity's base case by {moved:+,.0f} {currency}."
+        yield Message(
+            "A tighter solve moves the NPV of the sensitivity's base case by {moved:+,.0f} {currency}.",
+            moved=moved,
+            currency=currency,
+        )
     for name, points in _named(result.one_way, result.two_way):
         if empty := [point for point in points if point.figures is None]:
             count, reason = len(empty), empty[0].reason
-            yield f"The sensitivity to {name} has no figures at {count} of its points. {reason}"
+            yield Message(
+                "The sensitivity to {name} has no figures at {count} of its points. {reason}",
+                name=name,
+                count=count,
+                reason=reason,
+            )
         if _is_noisy(result.base, points):
-            yield f"The sensitivity to {name} is close to the solver's tolerance. Lower dispatch.gap."
+            yield Message(
+                "The sensitivity to {name} is close to the solver's tolerance. Lower dispatch.gap.", name=name
+            )
         funded = [point.figures.funded or 0.0 for point in points if point.figures and point.loan_held]
         if (
             result.held_debt
@@ -167,11 +190,14 @@ def _warnings(result: SensitivityResult, headline: Figures, currency: str) -> It
             and is_overfunded(result.held_debt, result.base.funded or 0.0, min(funded))
         ):
             yield (
-                f"In the sensitivity to {name}, the base case's loan is more than the capex less grants of "
-                "some points, so their equity IRR means little."
+                Message(
+                    "In the sensitivity to {name}, the base case's loan is more than the capex less grants "
+                    "of some points, so their equity IRR means little.",
+                    name=name,
+                )
             )
     if result.resized and result.break_even:
-        yield "The break-evens keep the sizes of the base case."
+        yield Message("The break-evens keep the sizes of the base case.")
 
 
 def _free_growth(study: Study, plan: SensitivityPlan) -> Iterable[str]:
@@ -184,7 +210,7 @@ def _free_growth(study: Study, plan: SensitivityPlan) -> Iterable[str]:
 def sensitivity(study: Study, workers: Workers) -> SensitivityResult:
     """Every table of the study's section, or the usual one-way tables where it names none."""
     plan = plan_of(study)
-    if plan.resize and not ((earlier := settled(study, workers)) and earlier.is_best):
+    if plan.resize and not ((earlier := known_base_case(study, workers)) and earlier.is_best):
         study = size(study, workers).study
     base = headline = base_case(study, workers)
     if plan.resize:

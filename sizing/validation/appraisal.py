@@ -60,8 +60,8 @@ class Appraisal:
     def economics(self) -> Economics:
         return appraise(self.study, self.operations)
 
-    def _doubts(self) -> Iterator[tuple[Floats, Change]]:
-        """Each yearly amount that the days stand for, and how to change it."""
+    def _sampled_amounts(self) -> Iterator[tuple[Floats, Change]]:
+        """Each yearly amount that is estimated from the simulated days, and a function that shifts it."""
         yield self.project.cost_by_day - (self.baseline.cost_by_day if self.baseline else 0.0), _with_cost
         for name, by_day in self.project.use_by_day.items():
             yield by_day, partial(_with_use, "project", name)
@@ -69,12 +69,12 @@ class Appraisal:
             yield by_day, partial(_with_use, "baseline", name)
 
     def by_day(self, indicator: str) -> Floats | None:
-        """Each day's effect on an indicator of `Economics`, from its slope over one error either way.
+        """Each day's effect on an indicator of `Economics`, by a central difference over one standard error.
 
         None where the error is not known, or the indicator is not defined.
         """
         effects = np.zeros(len(self.project.cost_by_day))
-        for amounts, change in self._doubts():
+        for amounts, change in self._sampled_amounts():
             if (error := self.days.error(amounts)) is None:
                 return None
             if error:

@@ -1,4 +1,4 @@
-"""How far a figure from some periods may lie from the one that the whole span would give."""
+"""The sampling error of a figure that is estimated from some periods instead of the whole span."""
 
 import math
 from collections.abc import Sequence
@@ -9,16 +9,16 @@ import numpy as np
 from inputs.axis import Floats
 
 LEAST_PERIODS = 3
-"""From so many, the spread between the periods gives the error."""
+"""With at least this many periods, the error comes from the spread between periods, not between days."""
 LEAST_DAYS = 4
 SEASON_H = 92 * 24
-"""In a longer span, days that lie together say nothing of how the other seasons differ."""
-DOUBTFUL_WITHIN = 2
-"""So many errors either way cover the whole span's figure about 19 times in 20."""
+"""If more hours than this are left out, neighbouring days say nothing about the other seasons."""
+ERRORS_FOR_CONFIDENCE = 2
+"""This many standard errors either way make a 95 % confidence interval."""
 
 
-def _widening(degrees_of_freedom: float) -> float:
-    """A spread from few values may be small by chance. Student's t allows for that."""
+def _student_factor(degrees_of_freedom: float) -> float:
+    """Student's t over the normal quantile, since a spread from few values may be small by chance."""
     from scipy.special import ndtri, stdtrit
 
     return float(stdtrit(degrees_of_freedom, 0.975) / ndtri(0.975))
@@ -35,7 +35,7 @@ def _error_of_sum(amounts: Floats, hours: Floats, are_neighbours: bool) -> float
         found = float(residuals[1:] @ residuals[:-1]) / squares
         correlation = min(max(found + (1 + 3 * found) / count, 0.0), 1.0)
         independent = max(count * (1 - correlation) / (1 + correlation), 2.0)
-    return math.sqrt(squares * count / (independent - 1)) * _widening(independent - 1)
+    return math.sqrt(squares * count / (independent - 1)) * _student_factor(independent - 1)
 
 
 @dataclass(frozen=True)

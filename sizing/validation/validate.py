@@ -8,8 +8,10 @@ from typing import Any
 
 from dispatch.result import Dispatch
 from economics.result import Economics
+from inputs.messages import Message, joined
 from inputs.study.study import Study
-from sizing.evaluation import appraise
+from sizing.evaluation import about_baseline, appraise
+from sizing.objective import NAMES
 from sizing.results import SizingResult
 from sizing.validation import references, verdicts
 from sizing.validation.appraisal import Appraisal
@@ -17,7 +19,7 @@ from sizing.validation.cases import in_words
 from sizing.validation.losses import Runs
 from sizing.validation.outcomes import case_outcome, outcome_of
 from sizing.validation.results import CaseOutcome, SimulatedPeriod, ValidatedDesign, ValidationResult
-from sizing.validation.sampling import DOUBTFUL_WITHIN
+from sizing.validation.sampling import ERRORS_FOR_CONFIDENCE
 from sizing.validation.setup import Setup, cases_of, set_up, settings_of
 from sizing.validation.tasks import (
     Finalist,
@@ -28,14 +30,14 @@ from sizing.validation.tasks import (
     dispatched_site,
     ideal_of,
     plan_year,
-    run_piece,
+    run_task,
 )
 from sizing.values import describe, sizes_of
 from sizing.workers import Workers
 
 SECONDS_A_STEP = 0.015
-"""A first guess at the work, before any piece has been timed."""
-_MEASURES = {"irr": ("IRR", "irr", 1), "lcoh": ("LCOH", "lcoh_per_kg", -1)}
+"""A first guess at the time of a control step, before any task has been timed."""
+_MEASURES = {"irr": (NAMES["irr"], "irr", 1), "lcoh": (NAMES["lcoh"], "lcoh_per_kg", -1)}
 SiteRuns = Mapping[str, Mapping[str, Runs]]
 """By case and by controller."""
 
@@ -57,7 +59,7 @@ def _finalists(
     if dispatch is not None and (operations is not None or studies[0].spec.finance is None):
         ideals.append(ideal_of(*designs[0], dispatch, operations))
     if others := range(len(ideals), len(designs)):
-        ideals += workers.map(plan_year, designs, others, returns=Ideal, label="Yearly plans")
+        ideals += workers.map(plan_year, designs, others, returns=Ideal, label=Message("Yearly plans"))
     return tuple(_finalist(*design, ideal) for design, ideal in zip(designs, ideals, strict=True))
 
 
@@ -79,10 +81,16 @@ def _with_references(
         if baseline.site.components:
             site = dispatched_site(baseline, years)
             setup = references.baseline_setup(study, site, finalists[0])
-            plan = workers.map(references.plan_baseline, (site, setup), [0], returns=Ideal, label="Baseline")
+            plan = workers.map(
+                references.plan_baseline, (site, setup), [0], returns=Ideal, label=Message("Baseline")
+            )
             studies, finalists = [*studies, baseline], (*finalists, Finalist(setup, plan[0]))
     passives = workers.map(
-        references.plan_passive, tuple(studies), range(len(studies)), returns=Passive, label="Passive sites"
+        references.plan_passive,
+        tuple(studies),
+        range(len(studies)),
+        returns=Passive,
+        label=Message("Passive sites"),
     )
     return tuple(replace(each, passive=passive) for each, passive in zip(finalists, passives, strict=True))
 
@@ -94,7 +102,7 @@ def _simulated(
     setup, numbers = sites[0].setup, range(len(sites))
     periods, controllers = range(len(setup.stretches)), setup.settings.controllers
 
-    def pieces_of(number: int, case: str | None, controller: str | None) -> list[SimulationTask]:
+    def tasks_of(number: int, case: str | None, controller: str | None) -> list[SimulationTask]:
         if case is None and not sites[number].passive.without:
             return []
         if controller and number >= designs and references.has_no_choice(sites[number].setup.site):
@@ -102,12 +110,12 @@ def _simulated(
         return [SimulationTask(number, case, period, controller) for period in periods]
 
     everything = [*product((*controllers, None), numbers, setup.weathers), *product([None], numbers, [None])]
-    wanted = (piece for name, number, case in everything for piece in pieces_of(number, case, name))
+    wanted = (task for name, number, case in everything for task in tasks_of(number, case, name))
     records = _records(sites, list(dict.fromkeys(wanted)), workers)
 
     def runs_of(number: int, case: str, controller: str) -> Runs:
         controlled, perfect, as_planned = (
-            [records[piece] for piece in pieces_of(number, *which)]
+            [records[task] for task in tasks_of(number, *which)]
             for which in ((case, controller), (case, None), (None, None))
         )
         return Runs(sites[number], controlled, perfect, as_planned, counts_wear)
@@ -119,21 +127,21 @@ def _simulated(
 
 
 def _records(
-    finalists: tuple[Finalist, ...], pieces: Sequence[SimulationTask], workers: Workers
+    finalists: tuple[Finalist, ...], tasks: Sequence[SimulationTask], workers: Workers
 ) -> dict[SimulationTask, Record]:
     setup = finalists[0].setup
     seconds = SECONDS_A_STEP * max(steps for _, steps in setup.stretches)
     found = workers.map(
-        run_piece,
+        run_task,
         finalists,
-        pieces,
+        tasks,
         returns=Record,
-        label="Validation",
+        label=Message("Validation"),
         seconds_each=seconds,
         slow_s=900 + 20 * seconds,
         limit_s=3600 + 100 * seconds,
     )
-    return dict(zip(pieces, found, strict=True))
+    return dict(zip(tasks, found, strict=True))
 
 
 def _appraised(
@@ -141,10 +149,10 @@ def _appraised(
 ) -> _Appraised:
     first, cases, by_case = settings_of(study).controllers[0], {}, {}
     for case, controllers in runs.items():
-        rivals = {name: baseline[case][name] if baseline else None for name in controllers}
-        appraisals = {name: Appraisal.of(study, each, rivals[name]) for name, each in controllers.items()}
+        baselines = {name: baseline[case][name] if baseline else None for name in controllers}
+        appraisals = {name: Appraisal.of(study, each, baselines[name]) for name, each in controllers.items()}
         outcomes = {
-            name: outcome_of(each, appraisals[name], rivals[name]) for name, each in controllers.items()
+            name: outcome_of(each, appraisals[name], baselines[name]) for name, each in controllers.items()
         }
         cases[case], by_case[case] = case_outcome(controllers[first], outcomes), appraisals[first]
     finalist = next(iter(runs.values()))[first].finalist
@@ -165,7 +173,7 @@ def _validated(
         key=lambda each: -each[1].yearly_loss if each[1].npv is None else each[1].npv,
     )
     return ValidatedDesign(
-        label=describe(dict(changes)) if changes else "as written",
+        label=describe(dict(changes)) if changes else Message("as written"),
         design=sizes_of(study.spec),
         changes=changes,
         ideal_npv=None if ideal is None else ideal.npv,
@@ -184,7 +192,7 @@ def _validated(
 
 
 def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, str]:
-    measure, key, sign = _MEASURES.get(objective, ("NPV", "npv", 1))
+    measure, key, sign = _MEASURES.get(objective, (NAMES["npv"], "npv", 1))
 
     def score(economics: Economics | None) -> float:
         value = getattr(economics, key, None)
@@ -198,9 +206,12 @@ def _ranking(objective: str, found: Sequence[_Appraised]) -> tuple[bool | None, 
     return verdicts.ranking(labels, measure, [score(each.ideal) for each in found], validated)
 
 
-def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
-    """Designs meet the same days, so the error of their difference is often far below that of each."""
-    measure, key, sign = _MEASURES.get(objective, ("NPV", "npv", 1))
+def _ranking_warnings(objective: str, found: Sequence[_Appraised]) -> Iterator[str]:
+    """Warns if two designs differ by less than the sampling error.
+
+    All are simulated on the same days, so the error of a difference is often far below that of each design.
+    """
+    measure, key, sign = _MEASURES.get(objective, (NAMES["npv"], "npv", 1))
     for case in found[0].by_case if len(found) > 1 else ():
         scored = [
             (sign * value, each.design.label, by_day, one.days)
@@ -211,7 +222,7 @@ def _ranking_doubts(objective: str, found: Sequence[_Appraised]) -> Iterator[str
         ]
         scored.sort(key=lambda each: -each[0])
         for (high, first, own, days), (low, second, other, _) in pairwise(scored):
-            if (error := days.error(own - other)) and high - low < DOUBTFUL_WITHIN * error:
+            if (error := days.error(own - other)) and high - low < ERRORS_FOR_CONFIDENCE * error:
                 yield verdicts.too_close(first, second, measure, case)
                 return
 
@@ -222,7 +233,7 @@ def _baseline_flags(baseline: SiteRuns) -> Iterator[str]:
         case: case_outcome(next(iter(runs.values())), {name: outcome_of(each) for name, each in runs.items()})
         for case, runs in baseline.items()
     }
-    return (f"Baseline: {flag}" for flag in verdicts.flags(cases))
+    return map(about_baseline, verdicts.flags(cases))
 
 
 def validate(
@@ -254,13 +265,15 @@ def validate(
         periods=periods,
         seed=settings.seed,
         share_of_year=share,
-        coverage=f"{verdicts.coverage(periods, share, study.site.axis.hours)} {imbalance}".strip(),
+        coverage=joined(
+            " ", filter(None, (verdicts.coverage(periods, share, study.site.axis.hours), imbalance))
+        ),
         ranking_holds=holds,
         ranking=ranking,
         warnings=(
-            *(f"Design {design.label}: {flag}" for design in designs for flag in design.flags),
+            *(verdicts.about(design, flag) for design in designs for flag in design.flags),
             *(_baseline_flags(baseline) if baseline else ()),
-            *verdicts.sampling_doubts(designs, study.spec.currency),
-            *_ranking_doubts(objective, found),
+            *verdicts.sampling_warnings(designs, study.spec.currency),
+            *_ranking_warnings(objective, found),
         ),
     )

@@ -26,13 +26,13 @@ from inputs.units import HOURS_A_YEAR, LHV_KWH_PER_KG
 from sizing.validation.losses import Losses, Runs
 
 _ROUNDING = 1e-6
-"""A gain below this share of the money turned over is the solver's."""
+"""A gain below this share of the turnover is the solver's rounding."""
 _OWN_HYDROGEN = {"hydrogen_sale": 1, "hydrogen_load": 1, "hydrogen_supply": -1}
 
 
 @dataclass(frozen=True)
 class Controlled:
-    """The years, and each simulated day's part in what was only scaled up to a year, and so is in doubt."""
+    """The years under a controller, and each simulated day's part in the amounts with a sampling error."""
 
     years: SiteYears
     cost_by_day: Floats
@@ -49,7 +49,7 @@ def _by_line(years: SiteYears | None) -> dict[LineKey, ByYear]:
 
 
 def _lost_share(runs: Runs) -> float:
-    """Of the cash that the stores and units gain over the periods."""
+    """The share that the controller loses of the cash that the stores and units gain over the periods."""
     loss, gain = (sum(float(each.sum()) for each in _cash(of).values()) for of in (runs.losses, runs.gains))
     turnover = sum(abs(line.amount) for record in runs.as_planned for line in record.account.lines)
     if gain <= _ROUNDING * turnover / runs.finalist.share_of_year:
@@ -76,8 +76,8 @@ def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
     return errors_kw / errors_kw[0] if errors_kw[0] else np.ones(finance.years)
 
 
-class _Carrier:
-    """Carries a loss over the simulated periods into every year."""
+class _Extrapolation:
+    """Extends the loss over the simulated periods to every year."""
 
     def __init__(self, runs: Runs, ideal: SiteYears, finance: Finance) -> None:
         self.runs, self.ideal, self.finance = runs, ideal, finance
@@ -95,14 +95,18 @@ class _Carrier:
         turnover = sum(abs(cash[0]) for cash in own.values())
         return np.minimum(moved / moved[0], 1.0) if moved[0] > _ROUNDING * turnover else np.ones(len(moved))
 
-    def _carried(self, ideal: ArrayLike, passive: ArrayLike, loss: float, gain: float) -> Floats:
-        """What the lost share does not explain stays as it was simulated, and fades with the activity."""
+    def _extrapolated(self, ideal: ArrayLike, passive: ArrayLike, loss: float, gain: float) -> Floats:
+        """A yearly amount under the controller.
+
+        The part of the loss that `lost_share` does not explain is taken as simulated, and scaled by each
+        year's activity.
+        """
         lost = self.lost_share * np.subtract(ideal, passive)
         left: Floats = np.asarray(ideal) - lost - self.activity * (loss - self.lost_share * gain)
         return left
 
     def lines(self) -> Iterable[OperatingLine]:
-        """Premiums are left to their volumes."""
+        """The cash lines under the controller, except premiums, which follow from `with_volumes`."""
         own, passive = _by_line(self.ideal), _by_line(self.passive)
         losses, gains = _cash(self.runs.losses), _cash(self.runs.gains)
         first_prices = market_conditions(self.runs.finalist.setup.site, self.finance)[0].prices
@@ -111,7 +115,7 @@ class _Carrier:
                 # The lines are at the study's prices. Where the first year's is zero, so are the amounts.
                 factor = first_prices.get(key[3]) or 1.0
                 loss, gain = (float(np.sum(each.get(key, 0.0))) / factor for each in (losses, gains))
-                cash = self._carried(own.get(key, 0.0), passive.get(key, 0.0), loss, gain)
+                cash = self._extrapolated(own.get(key, 0.0), passive.get(key, 0.0), loss, gain)
                 yield OperatingLine(*key, tuple(cash.tolist()))
         if charged := float(self.runs.imbalance_cost.sum()):
             cash = -charged * self.imbalance_growth
@@ -134,7 +138,9 @@ class _Carrier:
             yearly(record.account for record in records)
             for records in (runs.perfect, runs.controlled, runs.as_planned)
         )
-        volume = self._carried(ideal, passive or 0.0, perfect - own, planned - yearly(runs.passive_accounts))
+        volume = self._extrapolated(
+            ideal, passive or 0.0, perfect - own, planned - yearly(runs.passive_accounts)
+        )
         return tuple(np.maximum(volume, 0.0).tolist())
 
     def with_volumes(self, years: SiteYears) -> SiteYears:
@@ -160,7 +166,11 @@ class _Carrier:
 
 
 def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
-    """Less use is a share of each year's, so none is negative. More is added, as it may be more than none."""
+    """A component's use in each year under the controller, and the added use by day.
+
+    A fall in use scales each year's, so that none turns negative. A rise is added, since the ideal use may be
+    zero.
+    """
     own, perfect = (
         np.concatenate([record.account.use[name] for record in records]) / runs.finalist.share_of_year
         for records in (runs.controlled, runs.perfect)
@@ -175,16 +185,18 @@ def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
 
 def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> Controlled:
     """Wear is no cash here: it reaches the NPV through the use, which sets replacements and salvage."""
-    carrier = _Carrier(runs, ideal, finance)
+    extrapolation = _Extrapolation(runs, ideal, finance)
     uses = {name: _use(runs, name, by_year) for name, by_year in ideal.use.items()}
-    years = replace(ideal, lines=tuple(carrier.lines()), use={name: use for name, (use, _) in uses.items()})
-    explained = carrier.lost_share * sum(_cash(runs.gains).values())
+    years = replace(
+        ideal, lines=tuple(extrapolation.lines()), use={name: use for name, (use, _) in uses.items()}
+    )
+    explained = extrapolation.lost_share * sum(_cash(runs.gains).values())
     # The sampling error is worked out on a flat yearly cost, so imbalance counts at its levelised size.
     timeline = Timeline.of(finance)
     weights = (timeline.inflation * timeline.discount)[timeline.first :]
-    imbalance = runs.imbalance_cost * np.average(carrier.imbalance_growth, weights=weights)
+    imbalance = runs.imbalance_cost * np.average(extrapolation.imbalance_growth, weights=weights)
     return Controlled(
-        carrier.with_volumes(years),
+        extrapolation.with_volumes(years),
         sum(_cash(runs.losses).values(), imbalance) - explained,
         {name: added for name, (_, added) in uses.items()},
     )

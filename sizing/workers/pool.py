@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from inputs.messages import Message, joined
 from sizing.workers.progress import roughly
 
 _POLL_S = 0.2
-_LEAST_PATIENCE_S = 60.0
-_PATIENCE_FACTOR = 20.0
-"""A first try that takes this many times the slowest finished case may be hanging."""
+_SLOWEST_FACTOR = 20.0
+"""A first try may last at least this many times as long as the slowest finished case."""
 
 
 class WorkerError(Exception):
@@ -34,8 +34,8 @@ class Pool(Protocol):
     def receive(self, timeout_s: float) -> tuple[str, bytes] | None:
         """The next worker to finish, and its reply."""
 
-    def headway(self, worker: str) -> float:
-        """The share of its case that a worker has last told of; zero if it has told nothing."""
+    def progress(self, worker: str) -> float:
+        """The share of its case that a worker last reported as done; zero if it has reported none."""
 
     def drop(self, worker: str) -> None:
         """Gives up on a worker and on its case."""
@@ -45,7 +45,7 @@ class Pool(Protocol):
 
 @dataclass(frozen=True)
 class Reply:
-    """What became of a case: a result, an exception, or the way in which it was lost twice."""
+    """The outcome of a case: a result, an exception, or in `loss` the reason why both tries were lost."""
 
     seconds: float
     result: Any = None
@@ -53,8 +53,8 @@ class Reply:
     loss: str = ""
 
 
-def answer(load_job: Callable[[], tuple[Any, Any]], case: bytes) -> bytes:
-    """A worker's side of one case."""
+def run_pickled_case(load_job: Callable[[], tuple[Any, Any]], case: bytes) -> bytes:
+    """Runs one pickled case in a worker, and returns the pickled `Reply`."""
     try:
         task, shared = load_job()
         started = time.monotonic()
@@ -69,17 +69,17 @@ def _portable(error: Exception) -> Exception:
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
-        return WorkerError(f"{type(error).__name__}: {error}")
+        return WorkerError(joined(": ", (type(error).__name__, error)))
     return error
 
 
 @dataclass(frozen=True)
-class _Try:
+class _Attempt:
     number: int
     started: float
     is_second: bool
     share: float = 0.0
-    """Each time that it grows, `started` is set anew: a case that moves on does not hang."""
+    """The share done. Each rise resets `started`, since a case that advances is not hung."""
 
     @property
     def spent_s(self) -> float:
@@ -87,10 +87,10 @@ class _Try:
 
 
 class Supervisor:
-    """Runs some cases of one job on a pool.
+    """Runs some cases of one job on a pool. Each case is with one worker at a time.
 
-    A slow case cannot be told from a hung one. So an idle worker first runs it too, and the first answer
-    counts; only after `slow_s` is the first worker given up. A second try may last until `limit_s`.
+    A slow case cannot be told from a hung one. So a first try is given up after `slow_s`, or longer if other
+    cases were slow, and the second and last try after `limit_s`.
     """
 
     def __init__(
@@ -105,9 +105,9 @@ class Supervisor:
         self._partway = partway
         self._pool, self._cases, self._slow_s, self._limit_s, self._say = pool, cases, slow_s, limit_s, say
         self._waiting: deque[int] = deque()
-        self._running: dict[str, _Try] = {}
+        self._running: dict[str, _Attempt] = {}
         self._retried: set[int] = set()
-        self._slowest_s: float | None = None
+        self._slowest_s = 0.0
 
     def replies(self, numbers: Iterable[int]) -> Iterator[tuple[int, Reply]]:
         """The number and the reply of each case, as they finish."""
@@ -118,65 +118,59 @@ class Supervisor:
             if finished is not None and finished[0] in self._running:
                 number = self._running.pop(finished[0]).number
                 reply = pickle.loads(finished[1])
-                self._slowest_s = max(self._slowest_s or 0.0, reply.seconds)
-                for twin in self._workers_on(number):
-                    self._give_up(twin)
+                self._slowest_s = max(self._slowest_s, reply.seconds)
                 self._hand_out(self._pool.members())
                 yield number, reply
-            self._note_headway()
+            self._note_progress()
             yield from self._losses(self._pool.members())
 
-    def _note_headway(self) -> None:
+    def _note_progress(self) -> None:
         moved = {
-            worker: replace(one, started=time.monotonic(), share=share)
-            for worker, one in self._running.items()
-            if (share := self._pool.headway(worker)) > one.share
+            worker: replace(attempt, started=time.monotonic(), share=share)
+            for worker, attempt in self._running.items()
+            if (share := self._pool.progress(worker)) > attempt.share
         }
         if moved:
             self._running |= moved
-            self._partway(max(one.share for one in self._running.values()))
-
-    def _workers_on(self, number: int) -> list[str]:
-        return [worker for worker, one in self._running.items() if one.number == number]
-
-    def _give_up(self, worker: str) -> None:
-        del self._running[worker]
-        self._pool.drop(worker)
+            self._partway(max(attempt.share for attempt in self._running.values()))
 
     def _hand_out(self, members: Collection[str]) -> None:
         for worker in members:
-            if worker not in self._running and (number := self._next_case()) is not None:
-                self._running[worker] = _Try(number, time.monotonic(), number in self._retried)
+            if worker not in self._running and self._waiting:
+                number = self._waiting.popleft()
+                self._running[worker] = _Attempt(number, time.monotonic(), number in self._retried)
                 self._pool.send(worker, pickle.dumps(self._cases[number]))
 
-    def _next_case(self) -> int | None:
-        if self._waiting:
-            return self._waiting.popleft()
-        for one in self._running.values():
-            if one.number not in self._retried and one.spent_s > self._overdue_s:
-                self._say(f"A case has taken {roughly(one.spent_s)}; an idle worker tries it too.")
-                self._retried.add(one.number)
-                return one.number
-        return None
-
-    @property
-    def _overdue_s(self) -> float:
-        return max(_LEAST_PATIENCE_S, _PATIENCE_FACTOR * (self._slowest_s or 0.0))
-
-    def _patience_s(self, one: _Try) -> float:
-        return self._limit_s if one.is_second else min(self._limit_s, max(self._slow_s, self._overdue_s))
+    def _time_limit_s(self, attempt: _Attempt) -> float:
+        if attempt.is_second:
+            return self._limit_s
+        return min(self._limit_s, max(self._slow_s, _SLOWEST_FACTOR * self._slowest_s))
 
     def _losses(self, members: Collection[str]) -> Iterator[tuple[int, Reply]]:
-        for worker, one in list(self._running.items()):
-            if worker in members and one.spent_s <= self._patience_s(one):
+        """Drops each worker that died or ran out of time. Yields the cases that are lost for good."""
+        for worker, attempt in list(self._running.items()):
+            is_alive, spent_s = worker in members, attempt.spent_s
+            if is_alive and spent_s <= self._time_limit_s(attempt):
                 continue
-            fate = f"gave no answer in {roughly(one.spent_s)}" if worker in members else "died"
-            self._give_up(worker)
-            if self._workers_on(one.number):
-                continue
-            if one.number in self._retried:
-                yield one.number, Reply(one.spent_s, loss=f"It was tried twice, and the last worker {fate}.")
+            del self._running[worker]
+            self._pool.drop(worker)
+            if attempt.is_second:
+                loss = (
+                    Message(
+                        "It was tried twice, and the last worker gave no answer in {time}.",
+                        time=roughly(spent_s),
+                    )
+                    if is_alive
+                    else Message("It was tried twice, and the last worker died.")
+                )
+                yield attempt.number, Reply(spent_s, loss=loss)
             else:
-                self._say(f"A worker {fate}; its case is tried again.")
-                self._retried.add(one.number)
-                self._waiting.appendleft(one.number)
+                self._say(
+                    Message(
+                        "A worker gave no answer in {time}; its case is tried again.", time=roughly(spent_s)
+                    )
+                    if is_alive
+                    else Message("A worker died; its case is tried again.")
+                )
+                self._retried.add(attempt.number)
+                self._waiting.appendleft(attempt.number)

@@ -1,11 +1,17 @@
-"""How far a job has come, and how long it will take."""
+"""How far a job and its running cases have come, and how long the rest will take."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+from inputs.messages import Message, counted
 
 _WORTH_TELLING_S = 20.0
 _SAMPLE = 4
+EVERY_S = 0.5
+_listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
 
 
 @dataclass(frozen=True)
@@ -17,18 +23,19 @@ class Progress:
     total: int | None
     seconds_left: float | None = None
     partway: float = 0.0
-    """The share that is done of the furthest case still running, if it tells."""
+    """The share done of the most advanced running case, if cases report it."""
     remark: str = ""
 
 
 def roughly(seconds: float) -> str:
-    for length, unit in ((86400, "days"), (3600, "h"), (60, "min")):
-        if seconds >= 2 * length:
-            return f"{seconds / length:.0f} {unit}"
-    return f"{seconds:.0f} s"
+    if seconds >= 2 * 86400:
+        return Message("{days:.0f} days", days=seconds / 86400)
+    if seconds >= 2 * 3600:
+        return f"{seconds / 3600:.0f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 2 * 60 else f"{seconds:.0f} s"
 
 
-class Meter:
+class ProgressMeter:
     """Counts finished cases, and gives an estimate as soon as a few have been timed."""
 
     def __init__(
@@ -45,16 +52,23 @@ class Meter:
         self._left_s: float | None = None
         self._mark: tuple[float, float] | None = None
         if stored and self._waiting:
-            say(f"{label}: {self._done:,} of {self._total:,} cases are stored from an earlier run.")
+            say(
+                Message(
+                    "{label}: {done:,} of {total:,} cases are stored from an earlier run.",
+                    label=label,
+                    done=self._done,
+                    total=self._total,
+                )
+            )
         report(Progress(label, self._done, self._total))
 
     @property
     def work_left_s(self) -> float:
-        """For one worker."""
+        """The estimated time that one worker would need for the remaining cases."""
         return self._waiting * self._busy_s / max(self._timed, 1)
 
     def partway(self, share: float) -> None:
-        """The furthest running case has done this share. What is left takes at least as long as its rest."""
+        """Reports the share done of the most advanced running case. The time left is at least that case's."""
         now, left_s = time.monotonic(), self._left_s
         if self._mark is None or share <= self._mark[1]:
             self._mark = now, share
@@ -70,6 +84,38 @@ class Meter:
         # The first case also pays for imports and may be a trivial one, so the estimate waits for a few.
         if left_s > _WORTH_TELLING_S and not self._told and (self._timed >= _SAMPLE or self._busy_s > 10):
             self._told = True
-            crew = f" on {workers} workers" if workers > 1 else ""
-            self._say(f"{self._label}: {self._total:,} cases, about {roughly(left_s)}{crew}.")
+            self._say(
+                counted(
+                    "{label}: {total:,} cases, about {time}.",
+                    "{label}: {total:,} cases, about {time} on {count} workers.",
+                    max(workers, 1),
+                    label=self._label,
+                    total=self._total,
+                    time=roughly(left_s),
+                )
+            )
         self._report(Progress(self._label, self._done, self._total, left_s))
+
+
+def report_share(share: float) -> None:
+    """Reports the share of the running case that is done. It is cheap enough to call in every step."""
+    if (listener := _listener.get()) is not None:
+        listener(share)
+
+
+@contextmanager
+def forwarding_progress(listener: Callable[[float], None]) -> Iterator[None]:
+    """Passes the `report_share` calls made inside it to `listener`, at most once in `EVERY_S`."""
+    due = time.monotonic() + EVERY_S
+
+    def throttled(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + EVERY_S
+            listener(share)
+
+    token = _listener.set(throttled)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -11,18 +11,18 @@ from typing import Any, Self, TypeVar
 
 from dispatch.solving.threads import using_cores
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from sizing.workers.cache import CaseCache
-from sizing.workers.headway import heard_by
 from sizing.workers.pool import Pool, Reply, Supervisor, WorkerError
 from sizing.workers.processes import Processes
-from sizing.workers.progress import Meter, Progress
+from sizing.workers.progress import Progress, ProgressMeter, forwarding_progress
 
 Shared = TypeVar("Shared")
 Case = TypeVar("Case")
 Result = TypeVar("Result")
 
 _WORTH_PROCESSES_S = 4.0
-"""Less work than this is done before processes would have paid for their start."""
+"""Work shorter than this does not repay the time that worker processes take to start."""
 
 
 def _cores() -> int:
@@ -45,9 +45,13 @@ class Workers:
         say: Callable[[str], None] | None = None,
     ) -> None:
         if jobs is not None and jobs < 1:
-            raise InputError(Fault("", f"{jobs} is no number of processes. Give 1 or more.", "--jobs"))
+            raise InputError(
+                Fault("", Message("{jobs} is no number of processes. Give 1 or more.", jobs=jobs), "--jobs")
+            )
         if jobs is not None and scheduler is not None:
-            raise InputError(Fault("", "a cluster has its own workers. Give this or --scheduler.", "--jobs"))
+            raise InputError(
+                Fault("", Message("a cluster has its own workers. Give this or --scheduler."), "--jobs")
+            )
         self.jobs, self._scheduler, self._store = jobs or _cores(), scheduler, store
         self.report: Callable[[Progress], None] = progress or (lambda progress: None)
         self.say: Callable[[str], None] = say or (lambda text: None)
@@ -68,7 +72,7 @@ class Workers:
             pool.close()
 
     def prepare(self, task: Callable[..., object], cases: int, seconds: float) -> None:
-        """Starts the workers if so much work is worth it. They load while the caller gets ready."""
+        """Starts the workers if this much work justifies it. They load while the caller gets ready."""
         if self._scheduler is not None:
             self._pool = self._pool or self._connect(self._scheduler)
         elif self.jobs > 1 and cases > 1 and seconds > _WORTH_PROCESSES_S:
@@ -80,7 +84,9 @@ class Workers:
         try:
             from sizing.workers.cluster import Cluster
         except ImportError:
-            fault = Fault("", 'a cluster needs Dask. Run: pip install "dask[distributed]"', "--scheduler")
+            fault = Fault(
+                "", Message('a cluster needs Dask. Run: pip install "dask[distributed]"'), "--scheduler"
+            )
             raise InputError(fault) from None
         return Cluster(address, self.say)
 
@@ -100,19 +106,19 @@ class Workers:
         meanwhile: Callable[[], object] = lambda: None,
         counts: Callable[[Case], int] = lambda case: 1,
     ) -> list[Result]:
-        """`task(shared, case)` for each case, in their order. `task` is a function of a module.
+        """`task(shared, case)` for each case, in their order. `task` is a module-level function.
 
-        Results of the type `returns` are stored as JSON; with None, nothing is stored. `seconds_each` is
-        a guess. A first try may last `slow_s`, and a second `limit_s`. A case that is lost twice becomes
-        `if_lost(case, reason)`, which is not stored, or else raises WorkerError. Nor is a result that
-        `keep` turns down. `meanwhile` completes `shared` while workers start, if any are needed.
-        A case that is a batch `counts` as several in the progress shown.
+        Results of the type `returns` are stored as JSON, unless `keep` rejects them; with None, nothing is
+        stored. `seconds_each` is a guess at a case's time. On a worker, a first try may last `slow_s` and a
+        second `limit_s`. A case that is lost twice becomes `if_lost(case, reason)`, which is not stored, or
+        else raises WorkerError. If workers are needed, `meanwhile` is called while they start, to complete
+        `shared`. `counts` gives the number of cases that a batch stands for in the progress shown.
         """
         store = None
         if self._store is not None and returns is not None:
             store = CaseCache(self._store, returns, task.__module__, task.__qualname__, shared)
         results = _stored(store, cases)
-        meter = Meter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
+        meter = ProgressMeter(label, [counts(case) for case in cases], results.keys(), self.report, self.say)
         waiting = deque(number for number in range(len(cases)) if number not in results)
         try:
             if waiting:
@@ -123,7 +129,14 @@ class Workers:
                 if reply.error is not None:
                     raise reply.error
                 if reply.loss and if_lost is None:
-                    raise WorkerError(f"{label}, case {number + 1}: {reply.loss} Is there enough memory?")
+                    raise WorkerError(
+                        Message(
+                            "{label}, case {number}: {reason} Is there enough memory?",
+                            label=label,
+                            number=number + 1,
+                            reason=reply.loss,
+                        )
+                    )
                 results[number] = (
                     if_lost(cases[number], reply.loss) if reply.loss and if_lost else reply.result
                 )
@@ -141,14 +154,14 @@ class Workers:
         shared: object,
         cases: Sequence[object],
         waiting: deque[int],
-        meter: Meter,
+        meter: ProgressMeter,
         slow_s: float,
         limit_s: float,
     ) -> Iterator[tuple[int, Reply]]:
         """Works in this process until there is a pool, which it starts once the work proves long."""
         while waiting and self._pool is None:
             number, started = waiting.popleft(), time.monotonic()
-            with heard_by(meter.partway):
+            with forwarding_progress(meter.partway):
                 result = task(shared, cases[number])
             yield number, Reply(time.monotonic() - started, result)
             self.prepare(task, len(waiting), meter.work_left_s)

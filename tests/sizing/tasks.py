@@ -5,7 +5,8 @@ import signal
 import time
 
 from inputs.errors import Fault, InputError
-from sizing.workers import headway
+from inputs.messages import counted
+from sizing.workers.progress import report_share
 
 
 def square(folder, number):
@@ -29,16 +30,21 @@ def unlucky(folder, case):
     result = square(folder, number)
     if mishap == "always dies" or (mishap == "dies" and first_try):
         os.kill(os.getpid(), signal.SIGKILL)
-    if mishap == "hangs" and first_try:
+    if mishap == "always hangs" or (mishap == "hangs" and first_try):
         time.sleep(600)
     if mishap == "refuses":
         raise InputError(Fault("pv.size", "too large"))
     return result
 
 
+def complain(folder, number):
+    square(folder, number)
+    return {"warnings": (counted("{count:,} period", "{count:,} periods", number),)}
+
+
 def halfway(folder, number):
     """Says that it is half done until the test has heard so."""
     while not (folder / "heard").exists():
-        headway.tell(0.5)
+        report_share(0.5)
         time.sleep(0.02)
     return number

@@ -158,7 +158,7 @@ def test_a_second_run_resumes_from_the_store(tmp_path, monkeypatch):
         ({"controllers": ["roling"]}, 'Did you mean "rolling"?'),
         ({"cases": {"a": {"actual": {"shopp": {}}}}}, 'Did you mean "shop"?'),
         ({"cases": {"a": {"actual": {"grid": {}}}}}, "Name one of: grid.import_price"),
-        ({"cases": {"a": {"actual": {"shop": {}, "shop.demand": {}}}}}, "bent twice"),
+        ({"cases": {"a": {"actual": {"shop": {}, "shop.demand": {}}}}}, "perturbed twice"),
         ({"cases": {"a": {"forecast": {"shop": {"series": "guess"}}}}}, '"guess" is not a series'),
         ({"cases": {"a": {"forecast": {"shop": "yesterday"}}}}, "Write persistence"),
         ({"periods": [{"start": "2023-06-01", "span": "1 day"}]}, "Move or shorten it"),
@@ -196,7 +196,7 @@ def test_random_plants_keep_every_rule_and_never_beat_the_bound_when_forecasts_a
 
 
 def test_one_long_period_shows_how_far_it_has_come(monkeypatch):
-    monkeypatch.setattr("sizing.workers.headway.EVERY_S", 0)
+    monkeypatch.setattr("sizing.workers.progress.EVERY_S", 0)
     seen = []
     validate(study({"periods": "all"}, 4, shop=load(5), grid=grid(1)), Workers(1, progress=seen.append))
     assert [step.partway for step in seen if step.partway] == [0.25, 0.5, 0.75, 1]
