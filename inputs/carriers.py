@@ -1,5 +1,6 @@
 """The forms in which energy flows. Balances, messages, indicators and reports read them from here."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,6 +33,10 @@ class Carrier:
         """Such as `level_kwh` or `level_kg`."""
         return f"{amount}_{self.unit.lower()}"
 
+    def total_key(self, what: str) -> str:
+        """Such as `hydrogen_vented_kg`."""
+        return self.amount_column(f"{self.name}_{what}")
+
 
 ELECTRICITY = Carrier(
     name="electric",
@@ -51,3 +56,10 @@ HYDROGEN = Carrier(
 )
 CARRIERS = {carrier.name: carrier for carrier in (ELECTRICITY, HYDROGEN)}
 """In the order in which the reports show them."""
+FURTHER_CARRIERS = tuple(carrier for carrier in CARRIERS.values() if carrier not in (ELECTRICITY, HYDROGEN))
+"""Results have fields for electricity and hydrogen. They hold the rest by `total_key`."""
+
+
+def further_amounts(totals: Mapping[str, float], what: str) -> dict[Carrier, float]:
+    """Those of some totals, by `total_key`, that are of one kind, such as `unserved`."""
+    return {each: totals[key] for each in FURTHER_CARRIERS if (key := each.total_key(what)) in totals}

@@ -12,16 +12,6 @@ from inputs.units import MASS_PRICE
 
 _OTHER_PRICE_KEYS = ("variable_om", "running_cost", "start_cost", "stop_cost", "unserved_cost")
 _HYDROGEN_PREMIUM = "renewable_hydrogen.premium"
-PREMIUM_VOLUMES = {
-    "grid": "export_kwh",
-    "pv": "output_kwh",
-    "wind": "output_kwh",
-    "ev_charging": "served_kwh",
-    "electrolyzer": "hydrogen_kg",
-    "hydrogen_sale": "hydrogen_kg",
-    "hydrogen_load": "hydrogen_kg",
-}
-"""By type of component, the total on which a premium is paid."""
 
 
 def _prices_in(section: Section) -> Iterator[str]:

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any, Literal
 
 from inputs import units
+from inputs.carriers import FURTHER_CARRIERS
 from inputs.errors import InputError
 from inputs.limits import MAX_DESIGNS
 from inputs.messages import Message
@@ -147,6 +148,17 @@ def _axis(study: Study, path: str, choices: Range | tuple[Any, ...]) -> Axis:
     return _numeric_axis(study, path, user_unit, sorted(options), [options[one] for one in sorted(options)])
 
 
+def _refuse_if_not_in_lcoe(study: Study, name: str) -> None:
+    if study.spec.components[name].traits.cost_of in FURTHER_CARRIERS:
+        raise ValueError(
+            Message(
+                "the LCOE leaves out what {name} costs, so it cannot choose its size. "
+                "Set sizing.objective to npv.",
+                name=name,
+            )
+        )
+
+
 def design_space(study: Study) -> Space:
     """Raises InputError with every fault of `sizing.vary`."""
     assert study.spec.sizing is not None
@@ -159,6 +171,8 @@ def design_space(study: Study) -> Space:
             for value in tried:
                 study.with_changes({path: value}, place)
             axes.append(axis := _axis(study, path, choices))
+            if axis.size_of and study.spec.sizing.objective == "lcoe":
+                _refuse_if_not_in_lcoe(study, axis.size_of[0])
             if axis.step and len(axis.options) > 2:
                 study.with_changes({path: axis.options[1]}, place)
     faults.raise_any()

@@ -12,7 +12,7 @@ from economics.result import ByYear, OperatingLine, Operations, SiteYears
 from economics.timeline import growth, premium_index, price_index
 from economics.venture import Holding, Venture, finance_of
 from inputs.axis import Floats
-from inputs.prices import PREMIUM_VOLUMES, price_paths
+from inputs.prices import price_paths
 from inputs.schema.components.families import Demand
 from inputs.schema.sections.finance import Finance
 from inputs.schema.sections.premium import Premium
@@ -75,7 +75,7 @@ def _prices(study: Study) -> dict[str, Floats]:
     """Each price that is a number or a signal."""
     found = {path: study.site.signals.get(path, study.parsed(path)) for path in price_paths(study.spec)}
     for path, name, payment in _payments(finance_of(study)):
-        found[path] = payment.per(PREMIUM_VOLUMES[study.spec.components[name].type])
+        found[path] = payment.per(study.spec.components[name].premium_volume)
     return {
         path: np.atleast_1d(price) for path, price in found.items() if isinstance(price, float | np.ndarray)
     }
@@ -232,7 +232,7 @@ class Reference:
                 worths[:, column] = points[:, indexes[output[-1]]] if output[-1] in indexes else 1.0
             for (path, name, payment), index in payments:
                 if output[1:] == ("premium_volumes", name):
-                    price = payment.per(PREMIUM_VOLUMES[self.study.spec.components[name].type])
+                    price = payment.per(self.study.spec.components[name].premium_volume)
                     worths[:, column] += price * self._level(points, path) * points[:, index]
         for worn, level in zip(self.worn, self.wear_columns, strict=True):
             worths[:, outputs.index(worn.output)] = -worn.unit * points[:, level]

@@ -17,7 +17,8 @@ from economics.lines import CashCategory
 from economics.result import SiteYears
 from economics.timeline import Timeline
 from economics.years.sample import is_hydrogen_a_store
-from inputs.schema.catalogue.hydrogen import HydrogenLoad
+from inputs.carriers import HYDROGEN
+from inputs.schema.components.families import Demand, Store, Trade
 from inputs.schema.sections.finance import Finance
 from inputs.study.study import Study
 from sizing import results
@@ -107,12 +108,13 @@ class ProblemBuilder:
         site = self.study.site
         if objective != "lcoh" or not displaces_hydrogen(site.components, self.baseline):
             return True
-        may_buy_more = any(
-            each.type in ("hydrogen_sale", "fuel_cell")
-            or (isinstance(each, HydrogenLoad) and (each.new or each.unserved_cost is not None))
-            for each in site.components.values()
+        users = (
+            each for each in site.components.values() if each.draws(HYDROGEN) and not isinstance(each, Store)
         )
-        supplies = (name for name, each in site.components.items() if each.type == "hydrogen_supply")
+        may_buy_more = any(not isinstance(each, Demand) or each.new or each.leaves_a_choice for each in users)
+        supplies = (
+            name for name, each in site.components.items() if isinstance(each, Trade) and each.feeds(HYDROGEN)
+        )
         return not may_buy_more or all(site.signals[f"{name}.price"].min() >= level for name in supplies)
 
     def _is_electric(self, name: str, category: CashCategory) -> bool:

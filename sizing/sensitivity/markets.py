@@ -13,13 +13,6 @@ from inputs.schema.signals import Signal, Varies, in_full
 from inputs.study.study import Study
 from sizing.values import measure, own_value, scaler
 
-_COMMODITIES = {
-    **dict.fromkeys(("grid.import_price", "grid.export_price"), "power"),
-    **dict.fromkeys(("hydrogen_sale.price", "hydrogen_supply.price", "hydrogen_load.price"), "hydrogen"),
-    "generator.fuel_price": "fuel",
-}
-"""The commodity of each price, by type and key. Equal prices of different commodities are a coincidence."""
-
 
 @dataclass(frozen=True)
 class _Price:
@@ -81,10 +74,11 @@ def _price(study: Study, path: str, commodity: str | None, signal: Signal, kind:
 
 def _prices(study: Study) -> list[_Price]:
     holders: dict[str, Section] = dict(study.spec.components)
+    markets = {name: component.traits.markets for name, component in study.spec.components.items()}
     if rule := study.spec.renewable_hydrogen:
         holders["renewable_hydrogen"] = rule
     return [
-        _price(study, f"{name}.{key}", _COMMODITIES.get(f"{getattr(holder, 'type', '')}.{key}"), signal, kind)
+        _price(study, f"{name}.{key}", markets.get(name, {}).get(key), signal, kind)
         for name, holder in holders.items()
         for key, signal, kind in signals_of(holder)
         if key.endswith("price")

@@ -21,18 +21,17 @@ from inputs.site import Site
 from inputs.study.study import Study
 
 TYPICAL = "typical"
-TYPICAL_ERRORS = {"pv": 0.20, "wind": 0.30, "load": 0.10, "ev_charging": 0.25, "hydrogen_load": 0.10}
 TYPICAL_NOISE = Perturbation.model_construct(noise=0.05, every=pd.Timedelta(minutes=5))
 _MAIN_KEYS = ("profile", "demand", "price", "fuel_price")
 
 
 def typical_case(site: Site) -> Case:
-    kinds = {name: spec.type for name, spec in site.components.items() if spec.type in TYPICAL_ERRORS}
+    errors = {name: error for name, spec in site.components.items() if (error := spec.traits.typical_error)}
     return Case.model_construct(
-        actual={name: TYPICAL_NOISE for name, kind in kinds.items() if kind in ("pv", "wind", "load")},
+        actual={name: TYPICAL_NOISE for name, error in errors.items() if error.flickers},
         forecast={
-            name: ForecastPerturbation.model_construct(error=TYPICAL_ERRORS[kind])
-            for name, kind in kinds.items()
+            name: ForecastPerturbation.model_construct(error=error.deviation)
+            for name, error in errors.items()
         },
     )
 

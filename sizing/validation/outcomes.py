@@ -8,22 +8,20 @@ import pandas as pd
 
 from dispatch.control import scales
 from dispatch.control.loop import LEADS_H
-from inputs.schema.catalogue.converters import Electrolyzer, Generator
-from inputs.schema.catalogue.storage import Battery
+from inputs.carriers import ELECTRICITY, FURTHER_CARRIERS, HYDROGEN, Carrier
 from inputs.schema.components.converter import Unit
+from inputs.schema.components.families import Store
 from inputs.site import Site
 from sizing.validation.appraisal import Appraisal
 from sizing.validation.losses import Runs
 from sizing.validation.results import CaseOutcome, OperationTrace, Outcome, UnitUse
-from sizing.validation.tasks import Finalist, Record
+from sizing.validation.tasks import Record
 
 
 def _unit_use(name: str, spec: Unit, sums: Mapping[str, float], step_h: float) -> UnitUse:
-    makes_hydrogen, steps_on = isinstance(spec, Electrolyzer), sums[f"{name}.on"]
-    power = sums[f"{name}.{'input_kw' if makes_hydrogen else 'output_kw'}"]
-    column = "fuel_kw" if isinstance(spec, Generator) else "hydrogen_kg_h"
-    other = sums[f"{name}.{column}"] / spec.other_side(1.0)
-    useful, spent = (other, power) if makes_hydrogen else (power, other)
+    (sized, converted, *_), steps_on = spec.converter_ports(), sums[f"{name}.on"]
+    power, other = sums[f"{name}.{sized.column}"], sums[f"{name}.{converted.column}"] / spec.other_side(1.0)
+    useful, spent = (power, other) if sized.sign > 0 else (other, power)
     standby_kw = spec.standby.load * spec.size * spec.availability if spec.standby else 0.0
     idling = standby_kw * sums.get(f"{name}.standby", 0.0)
     mean_load = (power - idling) / steps_on / spec.size if steps_on and spec.size else None
@@ -43,8 +41,10 @@ def _trace(record: Record, site: Site, first: int) -> OperationTrace:
     return OperationTrace(*(table.set_axis(site.axis.window(first, len(table)).stamps) for table in tables))
 
 
-def _beyond_rounding(amount: float, finalist: Finalist) -> float:
-    return amount if amount > 1e-6 * scales.peak_kw(finalist.setup.site) else 0.0
+def _unserved(records: Sequence[Record], carrier: Carrier, site: Site) -> float:
+    """Zero if it is only rounding."""
+    amount = sum(record.account.unserved.get(carrier.name, 0.0) for record in records)
+    return amount if amount > 1e-6 * scales.peak_kw(site) else 0.0
 
 
 def outcome_of(runs: Runs, appraisal: Appraisal | None = None, baseline: Runs | None = None) -> Outcome:
@@ -65,21 +65,22 @@ def outcome_of(runs: Runs, appraisal: Appraisal | None = None, baseline: Runs | 
         net_imbalance_kwh=sum(record.net_imbalance_kwh for record in records),
         imbalance_cost=sum(sum(record.imbalance_cost_by_day) for record in records),
         departure_kw={f"{hours}h": _departure_kw(records, hours) for hours in LEADS_H},
-        unserved_kwh=_beyond_rounding(
-            sum(record.account.unserved.get("electric", 0.0) for record in records), finalist
-        ),
-        unserved_kg=_beyond_rounding(
-            sum(record.account.unserved.get("hydrogen", 0.0) for record in records), finalist
-        ),
+        unserved_kwh=_unserved(records, ELECTRICITY, site),
+        unserved_kg=_unserved(records, HYDROGEN, site),
+        other_carriers={
+            carrier.total_key("unserved"): _unserved(records, carrier, site)
+            for carrier in FURTHER_CARRIERS
+            if carrier.name in records[0].account.unserved
+        },
         starts=sum(use.starts for use in units.values()),
         violations=violated.total(),
         violated=dict(violated.most_common()),
         fallbacks=sum(record.fallbacks for record in records),
         units=units,
         cycles={
-            name: sums[f"{name}.discharge_kw"] * site.axis.step_h / spec.size
+            name: sums[f"{name}.{spec.columns[1]}"] * site.axis.step_h / spec.size
             for name, spec in site.components.items()
-            if isinstance(spec, Battery) and spec.size
+            if isinstance(spec, Store) and spec.use_total == "cycles" and spec.size
         },
         yearly_loss=float(runs.loss_by_day.sum()),
         yearly_loss_error=finalist.days.error(runs.loss_by_day),
@@ -104,7 +105,5 @@ def case_outcome(runs: Runs, controllers: Mapping[str, Outcome]) -> CaseOutcome:
         )
         for path in perfect[0].square_errors
     }
-    unserved_kwh = _beyond_rounding(
-        sum(record.account.unserved.get("electric", 0.0) for record in perfect), finalist
-    )
+    unserved_kwh = _unserved(perfect, ELECTRICITY, finalist.setup.site)
     return CaseOutcome(cost, cost - sum(record.gap for record in perfect), unserved_kwh, rmse, controllers)

@@ -7,11 +7,9 @@ from dispatch.control.accounts import lost_load_price
 from dispatch.operate import operate
 from dispatch.result import CannotOperateError
 from economics.baseline import assets_of, baseline_site
-from inputs.schema.catalogue.converters import Electrolyzer
-from inputs.schema.catalogue.hydrogen import HydrogenLoad, HydrogenSupply
-from inputs.schema.catalogue.network import Grid, Load
+from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.schema.components.converter import Unit
-from inputs.schema.components.families import Store
+from inputs.schema.components.families import Counterparty, Demand, Store
 from inputs.schema.components.money import Asset
 from inputs.site import Site
 from inputs.study.study import Study
@@ -23,7 +21,7 @@ from sizing.validation.tasks import Finalist, Ideal, Passive, ideal_on
 def baseline_study(study: Study) -> Study:
     """The study with the baseline as its site."""
     site = baseline_site(study)
-    if not any(isinstance(spec, Electrolyzer) for spec in site.components.values()):
+    if not any(spec.converts(ELECTRICITY, HYDROGEN) for spec in site.components.values()):
         site = replace(site, renewable_hydrogen=None)
     return replace(study, site=site)
 
@@ -44,13 +42,8 @@ def has_no_choice(site: Site) -> bool:
     """Whether it only buys what must be served from one seller, so that all controllers do the same."""
     sellers = []
     for spec in site.components.values():
-        if isinstance(spec, Load | HydrogenLoad):
-            if spec.unserved_cost is not None:
-                return False
-        elif isinstance(spec, HydrogenSupply) or (
-            isinstance(spec, Grid) and spec.request is None and not spec.simultaneous
-        ):
-            sellers.append(spec.type)
+        if isinstance(spec, Counterparty) and not spec.leaves_a_choice:
+            sellers += [] if isinstance(spec, Demand) else [spec.carrier]
         elif not isinstance(spec, Asset) or spec.size:
             return False
     return len(sellers) == len(set(sellers))

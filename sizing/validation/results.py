@@ -1,10 +1,12 @@
 """The results of a validation. Amounts cover the simulated periods unless their name says otherwise."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+
+from inputs.carriers import ELECTRICITY, HYDROGEN, Carrier, further_amounts
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,14 @@ class Outcome:
     yearly_loss_error: float | None = None
     npv_error: float | None = None
     """Standard errors from sampling: zero if the whole span was simulated, and None if not known."""
+    other_carriers: Mapping[str, float] = field(default_factory=dict)
+    """What is unserved of each further carrier, by its `total_key`."""
+
+    @property
+    def unserved(self) -> dict[Carrier, float]:
+        return {ELECTRICITY: self.unserved_kwh, HYDROGEN: self.unserved_kg} | further_amounts(
+            self.other_carriers, "unserved"
+        )
 
 
 @dataclass(frozen=True)

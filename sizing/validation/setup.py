@@ -13,6 +13,7 @@ from dispatch.timing import Track, at_step, seconds, steps_in
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
 from inputs.messages import Message
+from inputs.schema.components.families import Renewable
 from inputs.schema.sections.time import localize
 from inputs.schema.sections.validation import Case, Period, Perturbation, Validation
 from inputs.site import Site
@@ -171,7 +172,9 @@ def _check_names(settings: Validation, site: Site, faults: Faults) -> None:
                     )
                 )
     for name in settings.tracking.rotors:
-        turbines = [each for each, spec in site.components.items() if spec.type == "wind"]
+        turbines = [
+            each for each, spec in site.components.items() if isinstance(spec, Renewable) and spec.has_rotor
+        ]
         with faults.at("validation", "tracking", "rotors", name):
             if name not in turbines:
                 raise ValueError(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dispatch.control import scales
 from dispatch.control.controllers.predictive import default_penalty
+from inputs.carriers import ELECTRICITY
 from inputs.messages import Message, counted, joined
 from sizing.validation.results import CaseOutcome, SimulatedPeriod, ValidatedDesign
 from sizing.validation.sampling import ERRORS_FOR_CONFIDENCE
@@ -114,12 +115,21 @@ def _failures(controller: str, name: str, case: CaseOutcome) -> list[tuple[float
         least=_amount(case.perfect_unserved_kwh),
         **where,
     )
-    unserved = Message(
-        'Under {controller} control in the case "{case}", it leaves {unserved} kg of hydrogen demand '
-        "unserved.",
-        unserved=_amount(outcome.unserved_kg),
-        **where,
-    )
+    unserved = [
+        (
+            amount,
+            Message(
+                'Under {controller} control in the case "{case}", it leaves {unserved} {unit} of {carrier} '
+                "demand unserved.",
+                unserved=_amount(amount),
+                unit=carrier.unit,
+                carrier=carrier.noun,
+                **where,
+            ),
+        )
+        for carrier, amount in outcome.unserved.items()
+        if carrier != ELECTRICITY
+    ]
     broken = Message(
         'Under {controller} control in the case "{case}", it breaks {rules}.',
         rules=joined(", ", rules),
@@ -135,7 +145,7 @@ def _failures(controller: str, name: str, case: CaseOutcome) -> list[tuple[float
     )
     return [
         (outcome.unserved_kwh, shed),
-        (outcome.unserved_kg, unserved),
+        *unserved,
         (outcome.violations, broken),
         (outcome.fallbacks, failed),
     ]

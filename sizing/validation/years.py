@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dispatch.control.accounts import Account
+from dispatch.postprocess.indicators import totals_in_role
 from economics.baseline import assets_of
 from economics.conditions import market_conditions
 from economics.lines import KINDS
@@ -19,15 +20,14 @@ from economics.result import ByYear, OperatingLine, SiteYears
 from economics.timeline import Timeline, growth
 from economics.years.sample import LineKey
 from inputs.axis import Floats
-from inputs.prices import PREMIUM_VOLUMES
+from inputs.carriers import ELECTRICITY
 from inputs.schema.components.families import Demand
 from inputs.schema.sections.finance import Finance
-from inputs.units import HOURS_A_YEAR, LHV_KWH_PER_KG
+from inputs.units import HOURS_A_YEAR
 from sizing.validation.losses import Losses, Runs
 
 _ROUNDING = 1e-6
 """A gain below this share of the turnover is the solver's rounding."""
-_OWN_HYDROGEN = {"hydrogen_sale": 1, "hydrogen_load": 1, "hydrogen_supply": -1}
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,7 @@ def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
     """Each year's imbalance over the first's. A demand's part of it is its share of the forecast errors."""
     site = runs.finalist.setup.site
     steps = [count for _, count in runs.finalist.setup.stretches]
-    sized = [name for name, asset in assets_of(site.components).items() if asset.size]
-    makes_hydrogen = any(site.components[name].type == "electrolyzer" for name in sized)
+    built = [asset for asset in assets_of(site.components).values() if asset.size]
     errors_kw = np.zeros(finance.years)
     for path in runs.perfect[0].square_errors:
         name, key = site.owner(path)
@@ -70,8 +69,9 @@ def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
             continue
         spec = site.components[name]
         error = np.sqrt(np.average([record.square_errors[path] for record in runs.perfect], weights=steps))
-        if spec.type == "hydrogen_load":
-            error *= LHV_KWH_PER_KG * makes_hydrogen
+        if isinstance(spec, Demand) and (carrier := spec.carrier) != ELECTRICITY:
+            # Its error reaches the grid only through a converter.
+            error *= carrier.kwh_per_unit * any(asset.converts(ELECTRICITY, carrier) for asset in built)
         errors_kw += error * growth(spec.growth if isinstance(spec, Demand) else 0.0, finance.years)
     return errors_kw / errors_kw[0] if errors_kw[0] else np.ones(finance.years)
 
@@ -145,9 +145,10 @@ class _Extrapolation:
 
     def with_volumes(self, years: SiteYears) -> SiteYears:
         ideal, passive = self.ideal, self.passive
-        kinds = {name: spec.type for name, spec in self.runs.finalist.setup.site.components.items()}
-        own = [(n, "hydrogen_kg", _OWN_HYDROGEN[kind]) for n, kind in kinds.items() if kind in _OWN_HYDROGEN]
-        bought = [(name, total, 1) for name, total, sign in own if sign < 0]
+        site = self.runs.finalist.setup.site
+        bought = [(name, total, 1) for name, total in totals_in_role(site, "hydrogen_bought")]
+        own = [(name, total, 1) for name, total in totals_in_role(site, "hydrogen_delivered")]
+        own += [(name, total, -1) for name, total, _ in bought]
         return replace(
             years,
             hydrogen_kg=self._volume(ideal.hydrogen_kg, passive.hydrogen_kg if passive else (), own),
@@ -158,7 +159,7 @@ class _Extrapolation:
                 name: self._volume(
                     volumes,
                     passive.premium_volumes.get(name, ()) if passive else (),
-                    [(name, PREMIUM_VOLUMES[kinds[name]], 1)],
+                    [(name, site.components[name].premium_volume, 1)],
                 )
                 for name, volumes in ideal.premium_volumes.items()
             },
