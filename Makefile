@@ -18,7 +18,7 @@ lint: .venv/has-tools
 	$(BIN)/lint-imports
 
 docs: .venv/has-hysize
-	$(BIN)/python -m inputs.reference docs/study.md
+	$(BIN)/python -m inputs.schema.reference docs/study.md
 
 messages: .venv/has-tools
 	$(BIN)/python -m reports.locale.extract

@@ -35,7 +35,8 @@ def _docstrings(module: str) -> dict[tuple[str, str], str]:
 
 
 def _meaning(model: type, field: str) -> str:
-    owners = (owner for owner in model.__mro__ if owner.__module__.startswith("inputs."))
+    ours = __name__.partition(".")[0]
+    owners = (owner for owner in model.__mro__ if owner.__module__.startswith(f"{ours}."))
     return next(
         filter(None, (_docstrings(owner.__module__).get((owner.__name__, field)) for owner in owners)), ""
     )

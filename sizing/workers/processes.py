@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from sizing.workers.cache import COMPUTING_PACKAGES, ROOT
+from sizing.workers.cache import ROOT
 from sizing.workers.pool import WorkerError
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -23,14 +23,9 @@ _FAILED_STARTS = 3
 
 
 def _import_path() -> list[str]:
-    """Ours, without any folder whose own `inputs` or `sizing` would be mistaken for the product's."""
-
-    def is_rival(folder: Path) -> bool:
-        names = [name + suffix for name in COMPUTING_PACKAGES for suffix in ("", ".py")]
-        return folder != ROOT and any((folder / name).exists() for name in names)
-
-    folders = [Path(entry).resolve() for entry in sys.path]
-    return [str(folder) for folder in (*folders, ROOT) if not is_rival(folder)]
+    """This process's. A checkout goes first, so that the user's own inputs.py cannot hide our package."""
+    folders = [str(Path(entry).resolve()) for entry in sys.path]
+    return folders if ROOT.name == "_packages" else [str(ROOT), *folders]
 
 
 class _Process:
@@ -39,7 +34,7 @@ class _Process:
     def __init__(self, name: str, modules: Sequence[str], replies: SimpleQueue[tuple[str, bytes]]) -> None:
         program = (
             f"import sys; sys.path[:] = {_import_path()!a}\n"
-            f"from sizing.workers.child import serve; serve({list(modules)!a})"
+            f"from {__package__}.child import serve; serve({list(modules)!a})"
         )
         # In a session of its own it does not get the terminal's Ctrl-C; the parent stops it instead.
         self._child = subprocess.Popen(
