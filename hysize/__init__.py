@@ -8,31 +8,32 @@
 Only the names in `__all__` are public.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from hysize.api import (
     check,
     compare,
+    convert,
     demo,
     dispatch,
     evaluate,
+    fetch_prices,
+    fetch_pv,
     init,
     list_examples,
     load,
     report,
     risk,
     run,
+    schema,
     sensitivity,
     size,
     validate,
 )
-from hysize.api_data import convert, fetch_prices, fetch_pv, schema
 from hysize.options import Options
 from hysize.result import Result
-from hysize.shadowing import own_packages
+from hysize.version import __version__ as __version__
 
-__version__ = "1.0.0"
 __all__ = [
     "CannotOperateError",
     "FetchError",
@@ -62,15 +63,6 @@ __all__ = [
     "validate",
 ]
 
-_ERROR_HOMES = {
-    "InputError": "inputs.errors",
-    "CannotOperateError": "dispatch.result",
-    "SolveError": "dispatch.result",
-    "WorkerError": "sizing.workers",
-    "ReportError": "reports.folder.store",
-    "FetchError": "inputs.errors",
-}
-
 if TYPE_CHECKING:
     from dispatch.result import CannotOperateError, SolveError
     from inputs.errors import FetchError, InputError
@@ -79,7 +71,20 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> type[Exception]:
-        if name not in _ERROR_HOMES:
-            raise AttributeError(f"module 'hysize' has no attribute {name!r}")
-        with own_packages():
-            return getattr(import_module(_ERROR_HOMES[name]), name)
+        """Imports an exception when it is first asked for, since most of their modules load pandas."""
+        match name:
+            case "InputError":
+                from inputs.errors import InputError as Error
+            case "FetchError":
+                from inputs.errors import FetchError as Error
+            case "CannotOperateError":
+                from dispatch.result import CannotOperateError as Error
+            case "SolveError":
+                from dispatch.result import SolveError as Error
+            case "WorkerError":
+                from sizing.workers import WorkerError as Error
+            case "ReportError":
+                from reports.folder.store import ReportError as Error
+            case _:
+                raise AttributeError(f"module 'hysize' has no attribute {name!r}")
+        return Error

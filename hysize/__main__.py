@@ -4,8 +4,7 @@ import gc
 import io
 import os
 import sys
-
-from hysize.shadowing import own_packages
+from pathlib import Path
 
 
 def main() -> None:
@@ -15,17 +14,21 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    with own_packages():
-        from dispatch.solving.memory import reuse
-        from hysize.cli import app
-        from hysize.interrupts import stopping_promptly
+    if not Path(__file__).with_name("_packages").is_dir():
+        # In a checkout our packages are top-level names, which the user's own inputs.py must not hide.
+        sys.path.insert(0, str(Path(__file__).parents[1]))
 
-        reuse()
-        try:
-            with stopping_promptly():
-                app(prog_name="hysize")
-        finally:
-            gc.freeze()  # Spares the last collection, which would walk through all of pandas.
+    from dispatch.solving.memory import reuse
+    from hysize.cli.commands import app
+    from hysize.cli.exits import Terminal, stopping_promptly
+
+    reuse()
+    terminal = Terminal()
+    try:
+        with stopping_promptly(terminal):
+            app(prog_name="hysize", obj=terminal)
+    finally:
+        gc.freeze()  # Spares the last collection, which would walk through all of pandas.
 
 
 if __name__ == "__main__":

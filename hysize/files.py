@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 
 
 @contextmanager
@@ -23,9 +24,11 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_new_files(folder: Path, texts: Mapping[str, str]) -> None:
     """Writes each text under its name, or none if a file of that name holds anything else."""
     if folder.exists() and not folder.is_dir():
-        raise InputError(Fault("", "this is a file. Give a folder.", str(folder)))
+        raise InputError(Fault("", Message("this is a file. Give a folder."), str(folder)))
     contents = {folder / name: text.encode() for name, text in texts.items()}
-    message = "this file is there already and differs, so nothing was written. Choose another folder."
+    message = Message(
+        "this file is there already and differs, so nothing was written. Choose another folder."
+    )
     if clashes := [
         Fault("", message, str(path))
         for path, content in contents.items()

@@ -1,4 +1,4 @@
-"""One call of a verb: read the study, claim the folder, run the stages, save."""
+"""One run of a command: read the study, lock the results folder, run the stages, save."""
 
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from hysize import stages
+from hysize.cli.progress import showing_progress
 from hysize.files import replacing
 from hysize.options import Options, StudySource
 from hysize.result import Result
-from hysize.terminal.progress import showing_progress
 from inputs.errors import Fault, InputError, suggest
+from inputs.messages import Message
 from inputs.study.study import Study, load_study
-from reports.content.corrections import correction_notes
 from reports.folder import store
 from reports.folder.figures import plain
 from reports.folder.store import ReportSettings
 from reports.folder.transaction import explaining
-from reports.results import Results
+from reports.locale import Translator
 from sizing.workers import Workers
 
 _WITHOUT_REPORTS = ("check", "dispatch")
@@ -49,45 +49,35 @@ def _export_model(study: Study, path: Path) -> None:
     from dispatch.export import write_model
 
     if path.suffix not in _MODEL_SUFFIXES:
-        raise InputError(Fault("", f'"{path}" must end in .lp or .mps.', "--write-model"))
+        raise InputError(Fault("", Message('"{path}" must end in .lp or .mps.', path=path), "--write-model"))
     with explaining(path.parent), replacing(path) as temporary:
         write_model(study.site, temporary)
 
 
-def perform(verb: str, source: StudySource, options: Options, model: Path | None = None) -> Result:
-    """Whatever can be refused is refused before anything is solved."""
+def perform(command: str, source: StudySource, options: Options, model: Path | None = None) -> Result:
+    """Checks the options, the study and the results folder first, so that no solve is wasted."""
     _refuse_unknown(options)
     reports = ReportSettings(options.get("language", "en"), options.get("dispatch_sheet", False))
-    with_reports = options.get("reports", verb not in _WITHOUT_REPORTS or reports != ReportSettings())
+    with_reports = options.get("reports", command not in _WITHOUT_REPORTS or reports != ReportSettings())
     file = None if isinstance(source, Mapping) else Path(source)
     changes = _as_in_yaml(options.get("changes") or {})
     study = load_study(file or _as_in_yaml(source), changes, options.get("scenario"))
-    plan = stages.plan(verb, study)
+    plan = stages.plan(command, study)
     out = options.get("out")
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(store.results_folder(Path(out), study, file))
-        display = stack.enter_context(showing_progress(options.get("progress", False)))
+        display = stack.enter_context(
+            showing_progress(options.get("progress", False), Translator(reports.language))
+        )
         if model is not None:
             _export_model(study, model)
         cases = folder.cases if folder else None
         with Workers(
             options.get("jobs"), options.get("scheduler"), cases, display.advance, display.say
         ) as pool:
-            results = stages.carry_out(verb, plan, study, pool, display.begin)
+            results = stages.carry_out(command, plan, study, pool, display.begin)
         if folder is None:
-            return Result(results)
-        display.begin("Writing the results")
+            return Result(results, language=reports.language)
+        display.begin(Message("Writing the results"))
         notes = store.save(results, folder, reports if with_reports else None)
-        return Result(results, folder.folder, notes)
-
-
-def save_to(results: Results, out: Path, reports: ReportSettings | None) -> Result:
-    with store.results_folder(out, results.study) as folder:
-        return Result(results, out, [*correction_notes(results), *store.save(results, folder, reports)])
-
-
-def report_from(folder: Path, out: Path, reports: ReportSettings) -> Result:
-    if out.resolve() != folder.resolve():
-        return save_to(store.load(folder), out, reports)
-    results, notes = store.report_again(folder, reports)
-    return Result(results, folder, [*correction_notes(results), *notes])
+        return Result(results, folder.folder, notes, reports.language)

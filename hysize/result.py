@@ -1,4 +1,4 @@
-"""What every verb returns."""
+"""What every function that takes a study returns."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hysize.options import PathOrText
-from hysize.shadowing import own_packages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,8 +16,10 @@ if TYPE_CHECKING:
 class Result:
     """The figures and tables of a results folder, in memory. Printing one gives the command's summary."""
 
-    def __init__(self, results: "Results", folder: Path | None = None, notes: Sequence[str] = ()) -> None:
-        self._results = results
+    def __init__(
+        self, results: "Results", folder: Path | None = None, notes: Sequence[str] = (), language: str = "en"
+    ) -> None:
+        self._results, self._language = results, language
         self.folder = folder
         """Where the results are saved, if anywhere."""
         self.warnings = (*results.warnings, *notes)
@@ -27,18 +28,16 @@ class Result:
     @cached_property
     def figures(self) -> dict[str, Any]:
         """What result.json holds."""
-        with own_packages():
-            from reports.folder.figures import figures_of
+        from reports.folder.figures import figures_of
 
-            return figures_of(self._results)
+        return figures_of(self._results)
 
     @cached_property
     def tables(self) -> "dict[str, pd.DataFrame]":
         """What each CSV file holds, by its name without `.csv`."""
-        with own_packages():
-            from reports.folder.tables import tables_of
+        from reports.folder.tables import tables_of
 
-            return {name: table.copy() for name, table in tables_of(self._results).items()}
+        return {name: table.copy() for name, table in tables_of(self._results).items()}
 
     def __getitem__(self, section: str) -> Any:
         """One section of `figures`: `result["economics"]["npv"]`."""
@@ -53,15 +52,17 @@ class Result:
         self, folder: PathOrText, *, reports: bool = True, language: str = "en", dispatch_sheet: bool = False
     ) -> "Result":
         """Write a results folder, and return the result as saved there."""
-        with own_packages():
-            from hysize.job import save_to
-            from reports.folder.store import ReportSettings
+        from reports.content.corrections import correction_notes
+        from reports.folder import store
 
-            settings = ReportSettings(language, dispatch_sheet)
-            return save_to(self._results, Path(folder), settings if reports else None)
+        results, settings = self._results, store.ReportSettings(language, dispatch_sheet)
+        with store.results_folder(Path(folder), results.study) as transaction:
+            notes = [*correction_notes(results)]
+            notes += store.save(results, transaction, settings if reports else None)
+        return Result(results, Path(folder), notes, language)
 
     def __repr__(self) -> str:
-        with own_packages():
-            from hysize.terminal.summary import summary
+        from hysize.cli.summary import summary
+        from reports.locale import Translator
 
-            return summary(self._results, self.warnings, self.folder)
+        return summary(self._results, self.warnings, self.folder, Translator(self._language))

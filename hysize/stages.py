@@ -1,10 +1,11 @@
-"""Which stages each verb runs. Each stage imports its machinery late, so that a verb loads only its own."""
+"""Which stages each command runs. Each stage imports late, so that a command loads only what it needs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import hysize
+from hysize.version import __version__
 from inputs.errors import InputError
+from inputs.messages import Message
 from inputs.study.study import Study
 from reports.results import REVISION, Results
 from sizing.workers import Workers
@@ -68,15 +69,15 @@ def _validate(results: Results, workers: Workers) -> Results:
     )
 
 
-_DISPATCH = Stage("Dispatch", ("components",), _dispatch)
-_EVALUATE = Stage("Dispatch and economics", ("components", "finance"), _evaluate)
-_SIZE = Stage("Sizing", ("components", "finance", "sizing"), _size)
-_COMPARE = Stage("Scenarios", ("components", "scenarios"), _compare)
-_SENSITIVITY = Stage("Sensitivity", ("finance",), _sensitivity)
-_RISK = Stage("Risk", ("finance", "risk"), _risk)
-_VALIDATE = Stage("Validation", ("components",), _validate)
+_DISPATCH = Stage(Message("Dispatch"), ("components",), _dispatch)
+_EVALUATE = Stage(Message("Dispatch and economics"), ("components", "finance"), _evaluate)
+_SIZE = Stage(Message("Sizing"), ("components", "finance", "sizing"), _size)
+_COMPARE = Stage(Message("Scenarios"), ("components", "scenarios"), _compare)
+_SENSITIVITY = Stage(Message("Sensitivity"), ("finance",), _sensitivity)
+_RISK = Stage(Message("Risk"), ("finance", "risk"), _risk)
+_VALIDATE = Stage(Message("Validation"), ("components",), _validate)
 
-_LEAST = {
+_SMALLEST_SECTIONS = {
     "components": "components: {pv: {type: pv, size: 1 MW, profile: sun}, ...}",
     "finance": "finance: {years: 20, discount_rate: 6 %}",
     "sizing": "sizing: {vary: {pv.size: {min: 0 MW, max: 10 MW, step: 1 MW}}}",
@@ -90,7 +91,7 @@ def _has(study: Study, section: str) -> bool:
     return bool(written) if section in ("components", "scenarios") else written is not None
 
 
-def _stages(verb: str, study: Study) -> list[Stage]:
+def _stages(command: str, study: Study) -> list[Stage]:
     as_written = _EVALUATE if _has(study, "finance") else _DISPATCH
     design = _SIZE if _has(study, "sizing") else as_written
     optional = {"scenarios": _COMPARE, "sensitivity": _SENSITIVITY, "risk": _RISK, "validation": _VALIDATE}
@@ -105,22 +106,29 @@ def _stages(verb: str, study: Study) -> list[Stage]:
         "risk": [_EVALUATE, _RISK],
         "validate": [design, _VALIDATE],
         "run": [design, *(stage for section, stage in optional.items() if _has(study, section))],
-    }[verb]
+    }[command]
 
 
-def plan(verb: str, study: Study) -> list[Stage]:
-    """The verb's stages. Raises InputError if the study lacks a section that one of them needs."""
-    stages = _stages(verb, study)
+def plan(command: str, study: Study) -> list[Stage]:
+    """The command's stages. Raises InputError if the study lacks a section that one of them needs."""
+    stages = _stages(command, study)
     if missing := [section for stage in stages for section in stage.needs if not _has(study, section)]:
         raise InputError(
-            study.fault(section, f"`{verb}` needs this section. Add one such as {_LEAST[section]}")
+            study.fault(
+                section,
+                Message(
+                    "`{command}` needs this section. Add one such as {example}",
+                    command=command,
+                    example=_SMALLEST_SECTIONS[section],
+                ),
+            )
             for section in missing
         )
-    if verb == "check" or len(stages) > 1:
+    if command == "check" or len(stages) > 1:
         from sizing.checks import check_cases
 
         check_cases(study)
-    if _VALIDATE in stages or (verb == "check" and _has(study, "validation")):
+    if _VALIDATE in stages or (command == "check" and _has(study, "validation")):
         from sizing.validation.setup import check_validation
 
         check_validation(study)
@@ -146,15 +154,15 @@ def _warnings(results: Results) -> tuple[str, ...]:
 
 
 def carry_out(
-    verb: str, stages: Sequence[Stage], study: Study, workers: Workers, begin: Callable[[str], None]
+    command: str, stages: Sequence[Stage], study: Study, workers: Workers, begin: Callable[[str], None]
 ) -> Results:
-    results = Results(hysize.__version__, verb, study, revision=REVISION)
+    results = Results(__version__, command, study, revision=REVISION)
     for stage in stages:
         begin(stage.title)
         results = stage.add(results, workers)
     if results.dispatch and results.economics:
         from economics.credits import at_face_value
 
-        # Last of all, since a validation weighs the dispatch's own lines.
+        # Last of all, since the validation needs the money lines as the dispatch priced them.
         results = replace(results, dispatch=at_face_value(results.dispatch, results.study))
     return replace(results, warnings=_warnings(results))

@@ -14,9 +14,9 @@ from sizing.validation.results import ValidationResult
 from sizing.values import sizes_of
 
 FORMAT = 1
-"""Of the results folder."""
+"""The version of the results folder's layout."""
 REVISION = 1
-"""Of the rules by which results are counted."""
+"""The version of the rules that give the figures. It rises when a correction changes stored results."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,12 @@ class Results:
     """A study and the outcome of each stage that ran. Nothing here needs the study's input files."""
 
     version: str
-    """Of the hysize that computed them."""
+    """The version of hysize that computed them."""
     command: str
     study: Study
     """At the reported design: after a sizing, the best one."""
     warnings: tuple[str, ...] = ()
-    """Of the study and of every stage, each said once."""
+    """The warnings of the study and of every stage, without repeats."""
     dispatch: Dispatch | None = None
     economics: Economics | None = None
     sizing: SizingResult | None = None

@@ -50,16 +50,16 @@ class Amount:
     value: float | None
     kind: Kind
     link: str = ""
-    """Its key among the finance sheets' figures, where the workbook can keep it live."""
+    """Its key in `Links.figures`, if the workbook can show it as a formula."""
     otherwise: str = label("not defined")
-    """What is said where there is no value."""
+    """Shown if there is no value."""
 
 
 @dataclass(frozen=True)
 class DisplayUnit:
     name: str
     factor: float = 1.0
-    """From base units."""
+    """A value in base units times this is the value shown."""
     decimals: int = 0
     grouped: bool = True
 
@@ -68,12 +68,12 @@ class DisplayUnit:
 
 
 def kind_of(key: str) -> Kind:
-    """Of a result key, which ends in its unit."""
+    """The kind of a result key, from the unit that it ends in."""
     return next((kind for ending, kind in _KIND_BY_ENDING.items() if key.endswith(ending)), "number")
 
 
 def _decimals(shown: list[float], digits: int) -> int:
-    """Enough for so many digits of the largest value, or fewer where they show every value exactly."""
+    """The decimals that give the largest value so many digits, or fewer if every value is then exact."""
     most = min(6, max(0, digits - 1 - math.floor(math.log10(max(map(abs, shown), default=0.0) or 1))))
     return next((few for few in range(most) if all(value == round(value, few) for value in shown)), most)
 
@@ -83,7 +83,7 @@ class Units:
     tr: Translator
     currency: str
     large_site: bool
-    """Prices power by the MWh."""
+    """Whether electricity is priced by the MWh, and not by the kWh."""
 
     def of(
         self, kind: Kind, values: Iterable[float | None], *, brief: bool = False, fine: bool = False

@@ -11,17 +11,20 @@ Mark = Literal["bar", "line", "dashes", "point"]
 UnitsBy = Literal["column", "table", "row", "kind", "grid", "list", "cell"]
 """Which figures of one kind share a unit, and where it is named.
 
-column  those of a column, in its header       table  all, in the headers
-row     those of a row, beside its label       kind   all, beside each row's label
-grid    all, in the title                      list   all sums of money, in each cell
-cell    none
+column  each column has its unit, named in its header
+table   the whole table has one, named in the headers
+row     each row has its unit, named beside its label
+kind    the whole table has one, named beside each row's label
+grid    the whole table has one, named in the title
+list    all sums of money have one and any other figure its own, named in each cell
+cell    each cell has and names its own
 """
 
 
 @dataclass(frozen=True)
 class Row:
     cells: Sequence[Cell]
-    look: Literal["plain", "total", "chosen", "alert", "heading", "minor"] = "plain"
+    style: Literal["plain", "total", "chosen", "alert", "heading", "minor"] = "plain"
 
 
 def row(*cells: Cell) -> Row:
@@ -39,7 +42,7 @@ class ReportTable:
     sheet: str = ""
     """A long table's own sheet in the workbook."""
     in_workbook: bool = True
-    """False where the finance sheets show the same, live."""
+    """False if the finance sheets already show the same as formulas."""
     folded: bool = False
     """The page shows only its title until it is opened."""
 
@@ -51,11 +54,11 @@ class Trace:
     colour: str
     mark: Mark = "bar"
     x: Sequence[float] = ()
-    """Where a chart has no categories, or where they stand for numbers."""
+    """The x values, if the chart has no categories or its categories stand for numbers."""
     labels: Sequence[str] = ()
-    """What each point is."""
+    """The hover text of each point."""
     link: str = ""
-    """Its key among the finance sheets' rows, where the workbook can keep it live."""
+    """Its key in `Links.rows`, if the workbook can chart it from formulas."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Chart:
     wide: bool = False
     """It takes the place of two charts."""
     choice: Sequence[str] = ()
-    """What selects it in a picker."""
+    """The value of each drop-down list of a `Picker` that selects this chart."""
 
     @property
     def label_lines(self) -> int:
@@ -96,7 +99,7 @@ class Picker:
     """Charts among which the page's reader chooses. The workbook shows the first."""
 
     titles: Sequence[str]
-    """Of each part of a chart's `choice`."""
+    """The title of each drop-down list."""
     charts: Sequence[Chart]
 
 
@@ -107,7 +110,7 @@ class Chapter:
     key: str
     title: str
     lead: Sequence[str] = ()
-    """What a reader should take from it."""
+    """The opening paragraphs, with the main findings."""
     charts: Sequence[Chart] = ()
     tables: Sequence[ReportTable] = ()
     picker: Picker | None = None

@@ -11,7 +11,7 @@ from reports.content.sensitivity import bar_name
 
 _RISKS = 3
 _A_YEAR_OR_SO = 1.02
-"""The largest year factor of a span that still has every season."""
+"""A span that is scaled to a year by no more than this still covers every season."""
 
 
 def largest_risks(context: Context) -> list[str]:
@@ -50,7 +50,7 @@ def _of_the_data(context: Context) -> Iterator[str]:
         )
     for name, series in results.study.series.items():
         fills = [adjustment for adjustment in series.adjustments if adjustment.startswith("Filled")]
-        yield from (tr.message(f'Series "{name}": {fill}') for fill in fills)
+        yield from (tr('Series "{name}": {text}', name=name, text=tr.message(fill)) for fill in fills)
     if (
         results.study.spec.finance
         and results.command != "dispatch"

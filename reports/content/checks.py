@@ -1,4 +1,4 @@
-"""Checks that the report makes again on the figures it shows."""
+"""Checks of balances, sums and the gap, worked out from the stored results."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from reports.content.context import Context
 from reports.content.flows import buses_of
 
 _SOLVER_TOLERANCE, _ROUNDING = 1e-5, 1e-8
-"""Of the largest amount in a sum."""
+"""Relative tolerances."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,14 @@ def _of_dispatch(context: Context, dispatch: Dispatch) -> Iterator[Check]:
     yield Check(tr("The proven bound is not above the objective"), excess, rounding, "money")
     wanted = context.results.study.site.settings.gap
     on_target = Check(tr("The dispatch's gap is within its target"), operation.gap, wanted + 1e-9, "share")
-    yield on_target if on_target.holds else _worth_of_gap(context, operation) or on_target
+    yield on_target if on_target.holds else _gap_in_money(context, operation) or on_target
 
 
-def _worth_of_gap(context: Context, operation: Operation) -> Check | None:
-    """Where the evaluation leaves a gap open on purpose, the rule that it follows instead."""
+def _gap_in_money(context: Context, operation: Operation) -> Check | None:
+    """The check for a long span with no `dispatch.gap`; None for any other.
+
+    There the solver may stop at a wider gap, if closing it is worth little beside the capex.
+    """
     # These load the solver, which a report seldom needs.
     from dispatch.solving.threads import SHORT_SPAN_STEPS
     from sizing.evaluation import WORTH_BRANCHING

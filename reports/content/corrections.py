@@ -1,9 +1,11 @@
-"""What to say of results that were stored before results were corrected."""
+"""Notices on results that an earlier release stored, and whose rules have been corrected since."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from economics.appraisal import appraise
+from inputs.messages import Message, joined
 from reports.content import measures as m
+from reports.content.amounts import Amount, Units
 from reports.content.context import Context, context_of
 from reports.results import REVISION, Results
 
@@ -22,16 +24,15 @@ _COMPARED = (
 
 
 def _predate_corrections(results: Results) -> bool:
-    """A dispatch alone counts too: its peak charges, renewable share and CO2 were corrected."""
+    """Also true of a dispatch without economics: its peak charges, renewable share and CO2 were corrected."""
     return results.revision < REVISION
 
 
-def corrected_since(context: Context) -> Iterator[str]:
+def _notices(results: Results, show: Callable[[Amount], str]) -> Iterator[str]:
     """Most corrections need a new dispatch, so only some figures can be worked out again here."""
-    results = context.results
     if not _predate_corrections(results):
         return
-    yield context.tr(
+    yield Message(
         "These results were stored by an earlier release, and results have been corrected since. Any figure "
         "may change, even if no warning names it. See the changelog, and run the study again."
     )
@@ -39,20 +40,35 @@ def corrected_since(context: Context) -> Iterator[str]:
         return
     today = appraise(results.study, stored.detail.operations)
     for measure in _COMPARED:
-        was, now = (context.units.text(measure.of(case)) for case in (stored, today))
+        was, now = (show(measure.of(case)) for case in (stored, today))
         if was != now:
-            yield context.tr(
+            yield Message(
                 "{name} was stored as {was}. The corrected finance rules, which the workbook follows, give "
                 "{now}. Run the study again.",
-                name=context.tr(measure.title),
+                name=Message(measure.title),
                 was=was,
                 now=now,
             )
 
 
+def corrected_since(context: Context) -> list[str]:
+    """The notices, translated for the reports."""
+    return [context.tr.message(notice) for notice in _notices(context.results, context.units.text)]
+
+
+def _as_message(amount: Amount, units: Units) -> str:
+    """With the reports' digits, but ASCII signs and spaces."""
+    if amount.value is None:
+        return Message(amount.otherwise)
+    unit = units.of(amount.kind, [amount.value], brief=True)
+    number = Message(f"{{value:z,.{unit.decimals}f}}", value=amount.value * unit.factor)
+    name = Message("years") if amount.kind == "years" else unit.name
+    return joined("" if amount.kind == "ratio" else " ", (number, name))
+
+
 def correction_notes(results: Results) -> list[str]:
-    """The same for the terminal, which speaks English and may know only ASCII."""
+    """The notices as messages, for `Result.warnings` and the terminal."""
     if not _predate_corrections(results):
         return []
-    plain = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}", "-  ")
-    return [note.translate(plain) for note in corrected_since(context_of(results, "en"))]
+    units = context_of(results, "en").units
+    return list(_notices(results, lambda amount: _as_message(amount, units)))

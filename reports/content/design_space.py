@@ -1,4 +1,4 @@
-"""Pictures of the designs that a sizing tried."""
+"""Charts of the designs that a sizing tried."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _WIDEST_GRID = 12
 
 
 @dataclass(frozen=True)
-class _Spot:
+class _DesignPoint:
     """A design, or a search's estimate of one, in a chart."""
 
     x: float
@@ -41,12 +41,14 @@ def describe(context: Context, sizing: SizingResult, design: Design | Probe) -> 
     )
 
 
-def _spots(designs: Iterable[Design | Probe], across: Measure | DesignVariable, up: Measure) -> list[_Spot]:
+def _points(
+    designs: Iterable[Design | Probe], across: Measure | DesignVariable, up: Measure
+) -> list[_DesignPoint]:
     def figure(design: Design | Probe, measure: Measure) -> float | None:
         return getattr(design.figures if isinstance(design, Design) else design, measure.key, None)
 
     return [
-        _Spot(x, y, design)
+        _DesignPoint(x, y, design)
         for design in designs
         if (y := figure(design, up)) is not None
         if (x := figure(design, across) if isinstance(across, Measure) else design.values.get(across.path))
@@ -60,45 +62,51 @@ def _role(sizing: SizingResult, design: Design | Probe) -> str:
     return "chosen" if design is sizing.best else design.status
 
 
-def _cloud(
-    context: Context, sizing: SizingResult, spots: Sequence[_Spot], line_name: str, line: Sequence[_Spot]
+def _scatter(
+    context: Context,
+    sizing: SizingResult,
+    points: Sequence[_DesignPoint],
+    line_name: str,
+    line: Sequence[_DesignPoint],
 ) -> list[Trace]:
     tr = context.tr
 
-    def trace(name: str, colour: str, mark: Mark, shown: Sequence[_Spot]) -> Trace:
-        labels = [describe(context, sizing, spot.design) for spot in shown]
-        return Trace(name, [spot.y for spot in shown], colour, mark, [spot.x for spot in shown], labels)
+    def trace(name: str, colour: str, mark: Mark, shown: Sequence[_DesignPoint]) -> Trace:
+        labels = [describe(context, sizing, point.design) for point in shown]
+        return Trace(name, [point.y for point in shown], colour, mark, [point.x for point in shown], labels)
 
-    def points(name: str, colour: str, role: str) -> Trace:
-        return trace(name, colour, "point", [spot for spot in spots if _role(sizing, spot.design) == role])
+    def markers(name: str, colour: str, role: str) -> Trace:
+        return trace(
+            name, colour, "point", [point for point in points if _role(sizing, point.design) == role]
+        )
 
     traces = [
-        points(tr("Estimates"), tint(GREY, 0.3), "estimate"),
-        points(tr("Misses a requirement"), tint(LOSS, 0.55), "excluded"),
-        points(tr("Designs"), tint(ACCENT, 0.3), "ok"),
+        markers(tr("Estimates"), tint(GREY, 0.3), "estimate"),
+        markers(tr("Misses a requirement"), tint(LOSS, 0.55), "excluded"),
+        markers(tr("Designs"), tint(ACCENT, 0.3), "ok"),
         trace(line_name, NAVY, "line", line if len(line) > 1 else ()),
-        points(tr("Chosen"), GAIN, "chosen"),
+        markers(tr("Chosen"), GAIN, "chosen"),
     ]
     return [trace for trace in traces if trace.values]
 
 
-def _rising(spots: Iterable[_Spot]) -> list[_Spot]:
-    """Each that is higher than all to its left."""
-    kept: list[_Spot] = []
-    for spot in sorted(spots, key=lambda spot: (spot.x, -spot.y)):
-        if not kept or spot.y > kept[-1].y:
-            kept.append(spot)
+def _pareto_front(points: Iterable[_DesignPoint]) -> list[_DesignPoint]:
+    """The Pareto front: each point that is higher than all those to its left."""
+    kept: list[_DesignPoint] = []
+    for point in sorted(points, key=lambda point: (point.x, -point.y)):
+        if not kept or point.y > kept[-1].y:
+            kept.append(point)
     return kept
 
 
 def _front(context: Context, sizing: SizingResult) -> Chart:
-    """Against capex, unless the study asks for another front."""
+    """NPV against capex, unless the study asks for another front."""
     tr, across = context.tr, _FRONTS[sizing.front.measure if sizing.front else "capex"]
-    spots = _spots([*sizing.designs, *sizing.probes], across, measures.NPV)
+    points = _points([*sizing.designs, *sizing.probes], across, measures.NPV)
     if sizing.front:
-        front = _spots(sizing.front.designs, across, measures.NPV)
+        front = _points(sizing.front.designs, across, measures.NPV)
     else:
-        front = _rising(spot for spot in spots if _role(sizing, spot.design) in ("ok", "chosen"))
+        front = _pareto_front(point for point in points if _role(sizing, point.design) in ("ok", "chosen"))
     note = tr(
         "Estimates are designs that the search did not dispatch, so their NPV errs high. "
         "The front passes through evaluated designs only."
@@ -107,37 +115,39 @@ def _front(context: Context, sizing: SizingResult) -> Chart:
         "front",
         tr("The design space and its front"),
         "money",
-        _cloud(context, sizing, spots, tr("Front"), front),
+        _scatter(context, sizing, points, tr("Front"), front),
         x_title=tr(across.title),
         x_kind=across.kind,
         y_title=tr("NPV"),
-        note=note if any(isinstance(spot.design, Probe) for spot in spots) else "",
+        note=note if any(isinstance(point.design, Probe) for point in points) else "",
     )
 
 
 def _profile(context: Context, sizing: SizingResult, variable: DesignVariable, number: int) -> Chart | None:
     """The objective against one variable. Designs come best first, so the first at each value is its best."""
     tr, up = context.tr, measures.objective_of(sizing)
-    spots = _spots([*sizing.designs, *sizing.probes], variable, up)
+    points = _points([*sizing.designs, *sizing.probes], variable, up)
     # A search's designs differ in every size at once, so they say nothing of one alone.
-    if len({spot.x for spot in spots}) < 2 or (sizing.method == "search" and len(sizing.variables) > 1):
+    if len({point.x for point in points}) < 2 or (sizing.method == "search" and len(sizing.variables) > 1):
         return None
-    best_at = {spot.x: spot for spot in reversed(spots) if _role(sizing, spot.design) in ("ok", "chosen")}
+    best_at = {
+        point.x: point for point in reversed(points) if _role(sizing, point.design) in ("ok", "chosen")
+    }
     line = [best_at[x] for x in sorted(best_at)]
     kind = KINDS.get(variable.unit, "number")
     return Chart(
         f"profile-{number}",
         tr("{measure} against {path}", measure=tr(up.title), path=variable.path),
         up.kind,
-        _cloud(context, sizing, spots, tr("Best at each value"), line),
+        _scatter(context, sizing, points, tr("Best at each value"), line),
         x_title=f"{variable.path} ({variable.unit})" if kind == "number" and variable.unit else variable.path,
         x_kind=kind,
         y_title=tr(up.title),
     )
 
 
-def _leeway(context: Context, sizing: SizingResult) -> Chart | None:
-    """Of a search: how far each size can move from the best before the NPV suffers."""
+def _near_best_ranges(context: Context, sizing: SizingResult) -> Chart | None:
+    """After a search: the range of each size in which the NPV stays near the best."""
     tr = context.tr
     moves = {
         insight.path: (insight.near_best_low / size - 1, insight.near_best_high / size - 1)
@@ -155,11 +165,11 @@ def _leeway(context: Context, sizing: SizingResult) -> Chart | None:
 
 def design_charts(context: Context, sizing: SizingResult) -> list[Chart]:
     profiles = (_profile(context, sizing, variable, at) for at, variable in enumerate(sizing.variables))
-    return [_front(context, sizing), *filter(None, (_leeway(context, sizing), *profiles))]
+    return [_front(context, sizing), *filter(None, (_near_best_ranges(context, sizing), *profiles))]
 
 
 def design_grid(context: Context, sizing: SizingResult) -> Iterator[ReportTable]:
-    """Of a sweep: the best objective at each pair of values of its first two inputs."""
+    """After a sweep: the best objective at each pair of values of its first two inputs."""
     if sizing.method != "sweep" or len(sizing.variables) < 2:
         return
     tr, measure, pair = context.tr, measures.objective_of(sizing), sizing.variables[:2]

@@ -17,7 +17,7 @@ _STATUSES = {
     "infeasible": label("Cannot operate"),
     "failed": label("No usable answer"),
 }
-_LEADERS = 10
+_BEST_SHOWN = 10
 
 
 def designs_chapter(context: Context) -> Chapter | None:
@@ -26,8 +26,8 @@ def designs_chapter(context: Context) -> Chapter | None:
     tr = context.tr
     charts = design_charts(context, sizing)
     tables = [*_insights(context, sizing), *design_grid(context, sizing)]
-    if len(sizing.designs) > 3 * _LEADERS:
-        tables.append(_table(context, sizing, tr("The best designs"), sizing.designs[:_LEADERS]))
+    if len(sizing.designs) > 3 * _BEST_SHOWN:
+        tables.append(_table(context, sizing, tr("The best designs"), sizing.designs[:_BEST_SHOWN]))
         tables.append(_table(context, sizing, tr("All designs"), sizing.designs, sheet=tr("All designs")))
     else:
         tables.append(_table(context, sizing, tr("All designs"), sizing.designs))
@@ -35,7 +35,7 @@ def designs_chapter(context: Context) -> Chapter | None:
 
 
 def left_open_in_words(tr: Translator, sizing: SizingResult, say: Say) -> str:
-    """Empty unless a search bounded the NPV."""
+    """How much more NPV a design could have than the best found. Empty unless a search proved a bound."""
     if sizing.npv_left_open is None or sizing.npv_left_open_share is None or sizing.best.figures is None:
         return ""
     return tr(

@@ -1,4 +1,4 @@
-"""Settles a table's units, so that both reports show the same digits."""
+"""Chooses a table's units, so that both reports show the same digits."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -21,7 +21,7 @@ class Shown:
 @dataclass(frozen=True)
 class ShownRow:
     cells: tuple[str | Shown, ...]
-    look: str
+    style: str
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class ShownTable:
     note: str
 
 
-def lone(amount: Amount, units: Units) -> Shown:
+def standalone(amount: Amount, units: Units) -> Shown:
     return Shown(amount, units.of(amount.kind, [amount.value], brief=True), named=True)
 
 
@@ -58,7 +58,7 @@ def _without_empty_columns(table: ReportTable) -> ReportTable:
     if not table.headers or table.units_by in ("grid", "list", "row"):
         return table
     kept = sorted({c for line in table.rows for c, cell in enumerate(line.cells) if cell})
-    rows = [Row([line.cells[c] for c in kept if c < len(line.cells)], line.look) for line in table.rows]
+    rows = [Row([line.cells[c] for c in kept if c < len(line.cells)], line.style) for line in table.rows]
     return replace(table, headers=[table.headers[c] for c in kept], rows=rows)
 
 
@@ -97,7 +97,7 @@ def lay_out(table: ReportTable, units: Units) -> ShownTable:
             else cell or ""
             for c, cell in enumerate(cells)
         )
-        return ShownRow(tuple(shown), line.look)
+        return ShownRow(tuple(shown), line.style)
 
     return ShownTable(
         f"{table.title}, {title_unit}" if title_unit else table.title,

@@ -1,4 +1,4 @@
-"""The price of wear, the replacements, and how well the dispatched years stand for the whole life."""
+"""The price of wear, the replacements, and the error from dispatching only some of the years."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
@@ -12,7 +12,7 @@ from reports.content.context import Context
 from reports.locale import Translator
 
 Say = Callable[[float, Kind], str]
-"""A figure with its unit. The terminal has its own."""
+"""Writes a figure with its unit. The reports and the terminal each pass their own."""
 
 
 def years_text(tr: Translator, years: Sequence[int]) -> str:
@@ -28,8 +28,8 @@ def years_text(tr: Translator, years: Sequence[int]) -> str:
     return tr("years {years} and {last}", years=", ".join(runs[:-1]), last=runs[-1])
 
 
-def _span(tr: Translator, values: Sequence[float], show: Callable[[float], str]) -> str:
-    """The unit is named once where both ends have the same."""
+def _range_text(tr: Translator, values: Sequence[float], show: Callable[[float], str]) -> str:
+    """Such as "3 to 5 EUR/MWh". The unit is named once if both ends have the same."""
     low, high = show(min(values)), show(max(values))
     if low == high:
         return low
@@ -45,16 +45,16 @@ def _price(tr: Translator, wear: Wear, say: Say) -> str:
         return tr("Wear costs nothing, since a little more use adds no cost within the project.")
     paid = [price for price in wear.price_per_kwh or wear.price if price]
     if wear.price_per_kwh:
-        price = tr("{price} discharged", price=_span(tr, paid, lambda each: say(each, "power_price")))
+        price = tr("{price} discharged", price=_range_text(tr, paid, lambda each: say(each, "power_price")))
     else:
-        price = tr("{price} an hour on", price=_span(tr, paid, lambda each: say(each, "money")))
+        price = tr("{price} an hour on", price=_range_text(tr, paid, lambda each: say(each, "money")))
     if free := [year for year, each in enumerate(wear.price, 1) if not each]:
         return tr("Wear costs {price}, and nothing in {years}.", price=price, years=years_text(tr, free))
     return tr("Wear costs {price}.", price=price)
 
 
 def _use(tr: Translator, wear: Wear) -> str:
-    count = _span(tr, wear.use, tr.number)
+    count = _range_text(tr, wear.use, tr.number)
     if wear.counted_in == "cycles":
         return tr("It makes {count} cycles a year.", count=count)
     return tr("It runs {count} hours a year.", count=count)
@@ -86,7 +86,7 @@ def share_in_words(tr: Translator, share: str, capex: float) -> str:
 
 
 def bracket_in_words(tr: Translator, study: Study, economics: Economics, say: Say) -> str:
-    """Empty for results that have no bracket."""
+    """The most that the years left undispatched could change the NPV by. Empty if the results do not say."""
     if (bracket := bracket_of(study, economics)) is None:
         return ""
     years = years_text(tr, bracket.years_dispatched)
@@ -100,8 +100,8 @@ def bracket_in_words(tr: Translator, study: Study, economics: Economics, say: Sa
     amount = say(bracket.npv, "money")
     if bracket.share is not None:
         amount += f", {share_in_words(tr, say(bracket.share, 'share'), economics.capex)}"
-    claim = tr("Dispatching every year could change the NPV by at most {amount}.", amount=amount)
-    return f"{claim} {dispatched}"
+    bound = tr("Dispatching every year could change the NPV by at most {amount}.", amount=amount)
+    return f"{bound} {dispatched}"
 
 
 def lifetime_paragraphs(context: Context, economics: Economics) -> Iterator[str]:

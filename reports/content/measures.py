@@ -44,11 +44,11 @@ _OBJECTIVES = {"npv": NPV, "irr": IRR, "lcoe": LCOE, "lcoh": LCOH}
 
 
 def objective_of(sizing: SizingResult) -> Measure:
-    """What ranks the designs."""
+    """The measure by which the designs are ranked."""
     return RANKED_LCOE if sizing.ranks_without_electrolysis else _OBJECTIVES[sizing.objective]
 
 
 def defined(measures: Iterable[Measure], cases: Iterable[object]) -> list[Measure]:
-    """Those that at least one case has."""
+    """The measures that at least one case has."""
     known = [case for case in cases if case is not None]
     return [measure for measure in measures if any(getattr(case, measure.key) is not None for case in known)]

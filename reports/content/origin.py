@@ -13,7 +13,7 @@ _MOST_ITEMS = 24
 
 
 def written(context: Context, value: Any) -> str:
-    """Much as YAML writes it on one line."""
+    """A study's value on one line, much as YAML writes it."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {written(context, item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
@@ -55,23 +55,13 @@ def _series(context: Context, series: Series) -> Iterator[Row]:
 
     extremes = {"low": figure(series.minimum), "high": figure(series.maximum), "mean": figure(series.mean)}
     unit = tr.message(series.unit)
+    stored = (series.file_unit, series.file_step, series.file_zone, series.file_span)
     facts = {
-        tr("File"): series.source,
+        tr("File"): tr.message(series.source),
         tr("Format"): tr.message(series.format),
-        tr("Origin"): " ".join([tr("Made up: not for real decisions.")] * series.made_up)
-        or tr.message(series.origin),
-        tr("Column"): series.column,
-        tr("As stored"): "; ".join(
-            filter(
-                None,
-                (
-                    series.file_unit,
-                    tr.message(series.file_step),
-                    series.file_zone,
-                    tr.message(series.file_span),
-                ),
-            )
-        ),
+        tr("Origin"): tr("Made up: not for real decisions.") if series.made_up else tr.message(series.origin),
+        tr("Column"): tr.message(series.column),
+        tr("As stored"): "; ".join(map(tr.message, filter(None, stored))),
         tr("Values"): ""
         if series.mean is None
         else tr("{low} to {high}, mean {mean}", **extremes) + f" ({unit})",

@@ -43,7 +43,8 @@ def date_text(context: Context, moment: pd.Timestamp) -> str:
 
 def span_text(context: Context) -> str:
     axis, tr = context.results.axis, context.tr
-    step = f"{axis.step_h:g} h" if axis.step_h >= 1 else f"{axis.step_h * 60:g} min"
+    length, unit = (axis.step_h, "h") if axis.step_h >= 1 else (axis.step_h * 60, "min")
+    step = f"{tr.formatted(length, 'g')} {unit}"
     start = date_text(context, axis.start)
     fields = {"steps": tr.number(axis.steps), "step": step, "start": start, "zone": axis.zone}
     return tr("{steps} steps of {step} from {start} ({zone})", **fields)

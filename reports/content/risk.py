@@ -78,7 +78,7 @@ def _lead(context: Context, risk: RiskResult) -> Iterator[str]:
 
 
 def _bin_width(spread: float, bins: int) -> float:
-    """The nearest round width that gives at most so many bins."""
+    """The smallest round width that gives at most so many bins."""
     decade = 10.0 ** math.floor(math.log10(spread / bins))
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= spread / bins)
 

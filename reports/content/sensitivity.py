@@ -55,7 +55,7 @@ def market_notes(tr: Translator, found: SensitivityResult) -> Iterator[str]:
 
 
 def loan_notes(tr: Translator, found: SensitivityResult, held_debt: str) -> Iterator[str]:
-    """Which loan the points serve."""
+    """Whether each point keeps the base case's loan or gets a loan sized for it."""
     if not any(point.figures and point.figures.min_dscr is not None for point in found.points):
         return
     if any(point.loan_held for point in found.points):
@@ -115,7 +115,7 @@ def _one_way(context: Context, found: SensitivityResult) -> ReportTable:
         opening = ("", "")
         if point is table.points[0]:
             opening = ", ".join([table.path, *table.moves_with]), tr.message(table.base.label)
-        rows.append(row(*opening, point.settings[0].label, *cells, _remark(context, point)))
+        rows.append(row(*opening, tr.message(point.settings[0].label), *cells, _remark(context, point)))
     headers = [tr("Input"), tr("Base value"), tr("Value"), tr("NPV"), tr("Change")]
     headers += [*(tr(measure.title) for measure in shown), tr("Remark")]
     return ReportTable(tr("One input at a time"), headers, rows, units_by="table")
@@ -127,12 +127,12 @@ def _two_way(context: Context, table: TwoWay) -> Iterator[ReportTable]:
         measures.NPV: tr("NPV by {rows} (rows) and {columns} (columns)", **paths),
         measures.MIN_DSCR: tr("Lowest DSCR by {rows} (rows) and {columns} (columns)", **paths),
     }
-    headers = [table.row_path, *(point.settings[1].label for point in table.rows[0])]
+    headers = [table.row_path, *(tr.message(point.settings[1].label) for point in table.rows[0])]
     with_debt = measures.defined([measures.MIN_DSCR], (p.figures for points in table.rows for p in points))
     for measure in (measures.NPV, *with_debt):
         rows = [
             row(
-                points[0].settings[0].label,
+                tr.message(points[0].settings[0].label),
                 *(measure.of(p.figures) if p.figures else Amount(None, measure.kind) for p in points),
             )
             for points in table.rows
@@ -149,8 +149,9 @@ def _break_evens(context: Context, found: SensitivityResult) -> ReportTable:
             if point.irr is None
             else tr("IRR of {rate}", rate=context.say(point.irr, "share")),
             tr.message(point.base.label),
-            point.found.label if point.found else tr("none found"),
-            tr.message(point.reason) or (point.tolerance and f"\N{PLUS-MINUS SIGN} {point.tolerance}"),
+            tr.message(point.found.label) if point.found else tr("none found"),
+            tr.message(point.reason)
+            or (point.tolerance and f"\N{PLUS-MINUS SIGN} {tr.message(point.tolerance)}"),
         )
         for point in found.break_even
     ]

@@ -36,7 +36,7 @@ class Summary:
     title: str
     subtitle: str
     verdict: str
-    """Holds no text of the user's."""
+    """The opening sentence. It goes into a workbook formula, so it holds no name from the study."""
     baseline: str
     tiles: Sequence[Tile]
     build: ReportTable
@@ -91,7 +91,7 @@ def _verdict(context: Context, economics: Economics) -> str:
 
 
 def _finance_tiles(context: Context, economics: Economics) -> list[Tile]:
-    """What a committee asks for first; then lesser figures, to fill two rows."""
+    """The main figures of an investment decision; then lesser ones, to fill two rows."""
     tr, results, m = context.tr, context.results, measures
 
     def tile(measure: Measure, remark: str) -> Tile:
@@ -157,21 +157,21 @@ def _operation_tiles(context: Context) -> Iterator[Tile]:
 def _build(context: Context) -> ReportTable:
     tr, results, rows = context.tr, context.results, list[Row]()
     economics, spent = results.economics, 0.0
-    for name, part in results.study.spec.components.items():
-        if not isinstance(part, Asset) or part.size_key is None:
+    for name, component in results.study.spec.components.items():
+        if not isinstance(component, Asset) or component.size_key is None:
             continue
-        if economics and part.type == "link" and not part.has_capex:
+        if economics and component.type == "link" and not component.has_capex:
             continue
-        kind = type_name(tr, part.type)
-        title = kind if name == part.type else f"{name} ({kind})"
-        if isinstance(part, Battery) and part.size and part.power_kw:
-            title += f", {context.say(part.power_kw, 'power')}"
-        size = Amount(part.size or None, kind_of(part.size_key), otherwise=label("not built"))
-        spent += 0 if part.existing else part.total_capex
+        kind = type_name(tr, component.type)
+        title = kind if name == component.type else f"{name} ({kind})"
+        if isinstance(component, Battery) and component.size and component.power_kw:
+            title += f", {context.say(component.power_kw, 'power')}"
+        size = Amount(component.size or None, kind_of(component.size_key), otherwise=label("not built"))
+        spent += 0 if component.existing else component.total_capex
         capex = Amount(
-            None if part.existing else part.total_capex, "money", f"capex:{name}", label("existing")
+            None if component.existing else component.total_capex, "money", f"capex:{name}", label("existing")
         )
-        rows.append(row(title, size, *([capex if part.size else None] if economics else [])))
+        rows.append(row(title, size, *([capex if component.size else None] if economics else [])))
     if economics and rows:
         if economics.capex - spent > 1e-6 * economics.capex:
             rows.append(

@@ -24,13 +24,14 @@ class _TracedSignal:
     kind: Kind
     column: str
     less: str = ""
+    """A column to subtract, if any."""
 
     def of(self, table: pd.DataFrame) -> pd.Series:
         return table[self.column] - table[self.less] if self.less else table[self.column]
 
 
 def _signals(context: Context, actual: pd.DataFrame) -> Iterator[_TracedSignal]:
-    """Each grid's exchange first, since that is what the plan commits."""
+    """Each grid's net export comes first, since the day-ahead plan commits to it."""
     tr, columns = context.tr, [str(column) for column in actual.columns]
     for column in columns:
         name, _, flow = column.rpartition(".")
@@ -74,7 +75,7 @@ def _chart(
 
 
 def planned_against_actual(context: Context, found: results.ValidationResult) -> Picker | None:
-    """Of the best design."""
+    """A chart for each signal, period, forecast case and controller of the best design."""
     tr, design = context.tr, found.designs[0]
     runs = [
         (case, controller, outcome.traces)

@@ -20,7 +20,7 @@ def validation_chapter(context: Context) -> Chapter | None:
         controller=found.controllers[0],
         case=best.worst_case,
     )
-    said = (headline, tr.message(found.coverage), tr.message(found.ranking))
+    said = (headline, tr.message(found.coverage), tr.message(found.ranking or ""))
     lead = [" ".join(filter(None, said))]
     lead += [f"{name} \N{EN DASH} {tr.message(words)}" for name, words in found.cases.items()]
     tables = [

@@ -17,7 +17,7 @@ LEVELS = {
 
 
 def yield_notes(tr: Translator, yields: Yields) -> Iterator[str]:
-    """What the study leaves unsaid, without which a P90 is missing or too high."""
+    """Names the inputs that the study lacks, without which a P90 is missing or too high."""
     if names := yields.without_variability:
         yield tr(
             "Nothing gives the year-to-year variability of {names}, so the one-year and ten-year P90 cannot "

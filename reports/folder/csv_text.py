@@ -1,4 +1,4 @@
-"""Tables as CSV text: quick for long time series, and with users' names kept as text."""
+"""Tables as CSV text: quick for long time series, and with no cell that a spreadsheet would run."""
 
 import re
 from typing import Any

@@ -11,6 +11,7 @@ import pandas as pd
 from dispatch.result import Operation
 from economics.result import Economics
 from economics.wear import Bracket, Wear, bracket_of, wear_of
+from inputs.messages import Message
 from reports.content.yields import yield_notes
 from reports.locale import Translator
 from reports.results import FORMAT, Results
@@ -25,6 +26,8 @@ Json = dict[str, Any]
 def plain(value: Any) -> Any:
     """The value in JSON's own types. A number that is not defined becomes None."""
     match value:
+        case Message():
+            return str.__str__(value)  # `str(value)` would keep the subclass, which a YAML writer refuses.
         case np.generic() | np.ndarray() | pd.Series():
             return plain(value.tolist())
         case float():
@@ -87,7 +90,7 @@ def _point(point: Point) -> Json:
 
 
 def _sensitivity(found: SensitivityResult) -> Json:
-    """`sensitivity` has one key a path and no others, so the rest stands beside it."""
+    """The keys of `sensitivity` are the varied paths, so everything else goes in `sensitivity_details`."""
     two_way = [
         {**_fields(table), "rows": [[_point(point) for point in row] for row in table.rows]}
         for table in found.two_way
@@ -114,7 +117,7 @@ def _case(case: CaseOutcome) -> Json:
 
 
 def _validation(found: ValidationResult) -> Json:
-    """`validation` is the list of designs, so the rest stands beside it."""
+    """`validation` is the list of designs, so everything else goes in `validation_details`."""
     designs = [
         {**_fields(design), "cases": {name: _case(case) for name, case in design.cases.items()}}
         for design in found.designs

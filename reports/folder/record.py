@@ -2,6 +2,9 @@
 
 Nothing is pickled, so opening a stranger's results runs no code. The stored keys are the names of the
 dataclasses' fields: a new field needs a default, and a field is never renamed within one format.
+
+A message is stored as its English text. The table `messages` adds its template and fields, so that the
+reports can be written again in another language.
 """
 
 import io
@@ -26,9 +29,20 @@ from inputs.errors import Fault, InputError
 from inputs.messages import Message
 from inputs.series.series import Series
 from inputs.study.study import Study, restore_study
+from reports.locale import has_words
 from reports.results import FORMAT, Results
 
 _INDEX = "record.json"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    TypeError,
+    ValueError,
+    OverflowError,
+    RecursionError,
+)
 _hints = cache(get_type_hints)
 
 
@@ -41,7 +55,7 @@ class _StoredStudy:
     series: Mapping[str, Series]
 
 
-def way_to(target: Path, folder: Path) -> str:
+def path_from_folder(target: Path, folder: Path) -> str:
     """The path from a results folder to an input: relative if the two are likely to move together."""
     neighbours = folder.is_relative_to(target) or target.is_relative_to(folder)
     return Path(os.path.relpath(target, folder) if neighbours else target).as_posix()
@@ -72,7 +86,7 @@ class _Packer:
             case Mapping():
                 return {"$": "map", "items": self.pack(list(value.items()))}
             case Study():
-                folder = way_to(value.document.folder, self._folder)
+                folder = path_from_folder(value.document.folder, self._folder)
                 trees = value.document.tree, value.origin.tree
                 return self.pack(_StoredStudy(*trees, folder, value.site.axis, value.series))
             case _ if is_dataclass(value):
@@ -116,7 +130,7 @@ class _Packer:
         return self._members[content]
 
 
-def _alternative(hint: Any, raw: Any) -> Any:
+def _union_member(hint: Any, raw: Any) -> Any:
     """The member of a union that a stored value belongs to."""
     if get_origin(hint) not in (Union, UnionType):
         return hint
@@ -130,24 +144,39 @@ def _alternative(hint: Any, raw: Any) -> Any:
     return next((option for option in options if get_origin(option) in containers), Any)
 
 
+def _stored_message(data: Any) -> Message:
+    """Checks both forms of the template now, since only one is needed until the message is translated."""
+    message = Message.from_data(data)
+    if not (isinstance(message.template, str) and isinstance(message.plural, str | None)):
+        raise TypeError("a message's template is not text")
+    has_words(message.template)  # Raises ValueError for unbalanced braces.
+    for field in data["fields"].values():
+        if isinstance(field, dict):
+            _stored_message(field)
+    return message
+
+
 class _Unpacker:
     """The inverse of `_Packer`. Type hints say which dataclass each object is."""
 
     def __init__(self, archive: zipfile.ZipFile, folder: Path, messages: list[Any]) -> None:
         self._archive, self._folder = archive, folder
-        self._messages: dict[str, Message] = {each: each for each in map(Message.from_data, messages)}
+        self._messages: dict[str, Message] = {each: each for each in map(_stored_message, messages)}
 
     def unpack(self, raw: Any, hint: Any = Any) -> Any:
         if raw is None:
             return None
-        hint = _alternative(hint, raw)
+        hint = _union_member(hint, raw)
         if isinstance(raw, list):
             return self._sequence(raw, hint)
         if not isinstance(raw, dict):
-            is_enum = isinstance(hint, type) and issubclass(hint, Enum)
-            return hint(raw) if is_enum else self._messages.get(raw, raw)
+            if isinstance(hint, type) and issubclass(hint, Enum):
+                return hint(raw)
+            # A study's own values have no type hint. They stay plain even if they read like a message.
+            return self._messages.get(raw, raw) if hint is str else raw
         if raw.get("$") == "map":
             of_key, of_item = get_args(hint) or (Any, Any)
+            of_key = Any if of_key is str else of_key  # A key is a name, never a message.
             return {self.unpack(key, of_key): self.unpack(item, of_item) for key, item in raw["items"]}
         if "$" in raw:
             return self._table_part(raw)
@@ -194,7 +223,7 @@ class _Unpacker:
 
 
 def write_record(results: Results, path: Path, folder: Path) -> None:
-    """`folder` is where the file will stay; inputs are found from there."""
+    """`path` may be temporary. `folder` is the results folder, from which the inputs' paths are written."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         packer = _Packer(archive, folder)
         index = {"format": FORMAT, "results": packer.pack(results), "messages": [*packer.messages.values()]}
@@ -203,7 +232,11 @@ def write_record(results: Results, path: Path, folder: Path) -> None:
 
 def refuse_other_format(stated: object, path: Path) -> None:
     if stated != FORMAT:
-        message = f"it is in results format {stated}, and this hysize reads format {FORMAT}. Upgrade hysize."
+        message = Message(
+            "it is in results format {stated}, and this hysize reads format {known}. Upgrade hysize.",
+            stated=stated,
+            known=FORMAT,
+        )
         raise InputError(Fault("", message, str(path)))
 
 
@@ -215,7 +248,9 @@ def read_record(path: Path) -> Results:
             refuse_other_format(index["format"], path)
             unpacker = _Unpacker(archive, path.parent, index.get("messages", []))
             results: Results = unpacker.unpack(index["results"], Results)
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
-        message = f"this file is damaged ({error}). Copy it again, or run the study again."
+    except _DAMAGE as error:
+        message = Message(
+            "this file is damaged ({error}). Copy it again, or run the study again.", error=error
+        )
         raise InputError(Fault("", message, str(path))) from error
     return results

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.series.files import find_files
 from inputs.series.job import SeriesError
 from inputs.study.study import Study
@@ -15,7 +16,7 @@ from reports.folder.figures import figures_of
 from reports.folder.record import read_record, refuse_other_format, write_record
 from reports.folder.resolved import resolved_text
 from reports.folder.tables import TABLE_NAMES, tables_of
-from reports.folder.transaction import FIGURES, RECORD, Transaction, claim, explaining
+from reports.folder.transaction import FIGURES, RECORD, Transaction, explaining, locked
 from reports.locale import Translator
 from reports.results import Results
 
@@ -31,7 +32,7 @@ class ReportError(Exception):
 
 @dataclass(frozen=True)
 class ReportSettings:
-    """How the reports are written. Raises InputError for a language that they do not speak."""
+    """How the reports are written. Raises InputError for an unknown language."""
 
     language: str = "en"
     dispatch_sheet: bool = False
@@ -50,9 +51,9 @@ def _input_files(study: Study) -> set[Path]:
 
 @contextmanager
 def results_folder(folder: Path, study: Study, study_file: Path | None = None) -> Iterator[Transaction]:
-    """Claims the folder for a study's results, and refuses it now if they could not be saved later."""
+    """Locks the folder for a study's results. Raises now if they could not be saved there later."""
     inputs = _input_files(study) | ({study_file.resolve()} if study_file else set())
-    with claim(folder) as transaction:
+    with locked(folder) as transaction:
         transaction.refuse_clashes(FILE_NAMES, FILE_NAMES, inputs)
         yield transaction
 
@@ -85,7 +86,11 @@ def _stage_reports(results: Results, staging: Path, settings: ReportSettings) ->
             for cause in (error, error.__context__):
                 if isinstance(cause, OSError):
                     raise cause from None
-            raise ReportError(f"{name} could not be made ({type(error).__name__}: {error}).") from error
+            kind = type(error).__name__
+            message = Message(
+                "{name} could not be made ({kind}: {error}).", name=name, kind=kind, error=error
+            )
+            raise ReportError(message) from error
 
 
 def save(results: Results, transaction: Transaction, reports: ReportSettings | None) -> list[str]:
@@ -97,7 +102,10 @@ def save(results: Results, transaction: Transaction, reports: ReportSettings | N
                 _stage_reports(results, transaction.staging, reports)
         except ReportError as error:
             transaction.commit(FILE_NAMES)
-            raise ReportError(f"{error} The other results are in {transaction.folder}.") from error
+            message = Message(
+                "{error} The other results are in {folder}.", error=error, folder=transaction.folder
+            )
+            raise ReportError(message) from error
         return transaction.commit(FILE_NAMES)
 
 
@@ -105,7 +113,7 @@ def report_again(folder: Path, reports: ReportSettings) -> tuple[Results, list[s
     """Replaces the folder's reports and nothing else."""
     if not folder.is_dir():
         raise _no_results(folder)
-    with claim(folder) as transaction:
+    with locked(folder) as transaction:
         results = load(folder)
         with explaining(folder):
             _stage_reports(results, transaction.staging, reports)
@@ -113,8 +121,13 @@ def report_again(folder: Path, reports: ReportSettings) -> tuple[Results, list[s
 
 
 def _no_results(folder: Path) -> InputError:
-    problem = f"it has no {RECORD}" if folder.is_dir() else "there is no such folder"
-    return InputError(Fault("", f"{problem}. Give a folder that `hysize run --out` wrote.", str(folder)))
+    message = Message(
+        "it has no {record}. Give a folder that `hysize run --out` wrote."
+        if folder.is_dir()
+        else "there is no such folder. Give a folder that `hysize run --out` wrote.",
+        record=RECORD,
+    )
+    return InputError(Fault("", message, str(folder)))
 
 
 def load(folder: Path) -> Results:

@@ -1,4 +1,4 @@
-"""The tables of a results folder, one a CSV file."""
+"""The tables of a results folder, one for each CSV file."""
 
 from collections.abc import Callable, Iterator, Sequence
 

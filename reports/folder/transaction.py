@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import IO
 
 from inputs.errors import Fault, InputError
+from inputs.messages import Message, joined
 
 RECORD = "record.zip"
 FIGURES = "result.json"
@@ -64,12 +65,12 @@ def _unused(path: Path, tag: str) -> Path:
 
 
 class Transaction:
-    """A results folder that this process has to itself. Make one with `claim`."""
+    """A results folder that this process has to itself. Make one with `locked`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.cases = folder / _OWN_FOLDER / "cases"
-        """Where finished cases wait, so that an interrupted run can resume."""
+        """Where finished cases are stored, so that an interrupted run can resume."""
         self.staging = folder / _OWN_FOLDER / "new"
         """Write the new files here, then call `commit`."""
         self._old = folder / _OWN_FOLDER / "old"
@@ -84,7 +85,10 @@ class Transaction:
             return {}
 
     def _ours(self, known: Collection[str]) -> dict[str, str]:
-        """Results that were copied without their list are taken as ours, and as possibly edited."""
+        """The checksum of each file that hysize wrote here.
+
+        In a folder that was copied without `.hysize`, every known name counts, with an empty checksum.
+        """
         listed = self._listed()
         if not listed and (self.folder / RECORD).is_file() and (self.folder / FIGURES).is_file():
             listed = dict.fromkeys(known, "")
@@ -95,13 +99,16 @@ class Transaction:
     ) -> None:
         """Raises unless files of these `names` can be saved. `known` is every name that results may have."""
         ours = self._ours(known)
-        remedy = "Choose another folder with --out, or move the file."
+        remedy = Message("Choose another folder with --out, or move the file.")
         for name in dict.fromkeys([*names, *ours]):
             path = self.folder / name
             if path.resolve() in inputs:
-                raise InputError(Fault("", f"the results would replace this input. {remedy}", str(path)))
+                message = Message("the results would replace this input. {remedy}", remedy=remedy)
+                raise InputError(Fault("", message, str(path)))
             if name not in ours and os.path.lexists(path):
-                message = f"hysize did not write this file, and will not replace it. {remedy}"
+                message = Message(
+                    "hysize did not write this file, and will not replace it. {remedy}", remedy=remedy
+                )
                 raise InputError(Fault("", message, str(path)))
 
     def commit(self, known: Collection[str], *, keep_others: bool = False) -> list[str]:
@@ -112,7 +119,10 @@ class Transaction:
         leaving = [name for name in ours if name in staged or not keep_others]
         notes = [note for name in leaving if (note := self._keep_if_edited(name, ours[name]))]
         notes += [
-            f"{name} seems to be open in another program: close it and open it again to see the new one."
+            Message(
+                "{name} seems to be open in another program: close it and open it again to see the new one.",
+                name=name,
+            )
             for name in staged
             if any((self.folder / mark).exists() for mark in (f"~${name}", f".~lock.{name}#"))
         ]
@@ -125,8 +135,12 @@ class Transaction:
         self._swap(sorted(leaving, key=lambda name: name != FIGURES), arriving)
         if without_successor := sorted(set(leaving) - set(staged)):
             earlier = self._old.replace(_unused(self.folder / "results", "earlier"))
-            names = ", ".join(without_successor)
-            notes.append(f"This run wrote no {names}, so the earlier results are kept in {earlier}.")
+            note = Message(
+                "This run wrote no {names}, so the earlier results are kept in {folder}.",
+                names=", ".join(without_successor),
+                folder=earlier,
+            )
+            notes.append(note)
         return notes
 
     def _keep_if_edited(self, name: str, checksum: str) -> str | None:
@@ -135,7 +149,13 @@ class Transaction:
             return None
         copy = _unused(path, "edited" if checksum else "earlier").name
         shutil.copyfile(path, self.staging / copy)
-        return f"{name} {'was' if checksum else 'may have been'} changed by hand, so it is kept as {copy}."
+        return Message(
+            "{name} was changed by hand, so it is kept as {copy}."
+            if checksum
+            else "{name} may have been changed by hand, so it is kept as {copy}.",
+            name=name,
+            copy=copy,
+        )
 
     def _swap(self, leaving: Sequence[str], arriving: Sequence[str]) -> None:
         """result.json leaves first and arrives last, so a folder that has one is whole."""
@@ -152,10 +172,13 @@ class Transaction:
             for bookkeeping in (_LIST, _ARRIVING):
                 (self.staging / bookkeeping).unlink()
             self.staging.replace(rescue)
-            raise FolderError(
-                f"{self.folder / name} cannot be replaced: is it open in Excel or another program?\n"
-                f"The earlier results are unchanged, and the new ones are in {rescue}."
-            ) from None
+            message = Message(
+                "{file} cannot be replaced: is it open in Excel or another program?\n"
+                "The earlier results are unchanged, and the new ones are in {folder}.",
+                file=self.folder / name,
+                folder=rescue,
+            )
+            raise FolderError(message) from None
 
     def _put_back(self) -> None:
         if not (self._old.is_dir() and (self.staging / _LIST).exists()):
@@ -176,12 +199,14 @@ class Transaction:
                 shutil.rmtree(leftover)
 
 
-def _explained(error: OSError, folder: Path) -> FolderError:
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-    cause = "the disk is full" if full else (error.strerror or str(error)).lower()
-    remedy = "Free some space, or choose" if full else "Choose"
-    kept = " The earlier results are unchanged." if os.path.lexists(folder / FIGURES) else ""
-    return FolderError(f"Cannot write to {folder}: {cause}. {remedy} another folder with --out.{kept}")
+def _cannot_write(folder: Path, cause: str, remedy: str = "") -> FolderError:
+    sentences = [
+        Message("Cannot write to {folder}: {cause}.", folder=folder, cause=cause),
+        remedy or Message("Choose another folder with --out."),
+    ]
+    if os.path.lexists(folder / FIGURES):
+        sentences.append(Message("The earlier results are unchanged."))
+    return FolderError(joined(" ", sentences))
 
 
 @contextmanager
@@ -192,11 +217,14 @@ def explaining(folder: Path) -> Iterator[None]:
     except FolderError:
         raise
     except OSError as error:
-        raise _explained(error, folder) from error
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            remedy = Message("Free some space, or choose another folder with --out.")
+            raise _cannot_write(folder, Message("the disk is full"), remedy) from error
+        raise _cannot_write(folder, (error.strerror or str(error)).lower()) from error
 
 
-def _leave_no_trace(folder: Path, made: Sequence[Path]) -> None:
-    """Removes what a run that saved nothing has made; `rmdir` spares any folder that holds something."""
+def _remove_if_empty(folder: Path, made: Sequence[Path]) -> None:
+    """After a run that saved nothing, removes the folders that it made. `rmdir` only removes empty ones."""
     own = folder / _OWN_FOLDER
     with suppress(OSError):
         (own / "cases").rmdir()
@@ -208,8 +236,8 @@ def _leave_no_trace(folder: Path, made: Sequence[Path]) -> None:
 
 
 @contextmanager
-def claim(folder: Path) -> Iterator[Transaction]:
-    """Locks the folder and proves that it can be written, so that no solve is wasted."""
+def locked(folder: Path) -> Iterator[Transaction]:
+    """Locks the folder and checks that it can be written, so that no solve is wasted."""
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(Fault("", "this is a file. Give --out a folder.", str(folder)))
     made = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
@@ -217,12 +245,15 @@ def claim(folder: Path) -> Iterator[Transaction]:
     with explaining(folder):
         (folder / _OWN_FOLDER).mkdir(parents=True, exist_ok=True)
         if not os.access(folder, os.W_OK):
-            raise PermissionError(errno.EACCES, "the folder is read-only")
+            raise _cannot_write(folder, Message("the folder is read-only"))
         lock = (folder / _OWN_FOLDER / "lock").open("ab")
     with lock:
         if not _take_lock(lock):
             raise FolderError(
-                f"Another hysize run is writing to {folder}. Wait for it, or use another --out."
+                Message(
+                    "Another hysize run is writing to {folder}. Wait for it, or use another --out.",
+                    folder=folder,
+                )
             )
         try:
             with explaining(folder):
@@ -232,4 +263,4 @@ def claim(folder: Path) -> Iterator[Transaction]:
         finally:
             with explaining(folder):
                 transaction.tidy()
-            _leave_no_trace(folder, made)
+            _remove_if_empty(folder, made)

@@ -5,14 +5,12 @@ import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from string import Formatter
 
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
-from reports.locale import LANGUAGES
+from reports.locale import LANGUAGES, PACKAGES, has_words
 
-PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
 ROOT = Path(__file__).parents[2]
 MessageId = str | tuple[str, str]
 """A template, or its singular and plural."""
@@ -35,11 +33,6 @@ def _in_python(source: str) -> Iterator[MessageId]:
             yield from zip(*map(_constants, call.args[:2]), strict=False)
 
 
-def _has_words(template: MessageId) -> bool:
-    literals = (literal for literal, *_ in Formatter().parse("".join(template)))
-    return any(character.isalpha() for literal in literals for character in literal)
-
-
 def templates(package: str) -> dict[MessageId, str]:
     """Each template of a package, and the file in which it first stands."""
     found: dict[MessageId, str] = {}
@@ -47,8 +40,9 @@ def templates(package: str) -> dict[MessageId, str]:
         if path.suffix in (".py", ".html"):
             source = path.read_text(encoding="utf-8")
             ids = _in_python(source) if path.suffix == ".py" else re.findall(r'\btr\("([^"]+)"', source)
-            for template in filter(_has_words, ids):
-                found.setdefault(template, path.relative_to(ROOT).as_posix())
+            for template in ids:
+                if has_words("".join(template)):
+                    found.setdefault(template, path.relative_to(ROOT).as_posix())
     return found
 
 
@@ -86,8 +80,8 @@ def save(catalogue: Catalog, file: Path) -> None:
 
 if __name__ == "__main__":
     for each in sys.argv[1:] or PACKAGES:
-        for tongue in LANGUAGES[1:]:
-            entries = updated(tongue, each)
-            save(entries, catalogue_file(tongue, each))
+        for code in LANGUAGES[1:]:
+            entries = updated(code, each)
+            save(entries, catalogue_file(code, each))
             missing = sum(not entry.string or "" in tuple(entry.string) for entry in entries if entry.id)
-            print(f"{tongue}/{each}.po: {len(entries)} entries, {missing} to translate")
+            print(f"{code}/{each}.po: {len(entries)} entries, {missing} to translate")

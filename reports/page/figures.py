@@ -17,7 +17,7 @@ _LONGEST_LIST = 60
 
 
 def plain(text: str) -> str:
-    """Text that Plotly shows as it is, though it reads tags and entities."""
+    """Escapes text for Plotly, which would otherwise read HTML tags and entities in it."""
     return html.escape(text, quote=False).replace("\n", "<br>")
 
 
@@ -43,7 +43,7 @@ def _across(chart: Chart, trace: Trace, unit: DisplayUnit) -> Json:
     return {"x": _numbers(trace.x, unit)}
 
 
-def _look(chart: Chart, trace: Trace) -> Json:
+def _mark_style(chart: Chart, trace: Trace) -> Json:
     if trace.mark == "bar":
         colour = list(chart.colours) or trace.colour
         return {"type": "bar", "orientation": "h" if chart.horizontal else "v", "marker": {"color": colour}}
@@ -69,7 +69,7 @@ def _trace(chart: Chart, trace: Trace, unit: DisplayUnit, x_unit: DisplayUnit) -
             "textposition": "outside",
             "cliponaxis": False,
         }
-    return drawn | _across(chart, trace, x_unit) | _look(chart, trace)
+    return drawn | _across(chart, trace, x_unit) | _mark_style(chart, trace)
 
 
 def figure_of(chart: Chart, units: Units) -> Json:

@@ -1,4 +1,4 @@
-"""Says, by formula, when edits in the workbook have left the run's own figures behind."""
+"""A line of text that turns into a warning, by formula, once the reader edits the workbook's inputs."""
 
 from reports.palette import ALERT
 from reports.workbook.links import CellLink
@@ -10,7 +10,7 @@ _LONGEST_LITERAL = 250
 
 
 def literal(text: str) -> str:
-    """Text as a formula writes it."""
+    """Text as a string literal in a formula."""
     parts = [text[at : at + _LONGEST_LITERAL] for at in range(0, len(text) or 1, _LONGEST_LITERAL)]
     return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
 

@@ -1,4 +1,4 @@
-"""Writes the shared tables into a sheet."""
+"""Writes a chapter's tables into a sheet."""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from reports.workbook.styles import ALERT_CELL, HEADER, NOTE, PLAIN, SECTION, TO
 
 ROW_POINTS = 15.0
 _LONG_TEXT = 56
-LOOKS = {
+ROW_STYLES = {
     "plain": PLAIN.but(bottom=True),
     "total": TOTAL,
     "chosen": PLAIN.but(bold=True, bottom=True, fill=tint(GAIN, 0.85)),
@@ -23,7 +23,10 @@ LOOKS = {
 
 
 def number_format(unit: DisplayUnit, named: bool) -> tuple[str, float]:
-    """A format, and the factor that the cell's value needs. A lone sum stays in whole currency."""
+    """A number format, and the factor by which to multiply the cell's value.
+
+    A cell that names a multiple such as MEUR keeps its value in base units, and the format scales it.
+    """
     digits = ("#,##0" if unit.grouped else "0") + ("." + "0" * unit.decimals if unit.decimals else "")
     if unit.name == "%" and named:
         return f"{digits}\\ %", 1.0
@@ -53,7 +56,7 @@ def write_figure(
 
 
 class Tables:
-    """Stacks tables in a sheet. Heights wait for `settle`, because a later table may widen a column."""
+    """Stacks tables in a sheet. Heights wait for `finish`, because a later table may widen a column."""
 
     def __init__(self, sheet: Sheet, links: Mapping[str, CellLink]) -> None:
         self.sheet, self.links = sheet, links
@@ -71,18 +74,18 @@ class Tables:
         for line in table.rows:
             for column, cell in enumerate(line.cells):
                 if isinstance(cell, Shown):
-                    write_figure(self.sheet, row, column, cell, LOOKS[line.look], self.links)
+                    write_figure(self.sheet, row, column, cell, ROW_STYLES[line.style], self.links)
                 else:
-                    self._text(row, column, cell, LOOKS[line.look], table.numeric)
+                    self._text(row, column, cell, ROW_STYLES[line.style], table.numeric)
             row += 1
-        return self.say(row, table.note, NOTE) if table.note else row
+        return self.paragraph(row, table.note, NOTE) if table.note else row
 
-    def say(self, row: int, text: str, style: Style) -> int:
+    def paragraph(self, row: int, text: str, style: Style) -> int:
         """A paragraph across the whole sheet."""
         self._notes.append((row, text, style))
         return row + 1
 
-    def settle(self, least_width: float = 0) -> dict[int, float]:
+    def finish(self, least_width: float = 0) -> dict[int, float]:
         """Writes the paragraphs and returns the height of each row that is not of the usual height."""
         sheet = self.sheet
         while sum(map(sheet.width, range(sheet.last_column + 1))) < least_width:

@@ -29,14 +29,14 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
     sheet.freeze(FIRST_ROW)
     tables, row = Tables(sheet, {}), FIRST_ROW
     for sentence in chapter.lead:
-        row = tables.say(row, sentence, PLAIN)
+        row = tables.paragraph(row, sentence, PLAIN)
     row += bool(chapter.lead)
     blocks = []
     for pair in _side_by_side([*chapter.charts, *(chapter.picker.charts[:1] if chapter.picker else ())]):
         start = row
         row = _draw(sheet, row, pair, charts)
         for chart in pair:
-            row = tables.say(row, f"{chart.title}: {chart.note}", NOTE) if chart.note else row
+            row = tables.paragraph(row, f"{chart.title}: {chart.note}", NOTE) if chart.note else row
         blocks.append(range(start, row))
         row += 1
     for table in chapter.tables:
@@ -46,7 +46,7 @@ def write_chapter(book: Book, chapter: Chapter, units: Units, charts: Charts, li
     sheet.last_row = row - 2
     for column in range(sheet.last_column + 1):
         sheet.widen(column, _FIRST_COLUMN if column == 0 else _OTHER_COLUMNS)
-    heights = tables.settle((2 * _CHART_PIXELS + 12) / (_PIXELS_A_CHARACTER + 0.2) if chapter.charts else 100)
+    heights = tables.finish((2 * _CHART_PIXELS + 12) / (_PIXELS_A_CHARACTER + 0.2) if chapter.charts else 100)
     _break_pages(sheet, blocks, heights)
     for table in chapter.tables:
         if table.sheet:
@@ -91,6 +91,6 @@ def _write_long_table(book: Book, table: ReportTable, units: Units) -> None:
     sheet = book.sheet(table.sheet, table.note, title=table.title, tab=ACCENT)
     tables, shown = Tables(sheet, {}), lay_out(replace(table, note=""), units)
     end = tables.add(FIRST_ROW, shown, titled=False)
-    tables.settle()
+    tables.finish()
     sheet.freeze(FIRST_ROW + 1, 1)
     sheet.raw.autofilter(FIRST_ROW, 0, end - 1, len(shown.headers) - 1)

@@ -17,7 +17,7 @@ _MOST_LABELS = 16
 
 
 class Charts:
-    """Makes charts at once, and writes their figures when `write_figures` adds the last sheet."""
+    """`draw` makes a chart and reserves rows for its data; `write_figures` later adds the sheet with them."""
 
     def __init__(self, book: Book, units: Units, rows: Mapping[str, RowLink]) -> None:
         self._book, self._units, self._rows = book, units, rows
@@ -38,11 +38,11 @@ class Charts:
             x, y = _columns(chart, position)
             cells = {"categories": self._cells(top, x, trace), "values": self._cells(top, y, trace)}
             name = [self._name, top + 1, y]
-            drawn[options["type"]].add_series({"name": name, **cells, **_look(chart, trace)})
+            drawn[options["type"]].add_series({"name": name, **cells, **_series_format(chart, trace)})
         main, *others = drawn.values()
         for other in others:
             main.combine(other)
-        self._dress(main, chart)
+        self._format_chart(main, chart)
         main.set_size({"width": width, "height": height})
         return main
 
@@ -76,7 +76,7 @@ class Charts:
     def _cells(self, top: int, column: int, trace: Trace) -> list[str | int]:
         return [self._name, top + 2, column, top + 1 + len(trace.values), column]
 
-    def _dress(self, drawn: Any, chart: Chart) -> None:
+    def _format_chart(self, drawn: Any, chart: Chart) -> None:
         common: dict[str, Any] = {
             "num_font": _TEXT,
             "name_font": _TEXT,
@@ -135,7 +135,7 @@ def _chart_type(chart: Chart, trace: Trace) -> dict[str, str]:
     return {"type": "bar" if chart.horizontal else "column", **stacking}
 
 
-def _look(chart: Chart, trace: Trace) -> dict[str, Any]:
+def _series_format(chart: Chart, trace: Trace) -> dict[str, Any]:
     fill = {"color": trace.colour}
     if trace.mark == "bar":
         points = [{"fill": {"color": colour}} for colour in chart.colours]

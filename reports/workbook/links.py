@@ -23,7 +23,7 @@ class RowLink:
 
 @dataclass(frozen=True)
 class Links:
-    """Whatever is left out is shown as a constant, or not at all."""
+    """A figure that has no link is shown as a constant, or not at all."""
 
     figures: dict[str, CellLink]
     """By the keys of the results: `capex`, `npv`, `irr`, `payback_years`, `discounted_payback_years`,

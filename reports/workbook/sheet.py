@@ -1,4 +1,4 @@
-"""A thin layer over XlsxWriter: one look, text that stays text, widths that fit, and pages that print."""
+"""A thin layer over XlsxWriter: shared styles, text never read as a formula, column widths, print setup."""
 
 import math
 import re
@@ -16,7 +16,7 @@ from reports.workbook.styles import FONT, HEADER, NOTE, PLAIN, SECTION, TITLE, S
 
 Value = str | float | bool | None
 FIRST_ROW = 3
-"""Below a sheet's title and subtitle. Rows and columns count from zero."""
+"""The first row below a sheet's title and subtitle. Rows and columns count from zero."""
 _LONGEST_TEXT = 32767
 _WIDEST_COLUMN = 70.0
 _TALLEST_ROW = 400
@@ -86,28 +86,28 @@ class Sheet:
 
         With `fit=False` the text runs over its neighbours instead of widening the column.
         """
-        look = self.book.format(style)
+        cell_format = self.book.format(style)
         if isinstance(value, str) and value:
-            self._write_text(row, column, value[:_LONGEST_TEXT], look)
+            self._write_text(row, column, value[:_LONGEST_TEXT], cell_format)
             if style.wrap and fit:
                 self._wrapped.append((row, column, value))
         elif isinstance(value, bool):
-            self.raw.write_boolean(row, column, value, look)
+            self.raw.write_boolean(row, column, value, cell_format)
         elif value is None or isinstance(value, str) or not math.isfinite(value):
-            self.raw.write_blank(row, column, None, look)
+            self.raw.write_blank(row, column, None, cell_format)
         else:
-            self.raw.write_number(row, column, value, look)
-        self._note(row, column, value if fit else None, style)
+            self.raw.write_number(row, column, value, cell_format)
+        self._track_extent(row, column, value if fit else None, style)
 
     def formula(
         self, row: int, column: int, formula: str, value: Value, style: Style = PLAIN, *, fit: bool = True
     ) -> None:
         """A formula with the value that it gives, which is stored beside it."""
         self.raw.write_formula(row, column, formula, self.book.format(style), "" if value is None else value)
-        self._note(row, column, value if fit else None, style)
+        self._track_extent(row, column, value if fit else None, style)
 
     def header(self, row: int, titles: Iterable[Value], *, first: int = 0, left: int = 1) -> None:
-        """Column titles; the first `left` of them stand over text and the rest over numbers."""
+        """Column titles; the first `left` of them are aligned left, and the rest right."""
         for offset, title in enumerate(titles):
             self.put(row, first + offset, title, HEADER.but(align="left" if offset < left else "right"))
 
@@ -169,19 +169,19 @@ class Sheet:
         name = self.book.study_name[:80].replace("&", "&&")
         self.raw.set_footer(f"&L&8 {name}&C&8 &A&R&8 {pages}")
 
-    def _write_text(self, row: int, column: int, text: str, look: Any) -> None:
+    def _write_text(self, row: int, column: int, text: str, cell_format: Any) -> None:
         # XlsxWriter copies text that looks like its own rich-text markup into the file unescaped.
         looks_rich = text.startswith("<r>") and text.endswith("</r>")
-        self.raw.write_string(row, column, text + " " * looks_rich, look)
+        self.raw.write_string(row, column, text + " " * looks_rich, cell_format)
 
-    def _note(self, row: int, column: int, value: Value, style: Style) -> None:
+    def _track_extent(self, row: int, column: int, value: Value, style: Style) -> None:
         self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
         if value is not None:
             self.widen(column, _characters(value, style))
 
 
 def lines_for(text: str, characters: float) -> int:
-    """How many lines text takes in a width; average text is narrower than the digits that measure it."""
+    """How many lines text takes in a column. Widths count digits, and an average letter is narrower."""
     return max(1, len(textwrap.wrap(text, max(1, int(characters * 1.12)))))
 
 

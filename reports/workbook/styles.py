@@ -10,7 +10,7 @@ FONT = "Calibri"
 
 @dataclass(frozen=True)
 class Style:
-    """The look of a cell. Start from a role below: `INPUT_CELL.showing(RATIO)`."""
+    """The format of a cell. Start from a role below: `INPUT_CELL.showing(RATIO)`."""
 
     number: str = "General"
     bold: bool = False

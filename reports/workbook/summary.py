@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from reports.content.amounts import Units
 from reports.content.blocks import ReportTable
-from reports.content.layout import Shown, lay_out, lone
+from reports.content.layout import Shown, lay_out, standalone
 from reports.content.summary import Summary, Tile
 from reports.palette import ALERT, NAVY, SHADE
 from reports.workbook.banner import write_banner
-from reports.workbook.cells import LOOKS, write_figure
+from reports.workbook.cells import ROW_STYLES, write_figure
 from reports.workbook.charts import Charts
 from reports.workbook.links import CellLink, Links
 from reports.workbook.sheet import FIRST_ROW, Sheet, lines_for
@@ -87,7 +87,9 @@ def _tiles(
                 row + offset, column, row + offset, column + 1, "", sheet.book.format(_TILE)
             )
         sheet.put(row, column, tile.title, _TILE.but(bold=True, valign="bottom", shrink=True))
-        write_figure(sheet, row + 1, column, lone(tile.amount, units), _TILE.but(bold=True, size=17), figures)
+        write_figure(
+            sheet, row + 1, column, standalone(tile.amount, units), _TILE.but(bold=True, size=17), figures
+        )
         sheet.put(row + 2, column, tile.remark, NOTE.but(fill=SHADE, align="center", valign="top"))
     for offset, height in enumerate((19, 26, 17, 8)):
         sheet.raw.set_row(row + offset, height)
@@ -109,15 +111,15 @@ def _table(
     for column, title in zip(columns[1:], shown.headers[1:], strict=False):
         sheet.put(row, column, title, SECTION.but(size=9, bold=False, align="right"))
     for line in shown.rows:
-        row, look = row + 1, LOOKS[line.look]
+        row, style = row + 1, ROW_STYLES[line.style]
         for column in span:
-            sheet.put(row, column, None, look)
-        sheet.raw.merge_range(row, span[0], row, columns[1] - 1, "", sheet.book.format(look))
+            sheet.put(row, column, None, style)
+        sheet.raw.merge_range(row, span[0], row, columns[1] - 1, "", sheet.book.format(style))
         for column, cell in zip(columns, line.cells, strict=False):
             if isinstance(cell, Shown):
-                write_figure(sheet, row, column, cell, look.but(shrink=True), figures)
+                write_figure(sheet, row, column, cell, style.but(shrink=True), figures)
             else:
-                sheet.put(row, column, cell, look.but(shrink=True))
+                sheet.put(row, column, cell, style.but(shrink=True))
     if shown.note:
         sheet.raw.merge_range(row + 1, span[0], row + 2, span[-1], "", sheet.book.format(NOTE))
         sheet.put(row + 1, span[0], shown.note, NOTE.but(wrap=True, valign="top"), fit=False)

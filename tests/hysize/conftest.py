@@ -4,7 +4,7 @@ import shlex
 import pytest
 from typer.testing import CliRunner
 
-from hysize.cli import app
+from hysize.cli.commands import app
 
 
 @pytest.fixture

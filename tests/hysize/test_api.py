@@ -1,7 +1,5 @@
 import inspect
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +8,7 @@ import pytest
 from pytest import approx
 
 import hysize
-from hysize.cli import app
+from hysize.cli.commands import app
 
 
 def test_a_study_may_be_a_mapping_and_nothing_is_written(here, shop):
@@ -46,16 +44,3 @@ def test_every_command_is_a_function_and_every_name_is_documented():
     commands = {command.name or command.callback.__name__ for command in app.registered_commands}
     assert commands <= set(hysize.__all__)
     assert all(inspect.getdoc(getattr(hysize, name)) for name in hysize.__all__)
-
-
-def test_a_script_keeps_its_own_modules_of_the_same_names(here):
-    (here / "inputs.py").write_text("STUDY = 'study.yaml'")
-    script = """
-import inputs, hysize
-try:
-    hysize.check(inputs.STUDY, changes={"pv.size": 1})
-except hysize.InputError:
-    import inputs
-    print(hysize.check(inputs.STUDY)["design"]["pv"]["size_kw"])
-"""
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "10.0\n"

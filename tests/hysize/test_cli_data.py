@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
-from hysize.cli import app
+from hysize.cli.commands import app
 from inputs.importers import fetch
 from inputs.study.study import load_study
 

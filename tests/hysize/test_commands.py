@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -30,17 +31,17 @@ def imported_by(*words):
 def test_help_loads_nothing_heavy():
     imported = imported_by("--help")
     assert "typer" in imported
-    assert not imported & {"pandas", "numpy", "pydantic", "pyomo", "highspy"}
+    assert not imported & {"pandas", "numpy", "pydantic", "pyomo", "highspy", "babel"}
 
 
 def test_dispatch_loads_only_what_it_needs_even_beside_rival_packages(here, monkeypatch):
     for package in ("inputs", "reports"):
         (here / package).mkdir()
         (here / package / "__init__.py").write_text("raise SystemExit('the wrong package')")
-    monkeypatch.setenv("PYTHONPATH", os.curdir)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([os.curdir, str(Path(__file__).parents[2])]))
     imported = imported_by("dispatch", "study.yaml", "--out", "reports/june")
     assert figures(here / "reports/june")["dispatch"]["objective"] == approx(3 * 4 * 0.25)
-    assert not imported & {"pvlib", "plotly", "openpyxl", "xlsxwriter", "distributed", "jinja2"}
+    assert not imported & {"pvlib", "plotly", "openpyxl", "xlsxwriter", "distributed", "jinja2", "babel"}
 
 
 def test_check_writes_only_when_asked(here, command):

@@ -38,9 +38,9 @@ def test_ctrl_c_keeps_the_earlier_results(here, command, earlier, monkeypatch):
 def test_a_signal_ends_even_a_process_that_does_not_heed_it(stop):
     script = """
 import signal
-from hysize import interrupts
-interrupts._GRACE_S = 0.05
-with interrupts.stopping_promptly():
+from hysize.cli import exits
+exits._GRACE_S = 0.05
+with exits.stopping_promptly(exits.Terminal()):
     # Handlers that do nothing stand for a solver call, during which Python runs none.
     signal.signal(signal.SIGINT, lambda *ignored: None)
     signal.signal(signal.SIGTERM, lambda *ignored: None)

@@ -10,7 +10,7 @@ import pytest
 import typer.main
 
 import hysize
-from hysize.cli import app
+from hysize.cli.commands import app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

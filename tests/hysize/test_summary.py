@@ -3,19 +3,26 @@ from pathlib import Path
 import pytest
 
 import hysize
-from hysize.terminal.wording import money, price, quantity
+from hysize.cli.formats import Formats
+from reports.locale import Translator
+
+EUR, ITALIAN = Formats("EUR"), Formats("EUR", Translator("it"))
 
 
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (quantity(50_000, "kW"), "50 MW"),
-        (quantity(2.3912, "kWh"), "2.391 kWh"),
-        (quantity(1_070_000, "kg"), "1,070 t"),
-        (money(-1e-9, "EUR"), "0.00 EUR"),
-        (money(-38_479_000, "USD"), "-38.48 MUSD"),
-        (price(0.1057, "EUR", "kWh"), "105.7 EUR/MWh"),
-        (price(None, "EUR", "kg"), "-"),
+        (EUR.quantity(50_000, "kW"), "50 MW"),
+        (EUR.quantity(2.3912, "kWh"), "2.391 kWh"),
+        (EUR.quantity(1_070_000, "kg"), "1,070 t"),
+        (EUR.money(-1e-9), "0.00 EUR"),
+        (Formats("USD").money(-38_479_000), "-38.48 MUSD"),
+        (EUR.price(0.1057, "kWh"), "105.7 EUR/MWh"),
+        (EUR.price(None, "kg"), "-"),
+        (ITALIAN.quantity(1_070_000, "kg"), "1.070 t"),
+        (ITALIAN.quantity(2500, "kW"), "2,5 MW"),
+        (ITALIAN.quantity(100, "kW"), "100 kW"),
+        (ITALIAN.money(-38_479_000), "-38,48 MEUR"),
     ],
 )
 def test_figures_read_well_at_any_scale(text, expected):

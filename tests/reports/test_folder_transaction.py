@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from inputs.errors import InputError
-from reports.folder.transaction import FolderError, claim, explaining
+from reports.folder.transaction import FolderError, explaining, locked
 
 NAMES = ("result.json", "dispatch.csv", "report.xlsx", "designs.csv")
 FIRST = {"result.json": "first", "dispatch.csv": "first", "report.xlsx": "first"}
@@ -18,7 +18,7 @@ RENAMES = len(FIRST) + len(SECOND) + 1
 
 
 def save(folder, texts, **keys):
-    with claim(folder) as transaction, explaining(folder):
+    with locked(folder) as transaction, explaining(folder):
         for name, text in texts.items():
             (transaction.staging / name).write_text(text)
         return transaction.commit(NAMES, **keys)
@@ -106,7 +106,7 @@ def test_a_kill_never_leaves_figures_beside_another_runs_files(folder, monkeypat
             os._exit(0)
     os.waitpid(child, 0)
     assert held(folder) in (FIRST, SECOND) or "result.json" not in held(folder)
-    with claim(folder):
+    with locked(folder):
         assert held(folder) == FIRST
 
 
@@ -132,7 +132,7 @@ def test_a_workbook_open_elsewhere_is_pointed_out(folder):
 
 def test_a_read_only_folder_is_refused_before_any_work(folder, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode: False)  # Modes do not bind root.
-    with pytest.raises(FolderError, match="read-only"), claim(folder):
+    with pytest.raises(FolderError, match="read-only"), locked(folder):
         pytest.fail("the run began")
     assert held(folder) == FIRST
 
@@ -153,6 +153,6 @@ def test_a_second_process_is_refused_until_the_first_dies(folder):
 
 
 def test_a_run_that_saves_nothing_leaves_no_folder(tmp_path):
-    with claim(tmp_path / "new" / "out"):
+    with locked(tmp_path / "new" / "out"):
         pass
     assert list(tmp_path.iterdir()) == []

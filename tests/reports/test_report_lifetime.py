@@ -9,9 +9,9 @@ from pytest import approx
 
 from economics.wear import bracket_warnings
 from hysize import stages
+from hysize.cli import cases
+from hysize.cli.formats import Formats
 from hysize.result import Result
-from hysize.terminal import cases
-from hysize.terminal.wording import found_size
 from inputs.study.study import load_study
 from reports.content.chapters import chapters_of
 from reports.content.checks import checks_of
@@ -159,14 +159,14 @@ def test_a_search_states_the_npv_left_open_first():
 
 @pytest.mark.parametrize(("size", "text"), [(542.64, "543 kW"), (12_250, "12.25 MW"), (0.0, "0 kW")])
 def test_a_size_is_shown_as_it_can_be_bought(size, text):
-    assert found_size(size, "kW") == text
+    assert Formats("EUR").found_size(size, "kW") == text
 
 
 @pytest.mark.parametrize("slope", [121.0, None])
 def test_only_the_true_slope_is_that_of_one_more_unit(slope):
     insight = SizeInsight("battery.size", -64.0, 412.34, 1234.5, npv_slope=slope)
     sizing = replace(searched().sizing, insights=(insight,))
-    words = " ".join(cases.sizing(sizing, "EUR"))
+    words = " ".join(cases.sizing(sizing, Formats("EUR")))
     assert ("one more kWh changes the NPV by 121 EUR" in words, "one more" in words) == (bool(slope),) * 2
     assert "to the next size, the NPV changes by a mean of -64 EUR/kWh" in words
     assert "from 412 kWh to 1.23 MWh" in words

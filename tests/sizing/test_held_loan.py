@@ -2,7 +2,8 @@ import numpy_financial as npf
 import pytest
 from pytest import approx
 
-from hysize.terminal import cases as terminal
+from hysize.cli import cases as terminal
+from hysize.cli.formats import Formats
 from reports.folder.figures import figures_of
 from reports.folder.tables import tables_of
 from reports.results import Results
@@ -37,7 +38,7 @@ def test_a_downside_serves_the_loan_that_was_lent():
     found = tables(FALL)
     (point,) = found.one_way[0].points
     assert (point.figures.min_dscr, point.loan_held) == (approx(467_068 / SERVICE), True)
-    text = said(next(terminal.sensitivity(found, "EUR")))
+    text = said(next(terminal.sensitivity(found, Formats("EUR"))))
     assert "lowest DSCR 0.83" in text and "loan of 5.81 MEUR is held" in text
 
 
@@ -54,13 +55,13 @@ def test_other_terms_make_another_loan_which_the_downside_must_serve(path, value
     alone, paired = found.points
     assert (alone.figures.min_dscr, alone.loan_held) == (approx(1.6), False)
     assert paired.figures.min_dscr == approx(cash_at(0.7) / (CASH / 1.6))
-    assert f"For each value of {path}, the loan" in said(next(terminal.sensitivity(found, "EUR")))
+    assert f"For each value of {path}, the loan" in said(next(terminal.sensitivity(found, Formats("EUR"))))
 
 
 def test_resize_sizes_the_loan_with_the_plant():
     found = tables(FALL | {"resize": True}, sizing={"vary": {"pv.size": ["10 MW"]}})
     assert (found.points[0].figures.min_dscr, found.held_debt) == (approx(1.3), None)
-    assert "sized again at each point" in next(terminal.sensitivity(found, "EUR"))
+    assert "sized again at each point" in next(terminal.sensitivity(found, Formats("EUR")))
 
 
 def test_a_held_loan_above_the_capex_is_flagged():
@@ -112,7 +113,7 @@ def test_a_scenario_shows_its_own_loan_and_the_base_cases():
     assert low["own_loan"]["debt"] == low["economics"]["debt"] == approx(DEBT * cash / CASH)
     assert [row.min_dscr, row.held_min_dscr, row.held_debt] == approx([1.3, cash / SERVICE, DEBT])
     assert found.warnings == ("""Scenario "low": With the base case's loan, the lowest DSCR is 0.83.""",)
-    assert "5.81 MEUR 0.83" in said(terminal.scenarios(found, "EUR"))
+    assert "5.81 MEUR 0.83" in said(terminal.scenarios(found, Formats("EUR")))
 
 
 def test_scenarios_that_change_the_loan_or_the_plant():
@@ -163,6 +164,6 @@ def test_scenarios_stand_where_the_base_case_cannot_operate():
 )
 def test_scenarios_say_what_their_npvs_are_measured_against(change, against, differs):
     found = compare(shop(scenarios={"base": {}, "other": change}), Workers(jobs=1))
-    assert said(terminal.scenarios(found, "EUR")).endswith(against)
+    assert said(terminal.scenarios(found, Formats("EUR"))).endswith(against)
     flagged = [text.rpartition("differ in ")[2] for text in found.warnings if "different things" in text]
     assert flagged == [f"{differs}."] * bool(differs)

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 import sizing.risk.anchors
-from hysize.terminal import cases as terminal
+from hysize.cli import cases as terminal
+from hysize.cli.formats import Formats
 from inputs.errors import InputError
 from sizing.cases import Bench, base_case, run_case
 from sizing.risk.analysis import risk
@@ -33,7 +34,7 @@ def test_a_price_is_dispatched_a_few_times_for_all_draws(solved):
     assert found.npv_draws == approx(13_140 * price - 10_000 * capex, abs=0.01)
     assert (found.reuse.derived, found.reuse.derived_draws) == (("grid.import_price",), 10_000)
     assert len(solved) < 20
-    assert "not a bound" in " ".join(terminal.risk(found, "EUR").split())
+    assert "not a bound" in " ".join(terminal.risk(found, Formats("EUR")).split())
 
 
 def test_every_draw_is_dispatched_on_request(solved, monkeypatch):

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from dispatch.result import CannotOperateError
-from hysize.terminal.validation import validation as summary
+from hysize.cli.cases import validation as summary
+from hysize.cli.formats import Formats
 from inputs.study.study import load_study
 from reports.content.context import context_of
 from reports.content.validation import validation_chapter
@@ -124,7 +125,7 @@ def test_the_baseline_pays_for_the_same_forecast_errors(controller):
     found = validated(settings, 2, shop=load(10), grid=grid(1), pv=pv(1, capex="100 EUR/kW"))
     busy = found.designs[0].cases["busy"].controllers[controller]
     assert (busy.yearly_loss, busy.baseline_yearly_loss, busy.npv) == approx((8760, 8760, -100 + 2 * 8760))
-    assert "loses 8,760 EUR." in " ".join(" ".join(summary(found, "EUR")).split())
+    assert "loses 8,760 EUR." in " ".join(" ".join(summary(found, Formats("EUR"))).split())
 
 
 @pytest.mark.parametrize(("is_new", "npv"), [(True, -100 - (19 + 24) - (2 + 2.5)), (False, -100 + 2)])

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from dispatch.result import CannotOperateError
-from hysize.terminal import validation as summary
+from hysize.cli import cases as summary
+from hysize.cli.formats import Formats
 from inputs.errors import InputError
 from inputs.study.study import load_study
 from sizing.size import size
@@ -204,7 +205,7 @@ def test_one_long_period_shows_how_far_it_has_come(monkeypatch):
 
 def test_the_summary_says_what_the_default_case_is():
     found = validate(study({}, 2, shop=load(5), grid=grid(1)), Workers(1))
-    said = " ".join(" ".join(summary.validation(found, "EUR")).split())
+    said = " ".join(" ".join(summary.validation(found, Formats("EUR"))).split())
     assert 'The case "typical"' in said and "shop with an error of 10 %" in said
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hysize.terminal import cases as terminal
+from hysize.cli import cases as terminal
+from hysize.cli.formats import Formats
 from inputs.errors import InputError
 from reports.content.yields import yield_notes, yield_tables
 from reports.locale import Translator
@@ -49,7 +50,7 @@ def test_variability_shrinks_with_the_root_of_the_years_and_the_loan_is_held():
     assert (pv.p50_kwh, pv.p90_lifetime_draw_kwh) == approx((YIELD_KWH, 0.93592 * YIELD_KWH), rel=1e-4)
     covers = [cash_at(share) / SERVICE for share in shares(0.05, 0.04)[:2]]
     assert [found.min_dscr_one_year_p90, found.min_dscr_ten_year_p90] == approx(covers, rel=1e-4)
-    text = " ".join(terminal.risk(result, "EUR").split())
+    text = " ".join(terminal.risk(result, Formats("EUR")).split())
     assert "pv 15.77 GWh 14.47 GWh 14.73 GWh" in text and "Lowest DSCR 1.17 1.20" in text
     _, cover = yield_tables(Translator(), found)
     assert [row.cells[1].value for row in cover.rows] == approx(covers, rel=1e-4)

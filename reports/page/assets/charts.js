@@ -1,5 +1,5 @@
 "use strict";
-// Draws every chart in one look, and keeps each as wide as its place, on screen and on paper.
+// Draws every chart in one style, and keeps each as wide as its container, on screen and on paper.
 
 const report = JSON.parse(document.getElementById("report-data").textContent);
 const pageStyle = getComputedStyle(document.body);

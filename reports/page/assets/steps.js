@@ -181,7 +181,7 @@ function startHeatMap(steps) {
     for (const line of panel.lines) group.append(new Option(line.name, choices.push([panel, line]) - 1));
     select.append(group);
   }
-  // What a unit does says more than the sun's daily round.
+  // Opens on an on/off unit that often runs, if there is one: PV output would only show day and night.
   const isOften = ({ values }) => values.reduce((sum, value) => sum + value) > 0.05 * values.length;
   const unit = steps.panels.find(({ style }) => style === "states")?.lines.find(isOften)?.component;
   select.value = Math.max(0, choices.findIndex(([, line]) => line.component === unit));

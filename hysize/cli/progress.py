@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from inputs.messages import Message, joined
+from reports.locale import Translator
 from sizing.workers import Progress
 
 if TYPE_CHECKING:
@@ -15,20 +17,25 @@ _LOG_EVERY_S = 30
 
 
 def _count(progress: Progress) -> str:
-    count = (
-        f"{progress.done:,} done" if progress.total is None else f"{progress.done:,} of {progress.total:,}"
-    )
     if progress.remark:
         return progress.remark
+    if progress.total is None:
+        parts = [Message("{done:,} done", done=progress.done)]
+    else:
+        parts = [Message("{done:,} of {total:,}", done=progress.done, total=progress.total)]
     if progress.partway:
-        count += f", the next at {progress.partway * 100:.0f} %"
-    if not (seconds := progress.seconds_left):
-        return count
-    return f"{count}, {seconds:.0f} s left" if seconds < 90 else f"{count}, {seconds / 60:.0f} min left"
+        parts.append(Message("the next at {percent:.0f} %", percent=progress.partway * 100))
+    if seconds := progress.seconds_left:
+        parts.append(
+            Message("{seconds:.0f} s left", seconds=seconds)
+            if seconds < 90
+            else Message("{minutes:.0f} min left", minutes=seconds / 60)
+        )
+    return joined(", ", parts)
 
 
 class Display:
-    """Shows nothing."""
+    """Where progress goes. This base class shows nothing."""
 
     def begin(self, title: str) -> None:
         """A stage of unknown length starts."""
@@ -41,43 +48,41 @@ class Display:
 
 
 class _LogLines(Display):
-    def __init__(self) -> None:
-        self._last_line_at = time.monotonic()
+    def __init__(self, tr: Translator) -> None:
+        self._tr, self._last_line_at = tr, time.monotonic()
 
     def advance(self, progress: Progress) -> None:
         if time.monotonic() - self._last_line_at > _LOG_EVERY_S:
-            self.say(f"{progress.label}: {_count(progress)}")
+            self.say(joined(": ", (progress.label, _count(progress))))
 
     def say(self, sentence: str) -> None:
         self._last_line_at = time.monotonic()
-        print(sentence, file=sys.stderr, flush=True)
+        print(self._tr.message(sentence), file=sys.stderr, flush=True)
 
 
 class _LiveBar(Display):
-    def __init__(self, bars: "rich.progress.Progress") -> None:
-        self._bars = bars
+    def __init__(self, bars: "rich.progress.Progress", tr: Translator) -> None:
+        self._bars, self._tr = bars, tr
 
     def begin(self, title: str) -> None:
         for task in self._bars.task_ids:
             self._bars.remove_task(task)
-        self._bars.add_task(title, total=None, count="")
+        self._bars.add_task(self._tr.message(title), total=None, count="")
 
     def advance(self, progress: Progress) -> None:
-        if [task.description for task in self._bars.tasks] != [progress.label]:
+        if [task.description for task in self._bars.tasks] != [self._tr.message(progress.label)]:
             self.begin(progress.label)
-        task = self._bars.task_ids[0]
-        self._bars.update(
-            task, completed=progress.done + progress.partway, total=progress.total, count=_count(progress)
-        )
+        task, count = self._bars.task_ids[0], self._tr.message(_count(progress))
+        self._bars.update(task, completed=progress.done + progress.partway, total=progress.total, count=count)
 
     def say(self, sentence: str) -> None:
-        self._bars.console.print(sentence, markup=False, highlight=False, emoji=False)
+        self._bars.console.print(self._tr.message(sentence), markup=False, highlight=False, emoji=False)
 
 
 @contextmanager
-def showing_progress(shown: bool) -> Iterator[Display]:
+def showing_progress(shown: bool, tr: Translator) -> Iterator[Display]:
     if not (shown and sys.stderr.isatty()):
-        yield _LogLines() if shown else Display()
+        yield _LogLines(tr) if shown else Display()
         return
     from rich import progress
     from rich.console import Console
@@ -89,4 +94,4 @@ def showing_progress(shown: bool) -> Iterator[Display]:
         progress.TextColumn("{task.fields[count]}"),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
-        yield _LiveBar(bars)
+        yield _LiveBar(bars, tr)
