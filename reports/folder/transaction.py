@@ -239,7 +239,7 @@ def _remove_if_empty(folder: Path, made: Sequence[Path]) -> None:
 def locked(folder: Path) -> Iterator[Transaction]:
     """Locks the folder and checks that it can be written, so that no solve is wasted."""
     if os.path.lexists(folder) and not folder.is_dir():
-        raise InputError(Fault("", "this is a file. Give --out a folder.", str(folder)))
+        raise InputError(Fault("", Message("this is a file. Give --out a folder."), str(folder)))
     made = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     transaction = Transaction(folder)
     with explaining(folder):
