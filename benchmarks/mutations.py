@@ -25,7 +25,8 @@ PACKAGES = ("inputs", "dispatch", "economics", "sizing", "reports", "hysize")
 def _copy_sources(copy: Path) -> None:
     for folder in (*PACKAGES, "tests", "docs"):
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "pyproject.toml", copy)
+    for file in ("pyproject.toml", "hatch_build.py"):
+        shutil.copy(ROOT / file, copy)
     # Compiled files are checked by content, since a break may leave a file's size and time as they were.
     compiling = ["-m", "compileall", "-q", "--invalidation-mode", "checked-hash", *PACKAGES]
     subprocess.run([sys.executable, *compiling], cwd=copy, check=True)

@@ -49,6 +49,7 @@ def _of_the_data(context: Context) -> Iterator[str]:
             names=", ".join(made_up),
         )
     for name, series in results.study.series.items():
+        # A series has no field for its fills, so they are recognised by their first word.
         fills = [adjustment for adjustment in series.adjustments if adjustment.startswith("Filled")]
         yield from (tr('Series "{name}": {text}', name=name, text=tr.message(fill)) for fill in fills)
     if (

@@ -133,7 +133,9 @@ def test_a_message_that_was_reworded_since_shows_in_english(here, command):
 def test_the_plain_warnings_of_older_folders_still_show(here, command):
     old = shutil.copytree(FORMAT_1, here / "old")
     said = command("report old --language it").stdout
-    assert said.count("Avvertenza: ") == len(hysize.load(old).warnings) > 1
+    warnings = hysize.load(old)["warnings"]
+    assert warnings
+    assert all(f"Avvertenza: {Translator('it').message(warning)}" in said for warning in warnings)
     rewrite_messages(saved_with(WARNING), [])
     assert f"Avvertenza: {WARNING}" in command("report out --language it").stdout
 
