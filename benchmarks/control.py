@@ -70,7 +70,7 @@ def from_scratch(build: Callable[[], Horizon], limit_s: float) -> tuple[float, b
     tiled = build().model
     most = ceilings(folded(tiled.problem()))
     started = time.process_time()
-    with patch.object(planning, "ArrayModel", PlainModel):
+    with patch.object(planning, "TiledModel", PlainModel):
         plain: Any = build().model
     model = plain.complete({variable.path: most[span] for variable, span in tiled.spans.items()})
     options = {"mip_rel_gap": GAP, "threads": 1, "time_limit": limit_s}
@@ -85,11 +85,11 @@ def optimum(problem: Problem, limit_s: float) -> float:
 
 def regret(build: Callable[[], Horizon], plan: HorizonPlan, limit_s: float) -> tuple[float, float]:
     free, held = build(), build()
-    part = held.part("first step")
+    block = held.block("first step")
     for path, value in plan.row(plan.first).items():
         flow = held.model.quantities[path]
-        part.rule(f"{path} at most", lambda t, f=flow, v=value: f(t) <= v + 1e-6, part.first_step)
-        part.rule(f"{path} at least", lambda t, f=flow, v=value: f(t) >= v - 1e-6, part.first_step)
+        block.constraint(f"{path} at most", lambda t, f=flow, v=value: f(t) <= v + 1e-6, block.first_step)
+        block.constraint(f"{path} at least", lambda t, f=flow, v=value: f(t) >= v - 1e-6, block.first_step)
     best = optimum(free.model.problem(), limit_s)
     return best, optimum(held.model.problem(), limit_s) - best
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from dispatch.control import scales
 from dispatch.control.messages import Row
-from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
+from dispatch.model.tiling import TiledModel
 from dispatch.solving.horizon import HorizonSolver, scale_for
 from dispatch.state import InitialState, State
 from dispatch.technologies import plant_of
@@ -79,7 +79,7 @@ def settled(site: Site, opening: InitialState, table: Mapping[str, Floats]) -> t
         return {}, 0
     rule = _matching(replace(site, renewable_hydrogen=spec.model_copy(update={"required": False})), opening)
     assert rule is not None
-    model, known, running_kw = ArrayModel(site.axis.steps), dict(table), np.zeros(site.axis.steps)
+    model, known, running_kw = TiledModel(site.axis.steps), dict(table), np.zeros(site.axis.steps)
     for stack in rule.stacks:
         idle_kw, idle_flow = (
             share * stack.spec.size * table.get(f"{stack.name}.standby", 0.0) for share in stack.standby_point

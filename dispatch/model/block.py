@@ -1,4 +1,4 @@
-"""The vocabulary in which a technology writes its equations."""
+"""The methods with which a technology writes its variables, constraints and costs."""
 
 import math
 from itertools import combinations, product
@@ -29,17 +29,17 @@ def first_steps(periods: Ints) -> Ints:
 
 
 _BALANCES = ("balance", "timing")
-"""The rules that share out power within a step, from which the solver derives cuts."""
+"""The names of the constraints that share out power within a step, from which the solver derives cuts."""
 
 
 class Block:
-    """One component's share of a model. Every term is a function of the step."""
+    """One component's variables, constraints and costs. Every term is a function of the step."""
 
     def __init__(self, model: Model, name: str, availability: float = 1.0) -> None:
         self.model = model
         self.name = name
         self.availability = availability
-        """The share of a free size that is there. A given size already allows for it."""
+        """The available share of a size that the search chooses. A given size is already derated."""
 
     @property
     def first_step(self) -> Flags:
@@ -55,7 +55,7 @@ class Block:
         return np.zeros(self.model.steps, dtype=np.int64)
 
     def data(self, values: Floats | Flags | float) -> Term:
-        """Known values, one a step or one for all."""
+        """Input data: a value for each step, or one for all steps."""
         array = np.asarray(values, dtype=float)
         if array.ndim and (array != array[0]).any():
             return self.model.data(array)
@@ -73,11 +73,11 @@ class Block:
         before: float = 0.0,
         per: Ints | None = None,
     ) -> Variable:
-        """A decision. An amount is in kW, kWh, kg/h or kg; shares and binaries end at one."""
+        """A decision. An amount is in kW, kWh, kg/h or kg; shares and binaries are at most one."""
         upper = upper if kind == "amount" else np.minimum(upper, 1.0)
         per = None if per is None else numbered(per)
         variable = Variable(f"{self.name}.{name}", kind, lower, upper, tie, before, per)
-        variable.symbol = self.model.symbol(self.model.block(self.name), name, variable)
+        variable.symbol = self.model.symbol(self.name, name, variable)
         self.model.variables[variable.path] = variable
         return variable
 
@@ -98,6 +98,7 @@ class Block:
         return self.model.quantities[f"{self.name}.{name}"]
 
     def pay(self, term: Term, price: Floats | float) -> None:
+        """Adds the term times its price, in every step, to the objective."""
         self.model.costs.append((term, price))
 
     def exclude(self, name: str, *members: tuple[Variable, ...]) -> None:
@@ -108,7 +109,7 @@ class Block:
         for one, other in combinations(members, 2):
             for first, second in product(one, other):
                 if first.kind == second.kind == "binary":
-                    self.model.rivals.append((first, second))
+                    self.model.exclusive_binaries.append((first, second))
                 else:
                     self.model.exclusions.append(Exclusion(f"{self.name}.{name}", first, second))
 
@@ -117,7 +118,7 @@ class Block:
         self.model.flows[f"{self.name}.{flow}" if flow else self.name] = variables
 
     def shortfall(self, name: str, shortfall: Shortfall, upper: Floats | float = math.inf) -> Term:
-        """How far a hard limit is missed: nothing, except while explaining why a site cannot operate."""
+        """A slack variable on a hard limit if the model is elastic, and otherwise zero."""
         if not self.model.elastic:
             return nothing
         variable = self.variable(name, upper)
@@ -129,6 +130,7 @@ class Block:
         return f"{self.name}.{key}" in self.model.free_sizes
 
     def size_range(self, given: float, key: str = "size") -> tuple[float, float]:
+        """The least and the most that `size` can be."""
         if not self.is_free(key):
             return given, given
         lowest, highest = self.model.free_sizes[f"{self.name}.{key}"]
@@ -144,14 +146,14 @@ class Block:
         return self.availability * variable(0)
 
     def times_size(self, name: str, share: Variable, given: float) -> Term:
-        """Size times a share. For a free size it is a variable, exact where the share is zero or one."""
+        """Size times a share. A free size needs a McCormick envelope, exact at a share of zero or one."""
         size = self.size(given)
         if not self.is_free():
             return lambda t: size * share(t)
         lowest, highest = self.size_range(given)
-        both = self.variable(name, highest)
-        self.constraint(f"{name}_within_size", lambda t: both(t) <= size - lowest * (1 - share(t)))
-        self.constraint(f"{name}_only_if", lambda t: both(t) <= highest * share(t))
-        self.constraint(f"{name}_whole_size", lambda t: both(t) >= size - highest * (1 - share(t)))
-        self.constraint(f"{name}_at_least", lambda t: both(t) >= lowest * share(t))
-        return both
+        sized = self.variable(name, highest)
+        self.constraint(f"{name}_within_size", lambda t: sized(t) <= size - lowest * (1 - share(t)))
+        self.constraint(f"{name}_only_if", lambda t: sized(t) <= highest * share(t))
+        self.constraint(f"{name}_whole_size", lambda t: sized(t) >= size - highest * (1 - share(t)))
+        self.constraint(f"{name}_at_least", lambda t: sized(t) >= lowest * share(t))
+        return sized

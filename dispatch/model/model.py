@@ -1,12 +1,11 @@
-"""What a formulation consists of, whichever form it takes."""
+"""The variables, constraints and costs of a formulation, shared by the tiled and the plain model."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from pyomo.core import Block as PyomoBlock
-from pyomo.core import ConcreteModel
+from pyomo.core.expr import EqualityExpression
 
 from inputs.axis import Flags, Floats, Ints
 from inputs.units import LHV_KWH_PER_KG
@@ -25,7 +24,7 @@ class Variable:
     lower: Floats | float
     upper: Floats | float
     tie: float
-    """Its weight in the rule that picks one of several equally cheap operations."""
+    """Its weight in the tiny tie-breaking cost that picks one of several equally cheap operations."""
     before: float
     """Its value in the step before the first; in earlier steps it is zero."""
     per: Ints | None
@@ -44,6 +43,7 @@ class Constraint:
     where: Flags | None = None
     per: Ints | None = None
     is_balance: bool = False
+    """Whether it shares out a flow within a step, so that the solver may derive cuts from it."""
 
     def body(self, step: int) -> tuple[Any, bool]:
         """An expression that must not exceed zero, and whether it must equal zero."""
@@ -51,7 +51,7 @@ class Constraint:
         if isinstance(relation, bool | np.bool_):
             return float(not relation), True
         left, right = relation.args
-        return left - right, not hasattr(relation, "strict")
+        return left - right, isinstance(relation, EqualityExpression)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Shortfall:
 
 
 class Model:
-    """Variables, rules and costs on a time axis. Subclasses decide which Pyomo objects stand for them."""
+    """Variables, constraints and costs on a time axis. Subclasses decide which Pyomo objects stand for them."""
 
     def __init__(
         self, steps: int, free_sizes: Mapping[str, tuple[float, float]] | None = None, elastic: bool = False
@@ -91,7 +91,7 @@ class Model:
         self.free_sizes = free_sizes or {}
         """The range of each size, by path, that is a variable instead of a number."""
         self.elastic = elastic
-        self.pyomo = ConcreteModel()
+        """Whether hard limits get slack variables; see `Block.shortfall`."""
         self.variables: dict[str, Variable] = {}
         self.constraints: list[Constraint] = []
         self.exclusions: list[Exclusion] = []
@@ -100,25 +100,17 @@ class Model:
         self.costs: list[tuple[Term, Floats | float]] = []
         """The objective: each term times its price, over all steps."""
         self.governed: dict[Variable, list[Variable]] = {}
-        """The variables that are zero while a binary is."""
-        self.rivals: list[tuple[Variable, Variable]] = []
-        """Binaries that a rule keeps from being one together."""
+        """For each binary, the variables that must be zero while it is zero."""
+        self.exclusive_binaries: list[tuple[Variable, Variable]] = []
+        """Pairs of binaries that a constraint keeps from both being one."""
         self.flows: dict[str, tuple[Variable, ...]] = {}
-        """What stands for each name that `never_together` may use."""
+        """The variables behind each flow name that `never_together` may use."""
         self.shortfalls: dict[Variable, Shortfall] = {}
-        self._blocks: dict[str, Any] = {}
 
-    def block(self, name: str) -> Any:
-        """The Pyomo block of a component. Its Pyomo name is prefixed, as users may call one `name`."""
-        if name not in self._blocks:
-            self._blocks[name] = PyomoBlock(concrete=True)
-            self.pyomo.add_component(f"_{name}" if hasattr(self.pyomo, name) else name, self._blocks[name])
-        return self._blocks[name]
-
-    def symbol(self, block: Any, name: str, variable: Variable) -> Term:
-        """The Pyomo variable in each step."""
+    def symbol(self, component: str, name: str, variable: Variable) -> Term:
+        """The Pyomo variable in each step, for the variable `name` of a component."""
         raise NotImplementedError
 
     def data(self, values: Floats) -> Term:
-        """What stands for known values that vary in time."""
+        """The term for a time series, which has a value for each step."""
         raise NotImplementedError

@@ -1,17 +1,19 @@
 """The plain form: an ordinary Pyomo model with every step written out, for export and for checking."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, Objective, Reals, Var, quicksum
+from pyomo.core import Binary, ConcreteModel, Objective, Reals, Var, quicksum
+from pyomo.core import Block as PyomoBlock
 from pyomo.core import Constraint as PyomoConstraint
 
 from dispatch.model.model import Constraint, Exclusion, Model, Term, Variable
 from inputs.axis import Floats
 
 
-def _constraint(expression: Any, is_equality: bool) -> Any:
+def _relation(expression: Any, is_equality: bool) -> Any:
     if isinstance(expression, int | float):
         holds = expression == 0 if is_equality else expression <= 0
         return PyomoConstraint.Feasible if holds else PyomoConstraint.Infeasible
@@ -21,7 +23,21 @@ def _constraint(expression: Any, is_equality: bool) -> Any:
 class PlainModel(Model):
     """A model with one Pyomo variable and constraint for each step."""
 
-    def symbol(self, block: Any, name: str, variable: Variable) -> Term:
+    def __init__(
+        self, steps: int, free_sizes: Mapping[str, tuple[float, float]] | None = None, elastic: bool = False
+    ) -> None:
+        super().__init__(steps, free_sizes, elastic)
+        self.pyomo = ConcreteModel()
+        self._blocks: dict[str, Any] = {}
+
+    def _block(self, name: str) -> Any:
+        """The Pyomo block of a component. A name that Pyomo uses itself, such as `name`, gets a prefix."""
+        if name not in self._blocks:
+            self._blocks[name] = PyomoBlock(concrete=True)
+            self.pyomo.add_component(f"_{name}" if hasattr(self.pyomo, name) else name, self._blocks[name])
+        return self._blocks[name]
+
+    def symbol(self, component: str, name: str, variable: Variable) -> Term:
         per = list(range(self.steps)) if variable.per is None else variable.per.tolist()
         lower, upper = (np.broadcast_to(bound, max(per) + 1) for bound in (variable.lower, variable.upper))
         symbols = Var(
@@ -29,24 +45,24 @@ class PlainModel(Model):
             within=Binary if variable.kind == "binary" else Reals,
             bounds=lambda _, index: (float(lower[index]), float(upper[index])),
         )
-        block.add_component(f"var_{name}", symbols)
+        self._block(component).add_component(f"var_{name}", symbols)
         return lambda step: symbols[per[step]] if step >= 0 else variable.before * (step == -1)
 
     def data(self, values: Floats) -> Term:
         return list(map(float, values)).__getitem__
 
-    def _add_rule(self, rule: Constraint) -> None:
+    def _add_constraint(self, constraint: Constraint) -> None:
         periods: dict[int, list[tuple[Any, bool]]] = {}
         for step in range(self.steps):
-            if rule.where is None or rule.where[step]:
-                periods.setdefault(step if rule.per is None else int(rule.per[step]), []).append(
-                    rule.body(step)
+            if constraint.where is None or constraint.where[step]:
+                periods.setdefault(step if constraint.per is None else int(constraint.per[step]), []).append(
+                    constraint.body(step)
                 )
 
         def summed(_: Any, period: int) -> Any:
-            return _constraint(sum(body for body, _ in periods[period]), periods[period][0][1])
+            return _relation(sum(body for body, _ in periods[period]), periods[period][0][1])
 
-        self.pyomo.add_component(rule.path, PyomoConstraint(list(periods), rule=summed))
+        self.pyomo.add_component(constraint.path, PyomoConstraint(list(periods), rule=summed))
 
     def _add_exclusion(self, number: int, exclusion: Exclusion, most: dict[str, Floats]) -> None:
         first, second, steps = exclusion.first, exclusion.second, range(self.steps)
@@ -62,9 +78,9 @@ class PlainModel(Model):
         )
 
     def complete(self, most: dict[str, Floats]) -> Any:
-        """The Pyomo model. `most` gives, by path, a finite ceiling for each variable of an exclusion."""
-        for rule in self.constraints:
-            self._add_rule(rule)
+        """The Pyomo model. `most` gives, by path, a finite upper bound (the big M) for each variable of an exclusion."""
+        for constraint in self.constraints:
+            self._add_constraint(constraint)
         for number, exclusion in enumerate(self.exclusions):
             self._add_exclusion(number, exclusion, most)
         prices = [(term, np.broadcast_to(price, self.steps).tolist()) for term, price in self.costs]

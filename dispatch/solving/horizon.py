@@ -1,14 +1,14 @@
 """Solves a horizon that moves on step by step, each time from the last basis and the last decisions."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dispatch.solving.bounds import ceilings, narrowed
 from dispatch.solving.descent import ZERO, Descent, DescentNode
 from dispatch.solving.highs import Solver
-from dispatch.solving.problem import InfeasibleError, Problem, UnboundedError
+from dispatch.solving.problem import InfeasibleError, Problem, RowLabels, UnboundedError
 from dispatch.solving.scaling import TYPICAL_AMOUNT, TYPICAL_PRICE, Scale
 from inputs.axis import Flags, Floats, Ints
 
@@ -21,15 +21,6 @@ BACKTRACK_COLUMNS = 100_000
 """Solves times columns: a small horizon is searched further than a large one."""
 CLOSE_ENOUGH = 0.0005
 """Of the money turned over in a step. Branching, which is slow, allows it for each step."""
-
-
-@dataclass(frozen=True)
-class Labels:
-    """Which rule, and which step, each row of a problem stands for."""
-
-    names: tuple[str, ...]
-    rule: Ints
-    step: Ints
 
 
 class _ByStep:
@@ -108,11 +99,11 @@ class HorizonSolver:
         for memory in (self._columns, self._rows, self._held, self._guide):
             memory.move_on()
 
-    def _warm_solver(self, problem: Problem, labels: Labels) -> Solver:
+    def _warm_solver(self, problem: Problem, labels: RowLabels) -> Solver:
         solver = Solver(problem.cost + problem.tie, problem.lower, problem.upper, problem.rows)
         if self._is_warm:
             columns = self._columns.read(problem.names, problem.family, problem.step)
-            rows = self._rows.read(labels.names, labels.rule, labels.step)
+            rows = self._rows.read(labels.names, labels.constraint, labels.step)
             is_at_upper = np.append(
                 (columns == AT_UPPER) & np.isfinite(problem.upper), np.isinf(problem.rows.lower)
             )
@@ -122,20 +113,25 @@ class HorizonSolver:
             solver.start_from(np.append(columns, rows) == BASIC, is_at_upper)
         return solver
 
-    def _remember(self, problem: Problem, labels: Labels, best: DescentNode, is_early: Flags) -> None:
+    def _remember(self, problem: Problem, labels: RowLabels, best: DescentNode, is_early: Flags) -> None:
         is_basic, early = best.is_basic, (problem.names, problem.family[is_early], problem.step[is_early])
         statuses = np.select(
             [is_basic[: problem.columns], best.values >= problem.upper], [BASIC, AT_UPPER], AT_LOWER
         )
         self._columns.write(problem.names, problem.family, problem.step, statuses)
         self._rows.write(
-            labels.names, labels.rule, labels.step, np.where(is_basic[problem.columns :], BASIC, AT_UPPER)
+            labels.names,
+            labels.constraint,
+            labels.step,
+            np.where(is_basic[problem.columns :], BASIC, AT_UPPER),
         )
         self._held.write(*early, best.held[is_early])
         self._guide.write(*early, best.values[is_early])
         self._is_warm = True
 
-    def solve(self, given: Problem, labels: Labels, scale: Scale, whole_steps: int, thorough: bool) -> Floats:
+    def solve(
+        self, given: Problem, labels: RowLabels, scale: Scale, whole_steps: int, thorough: bool
+    ) -> Floats:
         """A point that obeys every rule in its first `whole_steps`. `thorough` adds a search for good modes.
 
         Raises InfeasibleError, UnboundedError or SolveError.
@@ -143,7 +139,7 @@ class HorizonSolver:
         problem, kept = simplified(scale.applied(given))
         problem = with_ceilings(problem) if self._needs_ceilings else problem
         left, is_early = (
-            Labels(labels.names, labels.rule[kept], labels.step[kept]),
+            RowLabels(labels.names, labels.constraint[kept], labels.step[kept]),
             problem.step < whole_steps,
         )
         held, guide = (

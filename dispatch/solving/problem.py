@@ -111,6 +111,16 @@ class Rows:
 
 
 @dataclass(frozen=True)
+class RowLabels:
+    """The constraint and the step that each row of a problem stands for."""
+
+    names: tuple[str, ...]
+    constraint: Ints
+    """As an index into `names`."""
+    step: Ints
+
+
+@dataclass(frozen=True)
 class Switch:
     """A variable that is either active or not in each step, and what follows from that."""
 

@@ -8,9 +8,9 @@ from dispatch.availability import derated
 from dispatch.control import scales
 from dispatch.control.messages import Row
 from dispatch.formulation import formulate
-from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
 from dispatch.model.model import Term
+from dispatch.model.tiling import TiledModel
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver, scale_for
 from dispatch.solving.problem import InfeasibleError, UnboundedError
@@ -57,7 +57,7 @@ class Horizon:
     def __init__(self, site: Site, states: InitialState, last_resort_price: float) -> None:
         self.site = scales.softened(site, last_resort_price)
         self.plant = plant_of(self.site, within_limits(site, states))
-        self.model = formulate(ArrayModel(site.axis.steps), self.site, self.plant)
+        self.model = formulate(TiledModel(site.axis.steps), self.site, self.plant)
 
     @property
     def stores(self) -> list[StoreTechnology[Any]]:

@@ -12,9 +12,9 @@ from dispatch.control import scales
 from dispatch.control.planning.horizon import Horizon
 from dispatch.control.timing import seconds
 from dispatch.formulation import formulate
-from dispatch.model.arrays import ArrayModel
 from dispatch.model.block import Block
 from dispatch.model.model import Term
+from dispatch.model.tiling import TiledModel
 from dispatch.result import Dispatch
 from dispatch.solving.horizon import row_prices, scale_for
 from dispatch.state import InitialState, Mode, State
@@ -55,12 +55,12 @@ def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
     plant = plant_of(site)
     if not (stores := [each for each in plant if isinstance(each, StoreTechnology)]):
         return {}
-    model = formulate(ArrayModel(site.axis.steps), site, plant)
+    model = formulate(TiledModel(site.axis.steps), site, plant)
     problem, labels, stocks = model.problem(), model.labels(), {}
     scale = scale_for(problem, scales.peak_kw(site), scales.dearest_price(site) * site.axis.step_h)
     duals, rows = row_prices(problem, scale), problem.rows
     for store in stores:
-        own = labels.rule == labels.names.index(f"{store.name}.level")
+        own = labels.constraint == labels.names.index(f"{store.name}.level")
         # Which way round an equation is written shows in the sign of the level that it sets.
         level_columns = model.spans[model.variables[f"{store.name}.level"]]
         sign = rows.value[(rows.row == own.argmax()) & (rows.column == level_columns[0])][0]

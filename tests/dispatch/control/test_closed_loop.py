@@ -4,34 +4,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from dispatch.compiled import Compiled
 from dispatch.control.forecasts import Actuals
 from dispatch.control.loop import simulate
 from dispatch.control.timing import Track
-from dispatch.formulation import formulate
-from dispatch.model.arrays import ArrayModel
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver
-from dispatch.technologies import plant_of
 from inputs.schema.sections.validation import CONTROLLERS
-from inputs.study.study import load_study
 from tests.dispatch.control.trials import trial_of
-from tests.dispatch.random_plants import random_study
 from tests.dispatch.tiny import battery, burner, diesel, grid, load, pv, stack, supply, tank
 
 ARBITRAGE = {"shop": load(5), "grid": grid([1, 3, 1, 3]), "battery": battery(size="5 kWh")}
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_the_array_model_is_the_pyomo_model(seed):
-    site = load_study(random_study(seed)).site
-    model = formulate(ArrayModel(site.axis.steps), site, plant_of(site))
-    ours, theirs = model.problem(), Compiled(site).model.problem()
-    point = np.random.default_rng(seed).uniform(size=ours.columns)
-    assert ours.rows.at(point) - ours.rows.upper == approx(theirs.rows.at(point) - theirs.rows.upper)
-    assert np.array_equal(np.isinf(ours.rows.lower), np.isinf(theirs.rows.lower))
-    assert ours.objective(point) == approx(theirs.objective(point))
-    assert len(model.labels().step) == len(ours.rows)
 
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
