@@ -24,7 +24,7 @@ from dispatch.control.loop import ControlTask, simulate
 from dispatch.control.planning import horizon as planning
 from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
 from dispatch.model.plain import PlainModel
-from dispatch.solving.bounds import ceilings, folded
+from dispatch.solving.bounds import implied_upper_bounds, presolved
 from dispatch.solving.problem import Problem
 from dispatch.solving.solve import Goal, solve
 from hysize.examples import example_files
@@ -68,7 +68,7 @@ def trial_of(study: Study, case: str | None) -> ControlTask:
 def from_scratch(build: Callable[[], Horizon], limit_s: float) -> tuple[float, bool]:
     """Writes the whole MILP in Pyomo, with a binary for every exclusion, and hands it to HiGHS."""
     tiled = build().model
-    most = ceilings(folded(tiled.problem()))
+    most = implied_upper_bounds(presolved(tiled.problem()))
     started = time.process_time()
     with patch.object(planning, "TiledModel", PlainModel):
         plain: Any = build().model

@@ -18,6 +18,8 @@ from inputs.site import Site
 
 
 class Compiled:
+    """A site's technologies and their tiled model. For the last two arguments, see `Model`."""
+
     def __init__(
         self,
         site: Site,

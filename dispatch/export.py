@@ -8,7 +8,7 @@ from dispatch.compiled import Compiled
 from dispatch.formulation import formulate
 from dispatch.model import plain
 from dispatch.operate import without_end
-from dispatch.solving.bounds import ceilings, folded
+from dispatch.solving.bounds import implied_upper_bounds, presolved
 from dispatch.solving.problem import InfeasibleError, UnboundedError
 from dispatch.technologies import plant_of
 from inputs.site import Site
@@ -24,10 +24,10 @@ def _plain_model(site: Site) -> object:
     tiled = Compiled(site).model
     problem = tiled.problem()
     try:
-        most = ceilings(folded(problem))
+        upper = implied_upper_bounds(presolved(problem))
     except InfeasibleError:
-        most = ceilings(problem)
-    if np.isinf(most[problem.pairs]).any():
-        raise without_end(UnboundedError(*problem.named(problem.pairs[np.isinf(most[problem.pairs])])))
+        upper = implied_upper_bounds(problem)
+    if np.isinf(upper[problem.pairs]).any():
+        raise without_end(UnboundedError(*problem.named(problem.pairs[np.isinf(upper[problem.pairs])])))
     model = formulate(plain.PlainModel(site.axis.steps), site, plant_of(site))
-    return model.complete({variable.path: most[span] for variable, span in tiled.spans.items()})
+    return model.complete({variable.path: upper[span] for variable, span in tiled.spans.items()})

@@ -82,7 +82,7 @@ class Shortfall:
 
 
 class Model:
-    """Variables, constraints and costs on a time axis. Subclasses decide which Pyomo objects stand for them."""
+    """Variables, constraints and costs on a time axis. Subclasses supply the Pyomo objects."""
 
     def __init__(
         self, steps: int, free_sizes: Mapping[str, tuple[float, float]] | None = None, elastic: bool = False

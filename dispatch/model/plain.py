@@ -64,25 +64,25 @@ class PlainModel(Model):
 
         self.pyomo.add_component(constraint.path, PyomoConstraint(list(periods), rule=summed))
 
-    def _add_exclusion(self, number: int, exclusion: Exclusion, most: dict[str, Floats]) -> None:
+    def _add_exclusion(self, number: int, exclusion: Exclusion, upper_bounds: dict[str, Floats]) -> None:
         first, second, steps = exclusion.first, exclusion.second, range(self.steps)
-        most_first, most_second = most[first.path].tolist(), most[second.path].tolist()
+        upper_first, upper_second = upper_bounds[first.path].tolist(), upper_bounds[second.path].tolist()
         name, choice = f"{exclusion.path}.{number}", Var(steps, within=Binary)
         self.pyomo.add_component(f"{name}.choice", choice)
         self.pyomo.add_component(
-            f"{name}.first", PyomoConstraint(steps, rule=lambda _, t: first(t) <= most_first[t] * choice[t])
+            f"{name}.first", PyomoConstraint(steps, rule=lambda _, t: first(t) <= upper_first[t] * choice[t])
         )
         self.pyomo.add_component(
             f"{name}.second",
-            PyomoConstraint(steps, rule=lambda _, t: second(t) <= most_second[t] * (1 - choice[t])),
+            PyomoConstraint(steps, rule=lambda _, t: second(t) <= upper_second[t] * (1 - choice[t])),
         )
 
-    def complete(self, most: dict[str, Floats]) -> Any:
-        """The Pyomo model. `most` gives, by path, a finite upper bound (the big M) for each variable of an exclusion."""
+    def complete(self, upper_bounds: dict[str, Floats]) -> Any:
+        """The Pyomo model. `upper_bounds` has, by path, a finite big M for each excluded variable."""
         for constraint in self.constraints:
             self._add_constraint(constraint)
         for number, exclusion in enumerate(self.exclusions):
-            self._add_exclusion(number, exclusion, most)
+            self._add_exclusion(number, exclusion, upper_bounds)
         prices = [(term, np.broadcast_to(price, self.steps).tolist()) for term, price in self.costs]
         costs = (price[t] * term(t) for term, price in prices for t in range(self.steps) if price[t])
         self.pyomo.add_component("total.cost", Objective(expr=quicksum(costs)))

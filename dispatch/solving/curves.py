@@ -1,4 +1,4 @@
-"""Thousands of tiny LPs at once, each solved for every value of its first column."""
+"""A vectorised parametric simplex: the optima of thousands of tiny LPs against their first column."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -9,13 +9,13 @@ import numpy as np
 from inputs.axis import Flags, Floats, Ints
 
 TINY = 1e-9
-FIRST_OF_ALL = 1e6
+DOMINANT_COST = 1e6
 """A cost that outweighs all others."""
 PIVOTS_A_COLUMN = 8
 
 
 class StalledError(Exception):
-    """The simplex method goes round in circles."""
+    """The simplex method cycles."""
 
 
 @dataclass
@@ -33,7 +33,7 @@ class _ArrayBatch:
 
 @dataclass
 class Segments(_ArrayBatch):
-    """The straight parts of convex curves. A curve that exists ends with a part of no length."""
+    """The pieces of convex piecewise-linear curves. A feasible LP's curve ends with one of zero length."""
 
     curve: Ints
     start: Floats
@@ -47,7 +47,7 @@ class Segments(_ArrayBatch):
 class _Tableaus(_ArrayBatch):
     number: Ints
     table: Floats
-    """The basic variables, then the cost, then the first column, in terms of the variables at a bound."""
+    """The basic variables, then the cost, then the first column, in terms of the nonbasic variables."""
     value: Floats
     lower: Floats
     upper: Floats
@@ -78,7 +78,7 @@ class _Tableaus(_ArrayBatch):
 
 
 def _leftmost(lps: _Tableaus) -> _Tableaus:
-    """The dual simplex method, to the cheapest point with the least first column. Drops the infeasible."""
+    """The dual simplex method, to the least first column and then the least cost. Drops infeasible LPs."""
     solved = []
     for _ in range(PIVOTS_A_COLUMN * sum(lps.table.shape[1:])):
         basic, each = lps.at()[:, :-2], np.arange(len(lps.number))
@@ -87,7 +87,7 @@ def _leftmost(lps: _Tableaus) -> _Tableaus:
         is_over, is_open = basic[each, row] > lps.basic_upper[each, row], excess[each, row] > 100 * TINY
         solved.append(lps.take(~is_open))
         rate = lps.table[each, row] * np.where(is_over, -1.0, 1.0)[:, None]
-        reduced = lps.table[:, -2] + FIRST_OF_ALL * lps.table[:, -1]
+        reduced = lps.table[:, -2] + DOMINANT_COST * lps.table[:, -1]
         ratio = np.where(lps.can_raise(rate), np.abs(reduced / rate), np.inf)
         column = ratio.argmin(axis=1)
         is_open &= np.isfinite(ratio[each, column])
@@ -108,11 +108,11 @@ def _rightwards(lps: _Tableaus) -> Segments:
         slope, rates = slopes[each, column], lps.table[each, :, column]
         is_rising, goes_on = rates[:, -1] > 0, np.isfinite(slope)
         rate = rates[:, :-2] * np.where(is_rising, 1.0, -1.0)[:, None]
-        rooms = (np.where(rate > 0, lps.basic_upper, lps.basic_lower) - at[:, :-2]) / rate
-        rooms = np.where(np.abs(rate) > TINY, np.maximum(rooms, 0.0), np.inf)
-        row, lower, upper = rooms.argmin(axis=1), lps.lower[each, column], lps.upper[each, column]
-        room = rooms[each, row]
-        is_new = ~(np.abs(slope - last_slope) < TINY) & (~goes_on | (room > TINY))
+        ratios = (np.where(rate > 0, lps.basic_upper, lps.basic_lower) - at[:, :-2]) / rate
+        ratios = np.where(np.abs(rate) > TINY, np.maximum(ratios, 0.0), np.inf)
+        row, lower, upper = ratios.argmin(axis=1), lps.lower[each, column], lps.upper[each, column]
+        least_ratio = ratios[each, row]
+        is_new = ~(np.abs(slope - last_slope) < TINY) & (~goes_on | (least_ratio > TINY))
         corners = Segments(
             lps.number, at[:, -1], np.zeros(len(each)), at[:, -2], np.where(goes_on, slope, 0.0)
         )
@@ -122,9 +122,9 @@ def _rightwards(lps: _Tableaus) -> Segments:
             segments = segments.take(np.argsort(segments.curve, kind="stable"))
             segments.length[:-1] = np.maximum(np.diff(segments.start), 0.0) * (np.diff(segments.curve) == 0)
             return segments
-        flips = np.flatnonzero(goes_on & (upper - lower <= room))
+        flips = np.flatnonzero(goes_on & (upper - lower <= least_ratio))
         lps.value[flips, column[flips]] = np.where(is_rising, upper, lower)[flips]
-        turns = np.flatnonzero(goes_on & (upper - lower > room))
+        turns = np.flatnonzero(goes_on & (upper - lower > least_ratio))
         lps.pivot(turns, row[turns], column[turns], rate[turns, row[turns]] > 0)
         lps, last_slope = lps.take(goes_on), np.where(is_new, slope, last_slope)[goes_on]
     raise StalledError
@@ -137,7 +137,7 @@ def cost_curves(
     first = np.zeros_like(cost)
     first[:, 0] = 1.0
     table = np.concatenate([matrix, cost[:, None], first[:, None]], axis=1)
-    value = np.where(cost + FIRST_OF_ALL * first >= 0, lower, upper)
+    value = np.where(cost + DOMINANT_COST * first >= 0, lower, upper)
     lps = _Tableaus(np.arange(len(cost)), table, value, lower, np.maximum(lower, upper), row_lower, row_upper)
     with np.errstate(divide="ignore", invalid="ignore"):
         return _rightwards(_leftmost(lps.take((lower - upper).max(axis=1) <= 100 * TINY)))

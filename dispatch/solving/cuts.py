@@ -1,4 +1,4 @@
-"""Rows that every true operation obeys and the relaxation's point breaks."""
+"""Cutting planes: rows that every feasible operation satisfies and the relaxation's optimum violates."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from inputs.axis import Flags, Floats
 
 ZERO = 1e-7
 """What counts as zero, or as integral, in the solver's units."""
-WORTH_ADDING = 1e-4
+LEAST_VIOLATION = 1e-4
 
 
 def fractional(problem: Problem, values: Floats) -> Flags:
@@ -22,10 +22,10 @@ def clashing(problem: Problem, values: Floats) -> Flags:
 
 
 class Cuts:
-    """Finds violated rows of three kinds; docs/performance.md derives them."""
+    """Separates the three kinds of cut that docs/performance.md derives."""
 
-    def __init__(self, problem: Problem, most: Floats) -> None:
-        self.problem, self.most = problem, most
+    def __init__(self, problem: Problem, implied_upper: Floats) -> None:
+        self.problem, self.implied_upper = problem, implied_upper
         rows = problem.rows.take(problem.rows.is_balance)
         self.balances = rows.take(rows.total(lags(problem, rows) > 0) == 0)
         self.family = problem.family[self.balances.column]
@@ -35,22 +35,25 @@ class Cuts:
         pairs = problem.pairs[clashing(problem, values)]
         is_undecided = fractional(problem, values)
         is_undecided[pairs[~problem.is_binary[pairs]]] = True
-        most = self.most[pairs]
-        bounded = (np.isfinite(most) & (most > ZERO)).all(axis=1)
+        implied_upper = self.implied_upper[pairs]
+        bounded = (np.isfinite(implied_upper) & (implied_upper > ZERO)).all(axis=1)
         count = int(bounded.sum())
-        weights = most[bounded].min(axis=1, keepdims=True) / most[bounded]
+        weights = implied_upper[bounded].min(axis=1, keepdims=True) / implied_upper[bounded]
         hulls = Rows.at_most(
-            np.arange(2 * count) // 2, pairs[bounded].ravel(), weights.ravel(), most[bounded].min(axis=1)
+            np.arange(2 * count) // 2,
+            pairs[bounded].ravel(),
+            weights.ravel(),
+            implied_upper[bounded].min(axis=1),
         )
         found = [hulls]
         for switch in problem.switches:
             if is_undecided[switch.columns].any():
                 found += self._covers(switch, is_undecided[switch.columns], values)
         rows = Rows.stack(found)
-        return rows.take(rows.at(values) > rows.upper + WORTH_ADDING)
+        return rows.take(rows.at(values) > rows.upper + LEAST_VIOLATION)
 
     def _covers(self, switch: Switch, is_undecided: Flags, values: Floats) -> list[Rows]:
-        """A bus's balance times the switch, with every product that is not known bounded from one side."""
+        """Flow covers: a bus's balance times the switch, with each unknown product replaced by a bound."""
         problem, balances = self.problem, self.balances
         entries = np.flatnonzero(np.isin(self.family, switch.governed))
         entries = entries[is_undecided[problem.step[balances.column[entries]]]]
@@ -69,9 +72,9 @@ class Cuts:
                 covers.append(Rows.at_most(rows.row, rows.column, kept, np.maximum(limit, 0.0)).take(holds))
                 continue
             flow, share = values[rows.column], values[own][rows.row]
-            low, high = problem.lower[rows.column], self.most[rows.column]
-            # Flow times share lies above `low share` and `flow - high (1 - share)`, and below the same
-            # with the ends swapped. Take whichever is nearer at this point.
+            low, high = problem.lower[rows.column], self.implied_upper[rows.column]
+            # McCormick: flow times share lies above `low share` and `flow - high (1 - share)`, and below
+            # the same with the bounds swapped. Take whichever is tighter at this point.
             near, far = np.where(value > 0, low, high), np.where(value > 0, high, low)
             with np.errstate(invalid="ignore"):
                 by_flow = value * (flow - far * (1 - share)) > value * near * share

@@ -1,4 +1,4 @@
-"""From the relaxation's point to one that a plant can run, by deciding a few steps at a time."""
+"""A diving heuristic: from the relaxation's optimum to a feasible point, a few steps at a time."""
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from dispatch.solving.scaling import TYPICAL_AMOUNT, TYPICAL_PRICE
 from inputs.axis import Flags, Floats, Ints
 
 CAREFUL_ROUNDS = 8
+"""The first rounds make one decision in each half day. Later ones make all that are left."""
 ROUNDS = 40
-FIRST_PUSH = 2 * TYPICAL_PRICE
+FIRST_PENALTY = 2 * TYPICAL_PRICE
 
 
 def _nearest_in_each(group: Ints, distance: Floats, among: Flags) -> Flags:
@@ -22,21 +23,24 @@ def _nearest_in_each(group: Ints, distance: Floats, among: Flags) -> Flags:
 
 
 def dive(relaxation: Relaxation, values: Floats, steps_a_day: int, threshold: float = 0.5) -> Floats:
-    """A point with few undecided steps, nearly always none.
+    """A point with few fractional binaries or clashing pairs, and nearly always none.
 
-    A decision is a cost on the side that should be zero and not a bound, so the LP never turns infeasible.
-    Where the LP would rather pay that cost, the other side is tried, and then both at a higher cost.
+    A decision puts a penalty, not a bound, on the side that should be zero, so the LP stays feasible. If the
+    LP would rather pay, the other side is tried, and then each again at a higher penalty. A binary above
+    `threshold` is pushed to one.
     """
     problem, rows = relaxation.problem, relaxation.problem.rows
     binaries, (first, second) = np.flatnonzero(problem.is_binary), problem.pairs.T
     reach = np.where(problem.is_binary, 0.0, 1.0)
     np.maximum.at(reach, rows.column, np.abs(rows.value) * problem.is_binary[rows.column])
     reach = np.where(problem.is_binary & (reach <= 1), TYPICAL_AMOUNT, reach)
-    span = np.where(np.isfinite(relaxation.most), np.maximum(relaxation.most, ZERO), TYPICAL_AMOUNT)
-    # Each choice zeroes one of two sides. A binary's sides are its value and one less its value.
+    span = np.where(
+        np.isfinite(relaxation.implied_upper), np.maximum(relaxation.implied_upper, ZERO), TYPICAL_AMOUNT
+    )
+    # Each choice zeroes one of two sides. A binary's sides are its value and one minus its value.
     side_column = np.array([np.append(binaries, first), np.append(binaries, second)])
-    side_push = FIRST_PUSH * reach[side_column]
-    side_push[1, : len(binaries)] *= -1
+    side_penalty = FIRST_PENALTY * reach[side_column]
+    side_penalty[1, : len(binaries)] *= -1
     half_day = problem.step[side_column[0]] // max(steps_a_day // 2, 1)
     side, tries = np.zeros((2, len(half_day)), dtype=np.int64)
     choices, true_cost = np.arange(len(half_day)), relaxation.cost
@@ -51,32 +55,32 @@ def dive(relaxation: Relaxation, values: Floats, steps_a_day: int, threshold: fl
         if number < CAREFUL_ROUNDS:
             is_new = _nearest_in_each(half_day, shares.min(axis=0), is_new)
         else:
-            is_new |= (tries == 0) & (shares.max(axis=0) > ZERO) & _in_trouble(relaxation, side_column)
+            is_new |= (tries == 0) & (shares.max(axis=0) > ZERO) & _needs_decision(relaxation, side_column)
         is_refused = is_open & (tries > 0)
         side = np.where(is_new, shares.argmin(axis=0), np.where(is_refused, 1 - side, side))
         tries += is_new | is_refused
-        push = side_push[side, choices] * (tries > 0) * 4.0 ** np.minimum((tries - 1) // 2, 8)
-        relaxation.set_cost(true_cost + np.bincount(side_column[side, choices], push, problem.columns))
+        penalty = side_penalty[side, choices] * (tries > 0) * 4.0 ** np.minimum((tries - 1) // 2, 8)
+        relaxation.set_cost(true_cost + np.bincount(side_column[side, choices], penalty, problem.columns))
         values = relaxation.solve(primal=True)
     relaxation.set_cost(true_cost)
     return values
 
 
-def _in_trouble(relaxation: Relaxation, side_column: Ints) -> Flags:
-    """Every binary, and the pairs that have clashed."""
+def _needs_decision(relaxation: Relaxation, side_column: Ints) -> Flags:
+    """Flags the choices that need a decision: every binary, and the pairs that have ever clashed."""
     is_binary = np.ones(side_column.shape[1] - len(relaxation.has_clashed), dtype=bool)
     return np.append(is_binary, relaxation.has_clashed)
 
 
-def settled(relaxation: Relaxation, point: Floats) -> Floats:
-    """The cheapest point with the same binaries and directions, with ties broken by the fixed rule."""
+def polished(relaxation: Relaxation, point: Floats) -> Floats:
+    """The cheapest point with the same binaries and directions, with the tie-breaking costs."""
     problem = relaxation.problem
     lower = np.where(problem.is_binary, np.round(point), problem.lower)
     upper = np.where(problem.is_binary, lower, problem.upper)
     values = point
     while True:
         pairs = problem.pairs[relaxation.has_clashed]
-        # Where neither flows at the point, keep the one that the LP wants more.
+        # Where neither flows at the point, keep the one that is larger in the LP's optimum.
         idle = np.where((point[pairs] > ZERO).any(axis=1, keepdims=True), point[pairs], values[pairs])
         undecided = (upper[pairs] > 0).all(axis=1) & (idle > ZERO).any(axis=1)
         shut = pairs[np.arange(len(pairs)), idle.argmin(axis=1)][undecided]
@@ -92,7 +96,7 @@ def settled(relaxation: Relaxation, point: Floats) -> Floats:
 
 
 def spliced(problem: Problem, one: Floats, other: Floats) -> Floats:
-    """The cheaper of two points in each stretch of time, between steps where no row tells them apart."""
+    """Takes the cheaper of two points in each stretch of time. Stretches meet where the points agree."""
     rows, differs = problem.rows, np.abs(one - other) > 1e-9
     if (differs & problem.is_shared).any():
         return min(one, other, key=problem.objective)

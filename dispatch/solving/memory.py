@@ -15,12 +15,15 @@ def _call(name: str, *arguments: int) -> None:
 
 
 def reuse() -> None:
-    """For a process of our own. Fetching fresh pages for every long array takes a tenth of a solve."""
+    """Keeps freed memory for reuse, since fresh pages for each long array take a tenth of a solve's time.
+
+    The setting is process-wide, so call it only in a process that hysize started.
+    """
     _call("mallopt", _MMAP_THRESHOLD, 32 * _MB)
     _call("mallopt", _TRIM_THRESHOLD, 64 * _MB)
 
 
 def release() -> None:
-    """glibc keeps what each thread has freed for that thread alone, which can double a process's peak."""
+    """Hands freed memory back. glibc keeps a pool for each thread, which can double a process's peak."""
     gc.collect()
     _call("malloc_trim", 0)

@@ -1,4 +1,4 @@
-"""A relaxation whose sizes, efficiencies and prices are given from outside, and the slopes of its optimum."""
+"""The LP of a Benders subproblem: sizes, efficiencies and prices are parameters, and duals give a cut."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dispatch.solving.bounds import bounds_from, ceilings, folded, narrowed
+from dispatch.solving.bounds import bounds_from, implied_upper_bounds, narrowed, presolved, with_bounded_pairs
 from dispatch.solving.cuts import Cuts
 from dispatch.solving.highs import Solver
 from dispatch.solving.pieces import Pieces
@@ -23,33 +23,35 @@ if TYPE_CHECKING:
 
 FIRST_PENALTY = 1e3 * TYPICAL_PRICE
 CUT_ROUNDS = 2
-WORTH_CUTTING = 1e-4
-"""The share of the money turned over by which a round of cuts must raise the optimum."""
+LEAST_RISE = 1e-4
+"""Cutting stops once a round raises the optimum by less than this share of all costs and revenues."""
 _FEW_ROWS_A_STEP = 8
-"""Up to here, with a store and a unit that switches, an interior point beats even a warm simplex solve."""
+"""With a store, an on/off unit and at most so many rows a step, an interior point beats a warm simplex."""
 _TINY_SHARE = 1e-3
-"""Below this share of its range, a size has slopes that only a sharper interior point gets right."""
+"""A size below this share of its range needs a tighter interior-point tolerance for accurate slopes."""
 
 
 @dataclass(frozen=True)
 class Priced:
-    """A problem, and the amounts that a solve puts a price on: a row each, with its constant last."""
+    """A problem, and the linear sums that make up its objective once each is given a price."""
 
     problem: Problem
     amounts: Floats
+    """A row for each sum: a coefficient for each column, and last a constant."""
 
 
 @dataclass(frozen=True)
 class Tangent:
-    """The optimum at a point. Along the parameters, its slopes nowhere rise above the optimum."""
+    """The optimum at a point, and its slopes. In the parameters it is a cut: never above the optimum."""
 
     value: float
     slopes: Floats
     blend_slopes: Floats
+    """By the weight of each variant. They hold only near the point."""
     amounts: Floats
-    """The first holds the penalty."""
+    """The value of each priced sum. The first includes the penalty on shortfalls."""
     is_short: bool
-    """The point works only by paying the penalty on a shortfall."""
+    """Whether a slack variable is in use, so that the plant cannot really operate at this point."""
 
 
 def _numbers(rows: Rows) -> Floats:
@@ -63,16 +65,23 @@ def _with_numbers(rows: Rows, change: Floats) -> Rows:
 
 
 class Parametric:
-    """`lacks` weighs each column that stands for a shortfall. Paying for those keeps every point feasible.
+    """An LP that is solved again and again, with the columns `parameters` fixed at other values.
 
-    Each of the `variants` has other coefficients in the same places. A solve may go part of the way to it.
+    `slack_weights` weighs each slack column. Those are penalised, and keep the LP feasible at any parameters.
+    Each of the `variants` is the same problem with other coefficients, such as an aged efficiency. A solve's
+    `blend` gives each variant a weight from zero to one, and the coefficients are interpolated.
     """
 
     def __init__(
-        self, given: Priced, variants: Sequence[Priced], parameters: Ints, lacks: Floats, piece_steps: int
+        self,
+        given: Priced,
+        variants: Sequence[Priced],
+        parameters: Ints,
+        slack_weights: Floats,
+        piece_steps: int,
     ) -> None:
-        self.scale = scale = Scale.of(simple := folded(given.problem))
-        problem, others = scale.applied(simple), [scale.applied(folded(each.problem)) for each in variants]
+        self.scale = scale = Scale.of(simple := presolved(given.problem))
+        problem, others = scale.applied(simple), [scale.applied(presolved(each.problem)) for each in variants]
         in_units = np.append(scale.column, 1.0) / scale.money
         self._amounts = given.amounts * in_units
         self._amount_changes = [(each.amounts - given.amounts) * in_units for each in variants]
@@ -86,27 +95,26 @@ class Parametric:
             np.min([each.lower for each in every], axis=0),
             np.max([each.upper for each in every], axis=0),
         )
-        most = np.max([ceilings(replace(each, lower=lower, upper=upper)) for each in every], axis=0)
-        # Without these, buying and selling at once could earn without end.
-        members = problem.pairs.ravel()
-        upper[members] = np.where(np.isinf(upper[members]), most[members], upper[members])
-        self.problem = problem = replace(problem, lower=lower, upper=upper)
+        implied_upper = np.max(
+            [implied_upper_bounds(replace(each, lower=lower, upper=upper)) for each in every], axis=0
+        )
+        self.problem = problem = with_bounded_pairs(replace(problem, lower=lower, upper=upper), implied_upper)
         rows, is_changing = problem.rows, np.zeros(len(problem.rows), dtype=bool)
         for change in self._row_changes:
             is_changing |= rows.total(change[: len(rows.value)] != 0) > 0
-        # A cut must hold for every blend, so it is made of no row that changes.
+        # A cut must hold for every blend, so it is derived only from rows that no variant changes.
         steady = replace(rows, is_balance=rows.is_balance & ~is_changing)
-        self._cuts: Cuts | None = Cuts(replace(problem, rows=steady), most)
+        self._cuts: Cuts | None = Cuts(replace(problem, rows=steady), implied_upper)
 
-        self.parameters, self.lacks, self.penalty = parameters, lacks, FIRST_PENALTY
+        self.parameters, self.slack_weights, self.penalty = parameters, slack_weights, FIRST_PENALTY
         self._is_parameter = np.zeros(problem.columns, dtype=bool)
         self._is_parameter[parameters] = True
-        # A row with one other column becomes a bound on it, which costs the simplex nothing.
+        # A row with one column besides the parameters becomes a bound, which keeps the LP small.
         self._is_single = (rows.total(~self._is_parameter[rows.column]) == 1) & ~is_changing
         self._is_kept = (rows.total(~self._is_parameter[rows.column]) > 0) & ~self._is_single
         self._singles, self._singles_given = self._split(rows.take(self._is_single))
         self._rows, self._rows_given = self._split(rows.take(self._is_kept))
-        self._found, self._blend = Rows.stack([]), np.zeros(len(variants))
+        self._added_cuts, self._blend = Rows.stack([]), np.zeros(len(variants))
         self._point, self.values = np.zeros((2, problem.columns))
         self._loaded = problem.cost, problem.lower, problem.upper
         self._piece_steps, self._is_at_upper = piece_steps, np.zeros(problem.columns, dtype=bool)
@@ -118,13 +126,13 @@ class Parametric:
     def rest(self) -> None:
         """Frees the solver's memory, and keeps the basis for the next solve."""
         if self._interior is not None:
-            self._interior.rest()
+            self._interior.free_memory()
         elif self._whole is not None:
             self._basis = self._whole.basic(), np.append(self._is_at_upper, np.isinf(self._rows.lower))
         self._whole = None
 
     def _split(self, rows: Rows) -> tuple[Rows, Rows]:
-        """The rows without the parameters, and with nothing else."""
+        """The rows without the parameters' entries, and the rows with only those."""
         is_given, zeros = self._is_parameter[rows.column], np.zeros(self.problem.columns)
         return rows.holding(is_given, zeros), rows.holding(~is_given, zeros)
 
@@ -138,7 +146,7 @@ class Parametric:
         if np.array_equal(blend, self._blend):
             return
         own = _with_numbers(self.problem.rows, blend @ self._row_changes).take(self._is_kept)
-        before, (rows, self._rows_given) = self._rows, self._split(Rows.stack([own, self._found]))
+        before, (rows, self._rows_given) = self._rows, self._split(Rows.stack([own, self._added_cuts]))
         self._rows, self._blend, changed = rows, blend, rows.value != before.value
         if self._whole is not None:
             self._whole.set_coefficients(rows.row[changed], rows.column[changed], rows.value[changed])
@@ -203,13 +211,16 @@ class Parametric:
         return self._by_simplex(cost, lower, upper, rows)
 
     def _add_cuts(self, values: Floats) -> Rows:
-        """Those that a point breaks, as they stand at the current parameters."""
+        """Adds the cuts that a point violates. Returns them with the current parameters filled in."""
         if self._cuts is None:
             return Rows.stack([])
         cuts = self._cuts.violated(np.where(self._is_parameter, self._point, values))
         rows, given = self._split(cuts)
         if len(cuts):
-            self._found, self._rows = Rows.stack([self._found, cuts]), Rows.stack([self._rows, rows])
+            self._added_cuts, self._rows = (
+                Rows.stack([self._added_cuts, cuts]),
+                Rows.stack([self._rows, rows]),
+            )
             self._rows_given = Rows.stack([self._rows_given, given])
         return self._shifted(rows, given)
 
@@ -222,11 +233,11 @@ class Parametric:
                 self._whole.add_rows(cuts)
             before, found = found.values, self._solved(cost, lower, upper)
             rise, turnover = cost @ (found.values - before), np.abs(self.problem.cost * found.values).sum()
-            if rise < WORTH_CUTTING * turnover and self.problem.steps > self._piece_steps:
+            if rise < LEAST_RISE * turnover and self.problem.steps > self._piece_steps:
                 self._cuts = None
         return found
 
-    def _paid_for_parameters(self, whole: Solved, singles: Rows, lower: Floats, upper: Floats) -> Floats:
+    def _dual_cost_of_parameters(self, whole: Solved, singles: Rows, lower: Floats, upper: Floats) -> Floats:
         # A column's reduced cost is the price of the one row that gives it the bound at which it sits.
         reduced = whole.reduced_costs[singles.column]
         floors, tops = bounds_from(singles)
@@ -239,7 +250,7 @@ class Parametric:
         return paid[self.parameters]
 
     def _blend_slopes(self, whole: Solved, prices: Floats, point: Floats) -> Floats:
-        """With the point and the rows' prices held, which is exact for a small step."""
+        """The optimum's derivative by each variant's weight, from the primal and dual solution."""
         rows, slopes = self.problem.rows, []
         duals = whole.row_duals[: self._is_kept.sum()] if self._row_changes else np.zeros(0)
         for amounts, change in zip(self._amount_changes, self._row_changes, strict=True):
@@ -256,7 +267,7 @@ class Parametric:
         amounts = sum(
             (share * each for share, each in zip(blend, self._amount_changes, strict=True)), self._amounts
         )
-        cost = prices @ amounts[:, :-1] + self.penalty * self.lacks
+        cost = prices @ amounts[:, :-1] + self.penalty * self.slack_weights
         singles = self._shifted(self._singles, self._singles_given)
         lower, upper = (np.where(self._is_parameter, 0.0, bound) for bound in (problem.lower, problem.upper))
         lower, upper = narrowed(lower, upper, singles)
@@ -266,10 +277,10 @@ class Parametric:
 
         point = np.append(np.where(self._is_parameter, np.nan_to_num(self._point, posinf=0.0), values), 1.0)
         found, money = amounts @ point, self.scale.money
-        found[0] += self.penalty * float(self.lacks @ values)
-        slopes = (cost[self.parameters] - self._paid_for_parameters(whole, singles, lower, upper)) / unit
+        found[0] += self.penalty * float(self.slack_weights @ values)
+        slopes = (cost[self.parameters] - self._dual_cost_of_parameters(whole, singles, lower, upper)) / unit
         self.values = point[:-1] * self.scale.column
-        is_short = bool((values[self.lacks > 0] > 1e-7).any())
+        is_short = bool((values[self.slack_weights > 0] > 1e-7).any())
         blend_slopes = self._blend_slopes(whole, prices, point)
         return Tangent(
             (float(prices @ found) - whole.gap) * money,

@@ -1,6 +1,7 @@
 """One LP cut into stretches of time, each with a solver of its own.
 
-A simplex step costs ten times less in a week than in a year, so the bulk of the steps are taken here.
+A simplex iteration costs a tenth as much on a week as on a year, so most iterations are done here. The
+pieces' bases then warm-start the whole LP.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from dispatch.solving.problem import Problem, Rows
 from inputs.axis import Flags, Floats, Ints
 
 SHARED = -1
-"""The piece of a column that counts in many steps, such as a month's peak."""
+"""The piece of a column that covers many steps, such as a month's peak."""
 
 
 @dataclass
@@ -20,12 +21,12 @@ class _Piece:
     solver: Solver
     columns: Ints
     rows: Ints
-    """The number in the whole of each of its rows."""
+    """Each of its rows' number in the whole LP."""
     is_stale: bool = True
 
 
 class Pieces:
-    """A row that joins pieces is ignored, until `hold` gives each piece a fixed share of it."""
+    """A row that links several pieces is ignored until `hold` gives each piece a fixed share of it."""
 
     def __init__(self, problem: Problem, cost: Floats, steps_each: int) -> None:
         count = max(round(problem.steps / steps_each), 1)
@@ -44,7 +45,7 @@ class Pieces:
         self.add_rows(problem.rows)
 
     def _split(self, rows: Rows) -> tuple[Rows, Ints, Ints]:
-        """Each piece's part of each row, in the order of the pieces; with the piece and the row of each."""
+        """Splits each row by piece. Returns the parts, sorted by piece, and each one's piece and row."""
         entries = np.flatnonzero(self.piece[rows.column] != SHARED)
         entries = entries[np.argsort(self.piece[rows.column[entries]].astype(np.int16), kind="stable")]
         piece, row = self.piece[rows.column[entries]], rows.row[entries]
@@ -93,14 +94,14 @@ class Pieces:
             each.solver.set_bounds(self._local[columns[own]], lower[own], upper[own])
 
     def set_row_limits(self, lower: Floats, upper: Floats) -> None:
-        """Of every row. Those that join pieces stay ignored."""
+        """Sets the limits of every row. Rows that link pieces stay ignored."""
         lower, upper = np.where(self.is_joint, -np.inf, lower), np.where(self.is_joint, np.inf, upper)
         for each in self._pieces:
             each.solver.set_row_limits(np.arange(len(each.rows)), lower[each.rows], upper[each.rows])
             each.is_stale = True
 
     def hold(self, values: Floats) -> None:
-        """From now on the pieces meet as they do at this point, so that together they obey every row.
+        """Fixes each piece's share of the linking rows as at this point, so that their union is feasible.
 
         Where the point breaks a row, the last of the row's pieces must make up for it.
         """

@@ -1,4 +1,4 @@
-"""A formulation as plain arrays: what the solver is given."""
+"""A MILP as plain arrays, which is what the solver is given."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,11 +10,11 @@ from inputs.axis import Flags, Floats, Ints
 
 
 class InfeasibleError(Exception):
-    """No point meets every row."""
+    """No point satisfies every row."""
 
 
 class UnboundedError(Exception):
-    """Some variables, named by the arguments, need a ceiling that the data does not give."""
+    """Some variables, named by the arguments, need an upper bound that the data does not give."""
 
 
 class OutOfTimeError(Exception):
@@ -22,7 +22,7 @@ class OutOfTimeError(Exception):
 
 
 class BreakdownError(Exception):
-    """The interior-point method gave up. The simplex method finds the optimum, or why there is none."""
+    """The interior-point method gave up. The caller falls back on the simplex method."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Solved:
     row_duals: Floats
     reduced_costs: Floats
     gap: float = 0.0
-    """The point's cost, less the bound that the duals prove."""
+    """The duality gap: the point's cost minus the bound that the duals prove."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,13 @@ class Rows:
     lower: Floats
     upper: Floats
     is_balance: Flags
+    """The rows that share out a flow within a step. Cuts are derived from these."""
 
     @staticmethod
     def of(
         row: Ints, column: Ints, value: Floats, lower: Floats, upper: Floats, is_balance: bool = False
     ) -> "Rows":
-        """From entries in any order, of which no two share a place."""
+        """From entries in any order, with at most one for each row and column. Zeros are dropped."""
         kept = np.flatnonzero(value)
         kept = kept[np.argsort(row[kept], kind="stable")]
         return Rows(row[kept], column[kept], value[kept], lower, upper, np.full(len(upper), is_balance))
@@ -89,7 +90,7 @@ class Rows:
         return self.total(self.value * values[self.column])
 
     def priced(self, prices: Floats, columns: int) -> Floats:
-        """What each column pays when each row has a price."""
+        """The transposed matrix times a price, or dual, for each row."""
         return np.bincount(self.column, self.value * prices[self.row], columns).astype(float, copy=False)
 
     def take(self, chosen: Flags | Ints) -> "Rows":
@@ -101,7 +102,7 @@ class Rows:
         return Rows(row, self.column[entries], self.value[entries], *limits)
 
     def holding(self, is_held: Flags, values: Floats) -> "Rows":
-        """With some entries moved into the limits, at the values of their columns."""
+        """With the flagged entries fixed at their columns' values, and moved into the limits."""
         shift, kept = self.total(self.value * np.where(is_held, values[self.column], 0.0)), ~is_held
         limits = self.lower - shift, self.upper - shift, self.is_balance
         return Rows(self.row[kept], self.column[kept], self.value[kept], *limits)
@@ -122,33 +123,40 @@ class RowLabels:
 
 @dataclass(frozen=True)
 class Switch:
-    """A variable that is either active or not in each step, and what follows from that."""
+    """A binary, or a member of an exclusion, and the variables that its state forces to zero."""
 
     columns: Ints
     governed: list[int]
-    """The families that are zero while it is not active; its own comes first."""
+    """The families that are zero while it is zero. Its own family comes first."""
     excluded: list[int]
-    """The families that are zero while it is."""
+    """The families that are zero while it is above zero."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise `cost` plus `offset`, with binaries integral and one of each of `pairs` at zero."""
+    """Minimise `cost` plus `offset`, with binaries integral and one column of each of `pairs` at zero.
+
+    A family is all the columns of one variable, such as a battery's level in every step.
+    A pair clashes at a point where both of its columns are above zero.
+    """
 
     cost: Floats
     offset: float
     tie: Floats
+    """A tiny extra cost, which picks one of several equally cheap points."""
     lower: Floats
     upper: Floats
     is_binary: Flags
     is_amount: Flags
+    """The columns in physical units, which are scaled. The others are shares and binaries."""
     step: Ints
-    """The first step in which each column counts."""
+    """Each column's step; for a column that covers a period, the period's first step."""
     family: Ints
     """Each column's variable, as an index into `names`."""
     names: tuple[str, ...]
     rows: Rows
     pairs: Ints
+    """The exclusions: two columns each, of which at most one may be above zero."""
     switches: tuple[Switch, ...]
 
     @property
@@ -161,7 +169,7 @@ class Problem:
 
     @cached_property
     def is_shared(self) -> Flags:
-        """The columns that count in more than one step."""
+        """The columns that cover a period and not one step, such as a month's peak."""
         return np.bincount(self.family)[self.family] < self.steps
 
     def objective(self, values: Floats) -> float:

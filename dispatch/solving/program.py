@@ -1,4 +1,4 @@
-"""A small linear program that is written in whole rows of expressions, and solved again after changes."""
+"""A small dense LP, such as a master problem: written in vector expressions, and re-solved after changes."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ def _padded(matrix: Floats, width: int) -> Floats:
 
 
 class Affine:
-    """Expressions, one a row, that combine as NumPy's vectors do. Column 0 of `matrix` is the constant."""
+    """A vector of affine expressions, with NumPy's arithmetic. Column 0 of `matrix` is the constant."""
 
     __array_ufunc__ = None
 
@@ -68,7 +68,7 @@ class Affine:
     __radd__, __rmul__ = __add__, __mul__
 
     def after(self, first: "Affine | float") -> "Affine":
-        """Each row's predecessor."""
+        """Shifted down by one row, with `first` as the first row."""
         return Affine.stack([Affine.of(first), self[:-1]])
 
     def cumsum(self) -> "Affine":
@@ -76,7 +76,7 @@ class Affine:
 
     @property
     def columns(self) -> Ints:
-        """Of expressions that are one column each."""
+        """The column numbers, for expressions that are each a single variable."""
         return np.nonzero(self.matrix[:, 1:])[1]
 
 
@@ -119,7 +119,7 @@ class Program:
         return Affine(np.eye(count, first + count + 1, first + 1))
 
     def require(self, expressions: Affine, *, is_equality: bool = False) -> Ints:
-        """That each is at most zero, or just zero. Returns the rows' numbers."""
+        """Adds rows: each expression is at most zero, or equal to zero. Returns the rows' numbers."""
         self._waiting.append((expressions, is_equality))
         self._rows += len(expressions)
         return np.arange(self._rows - len(expressions), self._rows)
@@ -149,7 +149,7 @@ class Program:
         return self._solver
 
     def replace(self, rows: Ints, expressions: Affine) -> None:
-        """Other expressions, of a similar magnitude, that must be at most zero."""
+        """Puts other expressions into rows that are at most zero. The rows keep their scaling."""
         solver, (matrix, limit) = self._loaded(), self._scaled(expressions)
         matrix /= self._row_unit[rows, None]
         matrix[np.abs(matrix) <= _NEGLIGIBLE] = 0.0
@@ -159,7 +159,7 @@ class Program:
         self.limit(rows, limit)
 
     def limit(self, rows: Ints, limits: Floats) -> None:
-        """The most that the rows may be without their constants; infinite for no limit."""
+        """Sets upper limits on the rows' variable parts; infinite for no limit."""
         solver = self._loaded()
         self._limit[rows] = limits
         solver.set_row_limits(rows, np.full(len(rows), -np.inf), limits / self._row_unit[rows])
@@ -169,7 +169,7 @@ class Program:
         self.limit(rows, self._limit[rows] + amount)
 
     def minimise(self, objective: Affine, unit: float) -> Optimum | None:
-        """None if no point meets the rows. `unit` is a difference in the objective that plainly matters."""
+        """None if it is infeasible. `unit` scales the objective: give a difference that clearly matters."""
         solver, every = self._loaded(), np.arange(len(self._unit))
         solver.set_bounds(every, self.lower / self._unit, self.upper / self._unit)
         solver.set_costs(every, self._scaled(objective)[0][0] / unit)

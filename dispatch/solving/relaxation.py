@@ -1,4 +1,4 @@
-"""The problem without its binaries and exclusions, tightened by cuts: the bound, and the way to a point."""
+"""The LP relaxation, tightened by cuts. It gives the lower bound, and the heuristics start from it."""
 
 import hashlib
 import math
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.solving.bounds import ceilings, folded
+from dispatch.solving.bounds import implied_upper_bounds, presolved, with_bounded_pairs
 from dispatch.solving.cuts import Cuts, clashing
 from dispatch.solving.highs import Solver
 from dispatch.solving.pieces import Pieces
@@ -30,31 +30,29 @@ class WarmStart:
     is_basic: Flags
     is_at_upper: Flags
     is_whole: bool = False
-    """Of the undivided span, and not of its pieces."""
+    """Whether it is a basis of the undivided span, and not of its pieces."""
 
 
 def prepared(given: Problem) -> tuple[Problem, Scale, Floats]:
-    """The problem as the solver gets it, its units, and the ceiling on each column."""
-    simple = folded(given)
+    """The problem as the solver gets it, its units, and each column's implied upper bound."""
+    simple = presolved(given)
     scale = Scale.of(simple)
     scaled = scale.applied(simple)
-    most, upper, members = ceilings(scaled), scaled.upper.copy(), scaled.pairs.ravel()
-    # Without these, buying and selling at once could earn without end.
-    upper[members] = np.where(np.isinf(upper[members]), most[members], upper[members])
-    return replace(scaled, upper=upper), scale, most
+    implied_upper = implied_upper_bounds(scaled)
+    return with_bounded_pairs(scaled, implied_upper), scale, implied_upper
 
 
 class Relaxation:
-    """A warm LP in the solver's units. A long span is worked in pieces, and joined only for the bound."""
+    """A warm LP in the solver's units. A long span is solved in pieces, and joined only for the bound."""
 
     def __init__(self, given: Problem, deadline: float = math.inf, piece_steps: int | None = None) -> None:
-        self.problem, self.scale, self.most = prepared(given)
+        self.problem, self.scale, self.implied_upper = prepared(given)
         self.deadline, self.rows = deadline, self.problem.rows
-        """With the cuts."""
+        """The problem's rows, and then the cuts."""
         self.cost = self.problem.cost + self.problem.tie
         self.has_clashed: Flags = np.zeros(len(self.problem.pairs), dtype=bool)
         """The pairs that any point so far has broken."""
-        self._cuts = Cuts(self.problem, self.most)
+        self._cuts = Cuts(self.problem, self.implied_upper)
         self._pieces: Pieces | None = None
         self._whole: Solver | None = None
         self._piece_steps = piece_steps if piece_steps and self.problem.steps >= 2 * piece_steps else 0
@@ -102,15 +100,15 @@ class Relaxation:
         if not self._piece_steps:
             return WarmStart("", np.empty(0, dtype=bool), np.empty(0, dtype=bool))
         values = self.solve()
-        stores = stores_of(replace(self.problem, upper=self.most), self.rows)
-        # Pieces know little of a seasonal store, so most of the work is then in the whole.
+        stores = stores_of(replace(self.problem, upper=self.implied_upper), self.rows)
+        # The pieces' bases are a poor start for a seasonal store, so the whole LP's basis is kept.
         if is_whole := has_seasonal(stores, self._piece_steps):
             self._leave_pieces(values)
             values = self.solve()
         return WarmStart(self._pattern(), self.solver.basic(), self._at_upper(values), is_whole)
 
     def _leave_pieces(self, values: Floats) -> None:
-        """Starts the whole from their basis. They take as much memory, and may never be needed again."""
+        """Warm-starts the whole LP from the pieces, and drops them: they take as much memory as it does."""
         self._piece_basis, self._pieces = (self.pieces.basic(), self._at_upper(values)), None
         self.whole.start_from(*self._piece_basis)
         self.join()
@@ -122,7 +120,7 @@ class Relaxation:
             self.solver.start_from(warm.is_basic, warm.is_at_upper)
         if not self._is_divided:
             return self.tightened(self.solve(), worthwhile)
-        # A piece may lack the only row that limits it. Then the whole is solved from nothing.
+        # A piece may lack the only row that limits it. Then the whole LP is solved from cold.
         with suppress(UnboundedError):
             self._leave_pieces(self.tightened(self.solve(), worthwhile))
         self.join()
@@ -133,7 +131,7 @@ class Relaxation:
         self._is_divided = False
 
     def divide(self, values: Floats) -> None:
-        """From now on, solves any pieces apart, meeting as they do at this point."""
+        """From now on, solves a long span in pieces, whose linking rows are fixed as at this point."""
         if self._piece_steps:
             self.pieces.add_rows(self.rows.take(np.arange(len(self.pieces.rows), len(self.rows))))
             self.pieces.hold(values)
@@ -152,7 +150,7 @@ class Relaxation:
         return values
 
     def without_ties(self) -> tuple[Floats, Floats]:
-        """The whole's optimum at the true costs alone, whose objective is a bound, and its row prices."""
+        """The whole LP's optimum and duals without tie-breaking costs. Its objective is a lower bound."""
         with_ties = self.cost
         self.set_cost(self.problem.cost)
         values = self.whole.solve(self.deadline, primal=True)

@@ -1,4 +1,4 @@
-"""Units in which a 2 kW home and a 20 GW country look alike to the solver."""
+"""Scales a problem, so that a 2 kW home and a 20 GW country give the solver numbers of the same size."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ TIE = 1e-6 * TYPICAL_PRICE
 
 
 def _power_of_two(magnitudes: list[float] | Floats, target: float) -> float:
-    """Near the median over the target. Scaling by it loses no digit."""
+    """The power of two nearest to the median magnitude divided by `target`. Scaling by it is exact."""
     sizes = np.abs(np.asarray(magnitudes, dtype=float))
     sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
     return float(2.0 ** np.round(np.log2(np.median(sizes) / target))) if len(sizes) else 1.0
@@ -22,7 +22,7 @@ def _power_of_two(magnitudes: list[float] | Floats, target: float) -> float:
 
 @dataclass(frozen=True)
 class Scale:
-    """A value in the solver's units, times these, is in the study's."""
+    """The factors that turn a column's value, and money, from the solver's units into the study's."""
 
     column: Floats
     money: float
@@ -33,7 +33,7 @@ class Scale:
         largest = np.zeros(len(problem.names))
         is_bounded = amounts & np.isfinite(problem.upper)
         np.maximum.at(largest, problem.family[is_bounded], problem.upper[is_bounded])
-        # Demands and renewable output are real flows; a limit may be a huge stand-in for none.
+        # Demands and renewable output are real flows; a huge limit may only mean that there is none.
         given = np.abs(rows.upper[rows.is_balance]).max(initial=0.0)
         largest = np.minimum(largest, 100 * given) if given else largest
         amount = _power_of_two([*largest, given], TYPICAL_AMOUNT)

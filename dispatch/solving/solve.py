@@ -9,25 +9,24 @@ from functools import cached_property
 
 import numpy as np
 
-from dispatch.solving.branching import Effort
-from dispatch.solving.dive import dive, settled, spliced
+from dispatch.solving.branching import BranchingLimits, Incumbent, Windows, undecided
+from dispatch.solving.dive import dive, polished, spliced
 from dispatch.solving.problem import BreakdownError, InfeasibleError, OutOfTimeError, Problem
 from dispatch.solving.relaxation import Relaxation, WarmStart
 from dispatch.solving.schedule import Scheduler
 from dispatch.solving.threads import SHORT_SPAN_STEPS
-from dispatch.solving.windows import Incumbent, Windows, undecided
 from inputs.axis import Floats, Ints
 
 ROUNDING = 1e-6
 """A gap in the solver's units that is only rounding."""
 BEYOND_CUTS = 2
-"""A gap of this many tolerances is not closed by more cuts."""
+"""More cuts are not expected to close a gap that is this many times the tolerance."""
 WINDOW_NODES = 300
 WINDOWS = ((1, 1), (4, 1), (16, WINDOW_NODES))
 """The days of each round's windows, and the nodes that one of its MILPs may take."""
 ENDLESS = 2**31 - 1
 SEASONAL_DIVES = (0.1, 0.3)
-"""Their thresholds. The first leans to on, since the interior point spreads a unit's work thinly."""
+"""Each dive's rounding threshold. They are low, as an interior point has units slightly on in many steps."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Goal:
     enough: float = 0.0
     """A gap, in money over the span, within which a long span is not worth branching on."""
     aim: float = 1.0
-    """A share of the tolerance to go on towards once it is met, with a fixed and small effort."""
+    """Once the tolerance is met, a small fixed effort is spent on reaching this share of it."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ def _rounds(goal: Goal) -> Iterator[tuple[Ints, int]]:
 
 
 class _SolveRun:
-    """One solve. Only branching heeds the time limit, since a first point is worth waiting for."""
+    """One solve. Only branching obeys the time limit; the relaxation and the heuristics always finish."""
 
     def __init__(self, given: Problem, goal: Goal) -> None:
         self.goal, self.deadline, self.share = goal, time.monotonic() + goal.time_limit_s, 1.0
@@ -86,7 +85,7 @@ class _SolveRun:
         return Scheduler(self.relaxation, self.given, self.goal.piece_steps)
 
     def start_seasonal(self, enough: float) -> bool:
-        """Tries to do without a simplex solve of the whole span, which is slow here. True if that will do."""
+        """An interior point and dives, as a seasonal store makes the simplex slow. True if they suffice."""
         from dispatch.solving.interior import InteriorPoint  # It loads SciPy.
 
         best, problem = self.best, self.relaxation.problem
@@ -120,7 +119,7 @@ class _SolveRun:
             self._offer(self._dived(values, 0.5) if undecided(relaxation, values).any() else values)
 
     def _offer(self, point: Floats) -> None:
-        """Keeps the best of each stretch. A point with undecided steps is only better than none."""
+        """Splices a feasible point into the incumbent. An infeasible one is kept only until there is one."""
         best, problem = self.best, self.relaxation.problem
         if not undecided(self.relaxation, point).any():
             best.point = point if math.isinf(best.objective) else spliced(problem, best.point, point)
@@ -136,7 +135,7 @@ class _SolveRun:
     def _dived(self, relaxed: Floats, threshold: float) -> Floats:
         relaxation = self.relaxation
         relaxation.divide(relaxed)
-        # Rounding can leave a piece no way to meet its neighbours, which says nothing about the whole.
+        # Rounding can leave a piece infeasible although the whole LP is feasible.
         with suppress(InfeasibleError):
             return dive(relaxation, relaxation.solve(), self.goal.steps_a_day, threshold)
         relaxation.set_cost(relaxation.problem.cost + relaxation.problem.tie)
@@ -159,21 +158,21 @@ class _SolveRun:
         self.best.bound = max(self.best.bound, relaxation.problem.objective(self.relaxed))
 
     def dive_again(self) -> None:
-        """Twice more, leaning to on and to off, and keeps the best of each stretch."""
+        """Two more dives, which round towards on and towards off. They run once in a solve."""
         for threshold in () if self.has_dived_again else (0.2, 0.8):
             if not self.is_done:
                 self._offer(self._dived(self.relaxed, threshold))
         self.has_dived_again = True
 
-    def branch(self, division: Ints, effort: Effort) -> None:
+    def branch(self, division: Ints, limits: BranchingLimits) -> None:
         relaxation, best, before = self.relaxation, self.best, self.best.point
         with suppress(OutOfTimeError):
-            Windows(relaxation, self.relaxed, self.prices, division, effort).close(best, self.allowed)
+            Windows(relaxation, self.relaxed, self.prices, division, limits).close(best, self.allowed)
         if best.point is not before and math.isfinite(best.objective):
-            # A point that holds only within the branching's wider tolerance stays as it is, for the audit.
+            # A point that is feasible only within the MILP's wider tolerance is kept; the audit checks it.
             with suppress(InfeasibleError):
                 relaxation.divide(best.point)
-                best.point = settled(relaxation, best.point)
+                best.point = polished(relaxation, best.point)
                 best.objective = relaxation.problem.objective(best.point)
 
     def solution(self, is_out_of_time: bool = False) -> Solution:
@@ -203,7 +202,7 @@ def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution
         if math.isfinite(run.best.objective):
             run.dive_again()
         if not run.is_done:
-            run.branch(division, Effort(run.deadline, nodes))
+            run.branch(division, BranchingLimits(run.deadline, nodes))
     if math.isinf(run.best.objective):
         raise OutOfTimeError
     is_out_of_time = not run.is_done and time.monotonic() >= run.deadline
@@ -215,7 +214,7 @@ def solve(given: Problem, goal: Goal, warm: WarmStart | None = None) -> Solution
         run.dive_again()
         if not run.is_done:
             division, nodes = next(_rounds(goal))
-            run.branch(division, Effort(math.inf, min(nodes, WINDOW_NODES), windows=40))
+            run.branch(division, BranchingLimits(math.inf, min(nodes, WINDOW_NODES), windows=40))
     return run.solution(is_out_of_time)
 
 

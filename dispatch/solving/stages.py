@@ -1,4 +1,4 @@
-"""A problem as a chain of steps, which pass on only one store's level and which units are on."""
+"""Recasts a problem as the stages of a dynamic program, linked by one store's level and the units on."""
 
 from dataclasses import dataclass, replace
 from itertools import product
@@ -8,37 +8,37 @@ import numpy as np
 from dispatch.solving.bounds import narrowed
 from dispatch.solving.curves import Segments, cost_curves
 from dispatch.solving.problem import Problem, Rows
-from dispatch.solving.stores import LeastRun, lags, last_steps
+from dispatch.solving.stores import MinimumTime, lags, last_steps
 from inputs.axis import Flags, Floats, Ints
 
 HUGE = 1e6
-"""Stands in for a ceiling that the data does not give."""
+"""Stands in for an upper bound that the data does not give."""
 
 
 @dataclass(frozen=True)
 class Stages:
-    """What each step costs. A mode fixes every choice of a step; its state is the part that the next sees."""
+    """Each step's costs. A mode fixes all choices of a step; its state is what the next step needs."""
 
     moves: Segments
     """Cost against the change of level, with curves numbered by step and then by mode."""
     state: Ints
-    """Of each mode."""
+    """The state of each mode."""
     switching: Floats
-    """The cost by step, the state before it, and its own state."""
+    """The cost of starts and stops, by step, previous state and new state."""
     runs: list[tuple[Flags, int]]
-    """Sets of states, each with the least number of steps that a stay in it lasts."""
+    """Minimum times: a set of states, and the fewest steps for which it is kept once it is entered."""
     lowest: Floats
     highest: Floats
     holding: Floats
     """The level's limits and its cost in each step."""
-    opening: float
+    initial_level: float
 
 
 class StepRows:
     """Rows that lie within one step, but for `store` and the binaries of the step before.
 
-    `sides` are pairs of families of which a mode shuts one. `guess` is a point whose levels stand in for the
-    true ones where a store leaks.
+    `sides` are pairs of exclusive families, of which each mode fixes one at zero. `guess` is a point whose
+    levels are used to estimate the store's self-discharge.
     """
 
     def __init__(self, problem: Problem, rows: Rows, store: int | None, sides: Ints, guess: Floats) -> None:
@@ -52,11 +52,11 @@ class StepRows:
         """The value of each binary, and then which of each pair of sides is shut."""
 
     def columns(self, families: Ints) -> Ints:
-        """By step and family."""
+        """The column numbers, by step and family."""
         return self.first[families] + np.arange(self.problem.steps)[:, None]
 
     def _linked(self, is_chosen: Flags) -> Flags:
-        """The rows that continuous variables join to some rows."""
+        """The chosen rows, and all that are connected to them through continuous variables."""
         rows, family = self.rows, self.problem.family[self.rows.column]
         is_free = ~self.problem.is_binary[rows.column]
         while True:
@@ -66,8 +66,8 @@ class StepRows:
                 return wider
             is_chosen = wider
 
-    def stages(self, runs: list[LeastRun]) -> Stages | None:
-        """Nothing, if a switch of mode bears on the store by more than the new mode."""
+    def stages(self, runs: list[MinimumTime]) -> Stages | None:
+        """None if the previous state constrains the store or an exclusion."""
         problem, rows = self.problem, self.rows
         family, is_binary = problem.family[rows.column], problem.is_binary[rows.column]
         looks_back = rows.total(is_binary & (lags(problem, rows) > 0)) > 0
@@ -84,8 +84,8 @@ class StepRows:
             looks_back &= ~is_own
         others = np.unique(problem.family[~problem.is_binary & ~problem.is_shared])
         others = others[~np.isin(others, of_switching) & (others != self.store)]
-        moves = self._moves(_Block(self, rows.take(~is_switching), others, self.store))
-        stays = [
+        moves = self._moves(_DenseRows(self, rows.take(~is_switching), others, self.store))
+        minimum_times = [
             (
                 states[:, np.isin(self.binaries[is_remembered], run.binaries)].any(axis=1) == run.is_up,
                 run.steps,
@@ -94,26 +94,26 @@ class StepRows:
         ]
         if self.store is None:
             nothing = np.zeros(problem.steps)
-            return Stages(moves, state, switching, stays, nothing, nothing, nothing, 0.0)
+            return Stages(moves, state, switching, minimum_times, nothing, nothing, nothing, 0.0)
         level = problem.family == self.store
         limits = problem.lower[level], problem.upper[level], problem.cost[level]
-        return Stages(moves, state, switching, stays, *limits, float(self.guess[level][0]))
+        return Stages(moves, state, switching, minimum_times, *limits, float(self.guess[level][0]))
 
     def _switching(self, rows: Rows, remembered: Ints, states: Ints) -> Floats:
         problem = self.problem
         families = np.unique(problem.family[rows.column])
-        block = _Block(self, rows, families[~np.isin(families, self.binaries)], None)
+        dense = _DenseRows(self, rows, families[~np.isin(families, self.binaries)], None)
         is_own = np.isin(remembered, families)
         kinds, kind = np.unique(states[:, is_own], axis=0, return_inverse=True)
         values = np.zeros((len(kinds), len(self.first)))
         values[:, remembered[is_own]] = kinds
         costs = np.full((problem.steps, len(kinds), len(kinds)), np.inf)
         for before, now in product(range(len(kinds)), repeat=2):
-            found = block.solved(values[now], values[before], np.empty(0, dtype=np.int64))
+            found = dense.solved(values[now], values[before], np.empty(0, dtype=np.int64))
             costs[found.curve, before, now] = found.cost
         return costs[:, kind][:, :, kind]
 
-    def _moves(self, block: "_Block") -> Segments:
+    def _moves(self, dense: "_DenseRows") -> Segments:
         problem, own, parts = self.problem, self.columns(self.binaries), []
         for number, mode in enumerate(self.modes):
             on, values = mode[: len(self.binaries)], np.zeros(len(self.first))
@@ -121,7 +121,7 @@ class StepRows:
             shut = self.sides[np.arange(len(self.sides)), mode[len(on) :]]
             if values[shut].any():
                 continue
-            found = block.solved(values, values, shut)
+            found = dense.solved(values, values, shut)
             is_allowed = ((problem.lower[own] <= on) & (on <= problem.upper[own])).all(axis=1)
             found = found.take(is_allowed[found.curve])
             found.cost += (problem.cost[own] * on).sum(axis=1)[found.curve]
@@ -130,7 +130,7 @@ class StepRows:
         return Segments.joined(parts)
 
 
-class _Block:
+class _DenseRows:
     """Some rows of every step as dense arrays. Column zero is the change of the store's level."""
 
     def __init__(self, steps: StepRows, rows: Rows, families: Ints, store: int | None) -> None:
@@ -146,7 +146,7 @@ class _Block:
             level = problem.family == store
             self.upper[:, 0] = problem.upper[level].max() - problem.lower[level].min()
             self.lower[:, 0] = -self.upper[:, 0]
-            # The level is the one before plus the change, and the one before cancels but for a leak.
+            # The level is the one before plus the change, and only self-discharge depends on the former.
             before = steps.guess[level][np.maximum(self.step - 1, 0)]
             shift = rows.total(rows.value * is_level) * before
             rows = replace(rows, lower=rows.lower - shift, upper=rows.upper - shift)
@@ -168,7 +168,7 @@ class _Block:
         self.matrix[self.step[row], self.slot[row], place[~is_single]] = value[~is_single]
 
     def solved(self, now: Floats, before: Floats, shut: Ints) -> Segments:
-        """With each family of binaries at a value now and in the step before, and some families at zero."""
+        """The cost curves with the binaries fixed now and a step before, and the families `shut` at zero."""
         row, family, lag, value = self.binary
         shift = np.bincount(row, value * np.where(lag, before[family], now[family]), len(self.rows))
         floor, top = self.rows.lower - shift, self.rows.upper - shift

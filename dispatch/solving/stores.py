@@ -1,4 +1,4 @@
-"""Reads from a problem's rows what links its steps."""
+"""Recognises in a problem's rows what links its steps: stores, and minimum times up and down."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,13 @@ def last_steps(problem: Problem, rows: Rows) -> Ints:
 
 
 def lags(problem: Problem, rows: Rows) -> Ints:
-    """How many steps each entry lies before the last of its row."""
+    """How many steps each entry lies before the latest step in its row."""
     behind = last_steps(problem, rows)[rows.row] - problem.step[rows.column]
     return np.where(problem.is_shared[rows.column], 0, behind)
 
 
 def stores_of(problem: Problem, rows: Rows) -> dict[int, float]:
-    """The families of levels, each with the steps that it takes to fill or empty, the quickest first."""
+    """By the family of each store's level: the steps that it takes to fill or empty. Quickest first."""
     lag, family = lags(problem, rows), problem.family[rows.column]
     is_carrying = (rows.lower == rows.upper) & (rows.total(lag > 1) == 0)
     is_carried = (lag == 1) & is_carrying[rows.row] & problem.is_amount[rows.column]
@@ -41,7 +41,7 @@ def has_seasonal(steps_to_fill: dict[int, float], piece_steps: int) -> bool:
 
 
 @dataclass(frozen=True)
-class LeastRun:
+class MinimumTime:
     """A minimum time up or down."""
 
     binaries: Ints
@@ -50,8 +50,8 @@ class LeastRun:
     steps: int
 
 
-def least_runs(problem: Problem, rows: Rows) -> tuple[list[LeastRun], Flags]:
-    """With their rows, in which the recent starts or stops of a unit and its state have a ceiling."""
+def minimum_times_of(problem: Problem, rows: Rows) -> tuple[list[MinimumTime], Flags]:
+    """The minimum times and their rows, which limit a unit's recent starts or stops by its state."""
     is_binary, lag = problem.is_binary[rows.column], lags(problem, rows)
     is_event = (
         ~is_binary & ~problem.is_amount[rows.column] & (rows.value > 0) & (problem.lower[rows.column] == 0)
@@ -64,5 +64,5 @@ def least_runs(problem: Problem, rows: Rows) -> tuple[list[LeastRun], Flags]:
         own = np.arange(rows.start[number], rows.start[number + 1])
         states = own[is_state[own]]
         is_up = bool(rows.value[states[0]] < 0)
-        runs.append(LeastRun(problem.family[rows.column[states]], is_up, len(own) - len(states)))
+        runs.append(MinimumTime(problem.family[rows.column[states]], is_up, len(own) - len(states)))
     return runs, is_run

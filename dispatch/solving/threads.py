@@ -10,18 +10,18 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 SHORT_SPAN_STEPS = 1000
-"""Up to here, a solve is too quick to be worth a thread, or worth cutting short."""
+"""A span of up to this many steps solves too quickly to be worth a thread, or worth stopping early."""
 
 
 @dataclass(frozen=True)
-class _Team:
-    turn: threading.Lock = field(default_factory=threading.Lock)
-    """Pyomo and our caches are not made for threads, so a thread holds this outside the solver."""
+class _ThreadGroup:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    """Pyomo and our caches are not made for threads, so a thread holds this except in the solver."""
     cancelled: threading.Event = field(default_factory=threading.Event)
 
 
 _CORES: ContextVar[int] = ContextVar("cores", default=1)
-_TEAM: ContextVar[_Team | None] = ContextVar("team", default=None)
+_GROUP: ContextVar[_ThreadGroup | None] = ContextVar("group", default=None)
 
 
 @contextmanager
@@ -34,47 +34,50 @@ def using_cores(count: int) -> Iterator[None]:
 
 
 def is_cancelled() -> bool:
-    return (team := _TEAM.get()) is not None and team.cancelled.is_set()
+    return (group := _GROUP.get()) is not None and group.cancelled.is_set()
 
 
 @contextmanager
 def others_may_run() -> Iterator[None]:
-    """Around a call of the solver."""
-    if (team := _TEAM.get()) is None:
+    """Releases the group's lock during a call of the solver."""
+    if (group := _GROUP.get()) is None:
         yield
         return
-    team.turn.release()
+    group.lock.release()
     try:
         yield
     finally:
-        team.turn.acquire()
-    if team.cancelled.is_set():
+        group.lock.acquire()
+    if group.cancelled.is_set():
         raise KeyboardInterrupt
 
 
 @contextmanager
 def alone() -> Iterator[None]:
-    """Keeps the turn. Python 3.11 locks a `cached_property`, so giving way inside one would deadlock."""
-    token = _TEAM.set(None)
+    """Keeps the group's lock even in the solver. Use it inside a `cached_property`.
+
+    Python 3.11 gives each such property one lock for all instances, so releasing ours there can deadlock.
+    """
+    token = _GROUP.set(None)
     try:
         yield
     finally:
-        _TEAM.reset(token)
+        _GROUP.reset(token)
 
 
 def side_by_side(calls: Sequence[Callable[[], Result]], steps: int) -> list[Result]:
-    """Their results in their order, or the first one's error. `steps` is the length of what they solve."""
+    """The calls' results in order; raises the first error. `steps` is the length of the span they solve."""
     if (cores := min(_CORES.get(), len(calls))) < 2 or steps <= SHORT_SPAN_STEPS:
         return [call() for call in calls]
-    team = _Team()
+    group = _ThreadGroup()
 
     def run(call: Callable[[], Result]) -> Result:
-        _TEAM.set(team)
-        with team.turn:
+        _GROUP.set(group)
+        with group.lock:
             return call()
 
     with ThreadPoolExecutor(cores) as pool:
         try:
             return list(pool.map(run, calls))
         finally:
-            team.cancelled.set()
+            group.cancelled.set()

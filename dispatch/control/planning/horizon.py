@@ -24,7 +24,7 @@ from inputs.site import Site
 
 @dataclass(frozen=True)
 class HorizonPlan:
-    """The columns of a dispatch from step `first` on. Only its first `whole_steps` obey every rule."""
+    """The columns of a dispatch from step `first` on. After its first `whole_steps` it is relaxed."""
 
     first: int
     whole_steps: int
@@ -41,18 +41,18 @@ class HorizonPlan:
 
 
 def within_limits(site: Site, states: InitialState) -> InitialState:
-    """A level out of range, by rounding or by a fault that the plant has counted, starts at the limit."""
-    mended = dict(states)
+    """Clips each store's level to its limits. It can be outside by rounding, or after a violation."""
+    clipped = dict(states)
     for name, spec in site.components.items():
         if isinstance(spec, Battery | Tank):
             capacity = derated(spec).size * site.health.get(name, 1.0)
             level = min(max(states[name].level, spec.min_level * capacity), spec.max_level * capacity)
-            mended[name] = State(level, renewable_kwh=min(states[name].renewable_kwh, level))
-    return mended
+            clipped[name] = State(level, renewable_kwh=min(states[name].renewable_kwh, level))
+    return clipped
 
 
 class Horizon:
-    """The dispatch problem of `site`, to which a controller adds its own terms. Nothing must be served."""
+    """The dispatch problem of `site`, to which a controller adds its terms. Any demand may be shed."""
 
     def __init__(self, site: Site, states: InitialState, last_resort_price: float) -> None:
         self.site = scales.softened(site, last_resort_price)
@@ -80,7 +80,7 @@ class Horizon:
 
 
 class HorizonPlanner:
-    """Takes its magnitudes from `site`. `failures` counts the solves that gave no plan."""
+    """Plans one horizon after another, scaled by `site`. `failures` counts the solves that gave no plan."""
 
     def __init__(self, site: Site) -> None:
         self.peak_kw, self.price = scales.peak_kw(site), scales.dearest_price(site)

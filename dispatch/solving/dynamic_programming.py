@@ -1,4 +1,4 @@
-"""The cheapest way through a chain of steps, by dynamic programming on a grid of levels."""
+"""Dynamic programming over the units' states and a grid of one store's levels."""
 
 from dataclasses import dataclass
 
@@ -14,33 +14,33 @@ from inputs.axis import Floats, Ints
 CELLS_A_MOVE = 3
 FEWEST_CELLS, MOST_CELLS = 160, 512
 MOST_VALUES = 25_000_000
-"""In the table of costs to go, at four bytes each."""
-NEVER = 1e12
-"""The cost of what cannot be done. It is finite so that it can be interpolated."""
+"""The most entries in the table of costs to go, at four bytes each."""
+INFEASIBLE = 1e12
+"""The cost of an infeasible move. It is finite so that it can be interpolated."""
 Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
-class Path:
+class Trajectory:
     mode: Ints
     level: Floats
     cost: float
-    """What no path beats if there is no store, and otherwise an estimate."""
+    """A lower bound if there is no store, and otherwise an estimate."""
 
 
-class _Stays:
-    """Holds a path to its minimum times up and down, which the costs to go know nothing of."""
+class _MinimumTimes:
+    """Enforces minimum times up and down in the forward pass. The costs to go ignore them."""
 
     def __init__(self, stages: Stages) -> None:
         self.runs, self.none = stages.runs, np.zeros(stages.switching.shape[1])
         self.until = [0] * len(self.runs)
 
     def barred(self, step: int) -> Floats:
-        """A prohibitive cost on each state that would end a stay too soon."""
+        """A prohibitive cost on each state that would end a time up or down too soon."""
         cost = self.none
         for (is_inside, _), until in zip(self.runs, self.until, strict=True):
             if step < until:
-                cost = np.where(is_inside, cost, NEVER)
+                cost = np.where(is_inside, cost, INFEASIBLE)
         return cost
 
     def note(self, step: int, before: int, now: int) -> None:
@@ -50,7 +50,7 @@ class _Stays:
 
 
 def _without_repeats(moves: Segments, group: Ints) -> tuple[Segments, Ints]:
-    """In order of their groups, and without the ends at which a segment as cheap starts."""
+    """Sorted by group, without those end points at which another segment starts that is no dearer."""
     order = np.lexsort((-moves.length, moves.cost.round(7), moves.start.round(7), group))
     moves, group = moves.take(order), group[order]
     is_repeat = np.append(False, (np.diff(group) == 0) & (np.abs(np.diff(moves.start)) < TINY))
@@ -58,8 +58,8 @@ def _without_repeats(moves: Segments, group: Ints) -> tuple[Segments, Ints]:
     return moves.take(is_kept), group[is_kept]
 
 
-class _Recursion:
-    """Levels and moves are counted in cells of the grid. A level beyond its limits is dear, not forbidden."""
+class _LevelGrid:
+    """Levels and their changes (moves) are in cells of the grid. A level beyond its limits is penalised."""
 
     def __init__(self, stages: Stages) -> None:
         self.stages, (steps, states, _) = stages, stages.switching.shape
@@ -71,7 +71,7 @@ class _Recursion:
         wanted = min(CELLS_A_MOVE * height / np.median(sizes), MOST_CELLS) if len(sizes) else 0.0
         self.cells = int(min(max(wanted, FEWEST_CELLS), MOST_VALUES / steps / states))
         self.cell = height / self.cells
-        self.steep = 10 * max(np.abs(moves.slope).max(), TYPICAL_PRICE) * self.cell
+        self.penalty = 10 * max(np.abs(moves.slope).max(), TYPICAL_PRICE) * self.cell
         slot = np.arange(len(group)) - np.searchsorted(group, group)
         self.count = np.zeros(steps, dtype=np.int64)
         np.maximum.at(self.count, group // states, slot + 1)
@@ -84,9 +84,9 @@ class _Recursion:
 
         self.start = table(moves.start / self.cell).round(9)
         self.end = table((moves.start + moves.length) / self.cell).round(9)
-        self.cost, self.slope = table(moves.cost, NEVER), table(moves.slope * self.cell)
+        self.cost, self.slope = table(moves.cost, INFEASIBLE), table(moves.slope * self.cell)
         self.mode = table(moves.curve % len(stages.state)).astype(np.int16)
-        self.switching = np.minimum(stages.switching, NEVER)
+        self.switching = np.minimum(stages.switching, INFEASIBLE)
         self.grid = np.arange(self.cells + 1.0)
         self.lowest, self.highest = (
             (each - self.bottom) / self.cell for each in (stages.lowest, stages.highest)
@@ -97,12 +97,12 @@ class _Recursion:
         return result
 
     def costs_to_go(self) -> Singles:
-        """After each step, by state and level, less the least of that step.
+        """The cost to go after each step, by state and level, minus that step's minimum.
 
         A move ends at a corner of its curve, where the cost to go is interpolated, or at the best grid point
         along a segment. That is a sliding minimum, read from minima over stretches of 1, 2, 4... points.
         """
-        (steps, most, states), points = self.start.shape, self.cells + 1
+        (steps, slots, states), points = self.start.shape, self.cells + 1
         corner, first, last = (
             each.astype(np.int32) for each in (np.floor(self.start), np.ceil(self.start), np.floor(self.end))
         )
@@ -110,16 +110,16 @@ class _Recursion:
         width = below + points + above
         place = np.arange(-below, points + above)
         nearest = np.clip(place, 0, self.cells)
-        outside, place = (self.steep * np.abs(place - nearest)).astype(np.float32), place.astype(np.float32)
+        outside, place = (self.penalty * np.abs(place - nearest)).astype(np.float32), place.astype(np.float32)
         doublings = np.log2(np.maximum(last - first + 1, 1)).astype(np.int32)
         deepest = doublings.max(axis=(1, 2))
         padded = np.zeros((states, width), np.float32)
-        minima = np.zeros((deepest.max() + 1, most * states * width), np.float32)
+        minima = np.zeros((deepest.max() + 1, slots * states * width), np.float32)
         from_padded = sliding_window_view(padded.reshape(-1), points + 1)
         from_minima = sliding_window_view(minima.reshape(-1), points)
-        tilted = minima[0].reshape(most, states, width)
-        origin = doublings * minima.shape[1] + (np.arange(most * states) * width + below).reshape(
-            most, states
+        tilted = minima[0].reshape(slots, states, width)
+        origin = doublings * minima.shape[1] + (np.arange(slots * states) * width + below).reshape(
+            slots, states
         )
         has_points = last >= first
         left, right = origin + first * has_points, origin + (last + 1 - 2**doublings) * has_points
@@ -129,7 +129,7 @@ class _Recursion:
                 self.start - corner,
                 self.cost,
                 self.slope,
-                np.where(has_points, self.cost - self.slope * self.start, NEVER),
+                np.where(has_points, self.cost - self.slope * self.start, INFEASIBLE),
                 self.switching,
             )
         )
@@ -139,7 +139,7 @@ class _Recursion:
         for step in range(steps - 1, -1, -1):
             after, count = to_go[step], self.count[step]
             if is_limited[step]:
-                after += self.steep * self._beyond(self.grid, step)
+                after += self.penalty * self._beyond(self.grid, step)
                 after += self.stages.holding[step] * self.cell * self.grid
             if not step:
                 break
@@ -163,23 +163,23 @@ class _Recursion:
             along -= slope[step, :count] * grid
             along += at_zero[step, :count]
             before = (np.minimum(best, along, out=best).min(axis=0) + switching[step]).min(axis=1)
-            np.minimum(before - before.min(), NEVER, out=to_go[step - 1])
+            np.minimum(before - before.min(), INFEASIBLE, out=to_go[step - 1])
         return to_go
 
-    def path(self) -> Path | None:
-        """Forwards from the true level, so that the grid's errors do not add up."""
+    def path(self) -> Trajectory | None:
+        """The forward pass. It tracks the exact level, so that the grid's rounding errors do not add up."""
         to_go, stages = self.costs_to_go(), self.stages
         steps, states, points = to_go.shape
         modes, levels = np.zeros(steps, dtype=np.int64), np.zeros(steps)
-        level, state, total = (stages.opening - self.bottom) / self.cell, 0, 0.0
-        stays = _Stays(stages)
+        level, state, total = (stages.initial_level - self.bottom) / self.cell, 0, 0.0
+        minimum_times = _MinimumTimes(stages)
         offset, flat = np.arange(states) * points, np.arange(states * points, dtype=float)
         for step in range(steps):
             count, after = self.count[step], to_go[step]
             start, end = self.start[step, :count] + level, self.end[step, :count] + level
             slope, cost = (
                 self.slope[step, :count],
-                self.cost[step, :count] + (self.switching[step, state] + stays.barred(step)),
+                self.cost[step, :count] + (self.switching[step, state] + minimum_times.barred(step)),
             )
             low, high = max(start.min(), 0.0), min(end.max(), self.cells)
             target = start
@@ -197,18 +197,18 @@ class _Recursion:
             value = (
                 cost
                 + np.interp(inside + offset, flat, after.reshape(-1))
-                + 100 * self.steep * np.abs(target - inside)
+                + 100 * self.penalty * np.abs(target - inside)
             )
             best = int(value.argmin())
-            stays.note(step, state, best % states)
+            minimum_times.note(step, state, best % states)
             segment, state = divmod(best % (count * states), states)
             level, total = inside.item(best), total + cost.item(best)
             modes[step], levels[step] = self.mode[step, segment, state], level
-        return Path(modes, self.bottom + self.cell * levels, total) if total < NEVER / 2 else None
+        return Trajectory(modes, self.bottom + self.cell * levels, total) if total < INFEASIBLE / 2 else None
 
 
-def _path_of_states(stages: Stages) -> Path | None:
-    """With no level to follow, the recursion is exact but for minimum times up and down."""
+def _path_of_states(stages: Stages) -> Trajectory | None:
+    """Without a store. The result is then optimal, except for minimum times up and down."""
     steps, states, _ = stages.switching.shape
     of_mode = np.full((steps, len(stages.state)), np.inf)
     np.minimum.at(of_mode.reshape(-1), stages.moves.curve, stages.moves.cost)
@@ -218,19 +218,19 @@ def _path_of_states(stages: Stages) -> Path | None:
     for step in range(steps - 1, -1, -1):
         cost[step] += to_go
         to_go = cost[step].min(axis=1)
-    chosen, stays = [0], _Stays(stages)
+    chosen, minimum_times = [0], _MinimumTimes(stages)
     for step in range(steps):
-        chosen.append(int((cost[step, chosen[-1]] + stays.barred(step)).argmin()))
-        stays.note(step, chosen[-2], chosen[-1])
+        chosen.append(int((cost[step, chosen[-1]] + minimum_times.barred(step)).argmin()))
+        minimum_times.note(step, chosen[-2], chosen[-1])
     each, own = np.arange(steps), modes[chosen[1:]]
     mode = own[each, of_mode[each[:, None], own].argmin(axis=1)]
-    return Path(mode, stages.lowest, float(to_go[0])) if np.isfinite(to_go[0]) else None
+    return Trajectory(mode, stages.lowest, float(to_go[0])) if np.isfinite(to_go[0]) else None
 
 
-def cheapest_path(stages: Stages) -> Path | None:
-    """Nothing, if some step allows no mode."""
+def cheapest_path(stages: Stages) -> Trajectory | None:
+    """None if no path is found, as when some step has no feasible mode."""
     if not np.bincount(stages.moves.curve // len(stages.state), minlength=len(stages.switching)).all():
         return None
     if stages.highest.max() - stages.lowest.min() <= TINY:
         return _path_of_states(stages)
-    return _Recursion(stages).path()
+    return _LevelGrid(stages).path()
