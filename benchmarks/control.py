@@ -24,7 +24,7 @@ from dispatch.control.loop import ControlTask, simulate
 from dispatch.control.planning import horizon as planning
 from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
 from dispatch.model.plain import PlainModel
-from dispatch.solving.bounds import ceilings, folded
+from dispatch.solving.bounds import implied_upper_bounds, presolved
 from dispatch.solving.problem import Problem
 from dispatch.solving.solve import Goal, solve
 from hysize.examples import example_files
@@ -68,9 +68,9 @@ def trial_of(study: Study, case: str | None) -> ControlTask:
 def from_scratch(build: Callable[[], Horizon], limit_s: float) -> tuple[float, bool]:
     """Writes the whole MILP in Pyomo, with a binary for every exclusion, and hands it to HiGHS."""
     tiled = build().model
-    most = ceilings(folded(tiled.problem()))
+    most = implied_upper_bounds(presolved(tiled.problem()))
     started = time.process_time()
-    with patch.object(planning, "ArrayModel", PlainModel):
+    with patch.object(planning, "TiledModel", PlainModel):
         plain: Any = build().model
     model = plain.complete({variable.path: most[span] for variable, span in tiled.spans.items()})
     options = {"mip_rel_gap": GAP, "threads": 1, "time_limit": limit_s}
@@ -85,11 +85,11 @@ def optimum(problem: Problem, limit_s: float) -> float:
 
 def regret(build: Callable[[], Horizon], plan: HorizonPlan, limit_s: float) -> tuple[float, float]:
     free, held = build(), build()
-    part = held.part("first step")
+    block = held.block("first step")
     for path, value in plan.row(plan.first).items():
         flow = held.model.quantities[path]
-        part.rule(f"{path} at most", lambda t, f=flow, v=value: f(t) <= v + 1e-6, part.first_step)
-        part.rule(f"{path} at least", lambda t, f=flow, v=value: f(t) >= v - 1e-6, part.first_step)
+        block.constraint(f"{path} at most", lambda t, f=flow, v=value: f(t) <= v + 1e-6, block.first_step)
+        block.constraint(f"{path} at least", lambda t, f=flow, v=value: f(t) >= v - 1e-6, block.first_step)
     best = optimum(free.model.problem(), limit_s)
     return best, optimum(held.model.problem(), limit_s) - best
 
