@@ -110,7 +110,9 @@ class Solver:
     def basic(self) -> Flags:
         """Which columns, and then which rows, are in the basis."""
         is_basic = np.zeros(self.columns + self._rows, dtype=bool)
-        if self._rows:
+        if not self._highs.getNumNz():
+            is_basic[self.columns :] = True  # HiGHS has no factorisation then, and asking for it crashes.
+        else:
             status, members = self._highs.getBasicVariables()
             _checked(status, _GIVE_BASIS)
             is_basic[np.where(members >= 0, members, self.columns - 1 - members)] = True

@@ -1,5 +1,6 @@
 """The tiled model's matrix says what the equations say, however they are nested and however many they are."""
 
+import math
 from dataclasses import replace
 
 import highspy
@@ -14,6 +15,8 @@ from dispatch.model.block import Block
 from dispatch.model.plain import PlainModel
 from dispatch.model.tiling import TiledModel
 from dispatch.operate import operate
+from dispatch.solving.highs import Solver
+from dispatch.solving.problem import Rows
 from inputs.study.study import load_study
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import plain_model
@@ -130,3 +133,13 @@ def test_a_bus_with_many_loads_is_dispatched_and_written(count, demand, unserved
         solver.readModel(str(path))
         solver.run()
         assert solver.getObjectiveValue() == approx(count * cost_each)
+
+
+def test_a_matrix_of_zeros_has_its_rows_as_its_basis():
+    # Renewable hydrogen is settled by such a matrix when no electrolyzer ran.
+    none = np.zeros(0, dtype=np.int64)
+    solver = Solver(
+        np.ones(2), np.zeros(2), np.ones(2), Rows.of(none, none, np.zeros(0), -np.ones(1), np.ones(1))
+    )
+    solver.solve(math.inf)
+    assert list(solver.basic()) == [False, False, True]
