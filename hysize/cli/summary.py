@@ -11,12 +11,13 @@ from economics.result import Economics
 from economics.wear import wear_of
 from hysize.cli import cases
 from hysize.cli.formats import WIDTH, Formats, block, paragraph
+from inputs.carriers import further_amounts
 from inputs.messages import Message, counted
 from inputs.series.series import Series
 from reports.content.designs import left_open_in_words
 from reports.content.lifetime import bracket_in_words, wear_in_words
 from reports.folder.store import FILE_NAMES
-from reports.locale import Translator
+from reports.locale import Translator, label
 from reports.results import Results
 from sizing.results import SizingResult
 
@@ -76,20 +77,27 @@ def _operation(operation: Operation, fmt: Formats) -> str:
     tr, found = fmt.tr, operation.indicators
     cash = tr("Net cost") if operation.cash_cost > 0 else tr("Net income")
     rows = [(cash, fmt.money(abs(operation.cash_cost)))]
+
+    def further(what: str, title: str) -> Iterator[tuple[str, float, str]]:
+        for carrier, amount in further_amounts(found.other_carriers, what).items():
+            yield tr(title, carrier=tr.message(carrier.label)), amount, carrier.unit
+
     amounts = (
         (tr("Electricity delivered"), found.electricity_delivered_kwh, "kWh"),
         (tr("Hydrogen made"), found.hydrogen_made_kg, "kg"),
+        *further("delivered", label("{carrier} delivered")),
         (tr("Curtailed"), found.curtailed_kwh, "kWh"),
         (tr("Electricity unserved"), found.unserved_kwh, "kWh"),
         (tr("Hydrogen unserved"), found.unserved_kg, "kg"),
+        *further("unserved", label("{carrier} unserved")),
     )
-    rows += [(label, fmt.quantity(amount, unit)) for label, amount, unit in amounts if amount > 1e-3]
+    rows += [(title, fmt.quantity(amount, unit)) for title, amount, unit in amounts if amount > 1e-3]
     shares = {
         tr("Self-sufficiency"): found.self_sufficiency,
         tr("Renewable share"): found.renewable_share,
         tr("Renewable hydrogen"): found.renewable_hydrogen_share,
     }
-    rows += [(label, fmt.percent(share)) for label, share in shares.items() if share is not None]
+    rows += [(title, fmt.percent(share)) for title, share in shares.items() if share is not None]
     if found.co2_kg is not None:
         rows.append(("CO2", fmt.quantity(found.co2_kg, "kg")))
     title = tr(

@@ -30,6 +30,7 @@ class SeriesContext:
     end: int | None = None
     step: int | None = None
     adjustments: list[str] = field(default_factory=list)
+    fills: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property

@@ -87,3 +87,5 @@ class Series(SeriesSummary):
     dimension: Dimension
     clipping: Clipping | None = None
     """For PV made from weather: what the inverter has cut off the values, if anything."""
+    fills: tuple[str, ...] | None = None
+    """Those of its adjustments that filled gaps; None in results that were stored without this."""

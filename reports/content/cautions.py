@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from reports.content.amounts import Amount
+from inputs.carriers import FURTHER_CARRIERS
 from reports.content.checks import checks_of
 from reports.content.context import Context
 from reports.content.corrections import corrected_since
+from reports.content.flows import amount_kind
 from reports.content.names import input_name
 from reports.content.sensitivity import bar_name
 
@@ -49,8 +50,9 @@ def _of_the_data(context: Context) -> Iterator[str]:
             names=", ".join(made_up),
         )
     for name, series in results.study.series.items():
-        # A series has no field for its fills, so they are recognised by their first word.
-        fills = [adjustment for adjustment in series.adjustments if adjustment.startswith("Filled")]
+        fills = series.fills
+        if fills is None:  # Older results have only the English of their adjustments.
+            fills = tuple(each for each in series.adjustments if each.startswith("Filled"))
         yield from (tr('Series "{name}": {text}', name=name, text=tr.message(fill)) for fill in fills)
     if (
         results.study.spec.finance
@@ -65,11 +67,14 @@ def _of_the_data(context: Context) -> Iterator[str]:
 
 def _unserved(context: Context) -> Iterator[str]:
     if dispatch := context.results.dispatch:
-        found = dispatch.operation.indicators
-        for amount in (Amount(found.unserved_kwh, "energy"), Amount(found.unserved_kg, "mass")):
-            if round(amount.value or 0, 3):
+        for carrier, amount in dispatch.operation.indicators.amounts("unserved").items():
+            if round(amount, 3):
                 yield context.tr(
-                    "Over the span, {amount} of demand is not served.", amount=context.units.text(amount)
+                    "Over the span, {amount} of demand is not served."
+                    if carrier not in FURTHER_CARRIERS
+                    else "Over the span, {amount} of the demand for {carrier} is not served.",
+                    amount=context.say(amount, amount_kind(carrier)),
+                    carrier=context.tr.message(carrier.noun),
                 )
 
 

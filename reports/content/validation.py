@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from inputs.carriers import CARRIERS, ELECTRICITY
 from reports.content.amounts import Amount
 from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
+from reports.content.flows import amount_kind
 from reports.content.traces import planned_against_actual
 from reports.locale import label
 from reports.palette import ACCENT, GREY, SERIES
@@ -99,7 +101,10 @@ def _runs(design: ValidatedDesign) -> Iterator[tuple[str, float, Outcome]]:
 
 def _outcomes(context: Context, found: ValidationResult) -> ReportTable:
     tr, rows = context.tr, list[Row]()
-    short_of_hydrogen = any(outcome.unserved_kg for d in found.designs for _, _, outcome in _runs(d))
+    unserved = [outcome.unserved for design in found.designs for _, _, outcome in _runs(design)]
+    short = [
+        each for each in CARRIERS.values() if each != ELECTRICITY and any(one.get(each) for one in unserved)
+    ]
     for number, design in enumerate(found.designs, 1):
         if len(found.designs) > 1:
             rows.append(Row([tr("Design {number}", number=number)], "heading"))
@@ -109,7 +114,7 @@ def _outcomes(context: Context, found: ValidationResult) -> ReportTable:
             cells = [
                 *(Amount(amount, "money") for amount in money),
                 *(Amount(amount, "energy") for amount in energy),
-                *[Amount(outcome.unserved_kg, "mass")] * short_of_hydrogen,
+                *(Amount(outcome.unserved.get(each, 0.0), amount_kind(each)) for each in short),
                 *(
                     Amount(count, "count")
                     for count in (outcome.starts, outcome.violations, outcome.fallbacks)
@@ -121,7 +126,7 @@ def _outcomes(context: Context, found: ValidationResult) -> ReportTable:
         tr("Imbalance"),
         tr("Net imbalance"),
         tr("Unserved"),
-        *[tr("Hydrogen unserved")] * short_of_hydrogen,
+        *(tr("{carrier} unserved", carrier=tr.message(each.label)) for each in short),
     ]
     headers += [tr("Starts"), tr("Limits broken"), tr("Fallbacks")]
     return ReportTable(tr("Over the simulated periods"), headers, rows, tr("A negative cost is an income."))

@@ -44,9 +44,11 @@ def plain(value: Any) -> Any:
 
 
 def _fields(stage: Any, *left_out: str) -> Json:
-    """Warnings are always left out: the top level has them all."""
+    """Warnings are left out, as the top level has them. Further carriers' totals stand among the rest."""
     names = [field.name for field in fields(stage) if field.name not in (*left_out, "warnings")]
-    return {name: getattr(stage, name) for name in names}
+    found = {name: getattr(stage, name) for name in names}
+    further = found.pop("other_carriers", {})
+    return {**found, **further}
 
 
 def figures_or_blanks(figures: Figures | None) -> Json:

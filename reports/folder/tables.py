@@ -87,6 +87,7 @@ def _scenarios(results: Results) -> pd.DataFrame | None:
             "scenario": one.name,
             **_picked(one.dispatch and one.dispatch.operation, _OF_OPERATION),
             **_picked(one.dispatch and one.dispatch.operation.indicators, _OF_SITE),
+            **(one.dispatch.operation.indicators.other_carriers if one.dispatch else {}),
             **_picked(one.economics, _OF_ECONOMICS),
             "reason": one.reason,
             **_picked(one.own_loan, _OF_LOAN),
@@ -157,7 +158,12 @@ def _controller_runs(results: Results) -> Iterator[tuple[dict[str, str], CaseOut
 
 def _validation(results: Results) -> pd.DataFrame | None:
     rows = [
-        {**names, "perfect_cost": case.perfect_cost, **_picked(outcome, _OF_CONTROLLER)}
+        {
+            **names,
+            "perfect_cost": case.perfect_cost,
+            **_picked(outcome, _OF_CONTROLLER),
+            **outcome.other_carriers,
+        }
         for names, case, outcome in _controller_runs(results)
     ]
     return pd.DataFrame(rows).set_index("design") if rows else None

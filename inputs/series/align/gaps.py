@@ -139,7 +139,9 @@ def without_gaps(
     values = shifts.applied(_filled(steps, first, last, fill, clock)).means(edges)
     if np.isnan(values).any():
         raise _gap_error(values, edges, steps, shifts, clock, context)
-    context.note(Message("Filled gaps in {steps} {how}: {spans}.", steps=where, how=_HOW[fill], spans=when))
+    filled = Message("Filled gaps in {steps} {how}: {spans}.", steps=where, how=_HOW[fill], spans=when)
+    context.note(filled)
+    context.fills.append(filled)
     if empty.mean() > 0.05:
         context.warn(Message("{share:.0%} of its steps had a gap that was filled.", share=empty.mean()))
     return values

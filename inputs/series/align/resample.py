@@ -163,6 +163,7 @@ def aligned(source: Source, axis: TimeAxis, study_axis: TimeAxis, context: Serie
         total=float(known.sum() * axis.step_h) if total_unit else None,
         total_unit=total_unit,
         adjustments=tuple(context.adjustments),
+        fills=tuple(each for each in context.adjustments if each in context.fills),
         warnings=tuple(context.warnings),
         origin=source.layout.origin,
         made_up=source.made_up,
