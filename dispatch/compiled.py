@@ -21,12 +21,12 @@ class Compiled:
     def __init__(
         self,
         site: Site,
-        opening: InitialState | None = None,
+        initial_state: InitialState | None = None,
         free_sizes: Mapping[str, tuple[float, float]] | None = None,
         elastic: bool = False,
     ) -> None:
         self.site = site
-        self.plant: Sequence[AnyTechnology] = plant_of(site, opening)
+        self.plant: Sequence[AnyTechnology] = plant_of(site, initial_state)
         self.model = formulate(TiledModel(site.axis.steps, free_sizes, elastic), site, self.plant)
 
     @cached_property

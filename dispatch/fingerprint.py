@@ -14,8 +14,8 @@ def fingerprint(site: Site) -> str:
     for technology in plant_of(site):
         keys = technology.spec.model_dump(exclude=technology.idle_keys())
         digest.update(repr((technology.name, technology.health, keys)).encode())
-        for charge in technology.cost_terms():
-            digest.update(repr((charge.line, charge.quantity)).encode() + np.asarray(charge.price).tobytes())
+        for term in technology.cost_terms():
+            digest.update(repr((term.line, term.quantity)).encode() + np.asarray(term.price).tobytes())
     for path in sorted(site.signals):
         digest.update(path.encode() + site.signals[path].tobytes())
     return digest.hexdigest()

@@ -23,8 +23,8 @@ def formulate(model: AnyModel, site: Site, plant: Sequence[AnyTechnology]) -> An
         technology.formulate(block)
         for limit in technology.limits():
             _add_limit(block, technology, limit)
-        for charge in technology.cost_terms():
-            block.pay(block.quantity(charge.quantity), charge.price)
+        for term in technology.cost_terms():
+            block.pay(block.quantity(term.quantity), term.price)
     for bus, terms in terms_by_bus(plant).items():
         _add_balance(Block(model, f"bus {bus}"), terms)
     for number, flows in enumerate(site.never_together):

@@ -24,13 +24,13 @@ def _comparable_cash_cost(site: Site) -> float:
         else relax(problem, compiled.goal())
     )
     return sum(
-        float(np.sum(compiled.quantity(f"{technology.name}.{charge.quantity}", values) * charge.price))
+        float(np.sum(compiled.quantity(f"{technology.name}.{term.quantity}", values) * term.price))
         # The caller scales by hours, and a peak charge scales by billing periods.
-        * (charge.year_factor or site.axis.year_factor)
+        * (term.year_factor or site.axis.year_factor)
         / site.axis.year_factor
         for technology in compiled.plant
-        for charge in technology.cost_terms()
-        if charge.category != "steering"
+        for term in technology.cost_terms()
+        if term.category != "steering"
     )
 
 

@@ -40,7 +40,7 @@ class _Shortage:
     def reached(self, technology: AnyTechnology, unhelpful: Collection[str] = ()) -> list[str]:
         """Its limits that bind, but for those on some columns."""
         texts, tolerance = [], tolerance_of(self.table)
-        for limit in technology.blamable():
+        for limit in technology.limits_to_report():
             path, unit = f"{technology.name}.{limit.column}", _unit_of(limit.column)
             ceiling = technology.ceiling(limit)
             # A store that ran out was too small if it had been full before.
@@ -84,11 +84,11 @@ class _Shortage:
         others = [
             f"{each.name}.{key}"
             for each in involved
-            for key in each.restraints(flows_of(each, self.table), self.step)
+            for key in each.binding_keys(flows_of(each, self.table), self.step)
         ]
         others += [f"{each.name}.availability" for each in involved if each.availability < 1]
-        ruled = {site.owner(flow)[0] for rule in site.never_together for flow in rule}
-        if ruled & {each.name for each in involved}:
+        excluding = {site.owner(flow)[0] for group in site.never_together for flow in group}
+        if excluding & {each.name for each in involved}:
             others.append("never_together")
         if site.renewable_hydrogen and site.renewable_hydrogen.required:
             others.append("renewable_hydrogen.required")

@@ -117,23 +117,23 @@ class Subproblem:
         ageing = {name: spec.ageing for name, spec in site.components.items() if isinstance(spec, Asset)}
         self._signs = np.array([1.0 if ageing[name] == "intake" else -1.0 for name in losses])
         self._reach = np.expm1(self._signs * list(losses.values()))
-        self._compiled, columns, lacks = self._elastic(site)
+        self._compiled, columns, penalties = self._elastic(site)
         aged = (
             self._elastic(replace(site, health={name: math.exp(-loss)}))[0] for name, loss in losses.items()
         )
         variants = [_priced(each, amounts) for each in aged]
         try:
             steps = self._compiled.goal().piece_steps
-            self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, lacks, steps)
+            self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, penalties, steps)
         except InfeasibleError:
             raise _conflict() from None
 
     def _elastic(self, site: Site) -> tuple[Compiled, np.ndarray, Floats]:
         """The equations, the columns of their parameters, and the weight of each column's shortfall."""
         compiled = Compiled(site, free_sizes=self._ranges, elastic=True)
-        model, lacks, parameters = compiled.model, dict[Variable, float](), []
+        model, penalties, parameters = compiled.model, dict[Variable, float](), []
         for variable, what in model.shortfalls.items():
-            lacks[variable] = what.weight_a_unit
+            penalties[variable] = what.weight_a_unit
             if variable.path.startswith("bus "):
                 # With a way to dump power, nothing would bound what a grid can import.
                 variable.upper = 0.0
@@ -144,9 +144,9 @@ class Subproblem:
         for number, quota in enumerate(self._quotas):
             limit, excess = _add_quota(compiled, Block(model, f"quota {number}"), quota)
             parameters.append(limit)
-            lacks[excess] = float(site.axis.steps)
+            penalties[excess] = float(site.axis.steps)
         weights = np.zeros(model.columns)
-        for variable, weight in lacks.items():
+        for variable, weight in penalties.items():
             weights[model.spans[variable]] = weight
         return compiled, np.array([model.spans[each][0] for each in parameters], dtype=np.int64), weights
 
@@ -172,7 +172,7 @@ class Subproblem:
         means = [
             sum(
                 float(np.mean(model.linear(term).at(values) * factor))
-                for term, factor in _tallied(self._compiled, quota)
+                for term, factor in _indicator_terms(self._compiled, quota)
             )
             for quota in self._quotas
         ]
@@ -186,29 +186,29 @@ class Subproblem:
         self._lp.penalty *= factor
 
 
-def _tallied(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Term, Floats | float]]:
+def _indicator_terms(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Term, Floats | float]]:
     return [
-        (compiled.model.quantities[f"{each.name}.{tally.column}"], tally.factor * weights[tally.role])
+        (compiled.model.quantities[f"{each.name}.{term.column}"], term.factor * weights[term.role])
         for each in compiled.plant
-        for tally in each.indicator_terms()
-        if tally.role in weights
+        for term in each.indicator_terms()
+        if term.role in weights
     ]
 
 
 def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | float]]:
     quantities, axis = compiled.model.quantities, compiled.site.axis
     yearly_h = axis.step_h * axis.year_factor
-    terms = [(term, price * yearly_h) for term, price in _tallied(compiled, amount.of_roles)]
+    terms = [(term, price * yearly_h) for term, price in _indicator_terms(compiled, amount.of_roles)]
     for technology in compiled.plant:
         name = technology.name
         if name == amount.use_of:
             quantity, factor = technology.use()
             terms.append((quantities[f"{name}.{quantity}"], factor * yearly_h))
-        for charge in technology.cost_terms():
-            weight = amount.weight(name, charge.category, f"{name}.{charge.key}")
-            price = weight * (charge.year_factor or axis.year_factor) * charge.price
-            if np.any(price := price + amount.of_lines.get(charge.category, 0.0) * yearly_h):
-                terms.append((quantities[f"{name}.{charge.quantity}"], price))
+        for cost in technology.cost_terms():
+            weight = amount.weight(name, cost.category, f"{name}.{cost.key}")
+            price = weight * (cost.year_factor or axis.year_factor) * cost.price
+            if np.any(price := price + amount.of_lines.get(cost.category, 0.0) * yearly_h):
+                terms.append((quantities[f"{name}.{cost.quantity}"], price))
     return terms
 
 
@@ -223,7 +223,7 @@ def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
 
 def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable, Variable]:
     """Its limit and its excess, both as a mean over the span."""
-    terms = [(term, block.data(factor)) for term, factor in _tallied(compiled, quota)]
+    terms = [(term, block.data(factor)) for term, factor in _indicator_terms(compiled, quota)]
     limit = block.variable("limit", lower=-np.inf, per=block.whole_span)
     excess = block.variable("excess", per=block.whole_span)
     block.constraint(

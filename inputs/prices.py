@@ -34,7 +34,7 @@ def _prices_in(section: Section) -> Iterator[str]:
 
 
 def price_paths(spec: StudySpec) -> list[str]:
-    paths = [f"{name}.{key}" for name, part in spec.components.items() for key in _prices_in(part)]
+    paths = [f"{name}.{key}" for name, component in spec.components.items() for key in _prices_in(component)]
     return paths + ([_HYDROGEN_PREMIUM] if spec.renewable_hydrogen else [])
 
 
@@ -67,7 +67,7 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
         for path in paths:
             if path not in (known := price_paths(spec)):
                 yield Fault(f"finance.{key}.{path}", f"this is no price of the study. {suggest(path, known)}")
-    able = {name: part for name, part in spec.components.items() if part.traits.premium_volume}
+    able = {name: component for name, component in spec.components.items() if component.traits.premium_volume}
     payments = [("premiums", "premium", *entry) for entry in finance.premiums.items()]
     payments += [("tax.production_credits", "credit", *entry) for entry in finance.production_credits.items()]
     for key, noun, name, premium in payments:

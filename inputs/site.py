@@ -71,8 +71,8 @@ class Site:
 
     def without(self, names: Collection[str]) -> "Site":
         """Without these components and the rules that name them."""
-        rules = (
-            tuple(flow for flow in rule if self.owner(flow)[0] not in names) for rule in self.never_together
+        groups = (
+            tuple(flow for flow in group if self.owner(flow)[0] not in names) for group in self.never_together
         )
         return replace(
             self,
@@ -80,7 +80,7 @@ class Site:
             signals={
                 path: values for path, values in self.signals.items() if self.owner(path)[0] not in names
             },
-            never_together=tuple(rule for rule in rules if len(rule) > 1),
+            never_together=tuple(group for group in groups if len(group) > 1),
         )
 
     def window(self, first: int, steps: int) -> "Site":

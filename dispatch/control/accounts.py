@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from dispatch.control import scales
-from dispatch.control.controllers.controller import Brief
+from dispatch.control.controllers.controller import ControlContext
 from dispatch.postprocess.accounts import flows_of, money_of, totals_of
 from dispatch.result import Category
 from dispatch.state import InitialState
@@ -58,9 +58,9 @@ class Account:
         return sum(line.amount for line in self.lines)
 
 
-def lost_load_price(brief: Brief) -> float:
-    given = brief.settings.lost_load_price
-    return scales.LOST_LOAD_MULTIPLE * scales.dearest_price(brief.site) if given is None else given
+def lost_load_price(context: ControlContext) -> float:
+    given = context.settings.lost_load_price
+    return scales.LOST_LOAD_MULTIPLE * scales.dearest_price(context.site) if given is None else given
 
 
 def days_of(axis: TimeAxis) -> list[slice]:
@@ -79,9 +79,7 @@ def by_day(amounts: Floats, axis: TimeAxis) -> ByDay:
 def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[PeriodCost]:
     """`plant` has a price on what must be served, and `site` has the study's prices only."""
     axis, (lines, by_step) = site.axis, money_of(plant, flows)
-    factors = {
-        f"{each.name}.{charge.line}": charge.year_factor for each in plant for charge in each.cost_terms()
-    }
+    factors = {f"{each.name}.{term.line}": term.year_factor for each in plant for term in each.cost_terms()}
     for line in lines:
         factor, amounts = factors[line.key], by_step[line.key]
         if factor:
@@ -105,13 +103,13 @@ def _use(technology: AnyTechnology, flows: Flows) -> ByDay:
 
 def account_of(
     site: Site,
-    opening: InitialState,
+    initial_state: InitialState,
     table: Mapping[str, Floats],
     stock_prices: Mapping[str, float],
     lost_load: float,
 ) -> Account:
     """`table` holds each step's mean flows. Where it counts a unit's starts and stops, those counts hold."""
-    plant = plant_of(scales.softened(site, lost_load), opening)
+    plant = plant_of(scales.with_soft_constraints(site, lost_load), initial_state)
     flows = {each.name: flows_of(each, table) for each in plant}
     for unit in (each for each in plant if isinstance(each, UnitTechnology)):
         for event in ("start", "stop"):
@@ -119,7 +117,7 @@ def account_of(
                 flows[unit.name] |= {event: counts, f"{event}_size": counts * unit.spec.size}
     axis, lines = site.axis, list(_money(site, plant, flows))
     for store in (each for each in plant if isinstance(each, StoreTechnology) and each.name in stock_prices):
-        used = -np.diff(flows[store.name][store.level], prepend=opening[store.name].level)
+        used = -np.diff(flows[store.name][store.level], prepend=initial_state[store.name].level)
         cost = by_day(used * stock_prices[store.name], axis)
         lines.append(PeriodCost(store.name, "restocking", "restocking", "", cost, 1 / axis.year_factor))
     wearing = [each for each in plant if isinstance(each.spec, Asset) and each.spec.wears]

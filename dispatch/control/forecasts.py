@@ -21,41 +21,47 @@ class PerturbedSignal:
     """A signal and how it is bent. Draws depend only on `stream` and the time, so designs share them."""
 
     source: Track
-    bend: Perturbation
+    perturbation: Perturbation
     stream: tuple[int, int]
     noise_s: int
     ceiling: float
     """No bend lifts a plant's output above this."""
 
     @staticmethod
-    def of(path: str, source: Track, bend: Perturbation, seed: int, study_step_s: int) -> "PerturbedSignal":
-        stream = seed, zlib.crc32(f"{type(bend) is ForecastPerturbation} {path}".encode())
+    def of(
+        path: str, source: Track, perturbation: Perturbation, seed: int, study_step_s: int
+    ) -> "PerturbedSignal":
+        stream = seed, zlib.crc32(f"{type(perturbation) is ForecastPerturbation} {path}".encode())
         ceiling = max(1.0, float(source.values.max())) if path.endswith(".profile") else math.inf
         return PerturbedSignal(
-            source, bend, stream, seconds(bend.every) if bend.every else study_step_s, ceiling
+            source,
+            perturbation,
+            stream,
+            seconds(perturbation.every) if perturbation.every else study_step_s,
+            ceiling,
         )
 
     def noise(self, start_s: int, step_s: int, steps: int) -> Floats:
         """The mean of `times x (1 + noise)` in each step."""
-        if not self.bend.noise:
-            return np.full(steps, self.bend.times)
+        if not self.perturbation.noise:
+            return np.full(steps, self.perturbation.times)
         block_s = self.noise_s * _DRAWS_A_BLOCK
         blocks = range(start_s // block_s, (start_s + steps * step_s - 1) // block_s + 1)
         draws = [np.random.default_rng([*self.stream, 0, n]).uniform(-1, 1, _DRAWS_A_BLOCK) for n in blocks]
         drawn = Track(np.concatenate(draws), self.noise_s).on(start_s - blocks[0] * block_s, step_s, steps)
-        return self.bend.times * (1 + self.bend.noise * drawn)
+        return self.perturbation.times * (1 + self.perturbation.noise * drawn)
 
     def memory(self, step_s: int) -> float:
         """The correlation of the error between two steps in a row."""
-        return math.exp(-step_s / 3600 / self.bend.correlation)
+        return math.exp(-step_s / 3600 / self.perturbation.correlation)
 
     def errors(self, step_s: int, steps: int) -> Floats:
         """A first-order autoregressive error from the start of the study, with the stated deviation."""
-        if not self.bend.error:
+        if not self.perturbation.error:
             return np.zeros(steps)
         memory = self.memory(step_s)
         fresh = math.sqrt(1 - memory**2)
-        shocks = np.random.default_rng([*self.stream, 1]).normal(0, self.bend.error, steps).tolist()
+        shocks = np.random.default_rng([*self.stream, 1]).normal(0, self.perturbation.error, steps).tolist()
         return np.array(list(accumulate(shocks, lambda error, shock: memory * error + fresh * shock)))
 
     def bounded(self, values: Floats, errors: Floats) -> Floats:
@@ -63,7 +69,7 @@ class PerturbedSignal:
 
 
 @dataclass(frozen=True)
-class Weather:
+class PerturbedCase:
     """A forecast case, ready to draw from. Keys are the paths of signals."""
 
     actual: Mapping[str, PerturbedSignal] = field(default_factory=dict)
@@ -74,21 +80,24 @@ class Actuals:
     """What happens, tick by tick. Only the simulated plant and perfect foresight may read it."""
 
     def __init__(
-        self, site: Site, tracks: Mapping[str, Track], bent: Mapping[str, PerturbedSignal], tick_s: int
+        self, site: Site, tracks: Mapping[str, Track], perturbed: Mapping[str, PerturbedSignal], tick_s: int
     ) -> None:
         self.site, self.tick_s = site, tick_s
         self.step_s = seconds(site.axis.step)
         self.ticks_a_step = self.step_s // tick_s
-        self._tracks, self.bent = tracks, bent
+        self._tracks, self.perturbed = tracks, perturbed
         self._errors = {
-            path: Track(each.errors(self.step_s, site.axis.steps), self.step_s) for path, each in bent.items()
+            path: Track(each.errors(self.step_s, site.axis.steps), self.step_s)
+            for path, each in perturbed.items()
         }
 
     def _signal(self, path: str, first: int, steps: int) -> Floats:
         ticks = first * self.step_s, self.tick_s, steps * self.ticks_a_step
-        if (bent := self.bent.get(path)) is None:
+        if (perturbed := self.perturbed.get(path)) is None:
             return self._tracks[path].on(*ticks)
-        return bent.bounded(bent.source.on(*ticks) * bent.noise(*ticks), self._errors[path].on(*ticks))
+        return perturbed.bounded(
+            perturbed.source.on(*ticks) * perturbed.noise(*ticks), self._errors[path].on(*ticks)
+        )
 
     def ticks(self, first: int, steps: int) -> Floats:
         """Steps by ticks by signals, in the order of `site.signals`."""
@@ -125,12 +134,12 @@ class Actuals:
         return {path: np.append(assumed[path], happened[path]) for path in assumed}
 
 
-def persistence_steps(site: Site, bent: Mapping[str, PerturbedSignal]) -> dict[str, int]:
+def persistence_steps(site: Site, perturbed: Mapping[str, PerturbedSignal]) -> dict[str, int]:
     """How many steps back each persistence forecast looks."""
     return {
-        path: steps_in(each.bend.persistence, site.axis)
-        for path, each in bent.items()
-        if isinstance(each.bend, ForecastPerturbation) and each.bend.persistence
+        path: steps_in(each.perturbation.persistence, site.axis)
+        for path, each in perturbed.items()
+        if isinstance(each.perturbation, ForecastPerturbation) and each.perturbation.persistence
     }
 
 
@@ -140,21 +149,21 @@ class Forecaster:
     def __init__(
         self,
         site: Site,
-        bent: Mapping[str, PerturbedSignal],
+        perturbed: Mapping[str, PerturbedSignal],
         first: int,
         last: int,
         past: Mapping[str, Floats],
         at_starts: Mapping[str, Floats] | None = None,
     ) -> None:
-        self._at_starts = {path: each for path, each in (at_starts or {}).items() if path not in bent}
+        self._at_starts = {path: each for path, each in (at_starts or {}).items() if path not in perturbed}
         step_s = seconds(site.axis.step)
         steps = first * step_s, step_s, last - first
-        self._site, self._bent, self._first, self.last = site, bent, first, last
-        self._sources = {path: each.source.on(*steps) for path, each in bent.items()}
-        self._noise = {path: each.noise(*steps) for path, each in bent.items()}
-        self._errors = {path: each.errors(step_s, last)[first:] for path, each in bent.items()}
-        self._memory = {path: each.memory(step_s) for path, each in bent.items()}
-        self._recent = {path: past[path][-back:] for path, back in persistence_steps(site, bent).items()}
+        self._site, self._perturbed, self._first, self.last = site, perturbed, first, last
+        self._sources = {path: each.source.on(*steps) for path, each in perturbed.items()}
+        self._noise = {path: each.noise(*steps) for path, each in perturbed.items()}
+        self._errors = {path: each.errors(step_s, last)[first:] for path, each in perturbed.items()}
+        self._memory = {path: each.memory(step_s) for path, each in perturbed.items()}
+        self._recent = {path: past[path][-back:] for path, back in persistence_steps(site, perturbed).items()}
 
     def observe(self, means: Mapping[str, float]) -> None:
         """Takes note of the step that has just ended."""
@@ -168,12 +177,12 @@ class Forecaster:
         """The site as it is expected at the start of step `now`, from then on but not beyond `last`."""
         steps = min(steps, self.last - now)
         chosen, expected = slice(now - self._first, now - self._first + steps), {}
-        for path, bent in self._bent.items():
+        for path, perturbed in self._perturbed.items():
             source = (
                 np.resize(self._recent[path], steps) if path in self._recent else self._sources[path][chosen]
             )
             # The error so far is known, and with it the part that will linger: the rest grows with lead time.
             errors = self._errors[path][chosen]
             unknown = errors - errors[0] * self._memory[path] ** np.arange(steps)
-            expected[path] = bent.bounded(source * self._noise[path][chosen], unknown)
+            expected[path] = perturbed.bounded(source * self._noise[path][chosen], unknown)
         return self._site.window(now, steps).with_signals(expected)

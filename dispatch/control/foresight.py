@@ -30,18 +30,18 @@ def _fall(start: float, level: Term) -> Term:
 
 
 def perfect_operation(
-    site: Site, opening: InitialState, stock_prices: Mapping[str, float], last_resort_price: float
+    site: Site, initial_state: InitialState, stock_prices: Mapping[str, float], last_resort_price: float
 ) -> tuple[dict[str, Floats], float]:
     """Its table, and by how much its cost could still be above the optimum."""
     settings, weeks = site.settings, math.ceil(site.axis.hours / 168)
     tight = site.with_settings(
         gap=min(settings.gap, WIDEST_GAP), time_limit=min(settings.time_limit, weeks * BRANCHING_H_A_WEEK)
     )
-    compiled = Compiled(scales.softened(tight, last_resort_price), opening)
+    compiled = Compiled(scales.with_soft_constraints(tight, last_resort_price), initial_state)
     for store in (each for each in compiled.plant if isinstance(each, StoreTechnology)):
         block = Block(compiled.model, store.name)
         block.pay(
-            _fall(opening[store.name].level, block.quantity(store.level)),
+            _fall(initial_state[store.name].level, block.quantity(store.level)),
             np.where(block.last_step, stock_prices[store.name], 0.0),
         )
     problem = compiled.model.problem()
@@ -58,18 +58,18 @@ def perfect_operation(
     return compiled.table(solution.values), max(problem.objective(solution.values) - solution.bound, 0.0)
 
 
-def forecast_square_errors(trial: ControlTask, happened: Site) -> dict[str, float]:
+def forecast_square_errors(task: ControlTask, actual_site: Site) -> dict[str, float]:
     """By bent signal: the mean square by which each day-ahead forecast misses the steps that it commits."""
-    forecaster, site, every = trial.forecaster(), trial.brief.site, trial.brief.commitment_steps
-    totals = dict.fromkeys([*trial.actuals.bent, *trial.forecast], 0.0)
-    for step in range(trial.steps if totals else 0):
+    forecaster, site, every = task.forecaster(), task.context.site, task.context.commitment_steps
+    totals = dict.fromkeys([*task.actuals.perturbed, *task.forecast], 0.0)
+    for step in range(task.steps if totals else 0):
         if step % every == 0:
-            expected = forecaster.ahead(trial.first + step, min(every, trial.steps - step)).signals
+            expected = forecaster.ahead(task.first + step, min(every, task.steps - step)).signals
             for path in totals:
                 name, _ = site.owner(path)
                 spec = site.components[name]
                 size = spec.size if isinstance(spec, Renewable) else 1.0
-                miss = expected[path] - happened.signals[path][step : step + every]
+                miss = expected[path] - actual_site.signals[path][step : step + every]
                 totals[path] += float(np.nansum((size * miss) ** 2))
-        forecaster.observe({path: values[step] for path, values in happened.signals.items()})
-    return {path: total / trial.steps for path, total in totals.items()}
+        forecaster.observe({path: values[step] for path, values in actual_site.signals.items()})
+    return {path: total / task.steps for path, total in totals.items()}

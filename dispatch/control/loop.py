@@ -8,7 +8,7 @@ import pandas as pd
 
 from dispatch.control import scales
 from dispatch.control.controllers import CONTROLLERS
-from dispatch.control.controllers.controller import Brief, Controller
+from dispatch.control.controllers.controller import ControlContext, Controller
 from dispatch.control.controllers.tracking import with_rotors
 from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal, persistence_steps
 from dispatch.control.planning.horizon import HorizonPlan
@@ -27,15 +27,15 @@ _TICKS_A_BATCH = 50_000
 class ControlTask:
     """One period of one design in one forecast case. `first` counts control steps from the study's start."""
 
-    brief: Brief
+    context: ControlContext
     actuals: Actuals
     forecast: Mapping[str, PerturbedSignal]
-    opening: InitialState
+    initial_state: InitialState
     first: int
     steps: int
 
     def forecaster(self) -> Forecaster:
-        site, last = self.brief.site, self.first + self.steps
+        site, last = self.context.site, self.first + self.steps
         back = max(persistence_steps(site, self.forecast).values(), default=0)
         past, at_starts = (
             self.actuals.before(self.first, back),
@@ -50,7 +50,7 @@ class ControlRun:
 
     site: Site
     """Over the period, with the actual signals."""
-    opening: InitialState
+    initial_state: InitialState
     plan: Mapping[str, Floats]
     set_points: Mapping[str, Floats]
     actual: Mapping[str, Floats]
@@ -97,53 +97,55 @@ def _run_step(
 
 
 def _foreseen_kw(
-    outlook: HorizonPlan | None, commitment: HorizonPlan, step: int, grids: list[str]
+    outlook: HorizonPlan | None, commitment: HorizonPlan, step: int, connections: list[str]
 ) -> list[float]:
     """How far the outlook lies from the commitment in a step to come, if both reach it."""
-    if outlook is None or not grids or not commitment.covers(step):
+    if outlook is None or not connections or not commitment.covers(step):
         return []
-    planned, promised = (
-        np.array([plan.net_export_kw(grid)[step - plan.first :][:1] for grid in grids])
+    planned, committed = (
+        np.array([plan.net_export_kw(connection)[step - plan.first :][:1] for connection in connections])
         for plan in (outlook, commitment)
     )
-    return [float(np.abs(planned - promised).sum())] if planned.size else []
+    return [float(np.abs(planned - committed).sum())] if planned.size else []
 
 
-def simulate(trial: ControlTask, name: str, tell: Callable[[float], None] = lambda share: None) -> ControlRun:
+def simulate(
+    task: ControlTask, name: str, report_progress: Callable[[float], None] = lambda share: None
+) -> ControlRun:
     """Runs the controller of that name. After each step, `tell` gets the share of the period that is done."""
-    brief, actuals, opening = trial.brief, trial.actuals, trial.opening
+    context, actuals, initial_state = task.context, task.actuals, task.initial_state
     if name == "tracking":
-        site, settings, opening = with_rotors(brief.site, brief.settings, opening)
-        brief = replace(brief, site=site, settings=settings)
-    site, forecaster = brief.site, replace(trial, brief=brief).forecaster()
-    happened = replace(actuals.means(trial.first, trial.steps), components=site.components)
-    controller, tick = CONTROLLERS[name](brief, forecaster), pd.Timedelta(seconds=actuals.tick_s)
-    layer = RealTimeLayer(site, tick, brief.settings.real_time, brief.tolerance / 1000)
-    plant = Plant(happened, opening, actuals.tick_s / 3600, brief.tolerance)
-    paths, grids = list(site.signals), scales.grids(site)
-    planned, asked, done = (_Recording(trial.steps) for _ in range(3))
+        site, settings, initial_state = with_rotors(context.site, context.settings, initial_state)
+        context = replace(context, site=site, settings=settings)
+    site, forecaster = context.site, replace(task, context=context).forecaster()
+    actual_site = replace(actuals.means(task.first, task.steps), components=site.components)
+    controller, tick = CONTROLLERS[name](context, forecaster), pd.Timedelta(seconds=actuals.tick_s)
+    layer = RealTimeLayer(site, tick, context.settings.real_time, context.tolerance / 1000)
+    plant = Plant(actual_site, initial_state, actuals.tick_s / 3600, context.tolerance)
+    paths, connections = list(site.signals), scales.connections(site)
+    planned, asked, done = (_Recording(task.steps) for _ in range(3))
     leads = {hours: round(hours / site.axis.step_h) for hours in LEADS_H if hours >= site.axis.step_h}
     departures: dict[int, list[float]] = {hours: [] for hours in leads}
     batch = max(1, _TICKS_A_BATCH // actuals.ticks_a_step)
-    for step, now in enumerate(range(trial.first, trial.first + trial.steps)):
+    for step, now in enumerate(range(task.first, task.first + task.steps)):
         if step % batch == 0:
-            ticks = actuals.ticks(now, min(batch, trial.steps - step))
-        if step % brief.commitment_steps == 0:
+            ticks = actuals.ticks(now, min(batch, task.steps - step))
+        if step % context.commitment_steps == 0:
             commitment = controller.commit(now, plant.states)
         planned.add(step, commitment.row(now))
         set_points = _run_step(now, ticks[step % batch], paths, controller, layer, plant)
-        means = {path: float(values[step]) for path, values in happened.signals.items()}
+        means = {path: float(values[step]) for path, values in actual_site.signals.items()}
         flows = plant.end_step(means)
         asked.add(step, set_points)
         done.add(step, flows)
         forecaster.observe(means)
         controller.observe(now, set_points, flows)
         for hours, lead in leads.items():
-            departures[hours] += _foreseen_kw(controller.outlook, commitment, now + lead, grids)
-        tell((step + 1) / trial.steps)
+            departures[hours] += _foreseen_kw(controller.outlook, commitment, now + lead, connections)
+        report_progress((step + 1) / task.steps)
     return ControlRun(
-        happened,
-        opening,
+        actual_site,
+        initial_state,
         planned.columns,
         asked.columns,
         done.columns,

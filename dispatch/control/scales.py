@@ -20,7 +20,7 @@ def kwh_per_unit(site: Site, name: str) -> float:
     return spec.carrier.kwh_per_unit if isinstance(spec, Counterparty) else 1.0
 
 
-def grids(site: Site) -> list[str]:
+def connections(site: Site) -> list[str]:
     return [name for name, spec in site.components.items() if isinstance(spec, Connection)]
 
 
@@ -38,9 +38,9 @@ def peak_kw(site: Site) -> float:
     return max(powers, default=0.0) or max(sizes, default=0.0) or 1.0
 
 
-def mean_grid_price(site: Site) -> float:
+def mean_power_price(site: Site) -> float:
     """The mean size of the prices at which the site buys and sells power; zero on an island."""
-    paths = [f"{name}.{way}_price" for name in grids(site) for way in ("import", "export")]
+    paths = [f"{name}.{way}_price" for name in connections(site) for way in ("import", "export")]
     means = [np.abs(site.signals[path]).mean() for path in paths if path in site.signals]
     return float(np.mean(means)) if means else 0.0
 
@@ -72,10 +72,10 @@ def dearest_price(site: Site) -> float:
     return max(prices) or _TYPICAL_PRICE_PER_KWH
 
 
-def softened(site: Site, price_per_kwh: float) -> Site:
+def with_soft_constraints(site: Site, price_per_kwh: float) -> Site:
     """The site with a price on what the study says must be served, and a lower one on requests."""
     wanted = {f"{name}.unserved_cost": price_per_kwh * kwh_per_unit(site, name) for name in demands(site)}
-    asking = [name for name in grids(site) if f"{name}.request" in site.signals]
+    asking = [name for name in connections(site) if f"{name}.request" in site.signals]
     wanted |= {f"{name}.request_price": price_per_kwh / LOST_LOAD_MULTIPLE for name in asking}
     missing = {
         path: np.full(site.axis.steps, price) for path, price in wanted.items() if path not in site.signals

@@ -12,15 +12,17 @@ from inputs.site import Site
 class Plant:
     """A site from its first step on. Flows within `tolerance` (kW, kWh or kg) of a limit keep it."""
 
-    def __init__(self, site: Site, opening: InitialState, tick_h: float, tolerance: float) -> None:
+    def __init__(self, site: Site, initial_state: InitialState, tick_h: float, tolerance: float) -> None:
         self._models = {
-            name: TECHNOLOGIES[type(spec)].plant_model(name, spec, site, opening.get(name, State()), tick_h)
+            name: TECHNOLOGIES[type(spec)].plant_model(
+                name, spec, site, initial_state.get(name, State()), tick_h
+            )
             for name, spec in site.components.items()
         }
         self._slack = {model.slack_bus: model for model in reversed(self._models.values())}
         self._exclusions = {
-            " + ".join(rule): [(self._models[name], flow) for name, flow in map(site.owner, rule)]
-            for rule in site.never_together
+            " + ".join(group): [(self._models[name], flow) for name, flow in map(site.owner, group)]
+            for group in site.never_together
         }
         self._tolerance, self._share_a_tick = tolerance, tick_h / site.axis.step_h
         self._step = 0
@@ -55,12 +57,12 @@ class Plant:
     def _inspect(self, signals: Row) -> None:
         tolerance = self._tolerance
         for name, model in self._models.items():
-            for rule, excess in model.excesses(signals):
+            for constraint, excess in model.excesses(signals):
                 if not excess <= tolerance:
-                    self._broken.add(f"{name}.{rule}")
-        for rule, members in self._exclusions.items():
+                    self._broken.add(f"{name}.{constraint}")
+        for group, members in self._exclusions.items():
             if sum([model.activity(flow) > tolerance for model, flow in members]) > 1:
-                self._broken.add(f"never_together: {rule}")
+                self._broken.add(f"never_together: {group}")
 
     def end_step(self, signals: Row) -> Row:
         """The mean flows and the last levels of the step that is over, given its mean signals."""
@@ -72,9 +74,9 @@ class Plant:
         }
         for name, model in self._models.items():
             model.end_step(row, self._step)
-            for rule, excess in model.step_excesses(row, signals):
+            for constraint, excess in model.step_excesses(row, signals):
                 if not excess <= self._tolerance:
-                    self._broken.add(f"{name}.{rule}")
+                    self._broken.add(f"{name}.{constraint}")
         self.violated.update(sorted(self._broken))
         self._step += 1
         self._flows.clear()

@@ -29,12 +29,12 @@ def money_of(
     by_step: dict[str, Floats] = {}
     for technology in plant:
         name = technology.name
-        for charge in technology.cost_terms():
-            empty = MoneyLine(name, charge.line, charge.category, f"{name}.{charge.key}", 0.0, 0.0)
+        for term in technology.cost_terms():
+            empty = MoneyLine(name, term.line, term.category, f"{name}.{term.key}", 0.0, 0.0)
             line = lines.get(empty.key, empty)
-            by_step[line.key] = by_step.get(line.key, 0.0) + flows[name][charge.quantity] * charge.price
+            by_step[line.key] = by_step.get(line.key, 0.0) + flows[name][term.quantity] * term.price
             amount = float(by_step[line.key].sum())
-            year_factor = charge.year_factor or technology.site.axis.year_factor
+            year_factor = term.year_factor or technology.site.axis.year_factor
             lines[line.key] = replace(line, amount=amount, yearly=amount * year_factor)
     return tuple(lines.values()), by_step
 

@@ -35,8 +35,8 @@ def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Fl
             )
         for limit in technology.limits():
             yield f"{name}.{limit.name}", own[limit.column] - technology.ceiling(limit)
-        for rule, excess in technology.checks(own, table):
-            yield f"{name}.{rule}", excess
+        for constraint, excess in technology.checks(own, table):
+            yield f"{name}.{constraint}", excess
     for bus, terms in terms_by_bus(plant).items():
         yield f"bus {bus}.balance", np.abs(np.sum([t.factor * table[t.column] for t in terms], axis=0))
     by_name = {technology.name: technology for technology in plant}
@@ -49,10 +49,10 @@ def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Fl
 def audit(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], table: Table) -> None:
     """Raises SolveError for the first rule that the table breaks."""
     tolerance = tolerance_of(table)
-    for rule, excess in checks_of(site, plant, flows):
+    for constraint, excess in checks_of(site, plant, flows):
         if (broken := np.flatnonzero(~(excess <= tolerance))).size:
             step = int(broken[0])
-            raise failed(f'"{rule}" is off by {excess[step]:.6g} {site.axis.when(step)}')
+            raise failed(f'"{constraint}" is off by {excess[step]:.6g} {site.axis.when(step)}')
 
 
 def failed(finding: str) -> SolveError:

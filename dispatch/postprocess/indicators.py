@@ -10,7 +10,7 @@ from dispatch.postprocess.accounts import total_key
 from dispatch.result import Indicators, MoneyLine
 from dispatch.technologies import plant_of
 from dispatch.technologies.base.technology import AnyTechnology, Flows, Role
-from dispatch.technologies.carbon import co2_kg_per_kwh, tallied
+from dispatch.technologies.carbon import co2_kg_per_kwh, flows_by_role
 from dispatch.technologies.demand import DemandTechnology
 from dispatch.technologies.trade import TradeTechnology
 from inputs.carriers import ELECTRICITY, HYDROGEN
@@ -90,7 +90,7 @@ def indicators_of(
     tolerance: float,
 ) -> Indicators:
     """`tolerance` is the flow below which a component counts as idle."""
-    step_h, by_role = site.axis.step_h, tallied(plant, flows, site.axis.steps)
+    step_h, by_role = site.axis.step_h, flows_by_role(plant, flows, site.axis.steps)
     total = defaultdict(float, {role: float(flow.sum()) * step_h for role, flow in by_role.items()})
     co2_kg = sum(total[role] for role in EMITTED) if total.keys() & EMITTED else None
     renewable_kg, made_kg = total.get("hydrogen_renewable"), total["hydrogen_made"]

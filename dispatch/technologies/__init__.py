@@ -7,12 +7,12 @@ from dispatch.technologies.matching import Matching
 from inputs.site import Site
 
 
-def plant_of(site: Site, opening: InitialState | None = None) -> list[AnyTechnology]:
+def plant_of(site: Site, initial_state: InitialState | None = None) -> list[AnyTechnology]:
     """The technology of each component, and last the rule for renewable hydrogen if there is one."""
     plant = [
-        TECHNOLOGIES[type(spec)].equations(name, spec, site, opening)
+        TECHNOLOGIES[type(spec)].equations(name, spec, site, initial_state)
         for name, spec in site.components.items()
     ]
     if site.renewable_hydrogen is None:
         return plant
-    return [*plant, Matching(site.renewable_hydrogen, site, plant, opening)]
+    return [*plant, Matching(site.renewable_hydrogen, site, plant, initial_state)]

@@ -13,8 +13,8 @@ from inputs.carriers import HYDROGEN
 def _summed(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[Role, Floats]:
     by_role: dict[Role, Floats] = defaultdict(lambda: np.zeros(steps))
     for technology in plant:
-        for tally in technology.indicator_terms():
-            by_role[tally.role] += flows[technology.name][tally.column] * tally.factor
+        for term in technology.indicator_terms():
+            by_role[term.role] += flows[technology.name][term.column] * term.factor
     return by_role
 
 
@@ -36,7 +36,9 @@ def _in_each_kg(brought: Floats, on_bus: Mapping[Role, Floats]) -> Floats:
     return (brought + pooled * drawn) * per_kg
 
 
-def tallied(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[Role, Floats]:
+def flows_by_role(
+    plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int
+) -> dict[Role, Floats]:
     """The site's flow in each role, in each step. A role that nothing plays is absent, and reads as zero."""
     by_role, by_bus = _summed(plant, flows, steps), defaultdict(list)
     for technology in plant:

@@ -33,8 +33,10 @@ class DemandTechnology(Technology[DemandSpec]):
     sale: Category
     """What its `price` is booked as, if it has that key."""
 
-    def __init__(self, name: str, spec: DemandSpec, site: Site, opening: InitialState | None = None) -> None:
-        super().__init__(name, spec, site, opening)
+    def __init__(
+        self, name: str, spec: DemandSpec, site: Site, initial_state: InitialState | None = None
+    ) -> None:
+        super().__init__(name, spec, site, initial_state)
         self.port, (self.served, self.unserved) = spec.ports()[0], spec.columns
 
     def columns(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from dispatch.technologies.base.technology import (
     IndicatorTerm,
     Technology,
 )
-from dispatch.technologies.carbon import co2_kg_per_kwh, tallied
+from dispatch.technologies.carbon import co2_kg_per_kwh, flows_by_role
 from dispatch.technologies.converter.unit import UnitTechnology
 from dispatch.technologies.renewable import RenewableTechnology
 from dispatch.technologies.storage import StoreTechnology
@@ -34,9 +34,9 @@ def _total(terms: Sequence[Term]) -> Term:
     return lambda t: sum(term(t) for term in terms)
 
 
-def _yields(stack: UnitTechnology[Any]) -> tuple[float, float]:
+def _yields(unit: UnitTechnology[Any]) -> tuple[float, float]:
     """The least and the most hydrogen that it makes of a kWh when on."""
-    yields = [flow / load for load, flow in stack.curve if load]
+    yields = [flow / load for load, flow in unit.curve if load]
     return min(yields), max(yields)
 
 
@@ -46,11 +46,11 @@ class Matching(Technology[RenewableHydrogen]):
         spec: RenewableHydrogen,
         site: Site,
         plant: Sequence[AnyTechnology],
-        opening: InitialState | None,
+        initial_state: InitialState | None,
     ) -> None:
-        super().__init__(NAME, spec, site, opening)
+        super().__init__(NAME, spec, site, initial_state)
         self.plant = plant
-        self.stacks = [
+        self.units = [
             each
             for each in plant
             if isinstance(each, UnitTechnology) and each.spec.converts(ELECTRICITY, HYDROGEN)
@@ -60,7 +60,7 @@ class Matching(Technology[RenewableHydrogen]):
             for each in plant
             if isinstance(each, RenewableTechnology) and (spec.sources is None or each.name in spec.sources)
         ]
-        self.batteries = [
+        self.stores = [
             each
             for each in plant
             if isinstance(each, StoreTechnology) and each.port.carrier == ELECTRICITY
@@ -88,7 +88,7 @@ class Matching(Technology[RenewableHydrogen]):
         return ~((price <= self.spec.cheap_price * (1 + 1e-12)) | below_ets)
 
     def _carried_kwh(self, name: str) -> float:
-        return (self.opening or {}).get(name, State()).renewable_kwh
+        return (self.initial_state or {}).get(name, State()).renewable_kwh
 
     @property
     def _credit_kw(self) -> Floats:
@@ -96,18 +96,21 @@ class Matching(Technology[RenewableHydrogen]):
         return np.where(np.arange(self.site.axis.steps) == 0, self._carried_kwh(NAME) / self.step_h, 0.0)
 
     def columns(self) -> tuple[str, ...]:
-        return "matched_kw", "hydrogen_kg_h", *(("stored_kw", "released_kw") if self.batteries else ())
+        return "matched_kw", "hydrogen_kg_h", *(("stored_kw", "released_kw") if self.stores else ())
 
     def formulate(self, block: Block) -> None:
-        accounts = [self._formulate_stack(block, stack) for stack in self.stacks]
+        accounts = [self._formulate_unit(block, unit) for unit in self.units]
         matched = _total([power for power, _ in accounts])
         block.define("matched_kw", matched)
         block.define("hydrogen_kg_h", _total([hydrogen for _, hydrogen in accounts]))
-        stores = [self._formulate_battery(block, battery) for battery in self.batteries]
-        stored, released = _total([put for put, _ in stores]), _total([taken for _, taken in stores])
+        renewable_flows = [self._formulate_store(block, store) for store in self.stores]
+        stored, released = (
+            _total([put for put, _ in renewable_flows]),
+            _total([taken for _, taken in renewable_flows]),
+        )
         block.define("stored_kw", stored)
         block.define("released_kw", released)
-        if not self.stacks:
+        if not self.units:
             return
         output = _total([block.model.quantities[f"{source}.output_kw"] for source in self.sources])
         is_timed, credit = block.data(self.is_timed), block.data(self._credit_kw)
@@ -116,40 +119,40 @@ class Matching(Technology[RenewableHydrogen]):
             lambda t: is_timed(t) * matched(t) + stored(t) <= output(t) + released(t) + credit(t),
             per=self.periods,
         )
-        if not self.is_timed.all() and self.opening is None:
+        if not self.is_timed.all() and self.initial_state is None:
             block.constraint("volume", lambda t: matched(t) <= output(t), per=block.whole_span)
 
-    def _formulate_stack(self, block: Block, stack: UnitTechnology[Any]) -> tuple[Term, Term]:
+    def _formulate_unit(self, block: Block, unit: UnitTechnology[Any]) -> tuple[Term, Term]:
         """Its matched power and its renewable hydrogen."""
-        quantity = Block(block.model, stack.name).quantity
+        quantity = Block(block.model, unit.name).quantity
         if self.spec.required:
-            return quantity(stack.power), quantity(stack.other)
+            return quantity(unit.power), quantity(unit.other)
         # The negative tie makes the reported share the highest that the operation allows.
-        matched, running = block.variable(f"matched {stack.name}", tie=-0.25), quantity("running_kw")
-        block.constraint(f"matched_input {stack.name}", lambda t: matched(t) <= running(t))
-        worst, best = _yields(stack)
+        matched, running = block.variable(f"matched {unit.name}", tie=-0.25), quantity("running_kw")
+        block.constraint(f"matched_input {unit.name}", lambda t: matched(t) <= running(t))
+        worst, best = _yields(unit)
         if math.isclose(worst, best):
             return matched, lambda t: worst * matched(t)
-        made, converted = block.variable(f"made {stack.name}", tie=-0.25), quantity("converted")
-        block.constraint(f"matched_yield {stack.name}", lambda t: made(t) <= best * matched(t))
+        made, converted = block.variable(f"made {unit.name}", tie=-0.25), quantity("converted")
+        block.constraint(f"matched_yield {unit.name}", lambda t: made(t) <= best * matched(t))
         block.constraint(
-            f"unmatched_yield {stack.name}",
+            f"unmatched_yield {unit.name}",
             lambda t: made(t) + worst * (running(t) - matched(t)) <= converted(t),
         )
         return matched, made
 
-    def _formulate_battery(self, block: Block, battery: StoreTechnology[Any]) -> tuple[Term, Term]:
+    def _formulate_store(self, block: Block, store: StoreTechnology[Any]) -> tuple[Term, Term]:
         """The renewable part of its charge and of its discharge."""
-        name, quantity = battery.name, Block(block.model, battery.name).quantity
+        name, quantity = store.name, Block(block.model, store.name).quantity
         put, taken = block.variable(f"stored {name}", tie=0.05), block.variable(f"released {name}")
         level = block.variable(f"level {name}", before=self._carried_kwh(name))
-        gain, drain = self.step_h * battery.efficiencies[0], self.step_h / battery.efficiencies[1]
-        block.constraint(f"stored_charge {name}", lambda t: put(t) <= quantity(battery.inflow)(t))
-        block.constraint(f"released_discharge {name}", lambda t: taken(t) <= quantity(battery.outflow)(t))
-        block.constraint(f"stored_level {name}", lambda t: level(t) <= quantity(battery.level)(t))
+        gain, drain = self.step_h * store.efficiencies[0], self.step_h / store.efficiencies[1]
+        block.constraint(f"stored_charge {name}", lambda t: put(t) <= quantity(store.inflow)(t))
+        block.constraint(f"released_discharge {name}", lambda t: taken(t) <= quantity(store.outflow)(t))
+        block.constraint(f"stored_level {name}", lambda t: level(t) <= quantity(store.level)(t))
         block.constraint(
             f"stored_balance {name}",
-            lambda t: level(t) + drain * taken(t) <= battery.kept * level(t - 1) + gain * put(t),
+            lambda t: level(t) + drain * taken(t) <= store.kept * level(t - 1) + gain * put(t),
         )
         return put, taken
 
@@ -165,7 +168,7 @@ class Matching(Technology[RenewableHydrogen]):
                 f"Steps of {self.step_h:g} h cannot be matched by the hour, so the renewable share "
                 "may be too high. Set time.step to 1 h or less."
             )
-        by_role = tallied(self.plant, flows, self.site.axis.steps)
+        by_role = flows_by_role(self.plant, flows, self.site.axis.steps)
         # Under the rule, matched power carries no CO2, whichever source met it in that step.
         counted_kw = by_role["electrolysed"] - flows[NAME]["matched_kw"] + by_role["auxiliary"]
         made, emitted = float(by_role["hydrogen_made"].sum()), float(co2_kg_per_kwh(by_role) @ counted_kw)
@@ -182,38 +185,36 @@ class Matching(Technology[RenewableHydrogen]):
         def period_mean(values: Floats, periods: Ints) -> Floats:
             return (np.bincount(periods, values) / np.bincount(periods))[periods]
 
-        yield from self._stack_checks(flows, table)
+        yield from self._unit_checks(flows, table)
         output, matched = self._summed(table, self.sources, "output_kw"), flows["matched_kw"]
         stored = np.zeros_like(output)
-        if self.batteries:
+        if self.stores:
             stored = flows["stored_kw"] - flows["released_kw"]
-            yield from self._battery_checks(flows, table)
+            yield from self._store_checks(flows, table)
         yield "timing", period_mean(self.is_timed * matched + stored - output - self._credit_kw, self.periods)
-        if self.opening is None:
+        if self.initial_state is None:
             yield "volume", period_mean(matched - output, np.zeros_like(self.periods))
 
-    def _stack_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
-        names, renewable = [stack.name for stack in self.stacks], flows["hydrogen_kg_h"]
+    def _unit_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+        names, renewable = [unit.name for unit in self.units], flows["hydrogen_kg_h"]
         unmatched = self._summed(table, names, "input_kw") - flows["matched_kw"]
         other = self._summed(table, names, "hydrogen_kg_h") - renewable
-        if self.spec.required or not self.stacks:
+        if self.spec.required or not self.units:
             yield "matched_input", np.abs(unmatched)
             yield "matched_yield", np.abs(other)
             return
-        yields = np.array([_yields(stack) for stack in self.stacks])
+        yields = np.array([_yields(unit) for unit in self.units])
         in_standby = sum(table[f"{name}.input_kw"] * (1 - table[f"{name}.on"]) for name in names)
         yield "matched_input", -unmatched
         yield "matched_yield", renewable - yields.max() * flows["matched_kw"]
         yield "unmatched_yield", yields.min() * (unmatched - in_standby) - other
 
-    def _battery_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
+    def _store_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
         """The table pools the batteries' accounts, so they are held to the best battery's losses."""
-        names = [battery.name for battery in self.batteries]
+        names = [store.name for store in self.stores]
         yield "stored_charge", flows["stored_kw"] - self._summed(table, names, "charge_kw")
         yield "released_discharge", flows["released_kw"] - self._summed(table, names, "discharge_kw")
-        gain, back, kept = np.max(
-            [(*battery.efficiencies, battery.kept) for battery in self.batteries], axis=0
-        )
+        gain, back, kept = np.max([(*store.efficiencies, store.kept) for store in self.stores], axis=0)
         changes_kwh = self.step_h * (gain * flows["stored_kw"] - flows["released_kw"] / back)
         content_kwh, overdrawn_kwh = sum(map(self._carried_kwh, names)), []
         for change_kwh, level_kwh in zip(changes_kwh, self._summed(table, names, "level_kwh"), strict=True):

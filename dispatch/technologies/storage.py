@@ -28,8 +28,10 @@ StoreSpec = TypeVar("StoreSpec", bound=Store)
 
 
 class StoreTechnology(Technology[StoreSpec]):
-    def __init__(self, name: str, spec: StoreSpec, site: Site, opening: InitialState | None = None) -> None:
-        super().__init__(name, spec, site, opening)
+    def __init__(
+        self, name: str, spec: StoreSpec, site: Site, initial_state: InitialState | None = None
+    ) -> None:
+        super().__init__(name, spec, site, initial_state)
         self.inflow, self.outflow, self.level = spec.columns
         self.port, self.efficiencies = spec.ports()[0], spec.efficiencies
         self.unit = self.port.carrier.unit
@@ -47,7 +49,7 @@ class StoreTechnology(Technology[StoreSpec]):
     def seams(self) -> Flags:
         """The steps before the last at whose end the store is back at its start level."""
         axis, settings = self.site.axis, self.site.settings
-        if self.opening is not None or settings.seams == "linked" or settings.blocks == "none":
+        if self.initial_state is not None or settings.seams == "linked" or settings.blocks == "none":
             return np.zeros(axis.steps, dtype=bool)
         ends = axis.period_ends("quarter" if settings.blocks == "quarters" else "month")
         return ends & (np.arange(axis.steps) < axis.steps - 1)
@@ -80,15 +82,15 @@ class StoreTechnology(Technology[StoreSpec]):
             ),
         )
         block.constraint("min_level", lambda t: level(t) >= self.spec.min_level * capacity)
-        if self.opening is None:
+        if self.initial_state is None:
             self._formulate_ends(block, level, start, capacity)
 
     def _shortfall(self, key: str, remedy: str, weight: float, word: str = "short") -> Shortfall:
         return Shortfall(f"No operation reaches {self.name}.{key}", self.unit, remedy, weight, word)
 
     def _start(self, block: Block, capacity: Any) -> Any:
-        if self.opening is not None:
-            return self.opening[self.name].level
+        if self.initial_state is not None:
+            return self.initial_state[self.name].level
         if self.spec.start_level is not None:
             return self.spec.start_level * capacity
         start = block.variable("start", per=block.whole_span)
@@ -102,9 +104,9 @@ class StoreTechnology(Technology[StoreSpec]):
 
     def _formulate_ends(self, block: Block, level: Term, start: Any, capacity: Any) -> None:
         spec, remedy = self.spec, f"change {self.name}.end_level or dispatch.seams."
-        room = np.where(self.seams | block.last_step, np.inf, 0.0)
-        under = block.shortfall("under", self._shortfall("end_level", f"add supply, or {remedy}", 2), room)
-        over = block.shortfall("over", self._shortfall("end_level", remedy, 2, "too much"), room)
+        upper = np.where(self.seams | block.last_step, np.inf, 0.0)
+        under = block.shortfall("under", self._shortfall("end_level", f"add supply, or {remedy}", 2), upper)
+        over = block.shortfall("over", self._shortfall("end_level", remedy, 2, "too much"), upper)
         if self.seams.any():
             block.constraint("seam", lambda t: level(t) + under(t) - over(t) == start, self.seams)
         if spec.end_level != "free":
@@ -151,8 +153,8 @@ class StoreTechnology(Technology[StoreSpec]):
 
     def start_level(self, flows: Flows) -> float:
         """In kWh or kg; where the optimiser picked it, worked back from the first step."""
-        if self.opening is not None:
-            return self.opening[self.name].level
+        if self.initial_state is not None:
+            return self.initial_state[self.name].level
         if self.spec.start_level is not None:
             return self.spec.start_level * self.capacity
         if self.spec.end_level is None or not self.kept:
@@ -165,7 +167,7 @@ class StoreTechnology(Technology[StoreSpec]):
         yield "level", np.abs(level - self.kept * np.append(start, level[:-1]) - self._change(flows))
         yield "min_level", spec.min_level * self.capacity - level
         yield "one_direction", np.minimum(flows[self.inflow], flows[self.outflow])
-        if self.opening is not None:
+        if self.initial_state is not None:
             return
         yield "start_floor", np.array([spec.min_level * self.capacity - start])
         yield "start_ceiling", np.array([start - spec.max_level * self.capacity])
@@ -249,9 +251,11 @@ class StoreDevice(Device[StoreTechnology[Any]]):
             spec.max_level * store.capacity,
         )
 
-    def _reach(self, room: float, per_flow: float, most: float) -> float:
+    def _reach(self, headroom: float, per_flow: float, most: float) -> float:
         """The highest flow for one tick: any that ends clear of the band, or a slow one."""
-        return max(0.0, min(most, max((room - self._band) / per_flow, min(self._slow, room / per_flow))))
+        return max(
+            0.0, min(most, max((headroom - self._band) / per_flow, min(self._slow, headroom / per_flow)))
+        )
 
     def measure(self, reading: Reading) -> None:
         idle = reading.states[self.name].level * self._kept
@@ -265,5 +269,5 @@ class StoreDevice(Device[StoreTechnology[Any]]):
         change = put * self._gain - take * self._drain - level * (1 - self._kept)
         if abs(change) <= 1e-13 * self._top:
             return math.inf
-        room, flow = (self._top - level, put) if change > 0 else (level - self._bottom, take)
-        return float(room - self._band * (flow > self._slow * (1 + 1e-9))) / abs(float(change)) + 1e-9
+        headroom, flow = (self._top - level, put) if change > 0 else (level - self._bottom, take)
+        return float(headroom - self._band * (flow > self._slow * (1 + 1e-9))) / abs(float(change)) + 1e-9

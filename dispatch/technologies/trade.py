@@ -26,8 +26,10 @@ class TradeTechnology(Technology[TradeSpec]):
     category: Category
     """What its `price` is booked as."""
 
-    def __init__(self, name: str, spec: TradeSpec, site: Site, opening: InitialState | None = None) -> None:
-        super().__init__(name, spec, site, opening)
+    def __init__(
+        self, name: str, spec: TradeSpec, site: Site, initial_state: InitialState | None = None
+    ) -> None:
+        super().__init__(name, spec, site, initial_state)
         self.port, self.column = spec.ports()[0], spec.column
 
     def columns(self) -> tuple[str, ...]:

@@ -53,33 +53,33 @@ def _bus_faults(spec: StudySpec) -> Iterator[Fault]:
             yield Fault(path, f'nothing else is on the bus "{bus}". Connect a user or a link to it.{hint}')
 
 
-def _rule_faults(spec: StudySpec) -> Iterator[Fault]:
+def _never_together_faults(spec: StudySpec) -> Iterator[Fault]:
     flows = [
         f"{name}.{flow}" if flow else name
         for name, component in spec.components.items()
         for flow in component.exclusive_flows
     ]
-    for number, rule in enumerate(spec.never_together):
-        for flow in rule:
+    for number, group in enumerate(spec.never_together):
+        for flow in group:
             if flow not in flows:
                 own = [known for known in flows if known.startswith(f"{flow}.")]
                 hint = f"Name one of: {', '.join(own)}." if own else suggest(flow, flows)
                 yield Fault(f"never_together.{number}", f'"{flow}" is no unit or flow. {hint}')
-        if len({flow.removesuffix(".on") for flow in rule}) < len(rule):
+        if len({flow.removesuffix(".on") for flow in group}) < len(group):
             yield Fault(f"never_together.{number}", "it names the same thing twice. Remove one.")
 
 
 def _matching_faults(spec: StudySpec) -> Iterator[Fault]:
-    if (rule := spec.renewable_hydrogen) is None:
+    if (matching := spec.renewable_hydrogen) is None:
         return
     if not any(component.converts(ELECTRICITY, HYDROGEN) for component in spec.components.values()):
         yield Fault("renewable_hydrogen", "the site makes no hydrogen. Add an electrolyzer, or remove this.")
     renewables = [name for name, component in spec.components.items() if isinstance(component, Renewable)]
-    for source in rule.sources or ():
+    for source in matching.sources or ():
         if source not in renewables:
             message = f'"{source}" is no PV or wind plant. {suggest(source, renewables)}'
             yield Fault("renewable_hydrogen.sources", message)
-    if rule.ets_price is not None and rule.market_price is None:
+    if matching.ets_price is not None and matching.market_price is None:
         yield Fault("renewable_hydrogen.ets_price", "this is compared with market_price. Give that too.")
 
 
@@ -89,4 +89,4 @@ def topology_faults(spec: StudySpec) -> list[Fault]:
         for name in spec.components
         if name in SECTIONS
     ]
-    return [*reserved, *_bus_faults(spec), *_rule_faults(spec), *_matching_faults(spec)]
+    return [*reserved, *_bus_faults(spec), *_never_together_faults(spec), *_matching_faults(spec)]

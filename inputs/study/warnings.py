@@ -17,8 +17,10 @@ _LEAST_SHARE_OF_PERIODS = 0.75
 
 
 def _peak_charges(spec: StudySpec) -> list[tuple[str, Peak]]:
-    connections = ((name, part) for name, part in spec.components.items() if isinstance(part, Connection))
-    return [(name, peak) for name, part in connections for peak in part.peak_charges]
+    connections = (
+        (name, component) for name, component in spec.components.items() if isinstance(component, Connection)
+    )
+    return [(name, peak) for name, component in connections for peak in component.peak_charges]
 
 
 def _is_finer(series: Series, axis: TimeAxis, currency: str) -> bool:
@@ -37,7 +39,7 @@ def _hidden_peaks(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis)
             )
 
 
-def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
+def _partial_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
     for name, peak in _peak_charges(spec):
         if peak.per != "step":
             billed_h = period_count(axis, peak.per) * units.HOURS_A_YEAR / PERIODS_A_YEAR[peak.per]
@@ -49,8 +51,12 @@ def _part_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
 
 
 def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
-    parts = spec.components
-    new = {name: part for name, part in parts.items() if isinstance(part, Asset) and not part.existing}
+    components = spec.components
+    new = {
+        name: component
+        for name, component in components.items()
+        if isinstance(component, Asset) and not component.existing
+    }
     if not any(asset.has_capex for asset in new.values()):
         return  # the appraisal says that there is no investment at all
     for name, asset in new.items():
@@ -62,11 +68,11 @@ def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
 def cautions(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
     yield from _hidden_peaks(spec, series, axis)
     if spec.finance is not None:
-        yield from _part_periods(spec, axis)
+        yield from _partial_periods(spec, axis)
         yield from _forgotten_capex(spec)
-        for name, part in spec.components.items():
-            if isinstance(part, Asset):
-                yield from ageing_cautions(name, part, spec.finance)
+        for name, component in spec.components.items():
+            if isinstance(component, Asset):
+                yield from ageing_cautions(name, component, spec.finance)
 
 
 _MOST_YEARS_UNAGED = 10

@@ -97,12 +97,12 @@ def diagram_of(context: Context) -> Diagram | None:
     taken: dict[int, set[int]] = defaultdict(set)
     boxes = []
 
-    def turn(name: str) -> tuple[int, bool]:
+    def placing_order(name: str) -> tuple[int, bool]:
         """What joins buses comes first, and last what may stand on either side."""
         ports = site.components[name].ports()
         return -len(ports), any(port.feeds and port.draws for port in ports)
 
-    for name in sorted(site.components, key=turn):
+    for name in sorted(site.components, key=placing_order):
         lanes = _lanes(site.components[name], positions, taken)
         row = min(set(range(len(site.components))).difference(*(taken[lane] for lane in lanes)))
         for lane in lanes:

@@ -81,37 +81,37 @@ def _through(context: Context, drawn: _End, fed: list[_End]) -> Iterator[Ribbon]
         yield Ribbon(SankeyNode("gains", context.tr("From the surroundings"), GREY), source, -lost_kwh, _LOST)
 
 
-def bands_of(context: Context) -> list[Ribbon]:
+def ribbons_of(context: Context) -> list[Ribbon]:
     """Ribbons run from left to right, so the smaller way round a loop ends on the right and starts again."""
-    bands, joins = list[Ribbon](), set[tuple[SankeyNode, SankeyNode]]()
+    ribbons, joins = list[Ribbon](), set[tuple[SankeyNode, SankeyNode]]()
     for ends in sorted(_ends(context, buses_of(context)), key=lambda ends: -max(end.kwh for end in ends)):
         drawn, fed = ([end for end in ends if end.flow.feeds == feeds] for feeds in (False, True))
         if len(drawn) == 1 and fed and not any(_leads_to(end.bus, drawn[0].bus, joins) for end in fed):
             joins |= {(drawn[0].bus, end.bus) for end in fed}
-            bands += _through(context, drawn[0], fed)
+            ribbons += _through(context, drawn[0], fed)
         else:
-            bands += [band for end in ends for band in _apart(context, end)]
-    widest = max((band.kwh for band in bands), default=0.0)
-    return [band for band in bands if band.kwh > _THINNEST * widest]
+            ribbons += [ribbon for end in ends for ribbon in _apart(context, end)]
+    widest = max((ribbon.kwh for ribbon in ribbons), default=0.0)
+    return [ribbon for ribbon in ribbons if ribbon.kwh > _THINNEST * widest]
 
 
-def _rank(node: SankeyNode, bands: list[Ribbon]) -> tuple[bool, bool, int]:
+def _rank(node: SankeyNode, ribbons: list[Ribbon]) -> tuple[bool, bool, int]:
     """From the top of a column: sources, what passes energy on, and sinks. So few bands cross."""
-    outflows = [band for band in bands if band.source == node]
-    return not outflows, any(band.target == node for band in bands), len(outflows)
+    outflows = [ribbon for ribbon in ribbons if ribbon.source == node]
+    return not outflows, any(ribbon.target == node for ribbon in ribbons), len(outflows)
 
 
 def sankey_of(context: Context) -> Json | None:
-    if not (bands := bands_of(context)):
+    if not (ribbons := ribbons_of(context)):
         return None
-    ends = dict.fromkeys(node for band in bands for node in (band.source, band.target))
-    nodes = {node.key: node for node in sorted(ends, key=lambda node: _rank(node, bands))}
+    ends = dict.fromkeys(node for ribbon in ribbons for node in (ribbon.source, ribbon.target))
+    nodes = {node.key: node for node in sorted(ends, key=lambda node: _rank(node, ribbons))}
     places = {key: place for place, key in enumerate(nodes)}
-    unit = context.units.of("energy", [band.kwh for band in bands], brief=True)
+    unit = context.units.of("energy", [ribbon.kwh for ribbon in ribbons], brief=True)
 
     def label(node: SankeyNode) -> str:
-        inflow = sum(band.kwh for band in bands if band.target.key == node.key)
-        outflow = sum(band.kwh for band in bands if band.source.key == node.key)
+        inflow = sum(ribbon.kwh for ribbon in ribbons if ribbon.target.key == node.key)
+        outflow = sum(ribbon.kwh for ribbon in ribbons if ribbon.source.key == node.key)
         return plain(f"{node.name}  {context.say(max(inflow, outflow), 'energy')}")
 
     sankey = {
@@ -130,10 +130,10 @@ def sankey_of(context: Context) -> Json | None:
             "hovertemplate": "%{label}<extra></extra>",
         },
         "link": {
-            "source": [places[band.source.key] for band in bands],
-            "target": [places[band.target.key] for band in bands],
-            "value": [band.kwh * unit.factor for band in bands],
-            "color": [f"{band.colour}66" for band in bands],
+            "source": [places[ribbon.source.key] for ribbon in ribbons],
+            "target": [places[ribbon.target.key] for ribbon in ribbons],
+            "value": [ribbon.kwh * unit.factor for ribbon in ribbons],
+            "color": [f"{ribbon.colour}66" for ribbon in ribbons],
             "hovertemplate": "%{value}<extra></extra>",
         },
     }

@@ -55,9 +55,9 @@ def _panels(context: Context, table: pd.DataFrame) -> Iterator[_Panel]:
     for carrier in (each for each in CARRIERS.values() if each != ELECTRICITY):
         varying = [
             line(f"{name}.price", signals[f"{name}.price"])
-            for name, part in results.study.spec.components.items()
-            if isinstance(part, Counterparty)
-            and part.carrier == carrier
+            for name, component in results.study.spec.components.items()
+            if isinstance(component, Counterparty)
+            and component.carrier == carrier
             and np.ptp(signals.get(f"{name}.price", 0.0))
         ]
         yield _Panel(

@@ -31,7 +31,7 @@ def baseline_study(study: Study) -> Study:
 def baseline_setup(study: Study, site: Site, design: Finalist) -> Setup:
     """Shed load costs what it costs the design, or the two would differ by a default."""
     setup = set_up(study, site)
-    price = lost_load_price(design.brief)
+    price = lost_load_price(design.context)
     return replace(setup, settings=setup.settings.model_copy(update={"lost_load_price": price}))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from dispatch.control.forecasts import PerturbedSignal, Weather
+from dispatch.control.forecasts import PerturbedCase, PerturbedSignal
 from dispatch.timing import Track, at_step, seconds, steps_in
 from inputs.errors import suggest
 from inputs.schema.sections.validation import Case, Perturbation, Validation
@@ -28,7 +28,7 @@ class Setup:
     settings: Validation
     tick_s: int
     stretches: tuple[Stretch, ...]
-    weathers: Mapping[str, Weather]
+    weathers: Mapping[str, PerturbedCase]
 
 
 def settings_of(study: Study) -> Validation:
@@ -129,7 +129,7 @@ def set_up(study: Study, site: Site, read_finely: bool = True) -> Setup:
     _check_horizons(settings, stepped, faults)
     _check_names(settings, study.site, faults)
     weathers = {
-        name: Weather(
+        name: PerturbedCase(
             _bent(study, site, (name, "actual"), case.actual, tick_s if read_finely else None, faults),
             _bent(study, site, (name, "forecast"), case.forecast, None, faults),
         )

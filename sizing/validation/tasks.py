@@ -8,11 +8,11 @@ import numpy as np
 
 from dispatch.control import matching, scales
 from dispatch.control.accounts import Account, ByDay, account_of, by_day, day_hours, lost_load_price
-from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief
-from dispatch.control.forecasts import Actuals, Weather
+from dispatch.control.controllers.controller import IMBALANCE_PRICE, ControlContext
+from dispatch.control.forecasts import Actuals, PerturbedCase
 from dispatch.control.foresight import forecast_square_errors, perfect_operation
 from dispatch.control.loop import ControlRun, ControlTask, simulate
-from dispatch.control.planning.yearly import Stock, opening_at, stocks_of
+from dispatch.control.planning.yearly import Stock, initial_state_at, stocks_of
 from dispatch.operate import operate
 from dispatch.result import Dispatch
 from dispatch.state import State
@@ -60,8 +60,8 @@ class Finalist:
     passive: Passive = Passive()
 
     @property
-    def brief(self) -> Brief:
-        return Brief(self.setup.site, self.setup.settings, self.ideal.stocks)
+    def context(self) -> ControlContext:
+        return ControlContext(self.setup.site, self.setup.settings, self.ideal.stocks)
 
     @property
     def axes(self) -> list[TimeAxis]:
@@ -83,9 +83,9 @@ class Finalist:
     def trial(self, case: str | None, period: int) -> ControlTask:
         """Without a case, all happens as the study wrote it."""
         setup, opening = self.setup, self.ideal.openings[period]
-        weather = Weather() if case is None else setup.weathers[case]
+        weather = PerturbedCase() if case is None else setup.weathers[case]
         actuals = Actuals(setup.site, setup.tracks, weather.actual, setup.tick_s)
-        return ControlTask(self.brief, actuals, weather.forecast, opening, *setup.stretches[period])
+        return ControlTask(self.context, actuals, weather.forecast, opening, *setup.stretches[period])
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operati
 def ideal_on(site: Site, setup: Setup, dispatch: Dispatch) -> Ideal:
     """`site` is the one that `dispatch` operates."""
     stocks, step_s = stocks_of(site, dispatch), seconds(setup.site.axis.step)
-    openings = tuple(opening_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches)
+    openings = tuple(initial_state_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches)
     return Ideal(stocks, openings, None)
 
 
@@ -161,7 +161,7 @@ def _traces(run: ControlRun, actual: Mapping[str, Floats]) -> tuple[Columns, ...
 def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, float]) -> Record:
     run = simulate(trial, controller, headway.tell)
     site, step_h = run.site, run.site.axis.step_h
-    matched, unmatched_periods = matching.settled(site, run.opening, run.actual)
+    matched, unmatched_periods = matching.settled(site, run.initial_state, run.actual)
     actual = {**run.actual, **matched}
     departures_kwh = step_h * np.reshape(
         [
@@ -169,13 +169,13 @@ def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, 
                 sign * (actual[f"{grid}.{way}_kw"] - run.plan[f"{grid}.{way}_kw"])
                 for way, sign in (("export", 1), ("import", -1))
             )
-            for grid in scales.grids(site)
+            for grid in scales.connections(site)
         ],
         (-1, trial.steps),
     )
-    departures_kwh[np.abs(departures_kwh) <= trial.brief.tolerance * step_h] = 0.0
+    departures_kwh[np.abs(departures_kwh) <= trial.context.tolerance * step_h] = 0.0
     return Record(
-        account_of(site, run.opening, actual, stock_prices, lost_load_price(trial.brief)),
+        account_of(site, run.initial_state, actual, stock_prices, lost_load_price(trial.context)),
         sums={column: float(values.sum()) for column, values in actual.items()},
         imbalance_kwh=float(np.abs(departures_kwh).sum()),
         net_imbalance_kwh=float(departures_kwh.sum()),
@@ -195,11 +195,13 @@ def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, 
 
 
 def _foreseen(trial: ControlTask, site: Site, stock_prices: Mapping[str, float]) -> tuple[Account, float]:
-    last_resort = scales.last_resort_price(trial.brief.site)
+    last_resort = scales.last_resort_price(trial.context.site)
     table, gap = (
-        perfect_operation(site, trial.opening, stock_prices, last_resort) if site.components else ({}, 0.0)
+        perfect_operation(site, trial.initial_state, stock_prices, last_resort)
+        if site.components
+        else ({}, 0.0)
     )
-    return account_of(site, trial.opening, table, stock_prices, lost_load_price(trial.brief)), gap
+    return account_of(site, trial.initial_state, table, stock_prices, lost_load_price(trial.context)), gap
 
 
 def run_piece(finalists: tuple[Finalist, ...], piece: SimulationTask) -> Record:

@@ -63,7 +63,7 @@ def too_close(first: str, second: str, measure: str, case: str) -> str:
 def unpriced_imbalance(setup: Setup, currency: str) -> str:
     """What stands in for an imbalance price that the study does not give; empty if nothing need be said."""
     settings = setup.settings
-    if settings.imbalance_price is not None or not scales.grids(setup.site):
+    if settings.imbalance_price is not None or not scales.connections(setup.site):
         return ""
     said = "Imbalance is not charged, as there is no validation.imbalance_price"
     if "hierarchical" not in settings.controllers or settings.intraday.penalty is not None:

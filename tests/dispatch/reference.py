@@ -41,7 +41,9 @@ def _family(path):
 def solve_plain(site, without=None, relaxed=False, free_sizes=None, pinned=None):
     """The optimum, or None if there is no feasible point. `relaxed` drops exclusions and integrality."""
     model = plain_model(site, free_sizes)
-    model.constraints = [rule for rule in model.constraints if _family(rule.path) != without]
+    model.constraints = [
+        constraint for constraint in model.constraints if _family(constraint.path) != without
+    ]
     model.exclusions = [each for each in model.exclusions if _family(each.path) != without and not relaxed]
     steps = range(site.axis.steps)
     for path, variable in model.variables.items():

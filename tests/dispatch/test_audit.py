@@ -33,12 +33,12 @@ def run_audit(site, table):
     audit.audit(site, plant, {each.name: flows_of(each, table) for each in plant}, table)
 
 
-def broken_rules(site, table):
+def violated_constraints(site, table):
     plant = plant_of(site)
     checks = audit.checks_of(site, plant, {each.name: flows_of(each, table) for each in plant})
     return {
-        rule.removesuffix(".0").rpartition(".")[2].split()[0]
-        for rule, excess in checks
+        constraint.removesuffix(".0").rpartition(".")[2].split()[0]
+        for constraint, excess in checks
         if np.max(excess) > 1e-6
     }
 
@@ -55,7 +55,7 @@ ONLY_PRICED = ("grid.peak_import", "grid.peak_export", "set.switching")
 def test_an_operation_that_ignores_a_constraint_is_caught_by_name(case):
     site = load_study(case.study).site
     cheat = solve_plain(site, without=case.constraint).columns
-    assert (case.audited_as or case.constraint.rpartition(".")[2]) in broken_rules(site, cheat)
+    assert (case.audited_as or case.constraint.rpartition(".")[2]) in violated_constraints(site, cheat)
     with pytest.raises(SolveError, match="failed the audit"):
         run_audit(site, cheat)
 
@@ -66,11 +66,11 @@ def test_an_operation_that_ignores_a_constraint_is_caught_by_name(case):
 def test_a_model_that_dodges_a_charge_is_caught(case, monkeypatch):
     from dispatch.model.block import Block
 
-    add_rule = Block.constraint
+    add_constraint = Block.constraint
 
     def all_but_one(block, name, *args, **keys):
         if f"{block.name}.{name}" != case.constraint:
-            add_rule(block, name, *args, **keys)
+            add_constraint(block, name, *args, **keys)
 
     monkeypatch.setattr(Block, "constraint", all_but_one)
     with pytest.raises(SolveError, match="money lines add up to"):
@@ -117,7 +117,7 @@ def test_a_change_to_any_one_cell_is_caught(sound, error):
     assert missed == []
 
 
-def test_a_failed_audit_says_which_rule_and_when(sound):
+def test_a_failed_audit_says_which_constraint_and_when(sound):
     site, table = sound
     with pytest.raises(SolveError, match=r'"battery.level" is off by 0.25 on 2023-06-01 at 02:00'):
         run_audit(site, table | {"battery.level_kwh": table["battery.level_kwh"] + np.array([0, 0, 0.25])})

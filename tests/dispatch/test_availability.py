@@ -14,8 +14,8 @@ from dispatch.technologies import plant_of
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.validation import CONTROLLERS
 from inputs.study.study import load_study
-from tests.dispatch.control.trials import trial_of
-from tests.dispatch.planes import yearly_cash
+from tests.dispatch.control.tasks import task_of
+from tests.dispatch.cuts import yearly_cash
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import (
@@ -69,7 +69,7 @@ def test_the_dispatch_has_only_what_is_available(case):
 @pytest.mark.parametrize("case", CASES)
 def test_a_controller_has_only_what_is_available(case):
     plant, column, expected = CASES[case]
-    run = simulate(trial_of(2, settings={"step": "1 h"}, **plant), "rolling")
+    run = simulate(task_of(2, settings={"step": "1 h"}, **plant), "rolling")
     assert not run.violated
     assert run.actual[f"part.{column}"] == approx(expected, abs=1e-6)
 
@@ -77,7 +77,7 @@ def test_a_controller_has_only_what_is_available(case):
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_real_time_cannot_call_on_what_is_not_there(controller):
     plant = {"set": diesel(**MOST), "pv": pv(10, 0.5, **MOST), "shop": load(10, 50)}
-    run = simulate(trial_of(2, {"actual": {"shop": {"times": 2}}}, **plant), controller)
+    run = simulate(task_of(2, {"actual": {"shop": {"times": 2}}}, **plant), controller)
     assert not run.violated
     assert run.actual["shop.served_kw"] == approx(8 + 4)
 
@@ -120,8 +120,8 @@ def test_a_shortage_names_the_size_as_written_and_the_availability():
 def test_the_search_values_a_nominal_size_by_its_available_share(case, keys, size, saving):
     # A new plant's capacity is its size. Two hours stand for 8,760.
     ranges = {f"part.{key}": (0, 20) for key in keys}
-    plane = yearly_cash(site_of(2, **CASES[case][0]), ranges)(*[size] * len(keys))
-    assert (plane.value, plane.slopes.sum()) == approx((-4380 * saving * size, -4380 * saving))
+    cut = yearly_cash(site_of(2, **CASES[case][0]), ranges)(*[size] * len(keys))
+    assert (cut.value, cut.slopes.sum()) == approx((-4380 * saving * size, -4380 * saving))
 
 
 def halved(written):

@@ -12,8 +12,8 @@ from dispatch.subproblem import sample_of
 from inputs.study.study import load_study
 from sizing.validation.setup import set_up
 from sizing.validation.tasks import Finalist, SimulationTask, plan_year, run_piece
-from tests.dispatch.control.trials import study_with
-from tests.dispatch.planes import yearly_cash
+from tests.dispatch.control.tasks import study_with
+from tests.dispatch.cuts import yearly_cash
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import battery, burner, diesel, grid, load, pv, site_of, stack
 

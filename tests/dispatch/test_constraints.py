@@ -53,7 +53,7 @@ def test_a_written_model_has_the_same_name_and_cost(case, suffix, tmp_path, capl
 
 
 def names_in_the_source():
-    """A pattern for the name given at each call of `rule`, `exclude` and `Limit`."""
+    """A pattern for the name given at each call of `constraint`, `exclude` and `Limit`."""
     files = [
         *(PACKAGE / "technologies").rglob("*.py"),
         *(PACKAGE / "model").glob("*.py"),

@@ -16,7 +16,7 @@ from dispatch.solving.parametric import Parametric
 from dispatch.solving.problem import BreakdownError, InfeasibleError
 from dispatch.solving.relaxation import Relaxation, prepared
 from inputs.study.study import load_study
-from tests.dispatch.planes import yearly_cash
+from tests.dispatch.cuts import yearly_cash
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.tiny import grid, load, pv, site_of
 

@@ -18,7 +18,7 @@ from dispatch.solving.highs import Solver
 from dispatch.solving.problem import InfeasibleError, Rows
 from dispatch.solving.relaxation import Relaxation
 from inputs.study.study import load_study
-from tests.dispatch.planes import yearly_cash
+from tests.dispatch.cuts import yearly_cash
 from tests.dispatch.random_plants import random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import grid, load, pv, site_of
@@ -26,7 +26,7 @@ from tests.dispatch.tiny import grid, load, pv, site_of
 SEEDS = range(100, 112)
 
 
-def obeys_every_rule(problem, values, noise=1e-4):
+def is_feasible(problem, values, noise=1e-4):
     activity = problem.rows.at(values)
     return (
         (problem.rows.lower - noise <= activity).all()
@@ -55,13 +55,13 @@ def test_every_stage_keeps_the_optimum_between_its_bound_and_its_point(seed, mon
     monkeypatch.setattr(solving._SolveRun, "branch", checked_branch)
     warm = Relaxation(problem, piece_steps=5).warm_start() if seed % 2 else None
     found = solving.solve(problem, goal, warm)
-    assert obeys_every_rule(problem, found.values)
+    assert is_feasible(problem, found.values)
     assert found.bound - noise <= plain.cost <= problem.objective(found.values) + noise
     assert problem.objective(found.values) - found.bound <= goal.tolerance(found.values) + noise
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_no_plane_rises_above_the_cash_cost_at_any_sizes(seed):
+def test_no_cut_rises_above_the_cash_cost_at_any_sizes(seed):
     site, rng = load_study(random_study(seed)).site.with_settings(gap=1e-6), np.random.default_rng(seed)
     plant = [each for each in Compiled(site).plant if each.sizes().get("size")]
     tops = np.array([2 * each.sizes()["size"] for each in plant])
@@ -74,7 +74,7 @@ def test_no_plane_rises_above_the_cash_cost_at_any_sizes(seed):
     cost_at = yearly_cash(site, {path: (0.0, tops[place]) for path, place in owners.items()})
     designs = rng.random((3, len(tops))) * tops * (rng.random((3, len(tops))) > 0.15)
     points = designs[:, list(owners.values())]
-    planes = [cost_at(*point) for point in points]
+    cuts = [cost_at(*point) for point in points]
     for design, point in zip(designs, points, strict=True):
         sized = site
         for each, size in zip(plant, design, strict=True):
@@ -87,15 +87,15 @@ def test_no_plane_rises_above_the_cash_cost_at_any_sizes(seed):
             sum(line.yearly for line in lines if line.is_cash),
             1e-5 * sum(abs(x.yearly) for x in lines),
         )
-        for anchor, plane in zip(points, planes, strict=True):
-            assert plane.value + plane.slopes @ (point - anchor) <= cash + noise + 1e-3
+        for anchor, cut in zip(points, cuts, strict=True):
+            assert cut.value + cut.slopes @ (point - anchor) <= cash + noise + 1e-3
 
 
 def test_the_slope_is_what_one_more_unit_saves():
     # One hour stands for 8,760. A kW of PV gives half a kW, each kWh of which saves 2.
     site = site_of(1, sun=pv(10, 0.5), site=load(8), grid=grid(2))
-    plane = yearly_cash(site, {"sun.capacity": (0.0, 40.0)})(10)
-    assert (plane.value, plane.slopes[0]) == approx((3 * 2 * 8760, -8760))
+    cut = yearly_cash(site, {"sun.capacity": (0.0, 40.0)})(10)
+    assert (cut.value, cut.slopes[0]) == approx((3 * 2 * 8760, -8760))
 
 
 def test_ctrl_c_stops_a_milp():

@@ -36,7 +36,7 @@ def test_a_peak_charge_on_a_part_of_its_period_warns(start, span, per, warns):
 @pytest.mark.parametrize(
     ("keys", "warns"), [({}, True), ({"existing": True}, False), ({"capex": 0}, False), ({"size": 0}, False)]
 )
-def test_a_new_part_without_a_capex_warns(keys, warns):
+def test_a_new_component_without_a_capex_warns(keys, warns):
     found = warnings_of(roof=PV | {"capex": "900 EUR/kW"}, carport=PV | keys)
     assert [warning.split()[0] for warning in found] == ["carport"] * warns
 

@@ -13,7 +13,7 @@ from reports.content.context import context_of
 from reports.content.summary import summary_of
 from reports.locale import Translator
 from reports.page.diagram import diagram_of
-from reports.page.sankey import bands_of
+from reports.page.sankey import ribbons_of
 from reports.page.steps import clock_minutes
 from sizing.results import Figures, Probe
 from sizing.sensitivity.results import SensitivityResult, TornadoBar
@@ -73,7 +73,7 @@ def test_a_wrong_npv_fails_its_check():
 
 
 def test_the_sankey_carries_hydrogen_at_its_heating_value():
-    bands = {(band.source.name, band.target.name): band.kwh for band in bands_of(context_of(plain(), "en"))}
+    bands = {(band.source.name, band.target.name): band.kwh for band in ribbons_of(context_of(plain(), "en"))}
     assert bands == approx(
         {
             ("pv", "Electricity"): 24000,
@@ -101,7 +101,7 @@ def test_any_network_gives_a_balanced_sankey_and_a_diagram_without_overlaps(seed
     parts["cell"] = {"type": "fuel_cell", "size": "50 kW", "efficiency": 1, "node": "b4"}
     parts["tank"] = {"type": "tank", "size": "50 kg", "compression": "2 kWh/kg"}
     context = context_of(solved("dispatch", study), "en")
-    bands = bands_of(context)
+    bands = ribbons_of(context)
     for node in {band.source for band in bands} & {band.target for band in bands}:
         inflow = sum(band.kwh for band in bands if band.target == node)
         assert sum(band.kwh for band in bands if band.source == node) == approx(inflow, rel=1e-3)

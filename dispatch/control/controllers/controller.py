@@ -18,7 +18,7 @@ IMBALANCE_PRICE = "validation.imbalance_price"
 
 
 @dataclass(frozen=True)
-class Brief:
+class ControlContext:
     """All that a controller knows beforehand. `site` is the study's, in control steps, with no bend."""
 
     site: Site
@@ -41,8 +41,8 @@ class Brief:
 class Controller:
     """Sees forecasts and measurements, and never the actuals to come. Steps count from the study's start."""
 
-    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
-        self.brief, self.forecaster = brief, forecaster
+    def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
+        self.context, self.forecaster = context, forecaster
         self.outlook: HorizonPlan | None = None
         """The latest plan for the hours ahead, if it makes any."""
 

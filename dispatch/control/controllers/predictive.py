@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from dispatch.control import scales
-from dispatch.control.controllers.controller import IMBALANCE_PRICE, Brief, Controller
+from dispatch.control.controllers.controller import IMBALANCE_PRICE, ControlContext, Controller
 from dispatch.control.controllers.rules import RuleController
 from dispatch.control.forecasts import Forecaster
-from dispatch.control.matching import Ledger
+from dispatch.control.matching import MatchingAccount
 from dispatch.control.planning.horizon import Horizon, HorizonPlan, HorizonPlanner
 from dispatch.control.planning.yearly import value_stocks
 from dispatch.model.block import Block
@@ -33,29 +33,29 @@ SHEDDING_OVER_PENALTY = 20.0
 class RollingController(Controller):
     """Minimises cost. It promises each day's first plan, and keeps to it only where that costs nothing."""
 
-    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
-        super().__init__(brief, forecaster)
-        self.planner, self._rules = HorizonPlanner(brief.site), RuleController(brief, forecaster)
+    def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
+        super().__init__(context, forecaster)
+        self.planner, self._rules = HorizonPlanner(context.site), RuleController(context, forecaster)
         self.commitment: HorizonPlan | None = None
-        self._ledger = Ledger(brief.site)
-        self.steps = self.daily_steps = brief.steps(self.horizon_h)
-        self.window_steps = brief.steps(brief.settings.intraday.window)
+        self._matching = MatchingAccount(context.site)
+        self.steps = self.daily_steps = context.steps(self.horizon_h)
+        self.window_steps = context.steps(context.settings.intraday.window)
         # A relaxed tail that began inside a unit's least time on or off would make switching look free.
         held_h = [
             max(spec.min_up, spec.min_down)
-            for spec in brief.site.components.values()
+            for spec in context.site.components.values()
             if isinstance(spec, Unit)
         ]
         self.whole_steps = max(
-            LEAST_WHOLE_STEPS, self.window_steps, brief.steps(2 * max(held_h, default=0.0))
+            LEAST_WHOLE_STEPS, self.window_steps, context.steps(2 * max(held_h, default=0.0))
         )
         # A relaxed tail would buy and sell at once, and the plan would keep energy back for that.
-        if scales.sells_above_buying(brief.site):
-            self.whole_steps = max(self.whole_steps, brief.steps(24))
+        if scales.sells_above_buying(context.site):
+            self.whole_steps = max(self.whole_steps, context.steps(24))
 
     @property
     def horizon_h(self) -> float:
-        return self.brief.settings.rolling.horizon
+        return self.context.settings.rolling.horizon
 
     @property
     def fallbacks(self) -> int:
@@ -64,7 +64,7 @@ class RollingController(Controller):
     def add_daily_terms(self, now: int, horizon: Horizon) -> None:
         end, least_spread = now + horizon.site.axis.steps, 1e-3 * self.planner.price
         end_s = end * seconds(horizon.site.axis.step)
-        value_stocks(horizon, self.brief.stocks, end_s, least_spread, is_final=end == self.forecaster.last)
+        value_stocks(horizon, self.context.stocks, end_s, least_spread, is_final=end == self.forecaster.last)
 
     def penalty(self, site: Site) -> Floats:
         """On a kW of departure, in each step."""
@@ -75,28 +75,34 @@ class RollingController(Controller):
         if (plan := self.commitment) is None:
             return
         into, penalty = now - plan.first, self.penalty(horizon.site)
-        promised = slice(into, min(plan.whole_steps, into + min(self.window_steps, horizon.site.axis.steps)))
-        for grid in scales.grids(horizon.site):
-            block = horizon.block(f"{grid} commitment")
-            _penalise(block, horizon.net_export(grid), plan.net_export_kw(grid)[promised], penalty, True)
+        committed = slice(into, min(plan.whole_steps, into + min(self.window_steps, horizon.site.axis.steps)))
+        for connection in scales.connections(horizon.site):
+            block = horizon.block(f"{connection} commitment")
+            _penalise(
+                block,
+                horizon.net_export(connection),
+                plan.net_export_kw(connection)[committed],
+                penalty,
+                True,
+            )
 
     def commit(self, now: int, states: InitialState) -> HorizonPlan:
-        whole_steps = max(self.brief.commitment_steps, self.whole_steps)
+        whole_steps = max(self.context.commitment_steps, self.whole_steps)
         expected = self.forecaster.ahead(now, max(self.daily_steps, whole_steps))
         plan = self.planner.plan(
             now,
             expected,
-            self._ledger.added_to(states, expected),
+            self._matching.added_to(states, expected),
             partial(self.add_daily_terms, now),
             whole_steps,
             True,
         )
         plan = plan or self._rules.commit(now, states)
-        self.commitment = replace(plan, whole_steps=min(plan.whole_steps, self.brief.commitment_steps))
+        self.commitment = replace(plan, whole_steps=min(plan.whole_steps, self.context.commitment_steps))
         return self.commitment
 
     def observe(self, now: int, asked: Row, done: Row) -> None:
-        self._ledger.book(now, asked, done)
+        self._matching.book(now, asked, done)
 
     def expected(self, now: int, reading: Reading) -> Site:
         """The forecast, with the first step as measured, unless the measurement bears the forecast out."""
@@ -111,7 +117,7 @@ class RollingController(Controller):
 
     def set_points(self, now: int, reading: Reading) -> Row:
         expected = self.expected(now, reading)
-        states = self._ledger.added_to(reading.states, expected)
+        states = self._matching.added_to(reading.states, expected)
         plan = self.planner.plan(now, expected, states, partial(self.add_terms, now), self.whole_steps)
         self.outlook = plan or self.outlook
         if self.outlook is not None and self.outlook.covers(now):
@@ -119,42 +125,43 @@ class RollingController(Controller):
         return self._rules.set_points(now, reading)
 
 
-def _penalise(block: Block, flow: Term, promised: Floats, penalty: Floats, both_ways: bool) -> None:
+def _penalise(block: Block, flow: Term, committed: Floats, penalty: Floats, both_ways: bool) -> None:
     """A price on leaving `promised`, which covers only the horizon's first steps."""
     steps = np.arange(block.model.steps)
-    is_promised, target = steps < len(promised), block.data(np.resize(promised, len(steps)))
+    is_committed, target = steps < len(committed), block.data(np.resize(committed, len(steps)))
     above, below = (
-        block.variable(name, tie=0.3, per=np.minimum(steps, len(promised) - 1)) for name in ("above", "below")
+        block.variable(name, tie=0.3, per=np.minimum(steps, len(committed) - 1))
+        for name in ("above", "below")
     )
-    block.constraint("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_promised)
-    block.pay(lambda t: above(t) + float(both_ways) * below(t), penalty * is_promised)
+    block.constraint("departure", lambda t: flow(t) - above(t) + below(t) == target(t), is_committed)
+    block.pay(lambda t: above(t) + float(both_ways) * below(t), penalty * is_committed)
 
 
 def default_penalty(site: Site) -> float:
     """On a kWh of departure, where the study prices none."""
-    return DEFAULT_PENALTY_SHARE * scales.mean_grid_price(site)
+    return DEFAULT_PENALTY_SHARE * scales.mean_power_price(site)
 
 
 class HierarchicalController(RollingController):
     """A day-ahead plan commits the grid profile, and an intraday layer weighs cost against leaving it."""
 
-    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
-        super().__init__(brief, forecaster)
-        self.daily_steps = brief.steps(brief.settings.day_ahead.horizon)
-        self._default_penalty = default_penalty(brief.site)
+    def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
+        super().__init__(context, forecaster)
+        self.daily_steps = context.steps(context.settings.day_ahead.horizon)
+        self._default_penalty = default_penalty(context.site)
 
     @property
     def horizon_h(self) -> float:
-        return self.brief.settings.intraday.horizon
+        return self.context.settings.intraday.horizon
 
     def penalty(self, site: Site) -> Floats:
-        penalty = self.brief.settings.intraday.penalty
+        penalty = self.context.settings.intraday.penalty
         per_kwh = site.signals.get(IMBALANCE_PRICE, self._default_penalty) if penalty is None else penalty
         return np.zeros(site.axis.steps) + per_kwh * site.axis.step_h
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
         super().add_terms(now, horizon)
-        if (plan := self.commitment) is None or not scales.grids(horizon.site):
+        if (plan := self.commitment) is None or not scales.connections(horizon.site):
             return
         into, penalty, steps = now - plan.first, self.penalty(horizon.site), horizon.site.axis.steps
         # Shedding more than the plan did always costs more than the departure that it could spare.

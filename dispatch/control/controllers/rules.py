@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dispatch.control import scales
-from dispatch.control.controllers.controller import Brief, Controller
+from dispatch.control.controllers.controller import ControlContext, Controller
 from dispatch.control.forecasts import Forecaster
 from dispatch.control.planning.horizon import HorizonPlan
 from dispatch.control.real_time.layer import RealTimeLayer
@@ -17,19 +17,19 @@ from inputs.schema.sections.validation import RealTime
 class RuleController(Controller):
     """A deficit comes from storage, the site's own hydrogen, the grid, and last from bought fuel."""
 
-    def __init__(self, brief: Brief, forecaster: Forecaster) -> None:
-        super().__init__(brief, forecaster)
-        site, order = brief.site, RealTime()
-        bought = {name: 2 * order.grid for name, spec in site.components.items() if spec.buys_fuel}
-        order = order.model_copy(update={"weights": bought})
-        self._layer = RealTimeLayer(site, site.axis.step, order, brief.tolerance / 1000)
-        self._grids = scales.grids(site)
+    def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
+        super().__init__(context, forecaster)
+        site, merit_order = context.site, RealTime()
+        bought = {name: 2 * merit_order.grid for name, spec in site.components.items() if spec.buys_fuel}
+        merit_order = merit_order.model_copy(update={"weights": bought})
+        self._layer = RealTimeLayer(site, site.axis.step, merit_order, context.tolerance / 1000)
+        self._connections = scales.connections(site)
 
     def set_points(self, now: int, reading: Reading) -> Row:
         layer, start = self._layer, {}
-        for grid in self._grids:
-            if not math.isnan(owed_kw := reading.signals.get(f"{grid}.request", math.nan)):
-                start[f"{grid}.{'export' if owed_kw > 0 else 'import'}_kw"] = abs(owed_kw)
+        for connection in self._connections:
+            if not math.isnan(requested_kw := reading.signals.get(f"{connection}.request", math.nan)):
+                start[f"{connection}.{'export' if requested_kw > 0 else 'import'}_kw"] = abs(requested_kw)
         # A unit runs if what it would be asked for, were it free of its lowest load, reaches that load.
         for unit in layer.units:
             unit.slide(True)
@@ -37,7 +37,7 @@ class RuleController(Controller):
         layer.decide(reading, may_switch=False)
         for unit in layer.units:
             is_wanted = unit.power.value > max(
-                unit.spec.lowest_load * unit.spec.size - self.brief.tolerance, 0
+                unit.spec.lowest_load * unit.spec.size - self.context.tolerance, 0
             )
             start[f"{unit.name}.on"] = float(is_wanted)
             unit.slide(False)
@@ -46,8 +46,8 @@ class RuleController(Controller):
 
     def commit(self, now: int, states: InitialState) -> HorizonPlan:
         """What the rules would do if the forecast came true."""
-        expected = self.forecaster.ahead(now, self.brief.commitment_steps)
-        model, rows = Plant(expected, states, expected.axis.step_h, self.brief.tolerance), []
+        expected = self.forecaster.ahead(now, self.context.commitment_steps)
+        model, rows = Plant(expected, states, expected.axis.step_h, self.context.tolerance), []
         for step in range(expected.axis.steps):
             signals = {path: float(values[step]) for path, values in expected.signals.items()}
             model.apply(self.set_points(now + step, Reading(signals, model.states)), signals, 1)

@@ -43,22 +43,22 @@ def _less(term: Term, amount: float) -> Term:
 class TrackingController(RollingController):
     @property
     def horizon_h(self) -> float:
-        return self.brief.settings.tracking.horizon
+        return self.context.settings.tracking.horizon
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
         """The squares leave no ties in grid power for the commitment to settle."""
         self.add_daily_terms(now, horizon)
 
     def add_daily_terms(self, now: int, horizon: Horizon) -> None:
-        settings, site, model = self.brief.settings.tracking, horizon.site, horizon.model
-        peak_kw, rotors = self.planner.peak_kw, rotor_names(self.brief.settings)
+        settings, site, model = self.context.settings.tracking, horizon.site, horizon.model
+        peak_kw, rotors = self.planner.peak_kw, rotor_names(self.context.settings)
         model.costs = [(term, price * COST_SHARE) for term, price in model.costs]
         # In money, so that the solver's units suit them; 100 lifts the smallest piece well above the costs.
         weight = np.full(site.axis.steps, 100 * self.planner.price * peak_kw * site.axis.step_h)
         weight[-1] *= settings.last_step
-        for grid in scales.grids(site):
-            block = horizon.block(f"{grid} square")
-            _add_square(block, horizon.net_export(grid), peak_kw, settings.grid * weight, (1, -1))
+        for connection in scales.connections(site):
+            block = horizon.block(f"{connection} square")
+            _add_square(block, horizon.net_export(connection), peak_kw, settings.grid * weight, (1, -1))
         for demand in (each for each in horizon.plant if isinstance(each, DemandTechnology)):
             block, unserved = (
                 horizon.block(f"{demand.name} square"),
@@ -91,19 +91,19 @@ class TrackingController(RollingController):
 
 def rotor_names(settings: Validation) -> dict[str, str]:
     """The turbine of each rotor, by the rotor's name as a component."""
-    return {f"{turbine} rotor": turbine for turbine in settings.tracking.rotors}
+    return {f"{owner} rotor": owner for owner in settings.tracking.rotors}
 
 
 def with_rotors(
-    site: Site, settings: Validation, opening: InitialState
+    site: Site, settings: Validation, initial_state: InitialState
 ) -> tuple[Site, Validation, InitialState]:
     """With each rotor as a lossless store that starts half full, and that real time turns to first."""
-    components, states, weights = dict(site.components), dict(opening), dict(settings.real_time.weights)
-    for name, turbine in rotor_names(settings).items():
-        rotor, wind = settings.tracking.rotors[turbine], site.components[turbine]
-        assert isinstance(wind, Renewable)
-        size_kwh = rotor.inertia * wind.size * (rotor.max_speed**2 - rotor.min_speed**2)
-        components[name] = wind.rotor(size_kwh, rotor.power * wind.size)
+    components, states, weights = dict(site.components), dict(initial_state), dict(settings.real_time.weights)
+    for name, owner in rotor_names(settings).items():
+        rotor, renewable = settings.tracking.rotors[owner], site.components[owner]
+        assert isinstance(renewable, Renewable)
+        size_kwh = rotor.inertia * renewable.size * (rotor.max_speed**2 - rotor.min_speed**2)
+        components[name] = renewable.rotor(size_kwh, rotor.power * renewable.size)
         states[name], weights[name] = State(size_kwh / 2), settings.real_time.storage / 2
     real_time = settings.real_time.model_copy(update={"weights": weights})
     return replace(site, components=components), settings.model_copy(update={"real_time": real_time}), states

@@ -53,7 +53,7 @@ class Horizon:
     """The dispatch problem of `site`, to which a controller adds its own terms. Nothing must be served."""
 
     def __init__(self, site: Site, states: InitialState, last_resort_price: float) -> None:
-        self.site = scales.softened(site, last_resort_price)
+        self.site = scales.with_soft_constraints(site, last_resort_price)
         self.plant = plant_of(self.site, within_limits(site, states))
         self.model = formulate(ArrayModel(site.axis.steps), self.site, self.plant)
 

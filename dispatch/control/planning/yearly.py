@@ -97,7 +97,9 @@ def value_stocks(
         )
 
 
-def opening_at(site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int) -> InitialState:
+def initial_state_at(
+    site: Site, dispatch: Dispatch, stocks: Mapping[str, Stock], moment_s: int
+) -> InitialState:
     """The state of the yearly plan some time after the start of the study."""
     states = {}
     for each in plant_of(site):

@@ -27,14 +27,14 @@ class Network:
         self._raised: dict[Actuator, bool] = {}
         """Those that were raised for a by-product, and whether they have since had to come down again."""
 
-    def _lightest_way(self, start: str, is_short: bool) -> tuple[Move, ...]:
+    def _lightest_path(self, start: str, is_short: bool) -> tuple[Move, ...]:
         """The moves of least total weight from a bus to an actuator with one end, by Dijkstra's method."""
         best: tuple[Move, ...] = ()
         best_weight, seen = float("inf"), set()
         waiting: list[tuple[float, int, str, bool, tuple[Move, ...]]] = [(0.0, 0, start, is_short, ())]
         order = 0
         while waiting:
-            so_far, _, bus, is_short, way = heapq.heappop(waiting)
+            so_far, _, bus, is_short, path = heapq.heappop(waiting)
             if bus in seen:
                 continue
             seen.add(bus)
@@ -51,22 +51,22 @@ class Network:
                 if beyond is not None:
                     order += 1
                     leaves_short = (actuator.ends[beyond] > 0) != rising
-                    heapq.heappush(waiting, (weight + 1e-6, order, beyond, leaves_short, (*way, move)))
+                    heapq.heappush(waiting, (weight + 1e-6, order, beyond, leaves_short, (*path, move)))
                 elif weight < best_weight:
-                    best_weight, best = weight, (*way, move)
+                    best_weight, best = weight, (*path, move)
         return best
 
-    def _move(self, way: tuple[Move, ...], surpluses: dict[str, float]) -> None:
+    def _move(self, path: tuple[Move, ...], surpluses: dict[str, float]) -> None:
         """Moves the actuators together until the first bus balances or one of them stops."""
-        amount, passed_on, shares = abs(surpluses[way[0][1]]), 1.0, []
-        for actuator, bus, beyond, rising, stop in way:
+        amount, passed_on, shares = abs(surpluses[path[0][1]]), 1.0, []
+        for actuator, bus, beyond, rising, stop in path:
             rates = {end: actuator.rate(end, rising) for end in (*actuator.ends, *actuator.side_effects)}
             share = passed_on / abs(rates[bus])
             reach = abs(stop - actuator.value) / share if share else float("inf")
             amount = min(amount, reach)
             shares.append((share if rising else -share, reach, rates))
             passed_on = 0.0 if beyond is None else share * abs(rates[beyond])
-        for (actuator, own_bus, _, rising, stop), (share, reach, rates) in zip(way, shares, strict=True):
+        for (actuator, own_bus, _, rising, stop), (share, reach, rates) in zip(path, shares, strict=True):
             value = stop if reach <= amount * (1 + 1e-12) else actuator.value + share * amount
             for bus, rate in rates.items():
                 surpluses[bus] += rate * (value - actuator.value)
@@ -79,8 +79,8 @@ class Network:
         self._raised.clear()
         for _ in range(self._most_moves):
             open_buses = [bus for bus, surplus in surpluses.items() if abs(surplus) > self._tolerance]
-            ways = (self._lightest_way(bus, surpluses[bus] < 0) for bus in open_buses)
-            if not (way := next(filter(None, ways), ())):
+            paths = (self._lightest_path(bus, surpluses[bus] < 0) for bus in open_buses)
+            if not (path := next(filter(None, paths), ())):
                 break
-            self._move(way, surpluses)
+            self._move(path, surpluses)
         return sum(abs(surplus) for surplus in surpluses.values() if abs(surplus) > self._tolerance)

@@ -49,9 +49,9 @@ class RealTimeLayer:
             if unit.spec.ramp:
                 unit.ramp_kw = unit.spec.ramp * site.axis.step_h * unit.spec.size
         self._excluding: list[Actuator] = []
-        for rule in site.never_together:
-            self._excluding += [actuator for flow in rule for actuator in self._named(*site.owner(flow))]
-            for one, other in permutations([self._named(*site.owner(flow)) for flow in rule], 2):
+        for group in site.never_together:
+            self._excluding += [actuator for flow in group for actuator in self._named(*site.owner(flow))]
+            for one, other in permutations([self._named(*site.owner(flow)) for flow in group], 2):
                 for actuator in one:
                     actuator.rivals += other
         self._actuators = [

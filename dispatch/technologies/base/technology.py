@@ -115,11 +115,11 @@ class Technology(Generic[Spec]):
     `spec` has the capacities that are available, and `nominal` those that the study gives.
     """
 
-    def __init__(self, name: str, spec: Spec, site: Site, opening: InitialState | None = None) -> None:
+    def __init__(self, name: str, spec: Spec, site: Site, initial_state: InitialState | None = None) -> None:
         self.name, self.site, self.nominal = name, site, spec
         self.spec: Spec = spec.derated() if isinstance(spec, Component) else spec
         self.availability = spec.availability if isinstance(spec, Asset) else 1.0
-        self.opening = opening
+        self.initial_state = initial_state
         self.step_h = site.axis.step_h
         self.health = site.health.get(name, 1.0)
 
@@ -180,11 +180,11 @@ class Technology(Generic[Spec]):
         """How much of a flow that `never_together` names there is; "" is the component itself."""
         return flows[next(column for column in self.columns() if column.startswith(flow))]
 
-    def blamable(self) -> Iterator[Limit]:
+    def limits_to_report(self) -> Iterator[Limit]:
         """The ceilings that may explain a shortage."""
         yield from self.limits()
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         """Its keys, other than ceilings, that may keep it from easing a shortage in a step."""
         yield from ()
 

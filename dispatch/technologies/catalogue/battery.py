@@ -107,7 +107,7 @@ class BatteryTechnology(StoreTechnology[Battery]):
     def activities(self) -> dict[str, str]:
         return {f"{self.name} charge": self.inflow, f"{self.name} discharge": self.outflow}
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         if self.spec.taper is not None:
             yield "taper"
 

@@ -49,13 +49,18 @@ class GridTechnology(Technology[Grid]):
     def _formulate_direction(self, block: Block, inward: Variable, outward: Variable) -> None:
         """Where selling pays more than buying costs, binaries for the direction give far tighter cuts."""
         buying, selling = self.signal("import_price"), self.signal("export_price")
-        if buying is None or selling is None or self.opening is not None or not (selling > buying).any():
+        if (
+            buying is None
+            or selling is None
+            or self.initial_state is not None
+            or not (selling > buying).any()
+        ):
             return
-        is_tempting = (selling > buying).astype(float)
+        pays_to_resell = (selling > buying).astype(float)
         importing, exporting = (
-            block.variable(way, is_tempting, kind="binary") for way in ("importing", "exporting")
+            block.variable(way, pays_to_resell, kind="binary") for way in ("importing", "exporting")
         )
-        chosen = block.data(is_tempting)
+        chosen = block.data(pays_to_resell)
         block.constraint("one_direction choice", lambda t: importing(t) + exporting(t) == chosen(t))
         block.exclude("one_direction in", (importing,), (outward,))
         block.exclude("one_direction out", (exporting,), (inward,))
@@ -68,7 +73,7 @@ class GridTechnology(Technology[Grid]):
             return np.arange(self.site.axis.steps), np.full(self.site.axis.steps, peak.above)
         in_study = self.site.billing_periods(peak.per)
         periods = numbered(in_study)
-        paid_kw = dict(enumerate((self.opening or {}).get(self.name, State()).peaks_kw))
+        paid_kw = dict(enumerate((self.initial_state or {}).get(self.name, State()).peaks_kw))
         free_kw = [max(peak.above, paid_kw.get(period, 0.0)) for period in in_study[first_steps(periods)]]
         return periods, np.array(free_kw)
 
@@ -83,17 +88,21 @@ class GridTechnology(Technology[Grid]):
         block.define("peak_rise", lambda t: opens(t) * excess(t))
 
     def _formulate_request(self, block: Block, request: Floats, net_export: Term) -> None:
-        is_owed, owed = ~np.isnan(request), block.data(np.nan_to_num(request))
-        room = np.where(is_owed, np.inf, 0.0)
+        is_requested, requested = ~np.isnan(request), block.data(np.nan_to_num(request))
+        upper = np.where(is_requested, np.inf, 0.0)
         under: Term
         over: Term
         if self.signal("request_price") is None:
             headline, remedy = f"No operation meets {self.name}.request", f"set {self.name}.request_price."
-            under = block.shortfall("under", Shortfall(headline, "kW", f"add supply, or {remedy}", 0.5), room)
-            over = block.shortfall("over", Shortfall(headline, "kW", remedy, 0.5, "too much"), room)
+            under = block.shortfall(
+                "under", Shortfall(headline, "kW", f"add supply, or {remedy}", 0.5), upper
+            )
+            over = block.shortfall("over", Shortfall(headline, "kW", remedy, 0.5, "too much"), upper)
         else:
-            under, over = block.variable("under", room, tie=1), block.variable("over", room, tie=1)
-        block.constraint("request", lambda t: net_export(t) + under(t) - over(t) == owed(t), where=is_owed)
+            under, over = block.variable("under", upper, tie=1), block.variable("over", upper, tie=1)
+        block.constraint(
+            "request", lambda t: net_export(t) + under(t) - over(t) == requested(t), where=is_requested
+        )
         block.define("request_missed", lambda t: under(t) + over(t))
 
     def limits(self) -> Iterator[Limit]:
@@ -159,7 +168,7 @@ class GridTechnology(Technology[Grid]):
     def activities(self) -> dict[str, str]:
         return {f"{self.name} import": "import_kw", f"{self.name} export": "export_kw"}
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         if self.spec.request is not None:
             yield from (key for key in ("import_price", "export_price") if self.signal(key) is None)
 
@@ -233,9 +242,9 @@ class SimulatedGrid(PlantModel[Grid]):
             self.state = State(peaks_kw=tuple(peaks_kw))
 
     def step_excesses(self, means: Row, signals: Row) -> Iterator[Excess]:
-        owed_kw = self.own(signals, "request", math.nan)
-        if self.spec.request_price is None and not math.isnan(owed_kw):
-            yield "request", abs(self.own(means, "export_kw") - self.own(means, "import_kw") - owed_kw)
+        requested_kw = self.own(signals, "request", math.nan)
+        if self.spec.request_price is None and not math.isnan(requested_kw):
+            yield "request", abs(self.own(means, "export_kw") - self.own(means, "import_kw") - requested_kw)
 
 
 class GridDevice(Device[GridTechnology]):
@@ -246,10 +255,12 @@ class GridDevice(Device[GridTechnology]):
             self.one_way_at_a_time()
 
     def measure(self, reading: Reading) -> None:
-        is_owed = not math.isnan(self.own(reading.signals, "request", math.nan))
+        is_requested = not math.isnan(self.own(reading.signals, "request", math.nan))
         for way, actuator in self.actuators.items():
             # Keeping a request is worth curtailing for.
-            actuator.weight_up = actuator.weight_down = self._weight + 2 * self.weights.curtailment * is_owed
+            actuator.weight_up = actuator.weight_down = (
+                self._weight + 2 * self.weights.curtailment * is_requested
+            )
             if f"{self.name}.{way}_price" in reading.signals:
                 actuator.high = self.own(reading.signals, f"{way}_limit", math.inf)
 

@@ -73,7 +73,7 @@ class LinkTechnology(Technology[Link]):
     def totals(self, flows: Flows) -> dict[str, float]:
         return self.full_load_hours(flows["forward_kw"] + flows["reverse_kw"])
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         if self.spec.one_way and flows["forward_kw"][step] <= 0:
             yield "one_way"
 

@@ -96,9 +96,12 @@ class SimulatedUnit(SimulatedConverter[Unit]):
             yield "size", power_kw - spec.size
             if spec.ramp and earlier.mode == "on" and earlier.power_kw is not None:
                 yield "ramp", abs(power_kw - earlier.power_kw) - spec.ramp * self.step_h * spec.size
-        for rule, event, least_h in (("min_up", "stop", spec.min_up), ("min_down", "start", spec.min_down)):
+        for constraint, event, least_h in (
+            ("min_up", "stop", spec.min_up),
+            ("min_down", "start", spec.min_down),
+        ):
             if self.flows[event] and self._before.since_h < least_h - 1e-6:
-                yield rule, math.inf
+                yield constraint, math.inf
 
     def activity(self, flow: str) -> float:
         is_active = self.state.mode == "on" if flow else self.state.mode != "off"

@@ -22,9 +22,9 @@ class ConverterTechnology(Technology[ConverterSpec]):
     """`power` is the column that the size measures, and `other` what that is converted from or into."""
 
     def __init__(
-        self, name: str, spec: ConverterSpec, site: Site, opening: InitialState | None = None
+        self, name: str, spec: ConverterSpec, site: Site, initial_state: InitialState | None = None
     ) -> None:
-        super().__init__(name, spec, site, opening)
+        super().__init__(name, spec, site, initial_state)
         self.sized, self.converted, *self.side_ports = self.ports = spec.converter_ports()
         self.power, self.other = self.sized.column, self.converted.column
 

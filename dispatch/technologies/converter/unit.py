@@ -62,8 +62,8 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
     def before(self) -> State:
         """Its state ahead of the first step."""
         spec, initially = self.spec, self.spec.initially
-        if self.opening is not None:
-            return self.opening[self.name]
+        if self.initial_state is not None:
+            return self.initial_state[self.name]
         return State(
             mode="on" if initially.running else "off",
             since_h=math.inf if initially.since is None else initially.since,
@@ -155,10 +155,10 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
     def activity(self, flow: str, flows: Flows) -> Floats:
         return flows["on" if flow == "on" else "active"] * self.spec.size
 
-    def blamable(self) -> Iterator[Limit]:
+    def limits_to_report(self) -> Iterator[Limit]:
         yield Limit("max_load", "size", self.power, per_size=1.0)
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         spec, is_on = self.spec, bool(flows["on"][step] > 0.5)
         is_lowest = flows[self.power][step] <= (spec.lowest_load + 1e-6) * spec.size
         binds = {
@@ -231,21 +231,21 @@ def _formulate_curve(unit: UnitTechnology[Any], block: Block, online: Term) -> l
     spec, (lowest, lowest_flow) = unit.spec, unit.curve[0]
     largest = block.size_range(spec.size)[1]
     above_before = max((unit.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (unit.before.mode == "on")
-    segments, slopes, rooms = [], [], []
+    segments, slopes, unfilled_parts = [], [], []
     for number, ((load_a, flow_a), (load_b, flow_b)) in enumerate(pairwise(unit.curve)):
         width = load_b - load_a
         filled = block.variable(
             f"segment_{number}", width * largest, tie=1, before=above_before * (not number)
         )
-        room: Term = nothing
+        unfilled: Term = nothing
         if number < len(unit.curve) - 2:
-            room = block.variable(f"room_{number}", width * largest)
-            rooms.append(room)
-        _bound_segment(block, number, filled, room, width, online)
+            unfilled = block.variable(f"room_{number}", width * largest)
+            unfilled_parts.append(unfilled)
+        _bound_segment(block, number, filled, unfilled, width, online)
         segments.append(filled)
         slopes.append((flow_b - flow_a) / width)
-    for number, (unfilled, following) in enumerate(zip(rooms, segments[1:], strict=True)):
-        block.exclude(f"curve_order {number}", (unfilled,), (following,))
+    for number, (remainder, following) in enumerate(zip(unfilled_parts, segments[1:], strict=True)):
+        block.exclude(f"curve_order {number}", (remainder,), (following,))
 
     def running(t: int) -> object:
         return lowest * online(t) + sum(segment(t) for segment in segments)
@@ -260,7 +260,7 @@ def _formulate_curve(unit: UnitTechnology[Any], block: Block, online: Term) -> l
     block.define("converted", converted)
     block.define(unit.power, lambda t: idle_load * idling(t) + running(t))
     block.define(unit.other, lambda t: idle_flow * idling(t) + converted(t))
-    return [*segments, *rooms]
+    return [*segments, *unfilled_parts]
 
 
 def _formulate_ramp(unit: UnitTechnology[Any], block: Block, ramp: float) -> None:
@@ -298,8 +298,10 @@ def _formulate_starts(unit: UnitTechnology[Any], block: Block, active: Term) -> 
     )
 
 
-def _bound_segment(block: Block, number: int, filled: Term, room: Term, width: float, online: Term) -> None:
-    if room is nothing:
+def _bound_segment(
+    block: Block, number: int, filled: Term, unfilled: Term, width: float, online: Term
+) -> None:
+    if unfilled is nothing:
         block.constraint(f"max_load {number}", lambda t: filled(t) <= width * online(t))
     else:
-        block.constraint(f"max_load {number}", lambda t: filled(t) + room(t) == width * online(t))
+        block.constraint(f"max_load {number}", lambda t: filled(t) + unfilled(t) == width * online(t))

@@ -8,7 +8,7 @@ from pytest import approx
 from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal
 from dispatch.timing import Track, at_step
 from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
-from tests.dispatch.control.trials import trial_of
+from tests.dispatch.control.tasks import task_of
 from tests.dispatch.tiny import grid, load, pv, site_of
 
 DEMAND = "shop.demand"
@@ -18,12 +18,12 @@ def shop(steps, demand=10):
     return site_of(steps, shop=load(demand), grid=grid(1))
 
 
-def actuals(site, seed=1, **bend):
+def actuals(site, seed=1, **perturbation):
     tracks = {path: Track(values, 3600) for path, values in site.signals.items()}
     return Actuals(
         site,
         tracks,
-        {DEMAND: PerturbedSignal.of(DEMAND, tracks[DEMAND], Perturbation(**bend), seed, 3600)},
+        {DEMAND: PerturbedSignal.of(DEMAND, tracks[DEMAND], Perturbation(**perturbation), seed, 3600)},
         600,
     )
 
@@ -53,19 +53,19 @@ def test_draws_belong_to_the_moment_and_the_seed_alone():
     assert actuals(shop(900), seed=2, **keys).means(0, 900).signals[DEMAND] != approx(whole)
 
 
-def test_output_is_never_bent_above_the_rating():
-    trial = trial_of(2, {"actual": {"pv": {"times": 2}}}, pv=pv(10, [0.3, 0.8]), grid=grid(sell=1))
-    assert trial.actuals.means(0, 2).signals["pv.profile"] == approx([0.6, 1])
+def test_output_is_never_perturbed_above_the_rating():
+    task = task_of(2, {"actual": {"pv": {"times": 2}}}, pv=pv(10, [0.3, 0.8]), grid=grid(sell=1))
+    assert task.actuals.means(0, 2).signals["pv.profile"] == approx([0.6, 1])
 
 
 @pytest.mark.parametrize("lead", [0, 1, 3, 20])
 def test_the_error_grows_with_lead_time(lead):
     # Of a first-order process with memory m, the part not known a lead before has variance 1 - m^(2 lead).
     site = shop(3000)
-    bend = ForecastPerturbation(error=0.1, correlation="4 h")
+    perturbation = ForecastPerturbation(error=0.1, correlation="4 h")
     forecaster = Forecaster(
         site,
-        {DEMAND: PerturbedSignal.of(DEMAND, Track(site.signals[DEMAND], 3600), bend, 1, 3600)},
+        {DEMAND: PerturbedSignal.of(DEMAND, Track(site.signals[DEMAND], 3600), perturbation, 1, 3600)},
         0,
         3000,
         {},
@@ -77,7 +77,7 @@ def test_the_error_grows_with_lead_time(lead):
 def test_persistence_repeats_what_it_was_told_and_not_what_will_come():
     case = {"actual": {"shop": {"times": 2}}, "forecast": {"shop": {"persistence": "2 h"}}}
     periods = {"periods": [{"start": "2023-06-01 02:00", "span": "4 h"}]}
-    forecaster = trial_of(6, case, periods, shop=load([1, 2, 3, 4, 5, 6]), grid=grid(1)).forecaster()
+    forecaster = task_of(6, case, periods, shop=load([1, 2, 3, 4, 5, 6]), grid=grid(1)).forecaster()
     assert forecaster.ahead(2, 4).signals[DEMAND] == approx([2, 4, 2, 4])
     forecaster.observe({DEMAND: 7})
     assert forecaster.ahead(3, 4).signals[DEMAND] == approx([4, 7, 4])

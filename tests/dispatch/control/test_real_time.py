@@ -72,9 +72,9 @@ def test_the_cheapest_load_is_shed_first():
 
 def test_import_ends_before_a_battery_that_it_excludes_may_charge():
     plant = {"pv": pv(3), "shop": load(1), "battery": battery(), "grid": grid(1, 1)}
-    rule = [["battery.charge", "grid.import"]]
+    groups = [["battery.charge", "grid.import"]]
     columns = "battery.charge_kw", "grid.import_kw", "grid.export_kw"
-    assert flows(*columns, set_points={"grid.import_kw": 1}, never_together=rule, **plant) == [2, 0, 0]
+    assert flows(*columns, set_points={"grid.import_kw": 1}, never_together=groups, **plant) == [2, 0, 0]
 
 
 def test_a_flow_gives_way_to_one_that_it_excludes_if_that_saves_load():
@@ -84,8 +84,10 @@ def test_a_flow_gives_way_to_one_that_it_excludes_if_that_saves_load():
         "line": link(5),
         "shop": load(4, 1, node="b"),
     }
-    rule = [["battery.charge", "line.forward"]]
-    assert flows("shop.unserved_kw", set_points={"battery.charge_kw": 4}, never_together=rule, **plant) == [0]
+    groups = [["battery.charge", "line.forward"]]
+    assert flows("shop.unserved_kw", set_points={"battery.charge_kw": 4}, never_together=groups, **plant) == [
+        0
+    ]
 
 
 def test_a_command_expires_at_the_edge_of_the_taper():

@@ -34,7 +34,7 @@ def run(set_points, state=None, **entries):
 
 
 @pytest.mark.parametrize(
-    ("rule", "set_points", "state", "entries"),
+    ("constraint", "set_points", "state", "entries"),
     [
         ("it.max_level", {"charge_kw": 11}, None, {"it": battery()}),
         ("it.min_level", {"discharge_kw": 1}, None, {"it": battery()}),
@@ -74,8 +74,8 @@ def run(set_points, state=None, **entries):
         ),
     ],
 )
-def test_a_broken_rule_is_counted(rule, set_points, state, entries):
-    assert run(set_points, state, **entries)[1] == {rule: 1}
+def test_a_violated_constraint_is_counted(constraint, set_points, state, entries):
+    assert run(set_points, state, **entries)[1] == {constraint: 1}
 
 
 def test_the_grid_takes_what_the_weather_leaves_over():

@@ -10,7 +10,7 @@ def study_with(validation, steps, **entries):
     return load_study(study_of(steps, **entries) | {"validation": validation})
 
 
-def trial_of(steps, case=None, settings=None, **entries):
+def task_of(steps, case=None, settings=None, **entries):
     """The first period of one forecast case."""
     study = study_with({"cases": {"case": case or {}}, **(settings or {})}, steps, **entries)
     setup = set_up(study, study.site)

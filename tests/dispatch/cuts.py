@@ -1,4 +1,4 @@
-"""The search's view of a year, for a plant that does not age and at the study's own prices."""
+"""Cuts from the search's yearly subproblem, for a plant that does not age and at the study's own prices."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from dispatch.subproblem import PricedSum, Subproblem
 
 def yearly_cash(site, ranges):
     """A function from a value in each of the ranges to the tangent of the yearly cash cost there."""
-    valuation = Subproblem(
+    subproblem = Subproblem(
         site, ranges, {}, [PricedSum(lambda name, category, path: category != "steering")], []
     )
-    return lambda *values: valuation.at(np.array(values, dtype=float), np.zeros(0), np.ones(1))
+    return lambda *values: subproblem.at(np.array(values, dtype=float), np.zeros(0), np.ones(1))
