@@ -11,6 +11,7 @@ from dispatch.model.model import Model, Shortfall
 from dispatch.result import BusTerm
 from dispatch.technologies.base.technology import AnyTechnology, Limit
 from inputs.carriers import CARRIERS
+from inputs.messages import Message
 from inputs.site import Site
 
 AnyModel = TypeVar("AnyModel", bound=Model)
@@ -50,8 +51,11 @@ def _add_limit(block: Block, technology: AnyTechnology, limit: Limit) -> None:
 
 def _add_balance(block: Block, terms: list[BusTerm]) -> None:
     flows = [(block.model.quantities[term.column], term.factor) for term in terms]
-    headline = f'No operation finds a use for all that must flow into the bus "{terms[0].bus}"'
-    unit = CARRIERS[terms[0].carrier].rate_unit
-    remedy = "Add a use or a store for it, or let the units run lower or stop sooner."
-    surplus = block.shortfall("surplus", Shortfall(headline, unit, remedy, weight=100, word="too much"))
+    headline = Message(
+        'No operation finds a use for all that must flow into the bus "{bus}"', bus=terms[0].bus
+    )
+    remedy = Message("add a use or a store for it, or let the units run lower or stop sooner.")
+    surplus = block.shortfall(
+        "surplus", Shortfall(headline, CARRIERS[terms[0].carrier], remedy, weight=100, is_surplus=True)
+    )
     block.constraint("balance", lambda t: sum(factor * flow(t) for flow, factor in flows) == surplus(t))

@@ -17,6 +17,7 @@ from dispatch.solving.relaxation import WarmStart as WarmStart
 from dispatch.solving.solve import Goal, Solution, solve
 from dispatch.solving.threads import SHORT_SPAN_STEPS
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.schema.components.families import Connection
 from inputs.site import Site
 
@@ -32,10 +33,10 @@ def warm_start(site: Site) -> WarmStart | None:
 
 def without_end(error: UnboundedError) -> InputError:
     """The fault of a study whose objective has no floor."""
-    flows = f" ({', '.join(error.args)})" if error.args else ""
-    message = (
-        f"nothing limits some flows{flows}, so the site could earn without end by buying and selling. "
-        "Set import_limit and export_limit on each grid, or max_flow on hydrogen that is bought and sold."
+    message = Message(
+        "nothing limits some flows{names}, so the site could earn without end by buying and selling. "
+        "Set import_limit and export_limit on each grid, or max_flow on hydrogen that is bought and sold.",
+        names=f" ({', '.join(error.args)})" if error.args else "",
     )
     return InputError(Fault("components", message))
 
@@ -67,7 +68,7 @@ def operate(
     except UnboundedError as error:
         raise without_end(error) from None
     except OutOfTimeError:
-        raise SolveError("No operation was found within dispatch.time_limit. Raise it.") from None
+        raise SolveError(Message("No operation was found within dispatch.time_limit. Raise it.")) from None
     return _audited(compiled, problem, solution, relaxed)
 
 
@@ -101,20 +102,30 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
         audit.audit(site, plant, flows, table)
     lines, money = accounts.money_of(plant, flows)
     objective = float(sum(line.amount for line in lines))
-    scale, claimed = accounts.gap_scale(list(money.values())), problem.objective(solution.values)
+    scale, reported = accounts.gap_scale(list(money.values())), problem.objective(solution.values)
     slack = 1e-5 * scale + tolerance * float(np.abs(problem.cost[problem.is_amount]).max(initial=0.0))
     if (
-        not solution.bound - slack <= objective <= claimed + slack
-        or objective < claimed - slack - 1e-4 * scale
+        not solution.bound - slack <= objective <= reported + slack
+        or objective < reported - slack - 1e-4 * scale
     ):
-        raise audit.failed(f"the money lines add up to {objective:,.2f} and the objective is {claimed:,.2f}")
+        raise audit.failed(
+            Message(
+                "the money lines add up to {total:,.2f} and the objective is {objective:,.2f}",
+                total=objective,
+                objective=reported,
+            )
+        )
     bound = min(solution.bound, objective)
     gap = (objective - bound) / scale if scale else 0.0
     warnings = [warning for technology in plant for warning in technology.warnings(flows)]
     if gap > site.settings.gap and solution.is_out_of_time:
         warnings.append(
-            f"The time limit stopped the dispatch at a gap of {gap * 100:.3g} %, above the "
-            f"{site.settings.gap * 100:.3g} % asked for. Raise dispatch.time_limit to close it."
+            Message(
+                "The time limit stopped the dispatch at a gap of {gap:.3g} %, above the "
+                "{asked:.3g} % asked for. Raise dispatch.time_limit to close it.",
+                gap=gap * 100,
+                asked=site.settings.gap * 100,
+            )
         )
     operation = Operation(
         objective=objective,

@@ -8,6 +8,7 @@ from dispatch.solving.problem import InfeasibleError, OutOfTimeError
 from dispatch.solving.solve import relax, solve
 from dispatch.technologies import plant_of
 from dispatch.technologies.storage import StoreTechnology
+from inputs.messages import Message, listed
 from inputs.site import Site
 
 MOST_STEPS_SOLVED_TIGHTLY = 400
@@ -49,7 +50,10 @@ def restocking_cost(site: Site, operation: Operation) -> float:
             return _comparable_cash_cost(restocked) - _comparable_cash_cost(site)
         except (InfeasibleError, OutOfTimeError):
             continue
-    raise CannotOperateError(
-        f"The site lives on the stock in {' and '.join(drained)} and cannot put it back, so this span cannot "
-        "repeat for a year.\nAdd supply, or leave out end_level so that each store ends as it starts."
+    finding = Message(
+        "The site lives on the stock in {stores} and cannot put it back, so this span cannot "
+        "repeat for a year.",
+        stores=listed(list(drained)),
     )
+    remedy = Message("Add supply, or leave out end_level so that each store ends as it starts.")
+    raise CannotOperateError(finding + "\n" + remedy)

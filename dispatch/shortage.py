@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.compiled import Compiled
+from dispatch.model.model import Shortfall
 from dispatch.postprocess.accounts import Table, flows_of
 from dispatch.postprocess.audit import tolerance_of
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
 from dispatch.technologies.base.technology import AnyTechnology
-from inputs.messages import listed, rounded
+from inputs.messages import Message, capitalised, counted, listed, rounded
 from inputs.site import Site
-from inputs.wording import counted
 
 GAP = 0.05
 TIME_LIMIT_S = 20.0
 NO_SINGLE_CAUSE = (
-    "No operation meets every rule, even with demands and levels left open.\n"
-    "Check initially, min_up, ramp and never_together, and the rule for renewable hydrogen."
+    Message("No operation meets every rule, even with demands and levels left open.")
+    + "\n"
+    + Message("Check initially, min_up, ramp and never_together, and the rule for renewable hydrogen.")
 )
 
 
@@ -37,20 +38,21 @@ class _Shortage:
     table: Table
     step: int
 
-    def reached(self, technology: AnyTechnology, unhelpful: Collection[str] = ()) -> list[str]:
+    def binding_limits(self, technology: AnyTechnology, ignored: Collection[str] = ()) -> list[str]:
         """Its limits that bind, but for those on some columns."""
-        texts, tolerance = [], tolerance_of(self.table)
+        texts, tolerance = list[str](), tolerance_of(self.table)
         for limit in technology.limits_to_report():
             path, unit = f"{technology.name}.{limit.column}", _unit_of(limit.column)
             ceiling = technology.ceiling(limit)
             # A store that ran out was too small if it had been full before.
             steps = slice(0 if unit in ("kWh", "kg") else self.step, self.step + 1)
-            if limit.key and path not in unhelpful and (self.table[path] >= ceiling - tolerance)[steps].any():
+            if limit.key and path not in ignored and (self.table[path] >= ceiling - tolerance)[steps].any():
                 given = technology.sizes().get(limit.key, ceiling[self.step]) / technology.availability
-                texts.append(f"{technology.name}.{limit.key} ({rounded(given)} {unit})")
+                key = f"{technology.name}.{limit.key}"
+                texts.append(Message("{key} ({value} {unit})", key=key, value=rounded(given), unit=unit))
         return texts
 
-    def upstream(self, buses: Iterable[str], wanted: int) -> Iterator[tuple[AnyTechnology, list[str]]]:
+    def upstream(self, buses: Iterable[str], direction: int) -> Iterator[tuple[AnyTechnology, list[str]]]:
         """What could bring more to the buses (`wanted` 1) or take more (-1), with its binding limits.
 
         The walk goes on through a link or a unit only while that has room.
@@ -59,26 +61,28 @@ class _Shortage:
         for bus in queue:
             for technology in self.plant:
                 terms = list(technology.bus_terms())
-                helpful = {term.column for term in terms if term.bus == bus and term.factor * wanted > 0}
-                if not helpful or technology.name in seen:
+                useful_columns = {
+                    term.column for term in terms if term.bus == bus and term.factor * direction > 0
+                }
+                if not useful_columns or technology.name in seen:
                     continue
                 seen.add(technology.name)
-                limits = self.reached(
-                    technology, {term.column for term in terms if term.bus == bus} - helpful
+                limits = self.binding_limits(
+                    technology, {term.column for term in terms if term.bus == bus} - useful_columns
                 )
                 yield technology, limits
-                is_closed = all(not technology.most(path.rpartition(".")[2]).any() for path in helpful)
+                is_closed = all(not technology.most(path.rpartition(".")[2]).any() for path in useful_columns)
                 if not limits and not is_closed:
                     queue.extend({term.bus: None for term in terms if term.bus not in queue})
 
-    def causes(self, site: Site, path: str, wanted: int) -> tuple[list[str], list[str]]:
+    def causes(self, site: Site, path: str, direction: int) -> tuple[list[str], list[str]]:
         """The limits that bind, and the other keys that may, around the shortfall at a path."""
         owner, is_demand = path.rpartition(".")[0], path.endswith(".unserved")
         own = [technology for technology in self.plant if technology.name == owner]
         buses = [term.bus for each in own for term in each.bus_terms()] or [owner.removeprefix("bus ")]
         # Whatever forces a surplus into a bus feeds it; it would be no help in taking it.
-        near = [*self.upstream(buses, wanted), *((each, []) for each, _ in self.upstream(buses, 1))]
-        limits = [text for each in own if is_demand for text in self.reached(each)]
+        near = [*self.upstream(buses, direction), *((each, []) for each, _ in self.upstream(buses, 1))]
+        limits = [text for each in own if is_demand for text in self.binding_limits(each)]
         limits += [text for _, texts in near for text in texts]
         involved = list(dict.fromkeys(technology for technology, _ in near))
         others = [
@@ -102,7 +106,7 @@ def explain(site: Site) -> str:
     # A shortage that can be put off is shown when it can be put off no longer.
     urgency = np.linspace(1.01, 1.0, axis.steps)
     model.costs = [
-        (variable, urgency * what.weight_a_unit * (axis.step_h if what.unit in ("kW", "kg/h") else 1))
+        (variable, urgency * what.weight_a_unit * (1 if what.is_level else axis.step_h))
         for variable, what in model.shortfalls.items()
     ]
     problem = model.problem()
@@ -127,15 +131,41 @@ def explain(site: Site) -> str:
     first = min((v for v, steps in short_steps.items() if steps.size), key=lambda v: short_steps[v][0])
     what, step, others = model.shortfalls[first], int(short_steps[first][0]), len(short_steps[first]) - 1
     limits, keys = _Shortage(compiled.plant, table, step).causes(
-        site, first.path, 1 if what.word == "short" else -1
+        site, first.path, -1 if what.is_surplus else 1
     )
-    finding = f"{what.headline}: {rounded(missing[first][step])} {what.unit} {what.word} {axis.when(step)}"
-    finding += f", with {listed(limits)} reached." if limits else "."
-    if others:
-        finding += f" The same happens in {counted(others, 'later step')}."
-    remedy = what.remedy[0].upper() + what.remedy[1:]
-    if limits:
-        remedy = (
-            f"Raise {'those limits' if len(limits) > 1 else 'that limit'}, {remedy[0].lower()}{remedy[1:]}"
+    finding = _finding(what, missing[first][step], axis.when(step), limits, others)
+    return finding + "\n" + _remedy(what, limits, keys)
+
+
+def _finding(what: Shortfall, amount: float, when: str, limits: Sequence[str], later_steps: int) -> str:
+    miss = Message(
+        "{amount} {unit} too much {when}" if what.is_surplus else "{amount} {unit} short {when}",
+        amount=rounded(amount),
+        unit=what.unit,
+        when=when,
+    )
+    finding = (
+        Message(
+            "{headline}: {miss}, with {limits} reached.",
+            headline=what.headline,
+            miss=miss,
+            limits=listed(limits),
         )
-    return f"{finding}\n{remedy}" + (f" Check {listed(keys)} too." if keys else "")
+        if limits
+        else Message("{headline}: {miss}.", headline=what.headline, miss=miss)
+    )
+    if not later_steps:
+        return finding
+    repeats = counted(
+        "The same happens in {count:,} later step.", "The same happens in {count:,} later steps.", later_steps
+    )
+    return finding + " " + repeats
+
+
+def _remedy(what: Shortfall, limits: Sequence[str], keys: Sequence[str]) -> str:
+    remedy = (
+        counted("Raise that limit, {remedy}", "Raise those limits, {remedy}", len(limits), remedy=what.remedy)
+        if limits
+        else capitalised(what.remedy)
+    )
+    return remedy + " " + Message("Check {keys} too.", keys=listed(keys)) if keys else remedy

@@ -19,6 +19,7 @@ from dispatch.technologies.base.technology import Role
 from dispatch.timing import at_step
 from inputs.axis import Floats
 from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.messages import Message
 from inputs.schema.components.families import Connection
 from inputs.schema.components.money import Asset
 from inputs.site import Site
@@ -126,7 +127,7 @@ class Subproblem:
             steps = self._compiled.goal().piece_steps
             self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, penalties, steps)
         except InfeasibleError:
-            raise _conflict() from None
+            raise _must_run_error() from None
 
     def _elastic(self, site: Site) -> tuple[Compiled, np.ndarray, Floats]:
         """The equations, the columns of their parameters, and the weight of each column's shortfall."""
@@ -160,7 +161,7 @@ class Subproblem:
         try:
             found = self._lp.at(point * per_unit, (factors - 1) / self._reach, prices)
         except InfeasibleError:
-            raise _conflict() from None
+            raise _must_run_error() from None
         except UnboundedError as error:
             raise without_end(error) from None
         by_loss = found.blend_slopes * self._signs * factors / self._reach
@@ -234,8 +235,9 @@ def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable
     return limit, excess
 
 
-def _conflict() -> CannotOperateError:
+def _must_run_error() -> CannotOperateError:
     return CannotOperateError(
-        "A unit that must keep running has no use for its output, which the search cannot weigh.\n"
-        "Check initially and min_up, or set sizing.method to sweep."
+        Message("A unit that must keep running has no use for its output, which the search cannot weigh.")
+        + "\n"
+        + Message("Check initially and min_up, or set sizing.method to sweep.")
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from inputs.errors import Fault, suggest
+from inputs.messages import Message
 from inputs.schema.fields import Section, Sized
 from inputs.schema.study import StudySpec
 from inputs.site import Site
@@ -66,17 +67,30 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
     for key, paths in (("escalation", finance.escalation), ("price_factors", finance.price_factors)):
         for path in paths:
             if path not in (known := price_paths(spec)):
-                yield Fault(f"finance.{key}.{path}", f"this is no price of the study. {suggest(path, known)}")
-    able = {name: component for name, component in spec.components.items() if component.traits.premium_volume}
-    payments = [("premiums", "premium", *entry) for entry in finance.premiums.items()]
-    payments += [("tax.production_credits", "credit", *entry) for entry in finance.production_credits.items()]
-    for key, noun, name, premium in payments:
+                message = Message("this is no price of the study. {hint}", hint=suggest(path, known))
+                yield Fault(f"finance.{key}.{path}", message)
+    eligible = {
+        name: component for name, component in spec.components.items() if component.traits.premium_volume
+    }
+    payments = [("premiums", *entry) for entry in finance.premiums.items()]
+    payments += [("tax.production_credits", *entry) for entry in finance.production_credits.items()]
+    for key, name, premium in payments:
         place, is_per_kg = f"finance.{key}.{name}", premium.price.dimension == MASS_PRICE
-        if name not in able:
-            yield Fault(place, f"this is no component that can earn a {noun}. {suggest(name, able)}")
-        elif getattr(able[name], "export_price", 0) is None:
-            yield Fault(
-                place, f"it is paid on export, which is closed. Give {name}.export_price, if only as 0."
+        if name not in eligible:
+            message = Message(
+                "this is no component that can earn a premium. {hint}"
+                if key == "premiums"
+                else "this is no component that can earn a credit. {hint}",
+                hint=suggest(name, eligible),
             )
-        elif premium.price.value and is_per_kg and not able[name].premium_volume.endswith("_kg"):
-            yield Fault(f"{place}.price", f"this is paid on electricity. Give it in {spec.currency}/MWh.")
+            yield Fault(place, message)
+        elif getattr(eligible[name], "export_price", 0) is None:
+            message = Message(
+                "it is paid on export, which is closed. Give {name}.export_price, if only as 0.", name=name
+            )
+            yield Fault(place, message)
+        elif premium.price.value and is_per_kg and not eligible[name].premium_volume.endswith("_kg"):
+            message = Message(
+                "this is paid on electricity. Give it in {currency}/MWh.", currency=spec.currency
+            )
+            yield Fault(f"{place}.price", message)

@@ -17,6 +17,7 @@ from dispatch.solving.solve import solve
 from dispatch.state import InitialState
 from dispatch.technologies.storage import StoreTechnology
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.schema.components.families import Renewable
 from inputs.site import Site
 
@@ -48,9 +49,10 @@ def perfect_operation(
     try:
         solution = solve(problem, compiled.goal())
     except (InfeasibleError, OutOfTimeError) as error:
-        message = (
-            f"Even with perfect foresight, and free to shed load, no operation was found for the period that "
-            f"starts {site.axis.when(0)}. Bend the actuals less, or choose another period."
+        message = Message(
+            "Even with perfect foresight, and free to shed load, no operation was found for the period that "
+            "starts {when}. Perturb the actuals less, or choose another period.",
+            when=site.axis.when(0),
         )
         raise (CannotOperateError if isinstance(error, InfeasibleError) else SolveError)(message) from None
     except UnboundedError as error:

@@ -9,7 +9,7 @@ from pyomo.core import Block as PyomoBlock
 from pyomo.core import ConcreteModel
 
 from inputs.axis import Flags, Floats, Ints
-from inputs.units import LHV_KWH_PER_KG
+from inputs.carriers import Carrier
 
 Term = Callable[[int], Any]
 """A number or a Pyomo expression in each step."""
@@ -65,20 +65,28 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """A way to miss a hard limit, open only while explaining why a site cannot operate."""
+    """What a slack variable on a hard limit means. Only an elastic model has such variables."""
 
     headline: str
-    """Such as `No operation serves "workshop"`."""
-    unit: str
+    """A message such as `No operation serves "workshop"`."""
+    carrier: Carrier
     remedy: str
+    """A message that starts in lower case, so that it can also continue a sentence."""
     weight: float = 1.0
-    """The lightest shortfalls are blamed first."""
-    word: str = "short"
+    """The explanation blames the shortfalls of lowest weight first."""
+    is_surplus: bool = False
+    """Whether there is too much, and not too little."""
+    is_level: bool = False
+    """Whether it is an amount in a store, and not a flow."""
+
+    @property
+    def unit(self) -> str:
+        return self.carrier.unit if self.is_level else self.carrier.rate_unit
 
     @property
     def weight_a_unit(self) -> float:
-        """Hydrogen weighs by its energy."""
-        return self.weight * (LHV_KWH_PER_KG if "kg" in self.unit else 1.0)
+        """Each carrier is weighed by its energy."""
+        return self.weight * self.carrier.kwh_per_unit
 
 
 class Model:

@@ -8,6 +8,7 @@ from dispatch.formulation import terms_by_bus
 from dispatch.postprocess.accounts import Table
 from dispatch.result import SolveError
 from dispatch.technologies.base.technology import AnyTechnology, Check, Flows
+from inputs.messages import Message
 from inputs.site import Site
 
 TOLERANCE = 1e-6
@@ -30,7 +31,7 @@ def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Fl
         name, own = technology.name, flows[technology.name]
         for column in technology.columns():
             yield (
-                f"{name}.{column} is a number, zero or more",
+                Message("{path} is a number, zero or more", path=f"{name}.{column}"),
                 np.where(np.isfinite(own[column]), -own[column], np.inf),
             )
         for limit in technology.limits():
@@ -52,11 +53,21 @@ def audit(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]
     for constraint, excess in checks_of(site, plant, flows):
         if (broken := np.flatnonzero(~(excess <= tolerance))).size:
             step = int(broken[0])
-            raise failed(f'"{constraint}" is off by {excess[step]:.6g} {site.axis.when(step)}')
+            raise failed(
+                Message(
+                    '"{constraint}" is off by {excess:.6g} {when}',
+                    constraint=constraint,
+                    excess=excess[step],
+                    when=site.axis.when(step),
+                )
+            )
 
 
 def failed(finding: str) -> SolveError:
     return SolveError(
-        f"The solver's answer failed the audit: {finding}. No result was kept. "
-        "Look for sizes or prices that lie many orders of magnitude apart; otherwise report this study."
+        Message(
+            "The solver's answer failed the audit: {finding}. No result was kept. "
+            "Look for sizes or prices that lie many orders of magnitude apart; otherwise report this study.",
+            finding=finding,
+        )
     )

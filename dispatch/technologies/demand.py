@@ -19,6 +19,7 @@ from dispatch.technologies.base.technology import (
     Technology,
 )
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.schema.components.families import Demand
 from inputs.site import Site
 
@@ -47,13 +48,10 @@ class DemandTechnology(Technology[DemandSpec]):
 
     def formulate(self, block: Block) -> None:
         wanted, growth = self.given("demand") * block.size_range(1.0, "growth")[1], block.size(1.0, "growth")
-        remedy = f"add supply, or set {self.name}.unserved_cost."
+        headline = Message('No operation serves "{name}"', name=self.name)
+        remedy = Message("add supply, or set {name}.unserved_cost.", name=self.name)
         unserved = (
-            block.shortfall(
-                "unserved",
-                Shortfall(f'No operation serves "{self.name}"', self.port.carrier.rate_unit, remedy),
-                wanted,
-            )
+            block.shortfall("unserved", Shortfall(headline, self.port.carrier, remedy), wanted)
             if self.signal("unserved_cost") is None
             else block.variable("unserved", wanted, tie=10)
         )

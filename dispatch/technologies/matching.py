@@ -24,6 +24,7 @@ from dispatch.technologies.renewable import RenewableTechnology
 from dispatch.technologies.storage import StoreTechnology
 from inputs.axis import Flags, Floats, Ints
 from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.messages import Message
 from inputs.schema.sections.renewable_hydrogen import RenewableHydrogen
 from inputs.site import Site
 
@@ -164,18 +165,21 @@ class Matching(Technology[RenewableHydrogen]):
 
     def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
         if self.step_h > 1 and self.is_hourly.any():
-            yield (
-                f"Steps of {self.step_h:g} h cannot be matched by the hour, so the renewable share "
-                "may be too high. Set time.step to 1 h or less."
+            yield Message(
+                "Steps of {hours:g} h cannot be matched by the hour, so the renewable share "
+                "may be too high. Set time.step to 1 h or less.",
+                hours=self.step_h,
             )
         by_role = flows_by_role(self.plant, flows, self.site.axis.steps)
         # Under the rule, matched power carries no CO2, whichever source met it in that step.
         counted_kw = by_role["electrolysed"] - flows[NAME]["matched_kw"] + by_role["auxiliary"]
         made, emitted = float(by_role["hydrogen_made"].sum()), float(co2_kg_per_kwh(by_role) @ counted_kw)
         if made and emitted / made > self.spec.co2_ceiling + 1e-6:
-            yield (
-                f"Unmatched power brings {emitted / made:.2f} kg of CO2 for each kg of hydrogen, above "
-                f"renewable_hydrogen.co2_ceiling ({self.spec.co2_ceiling:g}). Check that it qualifies."
+            yield Message(
+                "Unmatched power brings {co2:.2f} kg of CO2 for each kg of hydrogen, above "
+                "renewable_hydrogen.co2_ceiling ({ceiling:g}). Check that it qualifies.",
+                co2=emitted / made,
+                ceiling=self.spec.co2_ceiling,
             )
 
     def _summed(self, table: Mapping[str, Floats], names: Iterable[str], column: str) -> Floats:

@@ -21,6 +21,7 @@ from dispatch.technologies.base.technology import (
     Technology,
 )
 from inputs.axis import Flags, Floats
+from inputs.messages import Message
 from inputs.schema.components.families import Store
 from inputs.site import Site
 
@@ -73,7 +74,8 @@ class StoreTechnology(Technology[StoreSpec]):
         capacity = block.size(self.capacity, "capacity")
         start, is_first = self._start(block, capacity), block.data(block.first_step)
         gain, drain = self.step_h * self.efficiencies[0], self.step_h / self.efficiencies[1]
-        lacking = block.shortfall("lacking", self._shortfall("min_level", "lower it, or add supply.", 3))
+        remedy = Message("lower it, or add supply.")
+        lacking = block.shortfall("lacking", self._shortfall("min_level", remedy, 3))
         block.constraint(
             "level",
             lambda t: (
@@ -85,8 +87,9 @@ class StoreTechnology(Technology[StoreSpec]):
         if self.initial_state is None:
             self._formulate_ends(block, level, start, capacity)
 
-    def _shortfall(self, key: str, remedy: str, weight: float, word: str = "short") -> Shortfall:
-        return Shortfall(f"No operation reaches {self.name}.{key}", self.unit, remedy, weight, word)
+    def _shortfall(self, key: str, remedy: str, weight: float, is_surplus: bool = False) -> Shortfall:
+        headline = Message("No operation reaches {path}", path=f"{self.name}.{key}")
+        return Shortfall(headline, self.port.carrier, remedy, weight, is_surplus, is_level=True)
 
     def _start(self, block: Block, capacity: Any) -> Any:
         if self.initial_state is not None:
@@ -103,10 +106,12 @@ class StoreTechnology(Technology[StoreSpec]):
         return start(0)
 
     def _formulate_ends(self, block: Block, level: Term, start: Any, capacity: Any) -> None:
-        spec, remedy = self.spec, f"change {self.name}.end_level or dispatch.seams."
+        spec = self.spec
+        if_under = Message("add supply, or change {name}.end_level or dispatch.seams.", name=self.name)
+        if_over = Message("change {name}.end_level or dispatch.seams.", name=self.name)
         upper = np.where(self.seams | block.last_step, np.inf, 0.0)
-        under = block.shortfall("under", self._shortfall("end_level", f"add supply, or {remedy}", 2), upper)
-        over = block.shortfall("over", self._shortfall("end_level", remedy, 2, "too much"), upper)
+        under = block.shortfall("under", self._shortfall("end_level", if_under, 2), upper)
+        over = block.shortfall("over", self._shortfall("end_level", if_over, 2, is_surplus=True), upper)
         if self.seams.any():
             block.constraint("seam", lambda t: level(t) + under(t) - over(t) == start, self.seams)
         if spec.end_level != "free":

@@ -2,13 +2,15 @@
 
 from importlib.resources import files
 
-EXAMPLES = {
-    "demo": "A glassworks sizes PV, a battery, an electrolyzer and a tank at today's costs",
-    "pv-hydrogen": "A 120 MW PV plant sells power and hydrogen, and follows a requested export",
-    "home": "A home with PV, a battery and a fuel cell, checked with a three-layer controller",
-    "tram-depot": "An AC/DC microgrid of five buses, whose battery shaves the peaks",
-    "campus": "A campus with wind, hydrogen and diesel, on Italy's time bands",
-    "ev-stations": "Two charging stations share energy, route their vehicles, or do both",
+from inputs.messages import Message
+
+EXAMPLES: dict[str, str] = {
+    "demo": Message("A glassworks sizes PV, a battery, an electrolyzer and a tank at today's costs"),
+    "pv-hydrogen": Message("A 120 MW PV plant sells power and hydrogen, and follows a requested export"),
+    "home": Message("A home with PV, a battery and a fuel cell, checked with a three-layer controller"),
+    "tram-depot": Message("An AC/DC microgrid of five buses, whose battery shaves the peaks"),
+    "campus": Message("A campus with wind, hydrogen and diesel, on Italy's time bands"),
+    "ev-stations": Message("Two charging stations share energy, route their vehicles, or do both"),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, WrapValidator, model_validator
 
 from inputs.errors import suggest
+from inputs.messages import Message
 from inputs.schema.catalogue import COMPONENT_TYPES
 from inputs.schema.components.component import Component
 from inputs.schema.fields import Section, faults_at
@@ -23,16 +24,25 @@ from inputs.schema.uses import mark_uses
 
 def _by_type(raw: Any, handler: Any, info: ValidationInfo) -> Component:
     if not isinstance(raw, dict):
-        raise ValueError("a component needs keys and values, such as {type: pv, size: 10 kW, profile: sun}.")
+        raise ValueError(
+            Message("a component needs keys and values, such as {{type: pv, size: 10 kW, profile: sun}}.")
+        )
     if (kind := str(raw.get("type"))) not in COMPONENT_TYPES:
-        problem = f'"{kind}" is no component type' if "type" in raw else "this key is required"
-        raise faults_at([(("type",), f"{problem}. {suggest(raw.get('type', ''), COMPONENT_TYPES)}")])
+        hint = suggest(raw.get("type", ""), COMPONENT_TYPES)
+        message = (
+            Message('"{kind}" is no component type. {hint}', kind=kind, hint=hint)
+            if "type" in raw
+            else Message("this key is required. {hint}", hint=hint)
+        )
+        raise faults_at([(("type",), message)])
     return COMPONENT_TYPES[kind].model_validate(raw, context=info.context)
 
 
 def _currency(code: str) -> str:
     if not re.fullmatch("[A-Z]{3}", code):
-        raise ValueError(f'"{code}" is no currency code. Give three capitals, such as EUR or USD.')
+        raise ValueError(
+            Message('"{code}" is no currency code. Give three capitals, such as EUR or USD.', code=code)
+        )
     return code
 
 

@@ -41,16 +41,18 @@ def _bus_faults(spec: StudySpec) -> Iterator[Fault]:
         name, port = members[-1]
         path = f"{name}.{port.key}"
         others = [other for other in buses if other != bus and buses[other][0][1].carrier == port.carrier]
-        hint = f" If the bus is misspelt: {suggest(bus, others)}" if others else ""
+        hint = " " + Message("If the bus is misspelt: {hint}", hint=suggest(bus, others)) if others else ""
         if len(nouns := list({member.carrier.noun: None for _, member in members})) > 1:
             mixed = Message(
                 '"{bus}" names a bus for each of {carriers}. Rename one.', bus=bus, carriers=listed(nouns)
             )
             yield Fault(path, mixed)
         elif bus not in fed:
-            yield Fault(path, f'nothing can feed the bus "{bus}". Add a source, or a link to one.{hint}')
+            unfed = Message('nothing can feed the bus "{bus}". Add a source, or a link to one.', bus=bus)
+            yield Fault(path, unfed + hint)
         elif len(members) == 1 and len(spec.components) > 1 and (others or not port.draws):
-            yield Fault(path, f'nothing else is on the bus "{bus}". Connect a user or a link to it.{hint}')
+            alone = Message('nothing else is on the bus "{bus}". Connect a user or a link to it.', bus=bus)
+            yield Fault(path, alone + hint)
 
 
 def _never_together_faults(spec: StudySpec) -> Iterator[Fault]:
@@ -63,29 +65,39 @@ def _never_together_faults(spec: StudySpec) -> Iterator[Fault]:
         for flow in group:
             if flow not in flows:
                 own = [known for known in flows if known.startswith(f"{flow}.")]
-                hint = f"Name one of: {', '.join(own)}." if own else suggest(flow, flows)
-                yield Fault(f"never_together.{number}", f'"{flow}" is no unit or flow. {hint}')
+                hint = Message("Name one of: {flows}.", flows=", ".join(own)) if own else suggest(flow, flows)
+                message = Message('"{flow}" is no unit or flow. {hint}', flow=flow, hint=hint)
+                yield Fault(f"never_together.{number}", message)
         if len({flow.removesuffix(".on") for flow in group}) < len(group):
-            yield Fault(f"never_together.{number}", "it names the same thing twice. Remove one.")
+            yield Fault(f"never_together.{number}", Message("it names the same thing twice. Remove one."))
 
 
 def _matching_faults(spec: StudySpec) -> Iterator[Fault]:
     if (matching := spec.renewable_hydrogen) is None:
         return
     if not any(component.converts(ELECTRICITY, HYDROGEN) for component in spec.components.values()):
-        yield Fault("renewable_hydrogen", "the site makes no hydrogen. Add an electrolyzer, or remove this.")
+        yield Fault(
+            "renewable_hydrogen", Message("the site makes no hydrogen. Add an electrolyzer, or remove this.")
+        )
     renewables = [name for name, component in spec.components.items() if isinstance(component, Renewable)]
     for source in matching.sources or ():
         if source not in renewables:
-            message = f'"{source}" is no PV or wind plant. {suggest(source, renewables)}'
+            message = Message(
+                '"{name}" is no PV or wind plant. {hint}', name=source, hint=suggest(source, renewables)
+            )
             yield Fault("renewable_hydrogen.sources", message)
     if matching.ets_price is not None and matching.market_price is None:
-        yield Fault("renewable_hydrogen.ets_price", "this is compared with market_price. Give that too.")
+        yield Fault(
+            "renewable_hydrogen.ets_price", Message("this is compared with market_price. Give that too.")
+        )
 
 
 def topology_faults(spec: StudySpec) -> list[Fault]:
     reserved = [
-        Fault(f"components.{name}", "a section has this name, so paths could not tell them apart. Rename it.")
+        Fault(
+            f"components.{name}",
+            Message("a section has this name, so paths could not tell them apart. Rename it."),
+        )
         for name in spec.components
         if name in SECTIONS
     ]

@@ -1,10 +1,12 @@
 """Warnings about parts of a study that are each sound, but together give figures that mislead."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from inputs import units
 from inputs.axis import TimeAxis
 from inputs.billing import PERIODS_A_YEAR, period_count
+from inputs.messages import Message
 from inputs.schema.components.families import Connection, Peak
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
@@ -24,7 +26,7 @@ def _peak_charges(spec: StudySpec) -> list[tuple[str, Peak]]:
 
 
 def _is_finer(series: Series, axis: TimeAxis, currency: str) -> bool:
-    steps = filter(None, series.file_step.split(" and "))
+    steps = re.findall(r"\d+ \w+", series.file_step)  # It lists durations, such as 1 h and 15 min.
     return any(units.parse_quantity(step, currency).value < axis.step_h for step in steps)
 
 
@@ -33,9 +35,11 @@ def _hidden_peaks(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis)
         return
     for name, read in series.items():
         if spec.series[name].use == "load" and _is_finer(read, axis, spec.currency):
-            yield (
-                f'Series "{name}": averaging lowers its peaks, so {charged[0]}.peak costs less than on the '
-                "bill. Set time.step to 15 min for the final figures."
+            yield Message(
+                'Series "{name}": averaging lowers its peaks, so {grid}.peak costs less than on the '
+                "bill. Set time.step to 15 min for the final figures.",
+                name=name,
+                grid=charged[0],
             )
 
 
@@ -44,9 +48,10 @@ def _partial_periods(spec: StudySpec, axis: TimeAxis) -> Iterator[str]:
         if peak.per != "step":
             billed_h = period_count(axis, peak.per) * units.HOURS_A_YEAR / PERIODS_A_YEAR[peak.per]
             if axis.hours < _LEAST_SHARE_OF_PERIODS * billed_h:
-                yield (
-                    f"{name}.peak is billed for whole periods, but the span covers only a part. The "
-                    "dispatch cuts peaks more than would pay over a year, so run whole periods for the NPV."
+                yield Message(
+                    "{name}.peak is billed for whole periods, but the span covers only a part. The "
+                    "dispatch cuts peaks more than would pay over a year, so run whole periods for the NPV.",
+                    name=name,
                 )
 
 
@@ -62,7 +67,10 @@ def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
     for name, asset in new.items():
         is_priced = asset.has_capex or "capex" in asset.model_fields_set
         if not is_priced and not asset.is_often_free and asset.size:
-            yield f'{name} has no capex, so it counts as already built. Give one, or set "existing: true".'
+            yield Message(
+                '{name} has no capex, so it counts as already built. Give one, or set "existing: true".',
+                name=name,
+            )
 
 
 def cautions(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
@@ -83,17 +91,28 @@ def ageing_cautions(name: str, asset: Asset, finance: Finance) -> Iterator[str]:
         return
     is_stated = asset.ages or "degradation" in asset.model_fields_set
     if (usual := asset.traits.usual_degradation) and finance.years > _MOST_YEARS_UNAGED and not is_stated:
-        yield (
-            f"{name} never ages in {finance.years} years, which overstates what it earns. Give it a "
-            f"degradation such as {usual}, or 0 if that is meant."
+        yield Message(
+            "{name} never ages in {years} years, which overstates what it earns. Give it a "
+            "degradation such as {usual}, or 0 if that is meant.",
+            name=name,
+            years=finance.years,
+            usual=usual,
         )
     if not (asset.has_capex and asset.life and asset.age + finance.years > asset.life + 1e-9):
         return
-    outlives = f"{name} runs beyond its life of {asset.life:g} years"
     if not finance.replacements:
-        yield f"{outlives}, since finance.replacements is false. Count them, or shorten finance.years."
+        yield Message(
+            "{name} runs beyond its life of {years:g} years, since finance.replacements is false. "
+            "Count them, or shorten finance.years.",
+            name=name,
+            years=asset.life,
+        )
     elif asset.replacement < 1 and not asset.parts:
-        yield (
-            f"{outlives}, and only {asset.replacement * 100:g} % of it is ever bought again. If that is a "
-            f"stack or an inverter, write it under {name}.parts and leave out replacement."
+        yield Message(
+            "{name} runs beyond its life of {years:g} years, and only {percent:g} % of it is ever bought "
+            "again. If that is a stack or an inverter, write it under {name}.parts and leave out "
+            "replacement.",
+            name=name,
+            years=asset.life,
+            percent=asset.replacement * 100,
         )

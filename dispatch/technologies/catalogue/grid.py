@@ -24,6 +24,7 @@ from dispatch.technologies.base.technology import (
 from inputs.axis import Floats, Ints
 from inputs.billing import PERIODS_A_YEAR
 from inputs.carriers import ELECTRICITY
+from inputs.messages import Message
 from inputs.schema.catalogue.network import Grid
 from inputs.schema.components.families import Peak
 from inputs.site import Site
@@ -93,11 +94,13 @@ class GridTechnology(Technology[Grid]):
         under: Term
         over: Term
         if self.signal("request_price") is None:
-            headline, remedy = f"No operation meets {self.name}.request", f"set {self.name}.request_price."
-            under = block.shortfall(
-                "under", Shortfall(headline, "kW", f"add supply, or {remedy}", 0.5), upper
+            headline = Message("No operation meets {name}.request", name=self.name)
+            if_under = Message("add supply, or set {name}.request_price.", name=self.name)
+            if_over = Message("set {name}.request_price.", name=self.name)
+            under = block.shortfall("under", Shortfall(headline, ELECTRICITY, if_under, 0.5), upper)
+            over = block.shortfall(
+                "over", Shortfall(headline, ELECTRICITY, if_over, 0.5, is_surplus=True), upper
             )
-            over = block.shortfall("over", Shortfall(headline, "kW", remedy, 0.5, "too much"), upper)
         else:
             under, over = block.variable("under", upper, tie=1), block.variable("over", upper, tie=1)
         block.constraint(

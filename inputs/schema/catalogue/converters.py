@@ -31,7 +31,7 @@ def _named_heating_value(raw: object) -> object:
 
 HeatingValue = Annotated[
     float,
-    Reads(ENERGY / MASS, Wants("lhv, hhv or an energy per mass (33 kWh/kg)", zero=False)),
+    Reads(ENERGY / MASS, Wants(Message("lhv, hhv or an energy per mass (33 kWh/kg)"), zero=False)),
     BeforeValidator(_named_heating_value),
 ]
 
@@ -52,17 +52,22 @@ class Electrolyzer(Unit, OnHydrogenBus):
 
     type: Literal["electrolyzer"]
     consumption: (
-        Annotated[float, Reads(ENERGY / MASS, Wants("an energy per mass (55 kWh/kg)", zero=False))] | None
+        Annotated[float, Reads(ENERGY / MASS, Wants(Message("an energy per mass (55 kWh/kg)"), zero=False))]
+        | None
     ) = None
     """Electricity for each kg, in place of `efficiency`."""
     heating_value: HeatingValue = LHV_KWH_PER_KG
     """The energy of hydrogen that efficiencies refer to."""
-    water_use: Annotated[float, Reads({VOLUME / MASS: 1.0, NUMBER: 1.0}, Wants("water per kg (9 L/kg)"))] = (
-        9.0
-    )
+    water_use: Annotated[
+        float, Reads({VOLUME / MASS: 1.0, NUMBER: 1.0}, Wants(Message("water per kg (9 L/kg)")))
+    ] = 9.0
     """Water for each kg of hydrogen."""
     water_price: Annotated[
-        float, Reads({MONEY / VOLUME: 1.0, MONEY / MASS: 1.0}, Wants("a price of water (2 EUR/m3)"))
+        float,
+        Reads(
+            {MONEY / VOLUME: 1.0, MONEY / MASS: 1.0},
+            Wants(Message("a price of water (2 {currency}/m3)", currency="EUR")),
+        ),
     ] = 0.0
     """The price of water."""
 
@@ -72,7 +77,9 @@ class Electrolyzer(Unit, OnHydrogenBus):
     @model_validator(mode="after")
     def _makes_no_energy(self) -> Self:
         if self.consumption is not None and self.consumption < LHV_KWH_PER_KG:
-            message = f"a kg holds {LHV_KWH_PER_KG} kWh, so less cannot make one. About 55 kWh/kg is usual."
+            message = Message(
+                "a kg holds {kwh} kWh, so less cannot make one. About 55 kWh/kg is usual.", kwh=LHV_KWH_PER_KG
+            )
             raise faults_at([(("consumption",), message)])
         return self
 
@@ -98,7 +105,9 @@ class GeneratingUnit(Unit):
     @model_validator(mode="after")
     def _standby_burns_something(self) -> Self:
         if self.standby is not None and not self.standby.efficiency:
-            raise faults_at([(("standby", "efficiency"), "give the efficiency in standby, above zero.")])
+            raise faults_at(
+                [(("standby", "efficiency"), Message("give the efficiency in standby, above zero."))]
+            )
         return self
 
 

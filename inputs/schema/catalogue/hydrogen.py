@@ -38,7 +38,7 @@ class HydrogenSale(Trade, OnHydrogenBus):
         return (self.hydrogen_port(draws=True),)
 
     def cautions(self) -> tuple[str, ...]:
-        return ("has no price, so its hydrogen earns nothing.",) if self.price is None else ()
+        return (Message("has no price, so its hydrogen earns nothing."),) if self.price is None else ()
 
 
 class HydrogenSupply(Trade, OnHydrogenBus):
@@ -59,14 +59,16 @@ class HydrogenSupply(Trade, OnHydrogenBus):
     """What the site pays."""
     max_flow: HydrogenFlowSignal | None = None
     """The most that can be bought."""
-    emissions: Annotated[float, Reads(NUMBER, Wants("CO2 per kg of hydrogen (10 kg/kg)"))] | None = None
+    emissions: Annotated[float, Reads(NUMBER, Wants(Message("CO2 per kg of hydrogen (10 kg/kg)")))] | None = (
+        None
+    )
     """CO2 of the hydrogen bought."""
 
     def ports(self) -> tuple[Port, ...]:
         return (self.hydrogen_port(feeds=True),)
 
     def cautions(self) -> tuple[str, ...]:
-        return ("has no price, so its hydrogen is free.",) if self.price is None else ()
+        return (Message("has no price, so its hydrogen is free."),) if self.price is None else ()
 
 
 class HydrogenLoad(Demand, OnHydrogenBus):

@@ -127,9 +127,11 @@ class Grid(Connection):
     @model_validator(mode="after")
     def _keys_fit(self) -> Self:
         if self.import_price is None and self.export_price is None:
-            raise ValueError("both directions are closed. Give import_price, export_price or both.")
+            raise ValueError(Message("both directions are closed. Give import_price, export_price or both."))
         if self.request_price is not None and self.request is None:
-            raise faults_at([(("request_price",), 'this prices a "request". Give one, or remove the price.')])
+            raise faults_at(
+                [(("request_price",), Message('this prices a "request". Give one, or remove the price.'))]
+            )
         return self
 
     def ports(self) -> tuple[Port, ...]:
@@ -154,15 +156,12 @@ class Grid(Connection):
         return self.model_copy(update={"peak": peak})
 
     def cautions(self) -> tuple[str, ...]:
-        directions = {
-            "import": (self.import_limit, self.import_price),
-            "export": (self.export_limit, self.export_price),
-        }
-        return tuple(
-            f"has an {way}_limit but no {way}_price, so it cannot {way}."
-            for way, (limit, price) in directions.items()
-            if limit is not None and price is None
-        )
+        found = []
+        if self.import_limit is not None and self.import_price is None:
+            found.append(Message("has an import_limit but no import_price, so it cannot import."))
+        if self.export_limit is not None and self.export_price is None:
+            found.append(Message("has an export_limit but no export_price, so it cannot export."))
+        return tuple(found)
 
     def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
         if (
@@ -171,7 +170,11 @@ class Grid(Connection):
             or values.mean() < 10
         ):
             return None
-        return f"averages {values.mean():,.4g} {currency}/kWh. If that is a price a MWh, correct its unit."
+        return Message(
+            "averages {mean:,.4g} {currency}/kWh. If that is a price a MWh, correct its unit.",
+            mean=values.mean(),
+            currency=currency,
+        )
 
 
 class Link(PowerAsset):
@@ -211,12 +214,13 @@ class Link(PowerAsset):
     @model_validator(mode="after")
     def _two_buses(self) -> Self:
         if self.source == self.to:
-            raise faults_at([(("to",), f'both ends are on "{self.to}". Name two different buses.')])
+            message = Message('both ends are on "{bus}". Name two different buses.', bus=self.to)
+            raise faults_at([(("to",), message)])
         return self
 
     def cautions(self) -> tuple[str, ...]:
         if self.size and (self.reverse_size or 0) > self.size:
-            return ("has a reverse_size above its size, which limits both ways.",)
+            return (Message("has a reverse_size above its size, which limits both ways."),)
         return ()
 
     @property
@@ -274,10 +278,10 @@ class EvCharging(Demand):
     @model_validator(mode="after")
     def _shares_add_up(self) -> Self:
         if self.stations and "node" in self.model_fields_set:
-            raise faults_at([(("node",), '"stations" already names the buses. Remove "node".')])
+            raise faults_at([(("node",), Message('"stations" already names the buses. Remove "node".'))])
         total = sum(self.shares.values())
         if not self.routing and (abs(total - 1) > 1e-3 or min(self.shares.values()) < 0):
-            raise faults_at([(("stations",), "the shares must add up to 100 %.")])
+            raise faults_at([(("stations",), Message("the shares must add up to 100 %."))])
         return self
 
     @property

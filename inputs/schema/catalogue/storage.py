@@ -86,7 +86,9 @@ class Battery(EnergyAsset, Store, OnElectricBus):
     @model_validator(mode="after")
     def _priced_power_is_given(self) -> Self:
         if self.power_capex and self.power is None:
-            raise faults_at([(("power_capex",), 'this prices "power". Give that too (10 MW, or 0.5 /h).')])
+            raise faults_at(
+                [(("power_capex",), Message('this prices "power". Give that too (10 MW, or 0.5 /h).'))]
+            )
         return self
 
     def derated(self) -> Self:
@@ -133,7 +135,11 @@ class Battery(EnergyAsset, Store, OnElectricBus):
 
     def cautions(self) -> tuple[str, ...]:
         if self.charge_efficiency == self.discharge_efficiency == 1:
-            return ("is lossless. Real batteries are not: set charge_efficiency and discharge_efficiency.",)
+            return (
+                Message(
+                    "is lossless. Real batteries are not: set charge_efficiency and discharge_efficiency."
+                ),
+            )
         return ()
 
 
@@ -158,7 +164,7 @@ class Tank(HydrogenAsset, Store, OnHydrogenBus, OnElectricBus):
     """Nominal content."""
     max_flow: HydrogenFlow | None = None
     """The most that goes in or out."""
-    compression: Annotated[float, Reads(ENERGY / MASS, Wants("an energy per mass (2 kWh/kg)"))] = 0.0
+    compression: Annotated[float, Reads(ENERGY / MASS, Wants(Message("an energy per mass (2 kWh/kg)")))] = 0.0
     """Electricity for each kg put in, drawn from `node`."""
 
     @property

@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from inputs.axis import Floats
 from inputs.carriers import Carrier
+from inputs.messages import Message
 from inputs.schema.components.component import Component, OnElectricBus, Port
 from inputs.schema.components.lives import HourlyLoss, Lifespan
 from inputs.schema.components.money import PowerAsset
@@ -45,14 +46,20 @@ RunningCost = Annotated[
     Sized,
     Reads(
         {MONEY / TIME: 1.0, MONEY / ENERGY: 1.0},
-        Wants("a cost an hour (26.67 EUR/h), or that per size (1.33 EUR/MW/h)"),
+        Wants(
+            Message(
+                "a cost an hour (26.67 {currency}/h), or that per size (1.33 {currency}/MW/h)", currency="EUR"
+            )
+        ),
         sized(MONEY / TIME),
     ),
 ]
 SwitchCost = Annotated[
     Sized,
     Reads(
-        {MONEY: 1.0, MONEY / POWER: 1.0}, Wants("a sum (30 EUR), or that per size (5 EUR/MW)"), sized(MONEY)
+        {MONEY: 1.0, MONEY / POWER: 1.0},
+        Wants(Message("a sum (30 {currency}), or that per size (5 {currency}/MW)", currency="EUR")),
+        sized(MONEY),
     ),
 ]
 
@@ -127,7 +134,7 @@ class BuysFuel(Component):
             Quantity,
             Reads(
                 {ENERGY / VOLUME: 1.0, ENERGY / MASS: 1.0},
-                Wants("the fuel's energy per litre or per mass (10 kWh/L)", zero=False),
+                Wants(Message("the fuel's energy per litre or per mass (10 kWh/L)"), zero=False),
                 _as_given,
             ),
         ]
@@ -139,7 +146,7 @@ class BuysFuel(Component):
             Quantity,
             Reads(
                 {MASS / ENERGY: 1.0, MASS / VOLUME: 1.0, NUMBER: 1.0},
-                Wants("CO2 per fuel energy (267 g/kWh) or, with heating_value, per litre"),
+                Wants(Message("CO2 per fuel energy (267 g/kWh) or, with heating_value, per litre")),
                 _as_given,
             ),
         ]
@@ -152,7 +159,12 @@ class BuysFuel(Component):
             return 1.0
         if self.heating_value is None or self.heating_value.dimension != ENERGY / per:
             example = "10 kWh/L" if per == VOLUME else "12 kWh/kg"
-            raise ValueError(f"this counts fuel by the amount. Give its heating_value, such as {example}.")
+            raise ValueError(
+                Message(
+                    "this counts fuel by the amount. Give its heating_value, such as {example}.",
+                    example=example,
+                )
+            )
         return 1 / self.heating_value.value
 
     @model_validator(mode="after")
@@ -176,7 +188,7 @@ class BuysFuel(Component):
         return True
 
     def cautions(self) -> tuple[str, ...]:
-        return ("has no fuel_price, so its fuel is free.",) if self.fuel_price is None else ()
+        return (Message("has no fuel_price, so its fuel is free."),) if self.fuel_price is None else ()
 
 
 class Standby(Section):
@@ -215,7 +227,9 @@ class Unit(Converter, OnElectricBus):
     """`[[load, efficiency], ...]` up to 100 %. Fuel or hydrogen is linear in power between the points."""
     standby: Standby | None = None
     """A warm state between off and on."""
-    ramp: Annotated[float, Reads(RATE, Wants("a share of size per time (40 %/h)", zero=False))] | None = None
+    ramp: (
+        Annotated[float, Reads(RATE, Wants(Message("a share of size per time (40 %/h)"), zero=False))] | None
+    ) = None
     """The fastest change of load while on. Starts and stops are exempt."""
     min_up: Hours = 0.0
     """The shortest time from a start to a stop."""
@@ -243,23 +257,27 @@ class Unit(Converter, OnElectricBus):
         faults: list[tuple[Location, str]] = []
         ways = self._ways_to_convert()
         if sum(way is not None for way in ways.values()) != 1:
-            faults.append(((), f"give exactly one of: {', '.join(ways)}."))
+            faults.append(((), Message("give exactly one of: {keys}.", keys=", ".join(ways))))
         if self.curve is not None:
             loads = [load for load, _ in self.curve]
             if not loads or loads[-1] != 1 or any(a >= b for a, b in pairwise(loads)):
-                faults.append((("curve",), "its loads must rise, and end at 100 %."))
+                faults.append((("curve",), Message("its loads must rise, and end at 100 %.")))
             elif "min_load" in self.model_fields_set and self.min_load < loads[0]:
                 faults.append(
-                    (("curve",), "it starts above min_load. Add a point at min_load, or raise that.")
+                    (("curve",), Message("it starts above min_load. Add a point at min_load, or raise that."))
                 )
         if faults:
             raise faults_at(faults)
         if self.standby is not None and self.standby.load > self.lowest_load:
-            raise faults_at([(("standby", "load"), "this is above min_load. Lower it, or raise min_load.")])
+            raise faults_at(
+                [(("standby", "load"), Message("this is above min_load. Lower it, or raise min_load."))]
+            )
         if self.initially.load is not None and (
             not self.initially.running or self.initially.load < self.lowest_load
         ):
-            raise faults_at([(("initially", "load"), "this needs running: true, and at least min_load.")])
+            raise faults_at(
+                [(("initially", "load"), Message("this needs running: true, and at least min_load."))]
+            )
         return self
 
     def derated(self) -> Self:

@@ -6,6 +6,7 @@ from pydantic import ValidatorFunctionWrapHandler, field_validator, model_valida
 
 from inputs.axis import Floats
 from inputs.carriers import Carrier
+from inputs.messages import Message
 from inputs.schema.components.component import Component, OnElectricBus, Port
 from inputs.schema.components.money import Asset, PowerAsset
 from inputs.schema.fields import (
@@ -106,8 +107,11 @@ class Peak(Section):
         if period not in ("month", "year") or "/" not in price:
             return raw
         if raw.get("per", period) != period:
-            message = (
-                f'this is a price a {period}, but "per" is {raw["per"]}. Give the price for one {raw["per"]}.'
+            message = Message(
+                'this is a price a month, but "per" is {per}. Give the price for one {per}.'
+                if period == "month"
+                else 'this is a price a year, but "per" is {per}. Give the price for one {per}.',
+                per=raw["per"],
             )
             raise faults_at([(("price",), message)])
         return {**raw, "price": price, "per": period}
@@ -158,7 +162,10 @@ class Renewable(PowerAsset, OnElectricBus):
     def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
         if values.max() <= 1.5:
             return None
-        return f"reaches {values.max():,.4g} times the size. Give output per unit of size, from 0 to about 1."
+        return Message(
+            "reaches {most:,.4g} times the size. Give output per unit of size, from 0 to about 1.",
+            most=values.max(),
+        )
 
 
 class Store(Asset):
@@ -176,7 +183,7 @@ class Store(Asset):
     """The level at the end. Left out, it equals the start; `free` is anywhere."""
     min_end_level: Fraction | None = None
     """A floor under a free `end_level`."""
-    self_discharge: Annotated[float, Reads(RATE, Wants("a loss an hour (1 %/h)", most=1))] = 0.0
+    self_discharge: Annotated[float, Reads(RATE, Wants(Message("a loss an hour (1 %/h)"), most=1))] = 0.0
     """The share of the level that is lost."""
 
     @field_validator("end_level", mode="wrap")
@@ -185,28 +192,41 @@ class Store(Asset):
         try:
             return handler(raw)
         except ValueError:
-            raise ValueError(f'"{raw}" is no level. Give a fraction up to 100 % (50 %), or free.') from None
+            message = Message(
+                '"{written}" is no level. Give a fraction up to 100 % (50 %), or free.', written=raw
+            )
+            raise ValueError(message) from None
 
     @model_validator(mode="after")
     def _levels_fit(self) -> Self:
         if self.min_level > self.max_level:
-            raise faults_at([(("min_level",), "this is above max_level. Lower it.")])
-        allowed = f"from min_level to max_level, {self.min_level * 100:g} to {self.max_level * 100:g} %"
+            raise faults_at([(("min_level",), Message("this is above max_level. Lower it."))])
         faults: list[tuple[Location, str]] = [
-            ((key,), f"{level * 100:g} % is out of range. Give a level {allowed}.")
+            ((key,), self._out_of_range(level))
             for key in ("start_level", "end_level", "min_end_level")
             if isinstance(level := getattr(self, key), float)
             and not self.min_level <= level <= self.max_level
         ]
         if self.end_level == "free" and self.start_level is None:
             faults.append(
-                (("end_level",), "a free end needs a start_level, or the store starts full for nothing.")
+                (
+                    ("end_level",),
+                    Message("a free end needs a start_level, or the store starts full for nothing."),
+                )
             )
         if self.min_end_level is not None and self.end_level != "free":
-            faults.append((("min_end_level",), 'this needs "end_level: free".'))
+            faults.append((("min_end_level",), Message('this needs "end_level: free".')))
         if faults:
             raise faults_at(faults)
         return self
+
+    def _out_of_range(self, level: float) -> str:
+        return Message(
+            "{level:g} % is out of range. Give a level from min_level to max_level, {low:g} to {high:g} %.",
+            level=level * 100,
+            low=self.min_level * 100,
+            high=self.max_level * 100,
+        )
 
     @property
     def carrier(self) -> Carrier:

@@ -6,15 +6,18 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from inputs.messages import Message
 from inputs.schema.fields import PositiveHours, Reads, Section, Wants, Years
 from inputs.units import HOURS_A_YEAR, NUMBER, RATE
 
 ROUNDING = 1e-9
 """A life that ends this close to a year's end ends with that year."""
 
-YearlyLoss = Annotated[float, Reads({RATE: HOURS_A_YEAR}, Wants("a loss a year (0.5 %/year)", most=1))]
-HourlyLoss = Annotated[float, Reads(RATE, Wants("a loss for each hour on (0.00017 %/h)", most=1e-4))]
-Cycles = Annotated[float, Reads(NUMBER, Wants("a number of cycles (3500)", zero=False))]
+YearlyLoss = Annotated[
+    float, Reads({RATE: HOURS_A_YEAR}, Wants(Message("a loss a year (0.5 %/year)"), most=1))
+]
+HourlyLoss = Annotated[float, Reads(RATE, Wants(Message("a loss for each hour on (0.00017 %/h)"), most=1e-4))]
+Cycles = Annotated[float, Reads(NUMBER, Wants(Message("a number of cycles (3500)"), zero=False))]
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Lifespan:
 class Part(Section):
     """A share of a component that has a life of its own, such as a stack or an inverter."""
 
-    share: Annotated[float, Reads(NUMBER, Wants("a share of capex (24 %)", most=1, zero=False))]
+    share: Annotated[float, Reads(NUMBER, Wants(Message("a share of capex (24 %)"), most=1, zero=False))]
     """Its share of the component's `capex` and `fixed_capex`, which is what a new one costs."""
     life: Years | None = None
     """Calendar life."""
@@ -62,7 +65,9 @@ class Part(Section):
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:
         if not (self.life or self.running_life or self.cycle_life):
-            raise ValueError("a part needs a life of its own. Give life, running_life or cycle_life.")
+            raise ValueError(
+                Message("a part needs a life of its own. Give life, running_life or cycle_life.")
+            )
         return self
 
     @property

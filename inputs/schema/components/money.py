@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from inputs import presets
+from inputs.messages import Message
 from inputs.schema.components.component import Component
 from inputs.schema.components.lives import Lifespan, Part, YearlyLoss
 from inputs.schema.fields import (
@@ -22,9 +22,9 @@ from inputs.schema.fields import (
     Wants,
     Years,
     by_mass_or_energy,
-    currency_of,
     faults_at,
 )
+from inputs.schema.preset import with_preset
 from inputs.units import ENERGY, HOURS_A_YEAR, MASS, MONEY, NUMBER, POWER, RATE, TIME, Dimension, Quantity
 
 
@@ -40,29 +40,29 @@ class FixedOm:
 def _fixed_om(per_size: dict[Dimension, float], example: str) -> Reads:
     def into(given: Quantity) -> FixedOm:
         if given.dimension in (NUMBER, RATE):
-            return FixedOm(share_of_capex=Wants("a share of capex (1.5 %)", most=1).check("it", given.value))
+            share = Wants(Message("a share of capex (1.5 %)"), most=1)
+            return FixedOm(share_of_capex=share.check(f"{given.value * 100:g} %", given.value))
         return (
             FixedOm(fixed=given.value) if given.dimension == MONEY / TIME else FixedOm(per_size=given.value)
         )
 
     yearly = {dimension / TIME: factor * HOURS_A_YEAR for dimension, factor in per_size.items()}
     accepted = {NUMBER: 1.0, RATE: HOURS_A_YEAR, MONEY / TIME: HOURS_A_YEAR, **yearly}
-    return Reads(accepted, Wants(f"a share of capex (1.5 %), {example} or 5000 EUR/year"), into)
+    wanted = Message(
+        "a share of capex (1.5 %), {example} or 5000 {currency}/year", example=example, currency="EUR"
+    )
+    return Reads(accepted, Wants(wanted), into)
 
 
-Age = Annotated[float, Reads({TIME: 1 / HOURS_A_YEAR}, Wants("a duration (6 year)"))]
-Availability = Annotated[float, Reads(NUMBER, Wants("a share up to 100 % (97 %)", most=1, zero=False))]
+Age = Annotated[float, Reads({TIME: 1 / HOURS_A_YEAR}, Wants(Message("a duration (6 year)")))]
+Availability = Annotated[
+    float, Reads(NUMBER, Wants(Message("a share up to 100 % (97 %)"), most=1, zero=False))
+]
 _COUNTED_IN = {"running_life": "hours_on", "running_degradation": "hours_on", "cycle_life": "cycles"}
-
-
-def with_preset(raw: Any, applies_to: str, info: ValidationInfo) -> Any:
-    """A section as written, with the values of its preset, if it names one, where it gives none."""
-    if not isinstance(raw, dict) or raw.get("preset") is None:
-        return raw
-    try:
-        return presets.filled(raw, applies_to, currency_of(info))
-    except ValueError as error:
-        raise faults_at([(("preset",), str(error))]) from None
+_DOES_NOT_WEAR_BY = {
+    "hours_on": Message("this component does not wear by hours on. Give a life."),
+    "cycles": Message("this component does not wear by cycles. Give a life."),
+}
 
 
 def reduced(capacity: Any, share: float) -> Any:
@@ -162,23 +162,40 @@ class Asset(Component):
 
     def _age_faults(self) -> Iterator[tuple[Location, str]]:
         if self.age and not self.existing:
-            yield ("age",), 'only what is already built has an age. Set "existing: true", or remove it.'
+            yield (
+                ("age",),
+                Message('only what is already built has an age. Set "existing: true", or remove it.'),
+            )
         elif self.life and self.age > self.life:
-            yield ("age",), f"this is past its life of {self.life:g} years. Give the life that it will reach."
+            yield (
+                ("age",),
+                Message(
+                    "this is past its life of {years:g} years. Give the life that it will reach.",
+                    years=self.life,
+                ),
+            )
 
     def _part_faults(self) -> Iterator[tuple[Location, str]]:
         for name, part in self.parts.items():
             if name in ("size", "power") or "." in name:
-                yield ("parts", name), "a part cannot be called size or power, or hold a dot. Rename it."
+                yield (
+                    ("parts", name),
+                    Message("a part cannot be called size or power, or hold a dot. Rename it."),
+                )
             for key, total in _COUNTED_IN.items():
                 if getattr(part, key) and total != self.use_total:
-                    counted = total.replace("_", " ")
-                    yield ("parts", name, key), f"this component does not wear by {counted}. Give a life."
+                    yield ("parts", name, key), _DOES_NOT_WEAR_BY[total]
         shares = sum(part.share for part in self.parts.values())
         if shares > 1 + 1e-9:
-            yield ("parts",), f"their shares add up to {shares * 100:g} %. Make that at most 100 %."
+            message = Message(
+                "their shares add up to {percent:g} %. Make that at most 100 %.", percent=shares * 100
+            )
+            yield ("parts",), message
         elif shares > self.replacement + 1e-9:
-            message = f"it renews the whole, whose parts alone cost {shares * 100:g} %. Raise or remove it."
+            message = Message(
+                "it renews the whole, whose parts alone cost {percent:g} %. Raise or remove it.",
+                percent=shares * 100,
+            )
             yield ("replacement",), message
 
     def derated(self) -> Self:

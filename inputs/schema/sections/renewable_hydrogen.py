@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+from inputs.messages import Message
 from inputs.schema.fields import EnergyPrice, HydrogenPrice, Number, Reads, Section, Wants
 from inputs.schema.signals import PriceSignal
 from inputs.units import MASS_PRICE
@@ -24,7 +25,12 @@ class RenewableHydrogen(Section):
     """The zonal day-ahead price. Where it is low, an hour passes the timing test."""
     cheap_price: EnergyPrice = 0.02
     """A market price at or below this is low."""
-    ets_price: Annotated[float, Reads(MASS_PRICE, Wants("a price of CO2 (80 EUR/t)"))] | None = None
+    ets_price: (
+        Annotated[
+            float, Reads(MASS_PRICE, Wants(Message("a price of CO2 (80 {currency}/t)", currency="EUR")))
+        ]
+        | None
+    ) = None
     """The price of an emission allowance."""
     ets_factor: Number = 0.36
     """A market price a MWh below this share of the allowance's price a tonne is low too."""

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 
 from inputs.errors import suggest
-from inputs.schema.components.money import with_preset
 from inputs.schema.fields import (
     Efficiency,
     Fraction,
@@ -16,6 +15,7 @@ from inputs.schema.fields import (
     faults_at,
     read_quantity,
 )
+from inputs.schema.preset import with_preset
 from inputs.schema.sections.premium import Premium
 from inputs.units import HOURS_A_YEAR, NUMBER, RATE, TIME
 
