@@ -1,1 +1,1 @@
-"""From a site and its sizes to an audited Dispatch."""
+"""Finds the cheapest operation of a site with given sizes, and audits it."""

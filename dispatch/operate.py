@@ -1,4 +1,4 @@
-"""The dispatch's front: from a site to an audited operation."""
+"""The entry point of the dispatch: solves a site and returns its audited operation."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from inputs.site import Site
 
 
 def warm_start(site: Site) -> WarmStart | None:
-    """What speeds up the dispatch of similar sites, unless this one has no solution to learn from."""
+    """A starting point that speeds up the dispatch of similar sites. None if this one has no solution."""
     compiled = Compiled(site)
     try:
         return Relaxation(compiled.model.problem(), piece_steps=compiled.goal().piece_steps).warm_start()
@@ -32,7 +32,7 @@ def warm_start(site: Site) -> WarmStart | None:
 
 
 def without_end(error: UnboundedError) -> InputError:
-    """The fault of a study whose objective has no floor."""
+    """The error to raise for a study whose objective is unbounded."""
     message = Message(
         "nothing limits some flows{names}, so the site could earn without end by buying and selling. "
         "Set import_limit and export_limit on each grid, or max_flow on hydrogen that is bought and sold.",
@@ -51,10 +51,12 @@ def operate(
 ) -> Dispatch:
     """The cheapest operation, within the site's gap. Raises CannotOperateError, SolveError or InputError.
 
-    `aim` is a narrower gap to go on towards, with a small effort that does not depend on the clock.
-    A long span gets no more than that once its gap is below `enough` a year, even if the site asks for less.
-    With `relaxed`, flows that exclude each other may share a step of a long span, unless a unit switches.
-    That serves estimates, and is not audited.
+    `aim` is a tighter gap that the solver also tries for, with a small effort that is not limited by time.
+    `enough` is an absolute gap, in money a year. Once a long span is within it, it gets only that small
+    effort, even if the site's own gap is not yet reached.
+
+    With `relaxed`, a long span without on/off units is solved as an LP, so flows that exclude each other may
+    share a step. The result is only an estimate, and its flows are not audited.
     """
     compiled = Compiled(site)
     problem, goal = compiled.model.problem(), replace(compiled.goal(), enough=enough / site.axis.year_factor)
@@ -73,7 +75,7 @@ def operate(
 
 
 def _has_switches(compiled: Compiled, problem: Problem) -> bool:
-    """Other than a grid's, which only keep it from buying and selling at once."""
+    """Whether the problem has binaries, other than those that keep a grid from buying and selling at once."""
     site, model = compiled.site, compiled.model
     owners = (
         site.owner(path)[0]
@@ -94,7 +96,7 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
     site, plant, axis = compiled.site, compiled.plant, compiled.site.axis
     solved = compiled.table(solution.values)
     tolerance = audit.tolerance_of(solved)
-    # Sums such as available less curtailed leave specks of rounding, which would print as -0.0 or 1e-13.
+    # Differences such as available less curtailed leave rounding errors, which print as -0.0 or 1e-13.
     solved = {path: np.where(np.abs(v) < min(1e-3 * tolerance, 1e-3), 0.0, v) for path, v in solved.items()}
     flows = {technology.name: accounts.flows_of(technology, solved) for technology in plant}
     table = {f"{each.name}.{column}": flows[each.name][column] for each in plant for column in each.columns()}

@@ -1,4 +1,4 @@
-"""Prices the stock that a span uses up, which a year of such spans would have to put back."""
+"""Prices the stored energy that a span uses up. To repeat the span all year, it must be put back."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from inputs.messages import Message, listed
 from inputs.site import Site
 
 MOST_STEPS_SOLVED_TIGHTLY = 400
-"""Up to here, the cost of restocking comes from two tight solves, and beyond from two relaxations."""
+"""Up to this many steps, the restocking cost is the difference of two tight MILPs; above it, of two LPs."""
 
 
 def _comparable_cash_cost(site: Site) -> float:
-    """A cash cost whose difference from a similar site's is not solver noise. Raises InfeasibleError."""
+    """The cash cost, accurate enough to compare with a similar site's. Raises InfeasibleError."""
     compiled = Compiled(site.with_settings(gap=1e-6, time_limit=min(site.settings.time_limit, 1 / 120)))
     problem = compiled.model.problem()
     values = (
@@ -41,7 +41,7 @@ def restocking_cost(site: Site, operation: Operation) -> float:
     drained = {each.name: ways for each in stores if (ways := each.restocked(operation.totals[each.name]))}
     if not drained:
         return 0.0
-    # Each store ends as it started or, failing that, starts as it ended.
+    # First try ending each store at its start level. If that fails, start each at its end level.
     for way in (0, 1):
         restocked = site
         for name, ways in drained.items():

@@ -1,4 +1,4 @@
-"""What a dispatch hands on: its table, its money and its totals."""
+"""The result of a dispatch: its table of flows, its money lines and its totals."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -116,7 +116,7 @@ class Indicators:
 
 @dataclass(frozen=True)
 class Operation:
-    """A dispatch without its steps: the `dispatch` section of the results, and all that finance needs."""
+    """A dispatch's summary: the `dispatch` section of the results, and all that finance needs."""
 
     objective: float
     bound: float
@@ -125,7 +125,7 @@ class Operation:
     steps: int
     hours: float
     year_factor: float
-    """What scales `totals` and `indicators` to a year."""
+    """The factor that scales `totals` and `indicators` to a year."""
     totals: Mapping[str, Mapping[str, float]]
     """By component, over the span: each flow as `_kwh` or `_kg`, and where they apply `hours_on`,
     `starts`, `full_load_hours`, `cycles`, `unserved_cost` and `stock_used_kwh` or `stock_used_kg`."""

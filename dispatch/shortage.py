@@ -32,19 +32,19 @@ def _unit_of(column: str) -> str:
 
 @dataclass(frozen=True)
 class _Shortage:
-    """One step of an operation that falls short."""
+    """One step of the elastic solution in which a slack variable is above zero."""
 
     plant: Sequence[AnyTechnology]
     table: Table
     step: int
 
     def binding_limits(self, technology: AnyTechnology, ignored: Collection[str] = ()) -> list[str]:
-        """Its limits that bind, but for those on some columns."""
+        """A text for each of a technology's limits that binds, except on the `ignored` columns."""
         texts, tolerance = list[str](), tolerance_of(self.table)
         for limit in technology.limits_to_report():
             path, unit = f"{technology.name}.{limit.column}", _unit_of(limit.column)
             ceiling = technology.ceiling(limit)
-            # A store that ran out was too small if it had been full before.
+            # A store's size counts as binding if the store was full in any step up to this one.
             steps = slice(0 if unit in ("kWh", "kg") else self.step, self.step + 1)
             if limit.key and path not in ignored and (self.table[path] >= ceiling - tolerance)[steps].any():
                 given = technology.sizes().get(limit.key, ceiling[self.step]) / technology.availability
@@ -53,9 +53,9 @@ class _Shortage:
         return texts
 
     def upstream(self, buses: Iterable[str], direction: int) -> Iterator[tuple[AnyTechnology, list[str]]]:
-        """What could bring more to the buses (`wanted` 1) or take more (-1), with its binding limits.
+        """What could feed the buses more (`direction` 1) or draw more (-1), with its binding limits.
 
-        The walk goes on through a link or a unit only while that has room.
+        The search passes through a link or a converter to its other buses only if no limit of it binds.
         """
         queue, seen = list(dict.fromkeys(buses)), set()
         for bus in queue:
@@ -76,11 +76,11 @@ class _Shortage:
                     queue.extend({term.bus: None for term in terms if term.bus not in queue})
 
     def causes(self, site: Site, path: str, direction: int) -> tuple[list[str], list[str]]:
-        """The limits that bind, and the other keys that may, around the shortfall at a path."""
+        """For the slack variable at `path`: the limits that bind, and other keys that may be the cause."""
         owner, is_demand = path.rpartition(".")[0], path.endswith(".unserved")
         own = [technology for technology in self.plant if technology.name == owner]
         buses = [term.bus for each in own for term in each.bus_terms()] or [owner.removeprefix("bus ")]
-        # Whatever forces a surplus into a bus feeds it; it would be no help in taking it.
+        # A surplus is caused by something that feeds the bus, so the feeders' keys are named too.
         near = [*self.upstream(buses, direction), *((each, []) for each, _ in self.upstream(buses, 1))]
         limits = [text for each in own if is_demand for text in self.binding_limits(each)]
         limits += [text for _, texts in near for text in texts]
@@ -100,10 +100,10 @@ class _Shortage:
 
 
 def explain(site: Site) -> str:
-    """Solves again with every hard demand and level allowed to fall short, and as little as possible."""
+    """Why the site cannot operate. Solves again with slack on hard demands and levels, and minimises it."""
     compiled = Compiled(site, elastic=True)
     model, axis = compiled.model, site.axis
-    # A shortage that can be put off is shown when it can be put off no longer.
+    # Earlier slack costs a little more, so a shortage shows in the last step to which it can be delayed.
     urgency = np.linspace(1.01, 1.0, axis.steps)
     model.costs = [
         (variable, urgency * what.weight_a_unit * (1 if what.is_level else axis.step_h))

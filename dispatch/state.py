@@ -1,4 +1,4 @@
-"""What a component carries from one stretch of time into the next, and what is measured of it."""
+"""The state that a component carries from one horizon into the next, and measurements of it."""
 
 import math
 from collections.abc import Mapping
@@ -16,18 +16,18 @@ class State:
     """A store's content, in kWh or kg."""
     mode: Mode = "off"
     since_h: float = math.inf
-    """Since a unit last started or stopped."""
+    """The hours since a unit last started or stopped."""
     power_kw: float | None = None
-    """A unit's power in the step before; None frees the next step of the ramp."""
+    """A unit's power in the step before. With None, no ramp limit applies to the next step."""
     peaks_kw: tuple[float, ...] = ()
     """A grid's highest exchange so far in each billing period that has begun, from the study's first."""
     renewable_kwh: float = 0.0
-    """Of a battery: the part of its level that counts as renewable. Of `renewable_hydrogen`: renewable
+    """For a battery: the part of its level that counts as renewable. For `renewable_hydrogen`: renewable
     output of the current matching period that no electrolyzer has used yet."""
 
 
 InitialState = Mapping[str, State]
-"""States by component. They replace the study's start levels, end levels, seams and initial states."""
+"""States by component. Where given, the study's start and end levels, seams and `initially` are ignored."""
 
 
 Row = dict[str, float]
@@ -43,7 +43,7 @@ class Reading:
 
 
 class Paths(dict[str, str]):
-    """A component's keys with its name in front, each built once: they are looked up in every tick."""
+    """A cache of `NAME.KEY` by key for one component, since paths are looked up in every real-time tick."""
 
     def __init__(self, name: str) -> None:
         self._name = name

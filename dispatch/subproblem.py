@@ -1,4 +1,4 @@
-"""What a year of operation costs at least, at any sizes, health, demand and prices."""
+"""The Benders subproblem: a lower bound on a year's cost, at any sizes, health, demand and prices."""
 
 import math
 from collections import defaultdict
@@ -26,31 +26,31 @@ from inputs.site import Site
 
 SAMPLE_BLOCKS, SAMPLE_DAYS = 12, 3
 SEASONAL_STEPS = 8
-"""A day."""
+"""The steps a day in the sample of a site with seasonal storage."""
 
 
 @dataclass(frozen=True)
 class PricedSum:
-    """A sum over a year of operation, which a valuation puts a price on."""
+    """A yearly total that is one term of the subproblem's objective. Each solve gives it a price."""
 
     weight: Callable[[str, Category, str], float] = lambda component, category, price_path: 0.0
-    """Of each money line."""
+    """The weight of each money line in the total."""
     of_roles: Mapping[Role, float] = field(default_factory=dict)
-    """A price on each kWh or kg that counts towards a figure of the site."""
+    """By role: the weight of each kWh or kg of the indicator terms that have it."""
     of_lines: Mapping[Category, float] = field(default_factory=dict)
-    """A price on each kWh or kg that such a line pays for."""
+    """By category: the weight of each kWh or kg that its money lines pay for."""
     use_of: str | None = None
-    """A component whose hours on or cycles, times its size, count."""
+    """A component whose hours on or cycles, times its size, are added to the total."""
 
 
 Quota = Mapping[Role, float]
 """A weighted sum of the site's yearly figures, which must not pass a limit."""
 Ranges = Mapping[str, tuple[float, float]]
-"""By path: a `size`, a battery's `power`, the size after ageing (`capacity`), or a demand's `growth`."""
+"""Bounds by path: of a `size`, a battery's `power`, the aged size (`capacity`), or a demand's `growth`."""
 
 
 def sample_of(site: Site) -> Site | None:
-    """A quick and rough stand-in for a long span: a few days from every part of it, end to end."""
+    """A short approximation of a long span: a few days from each twelfth of it. None if it is too short."""
     day = round(24 / site.axis.step_h)
     block = SAMPLE_DAYS * day
     if not day or site.axis.steps < 3 * SAMPLE_BLOCKS * block:
@@ -58,18 +58,21 @@ def sample_of(site: Site) -> Site | None:
     is_island = not any(isinstance(each, Connection) for each in site.components.values())
     burns_hydrogen = any(each.converts(HYDROGEN, ELECTRICITY) for each in site.components.values())
     if is_island and burns_hydrogen and day % SEASONAL_STEPS == 0 == site.axis.steps % day:
-        # Its tank must carry whole seasons, so it keeps every day, in longer steps.
+        # An island stores hydrogen across seasons, so keep every day and lengthen the steps.
         return at_step(site, site.axis.step * (day // SEASONAL_STEPS))
     stride = site.axis.steps / day / SAMPLE_BLOCKS
     firsts = np.round((np.arange(SAMPLE_BLOCKS) + 0.5) * stride - SAMPLE_DAYS / 2).astype(np.int64) * day
     steps = (firsts[:, None] + np.arange(block)).ravel()
     signals = {path: values[steps] for path, values in site.signals.items()}
-    # Its days are billed as a span of their own, not as the first days of the study's.
+    # Without `whole_axis`, the sample has billing periods of its own, and not the study's first ones.
     return replace(site.on(site.axis.window(0, len(steps)), signals), whole_axis=None)
 
 
 def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
-    """Output that an inverter clips is concave in health, so its tangent at this health is never too low."""
+    """The site with clipped PV output linearised around `health`.
+
+    Clipped output is concave in health, so this tangent never understates it, and the bound stays valid.
+    """
     aged, signals = replace(site, health=health), dict[str, Floats]()
     for name, clipping in site.clipping.items():
         if (path := f"{name}.profile") in site.signals:
@@ -79,7 +82,7 @@ def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
 
 
 def coarsest(site: Site, ranges: Ranges) -> Site:
-    """In hours, where its shorter steps only repeat hourly signals."""
+    """The site in hourly steps, if its shorter steps only repeat hourly signals and the LP stays exact."""
     axis, count = site.axis, round(1 / site.axis.step_h)
     if (
         count < 2
@@ -101,7 +104,10 @@ def coarsest(site: Site, ranges: Ranges) -> Site:
 
 
 class Subproblem:
-    """The relaxed dispatch. `losses` holds, for each unit or link that ages, its largest -log(health)."""
+    """The dispatch as an LP in which sizes, ageing and quota limits are parameters.
+
+    `losses` holds, for each unit or link that ages, its largest -log(health).
+    """
 
     def __init__(
         self,
@@ -114,7 +120,7 @@ class Subproblem:
         site = coarsest(site, ranges)
         self._ranges, self._quotas = ranges, quotas
         self._hours = site.axis.hours * site.axis.year_factor
-        # Each coefficient is linear in an efficiency or, for a unit that burns, in its inverse.
+        # Each coefficient is linear in the health or, where ageing raises the intake, in its inverse.
         ageing = {name: spec.ageing for name, spec in site.components.items() if isinstance(spec, Asset)}
         self._signs = np.array([1.0 if ageing[name] == "intake" else -1.0 for name in losses])
         self._reach = np.expm1(self._signs * list(losses.values()))
@@ -130,7 +136,7 @@ class Subproblem:
             raise _must_run_error() from None
 
     def _elastic(self, site: Site) -> tuple[Compiled, np.ndarray, Floats]:
-        """The equations, the columns of their parameters, and the weight of each column's shortfall."""
+        """The model with slack variables, the columns of its parameters, and each column's slack penalty."""
         compiled = Compiled(site, free_sizes=self._ranges, elastic=True)
         model, penalties, parameters = compiled.model, dict[Variable, float](), []
         for variable, what in model.shortfalls.items():
@@ -152,9 +158,9 @@ class Subproblem:
         return compiled, np.array([model.spans[each][0] for each in parameters], dtype=np.int64), weights
 
     def at(self, point: Floats, losses: Floats, prices: Floats) -> Tangent:
-        """At values in the ranges followed by the quotas' yearly limits; an infinite limit is none.
+        """Solves at a point: a value for each range, then each quota's yearly limit (infinite for none).
 
-        The slopes of the blend are those of the losses.
+        The result's `blend_slopes` are the slopes with respect to `losses`.
         """
         per_unit = np.where(np.arange(len(point)) < len(self._ranges), 1.0, 1 / self._hours)
         factors = np.exp(self._signs * losses)
@@ -183,7 +189,7 @@ class Subproblem:
         self._lp.rest()
 
     def raise_penalty(self, factor: float) -> None:
-        """Earlier tangents stay below the optimum, which only rises."""
+        """Raises the penalty on slack. The optimum can only rise, so earlier cuts stay valid."""
         self._lp.penalty *= factor
 
 
@@ -214,7 +220,7 @@ def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | f
 
 
 def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
-    """The problem's own costs only set the solver's units, so they are those of the money lines."""
+    """The LP and each total's coefficients. The LP's own costs serve only to scale it, so use is left out."""
     model = compiled.model
     model.costs = [term for amount in amounts if amount.use_of is None for term in _terms(compiled, amount)]
     return Priced(
@@ -223,7 +229,7 @@ def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
 
 
 def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable, Variable]:
-    """Its limit and its excess, both as a mean over the span."""
+    """Adds the quota's constraint. Returns its limit and its slack variable, both as means over the span."""
     terms = [(term, block.data(factor)) for term, factor in _indicator_terms(compiled, quota)]
     limit = block.variable("limit", lower=-np.inf, per=block.whole_span)
     excess = block.variable("excess", per=block.whole_span)

@@ -21,13 +21,13 @@ def steps_in(hours: float, axis: TimeAxis) -> int:
 
 @dataclass(frozen=True)
 class Track:
-    """Values in equal steps from the start of the study. Beyond either end they repeat."""
+    """A time series in equal steps from the start of the study. It wraps round at both ends."""
 
     values: Floats
     step_s: int
 
     def on(self, start_s: int, step_s: int, steps: int) -> Floats:
-        """Its mean in each of some other steps."""
+        """Resamples it: the mean in each of `steps` steps of `step_s` seconds, from `start_s` on."""
         fine_s = math.gcd(self.step_s, step_s, start_s)
         moments_s = start_s + fine_s * np.arange(steps * step_s // fine_s)
         held: Floats = self.values.take(moments_s // self.step_s, mode="wrap")

@@ -9,7 +9,7 @@ from inputs.units import LHV_KWH_PER_KG
 
 @dataclass(frozen=True, kw_only=True)
 class Carrier:
-    """What one bus balances."""
+    """A form of energy, such as electricity. Each bus balances exactly one."""
 
     name: str
     """Its key in the results."""

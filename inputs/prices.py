@@ -61,7 +61,7 @@ def repriced(site: Site, path: str, times: float) -> Site:
 
 
 def price_faults(spec: StudySpec) -> Iterator[Fault]:
-    """Whatever `finance` says of prices and premiums that the components do not bear out."""
+    """Faults for prices and premiums in `finance` that do not match the components."""
     if (finance := spec.finance) is None:
         return
     for key, paths in (("escalation", finance.escalation), ("price_factors", finance.price_factors)):

@@ -25,17 +25,17 @@ class Site:
     renewable_hydrogen: RenewableHydrogen | None = None
     settings: DispatchSettings = field(default_factory=DispatchSettings)
     health: Mapping[str, float] = field(default_factory=dict)
-    """What ageing has left of a component, where less than 1: of a renewable's output, a store's
-    capacity, or a unit's or a link's efficiency."""
+    """The share of performance that ageing has left, by component, where less than 1. It scales a renewable's
+    output, a store's capacity, or a unit's or a link's efficiency."""
     wear_prices: Mapping[str, float] = field(default_factory=dict)
-    """By component, what an hour on or a cycle costs over the project. It replaces the rule of thumb."""
+    """By component, the lifetime cost of one more hour on or cycle. It replaces `Asset.wear_cost`."""
     whole_axis: TimeAxis | None = None
     """The study's axis, where this site covers a part of it or has other steps."""
     clipping: Mapping[str, Clipping] = field(default_factory=dict)
-    """By PV plant, what its inverter cuts off when new. Aged modules lose that first, so the plant's profile
-    rises as its health falls, and health x profile is always its output."""
+    """By PV plant, the output that its inverter clips when new. Ageing first eats into that clipped output,
+    so the profile is raised as health falls, and health x profile is always the output."""
     profile_health: Mapping[str, float] = field(default_factory=dict)
-    """The health that each of those profiles now allows for. The site keeps it equal to `health`."""
+    """The health for which each of those profiles has been raised. `__post_init__` keeps it at `health`."""
 
     def __post_init__(self) -> None:
         for name, clipping in self.clipping.items():
@@ -70,7 +70,7 @@ class Site:
         return replace(self, settings=self.settings.model_copy(update=keys))
 
     def without(self, names: Collection[str]) -> "Site":
-        """Without these components and the rules that name them."""
+        """Without these components, their signals and their entries in `never_together`."""
         groups = (
             tuple(flow for flow in group if self.owner(flow)[0] not in names) for group in self.never_together
         )
@@ -91,7 +91,7 @@ class Site:
         return self.on(self.axis.window(first, steps), signals)
 
     def on(self, axis: TimeAxis, signals: Mapping[str, Floats]) -> "Site":
-        """In other steps within the span, with the signals of those steps. Set `health` before this."""
+        """The site on another axis within the span, with signals for that axis. Set `health` before this."""
         return replace(self, axis=axis, signals=signals, whole_axis=self.span, clipping={})
 
     def owner(self, path: str) -> tuple[str, str]:

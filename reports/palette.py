@@ -20,9 +20,9 @@ LOSS = "#C8553D"
 ACCENT = "#2F6FAE"
 GREY = "#8A96A3"
 SERIES = (ACCENT, NAVY, "#A9C4E2", GREY)
-"""For things that are no component, such as controllers."""
+"""Colours for series other than components, such as controllers."""
 _VARIANTS = ((0, 0), (-0.06, -0.18), (-0.2, -0.2), (0.06, -0.28), (-0.11, 0.1), (0.1, 0.14), (0.02, -0.1))
-"""Changes of hue and lightness."""
+"""Shifts of hue and lightness that tell components of one type apart."""
 
 
 def tint(colour: str, share: float) -> str:

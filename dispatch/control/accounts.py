@@ -28,7 +28,7 @@ ByDay = tuple[float, ...]
 
 @dataclass(frozen=True)
 class PeriodCost:
-    """A cost over one period. `year_share` is how much of a year's billing that period stands for."""
+    """A cost over one period. `year_share` is the share of a year's billing that the period represents."""
 
     component: str
     name: str
@@ -77,15 +77,15 @@ def by_day(amounts: Floats, axis: TimeAxis) -> ByDay:
 
 
 def _money(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[PeriodCost]:
-    """`plant` has a price on what must be served, and `site` has the study's prices only."""
+    """The period's money lines. `plant` includes penalties on hard demands; `site` has the study's prices."""
     axis, (lines, by_step) = site.axis, money_of(plant, flows)
     factors = {f"{each.name}.{term.line}": term.year_factor for each in plant for term in each.cost_terms()}
     for line in lines:
         factor, amounts = factors[line.key], by_step[line.key]
         if factor:
-            # A peak charge belongs to its whole billing period, not to the day that set the record.
+            # Spread a peak charge over the period, and do not book it on the day that set the peak.
             amounts = np.full(axis.steps, line.amount / axis.steps)
-        # Nobody is paid for a missed request that the study gives no price, so it is no cash.
+        # A missed request without a price in the study costs only a notional penalty, which is not cash.
         is_notional = line.name == "request" and line.price_path not in site.signals
         category = "unserved" if is_notional else line.category
         year_share = 1 / (factor or axis.year_factor)
@@ -108,7 +108,10 @@ def account_of(
     stock_prices: Mapping[str, float],
     lost_load: float,
 ) -> Account:
-    """`table` holds each step's mean flows. Where it counts a unit's starts and stops, those counts hold."""
+    """The costs and totals of `table`, which has each step's mean flows.
+
+    Where it has a unit's `start` and `stop` columns, they replace the counts derived from `on`.
+    """
     plant = plant_of(scales.with_soft_constraints(site, lost_load), initial_state)
     flows = {each.name: flows_of(each, table) for each in plant}
     for unit in (each for each in plant if isinstance(each, UnitTechnology)):

@@ -1,4 +1,4 @@
-"""What happens and what is expected, each a seeded bend of the study's signals."""
+"""Actuals and forecasts. Each is a seeded perturbation of the study's signals."""
 
 import math
 import zlib
@@ -18,14 +18,14 @@ _DRAWS_A_BLOCK = 4096
 
 @dataclass(frozen=True)
 class PerturbedSignal:
-    """A signal and how it is bent. Draws depend only on `stream` and the time, so designs share them."""
+    """A signal and its perturbation. Draws depend only on `stream` and the time, so designs share them."""
 
     source: Track
     perturbation: Perturbation
     stream: tuple[int, int]
     noise_s: int
     ceiling: float
-    """No bend lifts a plant's output above this."""
+    """The upper limit on the perturbed values, which keeps a renewable's output within its rating."""
 
     @staticmethod
     def of(
@@ -70,7 +70,7 @@ class PerturbedSignal:
 
 @dataclass(frozen=True)
 class PerturbedCase:
-    """A forecast case, ready to draw from. Keys are the paths of signals."""
+    """The perturbed signals of a forecast case, by path: those of the actuals and those of the forecast."""
 
     actual: Mapping[str, PerturbedSignal] = field(default_factory=dict)
     forecast: Mapping[str, PerturbedSignal] = field(default_factory=dict)
@@ -100,7 +100,7 @@ class Actuals:
         )
 
     def ticks(self, first: int, steps: int) -> Floats:
-        """Steps by ticks by signals, in the order of `site.signals`."""
+        """An array of shape (steps, ticks, signals), with signals in the order of `site.signals`."""
         signals = [self._signal(path, first, steps) for path in self.site.signals]
         return np.reshape(signals, (len(signals), steps, self.ticks_a_step)).transpose(1, 2, 0)
 
@@ -115,7 +115,7 @@ class Actuals:
         return self.site.on(self.site.axis.window(first, steps), signals)
 
     def written_at_starts(self, first: int, steps: int) -> dict[str, Floats]:
-        """The study's own value as each step starts, of the signals that change inside a step."""
+        """The unperturbed value at the start of each step, for the signals that change within a step."""
         starts_s = (first + np.arange(steps)) * self.step_s
         return {
             path: track.values[starts_s // track.step_s]
@@ -144,7 +144,7 @@ def persistence_steps(site: Site, perturbed: Mapping[str, PerturbedSignal]) -> d
 
 
 class Forecaster:
-    """Forecasts from step `first` up to `last`. Of the actuals it knows only those that it is told."""
+    """Forecasts from step `first` up to `last`. It learns of actuals only from `past` and `observe`."""
 
     def __init__(
         self,
@@ -166,11 +166,11 @@ class Forecaster:
         self._recent = {path: past[path][-back:] for path, back in persistence_steps(site, perturbed).items()}
 
     def observe(self, means: Mapping[str, float]) -> None:
-        """Takes note of the step that has just ended."""
+        """Receives the actual means of the step that has just ended."""
         self._recent = {path: np.append(recent[1:], means[path]) for path, recent in self._recent.items()}
 
     def foresaw(self, path: str, now: int, measured: float) -> bool:
-        """Whether a forecast that is finer than a step gave just this value for the start of step `now`."""
+        """Whether a measurement at the start of step `now` equals a forecast that is finer than a step."""
         return path in self._at_starts and bool(self._at_starts[path][now - self._first] == measured)
 
     def ahead(self, now: int, steps: int) -> Site:
@@ -181,7 +181,7 @@ class Forecaster:
             source = (
                 np.resize(self._recent[path], steps) if path in self._recent else self._sources[path][chosen]
             )
-            # The error so far is known, and with it the part that will linger: the rest grows with lead time.
+            # Subtract the part of the error that follows from the present one. The rest grows with lead time.
             errors = self._errors[path][chosen]
             unknown = errors - errors[0] * self._memory[path] ** np.arange(steps)
             expected[path] = perturbed.bounded(source * self._noise[path][chosen], unknown)

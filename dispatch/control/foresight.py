@@ -1,4 +1,4 @@
-"""The yardstick: the cheapest operation of a period whose actuals are known from the start."""
+"""The benchmark for controllers: the cheapest operation of a period with perfect foresight of the actuals."""
 
 import math
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ from inputs.schema.components.families import Renewable
 from inputs.site import Site
 
 WIDEST_GAP = 0.001
-"""The loss is a small difference between two costs, so the yardstick is solved more tightly than usual."""
+"""A controller's loss is a small difference between two costs, so this gap is tighter than usual."""
 BRANCHING_H_A_WEEK = 1 / 120
 
 
@@ -33,7 +33,7 @@ def _fall(start: float, level: Term) -> Term:
 def perfect_operation(
     site: Site, initial_state: InitialState, stock_prices: Mapping[str, float], last_resort_price: float
 ) -> tuple[dict[str, Floats], float]:
-    """Its table, and by how much its cost could still be above the optimum."""
+    """The table of the optimal operation, and the absolute gap that is left."""
     settings, weeks = site.settings, math.ceil(site.axis.hours / 168)
     tight = site.with_settings(
         gap=min(settings.gap, WIDEST_GAP), time_limit=min(settings.time_limit, weeks * BRANCHING_H_A_WEEK)
@@ -61,7 +61,7 @@ def perfect_operation(
 
 
 def forecast_square_errors(task: ControlTask, actual_site: Site) -> dict[str, float]:
-    """By bent signal: the mean square by which each day-ahead forecast misses the steps that it commits."""
+    """By perturbed signal: the day-ahead forecasts' mean square error over the steps that they commit."""
     forecaster, site, every = task.forecaster(), task.context.site, task.context.commitment_steps
     totals = dict.fromkeys([*task.actuals.perturbed, *task.forecast], 0.0)
     for step in range(task.steps if totals else 0):

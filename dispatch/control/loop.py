@@ -49,14 +49,14 @@ class ControlRun:
     """What a controller planned and asked for, and what the plant did: one value a step in each column."""
 
     site: Site
-    """Over the period, with the actual signals."""
+    """The site over the period, with the actual signals."""
     initial_state: InitialState
     plan: Mapping[str, Floats]
     set_points: Mapping[str, Floats]
     actual: Mapping[str, Floats]
     """Besides a dispatch's columns, each unit's `start` and `stop`. `on` is the share of the step."""
     foreseen_departures_kw: Mapping[int, list[float]]
-    """By hours ahead: how far each plan lay from the commitment."""
+    """By lead time in hours: each plan's departure from the commitment, that far ahead."""
     violated: Mapping[str, int]
     fallbacks: int
 
@@ -78,7 +78,10 @@ class _Recording:
 def _run_step(
     now: int, ticks: Floats, paths: list[str], controller: Controller, layer: RealTimeLayer, plant: Plant
 ) -> Row:
-    """Returns the set points. A command is worked out again only when it expires or a signal changes."""
+    """Runs one step tick by tick, and returns the controller's set points.
+
+    The real-time layer decides again only when its command expires or a signal changes.
+    """
     differs = (ticks[1:] != ticks[:-1]) & ~(np.isnan(ticks[1:]) & np.isnan(ticks[:-1]))
     tick, set_points = 0, None
     for change in (*(np.flatnonzero(differs.any(axis=1)) + 1).tolist(), len(ticks)):
@@ -99,7 +102,7 @@ def _run_step(
 def _foreseen_kw(
     outlook: HorizonPlan | None, commitment: HorizonPlan, step: int, connections: list[str]
 ) -> list[float]:
-    """How far the outlook lies from the commitment in a step to come, if both reach it."""
+    """The latest plan's departure from the commitment in a future step; empty unless both cover the step."""
     if outlook is None or not connections or not commitment.covers(step):
         return []
     planned, committed = (
@@ -112,7 +115,7 @@ def _foreseen_kw(
 def simulate(
     task: ControlTask, name: str, report_progress: Callable[[float], None] = lambda share: None
 ) -> ControlRun:
-    """Runs the controller of that name. After each step, `tell` gets the share of the period that is done."""
+    """Runs the named controller. After each step, `report_progress` gets the share that is done."""
     context, actuals, initial_state = task.context, task.actuals, task.initial_state
     if name == "tracking":
         site, settings, initial_state = with_rotors(context.site, context.settings, initial_state)

@@ -24,17 +24,21 @@ def _matching_of(site: Site, initial_state: InitialState | None = None) -> Match
 
 
 class MatchingAccount:
-    """Renewable output not yet used in the matching period, and the renewable part of each battery."""
+    """Tracks unused renewable output in the matching period, and the renewable part of each store's level."""
 
     def __init__(self, site: Site) -> None:
         self._matching = _matching_of(site)
         self._credit_kwh = 0.0
         self._left_kwh: dict[int, float] = {}
-        """By matching period, as the span may end in the month in which it began."""
+        """The balance of each matching period, since the span may end in the month in which it began."""
         self._stored_kwh = {store.name: 0.0 for store in self._matching.stores} if self._matching else {}
 
     def added_to(self, states: InitialState, expected: Site) -> InitialState:
-        """A debt beyond the output still expected is the settlement's to count: it would leave no plan."""
+        """`states` with this account's balances added.
+
+        A deficit is capped at the output still expected in the period, since a larger one would make the plan
+        infeasible. The settlement counts the rest.
+        """
         if (matching := _matching_of(expected)) is None:
             return states
         sources = [
@@ -49,7 +53,7 @@ class MatchingAccount:
         return {**states, **stored, NAME: State(renewable_kwh=max(self._credit_kwh, -to_come_kwh))}
 
     def book(self, step: int, asked: Row, done: Row) -> None:
-        """Books what the plan meant to count as renewable, as far as the measured flows bear it out."""
+        """Books a step: what the plan counted as renewable, limited to the measured flows."""
         if (matching := self._matching) is None:
             return
         used_kw = sum(done[f"{unit.name}.{unit.power}"] for unit in matching.units)
@@ -80,7 +84,10 @@ class MatchingAccount:
 def settled(
     site: Site, initial_state: InitialState, table: Mapping[str, Floats]
 ) -> tuple[dict[str, Floats], int]:
-    """The rule's columns at the most that the flows allow, and the periods that miss a required match."""
+    """Matches the actual flows afterwards, as far as they allow.
+
+    Returns the columns of `renewable_hydrogen`, and the number of periods that miss a required match.
+    """
     if (spec := site.renewable_hydrogen) is None:
         return {}, 0
     matching = _matching_of(

@@ -1,4 +1,4 @@
-"""The magnitudes of a site, from which defaults and tolerances follow whatever its size."""
+"""A site's typical powers and prices, from which defaults and tolerances are scaled."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from inputs.schema.components.money import Asset
 from inputs.site import Site
 
 LOST_LOAD_MULTIPLE = 20
-"""Lost load is by default this many times dearer than the dearest energy, and than a missed request."""
+"""By default, lost load costs this many times the highest energy price, and a missed request's price."""
 _TYPICAL_PRICE_PER_KWH = 0.1
 """For a site in which energy has no price at all."""
 
@@ -29,7 +29,7 @@ def demands(site: Site) -> list[str]:
 
 
 def peak_kw(site: Site) -> float:
-    """The largest demand, plant or unit; failing those, the largest size of any kind."""
+    """The largest demand, renewable or converter; if there is none, the largest size of any kind."""
     powers = [
         float(site.signals[f"{name}.demand"].max()) * kwh_per_unit(site, name) for name in demands(site)
     ]
@@ -39,14 +39,14 @@ def peak_kw(site: Site) -> float:
 
 
 def mean_power_price(site: Site) -> float:
-    """The mean size of the prices at which the site buys and sells power; zero on an island."""
+    """The mean absolute price at which the site buys and sells power; zero on an island."""
     paths = [f"{name}.{way}_price" for name in connections(site) for way in ("import", "export")]
     means = [np.abs(site.signals[path]).mean() for path in paths if path in site.signals]
     return float(np.mean(means)) if means else 0.0
 
 
 def sells_above_buying(site: Site) -> bool:
-    """Whether in some step a grid that flows one way at a time pays more than it charges."""
+    """Whether a one-way-at-a-time connection has an export price above its import price in any step."""
     return any(
         np.any(
             site.signals.get(f"{name}.export_price", -np.inf)
@@ -73,7 +73,7 @@ def dearest_price(site: Site) -> float:
 
 
 def with_soft_constraints(site: Site, price_per_kwh: float) -> Site:
-    """The site with a price on what the study says must be served, and a lower one on requests."""
+    """The site with a penalty on each hard demand, and a lower one on each hard request."""
     wanted = {f"{name}.unserved_cost": price_per_kwh * kwh_per_unit(site, name) for name in demands(site)}
     asking = [name for name in connections(site) if f"{name}.request" in site.signals]
     wanted |= {f"{name}.request_price": price_per_kwh / LOST_LOAD_MULTIPLE for name in asking}
@@ -84,7 +84,7 @@ def with_soft_constraints(site: Site, price_per_kwh: float) -> Site:
 
 
 def last_resort_price(site: Site) -> float:
-    """A price on a kWh that no saving can match, for what must be served."""
+    """A penalty per kWh for demand that must be served, so high that shedding never pays."""
     connections = (spec for spec in site.components.values() if isinstance(spec, Connection))
     peaks = [peak.price for spec in connections for peak in spec.peak_charges]
     paths = {name: f"{name}.unserved_cost" for name in demands(site)}

@@ -1,4 +1,4 @@
-"""Applies set points to what really happens, and counts every rule that is broken."""
+"""The simulated plant: applies set points to the actuals, and counts every constraint that is violated."""
 
 from collections import Counter, defaultdict
 
@@ -10,7 +10,7 @@ from inputs.site import Site
 
 
 class Plant:
-    """A site from its first step on. Flows within `tolerance` (kW, kWh or kg) of a limit keep it."""
+    """A site, simulated from its first step on. Violations within `tolerance` (kW, kWh or kg) are ignored."""
 
     def __init__(self, site: Site, initial_state: InitialState, tick_h: float, tolerance: float) -> None:
         self._models = {
@@ -30,7 +30,7 @@ class Plant:
         self._ticks: list[int] = []
         self._broken: set[str] = set()
         self.violated: Counter[str] = Counter()
-        """The number of steps in which each rule was broken."""
+        """The number of steps in which each constraint was violated."""
 
     @property
     def states(self) -> InitialState:

@@ -40,7 +40,7 @@ def money_of(
 
 
 def gap_scale(amounts: Sequence[Floats]) -> float:
-    """What a gap is a share of: the objective, or a tenth of the money turned over if that is larger."""
+    """The denominator of the relative gap: the objective, or a tenth of the turnover if that is larger."""
     objective = sum(float(np.sum(each)) for each in amounts)
     return max(abs(objective), sum(float(np.abs(each).sum()) for each in amounts) / 10)
 

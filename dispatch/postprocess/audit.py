@@ -1,4 +1,4 @@
-"""Checks a table of flows against every rule of the site, without the solver."""
+"""Checks a table of flows against every constraint of the site, without the solver."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -25,7 +25,7 @@ def tolerance_of(table: Table) -> float:
 
 
 def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Check]:
-    """Each rule's name, and by how much each step breaks it."""
+    """Each constraint's name, and its violation in each step."""
     table = {f"{name}.{column}": values for name, own in flows.items() for column, values in own.items()}
     for technology in plant:
         name, own = technology.name, flows[technology.name]
@@ -48,7 +48,7 @@ def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Fl
 
 
 def audit(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], table: Table) -> None:
-    """Raises SolveError for the first rule that the table breaks."""
+    """Raises SolveError for the first constraint that the table violates."""
     tolerance = tolerance_of(table)
     for constraint, excess in checks_of(site, plant, flows):
         if (broken := np.flatnonzero(~(excess <= tolerance))).size:

@@ -1,4 +1,4 @@
-"""Figures of the whole site, from what each technology says that its flows count towards."""
+"""Indicators of the whole site, summed from each technology's indicator terms."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.site import Site
 
 USED: tuple[Role, ...] = ("delivered", "auxiliary")
-"""The electricity that self-sufficiency is a share of."""
+"""The roles that make up the denominator of self-sufficiency."""
 SOURCES: tuple[Role, ...] = ("renewable", "imported", "burnt", "power_of_bought_hydrogen")
 """Where electricity comes from. Power from the site's own hydrogen has come from one of these before."""
 EMITTED: tuple[Role, ...] = ("co2_of_power", "co2_of_hydrogen", "co2_of_other_fuel")
@@ -28,7 +28,7 @@ def _share(part: float, whole: float) -> float | None:
 
 
 def _left(part: float, whole: float) -> float | None:
-    """One less a share. Trade through a store can pass the whole, which leaves nothing."""
+    """1 - part / whole, but at least zero: trading through a store can make the part exceed the whole."""
     return max(1 - part / whole, 0.0) if whole > 0 else None
 
 
@@ -55,7 +55,7 @@ def _mode_hours(
 
 
 def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> dict[str, float]:
-    """What demands and buyers get and lack, of the carriers that have no indicator of their own."""
+    """The amounts delivered and unserved of each carrier other than electricity and hydrogen."""
     amounts = defaultdict[str, float](float)
     for each in plant:
         if isinstance(each, DemandTechnology):
@@ -72,7 +72,7 @@ def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) 
 
 
 def totals_in_role(site: Site, role: Role) -> list[tuple[str, str]]:
-    """The component and the key of each of a dispatch's totals that counts in full towards a role."""
+    """The component and the key in a dispatch's totals, for each indicator term that has this role."""
     plant = plant_of(replace(site, renewable_hydrogen=None))
     return [
         (each.name, total_key(term.column))

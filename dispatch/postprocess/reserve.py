@@ -16,7 +16,10 @@ def _both_ways(headroom: Headroom) -> Floats:
 
 
 def _electric_headroom(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Headroom]:
-    """Converters take the headroom of the other carriers' buses in the study's order."""
+    """The headroom at electric buses, with each converter's limited by the headroom of its other carriers.
+
+    Converters that share a bus of another carrier claim its headroom in the study's order.
+    """
     headrooms = [headroom for technology in plant for headroom in technology.headroom(flows[technology.name])]
     terms = (term for technology in plant for term in technology.bus_terms())
     electric = {term.bus for term in terms if term.carrier == ELECTRICITY.name}
@@ -40,7 +43,11 @@ def _electric_headroom(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows
 
 
 def reserve_of(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int) -> dict[str, Floats]:
-    """Each bus counts once, by the shortest way to a grid, so a meshed network's figure errs low."""
+    """Upward and downward reserve in each step.
+
+    Each bus counts once, by the shortest path to a grid, so the figure for a meshed network is too low, if
+    anything.
+    """
     headrooms: dict[str, list[Headroom]] = defaultdict(list)
     for headroom in _electric_headroom(plant, flows):
         headrooms[headroom.bus].append(headroom)

@@ -8,7 +8,7 @@ from inputs.site import Site
 
 
 def plant_of(site: Site, initial_state: InitialState | None = None) -> list[AnyTechnology]:
-    """The technology of each component, and last the rule for renewable hydrogen if there is one."""
+    """The technology of each component, followed by `Matching` if the study has `renewable_hydrogen`."""
     plant = [
         TECHNOLOGIES[type(spec)].equations(name, spec, site, initial_state)
         for name, spec in site.components.items()

@@ -23,14 +23,14 @@ def _per(amount: Floats) -> Floats:
 
 
 def _in_each_kg(brought: Floats, on_bus: Mapping[Role, Floats]) -> Floats:
-    """What each kg on a hydrogen bus carries, in each step, of something that purchases bring.
+    """How much of something that bought hydrogen brings, such as CO2, each kg on a bus holds in each step.
 
-    All that enters in a step mixes. Tanks give back the mean of what went in, and their first stock has none.
+    All that enters in a step mixes. Tanks give back the mean of what went in; their initial stock holds none.
     """
     filled, drawn = on_bus["filled"], on_bus["drawn"]
     per_kg = _per(on_bus["hydrogen_made"] + on_bus["hydrogen_bought"] + drawn)
     passed_through = max(filled.sum(), drawn.sum())
-    # Hydrogen that one tank hands to another is in the pool already.
+    # Hydrogen that moves from one tank to another is not counted twice.
     pool = float(passed_through - filled @ (drawn * per_kg))
     pooled = float(filled @ (brought * per_kg)) / pool if pool > 1e-9 * passed_through else 0.0
     return (brought + pooled * drawn) * per_kg
@@ -39,7 +39,7 @@ def _in_each_kg(brought: Floats, on_bus: Mapping[Role, Floats]) -> Floats:
 def flows_by_role(
     plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], steps: int
 ) -> dict[Role, Floats]:
-    """The site's flow in each role, in each step. A role that nothing plays is absent, and reads as zero."""
+    """The site's flow in each role, in each step. A role with no term is absent, and reads as zero."""
     by_role, by_bus = _summed(plant, flows, steps), defaultdict(list)
     for technology in plant:
         for bus in {term.bus for term in technology.bus_terms() if term.carrier == HYDROGEN.name}:
@@ -55,14 +55,15 @@ def flows_by_role(
 
 
 def co2_kg_per_kwh(by_role: Mapping[Role, Floats]) -> Floats:
-    """What a kWh used in each step carries, losses included.
+    """The CO2 of a kWh that is used in each step, losses included.
 
-    A step's CO2 is shared among all its uses. What goes into batteries comes out evenly over their discharge.
+    A step's CO2 is shared among all its uses. The CO2 charged into batteries is spread evenly over their
+    discharge.
     """
     charged, discharged = by_role["charged"], by_role["discharged"]
     emitted = by_role["co2_of_power"] + by_role["co2_of_burnt_hydrogen"]
     per_used = _per(by_role["delivered"] + by_role["auxiliary"] + by_role["exported"] + charged)
-    # Power that one battery hands to another keeps its CO2 in the pool.
+    # Power that moves from one battery to another keeps its CO2 in storage.
     left_pool = float(discharged @ (1 - charged * per_used))
     pooled = float(emitted @ (charged * per_used)) / left_pool if left_pool > 1e-9 * discharged.sum() else 0.0
     return (emitted + pooled * discharged) * per_used

@@ -25,14 +25,14 @@ from inputs.site import Site
 
 DemandSpec = TypeVar("DemandSpec", bound=Demand)
 SHEDDING_RANK = 1e4
-"""Shedding weighs this many times the heaviest weight that a study gives, so it always comes last."""
+"""Shedding weighs this many times the highest weight in the study, so it is always the last resort."""
 
 
 class DemandTechnology(Technology[DemandSpec]):
-    """A flow that is wanted, and that may go unserved only at a price."""
+    """A demand, which may go unserved only if it has an `unserved_cost`."""
 
     sale: Category
-    """What its `price` is booked as, if it has that key."""
+    """The category of the money line for its `price`, if it has that key."""
 
     def __init__(
         self, name: str, spec: DemandSpec, site: Site, initial_state: InitialState | None = None
@@ -118,7 +118,7 @@ class DemandDevice(Sheddable[DemandTechnology[Any]]):
 
     @property
     def is_shedding(self) -> bool:
-        """More than was planned."""
+        """Whether it sheds more than was planned."""
         return self.dropping.value > self.dropping.target
 
     def _bus(self) -> str:

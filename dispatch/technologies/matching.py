@@ -36,7 +36,7 @@ def _total(terms: Sequence[Term]) -> Term:
 
 
 def _yields(unit: UnitTechnology[Any]) -> tuple[float, float]:
-    """The least and the most hydrogen that it makes of a kWh when on."""
+    """The lowest and highest yield of hydrogen per kWh on its load curve."""
     yields = [flow / load for load, flow in unit.curve if load]
     return min(yields), max(yields)
 
@@ -81,10 +81,10 @@ class Matching(Technology[RenewableHydrogen]):
 
     @cached_property
     def is_timed(self) -> Flags:
-        """False where a low market price passes the timing test."""
+        """Whether each step must be matched in time. A step with a low market price is exempt."""
         if (price := self.signal("market_price")) is None:
             return np.ones(self.site.axis.steps, dtype=bool)
-        # A price a kg of CO2 and a price a kWh compare as a price a tonne and a price a MWh do.
+        # The regulation compares a price per MWh with one per tonne. Per kWh and per kg, the ratio is equal.
         below_ets = self.spec.ets_price is not None and price < self.spec.ets_factor * self.spec.ets_price
         return ~((price <= self.spec.cheap_price * (1 + 1e-12)) | below_ets)
 
@@ -93,7 +93,7 @@ class Matching(Technology[RenewableHydrogen]):
 
     @property
     def _credit_kw(self) -> Floats:
-        """Unused output from before the first step, as if it came in that step."""
+        """Unused renewable output from before the horizon, as a power in the first step."""
         return np.where(np.arange(self.site.axis.steps) == 0, self._carried_kwh(NAME) / self.step_h, 0.0)
 
     def columns(self) -> tuple[str, ...]:
@@ -128,7 +128,7 @@ class Matching(Technology[RenewableHydrogen]):
         quantity = Block(block.model, unit.name).quantity
         if self.spec.required:
             return quantity(unit.power), quantity(unit.other)
-        # The negative tie makes the reported share the highest that the operation allows.
+        # The negative tie-breaking cost makes the reported share the highest that the operation allows.
         matched, running = block.variable(f"matched {unit.name}", tie=-0.25), quantity("running_kw")
         block.constraint(f"matched_input {unit.name}", lambda t: matched(t) <= running(t))
         worst, best = _yields(unit)
@@ -171,7 +171,7 @@ class Matching(Technology[RenewableHydrogen]):
                 hours=self.step_h,
             )
         by_role = flows_by_role(self.plant, flows, self.site.axis.steps)
-        # Under the rule, matched power carries no CO2, whichever source met it in that step.
+        # Under the regulation, matched power carries no CO2, whichever source supplied it in that step.
         counted_kw = by_role["electrolysed"] - flows[NAME]["matched_kw"] + by_role["auxiliary"]
         made, emitted = float(by_role["hydrogen_made"].sum()), float(co2_kg_per_kwh(by_role) @ counted_kw)
         if made and emitted / made > self.spec.co2_ceiling + 1e-6:
@@ -214,7 +214,7 @@ class Matching(Technology[RenewableHydrogen]):
         yield "unmatched_yield", yields.min() * (unmatched - in_standby) - other
 
     def _store_checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
-        """The table pools the batteries' accounts, so they are held to the best battery's losses."""
+        """The table sums over the batteries, so their balance is checked with the lowest of their losses."""
         names = [store.name for store in self.stores]
         yield "stored_charge", flows["stored_kw"] - self._summed(table, names, "charge_kw")
         yield "released_discharge", flows["released_kw"] - self._summed(table, names, "discharge_kw")

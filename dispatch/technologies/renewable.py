@@ -47,7 +47,7 @@ class RenewableTechnology(Technology[Renewable]):
         block.offer("curtailed", curtailed)
 
     def limits(self) -> Iterator[Limit]:
-        # A valuation sets apart the output that an inverter caps, since that does not age.
+        # In the subproblem, output at the inverter's cap (`at_cap`) scales with size, as it does not age.
         also = None if (at_cap := self.signal("at_cap")) is None else (at_cap, "size")
         yield Limit("available", "", "curtailed_kw", per_size=self.given("profile"), of="capacity", also=also)
 

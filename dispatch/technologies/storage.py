@@ -1,4 +1,4 @@
-"""Stores of any carrier: a level that carries from step to step, and its ends."""
+"""Stores of any carrier: the level equation, start and end levels, the plant model and the device."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -43,12 +43,12 @@ class StoreTechnology(Technology[StoreSpec]):
 
     @property
     def kept(self) -> float:
-        """The share of the level that survives a step."""
+        """The share of the level that is left after one step of self-discharge."""
         return float((1 - self.spec.self_discharge) ** self.step_h)
 
     @property
     def seams(self) -> Flags:
-        """The steps before the last at whose end the store is back at its start level."""
+        """The steps, other than the last, that end a block and so must end at the start level."""
         axis, settings = self.site.axis, self.site.settings
         if self.initial_state is not None or settings.seams == "linked" or settings.blocks == "none":
             return np.zeros(axis.steps, dtype=bool)
@@ -125,7 +125,7 @@ class StoreTechnology(Technology[StoreSpec]):
     def limits(self) -> Iterator[Limit]:
         top, (gain, loss) = self.spec.max_level, self.efficiencies
         yield Limit("max_level", "size", self.level, per_size=top, of="capacity")
-        # Implied while it flows one way at a time; they keep the relaxation from passing energy through.
+        # These two are redundant in the MILP. In the LP they limit filling and drawing in the same step.
         rate = top / min(self.step_h, self.site.span.step_h)
         yield Limit("room_to_fill", "", self.inflow, per_size=rate / gain, of="capacity")
         yield Limit("stock_to_draw", "", self.outflow, per_size=rate * loss, of="capacity")
@@ -150,14 +150,14 @@ class StoreTechnology(Technology[StoreSpec]):
         return gained * self.step_h
 
     def reach(self, flows: Flows, low: float, high: float) -> tuple[Floats, Floats]:
-        """The most that it could give and take in each step, and still end between two levels."""
+        """The largest outflow and inflow in each step that would leave the level between `low` and `high`."""
         idle = flows[self.level] - self._change(flows)
         give = (idle - low) * self.efficiencies[1] / self.step_h
         take = (high - idle) / self.efficiencies[0] / self.step_h
         return np.minimum(give, self.most(self.outflow)), np.minimum(take, self.most(self.inflow))
 
     def start_level(self, flows: Flows) -> float:
-        """In kWh or kg; where the optimiser picked it, worked back from the first step."""
+        """The level at the start, in kWh or kg. If the optimiser picked it, it is derived from the flows."""
         if self.initial_state is not None:
             return self.initial_state[self.name].level
         if self.spec.start_level is not None:
@@ -210,7 +210,7 @@ class SimulatedStore(PlantModel[StoreSpec]):
         self._bus, self._efficiencies = spec.ports()[0].bus, spec.efficiencies
 
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
-        """The level is never clipped: a store that is overfilled or overdrawn shows it."""
+        """The level is never clipped, so overfilling or overdrawing shows as a violation."""
         put, taken = self.own(set_points, self.inflow), self.own(set_points, self.outflow)
         self.flows = {self.inflow: put, self.outflow: taken}
         gain_an_hour = put * self._efficiencies[0] - taken / self._efficiencies[1]
@@ -241,7 +241,7 @@ class SimulatedStore(PlantModel[StoreSpec]):
 
 class StoreDevice(Device[StoreTechnology[Any]]):
     _band = _slow = 0.0
-    """Within this much of either end, the flow may be no faster than that."""
+    """A taper: within `_band` of the lowest or highest level, the flow may not exceed `_slow`."""
 
     def add_actuators(self) -> None:
         store, spec = self.technology, self.spec
@@ -257,7 +257,7 @@ class StoreDevice(Device[StoreTechnology[Any]]):
         )
 
     def _reach(self, headroom: float, per_flow: float, most: float) -> float:
-        """The highest flow for one tick: any that ends clear of the band, or a slow one."""
+        """The highest flow for one tick. It must end outside the taper's band, or be at most `_slow`."""
         return max(
             0.0, min(most, max((headroom - self._band) / per_flow, min(self._slow, headroom / per_flow)))
         )

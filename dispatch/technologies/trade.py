@@ -24,7 +24,7 @@ TradeSpec = TypeVar("TradeSpec", bound=Trade)
 
 class TradeTechnology(Technology[TradeSpec]):
     category: Category
-    """What its `price` is booked as."""
+    """The category of the money line for its `price`."""
 
     def __init__(
         self, name: str, spec: TradeSpec, site: Site, initial_state: InitialState | None = None

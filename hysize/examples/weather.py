@@ -37,7 +37,7 @@ def drift(axis: TimeAxis, random: RandomState, memory_h: float) -> Floats:
 
 
 def sun(axis: TimeAxis, random: RandomState) -> Floats:
-    """Output per unit of size of panels that face south, under passing fronts and clouds."""
+    """Output per unit of size of panels that face south, with random cloud that lasts hours to days."""
     utc = (axis.stamps + axis.step / 2).tz_convert("UTC")
     angle = np.radians(15 * np.asarray(utc.hour + utc.minute / 60 - 12) + LONGITUDE_DEG)
     declination = np.radians(23.45) * np.sin(2 * np.pi * (utc.day_of_year.to_numpy() - 81) / 365)
@@ -65,7 +65,7 @@ def wind(axis: TimeAxis, random: RandomState) -> Floats:
 
 @dataclass(frozen=True)
 class PriceProfile:
-    """The character of a year of day-ahead prices."""
+    """The parameters of a made-up year of day-ahead prices."""
 
     mean_per_mwh: float
     solar_dip: float
@@ -74,7 +74,7 @@ class PriceProfile:
     """How far a shortage of gas in late August raises it."""
 
     def prices(self, axis: TimeAxis, random: RandomState, sunshine: Floats) -> Floats:
-        """Prices a MWh, with morning and evening peaks, cheap weekends and a dip under the sun."""
+        """Prices per MWh, with morning and evening peaks, cheap weekends and a dip in sunny hours."""
         hour, day, cold = clock_hour(axis), axis.stamps.day_of_year.to_numpy(dtype=float), winter(axis)
         is_weekend = np.asarray(axis.stamps.day_of_week >= 5)
         peaks = 0.2 * bump(hour, 8.5, 1.6) + 0.38 * bump(hour, 19.8 - 1.1 * cold, 1.9)

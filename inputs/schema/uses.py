@@ -1,4 +1,4 @@
-"""What the components take each series for, which settles how it maps from another year."""
+"""Finds what each series is used for, which decides how it is mapped from another year."""
 
 from collections.abc import Mapping
 from typing import get_args
@@ -9,7 +9,7 @@ from inputs.schema.sections.series import SeriesSpec, Use
 
 
 def mark_uses(series: Mapping[str, SeriesSpec], components: Mapping[str, Component]) -> dict[str, SeriesSpec]:
-    """The series that are in use, each marked. Of several uses, generation counts first."""
+    """The series that components use, each with its `use` set. Of several uses, generation wins."""
     uses: dict[str | None, set[str]] = {}
     for component in components.values():
         for key, signal, kind in signals_of(component):

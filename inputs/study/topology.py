@@ -1,4 +1,4 @@
-"""Checks that the components fit together: their names, buses and the rules that name them."""
+"""Checks that the components fit together: their names, their buses, and the sections that name them."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Warnings about parts of a study that are each sound, but together give figures that mislead."""
+"""Warnings about inputs that are each valid, but together give misleading figures."""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""What every part of a report starts from."""
+"""The results, translator, units and colours that every section of a report needs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

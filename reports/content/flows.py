@@ -13,9 +13,9 @@ from reports.content.names import flow_name
 from reports.palette import tint
 
 _NEGLIGIBLE = 1e-7
-"""Of the largest flow on a bus: what the solver leaves of a flow that is not used."""
+"""A flow below this share of the largest on its bus is solver noise, and is not shown."""
 _SECOND_WAYS = (".export_kw", ".charge_kw", ".fill_kg_h", ".reverse_kw")
-"""Drawn paler than the component's other way."""
+"""Columns that are drawn paler than the same component's flow in the opposite direction."""
 
 
 def amount_kind(carrier: Carrier) -> Kind:
@@ -41,7 +41,7 @@ class Bus:
     title: str
     carrier: Carrier
     flows: tuple[Flow, ...]
-    """Those that are ever used."""
+    """Only the flows that are above zero in some step."""
 
     @property
     def rate(self) -> Kind:
@@ -53,7 +53,7 @@ class Bus:
 
 
 def bus_order(context: Context) -> list[str]:
-    """Carrier by carrier, with each bus next to one that it is joined to where that can be."""
+    """The buses by carrier, with connected buses next to each other where possible."""
     site = context.results.study.site
     joined = [{port.bus for port in component.ports()} for component in site.components.values()]
     waiting, order = dict(site.buses), list[str]()

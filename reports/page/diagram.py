@@ -1,4 +1,4 @@
-"""The plant as a single-line diagram: buses stand upright, with a lane of components on each side."""
+"""The plant as a single-line diagram: buses are vertical bars, with a lane of components on each side."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -98,7 +98,7 @@ def diagram_of(context: Context) -> Diagram | None:
     boxes = []
 
     def placing_order(name: str) -> tuple[int, bool]:
-        """What joins buses comes first, and last what may stand on either side."""
+        """Those with the most ports come first, and those that may go on either side of a bus last."""
         ports = site.components[name].ports()
         return -len(ports), any(port.feeds and port.draws for port in ports)
 

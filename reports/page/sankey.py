@@ -11,7 +11,7 @@ from reports.palette import GREY, tint
 
 _LOST = tint(GREY, 0.3)
 _THINNEST = 1e-5
-"""Of the widest band."""
+"""A ribbon thinner than this share of the widest is left out."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Ribbon:
 
 @dataclass(frozen=True)
 class _End:
-    """One flow over the span."""
+    """One flow at a bus, summed over the span."""
 
     bus: SankeyNode
     flow: Flow
@@ -39,7 +39,7 @@ class _End:
 
 
 def _ends(context: Context, buses: list[Bus]) -> list[list[_End]]:
-    """Grouped by what converts one into another: a direction of a link, or else a whole component."""
+    """The flows in groups that convert into each other: each direction of a link, or a whole component."""
     step_h, by_component = context.results.axis.step_h, defaultdict(list)
     for bus in buses:
         node = SankeyNode(("bus", bus.name), bus.title, bus.carrier.colour)
@@ -60,7 +60,7 @@ def _leads_to(start: SankeyNode, goal: SankeyNode, joins: set[tuple[SankeyNode, 
 
 
 def _apart(context: Context, end: _End) -> Iterator[Ribbon]:
-    """A flow that starts or ends in its component."""
+    """The ribbon between a bus and a component that is drawn as a source or a sink, and any curtailment."""
     flow, dispatch = end.flow, context.results.dispatch
     node = SankeyNode((flow.term.column, flow.feeds), flow.name, context.colour(flow.term.component))
     yield Ribbon(*((node, end.bus) if flow.feeds else (end.bus, node)), end.kwh, node.colour)
@@ -69,7 +69,7 @@ def _apart(context: Context, end: _End) -> Iterator[Ribbon]:
 
 
 def _through(context: Context, drawn: _End, fed: list[_End]) -> Iterator[Ribbon]:
-    """From one bus to others: through a converter's node, or straight along a link."""
+    """The ribbons from one bus to others: through a converter's node, or directly for a link."""
     colour, source = context.colour(drawn.flow.term.component), drawn.bus
     if any(end.flow.term.carrier != drawn.flow.term.carrier for end in fed):
         source = SankeyNode(drawn.flow.term.component, drawn.flow.name, colour)
@@ -82,7 +82,7 @@ def _through(context: Context, drawn: _End, fed: list[_End]) -> Iterator[Ribbon]
 
 
 def ribbons_of(context: Context) -> list[Ribbon]:
-    """Ribbons run from left to right, so the smaller way round a loop ends on the right and starts again."""
+    """Ribbons must run left to right, so a loop's smallest conversion is drawn as a sink and a source."""
     ribbons, joins = list[Ribbon](), set[tuple[SankeyNode, SankeyNode]]()
     for ends in sorted(_ends(context, buses_of(context)), key=lambda ends: -max(end.kwh for end in ends)):
         drawn, fed = ([end for end in ends if end.flow.feeds == feeds] for feeds in (False, True))
@@ -96,7 +96,7 @@ def ribbons_of(context: Context) -> list[Ribbon]:
 
 
 def _rank(node: SankeyNode, ribbons: list[Ribbon]) -> tuple[bool, bool, int]:
-    """From the top of a column: sources, what passes energy on, and sinks. So few bands cross."""
+    """The order in a column: sources, intermediate nodes, then sinks. This keeps crossings few."""
     outflows = [ribbon for ribbon in ribbons if ribbon.source == node]
     return not outflows, any(ribbon.target == node for ribbon in ribbons), len(outflows)
 

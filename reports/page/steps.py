@@ -17,7 +17,7 @@ from reports.page.figures import Json, packed, plain
 from reports.palette import tint
 
 _MOST_VALUES = 700_000
-"""About 3.7 MB. Beyond it, steps are averaged."""
+"""The most values to embed in the page, about 3.7 MB. Beyond it, steps are averaged."""
 _ROUND_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -74,7 +74,7 @@ def _panels(context: Context, table: pd.DataFrame) -> Iterator[_Panel]:
 
 
 def clock_minutes(axis: TimeAxis) -> Floats:
-    """Each step's start on the local clock, from the first midnight. It never goes back."""
+    """Each step's start in local minutes from the first midnight. A clock change never makes it fall."""
     clock = axis.stamps.tz_localize(None)
     minutes = ((clock - clock[0].normalize()) / pd.Timedelta(minutes=1)).to_numpy(float)
     before = np.maximum.accumulate(np.append(-1.0, minutes[:-1]))

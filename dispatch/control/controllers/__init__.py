@@ -1,4 +1,4 @@
-"""One module a kind of controller, and the table that finds each by its name in a study."""
+"""The controllers, by the name that a study gives them."""
 
 from dispatch.control.controllers.controller import Controller
 from dispatch.control.controllers.predictive import HierarchicalController, RollingController

@@ -1,4 +1,4 @@
-"""What every controller is given, and what it must answer."""
+"""The interface of a controller."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 
 IMBALANCE_PRICE = "validation.imbalance_price"
-"""Its path among a site's signals."""
+"""The path of the imbalance price among a site's signals."""
 
 
 @dataclass(frozen=True)
 class ControlContext:
-    """All that a controller knows beforehand. `site` is the study's, in control steps, with no bend."""
+    """All that a controller knows beforehand. `site` is the study's, in control steps and unperturbed."""
 
     site: Site
     settings: Validation
@@ -27,7 +27,7 @@ class ControlContext:
 
     @cached_property
     def tolerance(self) -> float:
-        """A flow or a level below this is rounding."""
+        """A flow or a level below this counts as zero."""
         return 1e-6 * scales.peak_kw(self.site)
 
     def steps(self, hours: float) -> int:
@@ -39,7 +39,7 @@ class ControlContext:
 
 
 class Controller:
-    """Sees forecasts and measurements, and never the actuals to come. Steps count from the study's start."""
+    """Sees forecasts and measurements, but never future actuals. Steps count from the study's start."""
 
     def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
         self.context, self.forecaster = context, forecaster
@@ -51,12 +51,12 @@ class Controller:
         return 0
 
     def commit(self, now: int, states: InitialState) -> HorizonPlan:
-        """The plan whose grid profile is promised until the next one."""
+        """A new day-ahead plan, whose net export is committed until the next one."""
         raise NotImplementedError
 
     def set_points(self, now: int, reading: Reading) -> Row:
-        """For the step that starts now."""
+        """The set points for the step that starts now."""
         raise NotImplementedError
 
     def observe(self, now: int, asked: Row, done: Row) -> None:
-        """Takes note of the set points and the mean flows of the step that has just ended."""
+        """Receives the set points and the mean flows of the step that has just ended."""

@@ -1,4 +1,4 @@
-"""Controllers that solve a horizon in every step and apply its first: `rolling` and `hierarchical`."""
+"""Model predictive control (`rolling`, `hierarchical`): each step solves a horizon and applies its start."""
 
 from dataclasses import replace
 from functools import partial
@@ -23,15 +23,17 @@ from inputs.site import Site
 
 LEAST_WHOLE_STEPS = 8
 DEFAULT_PENALTY_SHARE = 0.25
-"""Of the grid's mean price: enough to hold a commitment with storage, too little to curtail for."""
+"""The default penalty on departures, as a share of the mean power price. It makes using storage to keep a
+commitment worthwhile, but not curtailing."""
 TIE_PENALTY_SHARE = 1e-4
-"""Of the dearest price: it outweighs the solver's own ties, and no saving worth the name."""
+"""A tie-breaking penalty, as a share of the highest price: above the solver's own, below any real saving."""
 SHEDDING_OVER_PENALTY = 20.0
-"""Through the worst chain of losses, a kWh shed spares far fewer kWh of departure than this."""
+"""The extra price of shedding, as a multiple of the penalty. Even through the worst chain of losses, shedding
+a kWh avoids far fewer kWh of departure than this."""
 
 
 class RollingController(Controller):
-    """Minimises cost. It promises each day's first plan, and keeps to it only where that costs nothing."""
+    """Minimises cost. It commits each day's first plan, but follows it only where that costs nothing."""
 
     def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
         super().__init__(context, forecaster)
@@ -40,7 +42,7 @@ class RollingController(Controller):
         self._matching = MatchingAccount(context.site)
         self.steps = self.daily_steps = context.steps(self.horizon_h)
         self.window_steps = context.steps(context.settings.intraday.window)
-        # A relaxed tail that began inside a unit's least time on or off would make switching look free.
+        # Binaries must cover a unit's minimum up and down times, or switching would look free.
         held_h = [
             max(spec.min_up, spec.min_down)
             for spec in context.site.components.values()
@@ -49,7 +51,7 @@ class RollingController(Controller):
         self.whole_steps = max(
             LEAST_WHOLE_STEPS, self.window_steps, context.steps(2 * max(held_h, default=0.0))
         )
-        # A relaxed tail would buy and sell at once, and the plan would keep energy back for that.
+        # Relaxed steps could buy and sell at once, and the plan would hold energy back to do so.
         if scales.sells_above_buying(context.site):
             self.whole_steps = max(self.whole_steps, context.steps(24))
 
@@ -67,7 +69,7 @@ class RollingController(Controller):
         value_stocks(horizon, self.context.stocks, end_s, least_spread, is_final=end == self.forecaster.last)
 
     def penalty(self, site: Site) -> Floats:
-        """On a kW of departure, in each step."""
+        """The penalty on a kW of departure from the commitment, in each step."""
         return np.full(site.axis.steps, TIE_PENALTY_SHARE * self.planner.price * site.axis.step_h)
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
@@ -105,7 +107,10 @@ class RollingController(Controller):
         self._matching.book(now, asked, done)
 
     def expected(self, now: int, reading: Reading) -> Site:
-        """The forecast, with the first step as measured, unless the measurement bears the forecast out."""
+        """The forecast, with its first step as measured.
+
+        Where the measurement matches a forecast that is finer than a step, the forecast's mean is kept.
+        """
         site = self.forecaster.ahead(now, self.steps)
         return site.with_signals(
             {
@@ -126,7 +131,7 @@ class RollingController(Controller):
 
 
 def _penalise(block: Block, flow: Term, committed: Floats, penalty: Floats, both_ways: bool) -> None:
-    """A price on leaving `promised`, which covers only the horizon's first steps."""
+    """Penalises departures of `flow` from `committed`, which may cover only the horizon's first steps."""
     steps = np.arange(block.model.steps)
     is_committed, target = steps < len(committed), block.data(np.resize(committed, len(steps)))
     above, below = (
@@ -138,12 +143,12 @@ def _penalise(block: Block, flow: Term, committed: Floats, penalty: Floats, both
 
 
 def default_penalty(site: Site) -> float:
-    """On a kWh of departure, where the study prices none."""
+    """The penalty on a kWh of departure, where the study gives none."""
     return DEFAULT_PENALTY_SHARE * scales.mean_power_price(site)
 
 
 class HierarchicalController(RollingController):
-    """A day-ahead plan commits the grid profile, and an intraday layer weighs cost against leaving it."""
+    """A day-ahead plan commits the net export, and an intraday layer weighs cost against departures."""
 
     def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
         super().__init__(context, forecaster)
@@ -164,7 +169,7 @@ class HierarchicalController(RollingController):
         if (plan := self.commitment) is None or not scales.connections(horizon.site):
             return
         into, penalty, steps = now - plan.first, self.penalty(horizon.site), horizon.site.axis.steps
-        # Shedding more than the plan did always costs more than the departure that it could spare.
+        # Price unplanned shedding so high that it never pays as a way to avoid a departure.
         for demand in (each for each in horizon.plant if isinstance(each, DemandTechnology)):
             path, block = f"{demand.name}.{demand.unserved}", horizon.block(f"{demand.name} first")
             price = SHEDDING_OVER_PENALTY * penalty.max() * scales.kwh_per_unit(horizon.site, demand.name)

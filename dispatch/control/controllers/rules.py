@@ -1,4 +1,4 @@
-"""A controller without foresight: a surplus goes to storage, electrolyzers and the grid, in that order."""
+"""A controller without foresight: a surplus goes to stores, units and connections, in that order."""
 
 import math
 
@@ -15,7 +15,7 @@ from inputs.schema.sections.validation import RealTime
 
 
 class RuleController(Controller):
-    """A deficit comes from storage, the site's own hydrogen, the grid, and last from bought fuel."""
+    """A deficit is met by stores, units fed from the site, connections, and last by bought fuel."""
 
     def __init__(self, context: ControlContext, forecaster: Forecaster) -> None:
         super().__init__(context, forecaster)
@@ -30,7 +30,7 @@ class RuleController(Controller):
         for connection in self._connections:
             if not math.isnan(requested_kw := reading.signals.get(f"{connection}.request", math.nan)):
                 start[f"{connection}.{'export' if requested_kw > 0 else 'import'}_kw"] = abs(requested_kw)
-        # A unit runs if what it would be asked for, were it free of its lowest load, reaches that load.
+        # First balance with no minimum loads. Then switch on each unit whose power reached its minimum load.
         for unit in layer.units:
             unit.slide(True)
         layer.begin_step(start, reading)

@@ -18,13 +18,13 @@ from inputs.schema.sections.validation import Validation
 from inputs.site import Site
 
 CORNERS = np.linspace(0.0, 1.2, 13) ** 2
-"""A square is exact at these shares of its scale, and a straight line between them."""
+"""The breakpoints of the piecewise linear approximation of a square, as shares of its scale."""
 COST_SHARE = 1e-3
-"""Money only settles ties between operations with the same squares."""
+"""The weight of costs: so small that they only break ties between operations with the same squares."""
 
 
 def _add_square(block: Block, distance: Term, scale: float, weight: Floats, signs: tuple[int, ...]) -> None:
-    """Pays `weight x (distance / scale)^2`. The last piece goes on without end."""
+    """Adds `weight x (distance / scale)^2` to the objective. The last linear piece has no upper bound."""
     pieces = []
     for sign in signs:
         for number, (low, high) in enumerate(pairwise(CORNERS)):
@@ -46,14 +46,14 @@ class TrackingController(RollingController):
         return self.context.settings.tracking.horizon
 
     def add_terms(self, now: int, horizon: Horizon) -> None:
-        """The squares leave no ties in grid power for the commitment to settle."""
+        """Ignores the commitment: it only breaks ties in net export, and the squares leave none."""
         self.add_daily_terms(now, horizon)
 
     def add_daily_terms(self, now: int, horizon: Horizon) -> None:
         settings, site, model = self.context.settings.tracking, horizon.site, horizon.model
         peak_kw, rotors = self.planner.peak_kw, rotor_names(self.context.settings)
         model.costs = [(term, price * COST_SHARE) for term, price in model.costs]
-        # In money, so that the solver's units suit them; 100 lifts the smallest piece well above the costs.
+        # Weights are in money, to suit the solver's scaling. The 100 puts the flattest piece above the costs.
         weight = np.full(site.axis.steps, 100 * self.planner.price * peak_kw * site.axis.step_h)
         weight[-1] *= settings.last_step
         for connection in scales.connections(site):
@@ -90,14 +90,14 @@ class TrackingController(RollingController):
 
 
 def rotor_names(settings: Validation) -> dict[str, str]:
-    """The turbine of each rotor, by the rotor's name as a component."""
+    """The renewable plant of each rotor, by the rotor's name as a component."""
     return {f"{owner} rotor": owner for owner in settings.tracking.rotors}
 
 
 def with_rotors(
     site: Site, settings: Validation, initial_state: InitialState
 ) -> tuple[Site, Validation, InitialState]:
-    """With each rotor as a lossless store that starts half full, and that real time turns to first."""
+    """Adds each rotor as a lossless store that starts half full. The real-time layer uses it first."""
     components, states, weights = dict(site.components), dict(initial_state), dict(settings.real_time.weights)
     for name, owner in rotor_names(settings).items():
         rotor, renewable = settings.tracking.rotors[owner], site.components[owner]

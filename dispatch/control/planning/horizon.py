@@ -34,8 +34,8 @@ class HorizonPlan:
     def row(self, step: int) -> Row:
         return {column: float(values[step - self.first]) for column, values in self.table.items()}
 
-    def net_export_kw(self, grid: str) -> Floats:
-        return self.table[f"{grid}.export_kw"] - self.table[f"{grid}.import_kw"]
+    def net_export_kw(self, connection: str) -> Floats:
+        return self.table[f"{connection}.export_kw"] - self.table[f"{connection}.import_kw"]
 
 
 def within_limits(site: Site, states: InitialState) -> InitialState:
@@ -64,8 +64,8 @@ class Horizon:
     def block(self, name: str) -> Block:
         return Block(self.model, name)
 
-    def net_export(self, grid: str) -> Term:
-        exported, imported = (self.model.quantities[f"{grid}.{way}_kw"] for way in ("export", "import"))
+    def net_export(self, connection: str) -> Term:
+        exported, imported = (self.model.quantities[f"{connection}.{way}_kw"] for way in ("export", "import"))
         return lambda t: exported(t) - imported(t)
 
     def table(self, values: Floats) -> dict[str, Floats]:

@@ -22,17 +22,17 @@ from inputs.site import Site
 LONG_AGO_H = 1e9
 """In place of infinity, which JSON cannot store."""
 SPREAD = 0.03
-"""A store is worth this share more below the yearly plan's level, and less above it."""
+"""Stored energy is priced this share higher below the yearly plan's level, and this share lower above it."""
 FAR, FAR_SPREAD = 0.2, 0.5
-"""More than this share of its size below, it is worth this share more."""
+"""More than `FAR` of the store's size below that level, it is priced `FAR_SPREAD` higher."""
 
 
 @dataclass(frozen=True)
 class Stock:
-    """A store in the yearly plan: its level, and the worth of one more kWh or kg, as each step starts."""
+    """A store in the yearly plan: its level, and the value of one more kWh or kg, at each step's start."""
 
     levels: tuple[float, ...]
-    """With one more for the end."""
+    """One for each step, and a last one for the end of the span."""
     prices: tuple[float, ...]
     step_s: int
 
@@ -46,7 +46,7 @@ class Stock:
 
 
 def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
-    """The prices are the duals of the level equations in the whole span's relaxation."""
+    """Each store's levels and prices. The prices are the duals of its level equation in the span's LP."""
     plant = plant_of(site)
     if not (stores := [each for each in plant if isinstance(each, StoreTechnology)]):
         return {}
@@ -56,7 +56,7 @@ def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
     duals, rows = row_prices(problem, scale), problem.rows
     for store in stores:
         own = labels.rule == labels.names.index(f"{store.name}.level")
-        # Which way round an equation is written shows in the sign of the level that it sets.
+        # A dual's sign depends on how the row is written, which the level's coefficient shows.
         level_columns = model.spans[model.variables[f"{store.name}.level"]]
         sign = rows.value[(rows.row == own.argmax()) & (rows.column == level_columns[0])][0]
         start = dispatch.operation.totals[store.name][f"start_level_{store.unit.lower()}"]
@@ -67,7 +67,10 @@ def stocks_of(site: Site, dispatch: Dispatch) -> dict[str, Stock]:
 
 
 def _value_stock(block: Block, level: Term, planned: float, near: float, costs: tuple[float, ...]) -> None:
-    """`costs` are on each unit above `planned`, on each of the first `near` below it, and on the rest."""
+    """Adds a piecewise linear cost on the last level.
+
+    `costs` are per unit: above `planned`, within `near` below it, and further below.
+    """
     over, far_under = (block.variable(name, per=block.whole_span) for name in ("over", "far_under"))
     under = block.variable("under", near, per=block.whole_span)
     block.constraint(
@@ -80,9 +83,10 @@ def _value_stock(block: Block, level: Term, planned: float, near: float, costs: 
 def value_stocks(
     horizon: Horizon, stocks: Mapping[str, Stock], end_s: int, least_spread: float, is_final: bool
 ) -> None:
-    """Prices what is left at the horizon's end, which lies `end_s` after the start of the study.
+    """Prices each store's level at the horizon's end, which lies `end_s` after the start of the study.
 
-    At the end of the period the accounts put one price on any level, and so does the plan.
+    If that is the period's end (`is_final`), the price has only `least_spread`, because the accounts value
+    any level at one price.
     """
     for store in horizon.stores:
         block, stock = horizon.block(f"{store.name} at the end"), stocks[store.name]

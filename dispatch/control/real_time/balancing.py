@@ -1,4 +1,4 @@
-"""Gives each bus's mismatch to the actuators of lowest weight, through links and units where need be."""
+"""Balances each bus with the actuators of lowest weight, through links and converters where needed."""
 
 import heapq
 from collections import defaultdict
@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dispatch.technologies.base.actuator import Actuator
 
 Move = tuple[Actuator, str, str | None, bool, float]
-"""An actuator, the bus it is moved for, the bus at its other end, whether it rises, and its stop."""
+"""An actuator, the bus that it balances, the bus at its other end, whether it rises, and its next stop."""
 
 
 class Network:
-    """Actuators by bus. A mismatch within `tolerance` is none."""
+    """Actuators by bus. A mismatch within `tolerance` is ignored."""
 
     def __init__(self, actuators: Iterable[Actuator], tolerance: float) -> None:
         self._tolerance = tolerance
@@ -25,7 +25,7 @@ class Network:
             for bus, extra_weight in actuator.by_products.items():
                 self._at[bus].append((actuator, True, next(iter(actuator.ends)), extra_weight))
         self._raised: dict[Actuator, bool] = {}
-        """Those that were raised for a by-product, and whether they have since had to come down again."""
+        """Actuators raised for a by-product. True once one was lowered again, which prevents cycling."""
 
     def _lightest_path(self, start: str, is_short: bool) -> tuple[Move, ...]:
         """The moves of least total weight from a bus to an actuator with one end, by Dijkstra's method."""
@@ -75,7 +75,7 @@ class Network:
                 self._raised[actuator] = not rising
 
     def balance(self, surpluses: dict[str, float]) -> float:
-        """Works the surpluses off in place, and returns the size of what no actuator can take."""
+        """Moves actuators to remove `surpluses`, updated in place. Returns the mismatch that is left."""
         self._raised.clear()
         for _ in range(self._most_moves):
             open_buses = [bus for bus, surplus in surpluses.items() if abs(surplus) > self._tolerance]

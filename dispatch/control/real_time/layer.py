@@ -26,7 +26,7 @@ _LONGEST_HOLD_TICKS = 10**6
 
 @dataclass(frozen=True)
 class Command:
-    """Set points for the plant. They stand for `ticks` ticks, unless a signal changes first."""
+    """Set points for the plant. They hold for `ticks` ticks, unless a signal changes first."""
 
     set_points: Row
     ticks: int
@@ -70,7 +70,7 @@ class RealTimeLayer:
         """Takes a new step's set points, and their modes as far as the units may switch."""
         for device in self._devices.values():
             device.begin_step(set_points, reading)
-        # Those that wind down go first, as they may stand in the way of others.
+        # Switch units off first, since `never_together` may otherwise keep others from starting.
         for unit in sorted(self._switched, key=lambda unit: -_MODES.index(unit.wanted_mode)):
             if unit.allows(unit.wanted_mode):
                 unit.switch(unit.wanted_mode)
@@ -91,7 +91,7 @@ class RealTimeLayer:
         )
 
     def _options(self, departure: float) -> Iterator[tuple[float, Callable[[], None], Callable[[], None]]]:
-        """Each discrete change that could pay: its own weight, how to make it, and how to take it back."""
+        """Each discrete change that could pay off: its weight, and functions to make and to undo it."""
         for unit in self._switched:
             for mode in _MODES:
                 if (
@@ -108,7 +108,7 @@ class RealTimeLayer:
                     yield 0.0, partial(actuator.bar, True), partial(actuator.bar, False)
 
     def _improve(self, departure: float) -> float | None:
-        """Makes the one change that lowers the departure most, its own weight counted, if any does."""
+        """Makes the best change, its weight counted. Returns the new departure, or None if none helps."""
         best, least = None, departure * (1 - 1e-9)
         if not (options := list(self._options(departure))):
             return None

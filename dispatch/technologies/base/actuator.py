@@ -7,25 +7,25 @@ from dataclasses import dataclass, field
 
 @dataclass(eq=False, slots=True)
 class Actuator:
-    """A flow of zero or more, which joins one bus to the outside or to a second bus."""
+    """A non-negative flow between a bus and the outside, or between two buses."""
 
     column: str
     ends: dict[str, float]
-    """By bus: what one unit of the flow puts into it."""
+    """The one or two buses that it balances, and what one unit of the flow puts into each."""
     weight_up: float
     weight_down: float
-    """On each kW above and below `target`."""
+    """The penalties on each kW above (`weight_up`) and below `target`."""
     kw_per_unit: float = 1.0
     side_effects: dict[str, float] = field(default_factory=dict)
-    """As `ends`, for buses that the actuator is not normally moved for."""
+    """As `ends`, for buses that it affects but is not normally moved to balance."""
     by_products: dict[str, float] = field(default_factory=dict)
-    """Those of them for whose shortage it may rise after all, each with the extra weight of doing so."""
+    """The buses of `side_effects` whose deficit it may still rise to cover, each with an extra weight."""
     rivals: list["Actuator"] = field(default_factory=list)
-    """It cannot rise while one of these is active."""
+    """The actuators that exclude it: it cannot rise from zero while one of them is active."""
     is_engaged: bool = False
-    """Active even at zero, as a unit that is switched on is."""
+    """Whether it counts as active even at zero flow, as a unit that is switched on does."""
     is_barred: bool = False
-    """Kept at zero for now, so that a rival may flow."""
+    """Whether it is held at zero in this tick, so that one of its `rivals` may flow."""
     low: float = 0.0
     high: float = math.inf
     target: float = 0.0
@@ -48,7 +48,7 @@ class Actuator:
         self.value = self.origin = max(min(wanted, self.high), self.low)
 
     def stop(self, rising: bool) -> float:
-        """The furthest value that it can reach at one weight and one rate."""
+        """The next value, up or down, at which it meets a limit or its weight or rate changes."""
         if rising:
             if self.value >= self.high or (self.value <= 0 and self.is_blocked):
                 return self.value
@@ -59,10 +59,10 @@ class Actuator:
         return self.ends[bus] if bus in self.ends else self.side_effects[bus]
 
     def weight(self, rising: bool) -> float:
-        """Negative where the move takes back an earlier one."""
+        """The marginal penalty of moving it. It is negative where the move undoes an earlier one."""
         if rising:
             return -self.weight_down if self.value < self.origin else self.weight_up
-        # Of two flows of one weight, the one that can fall goes first.
+        # The 1e-9 breaks ties: at equal weights, lowering one flow comes before raising another.
         return (-self.weight_up if self.value > self.origin else self.weight_down) - 1e-9
 
     @property
@@ -73,7 +73,7 @@ class Actuator:
 
 @dataclass(eq=False, slots=True)
 class CurvedActuator(Actuator):
-    """A converter's sized flow, with flows at other buses that are linear between the corners of a curve."""
+    """A converter's sized flow. Its flows at other buses are piecewise linear in it, between `corners`."""
 
     corners: tuple[float, ...] = ()
     curves: dict[str, tuple[float, ...]] = field(default_factory=dict)

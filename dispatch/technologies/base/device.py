@@ -17,7 +17,7 @@ Tech = TypeVar("Tech", bound=AnyTechnology)
 
 
 class Device(Generic[Tech]):
-    """One component. `technology` is built on a site whose step is the time for which a decision holds."""
+    """One component in real time. `technology` is built on a site whose step is one tick."""
 
     def __init__(self, technology: Tech, weights: RealTime) -> None:
         self.technology, self.name, self.spec = technology, technology.name, technology.spec
@@ -31,7 +31,7 @@ class Device(Generic[Tech]):
         raise NotImplementedError
 
     def add(self, flow: str, column: str, weight: float) -> Actuator:
-        """An actuator for a column, with the bus terms and the ceiling that the dispatch gives it."""
+        """Adds an actuator for a column, with the bus terms and upper bound that the dispatch gives it."""
         path, weight = f"{self.name}.{column}", self.weights.weights.get(self.name, weight)
         terms = [term for term in self.technology.bus_terms() if term.column == path]
         actuator = Actuator(path, {term.bus: term.factor for term in terms}, weight, weight)
@@ -46,7 +46,7 @@ class Device(Generic[Tech]):
         second.rivals.append(first)
 
     def named(self, flow: str) -> list[Actuator]:
-        """What a name in `never_together` stands for; "" is the component itself."""
+        """The actuators behind a flow name of `never_together`; "" is the component itself."""
         return [self.actuators[flow]] if flow else list(self.actuators.values())
 
     def own(self, row: Row, key: str, missing: float = 0.0) -> float:
@@ -61,7 +61,7 @@ class Device(Generic[Tech]):
         """Sets each actuator's range for the next tick."""
 
     def feeds(self) -> Iterator[tuple[str, float]]:
-        """What it puts into each bus, with its actuators where they are."""
+        """Its flow into each bus, at the actuators' present values."""
         for actuator in self.actuators.values():
             if actuator.value:
                 for bus, factor in (*actuator.ends.items(), *actuator.side_effects.items()):
@@ -72,12 +72,15 @@ class Device(Generic[Tech]):
             set_points[actuator.column] = actuator.value
 
     def lasts(self, reading: Reading) -> float:
-        """For how many ticks it can stay as it is."""
+        """For how many ticks its present set points stay valid."""
         return math.inf
 
 
 class Sheddable(Device[Tech]):
-    """A flow that comes whole, less what its one actuator drops. Dropping less is always welcome."""
+    """A given flow, such as a demand or renewable output, of which one actuator sheds or curtails a part.
+
+    There is no penalty on dropping less than was planned.
+    """
 
     kept: str
     """The column of what is not dropped."""
@@ -88,7 +91,7 @@ class Sheddable(Device[Tech]):
         return self.dropping
 
     def offer(self, whole: float) -> None:
-        """Where the plan drops some, what it keeps is a ceiling; otherwise all is kept."""
+        """Sets the flow that is there now. If the plan drops some, aim to keep no more than it does."""
         self.whole = self.dropping.high = whole
         is_capped = self.planned.get(self.dropping.column, 0.0) > 0
         self.dropping.target = max(whole - self.own(self.planned, self.kept), 0.0) if is_capped else 0.0

@@ -1,4 +1,4 @@
-"""How a simulated component answers a set point, and the limits that it must keep.
+"""How a simulated component responds to a set point, and the limits that it must keep.
 
 A plant model reads only the study's keys and shares no equation with the dispatch, so it can catch a mistake.
 """
@@ -12,14 +12,14 @@ from inputs.site import Site
 
 Spec = TypeVar("Spec", bound=Component)
 Excess = tuple[str, float]
-"""A rule, and by how much it is broken: zero or less where it holds."""
+"""A constraint's name and its violation, which is zero or less where it holds."""
 
 
 class PlantModel(Generic[Spec]):
-    """One component. `flows` holds its columns as they now are, by their own names."""
+    """One simulated component. `flows` holds each column's present value, by its unprefixed name."""
 
     slack_bus: str | None = None
-    """The bus whose imbalance it takes up by itself, through `absorb`."""
+    """The bus, if any, whose imbalance it takes up without a set point, through `absorb`."""
 
     def __init__(self, name: str, spec: Spec, site: Site, state: State, tick_h: float) -> None:
         self.name, self.spec, self.state, self.tick_h = name, spec.derated(), state, tick_h
@@ -42,15 +42,15 @@ class PlantModel(Generic[Spec]):
         yield from ()
 
     def activity(self, flow: str) -> float:
-        """How far a flow that `never_together` names is above zero."""
+        """The magnitude of a flow that `never_together` names. Above zero, the flow is active."""
         return self.flows[f"{flow}_kw"]
 
     def absorb(self, surplus: float) -> None:
         raise NotImplementedError
 
     def end_step(self, means: Row, step: int) -> None:
-        """Takes note of a finished step's mean flows, and adds any column that holds at its end."""
+        """Records a finished step's mean flows, and adds end-of-step columns (a level) to `means`."""
 
     def step_excesses(self, means: Row, signals: Row) -> Iterator[Excess]:
-        """Of the limits that apply to a step's mean flows."""
+        """As `excesses`, for the limits that apply to a step's mean flows."""
         yield from ()

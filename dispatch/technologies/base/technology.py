@@ -52,17 +52,17 @@ Role = Literal[
 
 @dataclass(frozen=True)
 class Limit:
-    """A ceiling on a column: `fixed` plus `per_size` times the size named by `of`."""
+    """An upper bound on a column: `fixed` plus `per_size` times the size named by `of`."""
 
     name: str
     key: str
-    """The input that sets it, if the user could be told to raise it."""
+    """The input that sets it, for telling the user what to raise; "" if there is none."""
     column: str
     fixed: Floats | float = 0.0
     per_size: Floats | float = 0.0
     of: str = "size"
     also: tuple[Floats, str] | None = None
-    """So much more for each unit of a second size."""
+    """A second term: a coefficient for each step, and the key of the size that it multiplies."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class CostTerm:
     quantity: str
     price: Floats | float
     year_factor: float | None = None
-    """What scales it to a year, where that is not the hours of the span."""
+    """The factor that scales it to a year, if that is not the span's `year_factor`."""
 
 
 @dataclass(frozen=True)
@@ -90,23 +90,23 @@ class IndicatorTerm:
 
 @dataclass(frozen=True)
 class Headroom:
-    """How much more (`up`) and less power or hydrogen could reach `bus` in each step."""
+    """By how much the net flow into `bus` could rise (`up`) and fall (`down`) in each step."""
 
     bus: str
     up: Floats
     down: Floats
     beyond: str | None = None
-    """For a link: the bus at its other end, whose room it passes on at `efficiency`."""
+    """For a link: the bus at its other end, whose headroom it passes on at `efficiency`."""
     efficiency: float = 1.0
     is_outlet: bool = False
-    """For a grid: the room is what it could take from the bus."""
+    """True for a grid, whose `up` and `down` are how much more and less it could take from the bus."""
     needs: tuple[tuple[str, Floats | float, Floats | float], ...] = ()
     """For a converter: each other bus, with the upward headroom that it must have for a kW of `up` and for a
     kW of `down`. A negative amount asks for downward headroom."""
 
 
 Check = tuple[str, Floats]
-"""The name of a rule, and by how much each step breaks it: zero or less where it holds."""
+"""A constraint's name and its violation in each step, which is zero or less where it holds."""
 
 
 class Technology(Generic[Spec]):
@@ -135,29 +135,29 @@ class Technology(Generic[Spec]):
         raise NotImplementedError
 
     def formulate(self, block: Block) -> None:
-        """Adds its variables and rules, and defines its columns and every quantity that it prices."""
+        """Adds its variables and constraints, and defines its columns and every quantity that it prices."""
         raise NotImplementedError
 
     def bus_terms(self) -> Iterator[BusTerm]:
         yield from ()
 
     def sizes(self) -> dict[str, float]:
-        """The inputs, by key, that a search may choose, as far as they are available."""
+        """By key, the sizes that a search may choose, times its availability."""
         return {}
 
     def use(self) -> tuple[str, float]:
-        """If use wears it: a quantity, and the factor that turns its sum into the size times that use."""
+        """If use wears it: a quantity, and the factor that turns its sum over time into size times use."""
         raise NotImplementedError
 
     def limits(self) -> Iterator[Limit]:
-        """Ceilings that the formulation imposes, the audit checks and an explanation may blame."""
+        """Upper bounds. The formulation imposes them, the audit checks them, and a shortage may name them."""
         yield from ()
 
     def cost_terms(self) -> Iterator[CostTerm]:
         yield from ()
 
     def indicator_terms(self) -> Iterator[IndicatorTerm]:
-        """What its flows count as. There is no default, since a missing term would falsify the LCOE."""
+        """How its flows enter the indicators. It has no default: a missing term would falsify the LCOE."""
         raise NotImplementedError
 
     def derive(self, flows: Flows) -> Flows:
@@ -165,7 +165,7 @@ class Technology(Generic[Spec]):
         return {}
 
     def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
-        """Its rules other than `limits`, tested without the solver."""
+        """Its constraints other than `limits`, tested without the solver."""
         yield from ()
 
     def totals(self, flows: Flows) -> dict[str, float]:
@@ -173,19 +173,19 @@ class Technology(Generic[Spec]):
         return {}
 
     def activities(self) -> dict[str, str]:
-        """The columns that make up the site's operating mode, by what they are called there."""
+        """The columns that define the site's operating mode, by their labels in `mode_hours`."""
         return {}
 
     def activity(self, flow: str, flows: Flows) -> Floats:
-        """How much of a flow that `never_together` names there is; "" is the component itself."""
+        """The magnitude of a flow that `never_together` names; "" is the component itself."""
         return flows[next(column for column in self.columns() if column.startswith(flow))]
 
     def limits_to_report(self) -> Iterator[Limit]:
-        """The ceilings that may explain a shortage."""
+        """The upper bounds that the explanation of a shortage names, where they bind."""
         yield from self.limits()
 
     def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
-        """Its keys, other than ceilings, that may keep it from easing a shortage in a step."""
+        """Its keys, other than upper bounds, that may keep it from relieving a shortage in a step."""
         yield from ()
 
     def warnings(self, flows: Mapping[str, Flows]) -> Iterator[str]:
@@ -193,7 +193,7 @@ class Technology(Generic[Spec]):
         yield from ()
 
     def idle_keys(self) -> set[str]:
-        """Its keys that reach the dispatch only through `signal` and `charges`, or not at all."""
+        """Keys that `fingerprint` skips: they act only through signals and cost terms, or not at all."""
         capital = {*Asset.model_fields, "new", "growth"} - {"size", "variable_om", "existing", "availability"}
         return capital | {key for key, _, _ in signals_of(self.spec)}
 
@@ -201,9 +201,10 @@ class Technology(Generic[Spec]):
         yield from ()
 
     def averages_exactly(self, largest: Mapping[str, float]) -> bool:
-        """Whether the mean of its flows over an hour of steady signals is a valid relaxed hourly operation.
+        """Whether hourly steps lose nothing in the LP, given signals that are constant within each hour.
 
-        `largest` has the top of each of its sizes that is being chosen. False is always safe, but slower.
+        That is so if the hourly means of its flows are feasible in the hourly LP. `largest` has the upper
+        bound of each size that is being chosen. False is always safe, but slower.
         """
         return False
 
@@ -217,7 +218,7 @@ class Technology(Generic[Spec]):
         return np.zeros(self.site.axis.steps) + limit.fixed + limit.per_size * sizes.get(limit.of, 0.0) + more
 
     def most(self, column: str) -> Floats:
-        """The lowest ceiling on a column in each step."""
+        """The tightest upper bound on a column in each step."""
         ceilings = [self.ceiling(limit) for limit in self.limits() if limit.column == column]
         lowest: Floats = np.min([np.full(self.site.axis.steps, np.inf), *ceilings], axis=0)
         return lowest
@@ -228,7 +229,7 @@ class Technology(Generic[Spec]):
     def hourly(
         self, line: str, category: Category, key: str, quantity: str, price: Floats | float | None
     ) -> Iterator[CostTerm]:
-        """A price on a flow or on each hour of a state, if there is one."""
+        """The cost term for a price per kWh, per kg or per hour on; none if the price is None or 0."""
         if price is not None and (np.ndim(price) or price):
             yield CostTerm(line, category, key, quantity, price * self.step_h)
 

@@ -39,7 +39,7 @@ class BatteryTechnology(StoreTechnology[Battery]):
         self._formulate_taper(block, taper, "discharge", discharge, lambda t: bottom * capacity - level(t))
 
     def _formulate_taper(self, block: Block, taper: Taper, way: str, power: Term, depth: Term) -> None:
-        """Power above the taper's, and ending a step inside its band, exclude each other."""
+        """A step may exceed the taper's power, or end inside the taper's band, but not both."""
         size, largest = block.size(self.spec.size), block.size_range(self.spec.size)[1]
         headroom_kw = np.maximum(self.most(f"{way}_kw") - taper.power.at(self.spec.size), 0.0)
         fast = block.variable(f"fast_{way}", np.inf if block.model.free_sizes else headroom_kw, tie=0.1)

@@ -103,7 +103,7 @@ class SimulatedCharging(PlantModel[EvCharging]):
 
 
 class ChargingDevice(DemandDevice):
-    """The vehicles wait on a bus of their own, to which each station is a link."""
+    """The demand is on an internal bus, and each station is a link from its own bus to that one."""
 
     technology: EvChargingTechnology
 

@@ -65,11 +65,11 @@ class GridTechnology(Technology[Grid]):
         block.constraint("one_direction choice", lambda t: importing(t) + exporting(t) == chosen(t))
         block.exclude("one_direction in", (importing,), (outward,))
         block.exclude("one_direction out", (exporting,), (inward,))
-        # Cuts are made only in steps where a binary is fractional, and there these hold.
+        # This holds only in steps that have the binaries, which suffices: cuts need a fractional binary.
         block.model.governed |= {importing: [inward], exporting: [outward]}
 
     def _billing(self, peak: Peak) -> tuple[Ints, Floats]:
-        """Each step's billing period, and the power in each period that costs nothing more."""
+        """Each step's billing period, and each period's power up to which no further peak charge is due."""
         if peak.per == "step":
             return np.arange(self.site.axis.steps), np.full(self.site.axis.steps, peak.above)
         in_study = self.site.billing_periods(peak.per)
@@ -150,7 +150,7 @@ class GridTechnology(Technology[Grid]):
             counted = np.maximum(flows["import_kw"], flows["export_kw"] * (peak.counts == "both"))
             rise = np.maximum(counted - free_kw[periods], 0.0)
             if peak.per != "step":
-                # A period's charge is booked in the steps that set a new record.
+                # A period's charge is booked in the steps that set a new peak.
                 for own in (periods == period for period in range(len(free_kw))):
                     rise[own] = np.diff(np.maximum.accumulate(rise[own]), prepend=0)
             derived["peak_rise"] = rise
@@ -179,13 +179,16 @@ class GridTechnology(Technology[Grid]):
         return self.spec.peak is None or self.spec.peak.per != "step"
 
     def state_at(self, table: pd.DataFrame, moment_s: int) -> State:
-        """The peaks of the billing periods that have begun. The yearly plan pays for these, so only a higher
-        one costs anything. A period that opens at this moment or later is paid for in full."""
+        """The peaks of the billing periods that have begun.
+
+        The yearly plan already pays for these, so a controller pays only for exceeding them. It pays in full
+        for a period that starts at this moment or later.
+        """
         if (peak := self.spec.peak) is None or peak.per == "step":
             return State()
         axis, periods = self.site.axis, self.site.billing_periods(peak.per)
         begun = periods[: math.ceil(moment_s / round(axis.step.total_seconds()))]
-        # The first period has begun too if the study starts inside it, unless the span's end completes it.
+        # A study that starts inside a period has begun it, unless the span's last days are billed with it.
         if (
             not moment_s
             and not axis.period_starts(peak.per)[0]
@@ -218,7 +221,7 @@ class SimulatedGrid(PlantModel[Grid]):
         }
 
     def absorb(self, surplus: float) -> None:
-        """Takes whatever its bus has too much or too little of, as a real connection does."""
+        """Takes up its bus's surplus or deficit, as a real connection does."""
         less, more = ("import_kw", "export_kw") if surplus > 0 else ("export_kw", "import_kw")
         spared_kw = min(abs(surplus), self.flows[less])
         self.flows[less] -= spared_kw
@@ -260,7 +263,8 @@ class GridDevice(Device[GridTechnology]):
     def measure(self, reading: Reading) -> None:
         is_requested = not math.isnan(self.own(reading.signals, "request", math.nan))
         for way, actuator in self.actuators.items():
-            # Keeping a request is worth curtailing for.
+            # While a request applies, the weight rises above curtailment's, so output is curtailed to meet
+            # it.
             actuator.weight_up = actuator.weight_down = (
                 self._weight + 2 * self.weights.curtailment * is_requested
             )

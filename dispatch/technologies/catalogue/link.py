@@ -84,7 +84,7 @@ class LinkTechnology(Technology[Link]):
             efficiency = self.efficiencies[near]
             up = (self.most(inward) - flows[inward]) * efficiency + flows[outward]
             down = self.most(outward) - flows[outward] + flows[inward] * efficiency
-            # Whichever way the power runs, at least this share of a change at one end shows at the other.
+            # In either direction, at least the share `efficiency` of a change at one end reaches the other.
             yield Headroom(ends[near], up, down, beyond=ends[1 - near], efficiency=efficiency)
 
 

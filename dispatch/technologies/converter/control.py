@@ -28,7 +28,7 @@ class SimulatedConverter(PlantModel[ConverterSpec]):
         self._buses = [(each.port.bus, each.sign, each.column) for each in ports if each.port]
 
     def converted(self, power: float, other_when_new: float, set_points: Row) -> Row:
-        """All of its flows."""
+        """All of its flows, from the sized flow and the converted flow before ageing."""
         other = other_when_new * self._ageing
         flows = {self._power: power, self._other: other}
         for side in self._sides:
@@ -112,7 +112,7 @@ class SimulatedUnit(SimulatedConverter[Unit]):
 
 
 class ConverterDevice(Device[Tech]):
-    """One actuator for the sized flow. Each by-product waits on a private bus, to be used or vented."""
+    """One actuator for the sized flow. Each by-product goes to an internal bus, to be used or vented."""
 
     def add_actuators(self) -> None:
         converter = self.technology
@@ -136,7 +136,8 @@ class ConverterDevice(Device[Tech]):
                 self._add_by_product(side.column, bus)
 
     def _add_by_product(self, column: str, private_bus: str) -> None:
-        """Venting weighs as curtailing does. Running harder for its sake comes later, but before shedding."""
+        """Venting has the weight of curtailment. Raising the load for the by-product's sake weighs more, but
+        less than shedding."""
         used = self.add(column, column, 0.0)
         used.ends[private_bus], used.weight_up, used.weight_down = -1.0, 0.0, 0.0
         vented = Actuator(
@@ -149,7 +150,7 @@ class ConverterDevice(Device[Tech]):
         self._by_products.append((used, vented, self._per_flow[private_bus]))
 
     def set_curve(self, corners: Sequence[tuple[float, float]]) -> None:
-        """From corners of (sized flow, converted flow)."""
+        """Sets the flows at each other bus, from breakpoints of (sized flow, converted flow)."""
         self.power.corners = tuple(power for power, _ in corners)
         self.power.curves = {
             bus: tuple(a * power + b * other for power, other in corners)
@@ -192,7 +193,7 @@ class LinearDevice(ConverterDevice[LinearTechnology[Any]]):
 class UnitDevice(ConverterDevice[UnitTechnology[Any]]):
     mode: Mode = "off"
     is_sliding = False
-    """It may take any power up to its size, whatever its mode: for asking what it would be wanted for."""
+    """Whether it is relaxed to any power up to its size, whatever its mode, to see how much is wanted."""
     ramp_kw = math.inf
     """The most that its power may differ from that at the end of the step before."""
 

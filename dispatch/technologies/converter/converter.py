@@ -1,4 +1,4 @@
-"""What all converters share, and those that need no binary. Their flows follow from their ports."""
+"""What all converters share, and linear ones, which need no binary. Their flows follow from their ports."""
 
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
@@ -84,7 +84,7 @@ class ConverterTechnology(Technology[ConverterSpec]):
         raise NotImplementedError
 
     def headroom(self, flows: Flows) -> Iterator[Headroom]:
-        """At its electric port if it has one, since reserve is electric."""
+        """Measured at its electric port, since reserve is electric, or else at its first port."""
         more, less, slope = self.movement(flows)
         rates = [1.0, slope, *(side.flow(1.0, slope) for side in self.side_ports)]
         ends = [(each, each.port, rate) for each, rate in zip(self.ports, rates, strict=True) if each.port]

@@ -23,12 +23,12 @@ UnitSpec = TypeVar("UnitSpec", bound=Unit)
 class UnitTechnology(ConverterTechnology[UnitSpec]):
     @cached_property
     def curve(self) -> list[tuple[float, float]]:
-        """Corners of (load, hydrogen or fuel per kW of size), as aged."""
+        """The curve's breakpoints after ageing: (load, hydrogen or fuel per kW of size)."""
         return [(load, self.spec.aged(flow, self.health)) for load, flow in self.spec.conversion()]
 
     @property
     def standby_point(self) -> tuple[float, float]:
-        """The same pair in standby."""
+        """Its load and its hydrogen or fuel per kW of size in standby."""
         if (standby := self.spec.standby) is None:
             return 0.0, 0.0
         return standby.load, self.spec.aged(
@@ -53,7 +53,7 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
 
     @property
     def is_switched(self) -> bool:
-        """Whether being on matters in itself. If not, the unit needs no binary."""
+        """Whether any cost or constraint depends on its being on. If not, the unit needs no binary."""
         spec = self.spec
         costs = spec.running_cost.at(1.0) or self.wear_per_hour
         return bool(spec.lowest_load or spec.standby or costs or self.counts_starts or self.ramp_per_step)
@@ -83,7 +83,7 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
         _formulate_unit(self, block)
 
     def held(self) -> tuple[Floats, Floats]:
-        """One in the first steps for which the state before them must last: running, and off."""
+        """For each step, 1 if its initial state still forces it to run, and 1 if it still forces it off."""
         steps, was_running = np.arange(self.site.axis.steps), self.before.mode != "off"
         least_h = self.spec.min_up if was_running else self.spec.min_down
         held = (steps < self.steps_in(least_h - self.before.since_h)).astype(float)
@@ -227,7 +227,7 @@ def _formulate_unit(unit: UnitTechnology[Any], block: Block) -> None:
 
 
 def _formulate_curve(unit: UnitTechnology[Any], block: Block, online: Term) -> list[Variable]:
-    """Power is the lowest load of the capacity that is on, plus segments that fill in order."""
+    """Piecewise linear curve: power is the minimum load of the online size, plus segments filled in order."""
     spec, (lowest, lowest_flow) = unit.spec, unit.curve[0]
     largest = block.size_range(spec.size)[1]
     above_before = max((unit.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (unit.before.mode == "on")
@@ -269,7 +269,7 @@ def _formulate_ramp(unit: UnitTechnology[Any], block: Block, ramp: float) -> Non
 
     def most_change(event: Term, t: int, higher: int, lower: int) -> Any:
         if unit.counts_starts and not unit.spec.standby:
-            # The same for whole states, but a unit that is partly on gains no freedom by it.
+            # Equivalent where `on` is 0 or 1, and tighter in the LP, where it may be fractional.
             return ramp * online(higher) + (1 - ramp) * largest * event(t)
         return size - (1 - ramp) * online(lower)
 
@@ -286,7 +286,7 @@ def _formulate_starts(unit: UnitTechnology[Any], block: Block, active: Term) -> 
         block.define(name, variable)
         if cost.per_size:
             block.define(f"{name}_size", block.times_size(f"{name}_size", variable, spec.size))
-    # A size that may turn out to be zero cannot be held to having run before.
+    # If the search may choose a size of zero, the initial state cannot force the unit to run.
     is_bound = block.size_range(spec.size)[0] > 0 or unit.before.mode == "off"
     held_up, held_down = (block.data(held * is_bound) for held in unit.held())
     up, down = (range(max(1, min(unit.steps_in(h), block.model.steps))) for h in (spec.min_up, spec.min_down))

@@ -14,7 +14,7 @@ from inputs.units import Dimension
 
 @dataclass(frozen=True)
 class Port:
-    """Where a component meets a bus: the key that names the bus, and which ways energy may pass."""
+    """A component's connection to a bus: the key that names the bus, and the directions of flow."""
 
     key: str
     bus: str
@@ -25,7 +25,7 @@ class Port:
 
 @dataclass(frozen=True)
 class TypicalError:
-    """How wrong the forecast of a component's main signal is, where a validation names no case."""
+    """The default forecast error of a component's main signal, for a validation that lists no cases."""
 
     deviation: float
     """The standard deviation, as a share of the signal."""
@@ -40,15 +40,15 @@ class Traits:
     label: Message
     colour: str
     cost_of: Carrier
-    """Whose levelised cost its own costs are part of. The LCOE counts those of electricity in full, those of
-    hydrogen as far as it returns as electricity, and no others."""
+    """The carrier whose levelised cost includes this technology's costs. The LCOE counts costs of electricity
+    in full, those of hydrogen as far as it returns as electricity, and no others."""
     premium_volume: str | None
-    """The total on which premiums and credits are paid, such as `output_kwh`; None refuses them."""
+    """The total on which premiums and credits are paid, such as `output_kwh`. None if it can earn neither."""
     typical_error: TypicalError | None
     usual_degradation: str | None
     """Such as "0.5 %/year". A long project that gives it no degradation then gets a warning."""
     markets: Mapping[str, str]
-    """By price key, what is traded. Equal prices of the same thing move together in a risk analysis."""
+    """What each price key trades. A risk analysis moves equal prices of the same commodity together."""
 
 
 class Component(Section):
@@ -59,7 +59,7 @@ class Component(Section):
     size_key: ClassVar[str | None] = None
     """Its key under `design` in the results, if it has a size."""
     exclusive_flows: ClassVar[tuple[str, ...]] = ()
-    """What `never_together` may name; "" is the component itself."""
+    """The names of its flows that `never_together` may use; "" is the component itself."""
 
     def ports(self) -> tuple[Port, ...]:
         raise NotImplementedError
@@ -76,38 +76,44 @@ class Component(Section):
 
     @property
     def premium_volume(self) -> str:
-        """Its trait of that name. The study's checks refuse a premium on a component that has none."""
+        """`traits.premium_volume`, never None: the study's checks refuse a premium on such a component."""
         assert self.traits.premium_volume is not None
         return self.traits.premium_volume
 
     @property
     def buys_fuel(self) -> bool:
-        """Whether it supplies what is bought as a fuel, which a rule-based controller turns to last."""
+        """Whether its energy comes from a bought fuel. The rule-based controller uses such sources last."""
         return False
 
     def derated(self) -> Self:
-        """With the capacities that are available on average: for operating it, but not for its capex."""
+        """A copy with its capacities times `availability`. Use it for operation, and never for capex."""
         return self
 
     def in_steps_of(self, new_s: int, own_s: int) -> Self:
-        """With any key that counts by the step converted to steps of another length."""
+        """A copy for steps of `new_s` seconds in place of `own_s`, with any price per step converted."""
         return self
 
     def cautions(self) -> tuple[str, ...]:
-        """What is allowed but probably not meant."""
+        """Warnings about keys that are valid but probably a mistake.
+
+        Each is a message that continues a sentence after the component's name: "has no price, so ...".
+        """
         return ()
 
     def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
-        """Why a signal's values, in base units, look like a slip of unit."""
+        """A warning if a signal's values, in base units, suggest a wrong unit. Its subject is the path."""
         return None
 
     def signal_factor(self, key: str, dimension: Dimension) -> float:
-        """A last factor on a signal that depends on other keys. Raises ValueError if they do not fit."""
+        """An extra factor to a signal's base units that depends on other keys, such as a heating value.
+
+        Raises ValueError if those keys do not allow the conversion.
+        """
         return 1.0
 
 
 def signals_of(section: Section) -> Iterator[tuple[str, Signal, Varies]]:
-    """Each signal that a section was given: its key, what was written and what it must be."""
+    """Each signal that a section was given: its key, its value as written, and the units that it accepts."""
     for key, field in type(section).model_fields.items():
         if isinstance(signal := getattr(section, key), Signal):
             optional = [

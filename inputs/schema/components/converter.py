@@ -73,16 +73,16 @@ class ConverterPort:
     """None for a fuel that is bought outside the site."""
     per_sized: float = 0.0
     per_converted: float = 0.0
-    """Of a side flow: how much there is for each unit of the first two flows. One that is drawn is needed in
-    full. One that feeds a bus is a by-product, of which what is not wanted is vented."""
+    """For a side flow: its amount per unit of the sized flow and of the converted flow. A side flow that is
+    drawn must be supplied in full. One that feeds a bus is a by-product, and any excess is vented."""
 
     @property
     def sign(self) -> int:
-        """Into its bus."""
+        """1 if it feeds its bus, and -1 otherwise."""
         return 1 if self.port and self.port.feeds else -1
 
     def flow(self, sized: Any, converted: Any) -> Any:
-        """The side flow that goes with the first two, which may be numbers, arrays or expressions."""
+        """This side flow, given the sized and the converted flow as numbers, arrays or expressions."""
         return self.per_sized * sized + self.per_converted * converted
 
 
@@ -95,7 +95,7 @@ class Converter(PowerAsset):
     size_key = "size_kw"
 
     def converter_ports(self) -> tuple[ConverterPort, ...]:
-        """The flow that `size` measures, what that is converted from or into, and then any side flows."""
+        """In order: the sized flow (which `size` measures), the converted flow, and any side flows."""
         raise NotImplementedError
 
     def ports(self) -> tuple[Port, ...]:
@@ -106,7 +106,7 @@ class Converter(PowerAsset):
         return {(port.carrier, port.feeds) for port in main} == {(source, False), (product, True)}
 
     def aged(self, converted: Value, health: float) -> Value:
-        """The converted flow that goes with the same sized flow, after ageing."""
+        """The converted flow after ageing, given its value when new at the same sized flow."""
         return converted / health if self.ageing == "intake" else converted * health
 
 
@@ -283,7 +283,7 @@ class Unit(Converter, OnElectricBus):
     def derated(self) -> Self:
         if self.availability == 1:
             return self
-        # A cost per size is still owed on the whole size.
+        # A cost per size is owed on the nominal size, so its rate rises as the size is reduced.
         costs = {key: getattr(self, key) for key in ("running_cost", "start_cost", "stop_cost")}
         raised = {
             key: replace(cost, per_size=cost.per_size / self.availability) for key, cost in costs.items()
@@ -308,7 +308,7 @@ class Unit(Converter, OnElectricBus):
         return self.curve[-1][1] if self.curve else float(self.efficiency or 0.0)
 
     def conversion(self) -> list[tuple[float, float]]:
-        """Corners of (load, hydrogen or fuel an hour per kW of size), from the lowest load to full load."""
+        """The curve's breakpoints from lowest to full load, as (load, converted flow per kW of size)."""
         curve = self.curve or ((0.0, self.rated_efficiency), (1.0, self.rated_efficiency))
         points = [(load, load * self.other_side(efficiency)) for load, efficiency in curve]
         lowest = self.lowest_load

@@ -27,7 +27,7 @@ from inputs.units import RATE
 
 
 class Counterparty(Component):
-    """A demand, a buyer, a seller or a grid: it has no capex to say whether the baseline has it."""
+    """A demand, a buyer, a seller or a grid. It has no capex, so `new` says whether it is in the baseline."""
 
     new: bool | None = None
     """True if it comes with the project, so that the baseline lacks it; false if it is there already."""
@@ -38,7 +38,10 @@ class Counterparty(Component):
 
     @property
     def leaves_a_choice(self) -> bool:
-        """False for a demand that must be served, and for a seller who only covers what is needed."""
+        """Whether a controller has anything to decide about it.
+
+        False for a demand that must be served, and for a seller who only covers what is needed.
+        """
         return True
 
 
@@ -46,7 +49,7 @@ class Demand(Counterparty):
     """Its signal `demand` must be met, unless it has an `unserved_cost`. It may pay a `price`."""
 
     served_flow: ClassVar[str] = "served"
-    """The name of its column, without the unit."""
+    """The name of the column of served demand, without the unit."""
 
     growth: Growth = 0.0
     """The change of its demand a year, compounding from year 2."""
@@ -55,7 +58,7 @@ class Demand(Counterparty):
 
     @property
     def columns(self) -> tuple[str, str]:
-        """Of what is served and what is not."""
+        """The columns of served and of unserved demand."""
         return self.carrier.rate_column(self.served_flow), self.carrier.rate_column("unserved")
 
     @property
@@ -142,7 +145,7 @@ class Renewable(PowerAsset, OnElectricBus):
     exclusive_flows = ("curtailed",)
     ageing = "capacity"
     weather: ClassVar[Use]
-    """What a series that gives its profile is taken for."""
+    """The `use` of the series that gives its profile, such as `pv`."""
     has_rotor: ClassVar[bool] = False
 
     size: Power
@@ -169,7 +172,7 @@ class Renewable(PowerAsset, OnElectricBus):
 
 
 class Store(Asset):
-    """A level that carries from step to step. Its first port is where it fills and empties."""
+    """Storage, whose level carries over from step to step. It fills and empties through its first port."""
 
     ageing = "capacity"
 
@@ -234,13 +237,13 @@ class Store(Asset):
 
     @property
     def columns(self) -> tuple[str, str, str]:
-        """Of the flow in, the flow out and the level. `exclusive_flows` names the first two."""
+        """The columns of inflow, outflow and level. `exclusive_flows` names the first two."""
         carrier, (inward, outward) = self.carrier, self.exclusive_flows
         return carrier.rate_column(inward), carrier.rate_column(outward), carrier.amount_column("level")
 
     @property
     def efficiencies(self) -> tuple[float, float]:
-        """On the way in and on the way out."""
+        """Of filling and of emptying."""
         return 1.0, 1.0
 
     @property

@@ -1,4 +1,4 @@
-"""What ends a life and what ages a component, and the parts that have lives of their own."""
+"""Lifetimes and degradation, and the parts of a component that are replaced on their own."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from inputs.schema.fields import PositiveHours, Reads, Section, Wants, Years
 from inputs.units import HOURS_A_YEAR, NUMBER, RATE
 
 ROUNDING = 1e-9
-"""A life that ends this close to a year's end ends with that year."""
+"""In lifetimes: one that ends this soon after a given age counts as ending at that age."""
 
 YearlyLoss = Annotated[
     float, Reads({RATE: HOURS_A_YEAR}, Wants(Message("a loss a year (0.5 %/year)"), most=1))
@@ -26,23 +26,23 @@ class Lifespan:
 
     years: float | None = None
     use: float | None = None
-    """Whichever of these two is reached first ends its life."""
+    """Its life ends at `years` of age or after this much use, whichever comes first."""
     yearly_loss: float = 0.0
     use_loss: float = 0.0
-    """The shares of its performance that a year, and a unit of use, take."""
+    """The shares of its performance that it loses in a year (`yearly_loss`) and with each unit of use."""
 
     def pace(self, yearly_use: float) -> float:
-        """The lives that a year takes."""
+        """The share of its life that is used up in a year."""
         return max(1 / self.years if self.years else 0.0, yearly_use / self.use if self.use else 0.0)
 
     def in_service(self, age: float, yearly_use: float) -> float:
-        """The years since it was last renewed, if it has been renewed on time for `age` years."""
+        """The years since its last replacement, at `age` years, if it was always replaced when due."""
         pace = self.pace(yearly_use)
         renewals = math.ceil(age * pace - ROUNDING) - 1
         return age - renewals / pace if renewals > 0 else age
 
     def health(self, years: float, yearly_use: float) -> float:
-        """The share of its performance that so many years leave."""
+        """The share of its performance that is left after some years in service."""
         return float(((1 - self.yearly_loss) * (1 - self.use_loss) ** yearly_use) ** years)
 
 

@@ -1,4 +1,4 @@
-"""The money keys of anything with a size."""
+"""Assets: the keys for the costs, life and availability of anything with a size."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -85,16 +85,16 @@ class Purchase:
     lifespan: Lifespan
     replacement: float
     parts: Mapping[str, Part] = field(default_factory=dict)
-    """What is also renewed on its own, in between."""
+    """Its parts, which are also replaced on their own between replacements of the whole."""
 
     @property
     def lifespans(self) -> tuple[Lifespan, ...]:
-        """Of the whole, and then of each part."""
+        """The lifespan of the whole, and then of each part."""
         return (self.lifespan, *(part.lifespan for part in self.parts.values()))
 
     @property
     def shares(self) -> tuple[float, ...]:
-        """Of its capex, what a replacement of each of those costs."""
+        """The cost of replacing the whole, and then each part, as shares of its capex."""
         return (self.replacement, *(part.share for part in self.parts.values()))
 
     @property
@@ -111,10 +111,10 @@ class Asset(Component):
     """Anything with a size. Subclasses narrow the units of `size` and of the costs that follow it."""
 
     use_total: ClassVar[Literal["hours_on", "cycles"] | None] = None
-    """The dispatch's total that counts its use, if use can wear it."""
+    """The key in a dispatch's totals that measures its use, if use can wear it out."""
     ageing: ClassVar[Literal["capacity", "output", "intake"]]
     """What ageing changes: the capacity falls, the output of a given intake falls, or the intake for a given
-    output rises. The search needs to know, since its equations are linear in that one."""
+    output rises. The search's equations are linear in that quantity, so it must know which."""
     capacities: ClassVar[tuple[str, ...]] = ("size",)
     """The keys that `availability` reduces."""
     is_often_free: ClassVar[bool] = False
@@ -212,7 +212,7 @@ class Asset(Component):
 
     @property
     def lifespan(self) -> Lifespan:
-        """Of the component as a whole."""
+        """The lifespan of the component as a whole."""
         return Lifespan(self.life, yearly_loss=self.degradation)
 
     @property
@@ -221,7 +221,7 @@ class Asset(Component):
 
     @property
     def purchases(self) -> tuple[Purchase, ...]:
-        """The first is the one that `size` measures, and whose replacement undoes all ageing."""
+        """What is bought for it. The first is measured by `size`, and replacing that undoes all ageing."""
         costs = (self.capex, self.fixed_capex, self.fixed_om)
         return (Purchase("size", self.size, *costs, self.lifespan, self.replacement, self.parts),)
 
@@ -237,7 +237,7 @@ class Asset(Component):
 
     @property
     def wear_cost(self) -> float:
-        """The share of each replacement that one hour on, or one cycle, uses up."""
+        """The cost of one hour on or one cycle: the share of each replacement's cost that it uses up."""
         return sum(
             share * purchase.capex / lifespan.use
             for purchase in self.purchases
@@ -251,7 +251,7 @@ class Asset(Component):
         return False
 
     def health_at_start(self, past_use: float = 0.0) -> float:
-        """What its `age` has left of its performance, given its use in each of those years."""
+        """The share of its performance that is left at its `age`, given its use in each past year."""
         whole, *parts = self.lifespans
         years = whole.in_service(self.age, past_use)
         health = whole.health(years, past_use)

@@ -107,7 +107,7 @@ def test_mismatches_on_two_buses_cancel_before_the_grid_is_touched():
     assert flows("line.forward_kw", "grid.import_kw", "grid.export_kw", **plant) == [4, 0, 0]
 
 
-def test_an_electrolyzer_takes_only_what_its_hydrogen_has_room_for():
+def test_an_electrolyzer_takes_only_what_its_hydrogen_has_headroom_for():
     plant = {"pv": pv(9), "stack": stack(), "buyer": sale(1, max_flow="0.1 kg/h")}
     assert flows("stack.input_kw", "pv.curtailed_kw", **plant) == [5, 4]
 
