@@ -147,6 +147,7 @@ def test_splitting_a_plant_or_a_grid_leaves_every_indicator(name):
     whole, split = operate(site), operate(halved(site, name))
     figures = [asdict(result.operation.indicators) for result in (whole, split)]
     assert sorted(figures[1].pop("mode_hours").values()) == sorted(figures[0].pop("mode_hours").values())
+    assert figures[1].pop("other_carriers") == figures[0].pop("other_carriers")
     assert figures[1] == approx(figures[0], abs=1e-6)
     for column in ("reserve_up_kw", "reserve_down_kw"):
         assert list(split.table[column]) == approx(list(whole.table[column]), abs=1e-6)

@@ -36,7 +36,11 @@ HYDROGEN = {"grid": grid(1), "stack": stack(), "buyer": sale(5)}
         ),
         ({"stack": stack(), "cell": CELL}, "cell.node", "nothing can feed"),
         ({"grid": grid(1), "stack": stack()}, "stack.hydrogen_node", "nothing else is on the bus"),
-        ({"grid": grid(1), "use": burner(1, hydrogen_node="main")}, "use.hydrogen_node", "names both"),
+        (
+            {"grid": grid(1), "use": burner(1, hydrogen_node="main")},
+            "use.hydrogen_node",
+            "each of electricity and",
+        ),
         (
             {"grid": grid(1, node="north"), "cars": cars(1, stations={"north": {}, "nord": {}})},
             "cars.stations.nord",
@@ -65,7 +69,7 @@ HYDROGEN = {"grid": grid(1), "stack": stack(), "buyer": sale(5)}
         ),
     ],
 )
-def test_parts_that_do_not_fit_together_are_named(entries, path, said):
+def test_components_that_do_not_fit_together_are_named(entries, path, said):
     with pytest.raises(InputError) as caught:
         site_of(1, **entries)
     assert any(fault.path == path and said in fault.message for fault in caught.value.faults), caught.value
@@ -86,7 +90,7 @@ def test_parts_that_do_not_fit_together_are_named(entries, path, said):
     ],
 )
 def test_stock_and_links_feed_a_bus(entries, buses):
-    assert site_of(1, **entries).buses == buses
+    assert {bus: carrier.name for bus, carrier in site_of(1, **entries).buses.items()} == buses
 
 
 def test_removing_a_component_removes_its_signals_and_rules():
