@@ -17,6 +17,7 @@ class Break:
 
 LIKELY_TESTS = {
     "dispatch": ("test_fine_print", "test_operating_keys", "test_constraints"),
+    "inputs": ("test_fine_print", "test_operating_keys", "test_constraints"),
     "economics": ("test_finance_fine_print", "test_cash_flow", "test_tax_and_debt"),
     "economics/tax.py": ("test_tax_and_debt",),
     "economics/debt.py": (
@@ -41,14 +42,17 @@ BREAKS = [
         "dispatch/technologies/storage",
         self_discharge_ignores_step=("self_discharge) ** self.step_h", "self_discharge) ** 1"),
         monthly_seams_are_quarterly=('"quarters" else "month"', '"quarters" else "quarter"'),
+        battery_upkeep_on_charge=(
+            "self.outflow, self.spec.variable_om",
+            "self.inflow, self.spec.variable_om",
+        ),
     ),
     *_in(
-        "dispatch/technologies/catalogue/battery",
+        "inputs/schema/catalogue/storage",
         battery_efficiencies_swapped=(
-            "self.spec.charge_efficiency, self.spec.discharge_efficiency",
-            "self.spec.discharge_efficiency, self.spec.charge_efficiency",
+            "self.charge_efficiency, self.discharge_efficiency",
+            "self.discharge_efficiency, self.charge_efficiency",
         ),
-        battery_upkeep_on_charge=("self.outflow, spec.variable_om", "self.inflow, spec.variable_om"),
     ),
     *_in(
         "dispatch/technologies/catalogue/link",
@@ -66,7 +70,10 @@ BREAKS = [
             "least_h - self.before.since_h",
             "least_h * math.isfinite(self.before.since_h)",
         ),
-        ageing_helps_burners=("flow / self.health if", "flow * self.health if"),
+    ),
+    *_in(
+        "inputs/schema/components/converter",
+        ageing_helps_burners=("converted / health if", "converted * health if"),
     ),
     *_in(
         "dispatch/technologies/catalogue/converters",
