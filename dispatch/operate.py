@@ -1,4 +1,4 @@
-"""The dispatch's front: from a site to an audited operation."""
+"""The entry point of the dispatch: solves a site and returns its audited operation."""
 
 from dataclasses import replace
 
@@ -17,12 +17,13 @@ from dispatch.solving.relaxation import WarmStart as WarmStart
 from dispatch.solving.solve import Goal, Solution, solve
 from dispatch.solving.threads import SHORT_SPAN_STEPS
 from inputs.errors import Fault, InputError
+from inputs.messages import Message
 from inputs.schema.components.families import Connection
 from inputs.site import Site
 
 
 def warm_start(site: Site) -> WarmStart | None:
-    """What speeds up the dispatch of similar sites, unless this one has no solution to learn from."""
+    """A starting point that speeds up the dispatch of similar sites. None if this one has no solution."""
     compiled = Compiled(site)
     try:
         return Relaxation(compiled.model.problem(), piece_steps=compiled.goal().piece_steps).warm_start()
@@ -31,11 +32,11 @@ def warm_start(site: Site) -> WarmStart | None:
 
 
 def without_end(error: UnboundedError) -> InputError:
-    """The fault of a study whose objective has no floor."""
-    flows = f" ({', '.join(error.args)})" if error.args else ""
-    message = (
-        f"nothing limits some flows{flows}, so the site could earn without end by buying and selling. "
-        "Set import_limit and export_limit on each grid, or max_flow on hydrogen that is bought and sold."
+    """The error to raise for a study whose objective is unbounded."""
+    message = Message(
+        "nothing limits some flows{names}, so the site could earn without end by buying and selling. "
+        "Set import_limit and export_limit on each grid, or max_flow on hydrogen that is bought and sold.",
+        names=f" ({', '.join(error.args)})" if error.args else "",
     )
     return InputError(Fault("components", message))
 
@@ -50,10 +51,12 @@ def operate(
 ) -> Dispatch:
     """The cheapest operation, within the site's gap. Raises CannotOperateError, SolveError or InputError.
 
-    `aim` is a narrower gap to go on towards, with a small effort that does not depend on the clock.
-    A long span gets no more than that once its gap is below `enough` a year, even if the site asks for less.
-    With `relaxed`, flows that exclude each other may share a step of a long span, unless a unit switches.
-    That serves estimates, and is not audited.
+    `aim` is a tighter gap that the solver also tries for, with a small effort that is not limited by time.
+    `enough` is an absolute gap, in money a year. Once a long span is within it, it gets only that small
+    effort, even if the site's own gap is not yet reached.
+
+    With `relaxed`, a long span without on/off units is solved as an LP, so flows that exclude each other may
+    share a step. The result is only an estimate, and its flows are not audited.
     """
     compiled = Compiled(site)
     problem, goal = compiled.model.problem(), replace(compiled.goal(), enough=enough / site.axis.year_factor)
@@ -67,12 +70,12 @@ def operate(
     except UnboundedError as error:
         raise without_end(error) from None
     except OutOfTimeError:
-        raise SolveError("No operation was found within dispatch.time_limit. Raise it.") from None
+        raise SolveError(Message("No operation was found within dispatch.time_limit. Raise it.")) from None
     return _audited(compiled, problem, solution, relaxed)
 
 
 def _has_switches(compiled: Compiled, problem: Problem) -> bool:
-    """Other than a grid's, which only keep it from buying and selling at once."""
+    """Whether the problem has binaries, other than those that keep a grid from buying and selling at once."""
     site, model = compiled.site, compiled.model
     owners = (
         site.owner(path)[0]
@@ -93,7 +96,7 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
     site, plant, axis = compiled.site, compiled.plant, compiled.site.axis
     solved = compiled.table(solution.values)
     tolerance = audit.tolerance_of(solved)
-    # Sums such as available less curtailed leave specks of rounding, which would print as -0.0 or 1e-13.
+    # Differences such as available less curtailed leave rounding errors, which print as -0.0 or 1e-13.
     solved = {path: np.where(np.abs(v) < min(1e-3 * tolerance, 1e-3), 0.0, v) for path, v in solved.items()}
     flows = {technology.name: accounts.flows_of(technology, solved) for technology in plant}
     table = {f"{each.name}.{column}": flows[each.name][column] for each in plant for column in each.columns()}
@@ -101,20 +104,30 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
         audit.audit(site, plant, flows, table)
     lines, money = accounts.money_of(plant, flows)
     objective = float(sum(line.amount for line in lines))
-    scale, claimed = accounts.gap_scale(list(money.values())), problem.objective(solution.values)
+    scale, reported = accounts.gap_scale(list(money.values())), problem.objective(solution.values)
     slack = 1e-5 * scale + tolerance * float(np.abs(problem.cost[problem.is_amount]).max(initial=0.0))
     if (
-        not solution.bound - slack <= objective <= claimed + slack
-        or objective < claimed - slack - 1e-4 * scale
+        not solution.bound - slack <= objective <= reported + slack
+        or objective < reported - slack - 1e-4 * scale
     ):
-        raise audit.failed(f"the money lines add up to {objective:,.2f} and the objective is {claimed:,.2f}")
+        raise audit.failed(
+            Message(
+                "the money lines add up to {total:,.2f} and the objective is {objective:,.2f}",
+                total=objective,
+                objective=reported,
+            )
+        )
     bound = min(solution.bound, objective)
     gap = (objective - bound) / scale if scale else 0.0
     warnings = [warning for technology in plant for warning in technology.warnings(flows)]
     if gap > site.settings.gap and solution.is_out_of_time:
         warnings.append(
-            f"The time limit stopped the dispatch at a gap of {gap * 100:.3g} %, above the "
-            f"{site.settings.gap * 100:.3g} % asked for. Raise dispatch.time_limit to close it."
+            Message(
+                "The time limit stopped the dispatch at a gap of {gap:.3g} %, above the "
+                "{asked:.3g} % asked for. Raise dispatch.time_limit to close it.",
+                gap=gap * 100,
+                asked=site.settings.gap * 100,
+            )
         )
     operation = Operation(
         objective=objective,

@@ -1,4 +1,4 @@
-"""What a year of operation costs at least, at any sizes, health, demand and prices."""
+"""The Benders subproblem: a lower bound on a year's cost, at any sizes, health, demand and prices."""
 
 import math
 from collections import defaultdict
@@ -19,37 +19,38 @@ from dispatch.technologies.base.technology import Role
 from dispatch.timing import at_step
 from inputs.axis import Floats
 from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.messages import Message
 from inputs.schema.components.families import Connection
 from inputs.schema.components.money import Asset
 from inputs.site import Site
 
 SAMPLE_BLOCKS, SAMPLE_DAYS = 12, 3
 SEASONAL_STEPS = 8
-"""A day."""
+"""The steps a day in the sample of a site with seasonal storage."""
 
 
 @dataclass(frozen=True)
 class PricedSum:
-    """A sum over a year of operation, which a valuation puts a price on."""
+    """A yearly total that is one term of the subproblem's objective. Each solve gives it a price."""
 
     weight: Callable[[str, Category, str], float] = lambda component, category, price_path: 0.0
-    """Of each money line."""
+    """The weight of each money line in the total."""
     of_roles: Mapping[Role, float] = field(default_factory=dict)
-    """A price on each kWh or kg that counts towards a figure of the site."""
+    """By role: the weight of each kWh or kg of the indicator terms that have it."""
     of_lines: Mapping[Category, float] = field(default_factory=dict)
-    """A price on each kWh or kg that such a line pays for."""
+    """By category: the weight of each kWh or kg that its money lines pay for."""
     use_of: str | None = None
-    """A component whose hours on or cycles, times its size, count."""
+    """A component whose hours on or cycles, times its size, are added to the total."""
 
 
 Quota = Mapping[Role, float]
 """A weighted sum of the site's yearly figures, which must not pass a limit."""
 Ranges = Mapping[str, tuple[float, float]]
-"""By path: a `size`, a battery's `power`, the size after ageing (`capacity`), or a demand's `growth`."""
+"""Bounds by path: of a `size`, a battery's `power`, the aged size (`capacity`), or a demand's `growth`."""
 
 
 def sample_of(site: Site) -> Site | None:
-    """A quick and rough stand-in for a long span: a few days from every part of it, end to end."""
+    """A short approximation of a long span: a few days from each twelfth of it. None if it is too short."""
     day = round(24 / site.axis.step_h)
     block = SAMPLE_DAYS * day
     if not day or site.axis.steps < 3 * SAMPLE_BLOCKS * block:
@@ -57,18 +58,21 @@ def sample_of(site: Site) -> Site | None:
     is_island = not any(isinstance(each, Connection) for each in site.components.values())
     burns_hydrogen = any(each.converts(HYDROGEN, ELECTRICITY) for each in site.components.values())
     if is_island and burns_hydrogen and day % SEASONAL_STEPS == 0 == site.axis.steps % day:
-        # Its tank must carry whole seasons, so it keeps every day, in longer steps.
+        # An island stores hydrogen across seasons, so keep every day and lengthen the steps.
         return at_step(site, site.axis.step * (day // SEASONAL_STEPS))
     stride = site.axis.steps / day / SAMPLE_BLOCKS
     firsts = np.round((np.arange(SAMPLE_BLOCKS) + 0.5) * stride - SAMPLE_DAYS / 2).astype(np.int64) * day
     steps = (firsts[:, None] + np.arange(block)).ravel()
     signals = {path: values[steps] for path, values in site.signals.items()}
-    # Its days are billed as a span of their own, not as the first days of the study's.
+    # Without `whole_axis`, the sample has billing periods of its own, and not the study's first ones.
     return replace(site.on(site.axis.window(0, len(steps)), signals), whole_axis=None)
 
 
 def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
-    """Output that an inverter clips is concave in health, so its tangent at this health is never too low."""
+    """The site with clipped PV output linearised around `health`.
+
+    Clipped output is concave in health, so this tangent never understates it, and the bound stays valid.
+    """
     aged, signals = replace(site, health=health), dict[str, Floats]()
     for name, clipping in site.clipping.items():
         if (path := f"{name}.profile") in site.signals:
@@ -78,7 +82,7 @@ def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
 
 
 def coarsest(site: Site, ranges: Ranges) -> Site:
-    """In hours, where its shorter steps only repeat hourly signals."""
+    """The site in hourly steps, if its shorter steps only repeat hourly signals and the LP stays exact."""
     axis, count = site.axis, round(1 / site.axis.step_h)
     if (
         count < 2
@@ -100,7 +104,10 @@ def coarsest(site: Site, ranges: Ranges) -> Site:
 
 
 class Subproblem:
-    """The relaxed dispatch. `losses` holds, for each unit or link that ages, its largest -log(health)."""
+    """The dispatch as an LP in which sizes, ageing and quota limits are parameters.
+
+    `losses` holds, for each unit or link that ages, its largest -log(health).
+    """
 
     def __init__(
         self,
@@ -113,27 +120,27 @@ class Subproblem:
         site = coarsest(site, ranges)
         self._ranges, self._quotas = ranges, quotas
         self._hours = site.axis.hours * site.axis.year_factor
-        # Each coefficient is linear in an efficiency or, for a unit that burns, in its inverse.
+        # Each coefficient is linear in the health or, where ageing raises the intake, in its inverse.
         ageing = {name: spec.ageing for name, spec in site.components.items() if isinstance(spec, Asset)}
         self._signs = np.array([1.0 if ageing[name] == "intake" else -1.0 for name in losses])
         self._reach = np.expm1(self._signs * list(losses.values()))
-        self._compiled, columns, lacks = self._elastic(site)
+        self._compiled, columns, penalties = self._elastic(site)
         aged = (
             self._elastic(replace(site, health={name: math.exp(-loss)}))[0] for name, loss in losses.items()
         )
         variants = [_priced(each, amounts) for each in aged]
         try:
             steps = self._compiled.goal().piece_steps
-            self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, lacks, steps)
+            self._lp = Parametric(_priced(self._compiled, amounts), variants, columns, penalties, steps)
         except InfeasibleError:
-            raise _conflict() from None
+            raise _must_run_error() from None
 
     def _elastic(self, site: Site) -> tuple[Compiled, np.ndarray, Floats]:
-        """The equations, the columns of their parameters, and the weight of each column's shortfall."""
+        """The model with slack variables, the columns of its parameters, and each column's slack penalty."""
         compiled = Compiled(site, free_sizes=self._ranges, elastic=True)
-        model, lacks, parameters = compiled.model, dict[Variable, float](), []
+        model, penalties, parameters = compiled.model, dict[Variable, float](), []
         for variable, what in model.shortfalls.items():
-            lacks[variable] = what.weight_a_unit
+            penalties[variable] = what.weight_a_unit
             if variable.path.startswith("bus "):
                 # With a way to dump power, nothing would bound what a grid can import.
                 variable.upper = 0.0
@@ -144,23 +151,23 @@ class Subproblem:
         for number, quota in enumerate(self._quotas):
             limit, excess = _add_quota(compiled, Block(model, f"quota {number}"), quota)
             parameters.append(limit)
-            lacks[excess] = float(site.axis.steps)
+            penalties[excess] = float(site.axis.steps)
         weights = np.zeros(model.columns)
-        for variable, weight in lacks.items():
+        for variable, weight in penalties.items():
             weights[model.spans[variable]] = weight
         return compiled, np.array([model.spans[each][0] for each in parameters], dtype=np.int64), weights
 
     def at(self, point: Floats, losses: Floats, prices: Floats) -> Tangent:
-        """At values in the ranges followed by the quotas' yearly limits; an infinite limit is none.
+        """Solves at a point: a value for each range, then each quota's yearly limit (infinite for none).
 
-        The slopes of the blend are those of the losses.
+        The result's `blend_slopes` are the slopes with respect to `losses`.
         """
         per_unit = np.where(np.arange(len(point)) < len(self._ranges), 1.0, 1 / self._hours)
         factors = np.exp(self._signs * losses)
         try:
             found = self._lp.at(point * per_unit, (factors - 1) / self._reach, prices)
         except InfeasibleError:
-            raise _conflict() from None
+            raise _must_run_error() from None
         except UnboundedError as error:
             raise without_end(error) from None
         by_loss = found.blend_slopes * self._signs * factors / self._reach
@@ -172,7 +179,7 @@ class Subproblem:
         means = [
             sum(
                 float(np.mean(model.linear(term).at(values) * factor))
-                for term, factor in _tallied(self._compiled, quota)
+                for term, factor in _indicator_terms(self._compiled, quota)
             )
             for quota in self._quotas
         ]
@@ -182,38 +189,38 @@ class Subproblem:
         self._lp.rest()
 
     def raise_penalty(self, factor: float) -> None:
-        """Earlier tangents stay below the optimum, which only rises."""
+        """Raises the penalty on slack. The optimum can only rise, so earlier cuts stay valid."""
         self._lp.penalty *= factor
 
 
-def _tallied(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Term, Floats | float]]:
+def _indicator_terms(compiled: Compiled, weights: Mapping[Role, float]) -> list[tuple[Term, Floats | float]]:
     return [
-        (compiled.model.quantities[f"{each.name}.{tally.column}"], tally.factor * weights[tally.role])
+        (compiled.model.quantities[f"{each.name}.{term.column}"], term.factor * weights[term.role])
         for each in compiled.plant
-        for tally in each.indicator_terms()
-        if tally.role in weights
+        for term in each.indicator_terms()
+        if term.role in weights
     ]
 
 
 def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | float]]:
     quantities, axis = compiled.model.quantities, compiled.site.axis
     yearly_h = axis.step_h * axis.year_factor
-    terms = [(term, price * yearly_h) for term, price in _tallied(compiled, amount.of_roles)]
+    terms = [(term, price * yearly_h) for term, price in _indicator_terms(compiled, amount.of_roles)]
     for technology in compiled.plant:
         name = technology.name
         if name == amount.use_of:
             quantity, factor = technology.use()
             terms.append((quantities[f"{name}.{quantity}"], factor * yearly_h))
-        for charge in technology.cost_terms():
-            weight = amount.weight(name, charge.category, f"{name}.{charge.key}")
-            price = weight * (charge.year_factor or axis.year_factor) * charge.price
-            if np.any(price := price + amount.of_lines.get(charge.category, 0.0) * yearly_h):
-                terms.append((quantities[f"{name}.{charge.quantity}"], price))
+        for cost in technology.cost_terms():
+            weight = amount.weight(name, cost.category, f"{name}.{cost.key}")
+            price = weight * (cost.year_factor or axis.year_factor) * cost.price
+            if np.any(price := price + amount.of_lines.get(cost.category, 0.0) * yearly_h):
+                terms.append((quantities[f"{name}.{cost.quantity}"], price))
     return terms
 
 
 def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
-    """The problem's own costs only set the solver's units, so they are those of the money lines."""
+    """The LP and each total's coefficients. The LP's own costs serve only to scale it, so use is left out."""
     model = compiled.model
     model.costs = [term for amount in amounts if amount.use_of is None for term in _terms(compiled, amount)]
     return Priced(
@@ -222,8 +229,8 @@ def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
 
 
 def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable, Variable]:
-    """Its limit and its excess, both as a mean over the span."""
-    terms = [(term, block.data(factor)) for term, factor in _tallied(compiled, quota)]
+    """Adds the quota's constraint. Returns its limit and its slack variable, both as means over the span."""
+    terms = [(term, block.data(factor)) for term, factor in _indicator_terms(compiled, quota)]
     limit = block.variable("limit", lower=-np.inf, per=block.whole_span)
     excess = block.variable("excess", per=block.whole_span)
     block.constraint(
@@ -234,8 +241,9 @@ def _add_quota(compiled: Compiled, block: Block, quota: Quota) -> tuple[Variable
     return limit, excess
 
 
-def _conflict() -> CannotOperateError:
+def _must_run_error() -> CannotOperateError:
     return CannotOperateError(
-        "A unit that must keep running has no use for its output, which the search cannot weigh.\n"
-        "Check initially and min_up, or set sizing.method to sweep."
+        Message("A unit that must keep running has no use for its output, which the search cannot weigh.")
+        + "\n"
+        + Message("Check initially and min_up, or set sizing.method to sweep.")
     )

@@ -1,4 +1,4 @@
-"""Checks a table of flows against every rule of the site, without the solver."""
+"""Checks a table of flows against every constraint of the site, without the solver."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -8,6 +8,7 @@ from dispatch.formulation import terms_by_bus
 from dispatch.postprocess.accounts import Table
 from dispatch.result import SolveError
 from dispatch.technologies.base.technology import AnyTechnology, Check, Flows
+from inputs.messages import Message
 from inputs.site import Site
 
 TOLERANCE = 1e-6
@@ -24,19 +25,19 @@ def tolerance_of(table: Table) -> float:
 
 
 def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> Iterator[Check]:
-    """Each rule's name, and by how much each step breaks it."""
+    """Each constraint's name, and its violation in each step."""
     table = {f"{name}.{column}": values for name, own in flows.items() for column, values in own.items()}
     for technology in plant:
         name, own = technology.name, flows[technology.name]
         for column in technology.columns():
             yield (
-                f"{name}.{column} is a number, zero or more",
+                Message("{path} is a number, zero or more", path=f"{name}.{column}"),
                 np.where(np.isfinite(own[column]), -own[column], np.inf),
             )
         for limit in technology.limits():
             yield f"{name}.{limit.name}", own[limit.column] - technology.ceiling(limit)
-        for rule, excess in technology.checks(own, table):
-            yield f"{name}.{rule}", excess
+        for constraint, excess in technology.checks(own, table):
+            yield f"{name}.{constraint}", excess
     for bus, terms in terms_by_bus(plant).items():
         yield f"bus {bus}.balance", np.abs(np.sum([t.factor * table[t.column] for t in terms], axis=0))
     by_name = {technology.name: technology for technology in plant}
@@ -47,16 +48,26 @@ def checks_of(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Fl
 
 
 def audit(site: Site, plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], table: Table) -> None:
-    """Raises SolveError for the first rule that the table breaks."""
+    """Raises SolveError for the first constraint that the table violates."""
     tolerance = tolerance_of(table)
-    for rule, excess in checks_of(site, plant, flows):
+    for constraint, excess in checks_of(site, plant, flows):
         if (broken := np.flatnonzero(~(excess <= tolerance))).size:
             step = int(broken[0])
-            raise failed(f'"{rule}" is off by {excess[step]:.6g} {site.axis.when(step)}')
+            raise failed(
+                Message(
+                    '"{constraint}" is off by {excess:.6g} {when}',
+                    constraint=constraint,
+                    excess=excess[step],
+                    when=site.axis.when(step),
+                )
+            )
 
 
 def failed(finding: str) -> SolveError:
     return SolveError(
-        f"The solver's answer failed the audit: {finding}. No result was kept. "
-        "Look for sizes or prices that lie many orders of magnitude apart; otherwise report this study."
+        Message(
+            "The solver's answer failed the audit: {finding}. No result was kept. "
+            "Look for sizes or prices that lie many orders of magnitude apart; otherwise report this study.",
+            finding=finding,
+        )
     )

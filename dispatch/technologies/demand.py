@@ -19,22 +19,25 @@ from dispatch.technologies.base.technology import (
     Technology,
 )
 from inputs.axis import Floats
+from inputs.messages import Message
 from inputs.schema.components.families import Demand
 from inputs.site import Site
 
 DemandSpec = TypeVar("DemandSpec", bound=Demand)
 SHEDDING_RANK = 1e4
-"""Shedding weighs this many times the heaviest weight that a study gives, so it always comes last."""
+"""Shedding weighs this many times the highest weight in the study, so it is always the last resort."""
 
 
 class DemandTechnology(Technology[DemandSpec]):
-    """A flow that is wanted, and that may go unserved only at a price."""
+    """A demand, which may go unserved only if it has an `unserved_cost`."""
 
     sale: Category
-    """What its `price` is booked as, if it has that key."""
+    """The category of the money line for its `price`, if it has that key."""
 
-    def __init__(self, name: str, spec: DemandSpec, site: Site, opening: InitialState | None = None) -> None:
-        super().__init__(name, spec, site, opening)
+    def __init__(
+        self, name: str, spec: DemandSpec, site: Site, initial_state: InitialState | None = None
+    ) -> None:
+        super().__init__(name, spec, site, initial_state)
         self.port, (self.served, self.unserved) = spec.ports()[0], spec.columns
 
     def columns(self) -> tuple[str, ...]:
@@ -45,13 +48,10 @@ class DemandTechnology(Technology[DemandSpec]):
 
     def formulate(self, block: Block) -> None:
         wanted, growth = self.given("demand") * block.size_range(1.0, "growth")[1], block.size(1.0, "growth")
-        remedy = f"add supply, or set {self.name}.unserved_cost."
+        headline = Message('No operation serves "{name}"', name=self.name)
+        remedy = Message("add supply, or set {name}.unserved_cost.", name=self.name)
         unserved = (
-            block.shortfall(
-                "unserved",
-                Shortfall(f'No operation serves "{self.name}"', self.port.carrier.rate_unit, remedy),
-                wanted,
-            )
+            block.shortfall("unserved", Shortfall(headline, self.port.carrier, remedy), wanted)
             if self.signal("unserved_cost") is None
             else block.variable("unserved", wanted, tie=10)
         )
@@ -118,7 +118,7 @@ class DemandDevice(Sheddable[DemandTechnology[Any]]):
 
     @property
     def is_shedding(self) -> bool:
-        """More than was planned."""
+        """Whether it sheds more than was planned."""
         return self.dropping.value > self.dropping.target
 
     def _bus(self) -> str:

@@ -1,4 +1,4 @@
-"""Stores of any carrier: a level that carries from step to step, and its ends."""
+"""Stores of any carrier: the level equation, start and end levels, the plant model and the device."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -21,6 +21,7 @@ from dispatch.technologies.base.technology import (
     Technology,
 )
 from inputs.axis import Flags, Floats
+from inputs.messages import Message
 from inputs.schema.components.families import Store
 from inputs.site import Site
 
@@ -28,8 +29,10 @@ StoreSpec = TypeVar("StoreSpec", bound=Store)
 
 
 class StoreTechnology(Technology[StoreSpec]):
-    def __init__(self, name: str, spec: StoreSpec, site: Site, opening: InitialState | None = None) -> None:
-        super().__init__(name, spec, site, opening)
+    def __init__(
+        self, name: str, spec: StoreSpec, site: Site, initial_state: InitialState | None = None
+    ) -> None:
+        super().__init__(name, spec, site, initial_state)
         self.inflow, self.outflow, self.level = spec.columns
         self.port, self.efficiencies = spec.ports()[0], spec.efficiencies
         self.unit = self.port.carrier.unit
@@ -40,14 +43,14 @@ class StoreTechnology(Technology[StoreSpec]):
 
     @property
     def kept(self) -> float:
-        """The share of the level that survives a step."""
+        """The share of the level that is left after one step of self-discharge."""
         return float((1 - self.spec.self_discharge) ** self.step_h)
 
     @property
     def seams(self) -> Flags:
-        """The steps before the last at whose end the store is back at its start level."""
+        """The steps, other than the last, that end a block and so must end at the start level."""
         axis, settings = self.site.axis, self.site.settings
-        if self.opening is not None or settings.seams == "linked" or settings.blocks == "none":
+        if self.initial_state is not None or settings.seams == "linked" or settings.blocks == "none":
             return np.zeros(axis.steps, dtype=bool)
         ends = axis.period_ends("quarter" if settings.blocks == "quarters" else "month")
         return ends & (np.arange(axis.steps) < axis.steps - 1)
@@ -71,7 +74,8 @@ class StoreTechnology(Technology[StoreSpec]):
         capacity = block.size(self.capacity, "capacity")
         start, is_first = self._start(block, capacity), block.data(block.first_step)
         gain, drain = self.step_h * self.efficiencies[0], self.step_h / self.efficiencies[1]
-        lacking = block.shortfall("lacking", self._shortfall("min_level", "lower it, or add supply.", 3))
+        remedy = Message("lower it, or add supply.")
+        lacking = block.shortfall("lacking", self._shortfall("min_level", remedy, 3))
         block.constraint(
             "level",
             lambda t: (
@@ -80,15 +84,16 @@ class StoreTechnology(Technology[StoreSpec]):
             ),
         )
         block.constraint("min_level", lambda t: level(t) >= self.spec.min_level * capacity)
-        if self.opening is None:
+        if self.initial_state is None:
             self._formulate_ends(block, level, start, capacity)
 
-    def _shortfall(self, key: str, remedy: str, weight: float, word: str = "short") -> Shortfall:
-        return Shortfall(f"No operation reaches {self.name}.{key}", self.unit, remedy, weight, word)
+    def _shortfall(self, key: str, remedy: str, weight: float, is_surplus: bool = False) -> Shortfall:
+        headline = Message("No operation reaches {path}", path=f"{self.name}.{key}")
+        return Shortfall(headline, self.port.carrier, remedy, weight, is_surplus, is_level=True)
 
     def _start(self, block: Block, capacity: Any) -> Any:
-        if self.opening is not None:
-            return self.opening[self.name].level
+        if self.initial_state is not None:
+            return self.initial_state[self.name].level
         if self.spec.start_level is not None:
             return self.spec.start_level * capacity
         start = block.variable("start", per=block.whole_span)
@@ -101,10 +106,12 @@ class StoreTechnology(Technology[StoreSpec]):
         return start(0)
 
     def _formulate_ends(self, block: Block, level: Term, start: Any, capacity: Any) -> None:
-        spec, remedy = self.spec, f"change {self.name}.end_level or dispatch.seams."
-        room = np.where(self.seams | block.last_step, np.inf, 0.0)
-        under = block.shortfall("under", self._shortfall("end_level", f"add supply, or {remedy}", 2), room)
-        over = block.shortfall("over", self._shortfall("end_level", remedy, 2, "too much"), room)
+        spec = self.spec
+        if_under = Message("add supply, or change {name}.end_level or dispatch.seams.", name=self.name)
+        if_over = Message("change {name}.end_level or dispatch.seams.", name=self.name)
+        upper = np.where(self.seams | block.last_step, np.inf, 0.0)
+        under = block.shortfall("under", self._shortfall("end_level", if_under, 2), upper)
+        over = block.shortfall("over", self._shortfall("end_level", if_over, 2, is_surplus=True), upper)
         if self.seams.any():
             block.constraint("seam", lambda t: level(t) + under(t) - over(t) == start, self.seams)
         if spec.end_level != "free":
@@ -118,7 +125,7 @@ class StoreTechnology(Technology[StoreSpec]):
     def limits(self) -> Iterator[Limit]:
         top, (gain, loss) = self.spec.max_level, self.efficiencies
         yield Limit("max_level", "size", self.level, per_size=top, of="capacity")
-        # Implied while it flows one way at a time; they keep the relaxation from passing energy through.
+        # These two are redundant in the MILP. In the LP they limit filling and drawing in the same step.
         rate = top / min(self.step_h, self.site.span.step_h)
         yield Limit("room_to_fill", "", self.inflow, per_size=rate / gain, of="capacity")
         yield Limit("stock_to_draw", "", self.outflow, per_size=rate * loss, of="capacity")
@@ -143,16 +150,16 @@ class StoreTechnology(Technology[StoreSpec]):
         return gained * self.step_h
 
     def reach(self, flows: Flows, low: float, high: float) -> tuple[Floats, Floats]:
-        """The most that it could give and take in each step, and still end between two levels."""
+        """The largest outflow and inflow in each step that would leave the level between `low` and `high`."""
         idle = flows[self.level] - self._change(flows)
         give = (idle - low) * self.efficiencies[1] / self.step_h
         take = (high - idle) / self.efficiencies[0] / self.step_h
         return np.minimum(give, self.most(self.outflow)), np.minimum(take, self.most(self.inflow))
 
     def start_level(self, flows: Flows) -> float:
-        """In kWh or kg; where the optimiser picked it, worked back from the first step."""
-        if self.opening is not None:
-            return self.opening[self.name].level
+        """The level at the start, in kWh or kg. If the optimiser picked it, it is derived from the flows."""
+        if self.initial_state is not None:
+            return self.initial_state[self.name].level
         if self.spec.start_level is not None:
             return self.spec.start_level * self.capacity
         if self.spec.end_level is None or not self.kept:
@@ -165,7 +172,7 @@ class StoreTechnology(Technology[StoreSpec]):
         yield "level", np.abs(level - self.kept * np.append(start, level[:-1]) - self._change(flows))
         yield "min_level", spec.min_level * self.capacity - level
         yield "one_direction", np.minimum(flows[self.inflow], flows[self.outflow])
-        if self.opening is not None:
+        if self.initial_state is not None:
             return
         yield "start_floor", np.array([spec.min_level * self.capacity - start])
         yield "start_ceiling", np.array([start - spec.max_level * self.capacity])
@@ -203,7 +210,7 @@ class SimulatedStore(PlantModel[StoreSpec]):
         self._bus, self._efficiencies = spec.ports()[0].bus, spec.efficiencies
 
     def follow(self, set_points: Row, signals: Row, ticks: int) -> None:
-        """The level is never clipped: a store that is overfilled or overdrawn shows it."""
+        """The level is never clipped, so overfilling or overdrawing shows as a violation."""
         put, taken = self.own(set_points, self.inflow), self.own(set_points, self.outflow)
         self.flows = {self.inflow: put, self.outflow: taken}
         gain_an_hour = put * self._efficiencies[0] - taken / self._efficiencies[1]
@@ -234,7 +241,7 @@ class SimulatedStore(PlantModel[StoreSpec]):
 
 class StoreDevice(Device[StoreTechnology[Any]]):
     _band = _slow = 0.0
-    """Within this much of either end, the flow may be no faster than that."""
+    """A taper: within `_band` of the lowest or highest level, the flow may not exceed `_slow`."""
 
     def add_actuators(self) -> None:
         store, spec = self.technology, self.spec
@@ -249,9 +256,11 @@ class StoreDevice(Device[StoreTechnology[Any]]):
             spec.max_level * store.capacity,
         )
 
-    def _reach(self, room: float, per_flow: float, most: float) -> float:
-        """The highest flow for one tick: any that ends clear of the band, or a slow one."""
-        return max(0.0, min(most, max((room - self._band) / per_flow, min(self._slow, room / per_flow))))
+    def _reach(self, headroom: float, per_flow: float, most: float) -> float:
+        """The highest flow for one tick. It must end outside the taper's band, or be at most `_slow`."""
+        return max(
+            0.0, min(most, max((headroom - self._band) / per_flow, min(self._slow, headroom / per_flow)))
+        )
 
     def measure(self, reading: Reading) -> None:
         idle = reading.states[self.name].level * self._kept
@@ -265,5 +274,5 @@ class StoreDevice(Device[StoreTechnology[Any]]):
         change = put * self._gain - take * self._drain - level * (1 - self._kept)
         if abs(change) <= 1e-13 * self._top:
             return math.inf
-        room, flow = (self._top - level, put) if change > 0 else (level - self._bottom, take)
-        return float(room - self._band * (flow > self._slow * (1 + 1e-9))) / abs(float(change)) + 1e-9
+        headroom, flow = (self._top - level, put) if change > 0 else (level - self._bottom, take)
+        return float(headroom - self._band * (flow > self._slow * (1 + 1e-9))) / abs(float(change)) + 1e-9

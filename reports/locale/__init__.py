@@ -93,12 +93,8 @@ class Translator:
 
         A stored message whose template has since been reworded stays English as a whole, numbers included.
         """
-        if self.language == "en":
+        if self.language == "en" or not isinstance(text, Message):
             return text
-        if not isinstance(text, Message):
-            from reports.locale import patterns
-
-            return patterns.translated(text, self.language, self.separators)
         english = (text.template,) if text.plural is None else (text.template, text.plural)
         forms = catalogue(self.language).get(text.template, () if has_words(text.template) else english)
         if len(forms) != len(english):

@@ -29,7 +29,7 @@ def baseline_study(study: Study) -> Study:
 def baseline_setup(study: Study, site: Site, design: Finalist) -> Setup:
     """Takes the design's price of lost load, since the default price would differ between the two sites."""
     setup = set_up(study, site)
-    price = lost_load_price(design.brief)
+    price = lost_load_price(design.context)
     return replace(setup, settings=setup.settings.model_copy(update={"lost_load_price": price}))
 
 

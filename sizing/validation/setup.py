@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from dispatch.control.forecasts import PerturbedSignal, Weather
+from dispatch.control.forecasts import PerturbedCase, PerturbedSignal
 from dispatch.timing import Track, at_step, seconds, steps_in
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
@@ -106,7 +106,7 @@ class Setup:
     settings: Validation
     tick_s: int
     stretches: tuple[Stretch, ...]
-    weathers: Mapping[str, Weather]
+    weathers: Mapping[str, PerturbedCase]
 
 
 def settings_of(study: Study) -> Validation:
@@ -226,7 +226,7 @@ def set_up(study: Study, site: Site, read_finely: bool = True) -> Setup:
     _check_horizons(settings, stepped, faults)
     _check_names(settings, study.site, faults)
     weathers = {
-        name: Weather(
+        name: PerturbedCase(
             _perturbed(study, site, (name, "actual"), case.actual, tick_s if read_finely else None, faults),
             _perturbed(study, site, (name, "forecast"), case.forecast, None, faults),
         )

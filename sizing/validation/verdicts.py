@@ -88,7 +88,7 @@ def too_close(first: str, second: str, measure: str, case: str) -> str:
 def unpriced_imbalance(setup: Setup, currency: str) -> str:
     """A sentence on how imbalance is treated if the study gives no price for it; otherwise empty."""
     settings = setup.settings
-    if settings.imbalance_price is not None or not scales.grids(setup.site):
+    if settings.imbalance_price is not None or not scales.connections(setup.site):
         return ""
     if "hierarchical" not in settings.controllers or settings.intraday.penalty is not None:
         return Message("Imbalance is not charged, as there is no validation.imbalance_price.")

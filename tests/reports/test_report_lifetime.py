@@ -213,7 +213,5 @@ def test_every_claim_of_a_search_has_its_italian():
             replace(sizing, objective="irr", gap=None), searched().study, None
         ).warnings,
         sizing.bound_covers,
-        "The search cannot rule out a design with 9 EUR more NPV, which is 2 % of the present cost. "
-        "The bound is loose, since it leaves out the working capital; that units are either on or off.",
     ]
     assert not [text for text in map(Translator("it").message, sentences) if " the " in text.lower()]

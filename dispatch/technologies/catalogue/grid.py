@@ -24,6 +24,7 @@ from dispatch.technologies.base.technology import (
 from inputs.axis import Floats, Ints
 from inputs.billing import PERIODS_A_YEAR
 from inputs.carriers import ELECTRICITY
+from inputs.messages import Message
 from inputs.schema.catalogue.network import Grid
 from inputs.schema.components.families import Peak
 from inputs.site import Site
@@ -49,26 +50,31 @@ class GridTechnology(Technology[Grid]):
     def _formulate_direction(self, block: Block, inward: Variable, outward: Variable) -> None:
         """Where selling pays more than buying costs, binaries for the direction give far tighter cuts."""
         buying, selling = self.signal("import_price"), self.signal("export_price")
-        if buying is None or selling is None or self.opening is not None or not (selling > buying).any():
+        if (
+            buying is None
+            or selling is None
+            or self.initial_state is not None
+            or not (selling > buying).any()
+        ):
             return
-        is_tempting = (selling > buying).astype(float)
+        pays_to_resell = (selling > buying).astype(float)
         importing, exporting = (
-            block.variable(way, is_tempting, kind="binary") for way in ("importing", "exporting")
+            block.variable(way, pays_to_resell, kind="binary") for way in ("importing", "exporting")
         )
-        chosen = block.data(is_tempting)
+        chosen = block.data(pays_to_resell)
         block.constraint("one_direction choice", lambda t: importing(t) + exporting(t) == chosen(t))
         block.exclude("one_direction in", (importing,), (outward,))
         block.exclude("one_direction out", (exporting,), (inward,))
-        # Cuts are made only in steps where a binary is fractional, and there these hold.
+        # This holds only in steps that have the binaries, which suffices: cuts need a fractional binary.
         block.model.governed |= {importing: [inward], exporting: [outward]}
 
     def _billing(self, peak: Peak) -> tuple[Ints, Floats]:
-        """Each step's billing period, and the power in each period that costs nothing more."""
+        """Each step's billing period, and each period's power up to which no further peak charge is due."""
         if peak.per == "step":
             return np.arange(self.site.axis.steps), np.full(self.site.axis.steps, peak.above)
         in_study = self.site.billing_periods(peak.per)
         periods = numbered(in_study)
-        paid_kw = dict(enumerate((self.opening or {}).get(self.name, State()).peaks_kw))
+        paid_kw = dict(enumerate((self.initial_state or {}).get(self.name, State()).peaks_kw))
         free_kw = [max(peak.above, paid_kw.get(period, 0.0)) for period in in_study[first_steps(periods)]]
         return periods, np.array(free_kw)
 
@@ -83,17 +89,23 @@ class GridTechnology(Technology[Grid]):
         block.define("peak_rise", lambda t: opens(t) * excess(t))
 
     def _formulate_request(self, block: Block, request: Floats, net_export: Term) -> None:
-        is_owed, owed = ~np.isnan(request), block.data(np.nan_to_num(request))
-        room = np.where(is_owed, np.inf, 0.0)
+        is_requested, requested = ~np.isnan(request), block.data(np.nan_to_num(request))
+        upper = np.where(is_requested, np.inf, 0.0)
         under: Term
         over: Term
         if self.signal("request_price") is None:
-            headline, remedy = f"No operation meets {self.name}.request", f"set {self.name}.request_price."
-            under = block.shortfall("under", Shortfall(headline, "kW", f"add supply, or {remedy}", 0.5), room)
-            over = block.shortfall("over", Shortfall(headline, "kW", remedy, 0.5, "too much"), room)
+            headline = Message("No operation meets {name}.request", name=self.name)
+            if_under = Message("add supply, or set {name}.request_price.", name=self.name)
+            if_over = Message("set {name}.request_price.", name=self.name)
+            under = block.shortfall("under", Shortfall(headline, ELECTRICITY, if_under, 0.5), upper)
+            over = block.shortfall(
+                "over", Shortfall(headline, ELECTRICITY, if_over, 0.5, is_surplus=True), upper
+            )
         else:
-            under, over = block.variable("under", room, tie=1), block.variable("over", room, tie=1)
-        block.constraint("request", lambda t: net_export(t) + under(t) - over(t) == owed(t), where=is_owed)
+            under, over = block.variable("under", upper, tie=1), block.variable("over", upper, tie=1)
+        block.constraint(
+            "request", lambda t: net_export(t) + under(t) - over(t) == requested(t), where=is_requested
+        )
         block.define("request_missed", lambda t: under(t) + over(t))
 
     def limits(self) -> Iterator[Limit]:
@@ -138,7 +150,7 @@ class GridTechnology(Technology[Grid]):
             counted = np.maximum(flows["import_kw"], flows["export_kw"] * (peak.counts == "both"))
             rise = np.maximum(counted - free_kw[periods], 0.0)
             if peak.per != "step":
-                # A period's charge is booked in the steps that set a new record.
+                # A period's charge is booked in the steps that set a new peak.
                 for own in (periods == period for period in range(len(free_kw))):
                     rise[own] = np.diff(np.maximum.accumulate(rise[own]), prepend=0)
             derived["peak_rise"] = rise
@@ -159,7 +171,7 @@ class GridTechnology(Technology[Grid]):
     def activities(self) -> dict[str, str]:
         return {f"{self.name} import": "import_kw", f"{self.name} export": "export_kw"}
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         if self.spec.request is not None:
             yield from (key for key in ("import_price", "export_price") if self.signal(key) is None)
 
@@ -167,13 +179,16 @@ class GridTechnology(Technology[Grid]):
         return self.spec.peak is None or self.spec.peak.per != "step"
 
     def state_at(self, table: pd.DataFrame, moment_s: int) -> State:
-        """The peaks of the billing periods that have begun. The yearly plan pays for these, so only a higher
-        one costs anything. A period that opens at this moment or later is paid for in full."""
+        """The peaks of the billing periods that have begun.
+
+        The yearly plan already pays for these, so a controller pays only for exceeding them. It pays in full
+        for a period that starts at this moment or later.
+        """
         if (peak := self.spec.peak) is None or peak.per == "step":
             return State()
         axis, periods = self.site.axis, self.site.billing_periods(peak.per)
         begun = periods[: math.ceil(moment_s / round(axis.step.total_seconds()))]
-        # The first period has begun too if the study starts inside it, unless the span's end completes it.
+        # A study that starts inside a period has begun it, unless the span's last days are billed with it.
         if (
             not moment_s
             and not axis.period_starts(peak.per)[0]
@@ -206,7 +221,7 @@ class SimulatedGrid(PlantModel[Grid]):
         }
 
     def absorb(self, surplus: float) -> None:
-        """Takes whatever its bus has too much or too little of, as a real connection does."""
+        """Takes up its bus's surplus or deficit, as a real connection does."""
         less, more = ("import_kw", "export_kw") if surplus > 0 else ("export_kw", "import_kw")
         spared_kw = min(abs(surplus), self.flows[less])
         self.flows[less] -= spared_kw
@@ -233,9 +248,9 @@ class SimulatedGrid(PlantModel[Grid]):
             self.state = State(peaks_kw=tuple(peaks_kw))
 
     def step_excesses(self, means: Row, signals: Row) -> Iterator[Excess]:
-        owed_kw = self.own(signals, "request", math.nan)
-        if self.spec.request_price is None and not math.isnan(owed_kw):
-            yield "request", abs(self.own(means, "export_kw") - self.own(means, "import_kw") - owed_kw)
+        requested_kw = self.own(signals, "request", math.nan)
+        if self.spec.request_price is None and not math.isnan(requested_kw):
+            yield "request", abs(self.own(means, "export_kw") - self.own(means, "import_kw") - requested_kw)
 
 
 class GridDevice(Device[GridTechnology]):
@@ -246,10 +261,13 @@ class GridDevice(Device[GridTechnology]):
             self.one_way_at_a_time()
 
     def measure(self, reading: Reading) -> None:
-        is_owed = not math.isnan(self.own(reading.signals, "request", math.nan))
+        is_requested = not math.isnan(self.own(reading.signals, "request", math.nan))
         for way, actuator in self.actuators.items():
-            # Keeping a request is worth curtailing for.
-            actuator.weight_up = actuator.weight_down = self._weight + 2 * self.weights.curtailment * is_owed
+            # While a request applies, the weight rises above curtailment's, so output is curtailed to meet
+            # it.
+            actuator.weight_up = actuator.weight_down = (
+                self._weight + 2 * self.weights.curtailment * is_requested
+            )
             if f"{self.name}.{way}_price" in reading.signals:
                 actuator.high = self.own(reading.signals, f"{way}_limit", math.inf)
 

@@ -28,7 +28,7 @@ class SimulatedConverter(PlantModel[ConverterSpec]):
         self._buses = [(each.port.bus, each.sign, each.column) for each in ports if each.port]
 
     def converted(self, power: float, other_when_new: float, set_points: Row) -> Row:
-        """All of its flows."""
+        """All of its flows, from the sized flow and the converted flow before ageing."""
         other = other_when_new * self._ageing
         flows = {self._power: power, self._other: other}
         for side in self._sides:
@@ -96,9 +96,12 @@ class SimulatedUnit(SimulatedConverter[Unit]):
             yield "size", power_kw - spec.size
             if spec.ramp and earlier.mode == "on" and earlier.power_kw is not None:
                 yield "ramp", abs(power_kw - earlier.power_kw) - spec.ramp * self.step_h * spec.size
-        for rule, event, least_h in (("min_up", "stop", spec.min_up), ("min_down", "start", spec.min_down)):
+        for constraint, event, least_h in (
+            ("min_up", "stop", spec.min_up),
+            ("min_down", "start", spec.min_down),
+        ):
             if self.flows[event] and self._before.since_h < least_h - 1e-6:
-                yield rule, math.inf
+                yield constraint, math.inf
 
     def activity(self, flow: str) -> float:
         is_active = self.state.mode == "on" if flow else self.state.mode != "off"
@@ -109,7 +112,7 @@ class SimulatedUnit(SimulatedConverter[Unit]):
 
 
 class ConverterDevice(Device[Tech]):
-    """One actuator for the sized flow. Each by-product waits on a private bus, to be used or vented."""
+    """One actuator for the sized flow. Each by-product goes to an internal bus, to be used or vented."""
 
     def add_actuators(self) -> None:
         converter = self.technology
@@ -144,7 +147,7 @@ class ConverterDevice(Device[Tech]):
         self._by_products.append((used, vented, self._per_flow[private_bus]))
 
     def set_curve(self, corners: Sequence[tuple[float, float]]) -> None:
-        """From corners of (sized flow, converted flow)."""
+        """Sets the flows at each other bus, from breakpoints of (sized flow, converted flow)."""
         self.power.corners = tuple(power for power, _ in corners)
         self.power.curves = {
             bus: tuple(a * power + b * other for power, other in corners)
@@ -187,7 +190,7 @@ class LinearDevice(ConverterDevice[LinearTechnology[Any]]):
 class UnitDevice(ConverterDevice[UnitTechnology[Any]]):
     mode: Mode = "off"
     is_sliding = False
-    """It may take any power up to its size, whatever its mode: for asking what it would be wanted for."""
+    """Whether it is relaxed to any power up to its size, whatever its mode, to see how much is wanted."""
     ramp_kw = math.inf
     """The most that its power may differ from that at the end of the step before."""
 

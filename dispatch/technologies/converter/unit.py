@@ -23,12 +23,12 @@ UnitSpec = TypeVar("UnitSpec", bound=Unit)
 class UnitTechnology(ConverterTechnology[UnitSpec]):
     @cached_property
     def curve(self) -> list[tuple[float, float]]:
-        """Corners of (load, hydrogen or fuel per kW of size), as aged."""
+        """The curve's breakpoints after ageing: (load, hydrogen or fuel per kW of size)."""
         return [(load, self.spec.aged(flow, self.health)) for load, flow in self.spec.conversion()]
 
     @property
     def standby_point(self) -> tuple[float, float]:
-        """The same pair in standby."""
+        """Its load and its hydrogen or fuel per kW of size in standby."""
         if (standby := self.spec.standby) is None:
             return 0.0, 0.0
         return standby.load, self.spec.aged(
@@ -53,7 +53,7 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
 
     @property
     def is_switched(self) -> bool:
-        """Whether being on matters in itself. If not, the unit needs no binary."""
+        """Whether any cost or constraint depends on its being on. If not, the unit needs no binary."""
         spec = self.spec
         costs = spec.running_cost.at(1.0) or self.wear_per_hour
         return bool(spec.lowest_load or spec.standby or costs or self.counts_starts or self.ramp_per_step)
@@ -62,8 +62,8 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
     def before(self) -> State:
         """Its state ahead of the first step."""
         spec, initially = self.spec, self.spec.initially
-        if self.opening is not None:
-            return self.opening[self.name]
+        if self.initial_state is not None:
+            return self.initial_state[self.name]
         return State(
             mode="on" if initially.running else "off",
             since_h=math.inf if initially.since is None else initially.since,
@@ -83,7 +83,7 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
         _formulate_unit(self, block)
 
     def held(self) -> tuple[Floats, Floats]:
-        """One in the first steps for which the state before them must last: running, and off."""
+        """For each step, 1 if its initial state still forces it to run, and 1 if it still forces it off."""
         steps, was_running = np.arange(self.site.axis.steps), self.before.mode != "off"
         least_h = self.spec.min_up if was_running else self.spec.min_down
         held = (steps < self.steps_in(least_h - self.before.since_h)).astype(float)
@@ -155,10 +155,10 @@ class UnitTechnology(ConverterTechnology[UnitSpec]):
     def activity(self, flow: str, flows: Flows) -> Floats:
         return flows["on" if flow == "on" else "active"] * self.spec.size
 
-    def blamable(self) -> Iterator[Limit]:
+    def limits_to_report(self) -> Iterator[Limit]:
         yield Limit("max_load", "size", self.power, per_size=1.0)
 
-    def restraints(self, flows: Flows, step: int) -> Iterator[str]:
+    def binding_keys(self, flows: Flows, step: int) -> Iterator[str]:
         spec, is_on = self.spec, bool(flows["on"][step] > 0.5)
         is_lowest = flows[self.power][step] <= (spec.lowest_load + 1e-6) * spec.size
         binds = {
@@ -227,25 +227,25 @@ def _formulate_unit(unit: UnitTechnology[Any], block: Block) -> None:
 
 
 def _formulate_curve(unit: UnitTechnology[Any], block: Block, online: Term) -> list[Variable]:
-    """Power is the lowest load of the capacity that is on, plus segments that fill in order."""
+    """Piecewise linear curve: power is the minimum load of the online size, plus segments filled in order."""
     spec, (lowest, lowest_flow) = unit.spec, unit.curve[0]
     largest = block.size_range(spec.size)[1]
     above_before = max((unit.before.power_kw or 0.0) - lowest * spec.size, 0.0) * (unit.before.mode == "on")
-    segments, slopes, rooms = [], [], []
+    segments, slopes, unfilled_parts = [], [], []
     for number, ((load_a, flow_a), (load_b, flow_b)) in enumerate(pairwise(unit.curve)):
         width = load_b - load_a
         filled = block.variable(
             f"segment_{number}", width * largest, tie=1, before=above_before * (not number)
         )
-        room: Term = nothing
+        unfilled: Term = nothing
         if number < len(unit.curve) - 2:
-            room = block.variable(f"room_{number}", width * largest)
-            rooms.append(room)
-        _bound_segment(block, number, filled, room, width, online)
+            unfilled = block.variable(f"room_{number}", width * largest)
+            unfilled_parts.append(unfilled)
+        _bound_segment(block, number, filled, unfilled, width, online)
         segments.append(filled)
         slopes.append((flow_b - flow_a) / width)
-    for number, (unfilled, following) in enumerate(zip(rooms, segments[1:], strict=True)):
-        block.exclude(f"curve_order {number}", (unfilled,), (following,))
+    for number, (remainder, following) in enumerate(zip(unfilled_parts, segments[1:], strict=True)):
+        block.exclude(f"curve_order {number}", (remainder,), (following,))
 
     def running(t: int) -> object:
         return lowest * online(t) + sum(segment(t) for segment in segments)
@@ -260,7 +260,7 @@ def _formulate_curve(unit: UnitTechnology[Any], block: Block, online: Term) -> l
     block.define("converted", converted)
     block.define(unit.power, lambda t: idle_load * idling(t) + running(t))
     block.define(unit.other, lambda t: idle_flow * idling(t) + converted(t))
-    return [*segments, *rooms]
+    return [*segments, *unfilled_parts]
 
 
 def _formulate_ramp(unit: UnitTechnology[Any], block: Block, ramp: float) -> None:
@@ -269,7 +269,7 @@ def _formulate_ramp(unit: UnitTechnology[Any], block: Block, ramp: float) -> Non
 
     def most_change(event: Term, t: int, higher: int, lower: int) -> Any:
         if unit.counts_starts and not unit.spec.standby:
-            # The same for whole states, but a unit that is partly on gains no freedom by it.
+            # Equivalent where `on` is 0 or 1, and tighter in the LP, where it may be fractional.
             return ramp * online(higher) + (1 - ramp) * largest * event(t)
         return size - (1 - ramp) * online(lower)
 
@@ -286,7 +286,7 @@ def _formulate_starts(unit: UnitTechnology[Any], block: Block, active: Term) -> 
         block.define(name, variable)
         if cost.per_size:
             block.define(f"{name}_size", block.times_size(f"{name}_size", variable, spec.size))
-    # A size that may turn out to be zero cannot be held to having run before.
+    # If the search may choose a size of zero, the initial state cannot force the unit to run.
     is_bound = block.size_range(spec.size)[0] > 0 or unit.before.mode == "off"
     held_up, held_down = (block.data(held * is_bound) for held in unit.held())
     up, down = (range(max(1, min(unit.steps_in(h), block.model.steps))) for h in (spec.min_up, spec.min_down))
@@ -298,8 +298,10 @@ def _formulate_starts(unit: UnitTechnology[Any], block: Block, active: Term) -> 
     )
 
 
-def _bound_segment(block: Block, number: int, filled: Term, room: Term, width: float, online: Term) -> None:
-    if room is nothing:
+def _bound_segment(
+    block: Block, number: int, filled: Term, unfilled: Term, width: float, online: Term
+) -> None:
+    if unfilled is nothing:
         block.constraint(f"max_load {number}", lambda t: filled(t) <= width * online(t))
     else:
-        block.constraint(f"max_load {number}", lambda t: filled(t) + room(t) == width * online(t))
+        block.constraint(f"max_load {number}", lambda t: filled(t) + unfilled(t) == width * online(t))

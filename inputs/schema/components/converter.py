@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from inputs.axis import Floats
 from inputs.carriers import Carrier
+from inputs.messages import Message
 from inputs.schema.components.component import Component, OnElectricBus, Port
 from inputs.schema.components.lives import HourlyLoss, Lifespan
 from inputs.schema.components.money import PowerAsset
@@ -45,14 +46,20 @@ RunningCost = Annotated[
     Sized,
     Reads(
         {MONEY / TIME: 1.0, MONEY / ENERGY: 1.0},
-        Wants("a cost an hour (26.67 EUR/h), or that per size (1.33 EUR/MW/h)"),
+        Wants(
+            Message(
+                "a cost an hour (26.67 {currency}/h), or that per size (1.33 {currency}/MW/h)", currency="EUR"
+            )
+        ),
         sized(MONEY / TIME),
     ),
 ]
 SwitchCost = Annotated[
     Sized,
     Reads(
-        {MONEY: 1.0, MONEY / POWER: 1.0}, Wants("a sum (30 EUR), or that per size (5 EUR/MW)"), sized(MONEY)
+        {MONEY: 1.0, MONEY / POWER: 1.0},
+        Wants(Message("a sum (30 {currency}), or that per size (5 {currency}/MW)", currency="EUR")),
+        sized(MONEY),
     ),
 ]
 
@@ -66,16 +73,16 @@ class ConverterPort:
     """None for a fuel that is bought outside the site."""
     per_sized: float = 0.0
     per_converted: float = 0.0
-    """Of a side flow: how much there is for each unit of the first two flows. One that is drawn is needed in
-    full. One that feeds a bus is a by-product, of which what is not wanted is vented."""
+    """For a side flow: its amount per unit of the sized flow and of the converted flow. A side flow that is
+    drawn must be supplied in full. One that feeds a bus is a by-product, and any excess is vented."""
 
     @property
     def sign(self) -> int:
-        """Into its bus."""
+        """1 if it feeds its bus, and -1 otherwise."""
         return 1 if self.port and self.port.feeds else -1
 
     def flow(self, sized: Any, converted: Any) -> Any:
-        """The side flow that goes with the first two, which may be numbers, arrays or expressions."""
+        """This side flow, given the sized and the converted flow as numbers, arrays or expressions."""
         return self.per_sized * sized + self.per_converted * converted
 
 
@@ -88,7 +95,7 @@ class Converter(PowerAsset):
     size_key = "size_kw"
 
     def converter_ports(self) -> tuple[ConverterPort, ...]:
-        """The flow that `size` measures, what that is converted from or into, and then any side flows."""
+        """In order: the sized flow (which `size` measures), the converted flow, and any side flows."""
         raise NotImplementedError
 
     def ports(self) -> tuple[Port, ...]:
@@ -99,7 +106,7 @@ class Converter(PowerAsset):
         return {(port.carrier, port.feeds) for port in main} == {(source, False), (product, True)}
 
     def aged(self, converted: Value, health: float) -> Value:
-        """The converted flow that goes with the same sized flow, after ageing."""
+        """The converted flow after ageing, given its value when new at the same sized flow."""
         return converted / health if self.ageing == "intake" else converted * health
 
 
@@ -127,7 +134,7 @@ class BuysFuel(Component):
             Quantity,
             Reads(
                 {ENERGY / VOLUME: 1.0, ENERGY / MASS: 1.0},
-                Wants("the fuel's energy per litre or per mass (10 kWh/L)", zero=False),
+                Wants(Message("the fuel's energy per litre or per mass (10 kWh/L)"), zero=False),
                 _as_given,
             ),
         ]
@@ -139,7 +146,7 @@ class BuysFuel(Component):
             Quantity,
             Reads(
                 {MASS / ENERGY: 1.0, MASS / VOLUME: 1.0, NUMBER: 1.0},
-                Wants("CO2 per fuel energy (267 g/kWh) or, with heating_value, per litre"),
+                Wants(Message("CO2 per fuel energy (267 g/kWh) or, with heating_value, per litre")),
                 _as_given,
             ),
         ]
@@ -152,7 +159,12 @@ class BuysFuel(Component):
             return 1.0
         if self.heating_value is None or self.heating_value.dimension != ENERGY / per:
             example = "10 kWh/L" if per == VOLUME else "12 kWh/kg"
-            raise ValueError(f"this counts fuel by the amount. Give its heating_value, such as {example}.")
+            raise ValueError(
+                Message(
+                    "this counts fuel by the amount. Give its heating_value, such as {example}.",
+                    example=example,
+                )
+            )
         return 1 / self.heating_value.value
 
     @model_validator(mode="after")
@@ -176,7 +188,7 @@ class BuysFuel(Component):
         return True
 
     def cautions(self) -> tuple[str, ...]:
-        return ("has no fuel_price, so its fuel is free.",) if self.fuel_price is None else ()
+        return (Message("has no fuel_price, so its fuel is free."),) if self.fuel_price is None else ()
 
 
 class Standby(Section):
@@ -215,7 +227,9 @@ class Unit(Converter, OnElectricBus):
     """`[[load, efficiency], ...]` up to 100 %. Fuel or hydrogen is linear in power between the points."""
     standby: Standby | None = None
     """A warm state between off and on."""
-    ramp: Annotated[float, Reads(RATE, Wants("a share of size per time (40 %/h)", zero=False))] | None = None
+    ramp: (
+        Annotated[float, Reads(RATE, Wants(Message("a share of size per time (40 %/h)"), zero=False))] | None
+    ) = None
     """The fastest change of load while on. Starts and stops are exempt."""
     min_up: Hours = 0.0
     """The shortest time from a start to a stop."""
@@ -243,29 +257,33 @@ class Unit(Converter, OnElectricBus):
         faults: list[tuple[Location, str]] = []
         ways = self._ways_to_convert()
         if sum(way is not None for way in ways.values()) != 1:
-            faults.append(((), f"give exactly one of: {', '.join(ways)}."))
+            faults.append(((), Message("give exactly one of: {keys}.", keys=", ".join(ways))))
         if self.curve is not None:
             loads = [load for load, _ in self.curve]
             if not loads or loads[-1] != 1 or any(a >= b for a, b in pairwise(loads)):
-                faults.append((("curve",), "its loads must rise, and end at 100 %."))
+                faults.append((("curve",), Message("its loads must rise, and end at 100 %.")))
             elif "min_load" in self.model_fields_set and self.min_load < loads[0]:
                 faults.append(
-                    (("curve",), "it starts above min_load. Add a point at min_load, or raise that.")
+                    (("curve",), Message("it starts above min_load. Add a point at min_load, or raise that."))
                 )
         if faults:
             raise faults_at(faults)
         if self.standby is not None and self.standby.load > self.lowest_load:
-            raise faults_at([(("standby", "load"), "this is above min_load. Lower it, or raise min_load.")])
+            raise faults_at(
+                [(("standby", "load"), Message("this is above min_load. Lower it, or raise min_load."))]
+            )
         if self.initially.load is not None and (
             not self.initially.running or self.initially.load < self.lowest_load
         ):
-            raise faults_at([(("initially", "load"), "this needs running: true, and at least min_load.")])
+            raise faults_at(
+                [(("initially", "load"), Message("this needs running: true, and at least min_load."))]
+            )
         return self
 
     def derated(self) -> Self:
         if self.availability == 1:
             return self
-        # A cost per size is still owed on the whole size.
+        # A cost per size is owed on the nominal size, so its rate rises as the size is reduced.
         costs = {key: getattr(self, key) for key in ("running_cost", "start_cost", "stop_cost")}
         raised = {
             key: replace(cost, per_size=cost.per_size / self.availability) for key, cost in costs.items()
@@ -290,7 +308,7 @@ class Unit(Converter, OnElectricBus):
         return self.curve[-1][1] if self.curve else float(self.efficiency or 0.0)
 
     def conversion(self) -> list[tuple[float, float]]:
-        """Corners of (load, hydrogen or fuel an hour per kW of size), from the lowest load to full load."""
+        """The curve's breakpoints from lowest to full load, as (load, converted flow per kW of size)."""
         curve = self.curve or ((0.0, self.rated_efficiency), (1.0, self.rated_efficiency))
         points = [(load, load * self.other_side(efficiency)) for load, efficiency in curve]
         lowest = self.lowest_load

@@ -1,4 +1,4 @@
-"""What ends a life and what ages a component, and the parts that have lives of their own."""
+"""Lifetimes and degradation, and the parts of a component that are replaced on their own."""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +6,18 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from inputs.messages import Message
 from inputs.schema.fields import PositiveHours, Reads, Section, Wants, Years
 from inputs.units import HOURS_A_YEAR, NUMBER, RATE
 
 ROUNDING = 1e-9
-"""A life that ends this close to a year's end ends with that year."""
+"""In lifetimes: one that ends this soon after a given age counts as ending at that age."""
 
-YearlyLoss = Annotated[float, Reads({RATE: HOURS_A_YEAR}, Wants("a loss a year (0.5 %/year)", most=1))]
-HourlyLoss = Annotated[float, Reads(RATE, Wants("a loss for each hour on (0.00017 %/h)", most=1e-4))]
-Cycles = Annotated[float, Reads(NUMBER, Wants("a number of cycles (3500)", zero=False))]
+YearlyLoss = Annotated[
+    float, Reads({RATE: HOURS_A_YEAR}, Wants(Message("a loss a year (0.5 %/year)"), most=1))
+]
+HourlyLoss = Annotated[float, Reads(RATE, Wants(Message("a loss for each hour on (0.00017 %/h)"), most=1e-4))]
+Cycles = Annotated[float, Reads(NUMBER, Wants(Message("a number of cycles (3500)"), zero=False))]
 
 
 @dataclass(frozen=True)
@@ -23,30 +26,30 @@ class Lifespan:
 
     years: float | None = None
     use: float | None = None
-    """Whichever of these two is reached first ends its life."""
+    """Its life ends at `years` of age or after this much use, whichever comes first."""
     yearly_loss: float = 0.0
     use_loss: float = 0.0
-    """The shares of its performance that a year, and a unit of use, take."""
+    """The shares of its performance that it loses in a year (`yearly_loss`) and with each unit of use."""
 
     def pace(self, yearly_use: float) -> float:
-        """The lives that a year takes."""
+        """The share of its life that is used up in a year."""
         return max(1 / self.years if self.years else 0.0, yearly_use / self.use if self.use else 0.0)
 
     def in_service(self, age: float, yearly_use: float) -> float:
-        """The years since it was last renewed, if it has been renewed on time for `age` years."""
+        """The years since its last replacement, at `age` years, if it was always replaced when due."""
         pace = self.pace(yearly_use)
         renewals = math.ceil(age * pace - ROUNDING) - 1
         return age - renewals / pace if renewals > 0 else age
 
     def health(self, years: float, yearly_use: float) -> float:
-        """The share of its performance that so many years leave."""
+        """The share of its performance that is left after some years in service."""
         return float(((1 - self.yearly_loss) * (1 - self.use_loss) ** yearly_use) ** years)
 
 
 class Part(Section):
     """A share of a component that has a life of its own, such as a stack or an inverter."""
 
-    share: Annotated[float, Reads(NUMBER, Wants("a share of capex (24 %)", most=1, zero=False))]
+    share: Annotated[float, Reads(NUMBER, Wants(Message("a share of capex (24 %)"), most=1, zero=False))]
     """Its share of the component's `capex` and `fixed_capex`, which is what a new one costs."""
     life: Years | None = None
     """Calendar life."""
@@ -62,7 +65,9 @@ class Part(Section):
     @model_validator(mode="after")
     def _has_a_life(self) -> Self:
         if not (self.life or self.running_life or self.cycle_life):
-            raise ValueError("a part needs a life of its own. Give life, running_life or cycle_life.")
+            raise ValueError(
+                Message("a part needs a life of its own. Give life, running_life or cycle_life.")
+            )
         return self
 
     @property

@@ -6,7 +6,6 @@ from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, mode
 
 from inputs.errors import suggest
 from inputs.messages import Message
-from inputs.schema.components.money import with_preset
 from inputs.schema.fields import (
     Efficiency,
     Fraction,
@@ -18,6 +17,7 @@ from inputs.schema.fields import (
     not_a_whole,
     read_quantity,
 )
+from inputs.schema.preset import with_preset
 from inputs.schema.sections.premium import Premium
 from inputs.units import HOURS_A_YEAR, NUMBER, RATE, TIME
 

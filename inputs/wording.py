@@ -1,5 +1,0 @@
-"""English plurals of nouns that are not messages yet."""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
