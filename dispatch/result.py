@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from inputs.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier
+from inputs.carriers import ELECTRICITY, HYDROGEN, Carrier, further_amounts
 
 Category = Literal[
     "power_sale",
@@ -108,10 +108,7 @@ class Indicators:
             "delivered": {ELECTRICITY: self.electricity_delivered_kwh, HYDROGEN: self.hydrogen_delivered_kg},
             "unserved": {ELECTRICITY: self.unserved_kwh, HYDROGEN: self.unserved_kg},
         }
-        keys = {carrier: carrier.amount_column(f"{carrier.name}_{what}") for carrier in CARRIERS.values()}
-        return own[what] | {
-            carrier: self.other_carriers[key] for carrier, key in keys.items() if key in self.other_carriers
-        }
+        return own[what] | further_amounts(self.other_carriers, what)
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,6 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
             yield Fault(place, message)
         elif premium.price.value and is_per_kg and not eligible[name].premium_volume.endswith("_kg"):
             message = Message(
-                "this is paid on electricity. Give it in {currency}/MWh.", currency=spec.currency
+                "this is paid on energy, not on hydrogen. Give it in {currency}/MWh.", currency=spec.currency
             )
             yield Fault(f"{place}.price", message)

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.result import MoneyLine
-from dispatch.technologies.base.technology import AnyTechnology, Flows
+from dispatch.technologies.base.technology import AnyTechnology, Flows, total_key
 from inputs.axis import Floats
 
 Table = Mapping[str, Floats]
 """Values in each step, by `COMPONENT.FLOW`."""
-SUMMED_AS = {"_kw": "_kwh", "_kg_h": "_kg"}
 
 
 def flows_of(technology: AnyTechnology, table: Table) -> Flows:
@@ -43,14 +42,6 @@ def gap_scale(amounts: Sequence[Floats]) -> float:
     """The denominator of the relative gap: the objective, or a tenth of the turnover if that is larger."""
     objective = sum(float(np.sum(each)) for each in amounts)
     return max(abs(objective), sum(float(np.abs(each).sum()) for each in amounts) / 10)
-
-
-def total_key(column: str) -> str:
-    """The key of a flow's sum over time, such as `import_kwh`. Any other column is returned as it is."""
-    return next(
-        (column.removesuffix(rate) + amount for rate, amount in SUMMED_AS.items() if column.endswith(rate)),
-        column,
-    )
 
 
 def totals_of(technology: AnyTechnology, flows: Flows) -> dict[str, float]:

@@ -6,14 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dispatch.postprocess.accounts import total_key
 from dispatch.result import Indicators, MoneyLine
 from dispatch.technologies import plant_of
-from dispatch.technologies.base.technology import AnyTechnology, Flows, Role
+from dispatch.technologies.base.technology import AnyTechnology, Flows, Role, total_key
 from dispatch.technologies.carbon import co2_kg_per_kwh, flows_by_role
 from dispatch.technologies.demand import DemandTechnology
 from dispatch.technologies.trade import TradeTechnology
-from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.carriers import FURTHER_CARRIERS
 from inputs.site import Site
 
 USED: tuple[Role, ...] = ("delivered", "auxiliary")
@@ -64,10 +63,10 @@ def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) 
             columns = {"delivered": each.column}
         else:
             continue
-        if (carrier := each.port.carrier) not in (ELECTRICITY, HYDROGEN):
+        if (carrier := each.port.carrier) in FURTHER_CARRIERS:
             for what in ("delivered", "unserved"):
                 flow = float(flows[each.name][columns[what]].sum()) if what in columns else 0.0
-                amounts[carrier.amount_column(f"{carrier.name}_{what}")] += flow * each.step_h
+                amounts[carrier.total_key(what)] += flow * each.step_h
     return dict(amounts)
 
 

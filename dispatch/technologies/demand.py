@@ -67,7 +67,7 @@ class DemandTechnology(Technology[DemandSpec]):
     def cost_terms(self) -> Iterator[CostTerm]:
         if (price := self.signal("price")) is not None:
             yield from self.earning("sale", self.sale, "price", self.served, price)
-        yield from self.premium(self.served)
+        yield from self.premium()
         yield from self.hourly(
             "unserved", "unserved", "unserved_cost", self.unserved, self.signal("unserved_cost")
         )

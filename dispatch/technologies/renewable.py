@@ -57,7 +57,7 @@ class RenewableTechnology(Technology[Renewable]):
     def cost_terms(self) -> Iterator[CostTerm]:
         spec = self.spec
         yield from self.hourly("variable_om", "upkeep", "variable_om", "output_kw", spec.variable_om)
-        yield from self.premium("output_kw")
+        yield from self.premium()
         yield from self.hourly(
             "curtailment", "steering", "curtailment_cost", "curtailed_kw", spec.curtailment_cost
         )

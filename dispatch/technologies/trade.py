@@ -50,7 +50,7 @@ class TradeTechnology(Technology[TradeSpec]):
     def cost_terms(self) -> Iterator[CostTerm]:
         book, line = (self.hourly, "purchase") if self.port.feeds else (self.earning, "sale")
         yield from book(line, self.category, "price", self.column, self.signal("price"))
-        yield from self.premium(self.column)
+        yield from self.premium()
 
     def headroom(self, flows: Flows) -> Iterator[Headroom]:
         more, less = self.most(self.column) - flows[self.column], flows[self.column]

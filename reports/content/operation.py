@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
 
 from dispatch.result import Dispatch, Operation
 from inputs.axis import Floats
-from inputs.carriers import ELECTRICITY, HYDROGEN
+from inputs.carriers import further_amounts
 from reports.content.amounts import Amount, Kind, kind_of
 from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context
@@ -77,25 +76,20 @@ def _balance(context: Context, bus: Bus, number: int, periods: Periods) -> Chart
 def indicator_amounts(context: Context, operation: Operation) -> dict[str, Amount]:
     tr, found = context.tr, operation.indicators
 
-    def further(what: Literal["delivered", "unserved"]) -> Iterator[tuple[str, float, Kind]]:
-        for carrier, amount in found.amounts(what).items():
-            if carrier not in (ELECTRICITY, HYDROGEN):
-                name = tr.message(carrier.label)
-                title = tr(
-                    "{carrier} delivered" if what == "delivered" else "{carrier} unserved", carrier=name
-                )
-                yield title, amount, amount_kind(carrier)
+    def further(what: str, title: str) -> Iterator[tuple[str, float, Kind]]:
+        for carrier, amount in further_amounts(found.other_carriers, what).items():
+            yield tr(title, carrier=tr.message(carrier.label)), amount, amount_kind(carrier)
 
     figures: list[tuple[str, float | None, Kind]] = [
         (tr("Electricity delivered"), found.electricity_delivered_kwh, "energy"),
         (tr("Hydrogen made"), found.hydrogen_made_kg, "mass"),
         (tr("Hydrogen delivered"), found.hydrogen_delivered_kg, "mass"),
-        *further("delivered"),
+        *further("delivered", label("{carrier} delivered")),
         (tr("Curtailed"), found.curtailed_kwh, "energy"),
         (tr("Lost in batteries and links"), found.losses_kwh, "energy"),
         (tr("Electricity unserved"), found.unserved_kwh, "energy"),
         (tr("Hydrogen unserved"), found.unserved_kg, "mass"),
-        *further("unserved"),
+        *further("unserved", label("{carrier} unserved")),
         (tr("Renewable share"), found.renewable_share, "share"),
         (tr("Self-sufficiency"), found.self_sufficiency, "share"),
         (tr("Self-consumption"), found.self_consumption, "share"),

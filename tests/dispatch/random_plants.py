@@ -4,6 +4,8 @@ from random import Random
 
 from tests.dispatch.tiny import study_of
 
+SEEDS = range(48)
+"""Their plants use every key between them."""
 STEPS = ("1 min", "15 min", "1 h", "1 h", "3 h")
 # The spans cross a month, a quarter, and the year in which the EU's matching turns hourly.
 STARTS = ("2023-05-31 23:00", "2023-03-31 21:00", "2029-12-31 22:00", "2023-06-30 23:57")

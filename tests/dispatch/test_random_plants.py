@@ -13,11 +13,10 @@ from dispatch.technologies import plant_of
 from inputs.schema.catalogue import COMPONENT_CLASSES
 from inputs.schema.components.money import Asset
 from inputs.study.study import load_study
-from tests.dispatch.random_plants import random_study
+from tests.dispatch.random_plants import SEEDS, random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import battery, grid, load, pv, sale, site_of, stack
 
-SEEDS = range(48)
 ONLY_FOR_FINANCE = {*Asset.model_fields, "power_capex", "power_om", "power_life", "running_degradation"}
 ONLY_FOR_FINANCE |= {"new", "growth"}
 ONLY_FOR_FINANCE -= {"size", "variable_om"}

@@ -109,6 +109,14 @@ Check = tuple[str, Floats]
 """A constraint's name and its violation in each step, which is zero or less where it holds."""
 
 
+def total_key(column: str) -> str:
+    """The key of a flow's sum over time, such as `import_kwh`. Any other column is returned as it is."""
+    for rate, amount in (("_kw", "_kwh"), ("_kg_h", "_kg")):
+        if column.endswith(rate):
+            return column.removesuffix(rate) + amount
+    return column
+
+
 class Technology(Generic[Spec]):
     """One component of a site. Only `formulate` uses Pyomo; the rest works on any table of flows.
 
@@ -238,9 +246,11 @@ class Technology(Generic[Spec]):
     ) -> Iterator[CostTerm]:
         yield from self.hourly(line, category, key, quantity, None if price is None else -price)
 
-    def premium(self, quantity: str) -> Iterator[CostTerm]:
-        """What `finance.premiums` pays on a flow, in the years when it does."""
-        yield from self.earning("premium", "premium", "premium", quantity, self.signal("premium"))
+    def premium(self) -> Iterator[CostTerm]:
+        """What `finance.premiums` pays on the flow that its traits name, in the years when it does."""
+        if (price := self.signal("premium")) is not None and isinstance(spec := self.spec, Component):
+            column = next(each for each in self.columns() if total_key(each) == spec.premium_volume)
+            yield from self.earning("premium", "premium", "premium", column, price)
 
     def full_load_hours(self, power_kw: Floats) -> dict[str, float]:
         size = self.sizes()["size"] / self.availability

@@ -14,7 +14,7 @@ class ElectrolyzerTechnology(UnitTechnology[Electrolyzer]):
         yield from super().cost_terms()
         water_per_kg = self.spec.water_use * self.spec.water_price
         yield from self.hourly("water", "upkeep", "water_price", self.other, water_per_kg)
-        yield from self.premium(self.other)
+        yield from self.premium()
 
     def indicator_terms(self) -> Iterator[IndicatorTerm]:
         yield IndicatorTerm("delivered", self.power)

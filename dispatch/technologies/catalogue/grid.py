@@ -125,7 +125,7 @@ class GridTechnology(Technology[Grid]):
             "import", "power_purchase", "import_price", "import_kw", signal("import_price")
         )
         yield from self.earning("export", "power_sale", "export_price", "export_kw", signal("export_price"))
-        yield from self.premium("export_kw")
+        yield from self.premium()
         yield from self.hourly(
             "request", "grid_charge", "request_price", "request_missed", signal("request_price")
         )

@@ -72,7 +72,7 @@ class ConverterTechnology(Technology[ConverterSpec]):
 
     def totals(self, flows: Flows) -> dict[str, float]:
         vented = {
-            side.port.carrier.amount_column(f"{side.port.carrier.name}_vented"): self.step_h
+            side.port.carrier.total_key("vented"): self.step_h
             * float(np.maximum(self._unused(side, flows), 0.0).sum())
             for side in self.side_ports
             if side.port and side.port.feeds
@@ -117,7 +117,7 @@ class LinearTechnology(ConverterTechnology[LinearSpec]):
 
     def cost_terms(self) -> Iterator[CostTerm]:
         yield from super().cost_terms()
-        yield from self.premium(self.power)
+        yield from self.premium()
 
     def checks(self, flows: Flows, table: Mapping[str, Floats]) -> Iterator[Check]:
         yield from super().checks(flows, table)
