@@ -13,6 +13,7 @@ Category = Literal[
     "power_purchase",
     "charging_sale",
     "hydrogen_sale",
+    "heat_sale",
     "hydrogen_purchase",
     "hydrogen_premium",
     "premium",

@@ -132,6 +132,17 @@ _KINDS = (
         labels={"sale": Message("sales")},
     ),
     LineKind(
+        category="heat_sale",
+        group="revenue",
+        sign=MONEY_IN,
+        timing="yearly",
+        source="dispatch",
+        price_unit="kWh",
+        in_lcoe="never",
+        in_lcoh="counted",
+        labels={"sale": Message("sales")},
+    ),
+    LineKind(
         category="hydrogen_premium",
         group="revenue",
         sign=MONEY_IN,

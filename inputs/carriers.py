@@ -54,7 +54,15 @@ HYDROGEN = Carrier(
     kwh_per_unit=LHV_KWH_PER_KG,
     colour="#0E8C8C",
 )
-CARRIERS = {carrier.name: carrier for carrier in (ELECTRICITY, HYDROGEN)}
+HEAT = Carrier(
+    name="heat",
+    label=Message("Heat"),
+    noun=Message("heat"),
+    unit="kWh",
+    kwh_per_unit=1.0,
+    colour="#B5452F",
+)
+CARRIERS = {carrier.name: carrier for carrier in (ELECTRICITY, HYDROGEN, HEAT)}
 """In the order in which the reports show them."""
 FURTHER_CARRIERS = tuple(carrier for carrier in CARRIERS.values() if carrier not in (ELECTRICITY, HYDROGEN))
 """Results have fields for electricity and hydrogen. They hold the rest by `total_key`."""

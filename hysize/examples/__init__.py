@@ -11,6 +11,7 @@ EXAMPLES: dict[str, str] = {
     "tram-depot": Message("An AC/DC microgrid of five buses, whose battery shaves the peaks"),
     "campus": Message("A campus with wind, hydrogen and diesel, on Italy's time bands"),
     "ev-stations": Message("Two charging stations share energy, route their vehicles, or do both"),
+    "waste-heat": Message("An electrolyzer at a bus depot sells its waste heat to a district network"),
 }
 
 

@@ -38,6 +38,13 @@ def campus_kw(axis: TimeAxis, random: RandomState) -> Floats:
     return np.asarray(20_000 * shape / shape.max())
 
 
+def district_heat_kw(axis: TimeAxis, random: RandomState) -> Floats:
+    """Hot water all year, and space heating on cold days, both mostly in the morning and the evening."""
+    hour = clock_hour(axis)
+    cold = np.maximum(winter(axis) + 0.1 + 0.2 * drift(axis, random, 60), 0)
+    return np.asarray((180 + 700 * cold) * (0.3 + 1.6 * bump(hour, 7, 1.8) + 1.2 * bump(hour, 19, 2.5)))
+
+
 def home_kw(axis: TimeAxis, random: RandomState) -> Floats:
     """An all-electric household: meals, evenings, a heat pump and appliances that come and go."""
     hour = clock_hour(axis)

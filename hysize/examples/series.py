@@ -72,6 +72,12 @@ def _ev_stations() -> dict[str, str]:
     return weather | {"charges.csv": _text(demand.charges(axis, random, a_day=36))}
 
 
+def _waste_heat() -> dict[str, str]:
+    axis, random = calendar_year("1h"), RandomState(7)
+    prices = PriceProfile(80, solar_dip=0.7).prices(axis, random, sun(axis, random))
+    return _series_file(axis, price=prices, heat_use=demand.district_heat_kw(axis, random))
+
+
 SERIES: dict[str, Callable[[], dict[str, str]]] = {
     "demo": _demo,
     "pv-hydrogen": _pv_hydrogen,
@@ -79,4 +85,5 @@ SERIES: dict[str, Callable[[], dict[str, str]]] = {
     "tram-depot": _tram_depot,
     "campus": _campus,
     "ev-stations": _ev_stations,
+    "waste-heat": _waste_heat,
 }

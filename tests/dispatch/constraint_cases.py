@@ -4,16 +4,19 @@ from dataclasses import dataclass, field
 
 from tests.dispatch.tiny import (
     battery,
+    boiler,
     burner,
     cars,
     diesel,
     eur,
     grid,
+    heat_pump,
     kw,
     link,
     load,
     market,
     pv,
+    rooms,
     sale,
     stack,
     study_of,
@@ -187,6 +190,13 @@ MATCHING = [
          grid=grid([9, 9, 1, 9], [0, 5, 0, 0]), **HOURLY | {"buyer": sale([0, 0, 0, 100])}),
     case("renewable_hydrogen.stored_balance", 0, 1, pv=pv(10, 0), battery=battery(start_level=1), **HOURLY),
 ]
+HEAT = [
+    # 5 kW of power take 10 kW of fuel, of which 3 kW come back as heat. The boiler makes the other 5.
+    case("set.by_product", 5 + 5 * 2, 1, site=load(5), set=diesel(heat_recovery=0.3), rooms=rooms(8),
+         boiler=boiler()),
+    case("pump.max_load", 10 / 4 + 5 * 2, 1, grid=grid(1), rooms=rooms(15), pump=heat_pump(),
+         boiler=boiler()),
+]
 # fmt: on
 
-CASES = [*NETWORK, *STORES, *UNITS, *FREE_SIZES, *MATCHING]
+CASES = [*NETWORK, *STORES, *UNITS, *FREE_SIZES, *MATCHING, *HEAT]

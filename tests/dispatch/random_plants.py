@@ -4,7 +4,9 @@ from random import Random
 
 from tests.dispatch.tiny import study_of
 
-SEEDS = range(48)
+HEAT_SEEDS = range(5000, 6000)
+"""The plants of these seeds have a heat network too."""
+SEEDS = [*range(48), *HEAT_SEEDS[:24]]
 """Their plants use every key between them."""
 STEPS = ("1 min", "15 min", "1 h", "1 h", "3 h")
 # The spans cross a month, a quarter, and the year in which the EU's matching turns hourly.
@@ -163,6 +165,27 @@ def _hydrogen(dice, buses, step_h):
     return {name: part | bus for name, part in parts.items()}
 
 
+def _heat(dice, parts, buses):
+    """A heat network, which takes the waste heat of some of the units."""
+    bus, fuel = dice.some(heat_node="loop"), dice.signal(0.03, 0.2, "EUR/kWh", rarely=0)
+    rooms = {"type": "heat_load", "demand": dice.signal(0, 25, "kW")}
+    rooms |= dice.some(0.7, unserved_cost="0.6 EUR/kWh", price="0.1 EUR/kWh")
+    town = {"type": "heat_sale", "price": dice.signal(0, 0.15, "EUR/kWh")}
+    boiler = {"type": "boiler", "size": dice.size(5, 30, "kW"), "efficiency": 0.9, "fuel_price": fuel}
+    pump = {"type": "heat_pump", "node": dice.choice(buses), "size": dice.size(5, 30, "kW")}
+    water = {"type": "heat_store", "size": dice.size(5, 60, "kWh"), **dice.some(max_flow="8 kW")}
+    network = {"rooms": rooms, "pump": pump | {"cop": dice.signal(2, 5, "pu", rarely=0)}}
+    network |= dice.some(
+        0.6,
+        boiler=boiler | dice.some(emissions="200 g/kWh", variable_om="0.01 EUR/kWh"),
+        town=town | dice.some(0.6, max_flow=dice.signal(0, 10, "kW")),
+        water=water | _levels(dice),
+    )
+    units = (name for name in ("stack", "cell", "set") if name in parts and dice.random() < 0.8)
+    network |= {name: parts[name] | {"heat_recovery": dice.choice([0, 0.15, 0.25, 0.25])} for name in units}
+    return {name: part | bus for name, part in network.items()}
+
+
 def _matching(dice):
     rule = {"matching": dice.choice(["monthly", "hourly", "eu"])}
     rule |= dice.some(0.5, required=True, premium="3 EUR/kg", sources=["pv"])
@@ -182,6 +205,8 @@ FLOWS = {
     "set": ("set",),
     "buyer": ("buyer",),
     "trucks": ("trucks",),
+    "pump": ("pump",),
+    "water": ("water.charge", "water.discharge"),
 }
 
 
@@ -212,6 +237,8 @@ def random_study(seed, steps=6):
     )
     if dice.random() < 0.6:
         parts |= _hydrogen(dice, buses, step_h) | dice.some(renewable_hydrogen=_matching(dice))
+    if seed in HEAT_SEEDS:
+        parts |= _heat(dice, parts, buses)
     owners = [name for name in FLOWS if name in parts]
     rules = [
         [dice.choice(FLOWS[name]) for name in dice.sample(owners, count)]

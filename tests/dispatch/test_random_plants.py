@@ -13,7 +13,7 @@ from dispatch.technologies import plant_of
 from inputs.schema.catalogue import COMPONENT_CLASSES
 from inputs.schema.components.money import Asset
 from inputs.study.study import load_study
-from tests.dispatch.random_plants import SEEDS, random_study
+from tests.dispatch.random_plants import HEAT_SEEDS, SEEDS, random_study
 from tests.dispatch.reference import solve_plain
 from tests.dispatch.tiny import battery, grid, load, pv, sale, site_of, stack
 
@@ -74,7 +74,7 @@ def test_a_home_and_a_country_cost_the_same_for_their_size(seed):
     assert country == (home and approx(home * 1e7, rel=1e-5))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), *HEAT_SEEDS[:4]])
 def test_an_aged_plant_costs_the_same_with_its_sizes_as_variables(seed):
     site = load_study(random_study(seed)).site
     sizes = {

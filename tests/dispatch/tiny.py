@@ -93,3 +93,25 @@ def burner(demand, **keys):
 
 def cars(demand, **keys):
     return {"type": "ev_charging", "demand": kw(demand), **keys}
+
+
+def rooms(demand, unserved=None, **keys):
+    return {"type": "heat_load", "demand": kw(demand), "unserved_cost": eur(unserved), **keys}
+
+
+def heat_sale(price, **keys):
+    return {"type": "heat_sale", "price": eur(price), **keys}
+
+
+def boiler(**keys):
+    """10 kW at 2 EUR a kWh of heat."""
+    return {"type": "boiler", "size": "10 kW", "efficiency": 0.8, "fuel_price": eur(1.6), **keys}
+
+
+def heat_pump(cop=4, **keys):
+    return {"type": "heat_pump", "size": "10 kW", "cop": signal(cop, "pu"), **keys}
+
+
+def heat_store(**keys):
+    """10 kWh and empty."""
+    return {"type": "heat_store", "size": "10 kWh", "start_level": 0, "end_level": "free", **keys}

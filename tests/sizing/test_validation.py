@@ -14,7 +14,7 @@ from sizing.validation import tasks
 from sizing.validation.setup import check_validation, set_up
 from sizing.validation.validate import validate
 from sizing.workers import Workers
-from tests.dispatch.random_plants import random_study
+from tests.dispatch.random_plants import HEAT_SEEDS, random_study
 from tests.dispatch.tiny import battery, diesel, grid, load, pv, sale, stack, study_of
 
 FINANCE = {"years": 2, "discount_rate": 0, "baseline": "none", "salvage": False}
@@ -179,7 +179,7 @@ def test_a_mistake_is_named_with_its_remedy(validation, said):
 
 def test_random_plants_keep_every_rule_and_never_beat_the_bound_when_forecasts_are_exact():
     validated = 0
-    for seed in range(16):
+    for seed in [*range(16), *HEAT_SEEDS[:10]]:
         keys = random_study(seed)
         # With one tick a step, the controller has no freedom that perfect foresight lacks.
         keys["validation"] = {
@@ -193,7 +193,7 @@ def test_random_plants_keep_every_rule_and_never_beat_the_bound_when_forecasts_a
             assert (exact.violated, exact.fallbacks) == ({}, 0), seed
             assert exact.cost >= bound - 1e-4 * (1 + abs(bound)), seed
             validated += 1
-    assert validated >= 8
+    assert validated >= 14
 
 
 def test_one_long_period_shows_how_far_it_has_come(monkeypatch):

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from inputs.schema.catalogue import converters, hydrogen, network, storage
+from inputs.schema.catalogue import converters, heat, hydrogen, network, storage
 from inputs.schema.components.component import Component
 
 COMPONENT_CLASSES: tuple[type[Component], ...] = (
@@ -20,6 +20,11 @@ COMPONENT_CLASSES: tuple[type[Component], ...] = (
     hydrogen.HydrogenLoad,
     network.Link,
     network.EvCharging,
+    heat.HeatLoad,
+    heat.HeatSale,
+    heat.Boiler,
+    heat.HeatPump,
+    heat.HeatStore,
 )
 COMPONENT_TYPES: dict[str, type[Component]] = {
     get_args(schema.model_fields["type"].annotation)[0]: schema for schema in COMPONENT_CLASSES

@@ -6,8 +6,9 @@ from pydantic import BeforeValidator, model_validator
 
 from inputs.carriers import ELECTRICITY, HYDROGEN
 from inputs.messages import Message
+from inputs.schema.catalogue.heat import RecoversHeat
 from inputs.schema.components.component import OnHydrogenBus, Traits
-from inputs.schema.components.converter import FUEL, BuysFuel, ConverterPort, Unit
+from inputs.schema.components.converter import FUEL, BuysFuel, ConverterPort
 from inputs.schema.fields import (
     Reads,
     Wants,
@@ -36,7 +37,7 @@ HeatingValue = Annotated[
 ]
 
 
-class Electrolyzer(Unit, OnHydrogenBus):
+class Electrolyzer(RecoversHeat, OnHydrogenBus):
     """Makes hydrogen. Its size is the power taken in."""
 
     ageing = "output"
@@ -87,6 +88,18 @@ class Electrolyzer(Unit, OnHydrogenBus):
     def rated_efficiency(self) -> float:
         return self.heating_value / self.consumption if self.consumption else super().rated_efficiency
 
+    def cautions(self) -> tuple[str, ...]:
+        # The hydrogen carries away its higher heating value, whichever one the efficiency refers to.
+        lost = 1 - self.best_efficiency * HHV_KWH_PER_KG / self.heating_value
+        if not self.heat_recovery or self.heat_recovery <= lost + 1e-9:
+            return ()
+        return (
+            Message(
+                "recovers more heat than it loses, which is {lost:.3g} % of its power. Lower heat_recovery.",
+                lost=100 * max(lost, 0.0),
+            ),
+        )
+
     def other_side(self, efficiency: float) -> float:
         return efficiency / self.heating_value
 
@@ -94,10 +107,11 @@ class Electrolyzer(Unit, OnHydrogenBus):
         return (
             ConverterPort("input_kw", self.electric_port(draws=True)),
             ConverterPort("hydrogen_kg_h", self.hydrogen_port(feeds=True)),
+            *self.waste_heat(1.0, 0.0),
         )
 
 
-class GeneratingUnit(Unit):
+class GeneratingUnit(RecoversHeat):
     """A unit that makes electricity."""
 
     ageing = "intake"
@@ -135,6 +149,7 @@ class FuelCell(GeneratingUnit, OnHydrogenBus):
         return (
             ConverterPort("output_kw", self.electric_port(feeds=True)),
             ConverterPort("hydrogen_kg_h", self.hydrogen_port(draws=True)),
+            *self.waste_heat(0.0, self.heating_value),
         )
 
 
@@ -157,4 +172,4 @@ class Generator(BuysFuel, GeneratingUnit):
         return 1 / efficiency
 
     def converter_ports(self) -> tuple[ConverterPort, ...]:
-        return ConverterPort("output_kw", self.electric_port(feeds=True)), FUEL
+        return ConverterPort("output_kw", self.electric_port(feeds=True)), FUEL, *self.waste_heat(0.0, 1.0)
