@@ -208,7 +208,7 @@ def test_a_preset_fills_what_the_study_leaves_out():
     [
         ({"escalation": {"grid.export_prize": "1 %"}}, "grid.export_price"),
         ({"price_factors": {"grid.export_price": [1, 1]}}, "2 factors for 10 years"),
-        ({"premiums": {"grid": {"price": "1 EUR/kg", "years": 5}}}, "paid on electricity"),
+        ({"premiums": {"grid": {"price": "1 EUR/kg", "years": 5}}}, "paid on energy"),
         ({"construction": [0.5, 0.4]}, "90 %"),
         ({"debt": {"share": 0.5, "rate": 0.05, "years": 12}}, "outlasts"),
         ({"debt": {"share": 0.5, "rate": 0.05, "years": 5, "repayment": "sculpted"}}, "cover ratio"),

@@ -122,7 +122,7 @@ class ConverterDevice(Device[Tech]):
             sized.column, sized.ends, sized.weight_up, sized.weight_down, sized.kw_per_unit, high=sized.high
         )
         self._per_flow: dict[str, tuple[float, float]] = {}
-        """By other bus: what a unit of the sized flow and of the converted flow put into it."""
+        """By bus with another flow on it: what a unit of the sized and of the converted flow put in."""
         self._by_products: list[tuple[Actuator, Actuator, tuple[float, float]]] = []
         if (port := converter.converted.port) is not None:
             self.power.ends[port.bus] = converter.converted.sign
@@ -130,7 +130,8 @@ class ConverterDevice(Device[Tech]):
         for side in converter.side_ports:
             assert side.port is not None
             bus = side.port.bus if side.sign < 0 else f"{side.column} of {self.name}"
-            self._per_flow[bus] = side.sign * side.per_sized, side.sign * side.per_converted
+            a, b = self._per_flow.get(bus, (self._sign * (bus == self._bus), 0.0))
+            self._per_flow[bus] = a + side.sign * side.per_sized, b + side.sign * side.per_converted
             self.power.side_effects[bus] = side.sign
             if side.sign > 0:
                 self._add_by_product(side.column, bus)
@@ -169,7 +170,8 @@ class ConverterDevice(Device[Tech]):
         return ((bus, self.power.flow_into(bus)) for bus in self.power.curves if self.power.value > 0)
 
     def feeds(self) -> Iterator[tuple[str, float]]:
-        yield self._bus, self._sign * self.power.value
+        if self._bus not in self._per_flow:
+            yield self._bus, self._sign * self.power.value
         yield from self._curved_flows()
         for used, vented, _ in self._by_products:
             for actuator in (used, vented):
