@@ -101,7 +101,7 @@ class Indicators:
     mode_hours: Mapping[str, float]
     """Hours in each combination of what is active, such as "electrolyzer + grid export"."""
     other_carriers: Mapping[str, float] = field(default_factory=dict)
-    """The amounts delivered and unserved of each further carrier, as `NAME_delivered_UNIT` and so on."""
+    """The amounts delivered, unserved and vented of each further carrier, by its `total_key`."""
 
     def amounts(self, what: Literal["delivered", "unserved"]) -> dict[Carrier, float]:
         """By carrier, in its unit: electricity, hydrogen, and any other that the site has."""

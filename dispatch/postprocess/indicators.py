@@ -10,6 +10,7 @@ from dispatch.result import Indicators, MoneyLine
 from dispatch.technologies import plant_of
 from dispatch.technologies.base.technology import AnyTechnology, Flows, Role, total_key
 from dispatch.technologies.carbon import co2_kg_per_kwh, flows_by_role
+from dispatch.technologies.converter.converter import ConverterTechnology
 from dispatch.technologies.demand import DemandTechnology
 from dispatch.technologies.trade import TradeTechnology
 from inputs.carriers import FURTHER_CARRIERS
@@ -54,9 +55,12 @@ def _mode_hours(
 
 
 def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> dict[str, float]:
-    """The amounts delivered and unserved of each carrier other than electricity and hydrogen."""
+    """The amounts delivered, unserved and vented of each carrier other than electricity and hydrogen."""
     amounts = defaultdict[str, float](float)
     for each in plant:
+        if isinstance(each, ConverterTechnology):
+            for key, amount in each.vented(flows[each.name]).items():
+                amounts[key] += amount
         if isinstance(each, DemandTechnology):
             columns = {"delivered": each.served, "unserved": each.unserved}
         elif isinstance(each, TradeTechnology) and each.port.draws:

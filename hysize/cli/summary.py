@@ -87,6 +87,7 @@ def _operation(operation: Operation, fmt: Formats) -> str:
         (tr("Hydrogen made"), found.hydrogen_made_kg, "kg"),
         *further("delivered", label("{carrier} delivered")),
         (tr("Curtailed"), found.curtailed_kwh, "kWh"),
+        *further("vented", label("{carrier} vented")),
         (tr("Electricity unserved"), found.unserved_kwh, "kWh"),
         (tr("Hydrogen unserved"), found.unserved_kg, "kg"),
         *further("unserved", label("{carrier} unserved")),

@@ -20,7 +20,7 @@ components:
     type: electrolyzer
     preset: pem_2026
     size: 3 MW
-    heat_recovery: 20 %                                     # of the power taken in; the rest of its losses is too cool
+    heat_recovery: 20 %                                     # of the power taken in; what nobody wants is vented
   tank: {type: tank, preset: steel_tank_2026, size: 600 kg}
   hot_water:
     type: heat_store
@@ -51,11 +51,14 @@ sizing:
 
 sensitivity:
   network.price: [25 EUR/MWh, 65 EUR/MWh]
-  trucks.price: [9 EUR/kg, 11 EUR/kg]
-  grid.import_price: {by: [-20 %, 20 %]}
 
 validation:
   designs: 1
   controllers: [hierarchical]
-  periods: [{start: 2025-01-20, span: 2 day}, {start: 2025-07-14, span: 2 day}]
+  imbalance_price: 20 EUR/MWh
+  periods:
+    - {start: 2025-01-20, span: 2 day}
+    - {start: 2025-04-14, span: 2 day}
+    - {start: 2025-07-14, span: 2 day}
+    - {start: 2025-10-13, span: 2 day}
   seed: 1

@@ -86,6 +86,7 @@ def indicator_amounts(context: Context, operation: Operation) -> dict[str, Amoun
         (tr("Hydrogen delivered"), found.hydrogen_delivered_kg, "mass"),
         *further("delivered", label("{carrier} delivered")),
         (tr("Curtailed"), found.curtailed_kwh, "energy"),
+        *further("vented", label("{carrier} vented")),
         (tr("Lost in batteries and links"), found.losses_kwh, "energy"),
         (tr("Electricity unserved"), found.unserved_kwh, "energy"),
         (tr("Hydrogen unserved"), found.unserved_kg, "mass"),

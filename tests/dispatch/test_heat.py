@@ -66,6 +66,7 @@ def test_waste_heat_is_a_share_of_the_energy_taken_in_and_the_rest_is_vented(pla
     found = operate(site_of(2, town=heat_sale(0.1, max_flow=kw([9, 1])), **plant)).operation
     assert found.totals["town"]["heat_kwh"] == approx(0.2 * taken_in_kw + 1)
     assert found.totals["unit"]["heat_vented_kwh"] == approx(0.2 * taken_in_kw - 1)
+    assert found.indicators.other_carriers["heat_vented_kwh"] == approx(0.2 * taken_in_kw - 1)
     assert {line.category: line.amount for line in found.lines}["heat_sale"] == approx(
         -0.02 * taken_in_kw - 0.1
     )

@@ -71,13 +71,16 @@ class ConverterTechnology(Technology[ConverterSpec]):
             yield (f"by_product {side.column}", -unused) if side.sign > 0 else (side.column, np.abs(unused))
 
     def totals(self, flows: Flows) -> dict[str, float]:
-        vented = {
+        return self.full_load_hours(flows[self.power]) | self.vented(flows)
+
+    def vented(self, flows: Flows) -> dict[str, float]:
+        """The amount of each by-product that found no use."""
+        return {
             side.port.carrier.total_key("vented"): self.step_h
             * float(np.maximum(self._unused(side, flows), 0.0).sum())
             for side in self.side_ports
             if side.port and side.port.feeds
         }
-        return self.full_load_hours(flows[self.power]) | vented
 
     def movement(self, flows: Flows) -> tuple[Floats, Floats, Floats | float]:
         """How far `power` could rise and fall in each step, and the steepest slope of `other` on it."""
