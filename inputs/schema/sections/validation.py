@@ -81,11 +81,11 @@ class Case(Section):
     """What happens and what is expected, by component (`pv`) or by signal (`grid.export_price`)."""
 
     actual: dict[str, Perturbation] = Field(default_factory=dict)
-    """Bends what happens."""
+    """Perturbs what happens."""
     forecast: dict[str, Annotated[ForecastPerturbation, BeforeValidator(_persistence_alone)]] = Field(
         default_factory=dict
     )
-    """Bends what is expected."""
+    """Perturbs what is expected."""
 
 
 class Period(Section):
@@ -138,7 +138,7 @@ class RealTime(Section):
     storage: Weight = 1.0
     """On each kW by which a store leaves its set point."""
     unit: Weight = 10.0
-    """The same for an electrolyzer, a fuel cell or a generator."""
+    """The same for a unit, a boiler or a heat pump."""
     grid: Weight = 100.0
     """The same for a grid."""
     curtailment: Weight = 1000.0
