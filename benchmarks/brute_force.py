@@ -10,7 +10,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from tests.sizing.whole_lives import judge, random_study
+from tests.sizing.whole_lives import random_study, verdict_on
 
 HEAD = (
     "| Seed | Design | Left open | Above the bound | Above the search | Above an evaluation |\n"
@@ -31,7 +31,7 @@ def _arguments() -> argparse.Namespace:
 
 def _faults(seed: int) -> list[str]:
     try:
-        verdict = judge(random_study(seed))
+        verdict = verdict_on(random_study(seed))
     except Exception:
         return [traceback.format_exc(limit=-3)]
     shares = verdict.left_open, verdict.above_bound, verdict.above_search, verdict.above_evaluation

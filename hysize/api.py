@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from hysize.options import DEFAULT_START, Options, PathOrText, StudySource
+from hysize.plain import plain_data, plain_errors, plain_text
 from hysize.result import Result
 
 if TYPE_CHECKING:
     from inputs.importers.fetch import Query
 
 
+@plain_errors()
 def _perform(command: str, study: StudySource, options: Options, model: PathOrText | None = None) -> Result:
     from hysize.job import perform
 
@@ -73,9 +75,10 @@ def list_examples() -> dict[str, str]:
     """The name and a description of each example that `init` can write."""
     from hysize.examples import EXAMPLES
 
-    return dict(EXAMPLES)
+    return {name: plain_text(text) for name, text in EXAMPLES.items()}
 
 
+@plain_errors()
 def init(example: str, folder: PathOrText) -> Path:
     """Write an example's commented study and its series, and return the study's path."""
     from hysize.examples import EXAMPLES, example_files
@@ -99,6 +102,7 @@ def demo(**options: Unpack[Options]) -> Result:
     return run(init("demo", out / "study"), **options)
 
 
+@plain_errors()
 def load(folder: PathOrText) -> Result:
     """Read a results folder back. It may have moved, and its inputs may be gone."""
     from reports.content.corrections import correction_notes
@@ -108,6 +112,7 @@ def load(folder: PathOrText) -> Result:
     return Result(results, Path(folder), correction_notes(results))
 
 
+@plain_errors()
 def report(
     folder: PathOrText, *, out: PathOrText | None = None, language: str = "en", dispatch_sheet: bool = False
 ) -> Result:
@@ -115,16 +120,22 @@ def report(
 
     With `out`, the folder is left alone, and `out` gets the results with their new reports.
     """
-    from reports.content.corrections import correction_notes
+    from reports.content.corrections import correction_notes, language_notes
     from reports.folder import store
 
     settings = store.ReportSettings(language, dispatch_sheet)
     if out and Path(out).resolve() != Path(folder).resolve():
         return Result(store.load(Path(folder))).save(out, language=language, dispatch_sheet=dispatch_sheet)
     results, notes = store.report_again(Path(folder), settings)
-    return Result(results, Path(folder), [*correction_notes(results), *notes], language)
+    return Result(
+        results,
+        Path(folder),
+        [*correction_notes(results), *language_notes(results, language), *notes],
+        language,
+    )
 
 
+@plain_errors()
 def convert(
     file: PathOrText, profiles: PathOrText, out: PathOrText, *, start: str = DEFAULT_START, zone: str = "UTC"
 ) -> Path:
@@ -158,7 +169,8 @@ def schema() -> dict[str, Any]:
     """The study file's JSON Schema, with which editors complete and check keys."""
     from inputs.schema.json_schema import study_schema
 
-    return study_schema()
+    plain: dict[str, Any] = plain_data(study_schema())
+    return plain
 
 
 def _fetch(query: "Query", out: PathOrText | None, timeout: float, progress: bool, language: str) -> Path:
@@ -202,6 +214,7 @@ def _fetch(query: "Query", out: PathOrText | None, timeout: float, progress: boo
     return path
 
 
+@plain_errors()
 def fetch_pv(
     lat: float,
     lon: float,
@@ -230,6 +243,7 @@ def fetch_pv(
     return _fetch(query, out, timeout, progress, language)
 
 
+@plain_errors()
 def fetch_prices(
     zone: str,
     year: int,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hysize.options import PathOrText
+from hysize.plain import plain_errors, plain_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,8 @@ class Result:
         self._results, self._language = results, language
         self.folder = folder
         """Where the results are saved, if anywhere."""
-        self.warnings = (*results.warnings, *notes)
+        self._messages = (*results.warnings, *notes)
+        self.warnings = tuple(map(plain_text, self._messages))
         """The run's warnings, then any notes on later corrections and on the saving."""
 
     @cached_property
@@ -48,16 +50,17 @@ class Result:
     def __contains__(self, section: object) -> bool:
         return section in self.figures
 
+    @plain_errors()
     def save(
         self, folder: PathOrText, *, reports: bool = True, language: str = "en", dispatch_sheet: bool = False
     ) -> "Result":
         """Write a results folder, and return the result as saved there."""
-        from reports.content.corrections import correction_notes
+        from reports.content.corrections import correction_notes, language_notes
         from reports.folder import store
 
         results, settings = self._results, store.ReportSettings(language, dispatch_sheet)
         with store.results_folder(Path(folder), results.study) as transaction:
-            notes = [*correction_notes(results)]
+            notes = [*correction_notes(results), *language_notes(results, language)]
             notes += store.save(results, transaction, settings if reports else None)
         return Result(results, Path(folder), notes, language)
 
@@ -65,4 +68,4 @@ class Result:
         from hysize.cli.summary import summary
         from reports.locale import Translator
 
-        return summary(self._results, self.warnings, self.folder, Translator(self._language))
+        return plain_text(summary(self._results, self._messages, self.folder, Translator(self._language)))

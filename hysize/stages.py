@@ -156,7 +156,7 @@ def _warnings(results: Results) -> tuple[str, ...]:
 def carry_out(
     command: str, stages: Sequence[Stage], study: Study, workers: Workers, begin: Callable[[str], None]
 ) -> Results:
-    results = Results(__version__, command, study, revision=REVISION)
+    results = Results(__version__, command, study, revision=REVISION, is_translatable=True)
     for stage in stages:
         begin(stage.title)
         results = stage.add(results, workers)

@@ -7,6 +7,13 @@ from difflib import get_close_matches
 from inputs.messages import Message, joined
 
 
+def _joined(separator: str, texts: Iterable[str]) -> str:
+    """A message only if one of the texts is."""
+    given = list(filter(None, texts))
+    is_message = any(isinstance(text, Message) for text in given)
+    return joined(separator, given) if is_message else separator.join(given)
+
+
 @dataclass(frozen=True)
 class Fault:
     """One error in the input: `path` names the input, and `place` is its file and line once known."""
@@ -16,8 +23,7 @@ class Fault:
     place: str = ""
 
     def __str__(self) -> str:
-        what = joined(": ", filter(None, (self.path, self.message)))
-        return joined("  ", filter(None, (self.place, what)))
+        return _joined("  ", (self.place, _joined(": ", (self.path, self.message))))
 
 
 class InputError(Exception):
@@ -28,7 +34,7 @@ class InputError(Exception):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return joined("\n", self.faults)
+        return _joined("\n", map(str, self.faults))
 
 
 def suggest(word: object, known: Iterable[str], otherwise: str = "") -> str:

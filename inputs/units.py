@@ -212,7 +212,7 @@ def _number(text: str) -> float:
 
 
 def _too_large(raw: object) -> UnitError:
-    return UnitError(Message('"{written}" is too large to be a real figure.', written=raw))
+    return UnitError(Message('"{written}" is too large to be a real figure.', written=str(raw)))
 
 
 def split_quantity(raw: object) -> tuple[float, str]:
@@ -225,7 +225,7 @@ def split_quantity(raw: object) -> tuple[float, str]:
     text = re.sub(r"(?<=\d) 1/", " /", text)
     if not (parts := _LEADING_NUMBER.fullmatch(text)):
         raise UnitError(
-            Message('"{written}" does not start with a number. Write it like "10 MW".', written=raw)
+            Message('"{written}" does not start with a number. Write it like "10 MW".', written=str(raw))
         )
     if not math.isfinite(number := _number(parts[1])):
         raise _too_large(raw)

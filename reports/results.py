@@ -39,6 +39,8 @@ class Results:
     validation: ValidationResult | None = None
     revision: int = 0
     """The `REVISION` that computed them; 0 in results of release 1.0.0."""
+    is_translatable: bool = False
+    """Whether their warnings and reasons keep their templates. Earlier releases stored only the English."""
 
     @property
     def name(self) -> str:

@@ -82,3 +82,10 @@ def test_the_dispatch_earns_a_premium_on_the_volume_that_finance_pays():
                 assert term.price == approx(-site.axis.step_h)
                 paid.add(type(each.spec))
     assert paid == {schema for schema in COMPONENT_CLASSES if schema.traits.premium_volume}
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "benchmarks").glob("*.py")), ids=lambda path: path.name)
+def test_a_benchmark_imports_only_what_exists(script):
+    for node in ast.walk(ast.parse(script.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] in (*PACKAGES, "tests"):
+            exec(ast.unparse(node), {})

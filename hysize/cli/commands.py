@@ -134,7 +134,7 @@ def _show(result: hysize.Result, as_json: bool, quiet: bool, language: str) -> N
     elif not quiet and result.warnings:
         from hysize.cli.summary import warning_lines
 
-        print(warning_lines(result.warnings, Translator(language)), file=sys.stderr)
+        print(warning_lines(result._messages, Translator(language)), file=sys.stderr)
 
 
 def _call(function: Callable[..., hysize.Result], given: dict[str, Any]) -> None:
@@ -178,9 +178,10 @@ def init(
         study = hysize.init(example, folder or example)
         print(tr("Wrote {study} and its series. Next: hysize run {study}", study=study))
         return
-    examples = hysize.list_examples()
-    for name, description in examples.items():
-        print(f"{name:<{max(map(len, examples))}}  {tr.message(description)}")
+    from hysize.examples import EXAMPLES
+
+    for name, description in EXAMPLES.items():
+        print(f"{name:<{max(map(len, EXAMPLES))}}  {tr.message(description)}")
     print("\n" + tr("Write one with: hysize init EXAMPLE DIR"))
 
 

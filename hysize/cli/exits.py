@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
 
+from hysize.plain import message_of
 from inputs.errors import FetchError, InputError
 from inputs.messages import Message
 from reports.locale import PACKAGES, Translator
@@ -57,7 +58,7 @@ def _explain(error: BaseException) -> tuple[Status, str]:
         case KeyboardInterrupt():
             return Status.OTHER, _INTERRUPTED
         case InputError():
-            return Status.BAD_INPUT, str(error)
+            return Status.BAD_INPUT, message_of(error)
         case MemoryError():
             return Status.OTHER, Message(
                 "Out of memory. Try fewer --jobs, a longer time.step or a shorter time.span."
@@ -65,7 +66,7 @@ def _explain(error: BaseException) -> tuple[Status, str]:
         case OSError(strerror=str(cause), filename=file):
             return Status.OTHER, f"{file}: {cause}." if file else f"{cause}."
         case OSError() | FetchError():
-            return Status.OTHER, str(error)
+            return Status.OTHER, message_of(error)
         case ImportError():
             return Status.OTHER, Message(
                 "hysize's installation is incomplete ({error}). Install it again.", error=error
@@ -76,9 +77,9 @@ def _explain(error: BaseException) -> tuple[Status, str]:
     from sizing.workers import WorkerError
 
     if isinstance(error, CannotOperateError):
-        return Status.CANNOT_OPERATE, str(error)
+        return Status.CANNOT_OPERATE, message_of(error)
     known = isinstance(error, SolveError | WorkerError | ReportError)
-    return Status.OTHER, str(error) if known else _unexpected(error)
+    return Status.OTHER, message_of(error) if known else _unexpected(error)
 
 
 def report_failure(error: BaseException, tr: Translator) -> Status:

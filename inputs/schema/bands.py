@@ -29,7 +29,7 @@ def _members(raw: object, names: tuple[str, ...]) -> frozenset[int]:
             raise ValueError(
                 Message(
                     '"{written}" cannot be read. Write it like {first}-{last}, or [{single}].',
-                    written=raw,
+                    written=str(raw),
                     first=names[0],
                     last=names[4],
                     single=names[5],
@@ -48,7 +48,8 @@ def _hours(raw: object) -> tuple[tuple[float, float], ...]:
         if len(ends) != 2 or len(hours) != 2 or max(hours) > 24 or hours[0] in (hours[1], hours[1] + 24):
             raise ValueError(
                 Message(
-                    '"{written}" is no span of hours. Write it like 8-19, 22-6 or "07:30-09:00".', written=raw
+                    '"{written}" is no span of hours. Write it like 8-19, 22-6 or "07:30-09:00".',
+                    written=str(raw),
                 )
             )
         spans.append((hours[0], hours[1]))

@@ -175,11 +175,13 @@ class Wants:
     def refuse(self, raw: object, given: Dimension, currency: str) -> ValueError:
         wanted = self.in_currency(currency)
         if given == NUMBER and "%" not in str(raw):
-            return ValueError(Message('"{written}" has no unit. Give {wanted}.', written=raw, wanted=wanted))
+            return ValueError(
+                Message('"{written}" has no unit. Give {wanted}.', written=str(raw), wanted=wanted)
+            )
         return ValueError(
             Message(
                 '"{written}" is {given}. Give {wanted}.',
-                written=raw,
+                written=str(raw),
                 given=units.describe(given),
                 wanted=wanted,
             )
@@ -193,7 +195,7 @@ class Wants:
         if self.least is not None and value < self.least:
             if self.least == 0:
                 raise ValueError(
-                    Message('"{written}" is negative. Give {wanted}.', written=raw, wanted=self.text)
+                    Message('"{written}" is negative. Give {wanted}.', written=str(raw), wanted=self.text)
                 )
             least = (
                 Message("{least:g}", least=self.least)
@@ -202,21 +204,26 @@ class Wants:
             )
             raise ValueError(
                 Message(
-                    '"{written}" is below {least}. Give {wanted}.', written=raw, least=least, wanted=self.text
+                    '"{written}" is below {least}. Give {wanted}.',
+                    written=str(raw),
+                    least=least,
+                    wanted=self.text,
                 )
             )
         if self.most is not None and value > self.most:
             raise ValueError(
                 Message(
                     '"{written}" is above {percent:g} %. Give {wanted}.',
-                    written=raw,
+                    written=str(raw),
                     percent=self.most * 100,
                     wanted=self.text,
                 )
             )
         if value == 0 and not self.zero:
             raise ValueError(
-                Message('"{written}" must be more than zero. Give {wanted}.', written=raw, wanted=self.text)
+                Message(
+                    '"{written}" must be more than zero. Give {wanted}.', written=str(raw), wanted=self.text
+                )
             )
         return value
 

@@ -80,7 +80,7 @@ class Signal(Section):
         raise ValueError(
             Message(
                 '"{written}" is no tariff. Write arera, or list the bands: [{{hours: 8-19, value: ...}}].',
-                written=raw,
+                written=str(raw),
             )
         )
 

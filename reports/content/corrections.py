@@ -53,7 +53,22 @@ def _notices(results: Results, show: Callable[[Amount], str]) -> Iterator[str]:
 
 def corrected_since(context: Context) -> list[str]:
     """The notices, translated for the reports."""
-    return [context.tr.message(notice) for notice in _notices(context.results, context.units.text)]
+    notices = [
+        *_notices(context.results, context.units.text),
+        *language_notes(context.results, context.tr.language),
+    ]
+    return [context.tr.message(notice) for notice in notices]
+
+
+def language_notes(results: Results, language: str) -> list[str]:
+    if language == "en" or results.is_translatable:
+        return []
+    return [
+        Message(
+            "An earlier release stored these results, so some texts are in English. Run the study again "
+            "to translate them."
+        )
+    ]
 
 
 def _as_message(amount: Amount, units: Units) -> str:

@@ -1,4 +1,5 @@
 import inspect
+import io
 import json
 from pathlib import Path
 
@@ -6,9 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from ruamel.yaml import YAML
 
 import hysize
 from hysize.cli.commands import app
+from tests.dispatch.tiny import battery, grid, load, study_of
 
 
 def test_a_study_may_be_a_mapping_and_nothing_is_written(here, shop):
@@ -44,3 +47,16 @@ def test_every_command_is_a_function_and_every_name_is_documented():
     commands = {command.name or command.callback.__name__ for command in app.registered_commands}
     assert commands <= set(hysize.__all__)
     assert all(inspect.getdoc(getattr(hysize, name)) for name in hysize.__all__)
+
+
+def test_callers_get_plain_text():
+    """A YAML writer refuses a subclass of `str`."""
+    result = hysize.dispatch(study_of(1, shop=load(1), grid=grid(1), store=battery()), jobs=1)
+    found = [result.warnings, repr(result), result.figures, hysize.list_examples(), hysize.schema()]
+    assert result.warnings
+    for faulty in (load("3 MWh"), load(5)):
+        with pytest.raises((hysize.InputError, hysize.CannotOperateError)) as caught:
+            hysize.dispatch(study_of(1, shop=faulty, grid=grid(1, import_limit="1 kW")), jobs=1)
+        faults = getattr(caught.value, "faults", ())
+        found += [str(caught.value), *(text for fault in faults for text in (fault.message, str(fault)))]
+    YAML(typ="safe").dump(found, io.StringIO())

@@ -50,3 +50,11 @@ def test_a_dispatch_alone_brings_the_notice_and_a_new_one_does_not(tmp_path):
     assert NOTICE in note
     hysize.dispatch(STORED.parent / "study.yaml", out=tmp_path / "new")
     assert NOTICE not in str(hysize.load(tmp_path / "new"))
+
+
+def test_an_italian_report_says_why_some_texts_are_english(tmp_path):
+    hysize.evaluate(STORED.parent / "study.yaml", out=tmp_path / "new", jobs=1)
+    for folder, is_old in ((STORED, True), (tmp_path / "new", False)):
+        result = hysize.report(folder, out=tmp_path / f"it {is_old}", language="it")
+        for text in (str(result), (result.folder / "report.html").read_text("utf-8")):
+            assert ("alcuni testi sono in inglese" in " ".join(text.split())) == is_old

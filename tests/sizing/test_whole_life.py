@@ -13,7 +13,7 @@ from sizing.stopping import FINISHING
 from sizing.workers import Workers
 from tests.economics.worn import age_binds, trader
 from tests.sizing.shop import FIRST_KW, NEXT_KW, npv_at, shop
-from tests.sizing.whole_lives import TOLERANCE, UNITS, evaluator, npv_at_wear, random_study
+from tests.sizing.whole_lives import TOLERANCE, UNITS, npv_at_wear, random_study, verdict_on
 
 RANGE = {"pv.size": {"min": "0 kW", "max": "40 kW"}}
 AGEING = {"pv.degradation": "2 %/year"}
@@ -166,7 +166,7 @@ def test_a_search_heeds_dispatch_years(years, dispatched):
 @pytest.mark.parametrize("seed", [0, 1, 12])
 def test_no_design_or_price_of_wear_beats_the_search(seed):
     """`benchmarks/brute_force.py` runs more seeds, designs and prices."""
-    assert evaluator(random_study(seed), shares=(0.4,), levels=(0.0, 1.0)).faults == []
+    assert verdict_on(random_study(seed), shares=(0.4,), levels=(0.0, 1.0)).faults == []
 
 
 @pytest.mark.parametrize(

@@ -198,7 +198,7 @@ def _rivals(tree, found, shares):
     return [dict(each) for each in dict.fromkeys(written)]
 
 
-def evaluator(tree, shares=(0.0, 0.3, 0.7), levels=LEVELS):
+def verdict_on(tree, shares=(0.0, 0.3, 0.7), levels=LEVELS):
     """Holds a search, and the evaluation of each rival design, to the brute force."""
     study = load_study(tree)
     with Workers(jobs=1) as workers:

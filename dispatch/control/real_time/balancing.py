@@ -28,7 +28,11 @@ class Network:
         """Actuators raised for a by-product. True once one was lowered again, which prevents cycling."""
 
     def _may_move(self, actuator: Actuator, bus: str, rising: bool, path: tuple[Move, ...]) -> bool:
-        """For a by-product it only rises, and not after it has had to come down again, which would loop."""
+        """Whether a converter with by-products may join a path, which may hold it only once.
+
+        A deficit of a by-product may raise it. If another bus has since forced it down again, it stays down,
+        or the two would take turns for ever.
+        """
         if any(actuator is move[0] for move in path):
             return False
         if bus not in actuator.by_products:

@@ -196,7 +196,7 @@ class Store(Asset):
             return handler(raw)
         except ValueError:
             message = Message(
-                '"{written}" is no level. Give a fraction up to 100 % (50 %), or free.', written=raw
+                '"{written}" is no level. Give a fraction up to 100 % (50 %), or free.', written=str(raw)
             )
             raise ValueError(message) from None
 

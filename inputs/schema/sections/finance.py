@@ -55,7 +55,9 @@ def _tied_up(given: Quantity) -> TiedUp:
 def _dispatch_years(raw: object) -> str:
     if raw not in ("representative", "every year"):
         raise ValueError(
-            Message('"{written}" is no choice of years. Write representative, or every year.', written=raw)
+            Message(
+                '"{written}" is no choice of years. Write representative, or every year.', written=str(raw)
+            )
         )
     return str(raw)
 

@@ -50,7 +50,7 @@ def _depreciation(raw: object, info: ValidationInfo) -> float | tuple[float, ...
     if (name := str(raw).lower()).startswith("macrs"):
         if name not in _MACRS:
             raise ValueError(
-                Message('"{written}" is no MACRS class. {hint}', written=raw, hint=suggest(name, _MACRS))
+                Message('"{written}" is no MACRS class. {hint}', written=str(raw), hint=suggest(name, _MACRS))
             )
         return _macrs_shares(*_MACRS[name])
     accepted = {TIME: 1 / HOURS_A_YEAR, RATE: HOURS_A_YEAR}

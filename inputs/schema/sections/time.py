@@ -36,7 +36,7 @@ def _hours(raw: object) -> float:
         raise ValueError(
             Message(
                 '"{written}" is no usable duration. Give one with its unit, such as "1 h" or "7 day".',
-                written=raw,
+                written=str(raw),
             )
         )
     return given.value
@@ -56,7 +56,8 @@ def _step(raw: object) -> pd.Timedelta:
     if seconds < 1 or abs(seconds - round(seconds)) > 1e-6:
         raise ValueError(
             Message(
-                '"{written}" is not a whole number of seconds. Give a step such as "15 min".', written=raw
+                '"{written}" is not a whole number of seconds. Give a step such as "15 min".',
+                written=str(raw),
             )
         )
     return pd.Timedelta(seconds=round(seconds))
@@ -71,7 +72,7 @@ def _moment(raw: object) -> pd.Timestamp:
     raise ValueError(
         Message(
             '"{written}" is not a date. Write year-month-day, such as 2025-01-01 or 2025-01-01 06:00.',
-            written=raw,
+            written=str(raw),
         )
     )
 

@@ -71,7 +71,7 @@ def _persistence_alone(raw: object) -> object:
         raise ValueError(
             Message(
                 '"{written}" is no forecast. Write persistence, {{error: 20 %}} or {{series: NAME}}.',
-                written=raw,
+                written=str(raw),
             )
         )
     return {"persistence": "24 h"} if raw == "persistence" else raw
