@@ -8,7 +8,7 @@ import pandas as pd
 from dispatch import shortage
 from dispatch.compiled import Compiled
 from dispatch.postprocess import accounts, audit
-from dispatch.postprocess.indicators import indicators_of
+from dispatch.postprocess.indicators import indicators_of, uncounted_emissions
 from dispatch.postprocess.reserve import reserve_of
 from dispatch.result import CannotOperateError, Dispatch, Operation, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, Problem, UnboundedError
@@ -120,6 +120,7 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
     bound = min(solution.bound, objective)
     gap = (objective - bound) / scale if scale else 0.0
     warnings = [warning for technology in plant for warning in technology.warnings(flows)]
+    warnings += uncounted_emissions(plant, flows, tolerance)
     if gap > site.settings.gap and solution.is_out_of_time:
         warnings.append(
             Message(

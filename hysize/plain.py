@@ -32,8 +32,10 @@ def plain_errors() -> Iterator[None]:
         if isinstance(text := str(error), Message):
             setattr(error, _MESSAGE, text)
             if isinstance(error, InputError):
-                texts = ((fault.path, fault.message, fault.place) for fault in error.faults)
-                error.faults = tuple(Fault(*map(plain_text, each)) for each in texts)
+                error.faults = tuple(
+                    Fault(plain_text(each.path), plain_text(each.message), plain_text(each.place))
+                    for each in error.faults
+                )
                 error.args = (error.faults,)
             else:
                 error.args = tuple(map(plain_data, error.args))

@@ -65,7 +65,7 @@ def _refusal(signal: Signal, dimension: Dimension, kind: Varies, currency: str) 
         if dimension == NUMBER:
             return ValueError(Message("this has no unit. Give {wanted}.", wanted=wanted))
         return ValueError(Message("this gives {given}. Give {wanted}.", given=given, wanted=wanted))
-    if dimension == POWER and NUMBER in kind.accepted:
+    if dimension == POWER and NUMBER in kind.accepted and kind.wants.zero:  # A profile, and no ratio.
         return ValueError(
             Message(
                 'series "{name}" gives a power, not output per unit of size.'
@@ -123,6 +123,13 @@ def resolve(
         raise ValueError(
             Message("it has no value {when}. {remedy}", when=axis.when(int(empty[0])), remedy=remedy)
         )
+    if not kind.wants.zero and (low := np.flatnonzero(values <= 0)).size:
+        first = int(low[0])
+        raise ValueError(
+            Message(
+                "it is {value:g} {when}. Give more than zero.", value=values[first], when=axis.when(first)
+            )
+        )
     if kind.wants.least == 0 and (negative := np.flatnonzero(values < 0)).size:
         first = int(negative[0])
         raise ValueError(
@@ -132,6 +139,4 @@ def resolve(
                 when=axis.when(first),
             )
         )
-    if not kind.wants.zero and (zero := np.flatnonzero(values == 0)).size:
-        raise ValueError(Message("it is zero {when}. Give more than zero.", when=axis.when(int(zero[0]))))
     return values, dimension

@@ -101,6 +101,8 @@ _WATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6, "TW": 1e9}
 _UNITS = {
     **_units(POWER, **_WATTS, **{f"{name}p": factor for name, factor in _WATTS.items()}),
     **_units(ENERGY, **{f"{name}h": factor for name, factor in _WATTS.items()}, MJ=1 / 3.6, GJ=1e3 / 3.6),
+    **_units(POWER, kWth=1, MWth=1e3),
+    **_units(ENERGY, kWhth=1, MWhth=1e3, therm=29.30711, MMBtu=293.0711),
     **_units(TIME, s=1 / 3600, sec=1 / 3600, second=1 / 3600, min=1 / 60, minute=1 / 60, h=1, hr=1, hour=1),
     **_units(TIME, d=24, day=24, week=168, month=HOURS_A_YEAR / 12),
     **_units(TIME, y=HOURS_A_YEAR, yr=HOURS_A_YEAR, year=HOURS_A_YEAR),
@@ -116,6 +118,8 @@ _REMEDIES = {
     "C": Message("Write a C-rate as a rate: 0.5 C is 0.5 /h."),
     **dict.fromkeys(("kVA", "MVA"), Message("Give the active power: this times the power factor, in kW.")),
 }
+NEAR_THE_EURO = ("EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD")
+"""Currencies in which a price can be told to be implausible."""
 _CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "c": 0.01}
 _LEADING_NUMBER = re.compile(r"([-+]?(?:\d[\d.,_' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)

@@ -1,7 +1,7 @@
 """Indicators of the whole site, summed from each technology's indicator terms."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,9 @@ from dispatch.technologies.converter.converter import ConverterTechnology
 from dispatch.technologies.demand import DemandTechnology
 from dispatch.technologies.trade import TradeTechnology
 from inputs.carriers import FURTHER_CARRIERS
+from inputs.messages import Message
+from inputs.schema.components.component import Component
+from inputs.schema.components.families import Connection
 from inputs.site import Site
 
 USED: tuple[Role, ...] = ("delivered", "auxiliary")
@@ -72,6 +75,25 @@ def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) 
                 flow = float(flows[each.name][columns[what]].sum()) if what in columns else 0.0
                 amounts[carrier.total_key(what)] += flow * each.step_h
     return dict(amounts)
+
+
+def uncounted_emissions(
+    plant: Sequence[AnyTechnology], flows: Mapping[str, Flows], tolerance: float
+) -> Iterator[str]:
+    """Where some CO2 is counted, a source without a factor would look clean."""
+    counted = {each.name for each in plant for term in each.indicator_terms() if term.role in EMITTED}
+    for each in plant if counted else ():
+        buys = isinstance(spec := each.spec, Connection) or (isinstance(spec, Component) and spec.buys_fuel)
+        supplied = (term.column.rpartition(".")[2] for term in each.bus_terms() if term.factor > 0)
+        if (
+            buys
+            and each.name not in counted
+            and any(flows[each.name][column].max() > tolerance for column in supplied)
+        ):
+            yield Message(
+                "{name} has no emissions, so the CO2 leaves it out. Give them, or 0 if that is meant.",
+                name=each.name,
+            )
 
 
 def totals_in_role(site: Site, role: Role) -> list[tuple[str, str]]:

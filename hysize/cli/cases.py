@@ -1,8 +1,9 @@
 """The summary's blocks for sizing, scenarios, sensitivity, risk and validation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from hysize.cli.formats import UNDEFINED, Formats, block, paragraph
+from inputs.carriers import ELECTRICITY, Carrier
 from inputs.messages import counted
 from reports.content.design_space import KINDS
 from reports.content.designs import three_digits
@@ -126,6 +127,16 @@ def _scenario_loans(comparison: Comparison, fmt: Formats) -> str:
     return block(title, [headers, *rows], figures_from=1, notes=[held_loan_note(tr, comparison)])
 
 
+def _unserved(amounts: Mapping[Carrier, float], fmt: Formats) -> str:
+    """The electricity alone, unless another carrier falls short."""
+    short = {carrier: amount for carrier, amount in amounts.items() if round(amount, 3)}
+    if short.keys() <= {ELECTRICITY}:
+        return fmt.quantity(amounts[ELECTRICITY], ELECTRICITY.unit)
+    return ", ".join(
+        f"{fmt.quantity(amount, each.unit)} {fmt.tr.message(each.noun)}" for each, amount in short.items()
+    )
+
+
 def scenarios(comparison: Comparison, fmt: Formats) -> str:
     tr, with_economics = fmt.tr, any(one.economics for one in comparison.scenarios)
     rows = [["", tr("Net cost"), tr("Unserved"), *([tr("Capex"), tr("NPV"), tr("IRR")] * with_economics)]]
@@ -133,7 +144,7 @@ def scenarios(comparison: Comparison, fmt: Formats) -> str:
         row = [one.name]
         if one.dispatch:
             operation = one.dispatch.operation
-            row += [fmt.money(operation.cash_cost), fmt.quantity(operation.indicators.unserved_kwh, "kWh")]
+            row += [fmt.money(operation.cash_cost), _unserved(operation.indicators.amounts("unserved"), fmt)]
         if found := one.economics:
             row += [fmt.money(found.capex), fmt.money(found.npv), fmt.percent(found.irr)]
         rows.append(row + [UNDEFINED] * (len(rows[0]) - len(row)))
@@ -241,7 +252,7 @@ def _controllers(design: ValidatedDesign, fmt: Formats) -> str:
             controller,
             fmt.money(outcome.loss),
             fmt.quantity(outcome.imbalance_kwh, "kWh"),
-            fmt.quantity(outcome.unserved_kwh, "kWh"),
+            _unserved(outcome.unserved, fmt),
             *([_with_error(outcome.npv, outcome.npv_error, fmt)] * with_npv),
         ]
         for case, found in design.cases.items()

@@ -25,6 +25,7 @@ A study is a YAML file. Unknown keys are errors, and files are relative to the s
 
 - **Quantities carry their unit:** `120 MW`, `0.2 EUR/kWh`, `15 min`, `80 MEUR`. Only zero may be bare.
   Fractions are `20 %` or `0.2`. Hydrogen is in kg, t, Nm3, Sm3, or energy at 33.33 kWh/kg.
+  Heat is in kW and kWh, also written `kWth` and `kWhth`. Fuel may also be in `therm` or `MMBtu`.
 - **A [signal](#signal)** may vary in time: a constant, the name of a [series](series.md), or a table of keys.
 - **A path** names one input: `pv.size`, `grid.import_price.plus`, `finance.discount_rate`. Paths serve
   `--set`, `scenarios`, `sizing`, `sensitivity` and `risk`.

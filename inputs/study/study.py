@@ -23,7 +23,7 @@ from inputs.site import Site
 from inputs.study import paths
 from inputs.study.document import Document, Keys, read_document
 from inputs.study.topology import topology_faults
-from inputs.study.warnings import cautions
+from inputs.study.warnings import cautions, gas_volume_cautions
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,20 @@ class Study:
             for key, _, _ in signals_of(component)
             if (text := component.signal_caution(key, self.site.signals[f"{name}.{key}"], self.spec.currency))
         ]
-        return (*of_series, *of_components, *of_signals, *cautions(self.spec, self.series, self.site.axis))
+        of_fuels = [
+            warning
+            for name, component in self.spec.components.items()
+            for warning in gas_volume_cautions(
+                name, component, self.document.tree["components"][name], self.series
+            )
+        ]
+        return (
+            *of_series,
+            *of_components,
+            *of_signals,
+            *of_fuels,
+            *cautions(self.spec, self.series, self.site.axis),
+        )
 
     def with_changes(self, changes: Mapping[str, Any], place: str = "") -> "Study":
         """The study with each path set to a value written as in the file. Raises InputError."""

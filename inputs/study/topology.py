@@ -46,9 +46,20 @@ def _bus_faults(spec: StudySpec) -> Iterator[Fault]:
             mixed = Message(
                 '"{bus}" names a bus for each of {carriers}. Rename one.', bus=bus, carriers=listed(nouns)
             )
+            if any(
+                len({each.carrier for each in ports}) < len(ports)
+                for ports in (spec.components[member].ports() for member, _ in members)
+            ):
+                mixed += " " + Message("Links and charging stations carry only electricity.")
             yield Fault(path, mixed)
         elif bus not in fed:
             unfed = Message('nothing can feed the bus "{bus}". Add a source, or a link to one.', bus=bus)
+            if port.carrier != ELECTRICITY:
+                unfed = Message(
+                    'nothing can feed the bus "{bus}". Add something that supplies {carrier}.',
+                    bus=bus,
+                    carrier=port.carrier.noun,
+                )
             yield Fault(path, unfed + hint)
         elif len(members) == 1 and len(spec.components) > 1 and (others or not port.draws):
             alone = Message('nothing else is on the bus "{bus}". Connect a user or a link to it.', bus=bus)

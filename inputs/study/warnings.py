@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from inputs import units
 from inputs.axis import TimeAxis
 from inputs.billing import PERIODS_A_YEAR, period_count
+from inputs.carriers import ELECTRICITY
 from inputs.messages import Message
-from inputs.schema.components.families import Connection, Peak
+from inputs.schema.components.component import Component
+from inputs.schema.components.converter import BuysFuel
+from inputs.schema.components.families import Connection, Demand, Peak
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance
 from inputs.schema.study import StudySpec
@@ -73,8 +77,41 @@ def _forgotten_capex(spec: StudySpec) -> Iterator[str]:
             )
 
 
+def _unlimited_shortages(spec: StudySpec) -> Iterator[str]:
+    for name, demand in spec.components.items() if spec.sizing and spec.sizing.require.unserved else ():
+        if isinstance(demand, Demand) and demand.carrier != ELECTRICITY and demand.unserved_cost is not None:
+            yield Message(
+                "sizing.require.unserved limits only electricity. To have {name} served in full, remove its "
+                "unserved_cost.",
+                name=name,
+            )
+
+
+def gas_volume_cautions(
+    name: str, component: Component, written: Mapping[str, Any], series: Mapping[str, Series]
+) -> Iterator[str]:
+    """Sm3 and Nm3 are read as masses of hydrogen. For another gas, that is right only if it cancels out."""
+    if not isinstance(component, BuysFuel) or component.heating_value is None:
+        return
+    texts = [str(written.get(key)) for key in ("heating_value", "emissions", "fuel_price")]
+    if component.fuel_price and component.fuel_price.series:
+        texts.append(series[component.fuel_price.series].file_unit)
+    by_volume, by_mass = (
+        any(re.search(per, text, re.IGNORECASE) for text in texts)
+        for per in (r"/\s*[SN]m[3³]", r"/\s*(k?g|t|tonne)\b")
+    )
+    is_bare = isinstance(written.get("emissions"), int | float) and written["emissions"]  # That is kg/kg.
+    if by_volume and (by_mass or is_bare):
+        yield Message(
+            "{name} counts its fuel both in Sm3 or Nm3 and by mass. They are converted at the density of "
+            "hydrogen, so for any other gas its costs or emissions are wrong. Use one of the two throughout.",
+            name=name,
+        )
+
+
 def cautions(spec: StudySpec, series: Mapping[str, Series], axis: TimeAxis) -> Iterator[str]:
     yield from _hidden_peaks(spec, series, axis)
+    yield from _unlimited_shortages(spec)
     if spec.finance is not None:
         yield from _partial_periods(spec, axis)
         yield from _forgotten_capex(spec)

@@ -20,6 +20,7 @@ from tests.dispatch.tiny import (
     heat_sale,
     heat_store,
     kw,
+    link,
     load,
     market,
     rooms,
@@ -116,7 +117,12 @@ def test_a_shortage_of_heat_names_the_limit():
         ({"set": diesel(heat_node="loop")}, r"set\.heat_node: .* without heat_recovery"),
         ({"pump": heat_pump(0)}, r"pump\.cop"),
         ({"pump": heat_pump(heat_node="main")}, "electricity and heat"),
-        ({}, 'nothing can feed the bus "heat"'),
+        ({}, "Add something that supplies heat"),
+        ({"boiler": boiler(), "pipe": link(5) | {"from": "heat"}}, "carry only electricity"),
+        (
+            {"set": diesel(heat_recovery=0.5, min_load=0.2, standby={"load": 0.1, "efficiency": 0.6})},
+            "40 % is left",
+        ),
     ],
 )
 def test_heat_that_cannot_be_is_refused(plant, said):
@@ -176,3 +182,37 @@ def test_in_real_time_heat_is_shed_where_the_fuel_cell_runs_dry():
 def test_in_real_time_a_heat_pump_draws_by_the_measured_cop():
     columns = "pump.output_kw", "grid.import_kw"
     assert flows(*columns, grid=grid(1), rooms=rooms(6), pump=heat_pump(2.5)) == [6, 2.4]
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"fuel_price": "0.6 EUR/Sm3", "heating_value": "13.1 kWh/kg"}, "density of hydrogen"),
+        ({"heating_value": "9.6 kWh/Sm3", "emissions": "2.75 kg/kg"}, "density of hydrogen"),
+        ({"fuel_price": "0.6 EUR/m3", "heating_value": "10 kWh/L"}, "only 6e-05 EUR a kWh"),
+    ],
+)
+def test_gas_in_units_that_do_not_fit_brings_a_warning(keys, said):
+    (warning,) = load_study(study_of(1, rooms=rooms(1), boiler=boiler(**keys))).warnings
+    assert said in warning
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"fuel_price": "0.6 EUR/Sm3", "heating_value": "9.6 kWh/Sm3", "emissions": "2 kg/Sm3"},
+        {"fuel_price": "0.6 EUR/m3", "heating_value": "9.6 kWh/m3"},
+        {"fuel_price": "18.31694 EUR/MMBtu"},  # 293.0711 kWh at 0.0625.
+    ],
+)
+def test_gas_costs_the_same_in_each_unit(keys):
+    study = load_study(study_of(1, rooms=rooms(7.68), boiler=boiler(size="10 kWth", **keys)))
+    assert (operate(study.site).operation.objective, study.warnings) == (approx(0.6), ())
+
+
+def test_a_heat_pump_does_not_look_clean_beside_a_boiler_with_emissions():
+    plant = {"rooms": rooms(8), "pump": heat_pump(), "boiler": boiler(emissions="200 g/kWh")}
+    (warning,) = operate(site_of(1, grid=grid(1), **plant)).operation.warnings
+    assert warning.startswith("grid has no emissions")
+    assert not operate(site_of(1, grid=grid(1, emissions=0), **plant)).operation.warnings
+    assert not operate(site_of(1, grid=grid(99), **plant)).operation.warnings

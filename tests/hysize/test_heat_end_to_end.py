@@ -86,3 +86,11 @@ def test_heat_that_a_controller_sheds_is_flagged_as_heat(tmp_path):
     assert any("2 kWh of heat demand unserved" in warning for warning in found["warnings"])
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Pompa di calore" in page and "2 kWh di domanda di calore" in page
+
+
+def test_the_terminal_shows_unserved_heat_and_a_limit_says_that_it_ignores_it():
+    sizing = {"require": {"unserved": {"max": "0 kWh"}}, "vary": {"pump.size": ["5 kW"]}}
+    study = site(scenarios={"no_gas": {"gas.size": "0 kW"}}, sizing=sizing)
+    found = hysize.compare(study, changes={"rooms.unserved_cost": eur(1)}, jobs=1)
+    assert "6 kWh heat" in str(found)
+    assert any("limits only electricity" in warning for warning in found.warnings)

@@ -112,7 +112,7 @@ def test_progress_is_italian(monkeypatch, capsys):
 def test_every_stage_has_an_italian_title():
     result = hysize.load(FORMAT_1)
     english = str(result)
-    italian = str(Result(result._results, FORMAT_1, result.warnings[len(result["warnings"]) :], "it"))
+    italian = str(Result(result._results, FORMAT_1, result._messages[len(result["warnings"]) :], "it"))
     assert "Questi risultati" in italian
     titles = [[part.split("\n")[0] for part in text.split("\n\n")[1:]] for text in (english, italian)]
     assert not {title for title in set(titles[0]) & set(titles[1]) if len(title) < 60}

@@ -54,7 +54,8 @@ class RecoversHeat(Unit, OnHeatBus):
 
     @property
     def best_efficiency(self) -> float:
-        return max(efficiency for _, efficiency in self.curve) if self.curve else self.rated_efficiency
+        in_standby = self.standby.efficiency if self.standby else 0.0
+        return max(self.rated_efficiency, in_standby, *(efficiency for _, efficiency in self.curve or ()))
 
     def waste_heat(self, kwh_per_sized: float, kwh_per_converted: float) -> tuple[ConverterPort, ...]:
         """Its port for heat, if it has one, given the energy that it takes in with its two main flows."""

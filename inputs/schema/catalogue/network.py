@@ -26,8 +26,7 @@ from inputs.schema.signals import (
     PriceSignal,
     RequestSignal,
 )
-
-_NEAR_THE_EURO = ("EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD")
+from inputs.units import NEAR_THE_EURO
 
 
 class Pv(Renewable):
@@ -164,11 +163,7 @@ class Grid(Connection):
         return tuple(found)
 
     def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
-        if (
-            key not in ("import_price", "export_price")
-            or currency not in _NEAR_THE_EURO
-            or values.mean() < 10
-        ):
+        if key not in ("import_price", "export_price") or currency not in NEAR_THE_EURO or values.mean() < 10:
             return None
         return Message(
             "averages {mean:,.4g} {currency}/kWh. If that is a price a MWh, correct its unit.",

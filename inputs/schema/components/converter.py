@@ -32,6 +32,7 @@ from inputs.units import (
     ENERGY,
     MASS,
     MONEY,
+    NEAR_THE_EURO,
     NUMBER,
     POWER,
     RATE,
@@ -42,6 +43,7 @@ from inputs.units import (
 )
 
 Value = TypeVar("Value", float, Floats)
+_LEAST_LIKELY_FUEL_PRICE = 0.001
 RunningCost = Annotated[
     Sized,
     Reads(
@@ -140,7 +142,7 @@ class BuysFuel(Component):
         ]
         | None
     ) = None
-    """Needed where fuel is counted by the litre or by mass."""
+    """Needed where fuel is counted by volume or by mass. For gas in Sm3 or Nm3, give this per Sm3 or Nm3."""
     emissions: (
         Annotated[
             Quantity,
@@ -158,11 +160,10 @@ class BuysFuel(Component):
         if per == ENERGY:
             return 1.0
         if self.heating_value is None or self.heating_value.dimension != ENERGY / per:
-            example = "10 kWh/L" if per == VOLUME else "12 kWh/kg"
             raise ValueError(
                 Message(
-                    "this counts fuel by the amount. Give its heating_value, such as {example}.",
-                    example=example,
+                    "this counts fuel by the amount. Give its heating_value per the same unit, such as "
+                    "10 kWh/L or 12 kWh/kg for diesel, and 9.6 kWh/m3 or 9.6 kWh/Sm3 for natural gas."
                 )
             )
         return 1 / self.heating_value.value
@@ -182,6 +183,15 @@ class BuysFuel(Component):
 
     def signal_factor(self, key: str, dimension: Dimension) -> float:
         return self._per_fuel_kwh(MONEY / dimension)
+
+    def signal_caution(self, key: str, values: Floats, currency: str) -> str | None:
+        if currency not in NEAR_THE_EURO or not 0 < (mean := float(values.mean())) < _LEAST_LIKELY_FUEL_PRICE:
+            return None
+        return Message(
+            "averages only {mean:.2g} {currency} a kWh of fuel. Check its unit, and that of heating_value.",
+            mean=mean,
+            currency=currency,
+        )
 
     @property
     def buys_fuel(self) -> bool:
