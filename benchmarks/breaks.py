@@ -138,7 +138,7 @@ BREAKS = [
             "kept, own = 1 - lifespan.yearly_loss,",
             "kept, own = 1 - 2 * lifespan.yearly_loss,",
         ),
-        use_wears_twice=("lives.use * (1 / limit)", "lives.use * (2 / limit)"),
+        use_wears_twice=("wear.use * (1 / limit)", "wear.use * (2 / limit)"),
         plan_forgets_salvage=("if not finance.salvage:", "if True:"),
     ),
     *_in(

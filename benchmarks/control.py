@@ -58,11 +58,11 @@ def trial_of(study: Study, case: str | None) -> ControlTask:
     ideal = plan_year(((study, setup),), 0)
     prices = dispatched_site(study, ideal.operations.project if ideal.operations else None).wear_prices
     setup = replace(setup, site=replace(setup.site, wear_prices=prices))
-    case = case or list(setup.weathers)[-1]
-    weather = setup.weathers[case]
-    restless = {path: replace(bent, noise_s=setup.tick_s) for path, bent in weather.actual.items()}
-    setup = replace(setup, weathers={case: replace(weather, actual=restless)})
-    return Finalist(setup, ideal).trial(case, 0)
+    case = case or list(setup.perturbed_cases)[-1]
+    perturbed = setup.perturbed_cases[case]
+    restless = {path: replace(bent, noise_s=setup.tick_s) for path, bent in perturbed.actual.items()}
+    setup = replace(setup, perturbed_cases={case: replace(perturbed, actual=restless)})
+    return Finalist(setup, ideal).control_task(case, 0)
 
 
 def from_scratch(build: Callable[[], Horizon], limit_s: float) -> tuple[float, bool]:

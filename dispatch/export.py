@@ -7,7 +7,7 @@ import numpy as np
 from dispatch.compiled import Compiled
 from dispatch.formulation import formulate
 from dispatch.model import plain
-from dispatch.operate import without_end
+from dispatch.operate import unbounded_input_error
 from dispatch.solving.bounds import implied_upper_bounds, presolved
 from dispatch.solving.problem import InfeasibleError, UnboundedError
 from dispatch.technologies import plant_of
@@ -28,6 +28,8 @@ def _plain_model(site: Site) -> object:
     except InfeasibleError:
         upper = implied_upper_bounds(problem)
     if np.isinf(upper[problem.pairs]).any():
-        raise without_end(UnboundedError(*problem.named(problem.pairs[np.isinf(upper[problem.pairs])])))
+        raise unbounded_input_error(
+            UnboundedError(*problem.named(problem.pairs[np.isinf(upper[problem.pairs])]))
+        )
     model = formulate(plain.PlainModel(site.axis.steps), site, plant_of(site))
     return model.complete({variable.path: upper[span] for variable, span in tiled.spans.items()})

@@ -31,7 +31,7 @@ def warm_start(site: Site) -> WarmStart | None:
         return None
 
 
-def without_end(error: UnboundedError) -> InputError:
+def unbounded_input_error(error: UnboundedError) -> InputError:
     """The error to raise for a study whose objective is unbounded."""
     message = Message(
         "nothing limits some flows{names}, so the site could earn without end by buying and selling. "
@@ -68,7 +68,7 @@ def operate(
     except InfeasibleError:
         raise CannotOperateError(shortage.explain(site)) from None
     except UnboundedError as error:
-        raise without_end(error) from None
+        raise unbounded_input_error(error) from None
     except OutOfTimeError:
         raise SolveError(Message("No operation was found within dispatch.time_limit. Raise it.")) from None
     return _audited(compiled, problem, solution, relaxed)

@@ -10,9 +10,9 @@ import numpy as np
 from dispatch.compiled import Compiled
 from dispatch.model.block import Block
 from dispatch.model.model import Term, Variable
-from dispatch.operate import without_end
+from dispatch.operate import unbounded_input_error
 from dispatch.result import CannotOperateError, Category
-from dispatch.solving.parametric import Parametric, Priced, Tangent
+from dispatch.solving.parametric import Parametric, PricedProblem, Tangent
 from dispatch.solving.problem import InfeasibleError, UnboundedError
 from dispatch.technologies import plant_of
 from dispatch.technologies.base.technology import Role
@@ -68,7 +68,7 @@ def sample_of(site: Site) -> Site | None:
     return replace(site.on(site.axis.window(0, len(steps)), signals), whole_axis=None)
 
 
-def with_straight_ageing(site: Site, health: Mapping[str, float]) -> Site:
+def with_linearised_clipping(site: Site, health: Mapping[str, float]) -> Site:
     """The site with clipped PV output linearised around `health`.
 
     Clipped output is concave in health, so this tangent never understates it, and the bound stays valid.
@@ -169,7 +169,7 @@ class Subproblem:
         except InfeasibleError:
             raise _must_run_error() from None
         except UnboundedError as error:
-            raise without_end(error) from None
+            raise unbounded_input_error(error) from None
         by_loss = found.blend_slopes * self._signs * factors / self._reach
         return replace(found, slopes=found.slopes * per_unit, blend_slopes=by_loss)
 
@@ -185,8 +185,8 @@ class Subproblem:
         ]
         return np.array([mean * self._hours for mean in means], dtype=float)
 
-    def rest(self) -> None:
-        self._lp.rest()
+    def free_memory(self) -> None:
+        self._lp.free_memory()
 
     def raise_penalty(self, factor: float) -> None:
         """Raises the penalty on slack. The optimum can only rise, so earlier cuts stay valid."""
@@ -219,11 +219,11 @@ def _terms(compiled: Compiled, amount: PricedSum) -> list[tuple[Term, Floats | f
     return terms
 
 
-def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> Priced:
+def _priced(compiled: Compiled, amounts: Sequence[PricedSum]) -> PricedProblem:
     """The LP and each total's coefficients. The LP's own costs serve only to scale it, so use is left out."""
     model = compiled.model
     model.costs = [term for amount in amounts if amount.use_of is None for term in _terms(compiled, amount)]
-    return Priced(
+    return PricedProblem(
         model.problem(), np.array([np.append(*model.cost(_terms(compiled, each))) for each in amounts])
     )
 

@@ -20,7 +20,7 @@ def steps_in(hours: float, axis: TimeAxis) -> int:
 
 
 @dataclass(frozen=True)
-class Track:
+class StepSeries:
     """A time series in equal steps from the start of the study. It wraps round at both ends."""
 
     values: Floats
@@ -40,6 +40,8 @@ def at_step(site: Site, step: pd.Timedelta) -> Site:
     if own_s == new_s:
         return site
     axis = TimeAxis(site.axis.start, step, site.axis.steps * own_s // new_s)
-    signals = {path: Track(values, own_s).on(0, new_s, axis.steps) for path, values in site.signals.items()}
+    signals = {
+        path: StepSeries(values, own_s).on(0, new_s, axis.steps) for path, values in site.signals.items()
+    }
     components = {name: spec.in_steps_of(new_s, own_s) for name, spec in site.components.items()}
     return replace(site, components=components).on(axis, signals)

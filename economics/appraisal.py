@@ -8,13 +8,13 @@ import numpy as np
 
 from economics import levelised, returns, statements
 from economics.baseline import assets_of, baseline_in_words
-from economics.debt import Financing, Lending, cover, financing_of, lowest_dscr
-from economics.ledger import LedgerRow, Totals, capex_of, finance_of, ledger
+from economics.debt import Financing, LoanArrays, cover, financing_of, lowest_dscr
+from economics.finance_inputs import FinanceInputs, finance_of
+from economics.ledger import LedgerRow, Totals, capex_of, ledger
 from economics.lives import lives_of
 from economics.result import CashLine, Detail, Economics, Loan, Operations
 from economics.tax import depreciable, final_write_off, operating_profit, tax_due
 from economics.timeline import Timeline
-from economics.venture import Venture
 from economics.warnings import warnings_of
 from inputs import presets
 from inputs.axis import Floats
@@ -22,10 +22,10 @@ from inputs.study.study import Study
 
 
 @dataclass(frozen=True)
-class Accounts:
+class CashFlows:
     """The cash-flow table and its tax, for one case or for many draws."""
 
-    venture: Venture
+    finance_inputs: FinanceInputs
     operations: Operations
     timeline: Timeline
     rows: list[LedgerRow]
@@ -34,12 +34,14 @@ class Accounts:
     tax: Floats
 
     @classmethod
-    def of(cls, venture: Venture, operations: Operations) -> "Accounts":
-        finance, timeline = venture.finance, Timeline.of(venture.finance)
-        rows = ledger(venture, timeline, operations)
+    def of(cls, finance_inputs: FinanceInputs, operations: Operations) -> "CashFlows":
+        finance, timeline = finance_inputs.finance, Timeline.of(finance_inputs.finance)
+        rows = ledger(finance_inputs, timeline, operations)
         totals = Totals.of(rows, timeline)
         profit = operating_profit(finance, timeline, totals)
-        return cls(venture, operations, timeline, rows, totals, profit, tax_due(finance, timeline, profit))
+        return cls(
+            finance_inputs, operations, timeline, rows, totals, profit, tax_due(finance, timeline, profit)
+        )
 
     @property
     def flow(self) -> Floats:
@@ -51,13 +53,13 @@ class Accounts:
         return self.timeline.present(self.flow)
 
     def hydrogen(self) -> levelised.HydrogenPricing | None:
-        finance, components = self.venture.finance, self.venture.components
+        finance, components = self.finance_inputs.finance, self.finance_inputs.components
         return levelised.HydrogenPricing.of(finance, components, self.timeline, self.rows, self.operations)
 
-    def financing(self, held: Lending | None = None) -> Financing:
-        finance = self.venture.finance
-        if finance.debt and not self.venture.builds_something:
-            held = Lending(np.zeros(1), np.zeros(finance.debt.years))
+    def financing(self, held: LoanArrays | None = None) -> Financing:
+        finance = self.finance_inputs.finance
+        if finance.debt and not self.finance_inputs.builds_something:
+            held = LoanArrays(np.zeros(1), np.zeros(finance.debt.years))
         return financing_of(finance, self.timeline, self.totals, held)
 
 
@@ -71,15 +73,15 @@ class DrawnFigures(NamedTuple):
 
 
 def appraise_draws(
-    venture: Venture, operations: Operations, draws: int, loan: Lending | None = None
+    finance_inputs: FinanceInputs, operations: Operations, draws: int, loan: LoanArrays | None = None
 ) -> DrawnFigures:
     """The main figures of `appraise`, for many draws at once. Any number in the arguments may be drawn."""
-    accounts = Accounts.of(venture, operations)
-    hydrogen, dscr = accounts.hydrogen(), lowest_dscr(accounts.financing(loan))
+    cash_flows = CashFlows.of(finance_inputs, operations)
+    hydrogen, dscr = cash_flows.hydrogen(), lowest_dscr(cash_flows.financing(loan))
     figures = (
-        accounts.npv,
-        returns.irrs(np.atleast_2d(accounts.flow)),
-        hydrogen.price(accounts.timeline.inflation) if hydrogen else np.nan,
+        cash_flows.npv,
+        returns.irrs(np.atleast_2d(cash_flows.flow)),
+        hydrogen.price(cash_flows.timeline.inflation) if hydrogen else np.nan,
         np.where(np.isinf(dscr), np.nan, dscr),
     )
     return DrawnFigures(*(np.ravel(figure) + np.zeros(draws) for figure in figures))
@@ -94,16 +96,21 @@ def appraise(
     `spec` and `as_written` are read, and the warnings and the nominal and equity LCOH are left out.
     """
     finance, components = finance_of(study), study.spec.components
-    accounts = Accounts.of(Venture.of(study), operations)
-    timeline, rows, totals, profit = accounts.timeline, accounts.rows, accounts.totals, accounts.profit
-    cash_flow, npv = tuple(accounts.flow.tolist()), accounts.npv.item()
+    cash_flows = CashFlows.of(FinanceInputs.of(study), operations)
+    timeline, rows, totals, profit = (
+        cash_flows.timeline,
+        cash_flows.rows,
+        cash_flows.totals,
+        cash_flows.profit,
+    )
+    cash_flow, npv = tuple(cash_flows.flow.tolist()), cash_flows.npv.item()
     # Payback leaves out salvage and the final write-off, which only value what is left at the end.
     earned = profit - totals.salvage + final_write_off(finance, timeline, depreciable(timeline, totals))
     returned = totals.before_tax - totals.salvage - tax_due(finance, timeline, earned)
     baseline_cost = sum(float(row.cash @ timeline.discount) for row in rows if row.baseline)
     roots = returns.irr_roots(cash_flow)
     lcoe = levelised.lcoe(components, timeline, rows, operations.project)
-    hydrogen = accounts.hydrogen()
+    hydrogen = cash_flows.hydrogen()
     lcoh = hydrogen.lines(timeline.inflation) if hydrogen else None
     capex = capex_of(rows)
     found = Economics(
@@ -124,7 +131,7 @@ def appraise(
     if not (finance.debt or detail):
         return found
 
-    financing = accounts.financing(Lending.of(loan) if loan else None)
+    financing = cash_flows.financing(LoanArrays.of(loan) if loan else None)
     covered, equity_flow = cover(finance.debt, timeline, financing), financing.equity_flow(totals).tolist()
     if financing.loan:
         found = replace(
@@ -140,7 +147,7 @@ def appraise(
     if not detail:
         return found
 
-    table = [*rows, LedgerRow("", "tax", "tax", -accounts.tax)] if finance.tax else rows
+    table = [*rows, LedgerRow("", "tax", "tax", -cash_flows.tax)] if finance.tax else rows
     workings = Detail(
         operations=operations,
         first_operating_year=timeline.first,

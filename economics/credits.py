@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dispatch.result import Dispatch, MoneyLine, Operation
-from economics.ledger import finance_of, payments
+from economics.finance_inputs import finance_of
+from economics.ledger import payments
 from inputs.study.study import Study
 
 _ROUNDING = 1e-9

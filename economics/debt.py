@@ -26,14 +26,14 @@ from inputs.schema.sections.debt import Debt
 from inputs.schema.sections.finance import Finance
 
 
-class Lending(NamedTuple):
+class LoanArrays(NamedTuple):
     """A `Loan` as arrays, which may hold many draws."""
 
     amount: Floats
     service: Floats
 
     @classmethod
-    def of(cls, loan: Loan) -> "Lending":
+    def of(cls, loan: Loan) -> "LoanArrays":
         return cls(np.array([loan.amount]), np.array(loan.service))
 
     @property
@@ -93,7 +93,7 @@ def _covered_once(debt: Debt, cash: Floats, service: Floats) -> Floats:
     return np.minimum(summed(cash * discount), summed(cash[..., debt.grace :] * discount[..., :later]))
 
 
-def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats) -> Lending:
+def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats) -> LoanArrays:
     """A fixed amount, or else the lower of the gearing cap and what the cash covers; never negative.
 
     `available` is the cash for debt service from year 0, after the tax that would be paid without debt.
@@ -113,13 +113,13 @@ def size_loan(debt: Debt, timeline: Timeline, funded: Amount, available: Floats)
         if debt.dscr is not None:
             amount = np.minimum(amount, _covered_once(debt, cash, service) / debt.dscr)
         amount = np.where(summed(cash * _discount(debt)) > 0, np.maximum(amount, 0.0), 0.0)
-    return Lending(amount, amount * service)
+    return LoanArrays(amount, amount * service)
 
 
-def held_loan(debt: Debt, loan: Lending) -> Lending:
+def held_loan(debt: Debt, loan: LoanArrays) -> LoanArrays:
     """The same amount and pattern of payments, at this case's interest rate and term."""
     pattern = loan.service[..., np.minimum(np.arange(debt.years), loan.service.shape[-1] - 1)]
-    return Lending(loan.amount, loan.amount * _service_per_unit(debt, pattern))
+    return LoanArrays(loan.amount, loan.amount * _service_per_unit(debt, pattern))
 
 
 def _change(balance: Floats) -> Floats:
@@ -158,7 +158,7 @@ def funded_sum(timeline: Timeline, totals: Totals) -> float:
 class Financing:
     """A loan's rows from year 0, each as a positive amount. Without a loan, they are zero."""
 
-    loan: Lending | None
+    loan: LoanArrays | None
     drawn: Floats
     fee: Floats
     construction_interest: Floats
@@ -193,7 +193,7 @@ class Financing:
 
 
 def financing_of(
-    finance: Finance, timeline: Timeline, totals: Totals, held: Lending | None = None
+    finance: Finance, timeline: Timeline, totals: Totals, held: LoanArrays | None = None
 ) -> Financing:
     """The loan is sized for these totals, unless one is `held`. It is drawn as the investment is spent."""
     debt, first, profit = finance.debt, timeline.first, operating_profit(finance, timeline, totals)

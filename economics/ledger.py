@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from economics.arrays import Amount, advanced, is_any, summed
+from economics.finance_inputs import ComponentPurchase, FinanceInputs
 from economics.lines import KINDS, CashCategory
 from economics.lives import Life
 from economics.result import Operations, SiteYears
 from economics.timeline import Timeline, growth, premium_index, price_index
-from economics.venture import Holding, Venture
-from economics.venture import finance_of as finance_of
 from inputs.axis import Floats
 from inputs.schema.components.money import Asset, Purchase
 from inputs.schema.sections.finance import Finance
@@ -194,31 +193,34 @@ def payments(finance: Finance, name: str) -> Iterator[tuple[CashCategory, Premiu
 
 
 def _site_rows(
-    venture: Venture, timeline: Timeline, holdings: Sequence[Holding], years: SiteYears
+    finance_inputs: FinanceInputs,
+    timeline: Timeline,
+    purchases: Sequence[ComponentPurchase],
+    years: SiteYears,
 ) -> Iterator[LedgerRow]:
-    finance = venture.finance
-    for number, held in enumerate(holdings):
-        if not number or not held.wears_like(holdings[number - 1]):
-            lives = held.lives(finance, years.use.get(held.name), years.past_use.get(held.name, 0.0))
-        yield from purchase_rows(finance, timeline, held.name, held.asset, held.purchase, lives)
+    finance = finance_inputs.finance
+    for number, bought in enumerate(purchases):
+        if not number or not bought.wears_like(purchases[number - 1]):
+            lives = bought.lives(finance, years.use.get(bought.name), years.past_use.get(bought.name, 0.0))
+        yield from purchase_rows(finance, timeline, bought.name, bought.asset, bought.purchase, lives)
     for line in years.lines:
         cash = timeline.operating(price_index(finance, line.price_path) * line.cash)
         yield LedgerRow(line.component, line.name, line.category, cash)
     for name, volumes in years.premium_volumes.items():
         for category, payment in payments(finance, name):
-            price = payment.per(venture.components[name].premium_volume)
+            price = payment.per(finance_inputs.components[name].premium_volume)
             cash = cash_of(category, price * premium_index(finance, payment) * volumes, timeline)
             yield LedgerRow(name, category, category, cash)
 
 
-def _avoided_rows(venture: Venture, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
-    rows = _site_rows(venture, timeline, venture.baseline_holdings, years)
+def _avoided_rows(finance_inputs: FinanceInputs, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
+    rows = _site_rows(finance_inputs, timeline, finance_inputs.baseline_purchases, years)
     return [LedgerRow(row.component, row.name, row.category, -row.cash, baseline=True) for row in rows]
 
 
 def baseline_rows(study: Study, timeline: Timeline, years: SiteYears) -> list[LedgerRow]:
     """The baseline's rows with their signs reversed, so that a cost which is avoided is a gain."""
-    return _avoided_rows(Venture.of(study), timeline, years)
+    return _avoided_rows(FinanceInputs.of(study), timeline, years)
 
 
 def _with_capped_grant(rows: list[LedgerRow], timeline: Timeline) -> Iterator[LedgerRow]:
@@ -233,11 +235,13 @@ def _with_capped_grant(rows: list[LedgerRow], timeline: Timeline) -> Iterator[Le
         yield row
 
 
-def ledger(venture: Venture, timeline: Timeline, operations: Operations) -> list[LedgerRow]:
+def ledger(finance_inputs: FinanceInputs, timeline: Timeline, operations: Operations) -> list[LedgerRow]:
     """Every row but the tax."""
-    rows = list(_site_rows(venture, timeline, venture.holdings, operations.project))
-    avoided = [] if operations.baseline is None else _avoided_rows(venture, timeline, operations.baseline)
-    if venture.builds_something:
+    rows = list(_site_rows(finance_inputs, timeline, finance_inputs.purchases, operations.project))
+    avoided = (
+        [] if operations.baseline is None else _avoided_rows(finance_inputs, timeline, operations.baseline)
+    )
+    if finance_inputs.builds_something:
         capex = -sum(summed(row.cash) for row in rows if row.category == "capex")
-        rows += project_rows(venture.finance, timeline, capex, [*rows, *avoided])
+        rows += project_rows(finance_inputs.finance, timeline, capex, [*rows, *avoided])
     return [*_with_capped_grant(rows, timeline), *avoided]

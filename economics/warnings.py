@@ -7,7 +7,8 @@ import numpy as np
 
 from economics.baseline import assets_of, baseline_assets, builds_something, enlarged_for_free, investments
 from economics.debt import Financing, funded_sum, size_loan
-from economics.ledger import Totals, finance_of, payments
+from economics.finance_inputs import finance_of
+from economics.ledger import Totals, payments
 from economics.lines import KINDS
 from economics.lives import lives_of
 from economics.result import Detail, Economics, Operations, SiteYears

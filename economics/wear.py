@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from economics.baseline import assets_of
+from economics.finance_inputs import finance_of
 from economics.lives import lives_of
 from economics.result import ByYear, Economics, SiteYears
 from economics.timeline import Timeline
-from economics.venture import finance_of
 from inputs.messages import Message, in_currency
 from inputs.schema.components.money import Asset
 from inputs.schema.sections.finance import Finance

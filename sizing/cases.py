@@ -12,7 +12,7 @@ from dispatch.result import CannotOperateError, Operation, SolveError
 from economics.lifetime.plan import LifePlanner
 from economics.result import Economics, Loan, Operations
 from economics.returns import npv
-from economics.years.sample import Operated
+from economics.years.sample import DispatchOutcome
 from inputs.errors import InputError
 from inputs.messages import Message, joined
 from inputs.schema.fields import Section
@@ -58,7 +58,7 @@ class Dispatched:
         return self.operations.baseline is None and study.spec.finance.baseline != "none"
 
     @classmethod
-    def of(cls, operations: Operations, first: str, used: Mapping[str, Operated]) -> "Dispatched":
+    def of(cls, operations: Operations, first: str, used: Mapping[str, DispatchOutcome]) -> "Dispatched":
         """`used` holds the dispatches by fingerprint, and `first` is that of the first year."""
         gap, left_open = (
             max(one.operation.gap for one in used.values()),
@@ -230,7 +230,7 @@ class BaseCase:
     study: Study
     evaluation: Evaluation
     dispatched: Dispatched
-    known: dict[str, Operated]
+    known: dict[str, DispatchOutcome]
     is_best: bool = False
     """A sizing chose it."""
 

@@ -14,14 +14,15 @@ from dispatch.result import CannotOperateError, Dispatch, Operation
 from economics.appraisal import appraise
 from economics.baseline import assets_of, baseline_site, builds_something, investments
 from economics.conditions import ageing_assets, first_year, market_conditions, priced_wear, site_under
-from economics.ledger import baseline_rows, finance_of
+from economics.finance_inputs import finance_of
+from economics.ledger import baseline_rows
 from economics.lifetime.plan import LifePlanner
 from economics.lifetime.problem import LifeProblem, Objective
 from economics.result import Economics, Loan, Operations, SiteYears
 from economics.timeline import Timeline
 from economics.wear import BRACKET
 from economics.years.choice import Years, operate_site
-from economics.years.sample import Operated
+from economics.years.sample import DispatchOutcome
 from inputs.messages import Message
 from inputs.schema.components.component import Component
 from inputs.site import Site
@@ -82,7 +83,7 @@ class Dispatcher:
         self.solves = 0
         self._solve = solve or (lambda site, enough: operate(site, aim=target_gap_for(site), enough=enough))
         self._tables: dict[str, Dispatch] = {}
-        self._totals: dict[str, Operated | str] = {}
+        self._totals: dict[str, DispatchOutcome | str] = {}
 
     def dispatch(self, site: Site, enough: float = 0.0) -> Dispatch:
         """The step-by-step tables. Only the latest few are cached, since they are large."""
@@ -94,12 +95,12 @@ class Dispatcher:
         self._tables = dict([*self._tables.items(), (key, found)][-min(kept, 40) :])
         return found
 
-    def totals(self, site: Site, enough: float = 0.0) -> Operated:
+    def totals(self, site: Site, enough: float = 0.0) -> DispatchOutcome:
         key = fingerprint(site)
         if (found := self._totals.pop(key, None)) is None:
             try:
                 operation = self.dispatch(site, enough).operation
-                found = Operated(operation, restocking_cost(site, operation))
+                found = DispatchOutcome(operation, restocking_cost(site, operation))
             except CannotOperateError as error:
                 found = str(error)
         self._totals = dict([*self._totals.items(), (key, found)][-_TOTALS_KEPT:])

@@ -8,7 +8,7 @@ from dispatch.operate import operate
 from dispatch.result import CannotOperateError, SolveError
 from economics.baseline import baseline_assets, investments
 from economics.credits import at_face_value
-from economics.ledger import finance_of
+from economics.finance_inputs import finance_of
 from economics.wear import bracket_of, bracket_warnings, wear_of
 from inputs.messages import Message, joined, listed
 from inputs.schema.components.families import Demand

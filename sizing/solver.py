@@ -10,7 +10,7 @@ from dispatch.fingerprint import fingerprint
 from dispatch.operate import WarmStart, operate, warm_start
 from dispatch.result import CannotOperateError, Dispatch, SolveError
 from dispatch.solving.threads import alone
-from economics.years.sample import Operated
+from economics.years.sample import DispatchOutcome
 from inputs.site import Site
 from sizing.evaluation import Dispatcher, target_gap_for
 
@@ -23,7 +23,7 @@ class CaseSolver:
     """The site whose solution warm-starts every solve. With None, each starts cold."""
     target_gap: float | None = None
     """A gap tighter than the study's, pursued with a bounded effort."""
-    known: Mapping[str, Operated] = field(default_factory=dict)
+    known: Mapping[str, DispatchOutcome] = field(default_factory=dict)
     """Sites that are dispatched already, by fingerprint."""
     gap: float | None = None
     """The gap to meet, in place of the study's."""
@@ -77,9 +77,9 @@ class Recorder(Dispatcher):
     def __init__(self, solver: CaseSolver) -> None:
         super().__init__(solver.solve)
         self._known = solver.known
-        self.used: dict[str, Operated] = {}
+        self.used: dict[str, DispatchOutcome] = {}
 
-    def totals(self, site: Site, enough: float = 0.0) -> Operated:
+    def totals(self, site: Site, enough: float = 0.0) -> DispatchOutcome:
         key = fingerprint(site)
         self.used[key] = self._known.get(key) or super().totals(site, enough)
         return self.used[key]

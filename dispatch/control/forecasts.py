@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dispatch.timing import Track, seconds, steps_in
+from dispatch.timing import StepSeries, seconds, steps_in
 from inputs.axis import Floats
 from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from inputs.site import Site
@@ -20,7 +20,7 @@ _DRAWS_A_BLOCK = 4096
 class PerturbedSignal:
     """A signal and its perturbation. Draws depend only on `stream` and the time, so designs share them."""
 
-    source: Track
+    source: StepSeries
     perturbation: Perturbation
     stream: tuple[int, int]
     noise_s: int
@@ -29,7 +29,7 @@ class PerturbedSignal:
 
     @staticmethod
     def of(
-        path: str, source: Track, perturbation: Perturbation, seed: int, study_step_s: int
+        path: str, source: StepSeries, perturbation: Perturbation, seed: int, study_step_s: int
     ) -> "PerturbedSignal":
         stream = seed, zlib.crc32(f"{type(perturbation) is ForecastPerturbation} {path}".encode())
         ceiling = max(1.0, float(source.values.max())) if path.endswith(".profile") else math.inf
@@ -48,7 +48,9 @@ class PerturbedSignal:
         block_s = self.noise_s * _DRAWS_A_BLOCK
         blocks = range(start_s // block_s, (start_s + steps * step_s - 1) // block_s + 1)
         draws = [np.random.default_rng([*self.stream, 0, n]).uniform(-1, 1, _DRAWS_A_BLOCK) for n in blocks]
-        drawn = Track(np.concatenate(draws), self.noise_s).on(start_s - blocks[0] * block_s, step_s, steps)
+        drawn = StepSeries(np.concatenate(draws), self.noise_s).on(
+            start_s - blocks[0] * block_s, step_s, steps
+        )
         return self.perturbation.times * (1 + self.perturbation.noise * drawn)
 
     def memory(self, step_s: int) -> float:
@@ -80,21 +82,25 @@ class Actuals:
     """What happens, tick by tick. Only the simulated plant and perfect foresight may read it."""
 
     def __init__(
-        self, site: Site, tracks: Mapping[str, Track], perturbed: Mapping[str, PerturbedSignal], tick_s: int
+        self,
+        site: Site,
+        step_series: Mapping[str, StepSeries],
+        perturbed: Mapping[str, PerturbedSignal],
+        tick_s: int,
     ) -> None:
         self.site, self.tick_s = site, tick_s
         self.step_s = seconds(site.axis.step)
         self.ticks_a_step = self.step_s // tick_s
-        self._tracks, self.perturbed = tracks, perturbed
+        self._step_series, self.perturbed = step_series, perturbed
         self._errors = {
-            path: Track(each.errors(self.step_s, site.axis.steps), self.step_s)
+            path: StepSeries(each.errors(self.step_s, site.axis.steps), self.step_s)
             for path, each in perturbed.items()
         }
 
     def _signal(self, path: str, first: int, steps: int) -> Floats:
         ticks = first * self.step_s, self.tick_s, steps * self.ticks_a_step
         if (perturbed := self.perturbed.get(path)) is None:
-            return self._tracks[path].on(*ticks)
+            return self._step_series[path].on(*ticks)
         return perturbed.bounded(
             perturbed.source.on(*ticks) * perturbed.noise(*ticks), self._errors[path].on(*ticks)
         )
@@ -118,9 +124,9 @@ class Actuals:
         """The unperturbed value at the start of each step, for the signals that change within a step."""
         starts_s = (first + np.arange(steps)) * self.step_s
         return {
-            path: track.values[starts_s // track.step_s]
-            for path, track in self._tracks.items()
-            if track.step_s < self.step_s
+            path: series.values[starts_s // series.step_s]
+            for path, series in self._step_series.items()
+            if series.step_s < self.step_s
         }
 
     def before(self, first: int, steps: int) -> Mapping[str, Floats]:

@@ -10,7 +10,7 @@ from dispatch.control import scales
 from dispatch.control.loop import ControlTask
 from dispatch.model.block import Block
 from dispatch.model.model import Term
-from dispatch.operate import without_end
+from dispatch.operate import unbounded_input_error
 from dispatch.result import CannotOperateError, SolveError
 from dispatch.solving.problem import InfeasibleError, OutOfTimeError, UnboundedError
 from dispatch.solving.solve import solve
@@ -56,7 +56,7 @@ def perfect_operation(
         )
         raise (CannotOperateError if isinstance(error, InfeasibleError) else SolveError)(message) from None
     except UnboundedError as error:
-        raise without_end(error) from None
+        raise unbounded_input_error(error) from None
     return compiled.table(solution.values), max(problem.objective(solution.values) - solution.bound, 0.0)
 
 

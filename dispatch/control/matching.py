@@ -81,7 +81,7 @@ class MatchingAccount:
             self._credit_kwh = self._left_kwh.get(matching.periods[step + 1], 0.0)
 
 
-def settled(
+def match_ex_post(
     site: Site, initial_state: InitialState, table: Mapping[str, Floats]
 ) -> tuple[dict[str, Floats], int]:
     """Matches the actual flows afterwards, as far as they allow.

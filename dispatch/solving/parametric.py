@@ -32,7 +32,7 @@ _TINY_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
-class Priced:
+class PricedProblem:
     """A problem, and the linear sums that make up its objective once each is given a price."""
 
     problem: Problem
@@ -74,8 +74,8 @@ class Parametric:
 
     def __init__(
         self,
-        given: Priced,
-        variants: Sequence[Priced],
+        given: PricedProblem,
+        variants: Sequence[PricedProblem],
         parameters: Ints,
         slack_weights: Floats,
         piece_steps: int,
@@ -123,7 +123,7 @@ class Parametric:
         self._whole: Solver | None = None
         self._basis: tuple[Flags, Flags] | None = None
 
-    def rest(self) -> None:
+    def free_memory(self) -> None:
         """Frees the solver's memory, and keeps the basis for the next solve."""
         if self._interior is not None:
             self._interior.free_memory()

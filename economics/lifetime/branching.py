@@ -22,14 +22,14 @@ MOST_NODES = 1500
 
 
 def _clocks(master: Master) -> list[LifeRows]:
-    return [clock for lives in master.lives.values() for clock in lives.clocks]
+    return [clock for wear in master.wear_models.values() for clock in wear.clocks]
 
 
 def _counts(master: Master, found: MasterSolution) -> Floats:
     """The replacements to date that a solution pays for, which may be fractional."""
     counts = found.node.fewest.astype(float)
     for row, clock in zip(counts, _clocks(master), strict=True):
-        if (size := float(found.optimum.of(clock.sized.value)[0])) > 1e-9 * clock.lives.top:
+        if (size := float(found.optimum.of(clock.sized.value)[0])) > 1e-9 * clock.wear.top:
             row[:] = found.optimum.of(clock.sized.renewed) / size
     return np.asarray(np.clip(counts, found.node.fewest, found.node.most), dtype=float)
 
@@ -37,8 +37,8 @@ def _counts(master: Master, found: MasterSolution) -> Floats:
 def whole_counts(master: Master, found: MasterSolution) -> Ints:
     """A solution's replacement counts if they are integers, or else those that its use really causes."""
     counts, uses, first = _counts(master, found), master.uses(found), 0
-    for name, lives in master.lives.items():
-        own, first = slice(first, first + len(lives.clocks)), first + len(lives.clocks)
+    for name, wear in master.wear_models.items():
+        own, first = slice(first, first + len(wear.clocks)), first + len(wear.clocks)
         if np.abs(counts[own] - counts[own].round()).max(initial=0.0) > _WHOLE:
             counts[own] = history(master.problem, name, uses[name])[0]
     return counts.round().astype(np.int64)

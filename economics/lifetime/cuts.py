@@ -10,7 +10,7 @@ import numpy as np
 from dispatch.solving.memory import release
 from dispatch.solving.program import Affine
 from dispatch.solving.threads import SHORT_SPAN_STEPS, side_by_side
-from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_straight_ageing
+from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_linearised_clipping
 from economics.conditions import Conditions, site_under
 from economics.lifetime.problem import LifeProblem
 from inputs.axis import Floats
@@ -107,35 +107,35 @@ def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
 class CutGenerator:
     """Solves subproblems and keeps their cuts.
 
-    With `is_rough` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
+    With `is_coarse` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
     """
 
     def __init__(
-        self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_rough: bool = False
+        self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_coarse: bool = False
     ) -> None:
-        self.problem, self.solved, self._is_rough = problem, solved, is_rough
+        self.problem, self.solved, self._is_coarse = problem, solved, is_coarse
         low, high = np.array([(size.low, size.high) for size in problem.sizes]).reshape(-1, 2).T
         self.ranges: Ranges = problem.ranges(low, high)
         self.paths, self.cuts = list(self.ranges), list[Cut]()
         self._subproblems: dict[tuple[int, bool | None], Subproblem] = {}
         self._latest: dict[int, YearPoint] = {}
         self._boxed, self.raises = self.ranges, 0
-        self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
+        self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_coarse
         self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
         self.fresh_from = 0
         """The index of the first cut that was made with the current penalty."""
 
-    def rough(self) -> "CutGenerator | None":
+    def coarse(self) -> "CutGenerator | None":
         """A generator on a sample of days; None unless that is much quicker."""
         return (
-            CutGenerator(self.problem, is_rough=True)
+            CutGenerator(self.problem, is_coarse=True)
             if self.is_long and sample_of(self.problem.site)
             else None
         )
 
     def narrowed(self, low: Floats, high: Floats) -> "CutGenerator":
         """A copy whose further cuts are tighter for units that switch, but hold only in this box."""
-        self.rest()
+        self.free_memory()
         boxed, inside = self.problem.ranges(low, high), copy(self)
         inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
         inside._subproblems, inside._latest = {}, {}
@@ -148,11 +148,11 @@ class CutGenerator:
         other.problem = replace(self.problem, site=self.problem.site.with_component(name, **{key: capex}))
         return other
 
-    def rest(self) -> None:
+    def free_memory(self) -> None:
         """Frees most of the memory of a long span, before something else needs it."""
         if self.is_long and self._subproblems:
             for subproblem in self._subproblems.values():
-                subproblem.rest()
+                subproblem.free_memory()
             release()
 
     def raise_penalty(self) -> None:
@@ -165,7 +165,7 @@ class CutGenerator:
             return known
         problem, middle = self.problem, self.problem.finance.years / 2
         site = site_under(problem.site, problem.finance, Conditions({}, {}, {}, is_hourly))
-        site = with_straight_ageing(
+        site = with_linearised_clipping(
             site,
             {name: asset.lifespan.health(middle + asset.age, 0.0) for name, asset in problem.assets.items()},
         )
@@ -180,7 +180,7 @@ class CutGenerator:
             *(term.amount for term in problem.terms),
             *(PricedSum(use_of=name) for name in problem.worn),
         ]
-        site = (self._is_rough and sample_of(site)) or site
+        site = (self._is_coarse and sample_of(site)) or site
         subproblem = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
         subproblem.raise_penalty(PENALTY_RAISE**self.raises)
         self._subproblems[solver, is_hourly] = subproblem

@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.solving.program import Affine, Program
 from economics.ledger import LedgerRow, Totals, project_rows, purchase_rows
 from economics.lifetime.problem import LifeProblem
-from economics.lifetime.renewals import Lives
+from economics.lifetime.renewals import WearModel
 from economics.lines import KINDS
 from economics.lives import Life, lives_of
 from economics.tax import depreciation, operating_profit, rates
@@ -53,30 +53,30 @@ class LinearFinance:
         quantity = by_size * self._sizes[f"{name}.size"] + when_sized * self._built[name]
         return quantity + self._sizes[path] - when_sized if path else quantity
 
-    def add_asset(self, name: str, asset: Asset, lives: Lives | None) -> None:
+    def add_asset(self, name: str, asset: Asset, wear: WearModel | None) -> None:
         finance, built = self.finance, self._built[name]
         for purchase in asset.purchases:
             quantity, om = self._quantity(name, purchase), purchase.fixed_om
             capex = purchase.unit_capex * quantity + purchase.fixed_capex * built
             one = replace(purchase, quantity=1.0, unit_capex=1.0, fixed_capex=0.0, fixed_om=FixedOm())
             by_calendar = lives_of(finance, asset, one, None, self.problem.past_use.get(name, 0.0))
-            if lives and lives.clocks and any(each.use for each in purchase.lifespans):
+            if wear and wear.clocks and any(each.use for each in purchase.lifespans):
                 by_calendar = tuple(Life((0,) * finance.years, 0.0) for _ in by_calendar)
                 if self.problem.objective.counts(name, "replacement"):
-                    self._add_renewals(lives, purchase, capex)
+                    self._add_renewals(wear, purchase, capex)
             self._add(list(purchase_rows(finance, self.timeline, name, asset, one, by_calendar)), capex)
             upkeep = om.share_of_capex * capex + om.per_size * quantity + om.fixed * built
             self._add([LedgerRow(name, "fixed_om", "fixed_om", -self.timeline.inflation)], upkeep)
             self.capex += capex * (not asset.existing)
 
-    def _add_renewals(self, lives: Lives, purchase: Purchase, capex: Affine) -> None:
-        timeline, (column,), top = self.timeline, lives.size.columns, lives.asset.size
-        is_chosen = any(each.path == f"{lives.name}.size" for each in self.problem.sizes)
-        per_size = float((capex + 0 * lives.size).matrix[0, column + 1])
-        rest = capex - per_size * lives.size
+    def _add_renewals(self, wear: WearModel, purchase: Purchase, capex: Affine) -> None:
+        timeline, (column,), top = self.timeline, wear.size.columns, wear.asset.size
+        is_chosen = any(each.path == f"{wear.name}.size" for each in self.problem.sizes)
+        per_size = float((capex + 0 * wear.size).matrix[0, column + 1])
+        rest = capex - per_size * wear.size
         if not is_chosen:
             per_size, rest = per_size + rest.matrix[0, 0] / top, rest - rest.matrix[0, 0]
-        clocks = lives.clocks[: len(purchase.lifespans)]
+        clocks = wear.clocks[: len(purchase.lifespans)]
         costs = [
             clock.scaled(capex, per_size, rest if rest.matrix.any() else None, purchase.capex or 1.0)
             for clock in clocks
@@ -88,7 +88,7 @@ class LinearFinance:
         for number, (cost, share) in enumerate(zip(costs, purchase.shares, strict=True)):
             of_parts = 0.0 if number else sum(purchase.shares[1:])
             shares = share, max(share - of_parts, 0.0), max(min(share, 1.0) - of_parts, 0.0)
-            paid, salvage = lives.renewal_money(number, cost, costs[0], shares)
+            paid, salvage = wear.renewal_money(number, cost, costs[0], shares)
             self.present += timeline.discount[-1] * salvage - timeline.discount[timeline.first :] @ paid
             self.profit += salvage * unit_years[:, -1] - written_off @ paid
 

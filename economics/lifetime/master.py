@@ -8,8 +8,8 @@ import numpy as np
 from dispatch.solving.program import Affine, Optimum, Program
 from economics.lifetime.cuts import CutGenerator, YearPoint
 from economics.lifetime.linear_finance import LinearFinance
-from economics.lifetime.problem import Outlay
-from economics.lifetime.renewals import Lives, count_limits, history, rows_for
+from economics.lifetime.problem import SizeFunction
+from economics.lifetime.renewals import WearModel, count_limits, history, rows_for
 from inputs.axis import Floats, Ints
 
 LEAST_BUILT = 1e-6
@@ -46,14 +46,14 @@ class MasterSolution:
 
 
 @dataclass(frozen=True)
-class Terms:
+class MasterOptions:
     """What a caller adds to the problem."""
 
     limits: Floats
     """On each quota, in every year; infinite for none."""
-    constraints: Sequence[Outlay] = ()
+    constraints: Sequence[SizeFunction] = ()
     """Each must be zero or less."""
-    tilt: Floats | float = 0.0
+    extra_slopes: Floats | float = 0.0
     """An extra linear cost on each size."""
     use_factors: Floats | float = 1.0
     """By worn component, its true use over that of the relaxation."""
@@ -64,8 +64,8 @@ class Terms:
 class Master:
     """The master as a linear program. Some cuts must exist already, since they set its scaling."""
 
-    def __init__(self, cut_generator: CutGenerator, terms: Terms) -> None:
-        self.cut_generator, self.problem, self.terms = cut_generator, cut_generator.problem, terms
+    def __init__(self, cut_generator: CutGenerator, options: MasterOptions) -> None:
+        self.cut_generator, self.problem, self.options = cut_generator, cut_generator.problem, options
         problem, self.program = self.problem, Program()
         self.years, self._year_of = np.unique(problem.year_of, return_inverse=True)
         self.top = np.array([size.high for size in problem.sizes])
@@ -77,12 +77,14 @@ class Master:
         self._add_years(_FAR_BEYOND * max(yearly, self.yearly))
         finance = LinearFinance(problem, self.program, self._size, self._built)
         for name, asset in problem.assets.items():
-            finance.add_asset(name, asset, self.lives.get(name))
+            finance.add_asset(name, asset, self.wear_models.get(name))
         self.capex = finance.add_project(self._is_built)
         self._add_operating_costs(finance)
         self.operating = problem.timeline.discount[problem.timeline.first :] @ self._taxed
         self.cost = (
-            finance.tax(self.yearly) - finance.present + (terms.tilt * np.ones(len(self.top))) @ self.sizes
+            finance.tax(self.yearly)
+            - finance.present
+            + (options.extra_slopes * np.ones(len(self.top))) @ self.sizes
         )
         flags, priced = (
             self.flags.columns + 1,
@@ -118,20 +120,20 @@ class Master:
         problem, program, count = self.problem, self.program, len(self.years)
         self.amounts = [program.columns(count, self.yearly, -largest, largest) for _ in problem.terms]
         self.amounts[0] = program.columns(count, self.yearly, -np.inf)
-        self.lives, self._use_rows = dict[str, Lives](), []
+        self.wear_models, self._use_rows = dict[str, WearModel](), []
         for name, factor in zip(
-            problem.worn, self.terms.use_factors * np.ones(len(problem.worn)), strict=True
+            problem.worn, self.options.use_factors * np.ones(len(problem.worn)), strict=True
         ):
             unit = problem.assets[name].size * 1000
             relaxed, use = program.columns(count, unit, lower=-np.inf), program.columns(count, unit)
             self._use_rows.append(program.require(factor * relaxed - use, is_equality=True))
             self.amounts.append(relaxed)
-            self.lives[name] = Lives(problem, program, name, self._size[f"{name}.size"], use)
+            self.wear_models[name] = WearModel(problem, program, name, self._size[f"{name}.size"], use)
         self.parameters = [self._parameter(*problem.site.owner(path)) for path in self.cut_generator.paths]
         self.loss_sizes = [self._size[f"{name}.size"] for name in problem.losses]
         self.lost = [
-            self.lives[name].lost()
-            if name in self.lives
+            self.wear_models[name].lost()
+            if name in self.wear_models
             else size * -np.log(np.maximum(self._health(name), 0.01))
             for name, size in zip(problem.losses, self.loss_sizes, strict=True)
         ]
@@ -144,8 +146,8 @@ class Master:
             return Affine.of([self.problem.markets[year].demands[name] for year in self.years])
         if key != "capacity":
             return self._size[f"{name}.{key}"] * np.ones(len(self.years))
-        if name in self.lives and self.problem.assets[name].ages:
-            return self.lives[name].capacity()
+        if name in self.wear_models and self.problem.assets[name].ages:
+            return self.wear_models[name].capacity()
         return self._size[f"{name}.size"] * self._health(name)
 
     def _add_operating_costs(self, finance: LinearFinance) -> None:
@@ -162,18 +164,18 @@ class Master:
         weights = self.problem.timeline.discount[self.problem.timeline.first :]
         self._tie_break = sum(
             (
-                _TIE_BREAK * self.problem.usual_wear(name) * weights @ lives.use
-                for name, lives in self.lives.items()
+                _TIE_BREAK * self.problem.usual_wear(name) * weights @ wear.use
+                for name, wear in self.wear_models.items()
             ),
             Affine.of(0.0),
         )
 
     def _add_limits(self) -> None:
         program, count = self.program, len(self.top)
-        for constraint in self.terms.constraints:
+        for constraint in self.options.constraints:
             when_built = constraint.when_built @ self.flags + constraint.when_any * self._is_built
             program.require(constraint.per_unit @ self.sizes + when_built + constraint.constant)
-        fewest, highest = count_limits(self.lives.values(), self.problem.finance.years)
+        fewest, highest = count_limits(self.wear_models.values(), self.problem.finance.years)
         self.root = TreeNode(np.array([size.low for size in self.problem.sizes]), self.top, fewest, highest)
         self._distances, self._farthest = program.columns(count, 1.0), program.columns(1, 1.0)
         self._near_rows = program.require(self._nearness(self.top, self.top))
@@ -196,21 +198,21 @@ class Master:
         program.lower[flags], program.upper[flags] = node.low > 0, node.high > 0
         least = [self.least_built(number) for number in range(len(sizes))]
         rows = [self.sizes - self.flags * node.high, self.flags * np.minimum(least, node.high) - self.sizes]
-        return Affine.stack([*rows, *rows_for(self.lives.values(), node.fewest, node.most)])
+        return Affine.stack([*rows, *rows_for(self.wear_models.values(), node.fewest, node.most)])
 
     def _add_cuts(self) -> None:
         for number, cut in enumerate(self.cut_generator.cuts[self._cuts_seen :], self._cuts_seen):
             years = np.flatnonzero(
                 [self.problem.markets[year].is_hourly == cut.point.is_hourly for year in self.years]
             )
-            if np.isfinite(constant := cut.constant(self.terms.limits)):
+            if np.isfinite(constant := cut.constant(self.options.limits)):
                 priced = sum(
                     (price * amount for price, amount in zip(cut.point.prices, self.amounts, strict=True)),
                     Affine.of(0.0),
                 )
                 rows = (cut.rise(self.parameters, self.loss_sizes, self.lost) + constant - priced)[years]
                 self._cut_rows.append((number, years, self.program.require(rows)))
-        if not self.terms.proves and self._cuts_seen < len(self.cut_generator.cuts):
+        if not self.options.proves and self._cuts_seen < len(self.cut_generator.cuts):
             solved = _NEAR_SOLVED * np.array([cut.amounts for cut in self.cut_generator.cuts]).T
             for amount, seen in list(zip(self.amounts, solved, strict=True))[1 : len(self.problem.terms)]:
                 self.program.lower[amount.columns] = seen.min(initial=0.0)
@@ -278,7 +280,7 @@ class Master:
         prices[:, len(self.problem.terms) :] = np.maximum(prices[:, len(self.problem.terms) :], 0.0)
         hourly = [self.problem.markets[year].is_hourly for year in self.years]
         return [
-            YearPoint(*each, self.terms.limits)
+            YearPoint(*each, self.options.limits)
             for each in zip(hourly, parameters, sizes, losses, prices, strict=True)
         ]
 
@@ -292,10 +294,10 @@ class Master:
 
     def uses(self, found: MasterSolution) -> dict[str, Floats]:
         """By worn component, each year's hours on or cycles."""
-        sizes = {name: float(found.optimum.of(lives.size)[0]) for name, lives in self.lives.items()}
+        sizes = {name: float(found.optimum.of(wear.size)[0]) for name, wear in self.wear_models.items()}
         return {
-            name: found.optimum.of(lives.use) / sizes[name]
-            if sizes[name] > 1e-9 * lives.top
-            else np.zeros(len(lives.use))
-            for name, lives in self.lives.items()
+            name: found.optimum.of(wear.use) / sizes[name]
+            if sizes[name] > 1e-9 * wear.top
+            else np.zeros(len(wear.use))
+            for name, wear in self.wear_models.items()
         }

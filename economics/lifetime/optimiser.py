@@ -8,8 +8,8 @@ import numpy as np
 
 from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan, exact, whole_counts
 from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
-from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
-from economics.lifetime.problem import yardstick
+from economics.lifetime.master import Master, MasterOptions, MasterSolution, TreeNode
+from economics.lifetime.problem import size_scales
 from economics.lifetime.sampling import ends_of, first_points, points_to_solve, use_error_estimate
 from inputs.axis import Floats
 
@@ -20,7 +20,7 @@ REACH = 2.0
 """From a good start, a step at first aims to gain at most this many gaps, since short steps solve faster."""
 RADIUS = 0.12
 """The first trust region: from a good start, a step changes no size by more than this share."""
-SETTLED = 0.25
+CONVERGED = 0.25
 """A design's cost is known once solving more of its years raises it by less than this share of the gap."""
 USE_ERROR = 3.0
 """The largest `use_error_estimate` of a settled design, in gaps."""
@@ -31,7 +31,7 @@ PENALTY_RAISES = 3
 
 
 @dataclass(frozen=True)
-class Best:
+class OptimiserResult:
     """The best design and replacement schedule found, and a lower bound on the cost within the box."""
 
     solution: MasterSolution
@@ -43,21 +43,25 @@ class Best:
 class Optimiser:
     """Runs the level method on one master.
 
-    `should_stop` is asked between solves. `tell` is called with the best solution and the bound.
+    `should_stop` is asked between solves. `on_incumbent` is called with the best solution and the bound.
     """
 
     def __init__(
-        self, cut_generator: CutGenerator, terms: Terms, start: Floats, like: Sequence[YearPoint] = ()
+        self,
+        cut_generator: CutGenerator,
+        options: MasterOptions,
+        start: Floats,
+        like: Sequence[YearPoint] = (),
     ) -> None:
         """`like` holds the points of a rough solution, which are solved first."""
         self.cut_generator, self.problem = cut_generator, cut_generator.problem
-        if not any(np.isfinite(cut.constant(terms.limits)) for cut in cut_generator.cuts):
-            points = ends_of(like) or first_points(cut_generator, start, terms.limits)
+        if not any(np.isfinite(cut.constant(options.limits)) for cut in cut_generator.cuts):
+            points = ends_of(like) or first_points(cut_generator, start, options.limits)
             # A solver's first solve is its slowest, so all solvers make theirs in parallel.
             cut_generator.solve(points * cut_generator.solvers if len(points) == 1 else points)
-        self.master = Master(cut_generator, terms)
+        self.master = Master(cut_generator, options)
         self.should_stop: Callable[[], bool] = lambda: False
-        self.tell: Callable[[MasterSolution, float], None] = lambda best, bound: None
+        self.on_incumbent: Callable[[MasterSolution, float], None] = lambda best, bound: None
         self.most_nodes, self.most_use_error = MOST_NODES, math.inf
         self._ranges = np.array([size.high - size.low for size in self.problem.sizes])
         self._years_differ = len(self.master.years) > 1
@@ -71,17 +75,17 @@ class Optimiser:
             self.cut_generator.cuts[self.cut_generator.fresh_from :],
         )
         columns = [paths.index(size.path) for size in self.problem.sizes]
-        lengths = reach * yardstick(sizes, self._ranges) + 2e-6 * self.master.top
+        lengths = reach * size_scales(sizes, self._ranges) + 2e-6 * self.master.top
         return [cut for cut in cuts if (np.abs(cut.point.parameters[columns] - sizes) <= lengths).all()]
 
     def is_short(self, found: MasterSolution) -> bool:
         return any(
             cut.is_short
             for cut in self.near_cuts(found, 1e-9)
-            if np.array_equal(cut.point.limits, self.master.terms.limits)
+            if np.array_equal(cut.point.limits, self.master.options.limits)
         )
 
-    def again(self, found: MasterSolution) -> MasterSolution:
+    def solve_again(self, found: MasterSolution) -> MasterSolution:
         """Solves the same design and replacement schedule again, with all the cuts so far."""
         return self.master.lowest(found.node) or found
 
@@ -109,13 +113,13 @@ class Optimiser:
             known = self.master.lowered
             over = self.cut_generator.overstatements(self.near_cuts(designs[0]))
             self.master.lower_cuts(np.append(known, over[len(known) :]))
-        return [self.again(found) for found in designs]
+        return [self.solve_again(found) for found in designs]
 
-    def settled(self, found: MasterSolution, gap: float, rounds: int = 12) -> MasterSolution:
+    def refine_until_converged(self, found: MasterSolution, gap: float, rounds: int = 12) -> MasterSolution:
         """Adds cuts for a design's years until its cost stops rising."""
         for _ in range(rounds if self._years_differ else 1):
             before, (found,) = found, self.refine([found])
-            if found.cost - before.cost <= SETTLED * gap:
+            if found.cost - before.cost <= CONVERGED * gap:
                 break
         return found
 
@@ -126,7 +130,7 @@ class Optimiser:
         master = self.master
         if drop >= best.cost - candidate.cost or np.array_equal(best.sizes, candidate.sizes):
             return candidate
-        counts, lengths = candidate.node.fewest, yardstick(best.sizes, self._ranges)
+        counts, lengths = candidate.node.fewest, size_scales(best.sizes, self._ranges)
         span = np.abs(candidate.sizes - best.sizes) / lengths
         # In a narrow box, the master's relaxation of products of variables is tight.
         reach = 1.5 * span.max() * lengths * min(1.0, 2 * drop / (best.cost - candidate.cost))
@@ -148,7 +152,7 @@ class Optimiser:
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
         if (
-            length := np.abs(way * is_continuous / yardstick(best.sizes, self._ranges)).max(initial=0.0)
+            length := np.abs(way * is_continuous / size_scales(best.sizes, self._ranges)).max(initial=0.0)
         ) <= radius:
             return step
         sizes = allowed(
@@ -172,40 +176,40 @@ class Optimiser:
         rounds: int = MOST_ROUNDS,
         *,
         is_close: bool = False,
-    ) -> Best | None:
+    ) -> OptimiserResult | None:
         """Minimises at the current penalty on shortfalls. `is_close`: the start is near the optimum."""
         master, tree = self.master, Tree(self.master, box, most_nodes=self.most_nodes)
         first = self.at(allowed(master, start, box)) or Tree(master, box).candidate(math.inf, master.unit)
         if first is None:
             return None
         visited, level, reach, slack = self.refine([first]), LEVEL, REACH if is_close else math.inf, 0.0
-        settled_at, radius = None, RADIUS if is_close else math.inf
+        converged_at, radius = None, RADIUS if is_close else math.inf
         for _ in range(rounds):
             best = self._best_of(visited)
             if (slack := slack + self._check_cuts(best)) > gap_of(best) / 4:
-                visited, slack = [self.again(each) for each in visited], 0.0
+                visited, slack = [self.solve_again(each) for each in visited], 0.0
                 tree = Tree(master, box, most_nodes=self.most_nodes)
                 best = self._best_of(visited)
             # Too small a design cannot operate, so the cost jumps here, and the gap must be far tighter.
             gap = gap_of(best) * (1e-3 if self.is_short(best) else 1.0)
-            is_settled = not self._years_differ or (
-                settled_at is not None and np.array_equal(settled_at, best.sizes)
+            is_converged = not self._years_differ or (
+                converged_at is not None and np.array_equal(converged_at, best.sizes)
             )
             candidate = tree.candidate(best.cost, gap)
-            if candidate is None and is_settled and tree.bound < best.cost - gap:
+            if candidate is None and is_converged and tree.bound < best.cost - gap:
                 candidate = better_plan(master, best, gap)
-            self.tell(best, tree.bound)
-            if self.should_stop() or (candidate is None and is_settled):
+            self.on_incumbent(best, tree.bound)
+            if self.should_stop() or (candidate is None and is_converged):
                 break
             known = len(self.cut_generator.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
                 # The master may plan an unrealistically low use, and cuts at its low price of wear miss that.
-                is_settled = refined.cost - best.cost <= SETTLED * gap and (
+                is_converged = refined.cost - best.cost <= CONVERGED * gap and (
                     len(self.cut_generator.cuts) == known
                     or use_error_estimate(master, refined) <= min(self.most_use_error, USE_ERROR * gap)
                 )
-                settled_at = best.sizes if is_settled else None
+                converged_at = best.sizes if is_converged else None
                 continue
             drop = min(level * (best.cost - candidate.cost), reach * gap)
             drops = [drop] if self._years_differ else [drop, 2 * drop][: self._solves_a_round]
@@ -213,7 +217,7 @@ class Optimiser:
             steps = {tuple(step.sizes): step for step in near}
             tried = self.refine(list(steps.values()))
             visited = [*visited, *tried]
-            if (gain := self.again(best).cost - min(each.cost for each in tried)) > 0.75 * drop:
+            if (gain := self.solve_again(best).cost - min(each.cost for each in tried)) > 0.75 * drop:
                 reach *= 4 if gain > 0.95 * drop else 2
             elif gain < -drop:
                 reach = max(reach / 4, REACH)
@@ -224,7 +228,7 @@ class Optimiser:
         best = self._best_of(visited)
         if not self.should_stop():
             tree.candidate(best.cost, gap_of(best) / 4)
-        return Best(best, min(tree.bound - slack, best.cost), self.is_short(best), visited)
+        return OptimiserResult(best, min(tree.bound - slack, best.cost), self.is_short(best), visited)
 
     def farthest(self, nodes: Sequence[TreeNode], number: int, sign: int, level: float) -> Floats | None:
         """The design with the largest (`sign` 1) or smallest of one size that may cost at most `level`."""
@@ -240,7 +244,7 @@ class Optimiser:
         """Costs only rise as cuts are added, so only the lowest need be solved again."""
         fresh: set[int] = set()
         while (place := min(range(len(visited)), key=lambda each: visited[each].cost)) not in fresh:
-            visited[place] = self.again(visited[place])
+            visited[place] = self.solve_again(visited[place])
             fresh.add(place)
         return visited[place]
 
@@ -251,7 +255,7 @@ class Optimiser:
         start: Floats,
         *,
         is_close: bool = False,
-    ) -> Best | None:
+    ) -> OptimiserResult | None:
         """Minimises, raising the penalty while the best design falls short. None if the terms allow none."""
         found = self.descend(box, gap_of, start, is_close=is_close)
         while (

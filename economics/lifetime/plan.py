@@ -8,7 +8,7 @@ import numpy as np
 from dispatch.solving.program import Affine, Program
 from economics.conditions import Conditions
 from economics.lifetime.cuts import Cut, CutGenerator, YearPoint, distance, lower_bounds_at
-from economics.lifetime.master import Terms
+from economics.lifetime.master import MasterOptions
 from economics.lifetime.optimiser import Optimiser
 from economics.lifetime.renewals import most_use
 from inputs.axis import Floats, Ints
@@ -46,7 +46,7 @@ class LifePlanner:
         """A plan within `gap` of the best present value. `use_factors` are true use over relaxed use."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
-            self.cut_generator, Terms(self._limits, use_factors=factors, proves=False), self.sizes
+            self.cut_generator, MasterOptions(self._limits, use_factors=factors, proves=False), self.sizes
         )
         master, optimiser.most_nodes = optimiser.master, _MOST_NODES
         optimiser.most_use_error = most_use_error
@@ -62,7 +62,7 @@ class LifePlanner:
         paid, cuts = master.cut_prices(found), self.cut_generator.cuts
         slopes = dict(zip(self.cut_generator.paths, (paid @ [cut.slopes for cut in cuts]).T, strict=True))
         by_loss = dict(zip(problem.losses, (paid @ [cut.loss_slopes for cut in cuts]).T, strict=True))
-        is_priced = [name in prices for name, lives in master.lives.items() for _ in lives.clocks]
+        is_priced = [name in prices for name, wear in master.wear_models.items() for _ in wear.clocks]
         return LifePlan(
             weights,
             found.node.fewest[np.array(is_priced, dtype=bool)],

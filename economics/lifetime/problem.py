@@ -37,13 +37,13 @@ class Size:
     """Rising; None if it is continuous."""
 
 
-def yardstick(sizes: Floats, ranges: Floats) -> Floats:
+def size_scales(sizes: Floats, ranges: Floats) -> Floats:
     """The scale for a change in each size: the size itself, but at least a tenth of its range."""
     return np.clip(sizes, ranges / 10, ranges)
 
 
 @dataclass(frozen=True)
-class Outlay:
+class SizeFunction:
     """A function of the sizes: a constant, a linear term, and a fixed term for each size above zero."""
 
     constant: float
@@ -54,16 +54,16 @@ class Outlay:
     """`when_any` is added once, if any of these sizes is above zero."""
 
     @staticmethod
-    def through(sizes: Floats, value: float, slopes: Floats) -> "Outlay":
-        return Outlay(value - float(slopes @ sizes), slopes, np.zeros(len(sizes)))
+    def through(sizes: Floats, value: float, slopes: Floats) -> "SizeFunction":
+        return SizeFunction(value - float(slopes @ sizes), slopes, np.zeros(len(sizes)))
 
     def at(self, sizes: Floats) -> float:
         once = self.when_any * any(sizes[number] > 0 for number in self.builders)
         return float(self.constant + sizes @ self.per_unit + (sizes > 0) @ self.when_built + once)
 
-    def times(self, factor: float, plus: float = 0.0) -> "Outlay":
+    def times(self, factor: float, plus: float = 0.0) -> "SizeFunction":
         terms = self.constant * factor + plus, self.per_unit * factor, self.when_built * factor
-        return Outlay(*terms, self.when_any * factor, self.builders)
+        return SizeFunction(*terms, self.when_any * factor, self.builders)
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ class LifeProblem:
         }
 
     @cached_property
-    def capex(self) -> Outlay:
+    def capex(self) -> SizeFunction:
         """The capex as a function of the sizes, with the project's costs."""
         number = {size.path: place for place, size in enumerate(self.sizes)}
         per_unit, when_built = np.zeros((2, len(number) + 1))  # The last is for what is not chosen.
@@ -170,15 +170,15 @@ class LifeProblem:
                     per_unit[number[path]] += purchase.unit_capex
                     when_built[-1] -= purchase.unit_capex * least
         costs = self.finance.project_costs.values()
-        outlay = Outlay(per_unit[-1] + when_built[-1], per_unit[:-1], when_built[:-1])
-        outlay, fixed = (
-            outlay.times(1 + sum(each.per_size for each in costs)),
+        total_capex = SizeFunction(per_unit[-1] + when_built[-1], per_unit[:-1], when_built[:-1])
+        total_capex, fixed = (
+            total_capex.times(1 + sum(each.per_size for each in costs)),
             sum(each.fixed for each in costs),
         )
         if self.always_builds:
-            return outlay.times(1.0, fixed)
+            return total_capex.times(1.0, fixed)
         builders = tuple(number[path] for name in self.builders if (path := f"{name}.size") in number)
-        return replace(outlay, when_any=fixed, builders=builders)
+        return replace(total_capex, when_any=fixed, builders=builders)
 
     def quantity(self, name: str, purchase: Purchase) -> tuple[float, float, str | None]:
         """What is bought per unit of size, what is bought at any size, and the path of a chosen power."""

@@ -69,18 +69,18 @@ class LifeRows:
     """The rows of one life clock, of a whole or of one part. Its variables are multiplied by the size."""
 
     def __init__(
-        self, lives: "Lives", lifespan: Lifespan, years: float, in_service: float, whole: "LifeRows | None"
+        self, wear: "WearModel", lifespan: Lifespan, years: float, in_service: float, whole: "LifeRows | None"
     ) -> None:
-        program, count, top = lives.program, lives.problem.finance.years, lives.top
-        self.lives, self.lifespan, self.years, self.in_service = lives, lifespan, years, in_service
-        self.sized = Scaled(lives.size, program.columns(count, top), program.columns(1, top))
+        program, count, top = wear.program, wear.problem.finance.years, wear.top
+        self.wear, self.lifespan, self.years, self.in_service = wear, lifespan, years, in_service
+        self.sized = Scaled(wear.size, program.columns(count, top), program.columns(1, top))
         self.share_left = program.columns(1, 1.0, upper=1.0)
         self.others: list[Scaled] = []
         """For each cost that is not in proportion to the size."""
         self._own = self.sized.renewed - self.sized.renewed.after(0.0)
         self.restarts: Affine = self._own + whole.restarts if whole else self._own
         program.require(-self._own)
-        self.left_by_use = lives.size * np.ones(count)
+        self.left_by_use = wear.size * np.ones(count)
         """By year's end. It may be too high after a renewal by age, whose date within the year is free."""
         self._before = self._taken = self.left_by_use * 0.0
         """By year, the life in use that is left at its start, and how much of that the year uses."""
@@ -101,8 +101,8 @@ class LifeRows:
 
         `first` is the share that is left at the start, and `taken` what each year uses.
         """
-        program, size = self.lives.program, self.lives.size
-        left = program.columns(len(taken), self.lives.top)
+        program, size = self.wear.program, self.wear.size
+        left = program.columns(len(taken), self.wear.top)
         before = left.after(size * first)
         wasted = before - taken + self.restarts - left
         program.require(-wasted)
@@ -120,26 +120,26 @@ class LifeRows:
         return left, wasted
 
     def _by_age(self, whole: "LifeRows | None") -> None:
-        taken = self.lives.size * np.full(len(self.restarts), 1 / self.years)
+        taken = self.wear.size * np.full(len(self.restarts), 1 / self.years)
         self._left(1 - self.in_service / self.years, taken, whole)
 
     def _by_use(self, limit: float, whole: "LifeRows | None") -> None:
-        lives, (years, shares) = self.lives, self.due
-        first, taken = 1 - self.in_service * lives.past_use / limit, lives.use * (1 / limit)
+        wear, (years, shares) = self.wear, self.due
+        first, taken = 1 - self.in_service * wear.past_use / limit, wear.use * (1 / limit)
         left, wasted = self._left(first, taken, whole)
         # Only a renewal by age, or with the whole, throws unused life away.
         may_age = np.arange(len(left)) >= years.min(initial=len(left))
         may_age &= whole is None or bool(self.lifespan.years)
-        lives.program.require(wasted - self.restarts + self._own * ~may_age)
+        wear.program.require(wasted - self.restarts + self._own * ~may_age)
         if years.size:
             # Once a renewal is due, the rest of that year wears the new one.
-            serving = self.restarts.cumsum()[years] - lives.size * np.arange(len(years))
-            lives.program.require(left[years] + taken[years] * (1 - shares) - serving)
-        self.left_by_use, self._before, self._taken = left, left.after(lives.size * first), taken
+            serving = self.restarts.cumsum()[years] - wear.size * np.arange(len(years))
+            wear.program.require(left[years] + taken[years] * (1 - shares) - serving)
+        self.left_by_use, self._before, self._taken = left, left.after(wear.size * first), taken
 
     def lasting(self, most_restarts: Ints) -> Affine:
         """Use may not end a life so early that age would end the next sooner than `most_restarts` allows."""
-        count, size = len(most_restarts), self.lives.size
+        count, size = len(most_restarts), self.wear.size
         shares, numbers, earliest = np.zeros(count), np.zeros(count), float(count)
         for number in range(int(most_restarts[-1]), 0, -1):
             earliest = max(earliest - self.years, float(np.searchsorted(most_restarts, number)))
@@ -154,7 +154,7 @@ class LifeRows:
         renewed, left = per_size * self.sized.renewed, per_size * self.sized.left
         if rest is None:
             return Scaled(cost, renewed, left)
-        program = self.lives.program
+        program = self.wear.program
         self.others.append(other := Scaled(rest, program.columns(len(renewed), top), program.columns(1, top)))
         program.require(other.renewed.after(0.0) - other.renewed)
         return Scaled(cost, renewed + other.renewed, left + other.left)
@@ -182,7 +182,7 @@ def _ends(value: Affine, lower: Floats, upper: Floats) -> tuple[float, float]:
     return float(constant + ends.min(axis=0).sum()), float(constant + ends.max(axis=0).sum())
 
 
-class Lives:
+class WearModel:
     """The clocks of a component that use wears out. `use` is its size times each year's hours or cycles."""
 
     def __init__(self, problem: LifeProblem, program: Program, name: str, size: Affine, use: Affine) -> None:
@@ -315,17 +315,17 @@ class Lives:
         return paid * (share * prices), first_worth * cost.left + steps @ later
 
 
-def count_limits(every: Iterable[Lives], years: int) -> tuple[Ints, Ints]:
+def count_limits(every: Iterable[WearModel], years: int) -> tuple[Ints, Ints]:
     """The fewest and the most replacements to date, with a row for each clock of each component."""
-    limits, none = [lives.count_limits() for lives in every], np.zeros((0, years), dtype=np.int64)
+    limits, none = [wear.count_limits() for wear in every], np.zeros((0, years), dtype=np.int64)
     return np.vstack([none, *(each[0] for each in limits)]), np.vstack([none, *(each[1] for each in limits)])
 
 
-def rows_for(every: Iterable[Lives], fewest: Ints, most: Ints) -> Iterator[Affine]:
+def rows_for(every: Iterable[WearModel], fewest: Ints, most: Ints) -> Iterator[Affine]:
     first = 0
-    for lives in every:
-        own, first = slice(first, first + len(lives.clocks)), first + len(lives.clocks)
-        yield from lives.rows(fewest[own], most[own])
+    for wear in every:
+        own, first = slice(first, first + len(wear.clocks)), first + len(wear.clocks)
+        yield from wear.rows(fewest[own], most[own])
 
 
 def _best_health(lifespan: Lifespan, age: float, may_renew: np.ndarray) -> Floats:

@@ -149,7 +149,7 @@ def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int
     cuts = [
         cut
         for cut in cut_generator.cuts[cut_generator.fresh_from :]
-        if np.array_equal(cut.point.limits, master.terms.limits)
+        if np.array_equal(cut.point.limits, master.options.limits)
     ]
     if not cuts:
         return ends_of(at_duals)[:count]

@@ -16,7 +16,7 @@ from economics.lifetime.problem import LifeProblem
 from economics.result import SiteYears
 from economics.years.dispatching import ByComponent, DispatchedYears, Policy, two_of
 from economics.years.mixing import Mix, Mixer
-from economics.years.sample import Operated, costs_of
+from economics.years.sample import DispatchOutcome, costs_of
 from economics.years.wear_budget import WearBudget
 from economics.years.wear_prices import WearPrices
 from inputs.axis import Floats
@@ -56,7 +56,7 @@ class _Chooser:
     def __init__(
         self,
         problem: LifeProblem,
-        operate: Callable[[Site], Operated],
+        operate: Callable[[Site], DispatchOutcome],
         tolerance: float,
         shared: LifePlanner | None,
     ) -> None:
@@ -65,7 +65,7 @@ class _Chooser:
         self.is_every_year = problem.finance.dispatch_years == "every year"
         self.tolerance = tolerance * (_TIGHTER if self.is_short else 1.0)
         self.wear = WearPrices(problem, max(self.tolerance, tolerance / 4))
-        self.done = DispatchedYears(problem, operate, lambda: self.planner.cut_generator.rest())
+        self.done = DispatchedYears(problem, operate, lambda: self.planner.cut_generator.free_memory())
 
     @cached_property
     def planner(self) -> LifePlanner:
@@ -74,8 +74,8 @@ class _Chooser:
     @cached_property
     def first_planner(self) -> LifePlanner:
         """Plans the first prices. A sample of days will do for those, unless a search shares its cuts."""
-        rough = None if self._shared else self.planner.cut_generator.rough()
-        return LifePlanner(rough, np.zeros(0)) if rough else self.planner
+        coarse = None if self._shared else self.planner.cut_generator.coarse()
+        return LifePlanner(coarse, np.zeros(0)) if coarse else self.planner
 
     @cached_property
     def budget(self) -> WearBudget:
@@ -101,7 +101,7 @@ class _Chooser:
             self.wear.calibrate(self.first_planner, self.done.samples)
         return years
 
-    def settle(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
+    def fixed_point_mix(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
         """Iterates to a fixed point: the mix sets the use, and the use sets the health that limits it."""
         years = self.years_with(uses)
         for turn in range(6):
@@ -196,7 +196,7 @@ class _Chooser:
         done, priced, known = self.done, self.problem.priced, len(self.done.samples)
         uses, moves = self.explore(uses) if priced and self.is_short else (uses, 0)
         while True:
-            years, mixer, found = self.settle(uses)
+            years, mixer, found = self.fixed_point_mix(uses)
             uses = done.uses(found.weights)
             if priced and moves < MOST_MOVES and self.try_other_prices(mixer, found):
                 moves += 1
@@ -270,7 +270,7 @@ class _Chooser:
 
 def operate_site(
     problem: LifeProblem,
-    operate: Callable[[Site], Operated],
+    operate: Callable[[Site], DispatchOutcome],
     tolerance: float,
     planner: LifePlanner | None = None,
 ) -> Years:

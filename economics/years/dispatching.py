@@ -10,13 +10,13 @@ from dispatch.result import CannotOperateError
 from dispatch.solving.threads import side_by_side
 from economics.baseline import assets_of
 from economics.conditions import Conditions, ageing_assets, site_under
+from economics.finance_inputs import FinanceInputs, purchases_of
 from economics.ledger import Totals, ledger
 from economics.lifetime.problem import LifeProblem
 from economics.lives import Service
 from economics.result import Operations, SiteYears
 from economics.tax import operating_profit, tax_due
-from economics.venture import Venture, holdings_of
-from economics.years.sample import Operated, Sample, mixed, sample_of
+from economics.years.sample import DispatchOutcome, Sample, mixed, sample_of
 from inputs.axis import Flags, Floats
 from inputs.messages import Message
 from inputs.site import Site
@@ -46,7 +46,10 @@ class DispatchedYears:
     """Years count from 0. `free_memory` is called before and after each batch of dispatches."""
 
     def __init__(
-        self, problem: LifeProblem, operate: Callable[[Site], Operated], free_memory: Callable[[], None]
+        self,
+        problem: LifeProblem,
+        operate: Callable[[Site], DispatchOutcome],
+        free_memory: Callable[[], None],
     ) -> None:
         self.problem, self._operate, self._free_memory = problem, operate, free_memory
         self.samples: list[Sample] = []
@@ -90,7 +93,7 @@ class DispatchedYears:
     def uses(self, weights: Floats) -> dict[str, Floats]:
         return {name: weights @ [each.use[name] for each in self.samples] for name in self.samples[0].use}
 
-    def _operated(self, year: int, conditions: Conditions) -> Operated:
+    def _dispatch(self, year: int, conditions: Conditions) -> DispatchOutcome:
         try:
             return self._operate(site_under(self.problem.site, self.problem.finance, conditions))
         except CannotOperateError as error:
@@ -107,12 +110,12 @@ class DispatchedYears:
                 new[year] = conditions
         if new:
             self._free_memory()
-        found = side_by_side([partial(self._operated, *each) for each in new.items()], site.axis.steps)
+        found = side_by_side([partial(self._dispatch, *each) for each in new.items()], site.axis.steps)
         if new:
             self._free_memory()
-        for (year, conditions), operated in zip(new.items(), found, strict=True):
-            self.samples.append(sample_of(site, year + 1, conditions, operated))
-            fresh = (warning for warning in operated.operation.warnings if warning not in self.warnings)
+        for (year, conditions), outcome in zip(new.items(), found, strict=True):
+            self.samples.append(sample_of(site, year + 1, conditions, outcome))
+            fresh = (warning for warning in outcome.operation.warnings if warning not in self.warnings)
             self.warnings |= {
                 Message("Year {year}: {warning}", year=year + 1, warning=each) if year else each: None
                 for each in fresh
@@ -177,8 +180,10 @@ class Policy:
         if finance.tax and not problem.objective.carries_losses:
             immediate = finance.tax.model_copy(update={"losses": "immediate"})
             finance = finance.model_copy(update={"tax": immediate})
-        venture = Venture(finance, components, holdings_of(assets_of(components)), (), problem.always_builds)
-        rows = ledger(venture, timeline, Operations(self.site_years(), None))
+        finance_inputs = FinanceInputs(
+            finance, components, purchases_of(assets_of(components)), (), problem.always_builds
+        )
+        rows = ledger(finance_inputs, timeline, Operations(self.site_years(), None))
         totals = Totals.of([*rows, *problem.baseline], timeline)
         tax = tax_due(finance, timeline, operating_profit(finance, timeline, totals))
         return timeline.present(totals.before_tax - tax).item()

@@ -24,7 +24,7 @@ LineKey = tuple[str, str, CashCategory, str]
 
 
 @dataclass(frozen=True)
-class Operated:
+class DispatchOutcome:
     """What a dispatch found."""
 
     operation: Operation
@@ -102,7 +102,7 @@ def _restocked_store(operation: Operation) -> str:
     return stores[0] if len(stores) == 1 else ""
 
 
-def sample_of(site: Site, year: int, conditions: Conditions, found: Operated) -> Sample:
+def sample_of(site: Site, year: int, conditions: Conditions, found: DispatchOutcome) -> Sample:
     operation = found.operation
 
     def yearly(name: str, total: str) -> float:

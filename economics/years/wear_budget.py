@@ -9,7 +9,7 @@ from dispatch.solving.program import Affine, Optimum, Program
 from economics.lifetime.linear_finance import LinearFinance
 from economics.lifetime.plan import LifePlan
 from economics.lifetime.problem import LifeProblem
-from economics.lifetime.renewals import LifeRows, Lives, count_limits, history, rows_for
+from economics.lifetime.renewals import LifeRows, WearModel, count_limits, history, rows_for
 from economics.lives import Service
 from inputs.axis import Floats, Ints
 
@@ -24,7 +24,7 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
 
     If use ended the life before the last, less use would have delayed that renewal and left more.
     """
-    size, limit = clock.lives.size, clock.lifespan.use
+    size, limit = clock.wear.size, clock.lifespan.use
     left, renewed_at = size * max(1 - gone, 0.0), len(uses) - gone * clock.years
     year, within = int(renewed_at // 1), renewed_at % 1
     if not limit or not 0 < year < len(uses) or uses[year] <= 0:
@@ -32,7 +32,7 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
     if shares[year - 1] * limit / uses[year] > within + 1e-3:
         return left
     # The share of the year at which it ended is the use that was left, divided by that year's use.
-    spared = clock.left_by_use[year - 1] * limit - clock.lives.use[year] * within
+    spared = clock.left_by_use[year - 1] * limit - clock.wear.use[year] * within
     return left + spared * float(1 / uses[year] / clock.years)
 
 
@@ -40,7 +40,12 @@ class WearBudget:
     """The rows and the present cost that all mixes share. The value of health comes from the plan's duals."""
 
     def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
-        self.problem, self.plan, self.turnover, self.lives = problem, plan, turnover, dict[str, Lives]()
+        self.problem, self.plan, self.turnover, self.wear_models = (
+            problem,
+            plan,
+            turnover,
+            dict[str, WearModel](),
+        )
         self._program = program = Program()
         timeline, years = problem.timeline, problem.finance.years
         self.cost, self.taxed = Affine.of(0.0), program.columns(years, turnover, lower=-np.inf)
@@ -51,38 +56,38 @@ class WearBudget:
         }
         for name in plan.wear_prices:
             use = program.columns(years, 1000 * problem.assets[name].size)
-            self.lives[name] = lives = Lives(problem, program, name, sizes[f"{name}.size"], use)
+            self.wear_models[name] = wear = WearModel(problem, program, name, sizes[f"{name}.size"], use)
             if name in plan.capacity_prices:
-                self.cost += plan.capacity_prices[name] @ lives.capacity()
+                self.cost += plan.capacity_prices[name] @ wear.capacity()
             if name in plan.loss_prices:
-                self.cost += plan.loss_prices[name] @ lives.lost()
-        if self.lives:
+                self.cost += plan.loss_prices[name] @ wear.lost()
+        if self.wear_models:
             finance = LinearFinance(problem, program, sizes, dict.fromkeys(problem.assets, Affine.of(1.0)))
             for name, asset in problem.assets.items():
-                finance.add_asset(name, asset, self.lives.get(name))
+                finance.add_asset(name, asset, self.wear_models.get(name))
             finance.add_project(Affine.of(float(problem.always_builds)))
             finance.add_yearly(
                 timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights)
             )
             # The caller counts the operation at the plan's weights; this adds what the true tax changes.
             self.cost += finance.tax(turnover) - finance.present - plan.weights @ self.taxed
-        self._clocks = [clock for lives in self.lives.values() for clock in lives.clocks]
-        self.fewest, self.most = count_limits(self.lives.values(), years)
+        self._clocks = [clock for wear in self.wear_models.values() for clock in wear.clocks]
+        self.fewest, self.most = count_limits(self.wear_models.values(), years)
         self._known_rows: dict[bytes, Affine] = {}
         self._rows = program.require(self._rows_of(self.fewest, self.most))
         for clock in self._clocks:
             if clock.lifespan.use:
                 # A life that counts as replaced must end by its real use, without the margin.
-                in_hand = clock.lives.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
-                program.require(clock.left_by_use + in_hand - clock.lives.size)
+                in_hand = clock.wear.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
+                program.require(clock.left_by_use + in_hand - clock.wear.size)
         self._no_correction = Affine.stack(
-            [each.sized.left - each.lives.size for each in self._clocks for _ in range(2)]
+            [each.sized.left - each.wear.size for each in self._clocks for _ in range(2)]
         )
         self._salvage_rows = [program.require(self._no_correction) for _ in range(_CORRECTIONS)]
 
     def _rows_of(self, fewest: Ints, most: Ints) -> Affine:
         if (key := fewest.tobytes() + most.tobytes()) not in self._known_rows:
-            self._known_rows[key] = Affine.stack(list(rows_for(self.lives.values(), fewest, most)))
+            self._known_rows[key] = Affine.stack(list(rows_for(self.wear_models.values(), fewest, most)))
         return self._known_rows[key]
 
     def program(self) -> Program:
@@ -91,7 +96,7 @@ class WearBudget:
 
     def use(self, name: str) -> Affine:
         """Each year's hours on or cycles."""
-        return self.lives[name].use * (1 / self.lives[name].top / (1 + MARGIN))
+        return self.wear_models[name].use * (1 / self.wear_models[name].top / (1 + MARGIN))
 
     def minimise(self, program: Program, counts: Ints | None, cost: Affine, unit: float) -> Optimum | None:
         """Solves with these replacements to date, by clock and year. With None they may be fractional."""
@@ -113,16 +118,16 @@ class WearBudget:
         """Rows that cap the salvage at the life clock's value, near this use. None if it is right."""
         rows, is_wrong = [], False
         for name, uses in self.uses_at(found).items():
-            lives = self.lives[name]
-            service = Service.of(lives.asset, self.problem.finance, lives.past_use)
+            wear = self.wear_models[name]
+            service = Service.of(wear.asset, self.problem.finance, wear.past_use)
             for use in uses.tolist():
                 service.advance(use)
-            for clock, (by_age, by_use) in zip(lives.clocks, service.gone, strict=False):
-                left, shares = clock.sized.left, found.of(clock.left_by_use) / lives.top
-                is_wrong |= found.of(left)[0] / lives.top > max(1 - max(by_age, by_use), 0.0) + 1e-4
+            for clock, (by_age, by_use) in zip(wear.clocks, service.gone, strict=False):
+                left, shares = clock.sized.left, found.of(clock.left_by_use) / wear.top
+                is_wrong |= found.of(left)[0] / wear.top > max(1 - max(by_age, by_use), 0.0) + 1e-4
                 excess = max(shares[-1] - max(1 - by_use, 0.0), 0.0)
                 rows.append(left - _left_by_age(clock, by_age, shares, uses))
-                rows.append(left - clock.left_by_use[-1] + lives.size * excess)
+                rows.append(left - clock.left_by_use[-1] + wear.size * excess)
         if is_wrong and np.array_equal(self.counts_with(self.uses_at(found)), counts):
             return Affine.stack(rows)
         return None
@@ -130,10 +135,10 @@ class WearBudget:
     def counts_with(self, uses: Mapping[str, Floats]) -> Ints:
         """The replacements to date that this use causes, by the life clock."""
         counts = (
-            history(self.problem, name, uses[name] * (1 + MARGIN / 2))[0][: len(lives.clocks)]
-            for name, lives in self.lives.items()
+            history(self.problem, name, uses[name] * (1 + MARGIN / 2))[0][: len(wear.clocks)]
+            for name, wear in self.wear_models.items()
         )
         return np.vstack([self.fewest[:0], *counts])
 
     def uses_at(self, found: Optimum) -> dict[str, Floats]:
-        return {name: found.of(self.use(name)) for name in self.lives}
+        return {name: found.of(self.use(name)) for name in self.wear_models}

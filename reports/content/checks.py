@@ -7,9 +7,9 @@ import numpy as np
 
 from dispatch.result import Dispatch, Operation
 from economics.baseline import assets_of
+from economics.finance_inputs import finance_of
 from economics.result import Economics
 from economics.timeline import Timeline
-from economics.venture import finance_of
 from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, ReportTable, Row
 from reports.content.context import Context

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import accumulate
 
 from economics.baseline import baseline_in_words
+from economics.finance_inputs import finance_of
 from economics.lines import KINDS, CashGroup
 from economics.result import CashLine, Detail, Economics, LevelisedLine
 from economics.returns import npv
-from economics.venture import finance_of
 from reports.content.amounts import Amount, Kind
 from reports.content.blocks import Chapter, Chart, ReportTable, Row, Trace, row
 from reports.content.context import Context

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from dispatch.solving.threads import SHORT_SPAN_STEPS
-from economics.appraisal import Accounts
-from economics.venture import Venture
+from economics.appraisal import CashFlows
+from economics.finance_inputs import FinanceInputs
 from inputs.axis import Floats, Ints
 from inputs.messages import Message
 from inputs.study.study import Study
@@ -52,7 +52,7 @@ def most_anchors(study: Study) -> int:
 
 
 @dataclass(frozen=True)
-class Anchored:
+class AnchorFit:
     """How some draws are derived, and how well."""
 
     derivation: Derivation
@@ -117,12 +117,12 @@ class _Anchors:
         points = np.full((self._own + 1, *reference.own_points.shape), np.nan)
         points[-1], strain = reference.own_points, np.zeros((self._own, self._years))
         levels, random = reference.own_levels.repeat(self._own, axis=0), np.random.default_rng(0)
-        for number, worn in enumerate(reference.worn):
-            levels[:, number] = worn.moved(worn.levels, random.uniform(-1, 1, (self._own, 1)))
+        for number, wear in enumerate(reference.wear_coordinates):
+            levels[:, number] = wear.moved(wear.levels, random.uniform(-1, 1, (self._own, 1)))
         for batch in batches(reference.study, self._inputs, np.arange(self._own)):
             numbers = {name: each[batch.draws] for name, each in self._numbers.items()}
-            points[batch.draws] = own = reference.points(batch.venture, numbers, levels[batch.draws])
-            strain[batch.draws] = sum(reference.demands(batch.venture)) - own[
+            points[batch.draws] = own = reference.points(batch.finance_inputs, numbers, levels[batch.draws])
+            strain[batch.draws] = sum(reference.demands(batch.finance_inputs)) - own[
                 ..., : len(reference.ageing)
             ].sum(-1)
         if (unfit := np.flatnonzero(np.isnan(points).any(axis=(1, 2)))).size:
@@ -155,8 +155,10 @@ class _Anchors:
         changes = self._changes | ({} if draw == self._own else changes_of(self._inputs, draw))
         others = [one.changes(self._other_number(one, place)) for one in self._priced]
         has_baseline = reference.operations.baseline is not None
-        wear = {site: reference.wear_prices(site, self._points[place]) for site in SITES}
-        return Year(changes, number, health, wear, others, has_baseline, has_baseline or draw < self._corners)
+        wear_prices = {site: reference.wear_prices(site, self._points[place]) for site in SITES}
+        return Year(
+            changes, number, health, wear_prices, others, has_baseline, has_baseline or draw < self._corners
+        )
 
     def _new(self, places: Sequence[int]) -> list[int]:
         """Without the years that repeat an anchor, or each other."""
@@ -201,8 +203,8 @@ class _Anchors:
         for path, column in reference.index_columns.items():
             if self._points[:, column].all():
                 slopes[column] = values @ (signs * [output[-1] == path for output in outputs])
-        for worn, column in zip(reference.worn, reference.wear_columns, strict=True):
-            slopes[column] = (values * signs)[:, outputs.index(worn.output)]
+        for wear, column in zip(reference.wear_coordinates, reference.wear_columns, strict=True):
+            slopes[column] = (values * signs)[:, outputs.index(wear.output)]
         return {column: slope[:, None] for column, slope in slopes.items()}
 
     def _npv_errors(self, outputs: Sequence[Output], misses: Floats, money: Floats) -> Floats:
@@ -211,12 +213,12 @@ class _Anchors:
         `money` is the error of all outputs but use, in money. Where wear is priced it includes the error in
         use too, since a draw would then limit its use rather than replace sooner.
         """
-        reference, priced = self._reference, [worn.output for worn in self._reference.worn]
+        reference, priced = self._reference, [wear.output for wear in self._reference.wear_coordinates]
         misses = misses * [output[1] == "use" and output not in priced for output in outputs]
         misses[:, outputs.index(BALANCE)] = money
         misses = np.vstack([np.zeros(len(outputs)), misses])[:, None]
         missed = reference.with_outputs(outputs, reference.table(reference.operations, outputs) + misses)
-        npv = Accounts.of(Venture.of(reference.study), missed).npv.ravel()
+        npv = CashFlows.of(FinanceInputs.of(reference.study), missed).npv.ravel()
         return np.asarray(npv[1:] - npv[0])
 
     def _fit(self) -> tuple[Derivation, Kriging, Floats]:
@@ -263,18 +265,18 @@ class _Anchors:
         points[list(self._found)] = self._points[list(self._found)]
         self._points = points
 
-    def add_until_accurate(self, draws: Ints, scale: float) -> Anchored:
+    def add_until_accurate(self, draws: Ints, scale: float) -> AnchorFit:
         """Adds anchors in rounds: half at random, to measure the error, and half where it seems largest."""
         corners = [draw * self._years + int(self._hardest[draw]) for draw in range(self._corners)]
         self._dispatch(self._new(corners))
         own = [self._own * self._years + year - 1 for year in self._reference.operations.project.dispatched]
-        if not self._is_short or self._reference.worn:
+        if not self._is_short or self._reference.wear_coordinates:
             own = [own[place] for place in np.linspace(0, len(own) - 1, _MOST_OWN).round().astype(int)]
         self._dispatch(self._new(own))
         ordinary = (self._corners + 2 * len(self._inputs)) * self._years
         shuffled = np.random.default_rng(0).permutation(np.arange(ordinary, self._own * self._years)).tolist()
         most = most_anchors(self._context.study)
-        if self._reference.worn:
+        if self._reference.wear_coordinates:
             self._dispatch(self._new(shuffled[::-1])[:_WEAR_TRIALS])
             most = min(most, _MOST_A_COORDINATE * int(self._kernels[0].varies.sum()))
         most = max(most, len(self._found) + 2 * _FEWEST_CHECKS)
@@ -287,7 +289,7 @@ class _Anchors:
             is_close = len(checks) >= _FEWEST_CHECKS and rms(checked) <= tolerance
             if (is_close and rms(errors[-latest:]) <= 2 * tolerance) or len(self._found) >= most:
                 break
-            if self._reference.worn:
+            if self._reference.wear_coordinates:
                 self._follow_wear(derivation)
             count = min(max(len(self._found) // 3, 6), most - len(self._found))
             at_random = self._new(shuffled)[: count // 2]
@@ -296,7 +298,7 @@ class _Anchors:
                 break
             self._dispatch(places)
             checks, latest = [*checks, *at_random], len(places)
-        return Anchored(derivation, draws, len(self._found), checked)
+        return AnchorFit(derivation, draws, len(self._found), checked)
 
 
 def rms(errors: Floats) -> float:
@@ -310,7 +312,7 @@ def _quick(solver: CaseSolver) -> CaseSolver:
     return replace(solver, root=quickest(solver.root), gap=max(solver.root.settings.gap, _GAP), relaxed=True)
 
 
-def anchored(
+def fit_anchors(
     context: CaseContext,
     reference: Reference,
     changes: Changes,
@@ -318,7 +320,7 @@ def anchored(
     draws: Ints,
     scale: float,
     workers: Workers,
-) -> Anchored | None:
+) -> AnchorFit | None:
     """Anchors for the draws that are sure to operate. `changes` turn the context's study into the reference.
 
     If an anchor cannot operate, the draws in the tails on its side are left out, and the rest are tried

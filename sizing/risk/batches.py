@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from economics.venture import Place, Venture, may_be_drawn
+from economics.finance_inputs import FinanceInputs, Place, may_be_drawn
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError
 from inputs.study.study import Study
@@ -25,16 +25,16 @@ class Batch:
     draws: Ints
     study: Study
     """Of the first draw."""
-    venture: Venture
+    finance_inputs: FinanceInputs
 
     def repeated(self, times: int) -> "Batch":
         """With each draw so many times in a row."""
-        values = self.venture.values().items()
+        values = self.finance_inputs.values().items()
         columns = {place: each[:, 0].repeat(times) for place, each in values if isinstance(each, np.ndarray)}
-        return Batch(self.draws.repeat(times), self.study, self.venture.with_columns(columns))
+        return Batch(self.draws.repeat(times), self.study, self.finance_inputs.with_columns(columns))
 
 
-def changed_places(first: Venture, second: Venture) -> list[Place]:
+def changed_places(first: FinanceInputs, second: FinanceInputs) -> list[Place]:
     before, after = first.values(), second.values()
     return [place for place in before | after if before.get(place, ...) != after.get(place, ...)]
 
@@ -44,9 +44,9 @@ def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Pl
     numbers = drawn.numbers[draws]
     knots = np.unique(numbers)
     knots = knots[[0, len(knots) // 2, -1]]
-    ventures = [Venture.of(study.with_changes(first | drawn.changes(knot))) for knot in knots.tolist()]
-    values, columns = [venture.values() for venture in ventures], {}
-    for place in {*changed_places(*ventures[:2]), *changed_places(*ventures[1:])}:
+    at_knots = [FinanceInputs.of(study.with_changes(first | drawn.changes(knot))) for knot in knots.tolist()]
+    values, columns = [finance_inputs.values() for finance_inputs in at_knots], {}
+    for place in {*changed_places(*at_knots[:2]), *changed_places(*at_knots[1:])}:
         if not all(may_be_drawn(place, each.get(place)) for each in values):
             return None
         low, middle, high = (each[place] for each in values)
@@ -97,9 +97,9 @@ def batches(study: Study, inputs: Sequence[Input], draws: Ints) -> Iterator[Batc
         first = study.with_changes(changes_of(inputs, draws[0]))
     except InputError:
         return
-    venture = Venture.of(first)
+    finance_inputs = FinanceInputs.of(first)
     for start in range(0, len(draws), _MOST_DRAWS):
         some = slice(start, start + _MOST_DRAWS)
         yield Batch(
-            draws[some], first, venture.with_columns({at: each[some] for at, each in columns.items()})
+            draws[some], first, finance_inputs.with_columns({at: each[some] for at, each in columns.items()})
         )

@@ -17,8 +17,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from economics.finance_inputs import FinanceInputs
 from economics.result import Operations
-from economics.venture import Venture
 from inputs.axis import Floats
 from sizing.risk.reference import BALANCE, Numbers, Output, Reference, left_open
 
@@ -73,12 +73,14 @@ class Derivation:
     def _offsets(self) -> Floats:
         reference = self.reference
         table = reference.table(reference.operations, self.outputs)
-        if not reference.worn:
+        if not reference.wear_coordinates:
             return table - self._balanced(reference.own_points)
         # The draws' prices of wear lie far from the reference's, so its errors would only add to theirs.
         return -np.outer(left_open(reference.operations), [output == BALANCE for output in self.outputs])
 
-    def walk(self, venture: Venture, numbers: Numbers, levels: Floats) -> tuple[Floats, Operations]:
+    def walk(
+        self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats
+    ) -> tuple[Floats, Operations]:
         """The coordinates of some draws, and their operations."""
         floor = np.array([-np.inf if output[1] == "lines" else 0.0 for output in self.outputs])
         latest: list[Floats] = []
@@ -88,5 +90,5 @@ class Derivation:
                 latest[:] = points, self._balanced(points), self.reference.levels(points, self.outputs)
             return np.asarray(np.maximum(self._offsets[year] + latest[1], floor) * latest[2])
 
-        points, found = self.reference.walk(venture, numbers, levels, self.outputs, operate)
+        points, found = self.reference.walk(finance_inputs, numbers, levels, self.outputs, operate)
         return points, self.reference.with_outputs(self.outputs, found)

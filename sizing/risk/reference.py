@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from economics.conditions import market_conditions
+from economics.finance_inputs import ComponentPurchase, FinanceInputs, finance_of
 from economics.result import ByYear, OperatingLine, Operations, SiteYears
 from economics.timeline import growth, premium_index, price_index
-from economics.venture import Holding, Venture, finance_of
 from inputs.axis import Floats
 from inputs.prices import price_paths
 from inputs.schema.components.families import Demand
@@ -101,7 +101,7 @@ def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str,
 
 
 @dataclass(frozen=True)
-class Worn:
+class WearCoordinate:
     """A component whose wear is priced. Its coordinate, or level, is that price over `unit`."""
 
     site: str
@@ -118,11 +118,11 @@ class Worn:
     """
 
     @classmethod
-    def of(cls, site: str, held: Holding, prices: ByYear, finance: Finance) -> "Worn":
+    def of(cls, site: str, bought: ComponentPurchase, prices: ByYear, finance: Finance) -> "WearCoordinate":
         rise = ((1 + finance.discount_rate) / (1 + finance.inflation)) ** np.arange(finance.years)
-        usual = held.asset.wear_cost * rise / rise.max()
-        unit = max(held.asset.wear_cost, *prices) or 1.0
-        return cls(site, held.name, held.asset.size, unit, np.array(prices) / unit, usual / unit)
+        usual = bought.asset.wear_cost * rise / rise.max()
+        unit = max(bought.asset.wear_cost, *prices) or 1.0
+        return cls(site, bought.name, bought.asset.size, unit, np.array(prices) / unit, usual / unit)
 
     def moved(self, levels: Floats, step: Floats | float) -> Floats:
         """The levels moved by a share `step` of themselves, or of the usual level if that is more."""
@@ -172,15 +172,15 @@ class Reference:
         for one in inputs:
             for path, line in _price_ratios(study, one, own[one.name]):
                 prices.setdefault(path, {})[one.name] = line
-        ventures = Venture.of(study), Venture.of(drawn)
+        cases = FinanceInputs.of(study), FinanceInputs.of(drawn)
         ageing = dict.fromkeys(
-            (site, held.name)
-            for venture in ventures
+            (site, bought.name)
+            for finance_inputs in cases
             for site in SITES
-            for held in _holdings(venture, site).values()
-            if getattr(operations, site) and held.asset.size and held.asset.ages
+            for bought in _purchases(finance_inputs, site).values()
+            if getattr(operations, site) and bought.asset.size and bought.asset.ages
         )
-        finance = ventures[1].finance
+        finance = cases[1].finance
         scales = {one.name: max(abs(own[one.name]), float(np.ptp(one.numbers))) for one in inputs}
         return cls(
             study, operations, own, scales, prices, [*finance.escalation, *finance.price_factors], [*ageing]
@@ -234,39 +234,41 @@ class Reference:
                 if output[1:] == ("premium_volumes", name):
                     price = payment.per(self.study.spec.components[name].premium_volume)
                     worths[:, column] += price * self._level(points, path) * points[:, index]
-        for worn, level in zip(self.worn, self.wear_columns, strict=True):
-            worths[:, outputs.index(worn.output)] = -worn.unit * points[:, level]
+        for wear, level in zip(self.wear_coordinates, self.wear_columns, strict=True):
+            worths[:, outputs.index(wear.output)] = -wear.unit * points[:, level]
         return worths * [-1.0 if output[0] == "baseline" else 1.0 for output in outputs]
 
-    def demands(self, venture: Venture) -> list[Floats]:
-        components = venture.components.values()
+    def demands(self, finance_inputs: FinanceInputs) -> list[Floats]:
+        components = finance_inputs.components.values()
         return [
-            growth(component.growth, venture.finance.years)
+            growth(component.growth, finance_inputs.finance.years)
             for component in components
             if isinstance(component, Demand)
         ]
 
-    def _market(self, venture: Venture, numbers: Numbers, levels: Floats) -> list[Floats]:
+    def _market(self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats) -> list[Floats]:
         """The coordinates that do not depend on the operation, each as a row."""
-        finance = venture.finance
+        finance = finance_inputs.finance
         level = growth(finance.inflation, finance.years)
         return [
             *(numbers[name][:, None] / scale for name, scale in self.scales.items()),
             *(price_index(finance, path) / level for path in self.escalated),
             *(premium_index(finance, payment) / level for *_, payment in _payments(finance)),
-            *self.demands(venture),
+            *self.demands(finance_inputs),
             self._is_hourly,
             *levels.swapaxes(0, 1),
         ]
 
     @cached_property
-    def _venture(self) -> Venture:
-        return Venture.of(self.study)
+    def _finance_inputs(self) -> FinanceInputs:
+        return FinanceInputs.of(self.study)
 
     @cached_property
-    def worn(self) -> list[Worn]:
+    def wear_coordinates(self) -> list[WearCoordinate]:
         return [
-            Worn.of(site, _holdings(self._venture, site)[name], prices, self._venture.finance)
+            WearCoordinate.of(
+                site, _purchases(self._finance_inputs, site)[name], prices, self._finance_inputs.finance
+            )
             for site in SITES
             if (years := getattr(self.operations, site))
             for name, prices in years.wear_prices.items()
@@ -276,21 +278,22 @@ class Reference:
     def own_levels(self) -> Floats:
         """The reference's levels of wear, shaped as those of one draw."""
         return np.reshape(
-            [worn.levels for worn in self.worn], (1, len(self.worn), self._venture.finance.years)
+            [wear.levels for wear in self.wear_coordinates],
+            (1, len(self.wear_coordinates), self._finance_inputs.finance.years),
         )
 
     @property
     def wear_columns(self) -> list[int]:
         """The columns of the levels of wear, which come last."""
         count = self.own_points.shape[1]
-        return list(range(count - len(self.worn), count))
+        return list(range(count - len(self.wear_coordinates), count))
 
     def wear_prices(self, site: str, point: Floats) -> dict[str, float]:
         """The price of wear at a point by component, per unit of its size."""
         return {
-            worn.name: float(point[column]) * worn.unit / worn.size
-            for worn, column in zip(self.worn, self.wear_columns, strict=True)
-            if worn.site == site
+            wear.name: float(point[column]) * wear.unit / wear.size
+            for wear, column in zip(self.wear_coordinates, self.wear_columns, strict=True)
+            if wear.site == site
         }
 
     @cached_property
@@ -300,7 +303,7 @@ class Reference:
 
     def walk(
         self,
-        venture: Venture,
+        finance_inputs: FinanceInputs,
         numbers: Numbers,
         levels: Floats,
         outputs: Sequence[Output],
@@ -312,12 +315,16 @@ class Reference:
         `operate` gives the outputs of a year, counted from 0, at its coordinates.
         """
         ageing = [
-            _holdings(venture, site)[name].service(
-                venture.finance, getattr(self.operations, site).past_use.get(name, 0.0)
+            _purchases(finance_inputs, site)[name].service(
+                finance_inputs.finance, getattr(self.operations, site).past_use.get(name, 0.0)
             )
             for site, name in self.ageing
         ]
-        market, years, draws = self._market(venture, numbers, levels), venture.finance.years, len(levels)
+        market, years, draws = (
+            self._market(finance_inputs, numbers, levels),
+            finance_inputs.finance.years,
+            len(levels),
+        )
         points, found = (
             np.empty((draws, years, len(ageing) + len(market))),
             np.empty((draws, years, len(outputs))),
@@ -333,16 +340,16 @@ class Reference:
                 each.advance(found[:, year, outputs.index(output)] if is_used else np.zeros(draws))
         return points, found
 
-    def points(self, venture: Venture, numbers: Numbers, levels: Floats) -> Floats:
+    def points(self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats) -> Floats:
         """The coordinates by draw and year, if each draw is used as the reference is."""
         outputs = list(dict(outputs_of(self.operations)))
         table = self.table(self.operations, outputs)
-        return self.walk(venture, numbers, levels, outputs, lambda year, _: table[year])[0]
+        return self.walk(finance_inputs, numbers, levels, outputs, lambda year, _: table[year])[0]
 
     @cached_property
     def own_points(self) -> Floats:
         """The reference's coordinates, by year."""
-        return np.asarray(self.points(self._venture, self.numbers, self.own_levels)[0])
+        return np.asarray(self.points(self._finance_inputs, self.numbers, self.own_levels)[0])
 
     def with_outputs(self, outputs: Sequence[Output], values: Floats) -> Operations:
         """`values` are by draw, year and output."""
@@ -354,7 +361,7 @@ class Reference:
         return replace(self.operations, **sites)
 
 
-def _holdings(venture: Venture, site: str) -> dict[str, Holding]:
+def _purchases(finance_inputs: FinanceInputs, site: str) -> dict[str, ComponentPurchase]:
     """By component, the purchase that sets its health."""
-    holdings = venture.holdings if site == "project" else venture.baseline_holdings
-    return {held.name: held for held in holdings if held.purchase.key == "size"}
+    purchases = finance_inputs.purchases if site == "project" else finance_inputs.baseline_purchases
+    return {bought.name: bought for bought in purchases if bought.purchase.key == "size"}

@@ -9,7 +9,7 @@ from dispatch.fingerprint import fingerprint
 from dispatch.result import CannotOperateError
 from economics.baseline import assets_of
 from economics.conditions import priced_wear
-from economics.venture import Venture, finance_of
+from economics.finance_inputs import FinanceInputs, finance_of
 from inputs.errors import InputError
 from inputs.prices import price_paths
 from inputs.study.study import Study
@@ -73,7 +73,10 @@ def _sets_only_money(study: Study, drawn: Input) -> bool:
 
 
 def _acts_over_the_years(study: Study, drawn: Input) -> bool:
-    ends = (Venture.of(study.with_changes(drawn.changes(knot))) for knot in (drawn.knots[0], drawn.knots[-1]))
+    ends = (
+        FinanceInputs.of(study.with_changes(drawn.changes(knot)))
+        for knot in (drawn.knots[0], drawn.knots[-1])
+    )
     return any(_OVER_THE_YEARS.intersection(place) for place in changed_places(*ends))
 
 

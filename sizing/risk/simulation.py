@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.result import CannotOperateError, SolveError
-from economics.appraisal import Accounts, DrawnFigures, appraise_draws
-from economics.debt import Lending
+from economics.appraisal import CashFlows, DrawnFigures, appraise_draws
+from economics.debt import LoanArrays
+from economics.finance_inputs import FinanceInputs
 from economics.result import Operations
-from economics.venture import Venture
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError
 from sizing.cases import (
@@ -23,7 +23,7 @@ from sizing.cases import (
     run_groups,
 )
 from sizing.evaluation import operations_key
-from sizing.risk.anchors import PROGRESS_LABEL, Anchored, anchored, most_anchors, rms
+from sizing.risk.anchors import PROGRESS_LABEL, AnchorFit, fit_anchors, most_anchors, rms
 from sizing.risk.batches import Batch, batches
 from sizing.risk.draws import Input, alike, changes_of
 from sizing.risk.reference import Reference
@@ -70,8 +70,8 @@ def operate_case(context: CaseContext, changes: Changes) -> OperatedCase:
 
 def money_scale(base: BaseCase) -> float:
     """What errors are measured against: the capex, or without one the present value of the annual cost."""
-    accounts = Accounts.of(Venture.of(base.study), base.dispatched.operations)
-    return base.figures.capex or abs(base.figures.annual_cost) * accounts.timeline.annuity
+    cash_flows = CashFlows.of(FinanceInputs.of(base.study), base.dispatched.operations)
+    return base.figures.capex or abs(base.figures.annual_cost) * cash_flows.timeline.annuity
 
 
 class _Simulator:
@@ -115,23 +115,23 @@ class _Simulator:
             figures = [getattr(one.figures, name, None) for name in DrawnFigures._fields]
             self._record(np.array([draw]), figures, one)
 
-    def _loan(self, batch: Batch) -> Lending | None:
+    def _loan(self, batch: Batch) -> LoanArrays | None:
         """`CaseContext.loan_for` of each draw."""
-        context, held, debt = self._context, self._context.held, batch.venture.finance.debt
+        context, held, debt = self._context, self._context.held, batch.finance_inputs.finance.debt
         assert held is not None
         if debt is None or not (terms := held.terms_of(changes_of(self._inputs, batch.draws[0]))):
-            return Lending.of(held.loan) if held.loan else None
+            return LoanArrays.of(held.loan) if held.loan else None
         study = context.study.with_changes(terms)
-        lent_on = Venture.of(study)
+        lent_on = FinanceInputs.of(study)
         if lent_on.finance.debt is None:
             return None
         debt = debt.model_copy(update={"rate": lent_on.finance.debt.rate})
         lent_on = replace(lent_on, finance=lent_on.finance.model_copy(update={"debt": debt}))
-        return Accounts.of(lent_on, context.dispatch(study).operations).financing().loan
+        return CashFlows.of(lent_on, context.dispatch(study).operations).financing().loan
 
     def _appraise(self, batch: Batch, operations: Operations, outcome: CaseResult) -> None:
         try:
-            figures = appraise_draws(batch.venture, operations, len(batch.draws), self._loan(batch))
+            figures = appraise_draws(batch.finance_inputs, operations, len(batch.draws), self._loan(batch))
         except (CannotOperateError, SolveError, InputError):
             return  # These draws stay open, so each comes to report its own fault.
         self._record(batch.draws, figures, outcome)
@@ -157,7 +157,7 @@ class _Simulator:
             if held_key(batch.study) == key:
                 self._appraise(batch, case.operations, case.outcome)
 
-    def _derive(self, roles: Roles, setting: Changes, draws: Ints, case: OperatedCase) -> Anchored | None:
+    def _derive(self, roles: Roles, setting: Changes, draws: Ints, case: OperatedCase) -> AnchorFit | None:
         if case.operations is None:
             if case.outcome.status == "infeasible" and case.outcome.dispatched and not roles.physical:
                 self._record(draws, (), case.outcome)
@@ -169,7 +169,7 @@ class _Simulator:
             reference = Reference.of(study, case.operations, roles.in_first_year, own, drawn)
         except InputError:
             return None  # Some values do not fit these choices. The draws stay open, and each tells which.
-        found = anchored(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
+        found = fit_anchors(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
         if found is None:
             return None
         influential = [*roles.derived, *roles.held]
@@ -177,11 +177,11 @@ class _Simulator:
         for batch in batches(context.study, self._inputs, found.draws):
             self._appraise(batch, wear_prices.walk(batch)[1], replace(case.outcome, dispatched=True))
         self.wear_errors += wear_prices.errors().tolist()
-        if reference.worn and case.outcome.figures:
+        if reference.wear_coordinates and case.outcome.figures:
             self.margin = max(self.margin, case.outcome.figures.npv_tolerance)
         return found
 
-    def _by_reuse(self, roles: Roles) -> Iterator[Anchored]:
+    def _by_reuse(self, roles: Roles) -> Iterator[AnchorFit]:
         """Operates one case for each combination of the exact inputs that several draws have."""
         context, fewest = self._context, _WORTH_ANCHORS if roles.derived else 2
         groups = [group for group in alike(roles.exact, np.flatnonzero(self.is_open)) if len(group) >= fewest]

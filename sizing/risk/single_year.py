@@ -14,9 +14,9 @@ from dispatch.subproblem import coarsest
 from dispatch.technologies import plant_of
 from economics.baseline import assets_of, baseline_site
 from economics.conditions import Conditions, market_conditions, priced_wear, site_under
+from economics.finance_inputs import finance_of
 from economics.lines import KINDS
 from economics.result import Operations, SiteYears
-from economics.venture import finance_of
 from economics.years.sample import mixed, sample_of
 from inputs.errors import InputError
 from inputs.site import Site

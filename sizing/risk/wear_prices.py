@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from economics.appraisal import Accounts
+from economics.appraisal import CashFlows
 from economics.result import Operations
 from inputs.axis import Floats, Ints
 from inputs.study.study import Study
@@ -26,23 +26,31 @@ class _Choice:
     """The best levels of wear so far: by draw of a batch, worn component and year."""
 
     def __init__(self, derivation: Derivation, batch: Batch, inputs: Sequence[Input], levels: Floats) -> None:
-        self._derivation, self._venture, self._worn = derivation, batch.venture, derivation.reference.worn
+        self._derivation, self._finance_inputs, self._wear_coordinates = (
+            derivation,
+            batch.finance_inputs,
+            derivation.reference.wear_coordinates,
+        )
         self._numbers = {one.name: one.numbers[batch.draws] for one in inputs}
         self.levels, self.npv = levels, self._npv(levels)
 
     def walk(self, levels: Floats) -> tuple[Floats, Operations]:
-        return self._derivation.walk(self._venture, self._numbers, levels)
+        return self._derivation.walk(self._finance_inputs, self._numbers, levels)
 
     def _npv(self, levels: Floats) -> Floats:
-        return Accounts.of(self._venture, self.walk(levels)[1]).npv.ravel() if self._worn else np.zeros(0)
+        return (
+            CashFlows.of(self._finance_inputs, self.walk(levels)[1]).npv.ravel()
+            if self._wear_coordinates
+            else np.zeros(0)
+        )
 
     def offer(self, number: int, own: Floats) -> None:
         """Tries other levels for one component. Each draw keeps them if they improve its NPV."""
-        levels, worn = self.levels.copy(), self._worn[number]
-        levels[:, number] = np.clip(own, 0.0, worn.top)
+        levels, wear = self.levels.copy(), self._wear_coordinates[number]
+        levels[:, number] = np.clip(own, 0.0, wear.top)
         if not np.array_equal(levels, self.levels):
             npv = self._npv(levels)
-            pays = worn.sign * (npv - self.npv) > 1e-9 * np.abs(npv)
+            pays = wear.sign * (npv - self.npv) > 1e-9 * np.abs(npv)
             self.levels[pays], self.npv[pays] = levels[pays], npv[pays]
 
     def search(self, rounds: int) -> None:
@@ -54,18 +62,18 @@ class _Choice:
         random, (count, _, years) = np.random.default_rng(0), self.levels.shape
         tries = np.arange(count)[:, None] % _TRIES
         is_before = np.arange(years) < years - tries * years // _TRIES
-        for number, worn in enumerate(self._worn):
-            if worn.usual.any():
+        for number, wear in enumerate(self._wear_coordinates):
+            if wear.usual.any():
                 before, after = (random.uniform(least, 1.5, (count, 1)) for least in (0.5, 0.0))
-                fresh = worn.usual * np.where(is_before, before, after)
-                self.levels[:, number] = np.where(tries, np.minimum(fresh, worn.top), self.levels[:, number])
+                fresh = wear.usual * np.where(is_before, before, after)
+                self.levels[:, number] = np.where(tries, np.minimum(fresh, wear.top), self.levels[:, number])
                 self.npv = self._npv(self.levels)
             for turn, size in enumerate(np.geomspace(0.4, 0.03, rounds)):
                 before, after = random.normal(0, size, (2, count, 1))
                 step = np.where(is_before, before, after)
-                self.offer(number, worn.moved(self.levels[:, number], step))
+                self.offer(number, wear.moved(self.levels[:, number], step))
                 if 2 * turn >= rounds:
-                    by_draw = (worn.sign * self.npv).reshape(-1, _TRIES)
+                    by_draw = (wear.sign * self.npv).reshape(-1, _TRIES)
                     best = (np.arange(0, count, _TRIES) + by_draw.argmax(axis=1)).repeat(_TRIES)
                     self.levels, self.npv = self.levels[best], self.npv[best]
 
@@ -109,11 +117,11 @@ class DrawnWearPrices:
         choice = _Choice(self._derivation, batch, self._inputs, self._levels[batch.draws])
         ranks = list(range(1, min(_NEIGHBOURS, len(self._plans)) + 1))
         nearest = self._pilots.query(self._places[batch.draws], ranks)[1]
-        for number, worn in enumerate(self._derivation.reference.worn):
+        for number, wear in enumerate(self._derivation.reference.wear_coordinates):
             for pilots in nearest.T:
                 choice.offer(number, self._plans[pilots, number])
             for step in _STEPS:
-                for own in [worn.moved(choice.levels[:, number], way * step) for way in (1, -1)]:
+                for own in [wear.moved(choice.levels[:, number], way * step) for way in (1, -1)]:
                     choice.offer(number, own)
         self._levels[batch.draws] = choice.levels
         return choice.walk(choice.levels)

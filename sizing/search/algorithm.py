@@ -9,7 +9,7 @@ import numpy as np
 from dispatch.result import CannotOperateError
 from economics.lifetime.cuts import CutGenerator
 from economics.lifetime.plan import LifePlanner
-from economics.lifetime.problem import Outlay
+from economics.lifetime.problem import SizeFunction
 from inputs.axis import Floats
 from inputs.errors import InputError
 from inputs.messages import Message, in_currency, joined
@@ -89,7 +89,7 @@ def _best_in_each(
 
 
 def _front_by_capex(
-    model: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: Outlay
+    model: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: SizeFunction
 ) -> list[Floats]:
     """Designs for falling limits on capex. `top` is the best design with no such limit."""
     least, most = capex.at(region.low), capex.at(top)
@@ -159,7 +159,7 @@ class _Search:
         The cuts ignore steering costs and undercount the hours on, so they do not suit every plant.
         """
         if is_steered(self.problem) or self.tightest is not self.model:
-            self.tightest.subproblem.rest()
+            self.tightest.subproblem.free_memory()
             return None
         return LifePlanner(self.model.subproblem, sizes)
 
@@ -243,7 +243,7 @@ class _Search:
 
     def _narrow(self, centre: Floats, level: float) -> Minimum | None:
         """Raises the bound towards `level`, and returns the best sizes by the tighter relaxation."""
-        self.tightest.subproblem.rest()
+        self.tightest.subproblem.free_memory()
         model, region = narrow(self.model, self.bound_region, centre, level)
         if found := model.minimise(region, model.convergence.gap, centre, reports_progress=True):
             self.bound, self.tightest = max(self.bound, min(found.bound, level)), model
@@ -382,7 +382,7 @@ def search(study: Study, workers: Workers) -> SizingResult:
         if sizing.front and not stop():
             state.trace_front()
         explained = state.explain_until_settled() if sizing.explain else {}
-        state.tightest.subproblem.rest()
+        state.tightest.subproblem.free_memory()
         result = evaluator.conclude("search")
         best = next(each for each in state.trials.all if each.design.changes == result.best.changes)
         insights = explained.get(id(best), ())

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from economics.lifetime.cuts import CutGenerator, YearPoint
-from economics.lifetime.master import Master, MasterSolution, Terms, TreeNode
-from economics.lifetime.optimiser import MOST_ROUNDS, Best, Optimiser
-from economics.lifetime.problem import Outlay
+from economics.lifetime.master import Master, MasterOptions, MasterSolution, TreeNode
+from economics.lifetime.optimiser import MOST_ROUNDS, Optimiser, OptimiserResult
+from economics.lifetime.problem import SizeFunction
 from inputs.axis import Floats
 from sizing.search.region import Region
 
@@ -94,22 +94,22 @@ class CuttingPlaneModel:
     @cached_property
     def coarse(self) -> "CuttingPlaneModel | None":
         """The same model over a sample of days; None unless that is much quicker."""
-        quick = self.subproblem.rough()
+        quick = self.subproblem.coarse()
         return CuttingPlaneModel(quick, self.convergence, self.callbacks) if quick else None
 
     def optimiser(
         self,
         limits: Floats,
         start: Floats,
-        constraints: Sequence[Outlay] = (),
-        tilt: Floats | float = 0.0,
+        constraints: Sequence[SizeFunction] = (),
+        extra_slopes: Floats | float = 0.0,
         like: Sequence[YearPoint] = (),
     ) -> Optimiser:
-        terms = Terms(limits, constraints, tilt)
+        options = MasterOptions(limits, constraints, extra_slopes)
         with np.printoptions(floatmode="unique"):
-            key = repr(terms)
+            key = repr(options)
         if (found := self._optimisers.pop(key, None)) is None:
-            found = Optimiser(self.subproblem, terms, start, like)
+            found = Optimiser(self.subproblem, options, start, like)
             found.should_stop = self.callbacks.should_stop
         self._optimisers = dict([*self._optimisers.items(), (key, found)][-_MASTERS_KEPT:])
         found.master.lower_cuts(
@@ -118,7 +118,7 @@ class CuttingPlaneModel:
         return found
 
     def _scale(self, master: Master, found: MasterSolution) -> float:
-        cost = found.cost + self.convergence.offset - float(np.sum(master.terms.tilt * found.sizes))
+        cost = found.cost + self.convergence.offset - float(np.sum(master.options.extra_slopes * found.sizes))
         operating = float(found.optimum.of(master.operating)[0])
         return gap_scale(cost, cost - operating, operating, 0.1 if self.convergence.is_ratio else 0.01)
 
@@ -170,7 +170,7 @@ class CuttingPlaneModel:
         return next((each for each in fresh if np.allclose(each.sizes, sizes, rtol=1e-10, atol=0.0)), None)
 
     def _note(self, optimiser: Optimiser, found: MasterSolution) -> SampledDesign:
-        limits = optimiser.master.terms.limits
+        limits = optimiser.master.options.limits
         if (sample := self._known(found.sizes, limits)) is None:
             totals = (optimiser.near_cuts(found, 1e-9) or self.subproblem.cuts)[-1].totals
             self.samples.append(
@@ -190,7 +190,9 @@ class CuttingPlaneModel:
                 fresh = optimiser.refine(fresh)
             else:
                 fresh = [
-                    optimiser.settled(each, self._tolerance(optimiser.master, each, self.convergence.gap))
+                    optimiser.refine_until_converged(
+                        each, self._tolerance(optimiser.master, each, self.convergence.gap)
+                    )
                     for each in fresh
                 ]
             for found in fresh:
@@ -222,7 +224,9 @@ class CuttingPlaneModel:
             years = self.coarse.optimiser(region.limits, start).master.points(found)
         optimiser = self.optimiser(region.limits, start, region.constraints, like=years)
         if reports_progress:
-            optimiser.tell = lambda best, bound: self.callbacks.on_incumbent(best.sizes, best.cost, bound)
+            optimiser.on_incumbent = lambda best, bound: self.callbacks.on_incumbent(
+                best.sizes, best.cost, bound
+            )
         raises = self.subproblem.raises
         best = optimiser.lowest(
             self.box(optimiser, region),
@@ -230,16 +234,21 @@ class CuttingPlaneModel:
             start,
             is_close=self.subproblem.is_long,
         )
-        optimiser.tell = lambda best, bound: None
+        optimiser.on_incumbent = lambda best, bound: None
         if self.subproblem.raises > raises:
             self._stale = len(self.samples)
         return self._minimum(optimiser, region, best) if best else None
 
     def descend(
-        self, region: Region, gap: float, start: Floats, tilt: Floats | float = 0.0, rounds: int = MOST_ROUNDS
+        self,
+        region: Region,
+        gap: float,
+        start: Floats,
+        extra_slopes: Floats | float = 0.0,
+        rounds: int = MOST_ROUNDS,
     ) -> Minimum | None:
-        """Minimises the cost plus `tilt` times the sizes, at the present penalty on shortfalls."""
-        optimiser = self.optimiser(region.limits, start, region.constraints, tilt)
+        """Minimises the cost plus `extra_slopes` times the sizes, at the present penalty on shortfalls."""
+        optimiser = self.optimiser(region.limits, start, region.constraints, extra_slopes)
         best = optimiser.descend(
             self.box(optimiser, region),
             lambda found: self._tolerance(optimiser.master, found, gap),
@@ -253,7 +262,7 @@ class CuttingPlaneModel:
         low, high = region.nearest(region.low), region.nearest(region.high)
         return replace(optimiser.master.root, low=low, high=high)
 
-    def _minimum(self, optimiser: Optimiser, region: Region, best: Best) -> Minimum:
+    def _minimum(self, optimiser: Optimiser, region: Region, best: OptimiserResult) -> Minimum:
         sizes, cost, is_short = best.solution.sizes, best.solution.cost, best.is_short
         self._last_solution, self._lowered, self._solutions = best.solution, optimiser.master.lowered, {}
         for found in (*best.visited, best.solution):
@@ -262,15 +271,15 @@ class CuttingPlaneModel:
         # sizes near an end are also tried at that end.
         ends = region.nearest(np.where(sizes - region.low < region.high - sizes, region.low, region.high))
         snapped = np.where(np.abs(ends - sizes) < SNAP_SHARE * region.scale(sizes), ends, sizes)
-        tilt = float(np.sum(optimiser.master.terms.tilt * snapped))
+        extra_cost = float(np.sum(optimiser.master.options.extra_slopes * snapped))
         if (
             (snapped != sizes).any()
             and region.holds(snapped)
-            and self.lower_bound(snapped, region.limits) + tilt <= cost
+            and self.lower_bound(snapped, region.limits) + extra_cost <= cost
         ):
             sample = self.sample(snapped, region)
-            if self.cost(sample) + tilt <= (cost := optimiser.again(best.solution).cost):
-                sizes, cost, is_short = snapped, self.cost(sample) + tilt, sample.is_short
+            if self.cost(sample) + extra_cost <= (cost := optimiser.solve_again(best.solution).cost):
+                sizes, cost, is_short = snapped, self.cost(sample) + extra_cost, sample.is_short
         return Minimum(sizes, cost, min(best.bound, cost), is_short)
 
     def narrowed(self, region: Region) -> "CuttingPlaneModel":

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from economics.lifetime.master import LEAST_BUILT, Terms
+from economics.lifetime.master import LEAST_BUILT, MasterOptions
 from economics.lifetime.optimiser import Optimiser
 from inputs.axis import Floats
 from inputs.messages import Message
@@ -217,8 +217,8 @@ class Explainer:
             return None
         name, key = axis.size_of[0], "capex" if axis.size_of[1] == "size" else "power_capex"
         capex: float = getattr(model.problem.site.components[name], key)
-        line, outlay = self._beyond_first_step(number, upward=True), model.problem.capex
-        shares = FIRST_SIZES if outlay.when_built[number] or outlay.when_any else ()
+        line, total_capex = self._beyond_first_step(number, upward=True), model.problem.capex
+        shares = FIRST_SIZES if total_capex.when_built[number] or total_capex.when_any else ()
         places = {0, *(int(np.abs(line[:, number] - share * line[-1, number]).argmin()) for share in shares)}
         loss_per_unit, place = min(
             (self._loss(number, line[place]) / line[place, number], place) for place in places
@@ -227,7 +227,9 @@ class Explainer:
         # Its use and replacements depend on its capex, so the secant method finds the break-even.
         before, price, missing = model.lower_bound(sizes, limits), 0.9 * capex, loss_per_unit
         for _ in range(3 if capex and math.isfinite(missing) else 0):
-            cheaper = Optimiser(model.subproblem.with_capex(name, key, price), Terms(limits), sizes).at(sizes)
+            cheaper = Optimiser(
+                model.subproblem.with_capex(name, key, price), MasterOptions(limits), sizes
+            ).at(sizes)
             left = loss_per_unit + (cheaper.cost - before) / sizes[number] if cheaper else missing
             if abs(left - missing) <= 1e-9 * abs(missing):
                 break

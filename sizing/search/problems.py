@@ -10,7 +10,8 @@ from dispatch.subproblem import Quota
 from dispatch.technologies import plant_of
 from dispatch.technologies.converter.unit import UnitTechnology
 from economics.baseline import assets_of, builds_something, sized_investments
-from economics.ledger import baseline_rows, finance_of
+from economics.finance_inputs import finance_of
+from economics.ledger import baseline_rows
 from economics.levelised import at_hydrogen_price, displaces_hydrogen, lcoe_share, values_hydrogen
 from economics.lifetime.problem import LifeProblem, Objective, Size
 from economics.lines import CashCategory

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from economics.ledger import finance_of
+from economics.finance_inputs import finance_of
 from economics.lifetime.cuts import CutGenerator
 from inputs.axis import Floats
 from sizing import objective

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from economics.lifetime.problem import Outlay
+from economics.lifetime.problem import SizeFunction
 from inputs.axis import Floats
 from sizing.results import Figures
 from sizing.search.cutting_planes import CuttingPlaneModel
@@ -155,21 +155,22 @@ class Refinement:
                 return
             radius = _radius(self.region, centre.sizes, share)
             self._try_neighbours(centre, radius)
-            tilt, *slopes = self._slopes(centre, radius)
+            error_slopes, *slopes = self._slopes(centre, radius)
             excess = np.nan_to_num(self._measures(centre)[1:])
             # A design that just misses a requirement is useless, so after a miss aim a little inside.
             wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
             constraints = [
-                Outlay.through(centre.sizes, *constraint) for constraint in zip(wanted, slopes, strict=True)
+                SizeFunction.through(centre.sizes, *constraint)
+                for constraint in zip(wanted, slopes, strict=True)
             ]
             region = self.region.around(centre.sizes, 2 * radius).with_constraints(*constraints)
-            found = model.descend(region, gap / 2, centre.sizes, tilt, SOLVES_A_STEP)
+            found = model.descend(region, gap / 2, centre.sizes, error_slopes, SOLVES_A_STEP)
             is_ok = centre.design.status == "ok"
             if found is None:
                 share *= 0.5 if is_ok else 3
                 continue
             here = model.sample(centre.sizes, self.region)
-            gain = model.cost(here) + float(tilt @ centre.sizes) - found.cost
+            gain = model.cost(here) + float(error_slopes @ centre.sizes) - found.cost
             if is_ok and gain <= max(gap / 2 * model.scale(here), NOISE * centre.figures.npv_tolerance):
                 if trials.most_promising is centre:
                     return

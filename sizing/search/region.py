@@ -8,7 +8,7 @@ import numpy as np
 
 from dispatch.postprocess.indicators import EMITTED, USED
 from dispatch.subproblem import Quota
-from economics.lifetime.problem import Outlay, yardstick
+from economics.lifetime.problem import SizeFunction, size_scales
 from inputs.axis import Floats
 from inputs.schema.sections.sizing import Limits, Require
 from sizing.results import Figures
@@ -35,7 +35,7 @@ class Region:
     high: Floats
     limits: Floats
     """The yearly limit on each quota of the operation; infinite for none."""
-    constraints: tuple[Outlay, ...] = ()
+    constraints: tuple[SizeFunction, ...] = ()
 
     @property
     def unlimited(self) -> "Region":
@@ -47,7 +47,7 @@ class Region:
             self, low=np.maximum(self.low, sizes - radius), high=np.minimum(self.high, sizes + radius)
         )
 
-    def with_constraints(self, *constraints: Outlay) -> "Region":
+    def with_constraints(self, *constraints: SizeFunction) -> "Region":
         return replace(self, constraints=(*self.constraints, *constraints))
 
     def holds(self, sizes: Floats) -> bool:
@@ -87,7 +87,7 @@ class Region:
 
     def scale(self, sizes: Floats) -> Floats:
         """What a change in each size is measured against: the size, but at least a tenth of its range."""
-        return yardstick(sizes, np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes]))
+        return size_scales(sizes, np.array([(axis.high or 0.0) - (axis.low or 0.0) for axis in self.axes]))
 
 
 @dataclass(frozen=True)
@@ -128,5 +128,5 @@ def on_operation(require: Require) -> Iterator[Requirement]:
                 yield Requirement(measure, figure, sign, value, dict.fromkeys(roles, sign), sign * value)
 
 
-def on_capex(require: Require, capex: Outlay) -> tuple[Outlay, ...]:
+def on_capex(require: Require, capex: SizeFunction) -> tuple[SizeFunction, ...]:
     return tuple(capex.times(sign, -sign * value) for sign, value in _sides(require.capex))

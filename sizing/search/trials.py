@@ -8,7 +8,7 @@ import numpy as np
 
 from economics.baseline import assets_of
 from economics.conditions import priced_wear
-from economics.ledger import finance_of
+from economics.finance_inputs import finance_of
 from economics.lifetime.branching import Tree
 from economics.lifetime.plan import LifePlanner
 from inputs.axis import Floats

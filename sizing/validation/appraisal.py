@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from economics.ledger import finance_of
+from economics.finance_inputs import finance_of
 from economics.result import Economics, OperatingLine, Operations
 from inputs.axis import Floats
 from inputs.study.study import Study
 from sizing.evaluation import appraise
 from sizing.validation.losses import Runs
 from sizing.validation.sampling import SimulatedDays
-from sizing.validation.years import Controlled, under_control
+from sizing.validation.years import ControlledYears, under_control
 
 Change = Callable[[Operations, float], Operations]
 
@@ -39,8 +39,8 @@ class Appraisal:
 
     study: Study
     operations: Operations
-    project: Controlled
-    baseline: Controlled | None
+    project: ControlledYears
+    baseline: ControlledYears | None
     days: SimulatedDays
 
     @staticmethod

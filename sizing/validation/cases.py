@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dispatch.control.forecasts import PerturbedSignal
-from dispatch.timing import Track, seconds
+from dispatch.timing import StepSeries, seconds
 from inputs import signals, units
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
@@ -86,7 +86,7 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
     ), fine
 
 
-def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> Track:
+def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> StepSeries:
     """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
     if name not in study.series:
         raise ValueError(
@@ -103,7 +103,7 @@ def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | No
     values, dimension = signals.resolve(signal, kind, axis, {name: series}, study.spec.currency)
     if key == "profile" and (clipping := signals.clipping_of(signal, {name: series})):
         values = values + clipping.regained(site.health.get(owner, 1.0), axis.steps)
-    return Track(values * component.signal_factor(key, dimension), seconds(axis.step))
+    return StepSeries(values * component.signal_factor(key, dimension), seconds(axis.step))
 
 
 def perturbed_signal(
@@ -112,7 +112,7 @@ def perturbed_signal(
     """With `tick_s`, a series that is finer than the study is read again at its own step."""
     step_s = seconds(site.axis.step)
     source = (
-        Track(site.signals[path], step_s)
+        StepSeries(site.signals[path], step_s)
         if perturbation.series is None
         else _substitute(study, site, path, perturbation.series, tick_s)
     )

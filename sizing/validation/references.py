@@ -15,7 +15,7 @@ from inputs.site import Site
 from inputs.study.study import Study
 from sizing.evaluation import Dispatcher, operate_alone
 from sizing.validation.setup import Setup, set_up
-from sizing.validation.tasks import Finalist, Ideal, Passive, ideal_on
+from sizing.validation.tasks import Finalist, IdealPlan, PassiveSite, ideal_on
 
 
 def baseline_study(study: Study) -> Study:
@@ -33,7 +33,7 @@ def baseline_setup(study: Study, site: Site, design: Finalist) -> Setup:
     return replace(setup, settings=setup.settings.model_copy(update={"lost_load_price": price}))
 
 
-def plan_baseline(baseline: tuple[Site, Setup], _: int) -> Ideal:
+def plan_baseline(baseline: tuple[Site, Setup], _: int) -> IdealPlan:
     site, setup = baseline
     return ideal_on(site, setup, operate(site))
 
@@ -49,7 +49,7 @@ def has_no_choice(site: Site) -> bool:
     return len(sellers) == len(set(sellers))
 
 
-def plan_passive(studies: tuple[Study, ...], number: int) -> Passive:
+def plan_passive(studies: tuple[Study, ...], number: int) -> PassiveSite:
     """Operates a site without its stores and units or, if it needs the units, without its stores alone."""
     site = studies[number].site
     built = {name: asset for name, asset in assets_of(site.components).items() if asset.size}
@@ -59,7 +59,7 @@ def plan_passive(studies: tuple[Study, ...], number: int) -> Passive:
     )
     for names in filter(None, dict.fromkeys(choices)):
         if not (rest := site.without(names)).components:
-            return Passive(names)
+            return PassiveSite(names)
         with suppress(CannotOperateError):
-            return Passive(names, operate_alone(studies[number], rest, Dispatcher()).site)
-    return Passive()
+            return PassiveSite(names, operate_alone(studies[number], rest, Dispatcher()).site)
+    return PassiveSite()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dispatch.control.forecasts import PerturbedCase, PerturbedSignal
-from dispatch.timing import Track, at_step, seconds, steps_in
+from dispatch.timing import StepSeries, at_step, seconds, steps_in
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
 from inputs.messages import Message
@@ -101,12 +101,12 @@ class Setup:
 
     site: Site
     """In control steps."""
-    tracks: Mapping[str, Track]
+    step_series: Mapping[str, StepSeries]
     """Its signals in the study's own steps."""
     settings: Validation
     tick_s: int
     stretches: tuple[Stretch, ...]
-    weathers: Mapping[str, PerturbedCase]
+    perturbed_cases: Mapping[str, PerturbedCase]
 
 
 def settings_of(study: Study) -> Validation:
@@ -225,7 +225,7 @@ def set_up(study: Study, site: Site, read_finely: bool = True) -> Setup:
     stretches = _stretches(settings, stepped, faults)
     _check_horizons(settings, stepped, faults)
     _check_names(settings, study.site, faults)
-    weathers = {
+    perturbed_cases = {
         name: PerturbedCase(
             _perturbed(study, site, (name, "actual"), case.actual, tick_s if read_finely else None, faults),
             _perturbed(study, site, (name, "forecast"), case.forecast, None, faults),
@@ -233,8 +233,10 @@ def set_up(study: Study, site: Site, read_finely: bool = True) -> Setup:
         for name, case in cases_of(study).items()
     }
     faults.raise_any()
-    tracks = {path: Track(values, seconds(site.axis.step)) for path, values in site.signals.items()}
-    return Setup(stepped, tracks, _settings_for(site, settings), tick_s, tuple(stretches), weathers)
+    step_series = {path: StepSeries(values, seconds(site.axis.step)) for path, values in site.signals.items()}
+    return Setup(
+        stepped, step_series, _settings_for(site, settings), tick_s, tuple(stretches), perturbed_cases
+    )
 
 
 def check_validation(study: Study) -> None:

@@ -32,7 +32,7 @@ Columns = Mapping[str, tuple[float | None, ...]]
 
 
 @dataclass(frozen=True)
-class Ideal:
+class IdealPlan:
     """What a validation needs from a design's perfect-foresight dispatch of the year."""
 
     stocks: Mapping[str, Stock]
@@ -42,7 +42,7 @@ class Ideal:
 
 
 @dataclass(frozen=True)
-class Passive:
+class PassiveSite:
     """A site without its stores and units. Comparing with it shows what those gain in each year."""
 
     without: tuple[str, ...] = ()
@@ -56,8 +56,8 @@ class Finalist:
     """A site to simulate. The baseline is simulated as one too."""
 
     setup: Setup
-    ideal: Ideal
-    passive: Passive = Passive()
+    ideal: IdealPlan
+    passive: PassiveSite = PassiveSite()
 
     @property
     def context(self) -> ControlContext:
@@ -80,12 +80,12 @@ class Finalist:
         end_s = sum(self.setup.stretches[period]) * seconds(self.setup.site.axis.step)
         return {name: stock.price_at(end_s) for name, stock in self.ideal.stocks.items()}
 
-    def trial(self, case: str | None, period: int) -> ControlTask:
+    def control_task(self, case: str | None, period: int) -> ControlTask:
         """Without a case, all happens as the study wrote it."""
         setup, opening = self.setup, self.ideal.initial_states[period]
-        weather = PerturbedCase() if case is None else setup.weathers[case]
-        actuals = Actuals(setup.site, setup.tracks, weather.actual, setup.tick_s)
-        return ControlTask(self.context, actuals, weather.forecast, opening, *setup.stretches[period])
+        perturbed = PerturbedCase() if case is None else setup.perturbed_cases[case]
+        actuals = Actuals(setup.site, setup.step_series, perturbed.actual, setup.tick_s)
+        return ControlTask(self.context, actuals, perturbed.forecast, opening, *setup.stretches[period])
 
 
 @dataclass(frozen=True)
@@ -125,21 +125,21 @@ def dispatched_site(study: Study, years: SiteYears | None = None) -> Site:
     return study.site if study.spec.finance is None else first_site(study, years)
 
 
-def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operations | None) -> Ideal:
+def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operations | None) -> IdealPlan:
     site = dispatched_site(study, operations.project if operations else None)
     return replace(ideal_on(site, setup, dispatch), operations=operations)
 
 
-def ideal_on(site: Site, setup: Setup, dispatch: Dispatch) -> Ideal:
+def ideal_on(site: Site, setup: Setup, dispatch: Dispatch) -> IdealPlan:
     """`site` is the one that `dispatch` operates."""
     stocks, step_s = stocks_of(site, dispatch), seconds(setup.site.axis.step)
     initial_states = tuple(
         initial_state_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches
     )
-    return Ideal(stocks, initial_states, None)
+    return IdealPlan(stocks, initial_states, None)
 
 
-def plan_year(designs: tuple[tuple[Study, Setup], ...], number: int) -> Ideal:
+def plan_year(designs: tuple[tuple[Study, Setup], ...], number: int) -> IdealPlan:
     study, setup = designs[number]
     if study.spec.finance is None:
         return ideal_of(study, setup, operate(study.site), None)
@@ -160,10 +160,10 @@ def _traces(run: ControlRun, actual: Mapping[str, Floats]) -> tuple[Columns, ...
     )
 
 
-def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, float]) -> Record:
-    run = simulate(trial, controller, report_share)
+def _controlled(control_task: ControlTask, controller: str, stock_prices: Mapping[str, float]) -> Record:
+    run = simulate(control_task, controller, report_share)
     site, step_h = run.site, run.site.axis.step_h
-    matched, unmatched_periods = matching.settled(site, run.initial_state, run.actual)
+    matched, unmatched_periods = matching.match_ex_post(site, run.initial_state, run.actual)
     actual = {**run.actual, **matched}
     departures_kwh = step_h * np.reshape(
         [
@@ -173,11 +173,11 @@ def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, 
             )
             for grid in scales.connections(site)
         ],
-        (-1, trial.steps),
+        (-1, control_task.steps),
     )
-    departures_kwh[np.abs(departures_kwh) <= trial.context.tolerance * step_h] = 0.0
+    departures_kwh[np.abs(departures_kwh) <= control_task.context.tolerance * step_h] = 0.0
     return Record(
-        account_of(site, run.initial_state, actual, stock_prices, lost_load_price(trial.context)),
+        account_of(site, run.initial_state, actual, stock_prices, lost_load_price(control_task.context)),
         sums={column: float(values.sum()) for column, values in actual.items()},
         imbalance_kwh=float(np.abs(departures_kwh).sum()),
         net_imbalance_kwh=float(departures_kwh.sum()),
@@ -196,24 +196,28 @@ def _controlled(trial: ControlTask, controller: str, stock_prices: Mapping[str, 
     )
 
 
-def _foreseen(trial: ControlTask, site: Site, stock_prices: Mapping[str, float]) -> tuple[Account, float]:
-    last_resort = scales.last_resort_price(trial.context.site)
+def _foreseen(
+    control_task: ControlTask, site: Site, stock_prices: Mapping[str, float]
+) -> tuple[Account, float]:
+    last_resort = scales.last_resort_price(control_task.context.site)
     table, gap = (
-        perfect_operation(site, trial.initial_state, stock_prices, last_resort)
+        perfect_operation(site, control_task.initial_state, stock_prices, last_resort)
         if site.components
         else ({}, 0.0)
     )
-    return account_of(site, trial.initial_state, table, stock_prices, lost_load_price(trial.context)), gap
+    return account_of(
+        site, control_task.initial_state, table, stock_prices, lost_load_price(control_task.context)
+    ), gap
 
 
 def run_task(finalists: tuple[Finalist, ...], task: SimulationTask) -> Record:
     finalist = finalists[task.design]
-    trial, prices = finalist.trial(task.case, task.period), finalist.stock_prices(task.period)
+    control_task, prices = finalist.control_task(task.case, task.period), finalist.stock_prices(task.period)
     if task.controller is not None:
-        return _controlled(trial, task.controller, prices)
-    happened = trial.actuals.means(trial.first, trial.steps)
-    account, gap = _foreseen(trial, happened, prices)
+        return _controlled(control_task, task.controller, prices)
+    happened = control_task.actuals.means(control_task.first, control_task.steps)
+    account, gap = _foreseen(control_task, happened, prices)
     if task.case is None:
-        passive, _ = _foreseen(trial, happened.without(finalist.passive.without), prices)
+        passive, _ = _foreseen(control_task, happened.without(finalist.passive.without), prices)
         return Record(account, gap, passive=passive)
-    return Record(account, gap, forecast_square_errors(trial, happened))
+    return Record(account, gap, forecast_square_errors(control_task, happened))

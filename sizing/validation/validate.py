@@ -23,8 +23,8 @@ from sizing.validation.sampling import ERRORS_FOR_CONFIDENCE
 from sizing.validation.setup import Setup, cases_of, set_up, settings_of
 from sizing.validation.tasks import (
     Finalist,
-    Ideal,
-    Passive,
+    IdealPlan,
+    PassiveSite,
     Record,
     SimulationTask,
     dispatched_site,
@@ -55,15 +55,15 @@ def _finalists(
 ) -> tuple[Finalist, ...]:
     designs = tuple((study, set_up(study, dispatched_site(study))) for study in studies)
     operations = economics.detail.operations if economics and economics.detail else None
-    ideals: list[Ideal] = []
+    ideals: list[IdealPlan] = []
     if dispatch is not None and (operations is not None or studies[0].spec.finance is None):
         ideals.append(ideal_of(*designs[0], dispatch, operations))
     if others := range(len(ideals), len(designs)):
-        ideals += workers.map(plan_year, designs, others, returns=Ideal, label=Message("Yearly plans"))
+        ideals += workers.map(plan_year, designs, others, returns=IdealPlan, label=Message("Yearly plans"))
     return tuple(_finalist(*design, ideal) for design, ideal in zip(designs, ideals, strict=True))
 
 
-def _finalist(study: Study, setup: Setup, ideal: Ideal) -> Finalist:
+def _finalist(study: Study, setup: Setup, ideal: IdealPlan) -> Finalist:
     """The controllers weigh wear as the yearly plan did."""
     prices = dispatched_site(study, ideal.operations.project if ideal.operations else None).wear_prices
     return Finalist(replace(setup, site=replace(setup.site, wear_prices=prices)), ideal)
@@ -82,14 +82,14 @@ def _with_references(
             site = dispatched_site(baseline, years)
             setup = references.baseline_setup(study, site, finalists[0])
             plan = workers.map(
-                references.plan_baseline, (site, setup), [0], returns=Ideal, label=Message("Baseline")
+                references.plan_baseline, (site, setup), [0], returns=IdealPlan, label=Message("Baseline")
             )
             studies, finalists = [*studies, baseline], (*finalists, Finalist(setup, plan[0]))
     passives = workers.map(
         references.plan_passive,
         tuple(studies),
         range(len(studies)),
-        returns=Passive,
+        returns=PassiveSite,
         label=Message("Passive sites"),
     )
     return tuple(replace(each, passive=passive) for each, passive in zip(finalists, passives, strict=True))
@@ -109,7 +109,10 @@ def _simulated(
             controller = "rules"  # It calls no solver.
         return [SimulationTask(number, case, period, controller) for period in periods]
 
-    everything = [*product((*controllers, None), numbers, setup.weathers), *product([None], numbers, [None])]
+    everything = [
+        *product((*controllers, None), numbers, setup.perturbed_cases),
+        *product([None], numbers, [None]),
+    ]
     wanted = (task for name, number, case in everything for task in tasks_of(number, case, name))
     records = _records(sites, list(dict.fromkeys(wanted)), workers)
 
@@ -121,7 +124,7 @@ def _simulated(
         return Runs(sites[number], controlled, perfect, as_planned, counts_wear)
 
     return [
-        {case: {name: runs_of(number, case, name) for name in controllers} for case in setup.weathers}
+        {case: {name: runs_of(number, case, name) for name in controllers} for case in setup.perturbed_cases}
         for number in numbers
     ]
 

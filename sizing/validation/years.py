@@ -31,7 +31,7 @@ _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class Controlled:
+class ControlledYears:
     """The years under a controller, and each simulated day's part in the amounts with a sampling error."""
 
     years: SiteYears
@@ -184,7 +184,7 @@ def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
     return tuple(use.tolist()), added
 
 
-def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> Controlled:
+def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> ControlledYears:
     """Wear is no cash here: it reaches the NPV through the use, which sets replacements and salvage."""
     extrapolation = _Extrapolation(runs, ideal, finance)
     uses = {name: _use(runs, name, by_year) for name, by_year in ideal.use.items()}
@@ -196,7 +196,7 @@ def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> Controlled:
     timeline = Timeline.of(finance)
     weights = (timeline.inflation * timeline.discount)[timeline.first :]
     imbalance = runs.imbalance_cost * np.average(extrapolation.imbalance_growth, weights=weights)
-    return Controlled(
+    return ControlledYears(
         extrapolation.with_volumes(years),
         sum(_cash(runs.losses).values(), imbalance) - explained,
         {name: added for name, (_, added) in uses.items()},

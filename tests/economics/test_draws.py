@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from economics.appraisal import DrawnFigures, appraise, appraise_draws
-from economics.debt import Lending
+from economics.debt import LoanArrays
+from economics.finance_inputs import FinanceInputs
 from economics.returns import irr, irrs
-from economics.venture import Venture
 from sizing.risk.batches import batches
 from sizing.risk.draws import Input, changes_of
 from tests.economics.by_hand import operations_at_wear
@@ -72,7 +72,7 @@ def test_draws_agree_with_each_case_alone(seed):
 
     (batch,) = batches(study, inputs, np.arange(DRAWS))
     together = replace(operations, project=scaled(operations.project, factors))
-    found = appraise_draws(batch.venture, together, DRAWS, Lending.of(loan) if loan else None)
+    found = appraise_draws(batch.finance_inputs, together, DRAWS, LoanArrays.of(loan) if loan else None)
     for draw in range(DRAWS):
         own = replace(operations, project=scaled(operations.project, factors[draw, 0]))
         alone = appraise(study.with_changes(changes_of(inputs, draw)), own, loan=loan)
@@ -87,7 +87,7 @@ def test_a_number_that_takes_no_column_parts_the_draws(path, unit):
     study = hybrid({"finance.tax": {"rate": "20 %"}, "battery.existing": True})
     one = Input(path, np.arange(1.0, 11), True, lambda number: {path: f"{number} {unit}"})
     for batch in (found := list(batches(study, [one], np.arange(10)))):
-        assert batch.venture == Venture.of(study.with_changes(changes_of([one], batch.draws[0])))
+        assert batch.finance_inputs == FinanceInputs.of(study.with_changes(changes_of([one], batch.draws[0])))
     assert len(found) == 10
 
 

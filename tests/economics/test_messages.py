@@ -7,7 +7,7 @@ import pytest
 
 import economics
 from dispatch.result import CannotOperateError
-from economics.venture import finance_of
+from economics.finance_inputs import finance_of
 from inputs.errors import InputError
 from inputs.messages import Message
 from inputs.study.study import load_study

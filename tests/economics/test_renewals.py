@@ -7,7 +7,7 @@ import pytest
 
 from dispatch.solving.program import Affine, Program
 from economics.ledger import purchase_rows
-from economics.lifetime.renewals import Lives, history, rows_for
+from economics.lifetime.renewals import WearModel, history, rows_for
 from economics.lives import lives_of
 from sizing.evaluation import life_problem
 from tests.economics.worn import trader
@@ -35,7 +35,7 @@ def test_the_rows_allow_every_true_history_and_its_salvage(seed):
         asset, program = problem.assets["battery"], Program()
         uses = np.array([dice.choice([0, dice.uniform(0, 900), 500.3]) for _ in range(finance["years"])])
         size = program.columns(1, asset.size, asset.size, asset.size)
-        lives = Lives(problem, program, "battery", size, size * uses)
+        lives = WearModel(problem, program, "battery", size, size * uses)
         purchase, salvage = asset.purchases[0], Affine.of(0.0)
         costs = [clock.scaled(100 * size, 100, None, purchase.capex) for clock in lives.clocks]
         for number, (cost, share) in enumerate(zip(costs, purchase.shares, strict=True)):

@@ -100,7 +100,7 @@ def test_aged_output_is_the_lesser_of_the_modules_and_the_inverter(plant, seed):
 def test_the_simulated_plant_ages_before_it_clips(plant, controller):
     study = plant(SKY, existing=True, age="1 year", degradation="20 %/year")
     setup = set_up(study, study.site)
-    run = simulate(Finalist(setup, plan_year(((study, setup),), 0)).trial("exact", 0), controller)
+    run = simulate(Finalist(setup, plan_year(((study, setup),), 0)).control_task("exact", 0), controller)
     for table in (run.plan, run.actual):
         assert table["pv.output_kw"].reshape(2, -1).mean(axis=1) == approx(AGED)
 

@@ -137,7 +137,9 @@ def test_by_default_a_week_of_each_quarter_meets_typical_errors():
     setup = set_up(year, year.site)
     assert [setup.site.axis.stamps[first].month for first, _ in setup.stretches] == [2, 5, 8, 11]
     assert {steps for _, steps in setup.stretches} == {168}
-    assert {path: bent.perturbation.error for path, bent in setup.weathers["typical"].forecast.items()} == {
+    assert {
+        path: bent.perturbation.error for path, bent in setup.perturbed_cases["typical"].forecast.items()
+    } == {
         "shop.demand": 0.1,
         "pv.profile": 0.2,
     }

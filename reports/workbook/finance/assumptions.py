@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from economics.baseline import assets_of, baseline_site
 from economics.conditions import priced_wear
-from economics.venture import finance_of
+from economics.finance_inputs import finance_of
 from inputs.study.study import Study
 from reports.workbook.finance.formulas import ABS, SUM, Constant, Formula, flag
 from reports.workbook.finance.pages import FIGURE, Cell, CellFormat, Page, Stack
@@ -16,7 +16,7 @@ _AS_RUN, _EDITED, _STALE, _KEY, _SOURCE = range(FIGURE + 1, FIGURE + 6)
 
 
 @dataclass(eq=False)
-class _Beside(Formula):
+class _SameRowCell(Formula):
     """Another column of an input's row."""
 
     cell: Cell
@@ -66,7 +66,7 @@ class Assumptions(Page):
         return cell
 
     def as_run(self, cell: Cell) -> Formula:
-        return _Beside(cell, _AS_RUN, cell.formula)
+        return _SameRowCell(cell, _AS_RUN, cell.formula)
 
     def close(self) -> tuple[Cell, Cell]:
         """Whether any input was edited, and whether any of those steers the dispatch."""
@@ -101,7 +101,7 @@ class Assumptions(Page):
             is_edited = flag(ABS(cell - self.as_run(cell)) > 0)
             self.write_formula(cell.row, _EDITED, is_edited, marker)
             if steers:
-                self.write_formula(cell.row, _STALE, _Beside(cell, _EDITED, is_edited), marker)
+                self.write_formula(cell.row, _STALE, _SameRowCell(cell, _EDITED, is_edited), marker)
             sheet.put(cell.row, _KEY, path, NOTE.but(indent=1))
             presets = (name for key, name in self._presets.items() if f"{path}.".startswith(f"{key}."))
             sheet.put(cell.row, _SOURCE, next(presets, None), NOTE.but(indent=1))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from economics.ledger import finance_of
+from economics.finance_inputs import finance_of
 from economics.lines import KINDS, CashCategory
 from economics.result import Detail, Economics
 from inputs.schema.components.lives import ROUNDING

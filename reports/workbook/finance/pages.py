@@ -84,7 +84,7 @@ class Line(Placed):
 
     @property
     def whole(self) -> Formula:
-        return _Whole(self)
+        return _RowRange(self)
 
     @property
     def link(self) -> RowLink:
@@ -105,7 +105,7 @@ class _Shifted(Formula):
 
 
 @dataclass(eq=False)
-class _Whole(Formula):
+class _RowRange(Formula):
     line: Line
 
     def text(self, sheet: str, year: int) -> str:

@@ -14,4 +14,4 @@ def task_of(steps, case=None, settings=None, **entries):
     """The first period of one forecast case."""
     study = study_with({"cases": {"case": case or {}}, **(settings or {})}, steps, **entries)
     setup = set_up(study, study.site)
-    return Finalist(setup, plan_year(((study, setup),), 0)).trial("case", 0)
+    return Finalist(setup, plan_year(((study, setup),), 0)).control_task("case", 0)

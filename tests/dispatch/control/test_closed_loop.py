@@ -8,7 +8,7 @@ from dispatch.control.forecasts import Actuals
 from dispatch.control.loop import simulate
 from dispatch.result import SolveError
 from dispatch.solving.horizon import HorizonSolver
-from dispatch.timing import Track
+from dispatch.timing import StepSeries
 from inputs.schema.sections.validation import CONTROLLERS
 from tests.dispatch.control.tasks import task_of
 from tests.dispatch.tiny import battery, burner, diesel, grid, load, pv, stack, supply, tank
@@ -28,9 +28,9 @@ def test_no_decision_depends_on_actuals_to_come(controller):
     # From the second tick of the period's sixth step, the demand doubles.
     perturbed = task.actuals.perturbed["shop.demand"]
     demand = perturbed.source.on(0, 20, 12 * 180) * np.where(np.arange(12 * 180) > 8 * 180, 2, 1)
-    tracks = {path: Track(values, 3600) for path, values in task.context.site.signals.items()}
+    step_series = {path: StepSeries(values, 3600) for path, values in task.context.site.signals.items()}
     other = Actuals(
-        task.context.site, tracks, {"shop.demand": replace(perturbed, source=Track(demand, 20))}, 20
+        task.context.site, step_series, {"shop.demand": replace(perturbed, source=StepSeries(demand, 20))}, 20
     )
     one, two = simulate(task, controller), simulate(replace(task, actuals=other), controller)
     for layer, steps in (("plan", 6), ("set_points", 6), ("actual", 5)):

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from dispatch.control.forecasts import Actuals, Forecaster, PerturbedSignal
-from dispatch.timing import Track, at_step
+from dispatch.timing import StepSeries, at_step
 from inputs.schema.sections.validation import ForecastPerturbation, Perturbation
 from tests.dispatch.control.tasks import task_of
 from tests.dispatch.tiny import grid, load, pv, site_of
@@ -19,19 +19,19 @@ def shop(steps, demand=10):
 
 
 def actuals(site, seed=1, **perturbation):
-    tracks = {path: Track(values, 3600) for path, values in site.signals.items()}
+    step_series = {path: StepSeries(values, 3600) for path, values in site.signals.items()}
     return Actuals(
         site,
-        tracks,
-        {DEMAND: PerturbedSignal.of(DEMAND, tracks[DEMAND], Perturbation(**perturbation), seed, 3600)},
+        step_series,
+        {DEMAND: PerturbedSignal.of(DEMAND, step_series[DEMAND], Perturbation(**perturbation), seed, 3600)},
         600,
     )
 
 
 def test_a_track_is_held_or_averaged_so_that_energy_is_kept():
-    track = Track(np.array([1.0, 3.0, 8.0]), 60)
-    assert track.on(60, 30, 3).tolist() == [3, 3, 8]
-    assert track.on(0, 90, 2) == approx([(2 * 1 + 3) / 3, (3 + 2 * 8) / 3])
+    series = StepSeries(np.array([1.0, 3.0, 8.0]), 60)
+    assert series.on(60, 30, 3).tolist() == [3, 3, 8]
+    assert series.on(0, 90, 2) == approx([(2 * 1 + 3) / 3, (3 + 2 * 8) / 3])
 
 
 def test_a_peak_price_for_each_step_follows_the_step():
@@ -65,7 +65,7 @@ def test_the_error_grows_with_lead_time(lead):
     perturbation = ForecastPerturbation(error=0.1, correlation="4 h")
     forecaster = Forecaster(
         site,
-        {DEMAND: PerturbedSignal.of(DEMAND, Track(site.signals[DEMAND], 3600), perturbation, 1, 3600)},
+        {DEMAND: PerturbedSignal.of(DEMAND, StepSeries(site.signals[DEMAND], 3600), perturbation, 1, 3600)},
         0,
         3000,
         {},

@@ -20,7 +20,7 @@ from inputs.schema.sections.finance import Finance
 from inputs.study.study import Study
 
 Place = tuple[str | int, ...]
-"""The fields, keys and positions that lead to one value of a `Venture`."""
+"""The fields, keys and positions that lead to one value of a `FinanceInputs`."""
 
 _READ: dict[type, tuple[str, ...]] = {
     Asset: ("type", "existing", "age", "grant", "investment_credit", "cost_decline"),
@@ -50,7 +50,7 @@ def finance_of(study: Study) -> Finance:
 
 
 @dataclass(frozen=True)
-class Holding:
+class ComponentPurchase:
     """One purchase of a component."""
 
     name: str
@@ -82,8 +82,8 @@ class Holding:
         if not self.has_drawn_life and not isinstance(use, np.ndarray):
             return lives_of(finance, self.asset, self.purchase, use, past_use)
         # Degradation does not end a life, so it is left out here, and drawing it adds no clocks.
-        held = replace(self, lifespans=tuple(Lifespan(each.years, each.use) for each in self.lifespans))
-        service = held.service(finance, past_use)
+        undegraded = replace(self, lifespans=tuple(Lifespan(each.years, each.use) for each in self.lifespans))
+        service = undegraded.service(finance, past_use)
         use = np.atleast_2d(np.zeros(finance.years) if use is None else use)
         by_part: Any = zip(*[service.advance(each) for each in use.T], strict=True)
         return [
@@ -91,7 +91,7 @@ class Holding:
             for counts, unused in zip(by_part, service.unused, strict=True)
         ]
 
-    def wears_like(self, other: "Holding") -> bool:
+    def wears_like(self, other: "ComponentPurchase") -> bool:
         """Whether both are renewed together, as a battery's cells and its power electronics may be."""
         return (
             self.name == other.name
@@ -108,39 +108,39 @@ def _is_same(first: Life | Lifespan, second: Life | Lifespan) -> bool:
     return all(map(np.array_equal, vars(first).values(), vars(second).values()))
 
 
-def holdings_of(assets: Mapping[str, Asset]) -> tuple[Holding, ...]:
+def purchases_of(assets: Mapping[str, Asset]) -> tuple[ComponentPurchase, ...]:
     return tuple(
-        Holding(name, asset, purchase, purchase.lifespans)
+        ComponentPurchase(name, asset, purchase, purchase.lifespans)
         for name, asset in assets.items()
         for purchase in asset.purchases
     )
 
 
 @dataclass(frozen=True)
-class Venture:
+class FinanceInputs:
     """The finance model's inputs. For many draws, each drawn number is a column in place of a float."""
 
     finance: Finance
     components: Mapping[str, Component]
-    holdings: tuple[Holding, ...]
-    baseline_holdings: tuple[Holding, ...]
+    purchases: tuple[ComponentPurchase, ...]
+    baseline_purchases: tuple[ComponentPurchase, ...]
     builds_something: bool
 
     @classmethod
-    def of(cls, study: Study) -> "Venture":
+    def of(cls, study: Study) -> "FinanceInputs":
         components = study.spec.components
-        own, baseline = holdings_of(assets_of(components)), holdings_of(baseline_assets(study))
+        own, baseline = purchases_of(assets_of(components)), purchases_of(baseline_assets(study))
         return cls(finance_of(study), components, own, baseline, builds_something(study))
 
     def values(self) -> dict[Place, Any]:
         return dict(_leaves(self, ()))
 
-    def with_columns(self, columns: Mapping[Place, Floats]) -> "Venture":
+    def with_columns(self, columns: Mapping[Place, Floats]) -> "FinanceInputs":
         """A copy with a value for each draw at each of these places. The values are not validated."""
-        venture = self
+        finance_inputs = self
         for place, numbers in columns.items():
-            venture = _put(venture, place, numbers[:, None])
-        return venture
+            finance_inputs = _put(finance_inputs, place, numbers[:, None])
+        return finance_inputs
 
 
 def may_be_drawn(place: Place, value: Any) -> bool:
