@@ -1,7 +1,7 @@
-"""The shapes that let one finance model serve one case, or many draws at once.
+"""Array helpers that let one finance model compute a single case, or many Monte Carlo draws at once.
 
-A row holds the years along its last axis, and may have a first axis of draws. An amount is a number, or a
-column with one for each draw. So rows and amounts combine by broadcasting, whichever of them are drawn.
+A row is a yearly series, of shape (years,) or (draws, years). An amount is a single figure: a number, or an
+array of shape (draws, 1). So rows and amounts broadcast together, whichever of them vary by draw.
 """
 
 from collections.abc import Callable
@@ -17,13 +17,13 @@ Pick = Callable[[Any, Any], Any]
 
 
 def summed(row: ArrayLike) -> Floats:
-    """The sum over the years, shaped as an amount."""
+    """The sum over the years. The last axis keeps a length of 1, so that it broadcasts against rows."""
     total: Floats = np.add.reduce(row, axis=-1, keepdims=True)
     return total
 
 
 def is_any(amount: Amount) -> bool:
-    """Whether it is other than zero in some draw."""
+    """Whether the amount is non-zero in any draw."""
     return bool(amount.any() if isinstance(amount, np.ndarray) else amount)
 
 

@@ -38,6 +38,7 @@ _ONE_FOR_ALL = {
     "first_year",
     "rate_by_year",
 }
+"""The keys whose value must be the same in all draws of a batch."""
 
 
 def finance_of(study: Study) -> Finance:
@@ -51,7 +52,7 @@ def finance_of(study: Study) -> Finance:
 
 @dataclass(frozen=True)
 class ComponentPurchase:
-    """One purchase of a component."""
+    """One purchase of a component, such as a battery's cells or its power electronics, and its lifespans."""
 
     name: str
     asset: Asset
@@ -81,7 +82,8 @@ class ComponentPurchase:
         """The life of the whole, and then of each part. `use` is a row of the years of operation, or None."""
         if not self.has_drawn_life and not isinstance(use, np.ndarray):
             return lives_of(finance, self.asset, self.purchase, use, past_use)
-        # Degradation does not end a life, so it is left out here, and drawing it adds no clocks.
+        # Degradation does not affect when a life ends. Dropping it avoids a clock for each draw where only
+        # the degradation is drawn.
         undegraded = replace(self, lifespans=tuple(Lifespan(each.years, each.use) for each in self.lifespans))
         service = undegraded.service(finance, past_use)
         use = np.atleast_2d(np.zeros(finance.years) if use is None else use)
@@ -136,7 +138,9 @@ class FinanceInputs:
         return dict(_leaves(self, ()))
 
     def with_columns(self, columns: Mapping[Place, Floats]) -> "FinanceInputs":
-        """A copy with a value for each draw at each of these places. The values are not validated."""
+        """A copy in which each of these places holds an array with a value for each draw. Nothing is
+        validated.
+        """
         finance_inputs = self
         for place, numbers in columns.items():
             finance_inputs = _put(finance_inputs, place, numbers[:, None])

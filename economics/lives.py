@@ -15,7 +15,10 @@ from inputs.schema.sections.finance import Finance
 
 
 class _LifeClock:
-    """The shares that are used of a calendar life and of a life in use. The first to run out ends it."""
+    """Tracks the used shares of two lives: in calendar years, and in hours on or cycles.
+
+    The equipment is replaced when either runs out.
+    """
 
     least: Callable[..., Any] = min
     most: Callable[..., Any] = max
@@ -29,7 +32,7 @@ class _LifeClock:
         self.health = lifespan.health(in_service, past_use)
 
     def pace(self, use: float) -> Any:
-        """How many lives one year uses up."""
+        """How many lifetimes one year at this use consumes, by age or by use, whichever is faster."""
         return self.most(self._ageing, use * self._wearing)
 
     def lasts(self, use: float) -> Any:
@@ -42,7 +45,7 @@ class _LifeClock:
         return self.most(self.floor((years - self.lasts(use)) * self.pace(use) + rounding) + 1, 0)
 
     def run(self, years: float, use: float, renewals: int) -> float:
-        """Advances the clock, and returns for how much of that time the newest purchase was in service."""
+        """Advances the clock by `years`, and returns the part of that time after the last replacement."""
         if self.ever(renewals):
             years = years - (renewals > 0) * (self.lasts(use) + (renewals - 1) / self.pace(use))
             self.reset(renewals)
@@ -74,10 +77,10 @@ class _Clocks(_LifeClock):
 
 
 class Service:
-    """A purchase and its parts, year after year.
+    """Simulates the ageing and replacement of a purchase and its parts, year by year.
 
-    Each is renewed the moment its life ends, and the rest of that year counts on the new one. It performs as
-    new in the year after. A new whole comes with new parts.
+    Each is replaced the moment its life ends, and the rest of that year counts against the new life. Its
+    health is back at 1 in the following year. Replacing the whole also renews its parts.
     """
 
     def __init__(
@@ -98,7 +101,10 @@ class Service:
 
     @staticmethod
     def in_step(services: Sequence["Service"]) -> Any:
-        """Joins services into one that takes and gives arrays. A single service broadcasts to any length."""
+        """Joins services into one vectorised service, whose inputs and results are arrays.
+
+        A single service broadcasts to any length.
+        """
         joint = copy(services[0])
         joint._whole = _Clocks([each._whole for each in services])
         joint._parts = [_Clocks(parts) for parts in zip(*(each._parts for each in services), strict=True)]
@@ -114,11 +120,16 @@ class Service:
 
     @property
     def gone(self) -> list[tuple[float, float]]:
-        """For the whole and each part, the shares used of its calendar life and of its life in use."""
+        """For the whole and each part, the used shares of its calendar life and of its life in hours or
+        cycles.
+        """
         return [(clock.by_age, clock.by_use) for clock in (self._whole, *self._parts)]
 
     def advance(self, use: float) -> list[int]:
-        """Lets a year pass. Returns the replacements of the whole, and then of each part on its own."""
+        """Simulates one year, and returns its replacement counts: the whole's, then each part's.
+
+        A part's count leaves out the new parts that come with a new whole.
+        """
         self._years_left -= 1
         # A life that ends with the project is not renewed.
         whole, rounding = self._whole, ROUNDING if self._years_left else -ROUNDING
@@ -144,9 +155,9 @@ class Life:
     """The history of a purchase, or of one of its parts, over the project."""
 
     replacements: tuple[int, ...]
-    """How many are paid for at the end of each year of operation."""
+    """The number of replacements paid for at the end of each year of operation."""
     unused: float
-    """The share of the last life that is left."""
+    """The share of its life that the equipment in service has left at the project's end."""
 
 
 def lives_of(

@@ -69,9 +69,10 @@ def warnings_of(
 
 
 def _left_open(operations: Operations, timeline: Timeline) -> float:
-    """The present value of the solver's gap.
+    """The present value of the dispatches' MIP gaps.
 
-    The gap is relative to the whole site's money, which may be far more than a small investment gains.
+    The gap is relative to the whole site's costs and revenues, so it may exceed the gain of a small
+    investment.
     """
     sites = [site for site in (operations.project, operations.baseline) if site and site.left_open]
     weights = (timeline.inflation * timeline.discount)[timeline.first :]
@@ -123,7 +124,7 @@ def _of_by_products(study: Study) -> Iterator[str]:
 
 
 def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> str:
-    """Blames a term of the loan if there would be a loan without that term."""
+    """The reason why no loan is drawn. It names the loan's setting if without it there would be a loan."""
 
     def lends(cash: Floats, sized_on: str) -> bool:
         terms = debt.model_copy(update={"sized_on": sized_on, "fee": 0.0, "reserve": 0.0})
@@ -247,7 +248,10 @@ def _of_partial_replacements(study: Study, detail: Detail) -> Iterator[str]:
 
 
 def _worn_out_unpriced(study: Study, operations: Operations) -> Iterator[tuple[str, str]]:
-    """Each component without a capex whose life ends, in project or baseline, and the path that ends."""
+    """Finds the lives that end in components without a capex, in the project or the baseline.
+
+    Yields the component's name, and the path of what wears out: the component itself or one of its parts.
+    """
     renewing = finance_of(study).model_copy(update={"replacements": True})
     sides = [(assets_of(study.spec.components), operations.project)]
     sides += [(baseline_assets(study), operations.baseline)] if operations.baseline else []
@@ -298,7 +302,10 @@ def free_growth_warnings(study: Study) -> Iterator[str]:
 
 
 def _prices(study: Study, grid: str, way: str) -> Floats:
-    """By year and step, with any premium or credit on exports. NaN where that direction is closed."""
+    """A grid's import or export price by year and step, with any premium or credit on exports.
+
+    NaN where that direction is closed.
+    """
     finance, signals, path = finance_of(study), study.site.signals, f"{grid}.{way}_price"
     prices = np.outer(price_index(finance, path), signals[path])
     for _, payment in payments(finance, grid) if way == "export" else ():

@@ -20,18 +20,18 @@ BRACKET = 0.002
 
 @dataclass(frozen=True)
 class Wear:
-    """Of one component whose wear is priced. Each list has a value for each year of operation."""
+    """The use and price of wear of one component. Each tuple has a value for each year of operation."""
 
     counted_in: Literal["hours_on", "cycles"]
     use: ByYear
     price: ByYear
-    """Of one more hour on or cycle, in the money of year 1."""
+    """The cost of one more hour on or cycle, in the money of year 1."""
     price_per_kwh: ByYear | None
-    """The same for each kWh discharged; None for a unit."""
+    """That cost for each kWh discharged; None where use is counted in hours on."""
     ended_by_age: bool
     """Whether age alone decides: its use neither brings a replacement forward nor lowers the salvage."""
     replacement_years: Mapping[str, tuple[int, ...]]
-    """Of the whole, by its name, and of its parts, by their paths."""
+    """The years of replacement: of the whole under the component's name, and of each part under its path."""
 
 
 def _is_ended_by_age(finance: Finance, asset: Asset, use: ByYear, past_use: float) -> bool:

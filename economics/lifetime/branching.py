@@ -14,11 +14,11 @@ from inputs.axis import Floats, Ints
 
 _WHOLE = 1e-6
 _NARROWEST = 1e-4
-"""A range below this share of a size's top is not split."""
+"""A size's range is not split once it is narrower than this share of the size's upper limit."""
 _FEW_NODES = 20
 _MOST_SHIFTED = 8
 MOST_NODES = 1500
-"""In one call of `Tree.candidate`. The bound stays valid if the search stops early."""
+"""The node limit of one call of `Tree.candidate`. The bound stays valid if the search stops there."""
 
 
 def _clocks(master: Master) -> list[LifeRows]:
@@ -26,7 +26,7 @@ def _clocks(master: Master) -> list[LifeRows]:
 
 
 def _counts(master: Master, found: MasterSolution) -> Floats:
-    """The replacements to date that a solution pays for, which may be fractional."""
+    """The relaxed solution's cumulative replacement counts, by clock and year. They may be fractional."""
     counts = found.node.fewest.astype(float)
     for row, clock in zip(counts, _clocks(master), strict=True):
         if (size := float(found.optimum.of(clock.sized.value)[0])) > 1e-9 * clock.wear.top:
@@ -35,7 +35,10 @@ def _counts(master: Master, found: MasterSolution) -> Floats:
 
 
 def whole_counts(master: Master, found: MasterSolution) -> Ints:
-    """A solution's replacement counts if they are integers, or else those that its use really causes."""
+    """Integer replacement counts for a solution.
+
+    A component whose counts are fractional gets those that its planned use would really cause.
+    """
     counts, uses, first = _counts(master, found), master.uses(found), 0
     for name, wear in master.wear_models.items():
         own, first = slice(first, first + len(wear.clocks)), first + len(wear.clocks)
@@ -45,7 +48,7 @@ def whole_counts(master: Master, found: MasterSolution) -> Ints:
 
 
 def allowed(master: Master, sizes: Floats, node: TreeNode) -> Floats:
-    """The nearest sizes in the box that are among the options."""
+    """Clips the sizes to the node's box, and rounds each discrete size to its nearest option there."""
     nearest = np.clip(sizes, node.low, node.high)
     for number, size in enumerate(master.problem.sizes):
         if size.options:
@@ -74,6 +77,7 @@ def _split_size(master: Master, node: TreeNode, number: int, value: float) -> It
 
 
 def _split_count(node: TreeNode, clock: int, year: int, at_most: int) -> Iterator[TreeNode]:
+    """Two children: up to `at_most` replacements of this clock by `year`, and more than that."""
     most, fewest = node.most.copy(), node.fewest.copy()
     most[clock, : year + 1] = np.minimum(most[clock, : year + 1], at_most)
     fewest[clock, year:] = np.maximum(fewest[clock, year:], at_most + 1)
@@ -82,7 +86,11 @@ def _split_count(node: TreeNode, clock: int, year: int, at_most: int) -> Iterato
 
 
 def _open_count(node: TreeNode, counts: Floats, clock: int) -> Iterator[TreeNode]:
-    """Branches on counts that are integers but not yet fixed, next to a replacement if there is one."""
+    """Branches on a clock whose counts are integers in the solution but not yet fixed by the node.
+
+    It splits at the first replacement that the node does not force, or else at the last year that allows one
+    more.
+    """
     own, fewest, most = counts[clock].round().astype(np.int64), node.fewest[clock], node.most[clock]
     if (years := np.flatnonzero(own > fewest)).size:
         return _split_count(node, clock, int(years[0]), int(own[years[0]]) - 1)
@@ -93,9 +101,10 @@ def _open_count(node: TreeNode, counts: Floats, clock: int) -> Iterator[TreeNode
 def _errors(
     master: Master, found: MasterSolution, counts: Floats
 ) -> Iterator[tuple[float, int, np.ndarray | None]]:
-    """The relaxation's error in each product of a cost with a count or with the life left.
+    """The present cost that the McCormick relaxation misstates in each bilinear term.
 
-    Yields the error, its clock, and a mask of the sizes to branch on, or None to branch on the counts.
+    The terms are a cost times a replacement count, and a cost times the share of life left. Yields the error,
+    the clock's number, and a mask of the sizes to branch on, or None to branch on the counts.
     """
     optimum, discount = found.optimum, master.problem.timeline.discount[master.problem.timeline.first :]
     for number, clock in enumerate(_clocks(master)):
@@ -111,7 +120,11 @@ def _errors(
 
 
 def _children(master: Master, found: MasterSolution) -> Iterator[TreeNode]:
-    """Branches on the first inexactness of a solution. An exact node has no children."""
+    """Branches on the first way in which a solution is not exact. An exact node has no children.
+
+    In order: a discrete size between its options, a fractional replacement count, a fixed cost paid only in
+    part, an error in a bilinear term, and counts or build decisions that are not yet fixed.
+    """
     node, sizes, counts = found.node, found.sizes, _counts(master, found)
     off = np.abs(sizes - allowed(master, sizes, node)) / master.top
     if off.max(initial=0.0) > 1e-9:
@@ -175,7 +188,10 @@ def shifted(counts: Ints) -> Iterator[Ints]:
 
 
 def better_plan(master: Master, best: MasterSolution, gap: float) -> MasterSolution | None:
-    """Local search over the years of replacements, at the best sizes. None unless it gains `gap`."""
+    """Local search over the years of replacements, at the sizes of `best`.
+
+    Returns None unless it lowers the cost by more than `gap`.
+    """
     seen, found, box = {best.node.fewest.tobytes()}, best, master.root
     while True:
         before = found
@@ -207,7 +223,7 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        """No design that is not excluded costs less."""
+        """A lower bound on the cost of every design that `is_excluded` does not rule out."""
         return min(self._unsplit_bound, self._open[0][0] if self._open else math.inf)
 
     def split(self, level: float) -> list[TreeNode]:
@@ -226,9 +242,11 @@ class Tree:
         heapq.heappush(self._open, (bound, next(self._order), node))
 
     def candidate(self, best: float, gap: float) -> MasterSolution | None:
-        """A design and replacement schedule that the master puts halfway or more from `best` to the bound.
+        """The next design and replacement schedule to try.
 
-        None once the bound is within `gap` of `best`. At the node limit, the cheapest one found is returned.
+        Its cost in the master is at least halfway down from the incumbent's cost `best` to the lower bound.
+        Returns None once that bound is within `gap` of `best`, and at the node limit the cheapest design
+        found.
         """
         master, lowest = self.master, None
         for _ in range(self._most_nodes):

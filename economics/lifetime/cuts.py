@@ -18,7 +18,9 @@ from inputs.axis import Floats
 SOLVERS = 2
 """Fixed, so that the number of cores cannot change a result."""
 NEARLY_ZERO = 1e-6
-"""At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
+"""At a size of zero the duals are arbitrary, so a size is solved at no less than this share of its upper
+limit.
+"""
 PENALTY_RAISE = 20.0
 
 
@@ -31,10 +33,11 @@ class YearPoint:
     """In the order of `CutGenerator.paths`."""
     loss_sizes: Floats
     losses: Floats
-    """Of each unit or link that ages: its size, and -log(health)."""
+    """For each component that loses efficiency with age: its size, and its loss, which is -log(health)."""
     prices: Floats
-    """On the problem's terms, and then on the use of each worn component."""
+    """The price of each of `LifeProblem.terms`, followed by the price of wear of each worn component."""
     limits: Floats
+    """The yearly limit on each quota; infinite for none."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,16 @@ class Cut:
     value: float
     slopes: Floats
     loss_slopes: Floats
-    """For each unit of size times loss. Cost is not convex in those, so here the cut is only a tangent."""
+    """The slope in each component's size times its loss. The cost is not convex in a loss, so in these
+    directions the cut is only a tangent, and may overstate.
+    """
     limit_slopes: Floats
     amounts: Floats
+    """The solved operation's total of each priced quantity, in the order of `YearPoint.prices`."""
     is_short: bool
     """Whether the solve paid the shortfall penalty, so that these sizes cannot operate or miss a limit."""
     totals: Floats
-    """Of each quota."""
+    """The solved operation's total of each quota."""
 
     def constant(self, limits: Floats) -> float:
         """The cut's intercept under these limits; minus infinity if a limit that it depends on is absent."""
@@ -73,7 +79,7 @@ class Cut:
         return sum(terms, Affine.of(0.0))
 
     def lower_bound(self, point: YearPoint) -> float:
-        """The cut's value at another point's parameters, but at its own prices."""
+        """The cut's value at another point's parameters, losses and limits, but at the cut's own prices."""
         lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
         return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
 
@@ -134,7 +140,9 @@ class CutGenerator:
         )
 
     def narrowed(self, low: Floats, high: Floats) -> "CutGenerator":
-        """A copy whose further cuts are tighter for units that switch, but hold only in this box."""
+        """A copy for a smaller box of sizes. Its new cuts relax on/off decisions more tightly, and are valid
+        only inside that box.
+        """
         self.free_memory()
         boxed, inside = self.problem.ranges(low, high), copy(self)
         inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
@@ -143,13 +151,13 @@ class CutGenerator:
         return inside
 
     def with_capex(self, name: str, key: str, capex: float) -> "CutGenerator":
-        """The same cuts, for a master in which a component costs something else."""
+        """A generator that shares these cuts, for a problem in which one component has another capex."""
         other = copy(self)
         other.problem = replace(self.problem, site=self.problem.site.with_component(name, **{key: capex}))
         return other
 
     def free_memory(self) -> None:
-        """Frees most of the memory of a long span, before something else needs it."""
+        """Frees the solvers' memory for other work, if the span is long. Warm starts are kept."""
         if self.is_long and self._subproblems:
             for subproblem in self._subproblems.values():
                 subproblem.free_memory()
@@ -213,7 +221,7 @@ class CutGenerator:
         )
 
     def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
-        """A list of points for each solver, each near the one before, since a warm start is then faster."""
+        """Shares the points among the solvers, ordered by nearest neighbour so that warm starts are fast."""
         queues, left = [list[YearPoint]() for _ in range(self.solvers)], list(points)
         while left:
             fewest = min(map(len, queues))
@@ -241,9 +249,10 @@ class CutGenerator:
             self.cuts += cuts
 
     def overstatements(self, near: Sequence[Cut]) -> Floats:
-        """By how much each cut exceeds the true cost at one of the solved points in `near`.
+        """The most by which each cut exceeds the true cost at any of the solved points in `near`.
 
-        Only a tangent in a loss of efficiency can do so, since the cost is not convex there.
+        A cut can overstate only through its `loss_slopes`, since the cost is not convex in a loss of
+        efficiency.
         """
         near = [each for each in near if np.array_equal(each.point.limits, near[-1].point.limits)]
         if not self.problem.losses or not near:

@@ -1,4 +1,4 @@
-"""The finance model as linear rows: what is bought, kept and renewed, and the tax on what is left."""
+"""The finance model as LP rows: investment, fixed O&M, replacements, salvage and tax."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +19,8 @@ from inputs.schema.components.money import Asset, FixedOm, Purchase
 class LinearFinance:
     """Builds the present value and the taxable profit as linear expressions of the sizes.
 
-    `sizes` has every size and each power that is chosen, by path; `built` is 1 for a size above zero.
+    `sizes` holds, by path, every component's size and each battery power that is being optimised. `built` is
+    1 for a component whose size is above zero.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class LinearFinance:
         self.profit += times * operating_profit(self.finance, self.timeline, totals)[self.timeline.first :]
 
     def add_yearly(self, taxed: Affine, untaxed: Affine) -> None:
-        """Costs in each year of operation."""
+        """Adds each year's operating costs: those that lower the taxable profit, and those that do not."""
         self.present -= self.timeline.discount[self.timeline.first :] @ (taxed + untaxed)
         self.profit -= taxed
 

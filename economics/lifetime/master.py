@@ -13,12 +13,14 @@ from economics.lifetime.renewals import WearModel, count_limits, history, rows_f
 from inputs.axis import Floats, Ints
 
 LEAST_BUILT = 1e-6
-"""A smaller share of its range than this is a size of zero."""
+"""A size below this share of its upper limit counts as not built."""
 _FAR_BEYOND = 1e3
 """Bounds each yearly amount at this multiple of the largest that the first solves found."""
 _NEAR_SOLVED = 1.1
 _TIE_BREAK = 1e-6
-"""Use costs this share of its rule-of-thumb price, so that a free use is as low as the cuts allow."""
+"""The objective charges use at this share of its rule-of-thumb price of wear. So where use costs nothing, the
+master plans the least that the cuts allow.
+"""
 
 
 @dataclass(frozen=True)
@@ -47,18 +49,20 @@ class MasterSolution:
 
 @dataclass(frozen=True)
 class MasterOptions:
-    """What a caller adds to the problem."""
+    """The limits, constraints and extra costs that a caller adds to the master problem."""
 
     limits: Floats
-    """On each quota, in every year; infinite for none."""
+    """The limit on each quota, the same in every year; infinite for none."""
     constraints: Sequence[SizeFunction] = ()
-    """Each must be zero or less."""
+    """Functions of the sizes that must each be zero or less."""
     extra_slopes: Floats | float = 0.0
-    """An extra linear cost on each size."""
+    """An extra cost per unit of each size."""
     use_factors: Floats | float = 1.0
-    """By worn component, its true use over that of the relaxation."""
+    """By worn component, the ratio of its use in a true dispatch to its use in the relaxed subproblem."""
     proves: bool = True
-    """Whether the bound must be valid. If not, each amount stays near those solved, which saves solves."""
+    """Whether the lower bound must be valid. If not, each cost term is confined to about the range seen in
+    the solves so far, which saves solves.
+    """
 
 
 class Master:
@@ -94,10 +98,10 @@ class Master:
         self.has_fixed_cost = priced[:, flags].any(axis=0) | (
             priced[:, self._is_built.columns + 1].any() & np.array(is_builder, dtype=bool)
         )
-        """By size, whether it brings a fixed cost as soon as it is above zero."""
+        """For each size, whether a fixed cost is due as soon as that size is above zero."""
         self._add_limits()
         self._cut_rows: list[tuple[int, Ints, Ints]] = []
-        """A cut's number, its years and their rows."""
+        """For each cut in the LP: its index, the years to which it applies, and its row in each of them."""
         self._cuts_seen, self.lowered = 0, np.zeros(0)
 
     def _add_sizes(self) -> None:
@@ -192,7 +196,7 @@ class Master:
         return min(each for each in options if each > 0) if options else LEAST_BUILT * float(self.top[number])
 
     def _rows_of(self, node: TreeNode) -> Affine:
-        """The rows that hold the master to a node. It also sets the bounds of the sizes."""
+        """The rows that restrict the master to a node. It also sets the column bounds of the sizes."""
         program, sizes, flags = self.program, self.sizes.columns, self.flags.columns
         program.lower[sizes], program.upper[sizes] = node.low, node.high
         program.lower[flags], program.upper[flags] = node.low > 0, node.high > 0
@@ -221,6 +225,7 @@ class Master:
         self.lowered = np.append(self.lowered, np.zeros(self._cuts_seen - len(self.lowered)))
 
     def lower_cuts(self, amounts: Floats) -> None:
+        """Shifts each cut down, so that it lies `amounts[number]` below where it was generated."""
         self._add_cuts()
         for number, _, rows in self._cut_rows:
             if change := amounts[number] - self.lowered[number]:
@@ -250,12 +255,17 @@ class Master:
         return self._solve(node, mean + self._farthest, 1e-2, level)
 
     def reach(self, node: TreeNode, number: int, sign: int, level: float) -> Floats | None:
-        """The sizes with the largest (`sign` 1) or the smallest of one that cost at most `level`."""
+        """The design with the largest (`sign` 1) or smallest (-1) size `number`, costing `level` or less."""
         found = self._solve(node, -sign * self.sizes[number], float(self.top[number]) / 100, level)
         return None if found is None else found.sizes
 
     def weights(self, found: MasterSolution) -> tuple[Floats, Floats]:
-        """By distinct year, the marginal present cost of each amount; and that of the first amount alone."""
+        """The marginal present cost of each yearly amount (the cost terms, then the uses), from the duals.
+
+        Returns a table by distinct year and amount, and separately its first column. That column is the
+        present cost of one unit of year-1 money spent in each year, so dividing by it turns the table into
+        prices.
+        """
         prices, discount = found.optimum.prices, self.problem.timeline.discount[self.problem.timeline.first :]
         by_year = [
             term.taxed * prices[self._taxed_rows] + term.untaxed * discount for term in self.problem.terms

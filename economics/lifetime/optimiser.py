@@ -15,19 +15,22 @@ from inputs.axis import Floats
 
 MOST_ROUNDS = 150
 LEVEL = 0.5
-"""The share of the distance from the best cost to the candidate's that a step aims to gain."""
+"""A step aims to lower the cost by this share of the difference between incumbent and candidate."""
 REACH = 2.0
-"""From a good start, a step at first aims to gain at most this many gaps, since short steps solve faster."""
+"""From a start near the optimum, the first step aims to lower the cost by at most this multiple of the gap,
+since nearby designs solve faster.
+"""
 RADIUS = 0.12
-"""The first trust region: from a good start, a step changes no size by more than this share."""
+"""The first trust region, from a start near the optimum: the largest relative change in any size."""
 CONVERGED = 0.25
-"""A design's cost is known once solving more of its years raises it by less than this share of the gap."""
+"""A design's cost has converged once cuts for more of its years raise it by less than this share of the gap.
+"""
 USE_ERROR = 3.0
-"""The largest `use_error_estimate` of a settled design, in gaps."""
+"""The largest `use_error_estimate` at which a design has converged, as a multiple of the gap."""
 NEAR = 0.15
 """Solves within this share of a design's sizes are used to check the cuts."""
 PENALTY_RAISES = 3
-"""How often the penalty on shortfalls may rise while the best sizes still fall short."""
+"""How often the penalty on shortfalls may be raised while the best design still has a shortfall."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Optimiser:
         start: Floats,
         like: Sequence[YearPoint] = (),
     ) -> None:
-        """`like` holds the points of a rough solution, which are solved first."""
+        """`like` holds the year points of a solution on a sample of days. The first cuts are made there."""
         self.cut_generator, self.problem = cut_generator, cut_generator.problem
         if not any(np.isfinite(cut.constant(options.limits)) for cut in cut_generator.cuts):
             points = ends_of(like) or first_points(cut_generator, start, options.limits)
@@ -90,7 +93,10 @@ class Optimiser:
         return self.master.lowest(found.node) or found
 
     def at(self, sizes: Floats, like: MasterSolution | None = None) -> MasterSolution | None:
-        """These sizes with a good replacement schedule, by the cuts so far. None if they break the terms."""
+        """The master's solution at these sizes, with a good replacement schedule by the cuts so far.
+
+        None if the sizes violate the constraints.
+        """
         master = self.master
         if (relaxed := master.lowest(master.root.at(sizes))) is None or not master.root.fewest.size:
             return relaxed
@@ -148,7 +154,7 @@ class Optimiser:
     def _within(
         self, box: TreeNode, best: MasterSolution, step: MasterSolution, radius: float
     ) -> MasterSolution:
-        """The step, cut to a trust region on the continuous sizes. A distant design is slow to solve."""
+        """Shortens the step to the trust region in the continuous sizes. Distant designs solve slowly."""
         is_continuous = np.array([size.options is None for size in self.problem.sizes], dtype=bool)
         way = step.sizes - best.sizes
         if (
@@ -161,7 +167,10 @@ class Optimiser:
         return exact(self.master, sizes, step.node.fewest) or step
 
     def _check_cuts(self, best: MasterSolution) -> float:
-        """Lowers each cut that a solve near the best design contradicts. Returns the largest change."""
+        """Lowers each cut that overstates the cost at a solved point near the best design.
+
+        Returns the largest further lowering, as a present value over all years.
+        """
         if not self.problem.losses:
             return 0.0
         amounts, before = self.cut_generator.overstatements(self.near_cuts(best)), self.master.lowered
@@ -204,7 +213,8 @@ class Optimiser:
             known = len(self.cut_generator.cuts)
             if candidate is None:
                 (refined,) = self.refine([best])
-                # The master may plan an unrealistically low use, and cuts at its low price of wear miss that.
+                # The master may plan less use than the plant can achieve. Cuts made at its own low price of
+                # wear do not reveal that, so the error in use is checked too.
                 is_converged = refined.cost - best.cost <= CONVERGED * gap and (
                     len(self.cut_generator.cuts) == known
                     or use_error_estimate(master, refined) <= min(self.most_use_error, USE_ERROR * gap)
@@ -231,7 +241,7 @@ class Optimiser:
         return OptimiserResult(best, min(tree.bound - slack, best.cost), self.is_short(best), visited)
 
     def farthest(self, nodes: Sequence[TreeNode], number: int, sign: int, level: float) -> Floats | None:
-        """The design with the largest (`sign` 1) or smallest of one size that may cost at most `level`."""
+        """`Master.reach` over several nodes: the design with the most extreme value of size `number`."""
         best: Floats | None = None
         for node in nodes:
             if best is None or sign * (node.high if sign > 0 else node.low)[number] > sign * best[number]:
@@ -241,7 +251,10 @@ class Optimiser:
         return best
 
     def _best_of(self, visited: list[MasterSolution]) -> MasterSolution:
-        """Costs only rise as cuts are added, so only the lowest need be solved again."""
+        """The cheapest visited design by the current cuts.
+
+        New cuts only raise costs, so only the cheapest is solved again, until it stays the cheapest.
+        """
         fresh: set[int] = set()
         while (place := min(range(len(visited)), key=lambda each: visited[each].cost)) not in fresh:
             visited[place] = self.solve_again(visited[place])
@@ -256,7 +269,10 @@ class Optimiser:
         *,
         is_close: bool = False,
     ) -> OptimiserResult | None:
-        """Minimises, raising the penalty while the best design falls short. None if the terms allow none."""
+        """Minimises, and raises the penalty on shortfalls while the best design has one.
+
+        None if no design meets the constraints.
+        """
         found = self.descend(box, gap_of, start, is_close=is_close)
         while (
             found and found.is_short and self.cut_generator.raises < PENALTY_RAISES and not self.should_stop()

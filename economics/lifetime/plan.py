@@ -14,28 +14,34 @@ from economics.lifetime.renewals import most_use
 from inputs.axis import Floats, Ints
 
 _MOST_NODES, _MOST_ROUNDS = 6, 25
-"""Low, since a plan needs no bound, and moving replacements by a year finds it sooner than branching."""
+"""Low, since a plan needs no lower bound, and local search finds a good schedule sooner than branching."""
 _ROUNDS_IF_LONG = 2
 _NEGLIGIBLE_WEAR = 0.02
-"""A price below this share of the rule of thumb is taken as zero, to which it is still converging."""
+"""A price of wear below this share of the rule-of-thumb price is set to zero, since the method approaches
+zero only slowly.
+"""
 
 
 @dataclass(frozen=True)
 class LifePlan:
     weights: Floats
-    """The present value, after tax, of 1 a year in the money of year 1."""
+    """By year, the after-tax present value of one unit of year-1 money spent in that year."""
     counts: Ints
     """The replacements to date, for each clock of the components with a price of wear."""
     wear_prices: Mapping[str, Floats] = field(default_factory=dict)
     uses: Mapping[str, Floats] = field(default_factory=dict)
-    """By component and year, of hours on or cycles."""
+    """By component and year: the price of an hour on or a cycle, and the planned hours on or cycles."""
     capacity_prices: Mapping[str, Floats] = field(default_factory=dict)
     loss_prices: Mapping[str, Floats] = field(default_factory=dict)
-    """By component and year, the marginal present cost of its size times its health, or times its loss."""
+    """By component and year, the slope of the present cost in two measures of ageing.
+
+    `capacity_prices` is per unit of usable capacity (size times health). `loss_prices` is per unit of size
+    times efficiency loss, where the loss is -log(health).
+    """
 
 
 class LifePlanner:
-    """Plans one design's life. `sizes` are its values for the sizes that are variables of the problem."""
+    """Plans use and replacements for one design. `sizes` holds its value for each of `problem.sizes`."""
 
     def __init__(self, cut_generator: CutGenerator, sizes: Floats) -> None:
         self.cut_generator, self.problem, self.sizes = cut_generator, cut_generator.problem, sizes
@@ -43,7 +49,7 @@ class LifePlanner:
         self._limits = np.full(len(self.problem.quotas), np.inf)
 
     def plan(self, gap: float, most_use_error: float, use_factors: Mapping[str, float]) -> LifePlan:
-        """A plan within `gap` of the best present value. `use_factors` are true use over relaxed use."""
+        """A plan within `gap` of the best present value. For `use_factors`, see `MasterOptions`."""
         problem, factors = self.problem, np.array([use_factors.get(name, 1.0) for name in self.problem.worn])
         optimiser = Optimiser(
             self.cut_generator, MasterOptions(self._limits, use_factors=factors, proves=False), self.sizes
@@ -77,7 +83,7 @@ class LifePlanner:
         )
 
     def point(self, year: int, conditions: Conditions) -> YearPoint:
-        """`year` counts from 0."""
+        """The subproblem's point for this design in a year, counted from 0, under these conditions."""
         problem = self.problem
         values = {size.path: value for size, value in zip(problem.sizes, self.sizes.tolist(), strict=True)}
         sizes = {name: problem.fixed_size(name, self.sizes) for name in problem.assets}
@@ -111,14 +117,20 @@ class LifePlanner:
         return float(use) / self.problem.fixed_size(name, self.sizes)
 
     def efficiency_costs(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """By point and solved point, the extra cost of the solved operation at the point's efficiencies."""
+        """A table of what each solved operation would cost more at each point's efficiencies.
+
+        It has a row for each of `points` and a column for each of `solved`.
+        """
         slopes = np.array([self.cut_at(each).loss_slopes * each.loss_sizes for each in solved])
         own, theirs = (np.array([each.losses for each in some]) for some in (points, solved))
         costs: Floats = (-np.expm1(theirs - own[:, None]) * slopes).sum(axis=2)
         return costs
 
     def lower_bounds(self, points: Sequence[YearPoint], solved: Sequence[YearPoint]) -> Floats:
-        """The cuts' lower bound on each point's cost. `solved` are the points of this design's cuts."""
+        """The cuts' lower bound on the yearly cost at each point.
+
+        `solved` are the points at which this design was solved. Cuts that overstate there are lowered first.
+        """
         cuts, count, program = self.cut_generator.cuts, len(points), Program()
         own_cuts = [self.cut_at(each) for each in solved]
         largest = np.abs([cut.amounts for cut in own_cuts]).max(axis=0) + 1e-6

@@ -1,4 +1,4 @@
-"""What a whole-life optimisation chooses, and what each year's operation adds to its cost."""
+"""The whole-life problem: the sizes to choose, the objective, and the terms of each year's cost."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -34,7 +34,7 @@ class Size:
     low: float
     high: float
     options: tuple[float, ...] | None = None
-    """Rising; None if it is continuous."""
+    """The allowed values in ascending order; None for a continuous size."""
 
 
 def size_scales(sizes: Floats, ranges: Floats) -> Floats:
@@ -68,28 +68,33 @@ class SizeFunction:
 
 @dataclass(frozen=True)
 class Objective:
-    """Which money counts. By default it is the present cost of the site, after tax."""
+    """Which cash flows the objective includes. By default it is the site's present cost, after tax."""
 
     counts: Callable[[str, CashCategory], bool] = lambda component, category: True
     of_roles: Mapping[Role, float] = field(default_factory=dict)
     of_lines: Mapping[Category, float] = field(default_factory=dict)
     """Extra prices on a kWh or kg, by role or by category of line, which rise with inflation."""
     flat_prices: Mapping[Role, float] = field(default_factory=dict)
+    """Extra prices by role that stay the same in nominal money."""
     steered: bool = False
     """Whether the steering costs that the study sets count too, as they do in its dispatch."""
     carries_losses: bool = True
-    """Otherwise a loss saves tax at once, whatever the study says."""
+    """Whether tax losses may be carried forward. If not, a loss saves tax at once, whatever the study says.
+    """
 
 
 @dataclass(frozen=True)
 class YearlyCost:
-    """A priced total of the dispatch, and what each unit of it costs in each year of operation."""
+    """One term of a year's cost: a total of the dispatch, and its cost per unit in each year of operation.
+
+    `taxed` is the part of that cost that lowers the taxable profit, and `untaxed` the rest.
+    """
 
     amount: PricedSum
     taxed: Floats
     untaxed: Floats
     in_dispatch: Floats
-    """Its price in that year's dispatch, in the money of year 1."""
+    """By year, the price that the dispatch puts on `amount`, in the money of year 1."""
     premium_of: tuple[str, float] | None = None
     """For a premium: the component, and the price per kWh or kg at which `amount` counts its volume."""
 
@@ -126,7 +131,7 @@ class LifeProblem:
 
     @cached_property
     def worn(self) -> list[str]:
-        """The components whose use moves a replacement, the salvage or their efficiency."""
+        """The components whose use affects their replacement dates, their salvage or their efficiency."""
         renews = self.finance.replacements
         return [
             name
@@ -141,7 +146,7 @@ class LifeProblem:
 
     @cached_property
     def losses(self) -> dict[str, float]:
-        """By unit or link that ages, the largest -log(health) that it can reach."""
+        """For each component that loses efficiency with age, the largest loss, -log(health), it can reach."""
 
         def worst(asset: Asset) -> float:
             oldest = self.finance.years + asset.age
@@ -157,7 +162,8 @@ class LifeProblem:
     def capex(self) -> SizeFunction:
         """The capex as a function of the sizes, with the project's costs."""
         number = {size.path: place for place, size in enumerate(self.sizes)}
-        per_unit, when_built = np.zeros((2, len(number) + 1))  # The last is for what is not chosen.
+        # One entry for each size being optimised, and a last one that collects the capex of the fixed sizes.
+        per_unit, when_built = np.zeros((2, len(number) + 1))
         for name, asset in self.assets.items():
             own = number.get(f"{name}.size", -1)
             for purchase in () if asset.existing else asset.purchases:
@@ -181,7 +187,11 @@ class LifeProblem:
         return replace(total_capex, when_any=fixed, builders=builders)
 
     def quantity(self, name: str, purchase: Purchase) -> tuple[float, float, str | None]:
-        """What is bought per unit of size, what is bought at any size, and the path of a chosen power."""
+        """The quantity of a purchase, as (quantity per unit of size, fixed quantity, path).
+
+        The path is that of a battery power that is being optimised, and otherwise None. With a path, the
+        fixed quantity is that power's lower limit.
+        """
         if purchase.key == "size":
             return 1.0, 0.0, None
         path = f"{name}.{purchase.key}"
@@ -191,7 +201,10 @@ class LifeProblem:
         return given.per_size, given.fixed, None
 
     def ranges(self, low: Floats, high: Floats) -> Ranges:
-        """The range of each parameter of the subproblem, given a box of sizes. Its cost is convex in them."""
+        """The range of each parameter of the subproblem, given a box of sizes.
+
+        The subproblem's cost is convex in these parameters.
+        """
         ranges = {
             size.path: (float(a), float(b)) for size, a, b in zip(self.sizes, low, high, strict=True) if a < b
         }
@@ -220,7 +233,10 @@ class LifeProblem:
 
     @cached_property
     def terms(self) -> list[YearlyCost]:
-        """The terms of a year's cost. The first holds all that only follows inflation, at a price of 1."""
+        """The terms of a year's cost.
+
+        The first sums every cost whose price only follows inflation, and its price in the dispatch is 1.
+        """
         return list(self._terms())
 
     def _terms(self) -> Iterator[YearlyCost]:
@@ -279,7 +295,9 @@ class LifeProblem:
         """For each year of operation, the first year that is operated in the same way."""
         if self.worn or any(asset.ages for asset in self.assets.values()):
             return list(range(self.finance.years))
-        # Carried losses change what taxed money is worth beside untaxed from one year to the next.
+        # Years with the same market can share one operation only if the terms keep their relative weights.
+        # Untaxed terms break that, since carried losses make the marginal tax rate differ by year. So do flat
+        # prices under inflation.
         is_alike = not any(term.untaxed.any() for term in self.terms) and not (
             self.objective.flat_prices and self.finance.inflation
         )

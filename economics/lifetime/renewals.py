@@ -1,7 +1,7 @@
-"""One component's lives as linear rows.
+"""One component's ageing, replacements and salvage as LP rows.
 
-They are a relaxation that admits every real history, and they are exact once the replacement counts are
-fixed.
+A clock tracks the life of the whole component or of one of its parts. The rows are a relaxation that admits
+every real history, and they are exact once the replacement counts are fixed.
 """
 
 from collections.abc import Iterable, Iterator
@@ -18,11 +18,17 @@ from inputs.schema.components.lives import ROUNDING, Lifespan
 from inputs.schema.components.money import Asset
 
 _EARLY = 1 - 1e-7
-"""Use is scaled by this, so that a life which a plan uses up exactly ends just after the year does."""
+"""Use is scaled by this, so that rounding cannot bring forward the replacement of a life that a plan uses up
+exactly at a year's end.
+"""
 
 
 def history(problem: LifeProblem, name: str, uses: Floats) -> tuple[Ints, Floats]:
-    """By the life clock: the replacements to date of the whole and each part, and each year's health."""
+    """Simulates a component's life for these yearly uses, with `economics.lives.Service`.
+
+    Returns the cumulative replacement counts (a row for the whole, then one for each part), and the health in
+    each year.
+    """
     service = Service.of(problem.assets[name], problem.finance, problem.past_use.get(name, 0.0))
     years = [(service.health, service.advance(use * _EARLY)) for use in uses.tolist()]
     return np.array([counts for _, counts in years]).T.cumsum(axis=1), np.array(
@@ -37,7 +43,11 @@ def most_use(problem: LifeProblem, asset: Asset) -> float:
 
 @dataclass(frozen=True)
 class Scaled:
-    """A size or a cost, and its products with the replacements to date and with the share of life left."""
+    """A size or a cost, with the variables that stand for its two bilinear products.
+
+    `renewed` is `value` times the replacements to date, by year. `left` is `value` times the share of life
+    that is left at the project's end.
+    """
 
     value: Affine
     renewed: Affine
@@ -46,18 +56,26 @@ class Scaled:
 
 @dataclass(frozen=True)
 class _LastPrice:
-    """The salvage rows of a clock whose replacements get cheaper, so that a later one lowers the salvage."""
+    """The extra salvage rows for a clock whose replacement price falls over the years.
+
+    Salvage is valued at the last price paid. So a later replacement lowers it, and the LP would understate
+    `later` unless these rows bounded it from below.
+    """
 
     clocks: list[int]
-    """The clocks whose replacement renews this one: itself and the whole."""
+    """The clocks whose replacement renews this one: the clock itself, and that of the whole component."""
     cost: Scaled
     paid: Affine
     later: Affine
-    """By year, the cost that is left at the end if a renewal comes then or later, and otherwise zero."""
+    """By year: `cost.left` if a replacement comes in that year or later, and otherwise zero."""
     most_a_year: float
 
     def rows(self, least: Ints, most: Ints) -> Affine:
-        """Forces `later` up to `cost.left` in a year with a replacement, or with one still to come."""
+        """Big-M rows for `later >= cost.left`, given the node's limits on the replacement counts.
+
+        A year's row always binds if the limits force a replacement in that year or later. Otherwise it is
+        relaxed by `cost.value`, less a share of what is `paid` for replacements in that year.
+        """
         least, most = least[self.clocks].sum(axis=0), most[self.clocks].sum(axis=0)
         at_once = np.clip(most - np.append(0, least[:-1]), 1, self.most_a_year)
         is_open = least[-1] <= np.append(0, most[:-1])
@@ -66,7 +84,10 @@ class _LastPrice:
 
 
 class LifeRows:
-    """The rows of one life clock, of a whole or of one part. Its variables are multiplied by the size."""
+    """The rows of one life clock, for a whole component or one part.
+
+    Counts and shares of life are held multiplied by the size, which keeps the rows linear.
+    """
 
     def __init__(
         self, wear: "WearModel", lifespan: Lifespan, years: float, in_service: float, whole: "LifeRows | None"
@@ -76,21 +97,25 @@ class LifeRows:
         self.sized = Scaled(wear.size, program.columns(count, top), program.columns(1, top))
         self.share_left = program.columns(1, 1.0, upper=1.0)
         self.others: list[Scaled] = []
-        """For each cost that is not in proportion to the size."""
+        """The products for each cost that is not proportional to the size, such as a fixed capex."""
         self._own = self.sized.renewed - self.sized.renewed.after(0.0)
         self.restarts: Affine = self._own + whole.restarts if whole else self._own
         program.require(-self._own)
         self.left_by_use = wear.size * np.ones(count)
-        """By year's end. It may be too high after a renewal by age, whose date within the year is free."""
+        """The size times the share of the life in hours or cycles that is left at each year's end.
+
+        It may be too high after a replacement by age, since the LP does not fix its date within the year.
+        """
         self._before = self._taken = self.left_by_use * 0.0
-        """By year, the life in use that is left at its start, and how much of that the year uses."""
+        """By year, on the scale of `left_by_use`: the life left at the year's start, and the life consumed.
+        """
         self._by_age(whole)
         if lifespan.use:
             self._by_use(lifespan.use, whole)
 
     @property
     def due(self) -> tuple[Ints, Floats]:
-        """When each renewal is due by age: its year, and the share of that year before it."""
+        """When age alone makes each replacement due: the year, and the share of that year that has passed."""
         count = len(self.restarts)
         times = np.arange(self.years - self.in_service, count - 2 * ROUNDING, self.years)
         years = np.maximum(np.ceil(times - ROUNDING).astype(np.int64) - 1, 0)
@@ -110,7 +135,7 @@ class LifeRows:
         program.require(self.sized.left - left[-1])
         if whole and (years := whole.due[0]).size:
             shares, own = whole.due[1], self._own[years]
-            # Once the whole is renewed, the rest of that year wears the new part.
+            # A new whole comes with a new part, and the rest of that year's wear falls on the new part.
             further = whole.sized.renewed[years] - size * np.arange(1, len(years) + 1)
             program.require(left[years] + taken[years] * (1 - shares) - size - own - further)
             if not whole.lifespan.use:
@@ -127,18 +152,22 @@ class LifeRows:
         wear, (years, shares) = self.wear, self.due
         first, taken = 1 - self.in_service * wear.past_use / limit, wear.use * (1 / limit)
         left, wasted = self._left(first, taken, whole)
-        # Only a renewal by age, or with the whole, throws unused life away.
+        # Unused hours or cycles may be discarded only at a replacement by age, or of the whole component.
         may_age = np.arange(len(left)) >= years.min(initial=len(left))
         may_age &= whole is None or bool(self.lifespan.years)
         wear.program.require(wasted - self.restarts + self._own * ~may_age)
         if years.size:
-            # Once a renewal is due, the rest of that year wears the new one.
+            # After a replacement that is due by age, the rest of that year's use falls on the new equipment.
             serving = self.restarts.cumsum()[years] - wear.size * np.arange(len(years))
             wear.program.require(left[years] + taken[years] * (1 - shares) - serving)
         self.left_by_use, self._before, self._taken = left, left.after(wear.size * first), taken
 
     def lasting(self, most_restarts: Ints) -> Affine:
-        """Use may not end a life so early that age would end the next sooner than `most_restarts` allows."""
+        """Rows that keep use from ending a life earlier than the limits `most_restarts` imply.
+
+        An early replacement brings forward the next replacement by age. Working backwards from the last one
+        gives the earliest moment of each, and the hours or cycles left must last until then.
+        """
         count, size = len(most_restarts), self.wear.size
         shares, numbers, earliest = np.zeros(count), np.zeros(count), float(count)
         for number in range(int(most_restarts[-1]), 0, -1):
@@ -150,7 +179,10 @@ class LifeRows:
         return rows
 
     def scaled(self, cost: Affine, per_size: float, rest: Affine | None, top: float) -> Scaled:
-        """`cost` is `per_size` times the size, plus any `rest`."""
+        """The bilinear products of `cost`, which is `per_size` times the size plus any `rest`.
+
+        The proportional part reuses the size's products. `rest` gets new columns, scaled by `top`.
+        """
         renewed, left = per_size * self.sized.renewed, per_size * self.sized.left
         if rest is None:
             return Scaled(cost, renewed, left)
@@ -183,7 +215,10 @@ def _ends(value: Affine, lower: Floats, upper: Floats) -> tuple[float, float]:
 
 
 class WearModel:
-    """The clocks of a component that use wears out. `use` is its size times each year's hours or cycles."""
+    """The LP rows of a component that use wears out: its life clocks, its health and its salvage.
+
+    `use` is the size times each year's hours on or cycles.
+    """
 
     def __init__(self, problem: LifeProblem, program: Program, name: str, size: Affine, use: Affine) -> None:
         self.problem, self.program, self.name, self.size, self.use = problem, program, name, size, use
@@ -231,7 +266,7 @@ class WearModel:
         return renewed.after(0.0)
 
     def capacity(self) -> Affine:
-        """The size times its health."""
+        """By year, the usable capacity: the size times the health."""
         years = len(self.use)
         self._capacity = self.program.columns(years, self.top)
         for number, (lifespan, age) in enumerate(zip(self.asset.lifespans, self.ages, strict=True)):
@@ -245,7 +280,7 @@ class WearModel:
         return self._capacity
 
     def lost(self) -> Affine:
-        """The size times -log(health)."""
+        """By year, the size times the loss of efficiency, which is -log(health)."""
         years, total = len(self.use), Affine.of(np.zeros(len(self.use)))
         for number, (lifespan, age) in enumerate(zip(self.asset.lifespans, self.ages, strict=True)):
             yearly, by_use = -np.log1p(-min(lifespan.yearly_loss, 0.999)), -np.log1p(-lifespan.use_loss)
@@ -286,17 +321,18 @@ class WearModel:
     def renewal_money(
         self, number: int, cost: Scaled, whole: Scaled, shares: tuple[float, float, float]
     ) -> tuple[Affine, Affine]:
-        """A clock's yearly cost of replacements, and its salvage.
+        """The yearly cost of replacements on clock `number`, and its salvage value.
 
-        `shares` are three shares of the cost: what a replacement costs, what salvage counts after a
-        replacement, and what it counts of the first purchase.
+        `shares` are three shares of the capex: the cost of a replacement, the value on which salvage is based
+        after a replacement, and that value if the first purchase is still in service.
         """
         finance, program, (share, worth, first_worth) = self.problem.finance, self.program, shares
         prices = growth((1 + finance.inflation) * (1 - self.asset.cost_decline) - 1, finance.years)
         paid = cost.renewed - cost.renewed.after(0.0)
         if not finance.salvage:
             return paid * (share * prices), Affine.of(0.0)
-        # Salvage goes by the last price paid: each step in price counts if a renewal comes then or later.
+        # Salvage is valued at the last price paid. That price is written as the first price plus yearly
+        # changes, each of which counts if a replacement comes in its year or later.
         first_worth *= not self.asset.existing
         steps, renewed = (
             np.diff(worth * prices, prepend=first_worth),

@@ -12,13 +12,18 @@ from inputs.axis import Floats
 _STIFFNESS = 15.0
 """An estimate of the relative change in the price of wear that is needed per relative change in use."""
 _FAR_BELOW = 0.5
-"""A planned use below this share of the solved ones needs a far higher price of wear than the master's."""
+"""If the master plans less than this share of the use in its active cuts, the next cut is made at a far
+higher price of wear.
+"""
 _CURVATURE = 0.25
-"""An estimate of a cut's error at a scaled distance of 1, as a share of the year's money."""
+"""An estimate of a cut's error at a distance of 1 in `_places`, as a share of `Master.yearly`."""
 
 
 def first_points(cut_generator: CutGenerator, sizes: Floats, limits: Floats) -> list[YearPoint]:
-    """The first and the last year under each matching rule. Wear is free in the first."""
+    """The points of the first cuts: the first and the last year under each matching rule.
+
+    The price of wear is zero in the first, and half the rule-of-thumb price in the last.
+    """
     problem, points = cut_generator.problem, []
     for is_hourly in dict.fromkeys(market.is_hourly for market in problem.markets):
         years = [
@@ -68,9 +73,9 @@ def _uses_of_cuts(master: Master, found: MasterSolution) -> Floats:
 def _with_other_wear(
     master: Master, found: MasterSolution, points: Sequence[YearPoint], planned: Floats
 ) -> list[YearPoint]:
-    """The points, with the prices of wear that each year's active cuts cover worst.
+    """The points, moved to the prices of wear at which each year's active cuts are least accurate.
 
-    That is midway between those cuts' prices, or just beyond them.
+    The new price is midway between the prices of those cuts, or just beyond them.
     """
     problem, cuts, first = master.problem, master.cut_generator.cuts, len(master.problem.terms)
     prices, uses = np.array([cut.point.prices[first:] for cut in cuts]), _uses_of_cuts(master, found)
@@ -130,16 +135,16 @@ def _places(master: Master, points: Sequence[YearPoint], like: Sequence[YearPoin
 
 
 def _underestimate(point: YearPoint, planned: Floats, cut: Cut) -> float:
-    """By how much a cut's operation, moved to this point, costs more than the master expects."""
+    """By how much a cut's operation, extrapolated to this point and repriced, exceeds the master's cost."""
     cost = cut.lower_bound(point) + float((point.prices - cut.point.prices) @ cut.amounts)
     return max(cost - float(point.prices @ planned), 0.0)
 
 
 def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int) -> list[YearPoint]:
-    """Up to `count` of a design's years, where the master's error is likely to be largest.
+    """The points of up to `count` of a design's years, where the master's error is likely to be largest.
 
-    Their prices of wear alternate between the duals and `_with_other_wear`. With a `count` of 1, `turn` says
-    which.
+    Their prices of wear alternate between the master's duals and those of `_with_other_wear`. If `count` is
+    1, the round number `turn` decides between the two.
     """
     cut_generator, at_duals, weights = (
         master.cut_generator,

@@ -1,4 +1,8 @@
-"""Chooses the years to dispatch: the least certain first, until the NPV's bracket is within tolerance."""
+"""Chooses which years to dispatch, the least certain first, until the NPV is known within a tolerance.
+
+The other years are mixes (see `mixing`). The bracket is how far the NPV may lie from that of dispatching
+every year.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -27,20 +31,26 @@ FEW_STEPS = 48
 MOST_MOVES = 8
 """How often the prices of wear may be corrected."""
 _MOST_PASSES = 3
-"""How often each year may be dispatched again at the same prices, because other use changed its health."""
+"""How often a year may be dispatched again at the same prices, after a change in earlier years' use has
+changed its health.
+"""
 _TIGHTER = 0.05
 """A short span is cheap to solve, so it gets this share of the tolerance."""
 _FLAT_LEVELS = (0.0, 0.5, 1.0, 2.5)
-"""Shares of the rule of thumb at which a short span is also dispatched, to see what other use would earn."""
+"""Multiples of the rule-of-thumb price of wear at which a short span is also dispatched. They show what more
+or less use would earn.
+"""
 _SLIGHT_LOSS = 5e-3
-"""A year may be this much less efficient than its mix without being dispatched. The bracket counts that."""
+"""A mix may assume an efficiency (health) this much above its year's before that year needs a dispatch of its
+own. The bracket includes the resulting error.
+"""
 _RELAXED_REACH = 4.0
-"""If the bracket is below this many tolerances, relaxed solves are tried first to close it."""
+"""If the bracket is below this multiple of the tolerance, relaxed solves are tried before more dispatches."""
 _FIRST_YEAR_ERROR = 0.25
-"""Year 1 is the one reported, so its price of wear must be nearly right.
+"""Year 1's dispatch is the one reported, so its price of wear must be nearly right.
 
-On a long span it is dispatched again only if that price is off by more than this share of itself, and the
-cost of the error is more than this share of the tolerance.
+On a long span, year 1 is dispatched again only if the error in that price exceeds this share of the price,
+and the error times the year's use exceeds this share of the tolerance.
 """
 
 
@@ -73,13 +83,13 @@ class _Chooser:
 
     @cached_property
     def first_planner(self) -> LifePlanner:
-        """Plans the first prices. A sample of days will do for those, unless a search shares its cuts."""
+        """Plans the first prices of wear: on a sample of days, unless a search shares its cuts."""
         coarse = None if self._shared else self.planner.cut_generator.coarse()
         return LifePlanner(coarse, np.zeros(0)) if coarse else self.planner
 
     @cached_property
     def budget(self) -> WearBudget:
-        """Must not be read before the first dispatches, which fix the plan."""
+        """The rows shared by all mixes. Read it only after the first dispatches, which settle the plan."""
         turnover = max(1e-6, *(sample.turnover for sample in self.done.samples))
         return WearBudget(self.problem, self.wear.plan, turnover)
 
@@ -92,7 +102,7 @@ class _Chooser:
             try:
                 self.wear.propose(self.first_planner, {})
             except CannotOperateError:
-                self.done.add_the_ends(self.years_with({}))  # Raises an error that says what is short.
+                self.done.add_the_ends(self.years_with({}))  # Raises an error that names the shortfall.
                 raise
         if self.is_tiny or (self.is_every_year and not self.problem.priced):
             return self.done.add_in_order(self.wear.by_year)
@@ -102,7 +112,7 @@ class _Chooser:
         return years
 
     def fixed_point_mix(self, uses: ByComponent) -> tuple[list[Conditions], Mixer, Mix]:
-        """Iterates to a fixed point: the mix sets the use, and the use sets the health that limits it."""
+        """Iterates to a fixed point between the mix, its use, and the health which that use leaves."""
         years = self.years_with(uses)
         for turn in range(6):
             mixer, counts = Mixer(self.budget, years, self.done.samples), self.budget.counts_with(uses)
@@ -135,7 +145,8 @@ class _Chooser:
         lower_bounds = planner.lower_bounds([*solved, *points], solved)
         known = [each.conditions for each in samples]
         costs = costs_of(samples, [*known, *years], self.problem.site, self.problem.finance)
-        # The gap between a dispatch and its relaxation is no error of the mix: any dispatch would have it.
+        # Subtract each dispatch's integrality gap: a year's own dispatch would have it too, so it is no error
+        # of the mix.
         above = costs.diagonal() - lower_bounds[: len(solved)]
         widths = np.abs((weights * (costs[len(solved) :] - above)).sum(axis=1) - lower_bounds[len(solved) :])
         widths += np.abs((weights * planner.efficiency_costs(points, solved)).sum(axis=1))
@@ -166,10 +177,11 @@ class _Chooser:
         return np.where(self.done.have_own(years), 0.0, needs)
 
     def explore(self, uses: ByComponent) -> tuple[ByComponent, int]:
-        """Moves a short span's prices and replacements while that pays. Returns its use, and the moves.
+        """For a short span, adjusts the prices of wear and the replacement years while the NPV improves.
 
-        Here a mix may assume more health than its year has, so that no plan is rejected just because a
-        matching year was not dispatched yet.
+        Returns the resulting use and the number of price changes. Here a mix may assume more health than its
+        year has, so that no schedule is rejected just because no year with that health has been dispatched
+        yet.
         """
         for moves in range(MOST_MOVES + 1):
             mixer = Mixer(self.budget, self.years_with(uses), self.done.samples)
@@ -225,7 +237,10 @@ class _Chooser:
         return [{name: level * price for name, price in usual.items()} for level in _FLAT_LEVELS]
 
     def best_flat_policy(self) -> Policy | None:
-        """The best policy at one flat price. None if each price wears the plant until it cannot operate."""
+        """The best policy with the same price of wear in every year.
+
+        None if at each of `flat_prices` the plant wears until it cannot operate.
+        """
         policies, years = [], self.problem.finance.years
         for prices in self.flat_prices:
             with suppress(CannotOperateError):
@@ -246,17 +261,18 @@ class _Chooser:
         return self.improve(done.uses(own) if self.is_tiny else self.wear.plan.uses)
 
     def against_flat_prices(self) -> Policy:
-        """On a span of a few steps, the plan must also beat each of the flat prices."""
+        """For a span of a few steps: the better of the planned prices of wear and the best flat price."""
         try:
             uses = self.done.uses(self.done.own_weights(self.start()))
             flat = self.best_flat_policy()  # First, so that the mixes have its dispatches.
             best = self.improve(uses)
         except CannotOperateError:
-            # The plan's prices may wear a unit until it falls short, where higher ones would spare it.
+            # At the planned prices a unit may wear until the plant cannot operate. Higher prices may avoid
+            # that.
             if (flat := self.best_flat_policy()) is None:
                 raise
             return self.from_flat_policy(flat)
-        # The mixes value health only at the plan's marginal prices, so a flat price can beat their optimum.
+        # The mixes value health only to first order, by the plan's duals, so a flat price may do better.
         if flat is None or flat.present_value() <= best.present_value() + self.tolerance:
             return best
         return self.from_flat_policy(flat)

@@ -22,7 +22,7 @@ from inputs.messages import Message
 from inputs.site import Site
 
 _APART = 5
-"""Dispatching one year says little about another that is this many years away."""
+"""In `two_of`, a year closer than this many years to the first choice has its urgency reduced."""
 ByComponent = Mapping[str, Floats]
 """A value for each year of operation."""
 
@@ -43,7 +43,10 @@ def two_of(urgencies: Floats) -> list[int]:
 
 
 class DispatchedYears:
-    """Years count from 0. `free_memory` is called before and after each batch of dispatches."""
+    """The dispatches made so far, as samples. Years count from 0.
+
+    `free_memory` is called before and after each batch of dispatches.
+    """
 
     def __init__(
         self,
@@ -103,7 +106,7 @@ class DispatchedYears:
             raise CannotOperateError(message) from error
 
     def add(self, years: Mapping[int, Conditions]) -> None:
-        """Dispatches those that are new, side by side."""
+        """Dispatches in parallel those of these years whose conditions have no sample yet."""
         site, new = self.problem.site, dict[int, Conditions]()
         for year, conditions in years.items():
             if self.own(conditions) is None and conditions not in new.values():
@@ -129,7 +132,7 @@ class DispatchedYears:
         return self._walk(prices, use_in)
 
     def add_the_ends(self, years: Sequence[Conditions]) -> None:
-        """Dispatches the first year, the one least like it, and the last under any other matching rule."""
+        """Dispatches year 1, the year least like it, and the last year of any other matching rule."""
         ends = [0, least_like_the_first(years)]
         last = {year.is_hourly: number for number, year in enumerate(years)}
         ends += [

@@ -1,8 +1,8 @@
-"""Each year as a weighted mean of dispatched years, called a mix.
+"""Approximates each year by a mix: a weighted mean of the dispatched years.
 
-A mean of operations is feasible for a plant with their mean health and demand. So any plant that is no worse
-can run it, and it can be priced at any year's prices. For a loss of efficiency this is only approximate, and
-the bracket counts the difference.
+A mean of operations is feasible for a plant with their mean health and mean demand. So a plant that is at
+least as healthy can run it, and it can be priced at any year's prices. Where ageing lowers an efficiency this
+is only approximate, and the NPV's bracket includes the error.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,7 +20,7 @@ from inputs.axis import Floats, Ints
 from inputs.schema.components.families import Renewable
 
 _UNREACHABLE = 100.0
-"""The penalty on a unit of health or demand that no mean can offer, in years of turnover."""
+"""The penalty on each unit of health or demand by which a mix misses its year, in years of turnover."""
 _DEARER = 3.0
 _SAME_EFFICIENCY = 1e-3
 _TIE = 1e-7
@@ -74,7 +74,7 @@ def _cheapest(mixes: Iterable[Mix | None]) -> Mix | None:
 
 
 class Mixer:
-    """The linear program of the cheapest means, with the replacements and salvage that their use brings."""
+    """The LP that finds the cheapest mix for every year, counting the replacements and salvage it causes."""
 
     def __init__(self, budget: WearBudget, years: Sequence[Conditions], samples: Sequence[Sample]) -> None:
         self.budget, self._years, self._samples = budget, years, samples
@@ -94,7 +94,10 @@ class Mixer:
         problem, plan, program, turnover = self._problem, self._plan, self._program, self.budget.turnover
         count, lacking = len(self._years), plan.weights * _UNREACHABLE * turnover
         self._strictness = Affine.of(0.0)
-        """The penalty on health that depends on use. It would fix the use, so only strict solves add it."""
+        """The penalty on overstating a health that depends on use.
+
+        It would keep the use from changing, so only solves with `is_strict` add it.
+        """
         for name, offsets in self._offsets.items():
             over, under = program.columns(count, 1.0), program.columns(count, 1.0)
             program.require(self._mean(offsets) - over + under, is_equality=True)
@@ -133,7 +136,7 @@ class Mixer:
         self._overstates = np.zeros(self._shape, dtype=bool)
         for name in problem.losses:
             self._overstates |= (self._offsets[name] > _SAME_EFFICIENCY) & is_own.max(axis=1, keepdims=True)
-        # A year keeps its own dispatch, unless a mean beats that by more than the solver's gap.
+        # A year keeps its own dispatch, unless a mix is cheaper by more than that dispatch's MIP gap.
         tie_break = _TIE * turnover * (sum((each**2 for each in self._offsets.values()), 0.0) - 1.0 * is_own)
         tie_break -= is_own * [sample.left_open for sample in samples]
         costs = costs_of(samples, years, problem.site, problem.finance, wear=False)
@@ -183,10 +186,12 @@ class Mixer:
     def best(
         self, plans: Iterable[Ints], price_ranges: PriceRanges | None = None, *, is_strict: bool = False
     ) -> Mix | None:
-        """The cheapest mix over these schedules of replacements, of those that the life clock confirms.
+        """The cheapest mix over these replacement schedules, among mixes whose use really causes the
+        schedule.
 
-        With `price_ranges`, it assumes that the dispatch would give more use at the low price and less at the
-        high one. With `is_strict`, no mix may assume more health than its year has, unless there is no other.
+        With `price_ranges`, it assumes that the dispatch would give more use at the low price of wear and
+        less at the high one. With `is_strict`, no mix may assume more health than its year has, unless there
+        is no other.
         """
         found = []
         for counts in plans:
@@ -208,15 +213,15 @@ class Mixer:
         return found
 
     def _fractional(self, *, is_strict: bool) -> Mix:
-        """The mix with fractional replacements. Its cost is only a lower bound, so it cannot be compared."""
+        """The mix with fractional replacement counts. Its cost is a lower bound, not a real mix's cost."""
         found = self._solve(None, {}, is_strict)
         assert found is not None
         return found
 
     def replacements(self, so_far: Ints, planned: Ints, *, is_thorough: bool) -> Mix:
-        """The mix with the better of two schedules of replacements.
+        """The mix with the better of two replacement schedules, `so_far` and `planned`.
 
-        If that is not the planned one, or with `is_thorough`, it tries further schedules, and then moves
+        If `planned` is not the better one, or with `is_thorough`, it tries further schedules, and then shifts
         replacements by a year at a time.
         """
         found = self.best([so_far, planned])

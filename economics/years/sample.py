@@ -25,7 +25,7 @@ LineKey = tuple[str, str, CashCategory, str]
 
 @dataclass(frozen=True)
 class DispatchOutcome:
-    """What a dispatch found."""
+    """The totals and money lines of a dispatch, and the cost of refilling its stores."""
 
     operation: Operation
     restocking: float = 0.0
@@ -47,6 +47,7 @@ class Sample:
     use: Mapping[str, float]
     premium_volumes: Mapping[str, float]
     left_open: float
+    """The dispatch's absolute MIP gap, scaled to a year."""
     steering: Mapping[str, float]
     """By price path, the steering costs that the study sets."""
 
@@ -55,7 +56,9 @@ class Sample:
         return sum(map(abs, self.cash.values())) + sum(self.steering.values())
 
     def stands_for(self, year: Conditions) -> bool:
-        """Whether it is that year's own dispatch, allowing for a negligible difference in health."""
+        """Whether this sample was dispatched under that year's conditions, up to a negligible change in
+        health.
+        """
         own = self.conditions
         is_close = all(abs(own.health[name] - health) <= _SAME_HEALTH for name, health in year.health.items())
         return is_close and own.wear_prices == year.wear_prices and replace(own, health=year.health) == year
@@ -64,7 +67,7 @@ class Sample:
 def costs_of(
     samples: Sequence[Sample], years: Sequence[Conditions], site: Site, finance: Finance, *, wear: bool = True
 ) -> Floats:
-    """By year and sample, what its operation costs at that year's prices, as the dispatch weighs them."""
+    """By year and sample, the dispatch's objective for the sample's operation at that year's prices."""
     costs = np.tile([float(sum(each.steering.values())) for each in samples], (len(years), 1))
     for key in dict.fromkeys(key for each in samples for key in each.cash):
         prices = [year.prices.get(key[3], 1.0) for year in years]
@@ -159,7 +162,7 @@ def is_hydrogen_a_store(site: Site) -> bool:
 
 
 def mixed(site: Site, samples: Sequence[Sample], weights: Floats) -> SiteYears:
-    """`weights` has a row for each year of operation and a column for each sample."""
+    """The years as weighted means of the samples. `weights` has a row a year and a column a sample."""
 
     def by_year(values: Iterable[float]) -> ByYear:
         return tuple((weights @ np.fromiter(values, float)).tolist())

@@ -20,9 +20,11 @@ _CORRECTIONS = 3
 
 
 def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> Affine:
-    """The size times the calendar life left at the end, linearised at a history that has used `gone` of it.
+    """The size times the share of calendar life that is left at the project's end, linearised in the use.
 
-    If use ended the life before the last, less use would have delayed that renewal and left more.
+    It is linearised at a history with the yearly `uses`, which ends with the share `gone` of the calendar
+    life spent. If use caused the last replacement, less use would have delayed it and left more calendar
+    life.
     """
     size, limit = clock.wear.size, clock.lifespan.use
     left, renewed_at = size * max(1 - gone, 0.0), len(uses) - gone * clock.years
@@ -31,13 +33,13 @@ def _left_by_age(clock: LifeRows, gone: float, shares: Floats, uses: Floats) -> 
         return left
     if shares[year - 1] * limit / uses[year] > within + 1e-3:
         return left
-    # The share of the year at which it ended is the use that was left, divided by that year's use.
+    # The old life ended after the share of the year given by the use left over that year's use.
     spared = clock.left_by_use[year - 1] * limit - clock.wear.use[year] * within
     return left + spared * float(1 / uses[year] / clock.years)
 
 
 class WearBudget:
-    """The rows and the present cost that all mixes share. The value of health comes from the plan's duals."""
+    """The LP rows and present cost of wear that all mixes share. Health is valued at the plan's duals."""
 
     def __init__(self, problem: LifeProblem, plan: LifePlan, turnover: float) -> None:
         self.problem, self.plan, self.turnover, self.wear_models = (
@@ -49,7 +51,7 @@ class WearBudget:
         self._program = program = Program()
         timeline, years = problem.timeline, problem.finance.years
         self.cost, self.taxed = Affine.of(0.0), program.columns(years, turnover, lower=-np.inf)
-        """`taxed` is each year's operating cost as the tax sees it, in the money of year 1."""
+        """`taxed` is each year's tax-deductible operating cost, in the money of year 1."""
         sizes = {
             f"{name}.size": program.columns(1, asset.size, asset.size, asset.size)
             for name, asset in problem.assets.items()
@@ -69,7 +71,8 @@ class WearBudget:
             finance.add_yearly(
                 timeline.inflation[timeline.first :] * self.taxed, Affine.of(0.0 * plan.weights)
             )
-            # The caller counts the operation at the plan's weights; this adds what the true tax changes.
+            # The caller already counts the operating cost at `plan.weights`, so subtract that here. The rest
+            # corrects it to the true tax.
             self.cost += finance.tax(turnover) - finance.present - plan.weights @ self.taxed
         self._clocks = [clock for wear in self.wear_models.values() for clock in wear.clocks]
         self.fewest, self.most = count_limits(self.wear_models.values(), years)
@@ -77,7 +80,8 @@ class WearBudget:
         self._rows = program.require(self._rows_of(self.fewest, self.most))
         for clock in self._clocks:
             if clock.lifespan.use:
-                # A life that counts as replaced must end by its real use, without the margin.
+                # Use is inflated by MARGIN, so keep a replacement from resting on that margin alone: the real
+                # use must end the life.
                 in_hand = clock.wear.use.cumsum() * (1.001 * MARGIN / clock.lifespan.use)
                 program.require(clock.left_by_use + in_hand - clock.wear.size)
         self._no_correction = Affine.stack(
@@ -115,7 +119,11 @@ class WearBudget:
         return found
 
     def _true_salvage(self, found: Optimum, counts: Ints) -> Affine | None:
-        """Rows that cap the salvage at the life clock's value, near this use. None if it is right."""
+        """Rows that cap the LP's life left, and so its salvage, at the simulated value, linearised at this
+        use.
+
+        None if the LP does not overstate it, or if this use does not cause these `counts`.
+        """
         rows, is_wrong = [], False
         for name, uses in self.uses_at(found).items():
             wear = self.wear_models[name]
@@ -133,7 +141,7 @@ class WearBudget:
         return None
 
     def counts_with(self, uses: Mapping[str, Floats]) -> Ints:
-        """The replacements to date that this use causes, by the life clock."""
+        """The cumulative replacement counts that this use causes, by simulating each life."""
         counts = (
             history(self.problem, name, uses[name] * (1 + MARGIN / 2))[0][: len(wear.clocks)]
             for name, wear in self.wear_models.items()

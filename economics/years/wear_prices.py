@@ -12,14 +12,16 @@ from economics.years.sample import Sample
 from inputs.axis import Floats, Ints
 
 _USE_ERROR = 3.0
-"""The largest estimated error of use that a plan may leave, in gaps. The estimate is cautious."""
+"""The largest `use_error_estimate` that a plan may leave, as a multiple of the gap. It is a cautious
+estimate.
+"""
 _FIRST_STEP = 0.15
 """The share by which a price may first move."""
 _SAME_USE = 0.02
 
 
 class WearPrices:
-    """`gap` is how close to the best present value a plan must come."""
+    """The current prices of wear by year. `gap` is how close to the best present value a plan must come."""
 
     def __init__(self, problem: LifeProblem, gap: float) -> None:
         self.problem, self._gap = problem, gap

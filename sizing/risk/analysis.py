@@ -85,7 +85,7 @@ def _idle_term_warnings(debt: Debt | None, terms: Sequence[str]) -> Iterator[str
 def _financed(base: BaseCase, inputs: Sequence[Input], yields: Yields) -> Yields | None:
     """The yields of the plants that the project builds.
 
-    A bad year for a plant of the baseline could make the project look better.
+    Existing plants are left out, since a bad year for them could make the project look better.
     """
     study, built = base.study, investments(base.study)
     if base.evaluation.operations.baseline is None or yields.plants.keys() <= set(built):
@@ -102,7 +102,7 @@ def _with_yields(
     yields: Yields,
     workers: Workers,
 ) -> RiskResult:
-    """With debt, the site is dispatched as if what is built had its P90 yield in every year."""
+    """Adds the yields and, with debt, the lowest DSCR if the new plants had their P90 yield in every year."""
     warnings = [*result.warnings, *yield_warnings(yields)]
     has_loan = result.base.min_dscr is not None
     financed = _financed(base, inputs, yields) if has_loan else None
@@ -130,7 +130,7 @@ def _with_yields(
 
 
 def risk(study: Study, workers: Workers) -> RiskResult:
-    """The sizes and the loan stay those of the base case."""
+    """Runs the Monte Carlo analysis. Every draw keeps the sizes and the loan of the base case."""
     section, finance = study.spec.risk, study.spec.finance
     assert section is not None and finance is not None
     inputs, base = draw_inputs(study, section), base_case(study, workers)
@@ -144,7 +144,7 @@ def risk(study: Study, workers: Workers) -> RiskResult:
         seed=section.seed,
         base=base.figures,
         npv=spread(npv),
-        # A cash flow without an IRR either never loses or never gains.
+        # A draw without an IRR ranks as the best if its NPV is positive, and otherwise as the worst.
         irr=spread(_filled(figures.irr, np.where(npv > 0, np.inf, -np.inf))),
         lcoh_per_kg=spread(_filled(figures.lcoh_per_kg, np.inf)),
         loss_chance=chance(npv < 0),

@@ -32,14 +32,22 @@ _TOLERANCE, _SHORT_TOLERANCE = 1e-3, 5e-5
 _GAP = 0.005
 _BUDGET_S, _FEWEST, _MOST = 12.0, 16, 250
 _MOST_OWN, _MOST_FOR_SHORT_TOLERANCE = 4, 64
-"""The most of the reference's own years that are anchors over a long span or with priced wear; and the number
-of anchors up to which a short span aims at `_SHORT_TOLERANCE`.
+"""Two limits on anchors.
+
+Over a long span or with priced wear, at most `_MOST_OWN` of the reference case's dispatched years become
+anchors. A short span aims at `_SHORT_TOLERANCE` until it has `_MOST_FOR_SHORT_TOLERANCE` anchors.
 """
 _WEAR_TRIALS, _PILOTS, _MOST_A_COORDINATE = 6, 12, 10
-"""Where wear is priced, each draw is derived many times, at a cost that grows with the anchors."""
+"""For priced wear: the extra first anchors at random prices, the pilot draws, and the most anchors for each
+coordinate that varies.
+
+The last is limited because each draw is then interpolated many times, at a cost that grows with the anchors.
+"""
 _CANDIDATE_DRAWS, _MOST_CORNERS, _FEWEST_CHECKS = 400, 16, 6
 _TAILS = (0.0, 0.002, 0.01, 0.03, 0.1, 0.2, 0.35)
-"""The shares of an input's draws that are given up, one after another, at an end that cannot operate."""
+"""If an anchor cannot operate, these growing shares of the draws in that tail of an input are excluded from
+interpolation. They are evaluated in full instead.
+"""
 
 
 def _anchor_seconds(study: Study) -> float:
@@ -53,7 +61,7 @@ def most_anchors(study: Study) -> int:
 
 @dataclass(frozen=True)
 class AnchorFit:
-    """How some draws are derived, and how well."""
+    """The interpolation fitted to the anchors, the draws that it covers, and its measured errors."""
 
     derivation: Derivation
     draws: Ints
@@ -95,7 +103,8 @@ def _candidates(roles: Roles, draws: Ints) -> tuple[list[Input], int]:
 class _Anchors:
     """The candidate years for anchors, and those that have been dispatched.
 
-    A year is identified by its row in `_points`. The reference counts as one more draw, the last.
+    A year is identified by its row in `_points`, which is ordered by draw and then by year. The reference
+    case is appended as the last draw.
     """
 
     def __init__(
@@ -131,7 +140,7 @@ class _Anchors:
         self._hardest = self._years - 1 - strain[:, ::-1].argmax(axis=1)
         # Over few steps the volumes move in jumps, which a smooth curve would overshoot.
         self._kernels = Kernel(self._points, 0 if self._is_short else 1), Kernel(self._points, 2)
-        # A price of zero may drop its line from the dispatch, which then cannot be priced again.
+        # At a price of zero the dispatch may omit the money line, so it could not be repriced.
         self._priced = [
             one
             for one, whole in zip(self._inputs, roles.derived, strict=True)
@@ -140,7 +149,7 @@ class _Anchors:
         self._found: dict[int, OperatedYear] = {}
 
     def _other_number(self, one: Input, place: int) -> float:
-        """The end of an input's range that is farther from this year's draw."""
+        """The end of an input's range that is farther from its value in the candidate year `place`."""
         numbers = self._numbers[one.name]
         return float(numbers[np.abs(numbers - numbers[place // self._years]).argmax()])
 
@@ -161,7 +170,7 @@ class _Anchors:
         )
 
     def _new(self, places: Sequence[int]) -> list[int]:
-        """Without the years that repeat an anchor, or each other."""
+        """These candidate years, without any that repeat the coordinates of an anchor or of each other."""
         first: dict[bytes, int] = {}
         for place in (*self._found, *places):
             first.setdefault(self._points[place].round(9).tobytes(), place)
@@ -208,10 +217,11 @@ class _Anchors:
         return {column: slope[:, None] for column, slope in slopes.items()}
 
     def _npv_errors(self, outputs: Sequence[Output], misses: Floats, money: Floats) -> Floats:
-        """The NPV's error if every year had each anchor's error.
+        """For each anchor, the error in the NPV if every year had that anchor's leave-one-out error.
 
-        `money` is the error of all outputs but use, in money. Where wear is priced it includes the error in
-        use too, since a draw would then limit its use rather than replace sooner.
+        `misses` holds the errors by anchor and output, and `money` their net value. An error in use counts
+        through replacements and salvage. Where wear is priced, `money` includes it instead, since a draw
+        would then limit its use rather than replace sooner.
         """
         reference, priced = self._reference, [wear.output for wear in self._reference.wear_coordinates]
         misses = misses * [output[1] == "use" and output not in priced for output in outputs]
@@ -234,7 +244,8 @@ class _Anchors:
         levels, worths = reference.levels(points, outputs), reference.worths(points, outputs)
         paid = (values * worths) @ [output[1] == "premium_volumes" for output in outputs]
         values[:, 0] = [found.steered for found in self._found.values()] - paid
-        # A dispatch lies anywhere within its gap, whereas its bound moves smoothly.
+        # A dispatch's objective lies anywhere within its MIP gap, whereas its bound varies smoothly. So add
+        # the gap, and interpolate the bound.
         values[:, outputs.index(BALANCE)] = np.concatenate([left_open(one) for one in each])
         volumes = Kriging(self._kernels[0], points, values / levels)
         net = (values * worths).sum(axis=1, keepdims=True)
@@ -306,7 +317,7 @@ def rms(errors: Floats) -> float:
 
 
 def _quick(solver: CaseSolver) -> CaseSolver:
-    """A solver for anchors. They are valued at their bound, so a long span needs only a rough optimum."""
+    """A solver for anchors. They are valued at their dual bound, so a long span may have a loose MIP gap."""
     if solver.root is None or solver.root.axis.steps <= SHORT_SPAN_STEPS:
         return solver
     return replace(solver, root=quickest(solver.root), gap=max(solver.root.settings.gap, _GAP), relaxed=True)
@@ -321,10 +332,10 @@ def fit_anchors(
     scale: float,
     workers: Workers,
 ) -> AnchorFit | None:
-    """Anchors for the draws that are sure to operate. `changes` turn the context's study into the reference.
+    """Fits an interpolation for the draws that are sure to operate; None if there are none.
 
-    If an anchor cannot operate, the draws in the tails on its side are left out, and the rest are tried
-    again.
+    `changes` turn the context's study into the reference case. If an anchor cannot operate, the draws in the
+    inputs' tails on that anchor's side are left out, and the rest are tried again.
     """
     workers.prepare(operate_year, _FEWEST, _FEWEST * _anchor_seconds(context.study))
     context = replace(context, solver=_quick(context.solver))

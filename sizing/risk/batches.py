@@ -14,21 +14,21 @@ from sizing.risk.draws import Input, alike, changes_of
 from sizing.values import Changes
 
 _MOST_DRAWS = 2500
-"""More at once would only take more memory."""
+"""The largest batch. A larger one would take more memory and be no faster."""
 _FEW_DRAWS = 8
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Draws that differ only in numbers for which the finance model takes a column."""
+    """Draws that the finance model computes at once: they differ only in values that may be arrays."""
 
     draws: Ints
     study: Study
-    """Of the first draw."""
+    """The study of the first draw."""
     finance_inputs: FinanceInputs
 
     def repeated(self, times: int) -> "Batch":
-        """With each draw so many times in a row."""
+        """The batch with each draw repeated `times` times in a row."""
         values = self.finance_inputs.values().items()
         columns = {place: each[:, 0].repeat(times) for place, each in values if isinstance(each, np.ndarray)}
         return Batch(self.draws.repeat(times), self.study, self.finance_inputs.with_columns(columns))
@@ -57,7 +57,7 @@ def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Pl
 
 
 def _check_together(study: Study, first: Changes, inputs: Sequence[Input], draws: Ints) -> None:
-    """Keys of one section may not fit together at their extremes. Raises InputError then."""
+    """Raises InputError if two inputs of the same section are invalid together at their extreme values."""
     for pair in combinations(inputs, 2):
         if len({drawn.name.partition(".")[0] for drawn in pair}) == 1:
             ends = ([one.changes(float(end(one.numbers[draws]))) for end in (min, max)] for one in pair)
@@ -66,7 +66,7 @@ def _check_together(study: Study, first: Changes, inputs: Sequence[Input], draws
 
 
 def _stacked(study: Study, inputs: Sequence[Input], draws: Ints) -> tuple[dict[Place, Floats], list[Input]]:
-    """The columns, and the inputs that cannot be given as columns."""
+    """The arrays by draw for `FinanceInputs.with_columns`, and the inputs that cannot be given that way."""
     varying = [drawn for drawn in inputs if np.ptp(drawn.numbers[draws])]
     if choices := [drawn for drawn in varying if not drawn.ordered]:
         return {}, choices
@@ -87,7 +87,7 @@ def _stacked(study: Study, inputs: Sequence[Input], draws: Ints) -> tuple[dict[P
 
 
 def batches(study: Study, inputs: Sequence[Input], draws: Ints) -> Iterator[Batch]:
-    """A draw whose values do not fit together is in no batch."""
+    """Groups the draws into batches. A draw whose values make an invalid study is left out."""
     columns, apart = _stacked(study, inputs, draws)
     if apart:
         for group in alike(apart, draws):

@@ -25,9 +25,10 @@ from sizing.risk.reference import BALANCE, Numbers, Output, Reference, left_open
 
 @dataclass(frozen=True)
 class BestAnchor:
-    """The volumes of the anchor that earns most at a point's prices, among the nearest in all but prices.
+    """An alternative to kriging: it copies the volumes of one anchor.
 
-    Where only prices move and a plant has few ways to run, this is exact.
+    Among the anchors nearest to a point in all coordinates but prices, it takes the one that earns most at
+    the point's prices. This is exact where only prices vary and the plant has few ways to run.
     """
 
     reference: Reference
@@ -54,13 +55,17 @@ class BestAnchor:
 
 @dataclass(frozen=True)
 class Derivation:
-    """At any coordinates, `volumes` gives the outputs at the reference's prices, and `worth` their sum."""
+    """Interpolates a year's operation.
+
+    At any coordinates, `volumes` gives the outputs at the reference case's prices, and `worth` the year's net
+    value at the prices of those coordinates.
+    """
 
     reference: Reference
     outputs: Sequence[Output]
     volumes: Callable[[Floats], Floats]
     worth: Callable[[Floats], Floats] | None
-    """None where the lines alone give it better."""
+    """None where summing the interpolated outputs gives the net value more accurately."""
 
     def _balanced(self, points: Floats) -> Floats:
         volumes, reference = self.volumes(points), self.reference
@@ -75,7 +80,8 @@ class Derivation:
         table = reference.table(reference.operations, self.outputs)
         if not reference.wear_coordinates:
             return table - self._balanced(reference.own_points)
-        # The draws' prices of wear lie far from the reference's, so its errors would only add to theirs.
+        # The draws' prices of wear lie far from the reference case's, so correcting by the residuals there
+        # would only add error. Subtract just the MIP gap.
         return -np.outer(left_open(reference.operations), [output == BALANCE for output in self.outputs])
 
     def walk(

@@ -30,14 +30,14 @@ class Input:
     name: str
     """Its path, or `years`."""
     numbers: Floats
-    """Its value or its relative change; for a choice without an order, the position in the list."""
+    """By draw: its value or its scale factor, or for an unordered choice the position in the list."""
     ordered: bool
     changes: Callable[[float], Changes]
     listed: bool = True
-    """It is drawn from a list, and not from a continuous distribution."""
+    """Whether it is drawn from a list rather than from a continuous distribution."""
     is_relative: bool = False
     own: float | None = None
-    """The number that gives the study's own value, if any does."""
+    """The entry of `numbers` that would reproduce the study's own value; None if no number would."""
 
     @property
     def knots(self) -> list[float]:
@@ -98,7 +98,11 @@ def _distribution(name: str, numbers: Sequence[float]) -> Any:
 
 
 def _quantiles(shape: Shape, shares: Floats, currency: str, shift: float = 0.0) -> tuple[UserUnit, Floats]:
-    """`shift` moves every value but a deviation, which turns relative changes into factors."""
+    """The distribution's unit, and its quantiles at the probabilities `shares`.
+
+    `shift` is added to every parameter but the standard deviation. A shift of 1 turns relative changes into
+    factors.
+    """
     given = list(getattr(shape, shape.name))
     cuts = {side: cut for side in ("min", "max") if (cut := getattr(shape, side)) is not None}
     user_unit, numbers = measure([*given, *cuts.values()], currency)

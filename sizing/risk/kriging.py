@@ -9,10 +9,11 @@ from scipy.spatial.distance import cdist
 from inputs.axis import Floats
 
 _LINEAR = 100.0
-"""The variance of the linear trend, over that of what the trend leaves."""
+"""The prior variance of the linear trend, relative to that of the Matern term."""
 _NUGGET, _SLOPE_NUGGET = 1e-8, 1e-6
 _STEP = 0.01
-"""A slope stands for the difference over this share of its coordinate's range."""
+"""A known slope enters the fit as a finite difference, with a step of this share of the coordinate's range.
+"""
 _IN_CACHE = 30_000
 _MATERN = ([1.0], [1.0, 1.0], [1 / 3, 1.0, 1.0])
 
@@ -65,9 +66,9 @@ class Kernel:
 
 
 class Kriging:
-    """`values` has a row for each point, and all of its columns are mixed with the same weights.
+    """A kriging interpolator. `values` has a row for each point, and all its columns share the same weights.
 
-    `slopes` gives, for some coordinates, the derivatives of those values.
+    `slopes` gives the derivatives of those values at the points, for some of the coordinates.
     """
 
     def __init__(
@@ -99,9 +100,10 @@ class Kriging:
         )
 
     def worst(self, candidates: Floats, errors: Floats, coming: Floats, count: int) -> list[int]:
-        """The candidates with the largest likely error, each chosen as if those before were known.
+        """The indices of up to `count` candidates with the largest likely error.
 
-        `errors` are those of the points, each left out. The `coming` points are about to be added.
+        They are picked greedily, each as if the earlier picks had been added. `errors` are the leave-one-out
+        errors of the known points, and `coming` are points that are about to be added anyway.
         """
         kernel, points = self._kernel, self._points[: self._count]
         roughness = np.abs(errors) * np.sqrt(np.diag(self._inverse)[: self._count])

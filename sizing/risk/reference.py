@@ -26,10 +26,13 @@ _BY_COMPONENT = ("use", "premium_volumes")
 Output = tuple[Any, ...]
 """The site, the field of its `SiteYears`, and then the component or the four names of a line."""
 STEERED: Output = ("", "steered")
-"""What the dispatch counts beyond the other outputs, such as wear at a price that the study sets."""
+"""The output for the part of the dispatch's objective that no other output holds, such as wear at a price
+that the study sets.
+"""
 BALANCE: Output = ("project", "lines", "", "interpolation", "upkeep", "")
+"""An artificial money line that makes the interpolated lines add up to the interpolated net value."""
 Numbers = Mapping[str, Floats]
-"""By input, its number in each of some draws."""
+"""By input name, its `Input.numbers` for some draws."""
 
 
 def outputs_of(operations: Operations) -> Iterator[tuple[Output, Sequence[float]]]:
@@ -82,9 +85,11 @@ def _prices(study: Study) -> dict[str, Floats]:
 
 
 def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str, tuple[Floats, Floats]]]:
-    """For each price that an input moves: some of its numbers, and the mean price at each over the study's.
+    """For each price that an input changes: its path, and a curve of the price against the input.
 
-    A mean of zero tells nothing of the volume. Such a price is left out, and its money is taken as it is.
+    The curve is some values of the input, and the mean price at each divided by the study's. Dividing by a
+    mean price near zero cannot recover a volume, so such a price is left out, and its cash is interpolated
+    directly.
     """
     knots, places = np.unique([own, *drawn.knots], return_index=True)
     probed = [_prices(study.with_changes(probe)) for probe in drawn.probes]
@@ -102,14 +107,14 @@ def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str,
 
 @dataclass(frozen=True)
 class WearCoordinate:
-    """A component whose wear is priced. Its coordinate, or level, is that price over `unit`."""
+    """The coordinate for a component's price of wear. Its value, or level, is that price over `unit`."""
 
     site: str
     name: str
     size: float
     unit: float
     levels: Floats
-    """The reference's, by year."""
+    """The reference case's level in each year."""
     usual: Floats
     """A typical level by year.
 
@@ -135,7 +140,7 @@ class WearCoordinate:
 
     @property
     def sign(self) -> int:
-        """The sign of the NPV change that this site seeks: a better baseline lowers the project's NPV."""
+        """1 for the project and -1 for the baseline, since a better-run baseline lowers the project's NPV."""
         return 1 if self.site == "project" else -1
 
     @property
@@ -150,10 +155,10 @@ class Reference:
     study: Study
     operations: Operations
     own: Mapping[str, float]
-    """Its number for each input that changes the first year."""
+    """The reference case's value of each input that changes the first year's dispatch."""
     scales: Mapping[str, float]
     prices: Mapping[str, Mapping[str, tuple[Floats, Floats]]]
-    """By price and input: some numbers of the input, and the price at each over the reference's."""
+    """By price path and input, the curve from `_price_ratios`."""
     escalated: Sequence[str]
     ageing: Sequence[tuple[str, str]]
     """The site and the name of each component whose health is a coordinate. These coordinates come first."""
@@ -220,7 +225,9 @@ class Reference:
         return level
 
     def levels(self, points: Floats, outputs: Sequence[Output]) -> Floats:
-        """A row for each point: the drawn price behind each output over the reference's, or 1."""
+        """By point and output, the factor on the output's price relative to the reference case; 1 if it has
+        none.
+        """
         return np.array([self._level(points, key[-1] if key[1] == "lines" else "") for key in outputs]).T
 
     def worths(self, points: Floats, outputs: Sequence[Output]) -> Floats:
@@ -341,7 +348,9 @@ class Reference:
         return points, found
 
     def points(self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats) -> Floats:
-        """The coordinates by draw and year, if each draw is used as the reference is."""
+        """The coordinates by draw and year, assuming that each draw has the reference case's hours on and
+        cycles.
+        """
         outputs = list(dict(outputs_of(self.operations)))
         table = self.table(self.operations, outputs)
         return self.walk(finance_inputs, numbers, levels, outputs, lambda year, _: table[year])[0]
@@ -352,7 +361,7 @@ class Reference:
         return np.asarray(self.points(self._finance_inputs, self.numbers, self.own_levels)[0])
 
     def with_outputs(self, outputs: Sequence[Output], values: Floats) -> Operations:
-        """`values` are by draw, year and output."""
+        """The reference case's operations with new outputs. `values` are by draw, year and output."""
         sites: dict[str, Any] = {}
         for name in SITES:
             if (site := getattr(self.operations, name)) is not None:

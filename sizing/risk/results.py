@@ -17,7 +17,10 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Spread:
-    """One figure over the draws. P90 is exceeded nine times in ten, so it is the low one, of a cost too."""
+    """The distribution of one figure over the draws.
+
+    P90 is the value exceeded in nine draws of ten, so it is the low value, even for a cost.
+    """
 
     p90: Estimate | None
     p50: Estimate | None
@@ -45,9 +48,9 @@ class Yield:
 
     p50_kwh: float
     p90_lifetime_draw_kwh: float
-    """The P90 of the draws behind the NPV, each of which keeps its yield and its year for the whole life."""
+    """The P90 over the NPV's draws, each of which keeps one yield and one weather year for the whole life."""
     long_term_uncertainty: float
-    """The standard deviation that `risk.vary` gives it, as a share of the P50."""
+    """The standard deviation of the yield that `risk.vary` causes, as a share of the P50."""
     p90_one_year_kwh: float | None = None
     """This and the next three are None where nothing gives the variability."""
     p90_ten_year_kwh: float | None = None
@@ -55,7 +58,7 @@ class Yield:
     interannual_variability: float | None = None
     """The standard deviation of one year, as a share of the P50."""
     weather_years: int = 0
-    """How many of `risk.years` that comes from; zero where it is stated."""
+    """The number of `risk.years` behind `interannual_variability`; zero if the study states that figure."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Yields:
 
 @dataclass(frozen=True)
 class Reuse:
-    """Where draws have no dispatch of their own, and what that costs in accuracy."""
+    """Which draws reuse other dispatches instead of having their own, and the error that this causes."""
 
     derived: tuple[str, ...] = ()
     """The inputs whose effect on the operation is interpolated between anchors."""
@@ -90,8 +93,11 @@ class Reuse:
     checks: int = 0
     """The anchors that were picked at random. Each is left out in turn to measure the error."""
     npv_error: float | None = None
-    """For the NPV of one draw: the root mean square of those errors, plus that of what a longer search for
-    the price of wear gains. It is measured, and is no bound."""
+    """The typical error in one draw's NPV. It is measured, and is no bound.
+
+    It is the root mean square of the checks' errors, plus that of the NPV gained by a longer search for the
+    prices of wear.
+    """
     largest_npv_error: float | None = None
 
 

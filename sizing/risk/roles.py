@@ -37,7 +37,10 @@ def _first_year_key(study: Study) -> str:
 
 
 def moving(study: Study, inputs: Sequence[Input], key: Callable[[Study], str]) -> list[Input]:
-    """The inputs that change a key: alone, within a draw, or under any of the choices drawn."""
+    """The inputs that change the study's fingerprint `key`.
+
+    Each is probed in the study as written, in the first draw, and under each unordered choice that is drawn.
+    """
 
     def key_at(changes: Changes) -> str:
         try:
@@ -82,7 +85,7 @@ def _acts_over_the_years(study: Study, drawn: Input) -> bool:
 
 @dataclass(frozen=True)
 class Roles:
-    """An input that has none of these roles reaches the finance model alone."""
+    """The uncertain inputs by their effect on the dispatch. All others affect only the finance model."""
 
     exact: Sequence[Input] = ()
     """Each combination of their values is operated in full."""
@@ -97,7 +100,10 @@ class Roles:
 
 
 def roles_of(study: Study, inputs: Sequence[Input], affordable: int) -> Roles:
-    """Nothing is reused if `affordable` cases, each operated in full, cover all the draws."""
+    """Sorts the inputs into roles. `affordable` is the number of cases that may be operated in full.
+
+    If the draws have no more distinct operations than that, all inputs that affect the dispatch are exact.
+    """
     draws = np.arange(len(inputs[0].numbers))
     influential = moving(study, inputs, operations_key)
     if len(alike(influential, draws)) <= affordable:
@@ -108,7 +114,7 @@ def roles_of(study: Study, inputs: Sequence[Input], affordable: int) -> Roles:
         return Roles(movers, held=held)
     numbers = [drawn for drawn in movers if drawn.ordered and len(drawn.knots) > 1]
     money = [drawn for drawn in numbers if _sets_only_money(study, drawn)]
-    # The numbers of any other list may be labels, such as the year of a series.
+    # Other listed numbers may be labels, such as the year of a series, so they are not interpolated.
     first = [
         drawn
         for drawn in moving(study, numbers, _first_year_key)

@@ -45,7 +45,7 @@ class Simulation:
 
     figures: DrawnFigures
     noise: Floats
-    """What the solver's gap leaves open of the NPV, in the draws that need a dispatch of their own."""
+    """The NPV's tolerance from the solver's gap, in the draws that need a dispatch of their own."""
     lost: dict[int, CaseResult]
     """The draws that cannot operate, or could not be solved."""
     reuse: Reuse | None
@@ -69,7 +69,7 @@ def operate_case(context: CaseContext, changes: Changes) -> OperatedCase:
 
 
 def money_scale(base: BaseCase) -> float:
-    """What errors are measured against: the capex, or without one the present value of the annual cost."""
+    """The scale for NPV errors: the capex or, without any, the present value of the annual cost."""
     cash_flows = CashFlows.of(FinanceInputs.of(base.study), base.dispatched.operations)
     return base.figures.capex or abs(base.figures.annual_cost) * cash_flows.timeline.annuity
 
@@ -100,7 +100,7 @@ class _Simulator:
         self.noise[draws] = outcome.figures.npv_tolerance if outcome.dispatched else np.nan
 
     def in_full(self) -> None:
-        """Each draw that is still open, with the dispatches of its own values."""
+        """Evaluates each draw that has no result yet, with its own dispatches."""
         if not (draws := np.flatnonzero(self.is_open)).size:
             return
         cases = [changes_of(self._inputs, draw) for draw in draws.tolist()]
@@ -133,7 +133,7 @@ class _Simulator:
         try:
             figures = appraise_draws(batch.finance_inputs, operations, len(batch.draws), self._loan(batch))
         except (CannotOperateError, SolveError, InputError):
-            return  # These draws stay open, so each comes to report its own fault.
+            return  # These draws are evaluated in full later, where each reports its own error.
         self._record(batch.draws, figures, outcome)
 
     def _own_numbers(self, roles: Roles, setting: Changes) -> tuple[dict[str, float], Changes]:
@@ -153,7 +153,8 @@ class _Simulator:
             return
         key = held_key(self._context.study.with_changes(changes))
         for batch in batches(self._context.study, self._inputs, draws):
-            # An input may move the dispatch only under several choices at once, which no probe has seen.
+            # An input may affect the dispatch only under a combination of choices that was not probed, so
+            # check again.
             if held_key(batch.study) == key:
                 self._appraise(batch, case.operations, case.outcome)
 
@@ -168,7 +169,7 @@ class _Simulator:
             drawn = study.with_changes(changes_of(roles.derived, draws[0]))
             reference = Reference.of(study, case.operations, roles.in_first_year, own, drawn)
         except InputError:
-            return None  # Some values do not fit these choices. The draws stay open, and each tells which.
+            return None  # Some values are invalid with these choices. `in_full` reports them by draw.
         found = fit_anchors(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
         if found is None:
             return None
@@ -201,17 +202,17 @@ class _Simulator:
         )
         for setting, group, case in zip(settings, groups, cases, strict=True):
             if case.operations is None and not case.outcome.dispatched:
-                continue  # Its values do not fit together, but with a draw's other inputs they may.
+                continue  # This case is invalid, but with a draw's other inputs it may be valid.
             if not roles.derived:
                 self._share(setting, group, case)
             elif found := self._derive(roles, setting, group, case):
                 yield found
 
     def _misses(self, draws: Ints) -> Floats:
-        """The errors at the lowest, median and highest NPV against full evaluations, where those are cheap.
+        """The errors of the draws with the lowest, median and highest NPV, where a full evaluation is cheap.
 
         Over a short span, use jumps with the price of wear. A full evaluation mixes the operations on both
-        sides of a jump, which a derived draw cannot.
+        sides of a jump, which an interpolated draw cannot.
         """
         draws = draws[~self.is_open[draws] & ~np.isnan(self.figures.npv[draws])]
         if not (self.wear_errors and draws.size) or self._context.study.site.axis.steps > _CHEAP_STEPS:

@@ -45,7 +45,7 @@ class Year:
     """
     other_prices: Sequence[Changes]
     has_baseline: bool
-    """The reference's baseline operates."""
+    """Whether the reference case's baseline can operate."""
     tries_baseline: bool
 
 
@@ -54,13 +54,14 @@ class OperatedYear:
     """The result of a `Year`. Money is the site's less its baseline's, at the prices of year 1."""
 
     operations: Operations | None
-    """None where it cannot operate, or is not measured against the same thing as the reference."""
+    """None if the year cannot operate, or if only one of it and the reference case has a working baseline."""
     is_short: bool = False
-    """The cause is a shortage, which no price changes."""
+    """Whether the failure is a physical shortfall, which no price could change."""
     steered: float = 0.0
-    """What the dispatch counts beside its lines: premiums, less steering costs other than priced wear."""
+    """The dispatch's objective outside its money lines: premiums, less steering costs other than priced wear.
+    """
     repriced: tuple[float, ...] = ()
-    """What the same operation would gain more at each of the other prices."""
+    """The change in this operation's net revenue under each of `Year.other_prices`."""
 
 
 def quickest(site: Site) -> Site:
@@ -76,7 +77,7 @@ def _site_in(study: Study, year: Year, name: str) -> tuple[Site, Conditions, Sit
     """The site as the study gives it, the year's conditions, and the site under those conditions."""
     site, finance = study.site if name == "project" else baseline_site(study), finance_of(study)
     assets, held = assets_of(site.components), year.wear_prices[name]
-    # Rounded as the base case's are, so that its dispatches serve again.
+    # Rounded as in the base case, so that its cached dispatches can be reused.
     wear_prices = {
         each: float(f"{held[each] * assets[each].size:.4g}")
         for each in priced_wear(site, finance)
@@ -97,7 +98,7 @@ def _gain(site: Site, dispatch: Dispatch) -> float:
 def _operate_site(
     study: Study, others: Sequence[Study], year: Year, name: str, dispatcher: Dispatcher
 ) -> tuple[SiteYears, list[float]]:
-    """Its year, and its `steered` and `repriced` money."""
+    """Dispatches the project or the baseline. Returns its year, and `[steered, *repriced]`."""
     site, conditions, dispatched = _site_in(study, year, name)
     if not site.components:
         return SiteYears((), (), (0.0,), (0.0,), 0.0, {}, {}), [0.0] * (1 + len(others))

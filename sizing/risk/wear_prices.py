@@ -19,7 +19,7 @@ from sizing.risk.draws import Input
 _PILOTS, _NEIGHBOURS, _CHECKS = 64, 3, 24
 _TRIES, _PILOT_ROUNDS, _CHECK_ROUNDS = 20, 16, 40
 _STEPS = (0.15, 0.05)
-"""Each draw tries these shares more and less."""
+"""Each draw also tries its prices of wear raised and lowered by these shares."""
 
 
 class _Choice:
@@ -56,8 +56,9 @@ class _Choice:
     def search(self, rounds: int) -> None:
         """A long random search, for a batch that repeats each draw `_TRIES` times.
 
-        A replacement splits the years into those before it and those after. Each try assumes another year for
-        it. The tries improve independently for half of the rounds, and then all continue from the best.
+        The best price of wear differs before and after a replacement, so each try assumes another replacement
+        year and varies the two sides separately. The tries improve independently for half of the rounds, and
+        then all continue from the best.
         """
         random, (count, _, years) = np.random.default_rng(0), self.levels.shape
         tries = np.arange(count)[:, None] % _TRIES
@@ -79,9 +80,10 @@ class _Choice:
 
 
 class DrawnWearPrices:
-    """A few pilot draws get a long search.
+    """Finds each draw's prices of wear.
 
-    Each draw then starts from the best of the pilots nearest to it.
+    A few pilot draws get a long search. Every draw then starts from the best prices of the pilots nearest to
+    it.
     """
 
     def __init__(
@@ -93,7 +95,7 @@ class DrawnWearPrices:
         draws: Ints,
         count: int = _PILOTS,
     ) -> None:
-        """`influential` are the inputs that move the operation or the price of wear; `count` is of pilots."""
+        """`influential` inputs affect the operation or the price of wear. There are `count` pilots."""
         self._derivation, self._study, self._inputs, self._draws = derivation, study, inputs, draws
         self._levels = derivation.reference.own_levels.repeat(len(inputs[0].numbers), axis=0)
         self._places = np.array([one.numbers / (np.ptp(one.numbers) or 1.0) for one in influential]).T
@@ -101,7 +103,7 @@ class DrawnWearPrices:
         self._pilots, self._plans = KDTree(self._places[pilots]), self._levels[pilots]
 
     def _search(self, draws: Ints, rounds: int) -> Floats:
-        """Returns how far each NPV moves."""
+        """Runs the long search for these draws, keeps its prices, and returns the change in each NPV."""
         gains = [np.zeros(0)]
         for batch in batches(self._study, self._inputs, draws) if self._levels.size else ():
             tries = batch.repeated(_TRIES)
@@ -127,7 +129,10 @@ class DrawnWearPrices:
         return choice.walk(choice.levels)
 
     def errors(self) -> Floats:
-        """What a longer search gains in the extreme draws and a few others. Call it after `walk` for all."""
+        """The NPV that a longer search gains in the extreme draws and a few others.
+
+        Call it only after `walk` has run for every batch.
+        """
         draws, places = self._draws, self._places[self._draws]
         return self._search(
             np.unique([*draws[places.argmin(0)], *draws[places.argmax(0)], *draws[-_CHECKS:]]), _CHECK_ROUNDS

@@ -33,11 +33,11 @@ class _YieldSample:
 
     long_term: Floats
     lifetime_draws: Floats
-    """The same with each draw's own year of `risk.years`, in place of their mean."""
+    """The yield in each draw's own weather year of `risk.years`. `long_term` has the mean of those years."""
     deviation: float | None
     """The standard deviation of one year; None where nothing gives it."""
     by_year: Floats | None = None
-    """In each of `risk.years`, where the deviation comes from them."""
+    """The yield in each of `risk.years`, if `deviation` is computed from them."""
 
 
 def _yearly_kwh(study: Study, plants: Sequence[str] | None = None) -> dict[str, float]:
@@ -58,7 +58,10 @@ def _factors(study: Study, base_kwh: Mapping[str, float], cases: Sequence[Change
 
 
 def _sampled_factors(study: Study, base_kwh: Mapping[str, float], drawn: Input, sampled: Input) -> Floats:
-    """A number's effect is interpolated between values that the study is known to allow."""
+    """The factor on each plant's yield for each sampled value of an input.
+
+    For a continuous input it is interpolated between the probes, which are known to give a valid study.
+    """
     choices, places = np.unique(sampled.numbers, return_inverse=True)
     if not sampled.ordered or len(choices) <= drawn.numbers.size / 2 or len(drawn.knots) < 2:
         return _factors(study, base_kwh, [sampled.changes(choice) for choice in choices.tolist()])[places]
@@ -157,9 +160,10 @@ def yields_of(
 
 
 def at_p90(study: Study, yields: Yields, key: str) -> Changes:
-    """The profiles at which the plants of `yields` together give their total's P90 of this key.
+    """Changes that scale the profiles, so that the plants together yield the total's P90 named by `key`.
 
-    Each plant bears the shortfall in proportion to its own, since all are seldom at their own P90 at once.
+    The total's shortfall from P50 is shared in proportion to each plant's own P50 minus P90, since the plants
+    are seldom all at their own P90 at once.
     """
     short = {name: one.p50_kwh - getattr(one, key) for name, one in yields.plants.items()}
     to_bear = sum(one.p50_kwh for one in yields.plants.values()) - getattr(yields.total, key)

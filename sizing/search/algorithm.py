@@ -42,22 +42,26 @@ from sizing.workers.progress import Progress
 RELAXED_SHARE = 0.8
 """The relaxation's share of `sizing.gap`. The rest is left to the final dispatch."""
 MOST_EXPLAINED = 3
-"""Explaining the best design may find a better one, which is explained in turn, up to this many."""
+"""The most designs to explain. Explaining the best one may find a better one, which is explained in turn."""
 _WORTH_RELAXING_AGAIN, _WORTH_EVALUATING = 0.002, 0.001
-"""Shares of capex, for a costly search: the gap above which the relaxation is solved again, and the gain that
-another design must promise to be evaluated.
+"""Two thresholds for a costly search, as shares of capex.
+
+The relaxation is solved again if the gap exceeds the first. Its new optimum is evaluated if the predicted
+gain exceeds the second.
 """
 _FRONT = Message("Front")
 _ROUGHLY = 10
-"""If a smaller box is to follow, the whole region is solved only to this many times the gap."""
+"""If bound tightening will follow, the whole region is first solved only to this multiple of the gap."""
 _CLOSE_IF_SWITCHED = 0.0007
-"""A gap that is small enough, as a share of capex.
+"""The gap, as a share of capex, that a costly search accepts for the relaxation if units switch on and off.
 
-Over a long span, relaxing on/off decisions leaves ten times as much open anyway.
+Over a long span, the integrality gap of those decisions is ten times as large anyway.
 """
 FRONT_SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
-"""The points of a front, as shares of the way from the least reachable capex, imports or CO2 to those of the
-design with the best NPV.
+"""The limits at which a Pareto front is traced.
+
+Each is a share of the way from the lowest reachable capex, imports or CO2 to that of the design with the best
+NPV.
 """
 SOLVES_A_POINT = 12
 
@@ -131,7 +135,7 @@ class _Search:
         self.capex, self.is_default_gap = self.problem.capex, "gap" not in self.sizing.model_fields_set
         subproblem = CutGenerator(self.problem, self._count_solve)
         self.is_costly = subproblem.is_long and self.problem.years_differ
-        """Evaluating one design takes several long dispatches."""
+        """Whether evaluating one design takes several long dispatches."""
         self._may_narrow = self.sizing.objective == "npv" and is_switched(self.problem)
         convergence = Convergence(
             RELAXED_SHARE * self.sizing.gap,

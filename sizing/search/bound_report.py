@@ -16,7 +16,7 @@ from sizing.search.region import on_operation
 ROUNDING = 1e-6
 _A_CENT = 0.01
 LOOSE = 0.015
-"""More NPV left open than this share of capex brings a warning."""
+"""A warning is given if the NPV's upper bound exceeds the best NPV by more than this share of capex."""
 LOOSE_RATIO = 0.01
 """A wider gap on an IRR or a levelised cost brings a warning."""
 LEAST_SHARE_DELIVERED = 0.5
@@ -29,7 +29,7 @@ def _warned(result: SizingResult, warning: str) -> SizingResult:
 
 
 def _left_out(study: Study, problem: LifeProblem) -> Iterator[str]:
-    """What the evaluation obeys and the relaxation does not."""
+    """Phrases for what a full evaluation includes and the relaxation omits, which loosens the bound."""
     sizing = study.spec.sizing
     if is_switched(problem):
         yield Message("that units are either on or off")
@@ -60,7 +60,10 @@ def of_one_design(result: SizingResult) -> SizingResult:
 def with_cost_bound(
     result: SizingResult, study: Study, problem: LifeProblem, bound: float, scale: float
 ) -> SizingResult:
-    """`bound` is a lower bound on minus the NPV. The gap is its distance from the best over `scale`."""
+    """Adds the bound on the annual cost and the NPV to the result.
+
+    `bound` is a lower bound on minus the NPV. The relative gap is (minus the best NPV - `bound`) / `scale`.
+    """
     figures, sizing, currency = result.best.figures, study.spec.sizing, study.spec.currency
     assert figures is not None and sizing is not None
     left_open, annuity = -figures.npv - bound, problem.timeline.annuity

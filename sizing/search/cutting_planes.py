@@ -20,7 +20,7 @@ from sizing.search.region import Region
 SNAP_SHARE = 0.05
 """A size this near an end of its range, as a share of its `Region.scale`, is also tried at that end."""
 SHARE_OF_CAPEX = 1.5
-"""With the default gap, the cost that it is a share of is capped at this multiple of the capex."""
+"""With the default gap, the denominator of the relative gap is capped at this multiple of the capex."""
 _SLOPE_STEP = 1e-4
 _MASTERS_KEPT = 4
 
@@ -38,6 +38,7 @@ class Convergence:
     offset: float = 0.0
     is_ratio: bool = False
     minds_capex: bool = False
+    """Whether the cap of `SHARE_OF_CAPEX` applies."""
     close_enough: float = 0.0
     """An absolute gap of this share of capex is accepted too."""
 
@@ -58,7 +59,7 @@ class SampledDesign:
     sizes: Floats
     limits: Floats
     is_short: bool
-    """It pays the penalty on a shortfall, so these sizes cannot operate or miss a limit."""
+    """Whether the solve paid the shortfall penalty, so that these sizes cannot operate or miss a limit."""
     totals: Floats
     """The yearly total of each quota."""
     solution: MasterSolution
@@ -205,7 +206,7 @@ class CuttingPlaneModel:
             self.optimiser(region.limits, designs[0]).refine(found, 2)
 
     def guess(self, region: Region) -> Floats | None:
-        """Where to start. None if the region holds no sizes."""
+        """A start: the optimum on a sample of days, or else the region's middle. None if it is empty."""
         middle = region.nearest((region.low + region.high) / 2)
         if self.coarse is None:
             return middle
@@ -292,7 +293,10 @@ class CuttingPlaneModel:
         return inside
 
     def last_within(self, line: Floats, is_within: Callable[[Floats], bool]) -> int:
-        """Bisects for the last design of a line that passes. Those that pass must come first."""
+        """The index of the last design in `line` for which `is_within` holds, by bisection.
+
+        `line` is a `Region.line`, and the designs for which it holds must come first.
+        """
         inside, outside = 0, len(line)
         while outside - inside > max(1, inside // 100):
             middle = (inside + outside) // 2

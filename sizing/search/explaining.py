@@ -1,4 +1,4 @@
-"""What each size is worth around the best design, with the other sizes held."""
+"""The sensitivity of the NPV to each size around the best design, with the other sizes fixed."""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,16 +18,21 @@ from sizing.search.trials import Trial, Trials, round_sizes
 NEAR_BEST = 0.01
 """The NPV that a near-best design may lose, as a share of the best design's capex."""
 CLOSE_ENOUGH = 0.3
-"""Once a sample's loss is this close to the allowed loss, as a share, the range's end is known to 1 %."""
+"""The search for an end of a near-best range stops at a sample within this share of its target.
+
+The end is then known to about 1 %.
+"""
 SOLVES_AN_END = 6
 FIRST_GUESS = 4.0
-"""A size's range typically ends where its extra cost is this many times the loss allowed."""
+"""The first guess at an end of a near-best range: where the change in capex is this multiple of the NPV that
+may be lost.
+"""
 JUST_BESIDE = 1e-3
 ONE_MORE = 0.01
 ONE_MORE_IN_FULL = 0.1
-"""The step, as a share of the size, between evaluated designs.
+"""The step for a marginal NPV, as a share of the size, where designs are evaluated in full.
 
-The dispatch's gap would hide a smaller one.
+The dispatch's MIP gap would hide the effect of a smaller step.
 """
 FIRST_SIZES = (0.01, 0.05, 0.2, 0.5, 1.0)
 """Shares of its range at which a component with a fixed capex is tried, to see where it first pays."""
@@ -46,7 +51,7 @@ class Explainer:
     trials: Trials
     best: Trial
     in_full: bool
-    """The relaxation is not close enough, so designs are to be evaluated."""
+    """Whether designs are evaluated in full, because the relaxation is not accurate enough."""
 
     def _relaxed_loss(self, sizes: Floats) -> float:
         there, here = (self.model.sample(each, self.region) for each in (sizes, self.best.sizes))
@@ -80,9 +85,9 @@ class Explainer:
         return np.where(distance < reach * (1 - 1e-9), np.interp(distance, known, error) + beyond, np.inf)
 
     def _loss(self, number: int, sizes: Floats) -> float:
-        """The NPV lost by changing one size.
+        """The NPV lost by moving from the best design to `sizes`, which differs in size `number` only.
 
-        Each side may have one evaluation even if the budget is spent.
+        One design may be evaluated in each direction even if the budget of evaluations is spent.
         """
         upward = bool(sizes[number] > self.best.sizes[number])
         if self.in_full and (self.trials.left or not self._evaluated(number, upward)):
@@ -90,10 +95,10 @@ class Explainer:
         return self._relaxed_loss(sizes) + float(self._relaxation_error(number, upward, sizes[None])[0])
 
     def _is_smooth(self, number: int) -> bool:
-        """Whether the cost may be taken as smooth in a size.
+        """Whether the cost may be treated as smooth in this size.
 
-        Over thousands of steps its kinks are too small to see, unless a design is too small to operate, where
-        the cost jumps.
+        Over thousands of time steps its kinks are negligible. But the cost jumps where a design is too small
+        to operate.
         """
         model, size = self.model, self.best.sizes[number]
         is_inside = (
@@ -105,7 +110,11 @@ class Explainer:
         )
 
     def _open_end(self, number: int, upward: bool, line: Floats, allowed: float) -> int:
-        """The last design of a line whose loss may be within `allowed`, going by the cuts so far."""
+        """The index of the farthest design in `line` that may lose no more NPV than `allowed`.
+
+        `line` leads away from the best design along size `number`. The loss is estimated from the cuts so far
+        plus the relaxation's error, so the designs beyond that index are ruled out.
+        """
         model, limits = self.model, self.region.limits
         here = model.cost(model.sample(self.best.sizes, self.region))
 
@@ -120,7 +129,11 @@ class Explainer:
         return model.last_within(line, is_within)
 
     def _smooth_ends(self, numbers: list[int]) -> dict[tuple[int, bool], float]:
-        """The ends of the near-best ranges, each from a power law through a sample's loss and slope."""
+        """The ends of the near-best ranges of these sizes, keyed by (size number, upward).
+
+        The NPV loss is modelled as a power of the distance from the best size, fitted to one sample's loss
+        and slope.
+        """
         model, allowed = self.model, NEAR_BEST * self.best.figures.capex
         ends, lines, guesses = dict[tuple[int, bool], float](), {}, {}
         for key in product(numbers, (False, True)):
@@ -164,7 +177,7 @@ class Explainer:
             solves += 1
 
     def _beyond_first_step(self, number: int, upward: bool) -> Floats:
-        """The designs along one size, from the nearest whose difference from the best can be trusted."""
+        """The designs along one size, without those too near the best for a reliable difference in NPV."""
         line = self.region.line(self.best.sizes, number, upward)[1:]
         if self.region.options(number) is not None:
             return line
@@ -186,7 +199,7 @@ class Explainer:
         return 2 * some - twice - none
 
     def _npv_slope(self, number: int) -> float | None:
-        """The NPV's slope just above the best size, even a listed one; at the range's top, just below."""
+        """The NPV's slope just above the best size, even a discrete one; just below at the range's top."""
         model, best, is_it = self.model, self.best.sizes, np.arange(len(self.best.sizes)) == number
         step = JUST_BESIDE * self.region.scale(best)[number]
         upward = bool(best[number] + 2 * step <= self.region.high[number])
@@ -224,7 +237,8 @@ class Explainer:
             (self._loss(number, line[place]) / line[place, number], place) for place in places
         )
         sizes, entry = line[place], capex
-        # Its use and replacements depend on its capex, so the secant method finds the break-even.
+        # The component's use and replacements change with its capex, so the NPV is not linear in the capex.
+        # The secant method finds the break-even.
         before, price, missing = model.lower_bound(sizes, limits), 0.9 * capex, loss_per_unit
         for _ in range(3 if capex and math.isfinite(missing) else 0):
             cheaper = Optimiser(

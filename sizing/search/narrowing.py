@@ -14,18 +14,20 @@ from sizing.search.cutting_planes import CuttingPlaneModel
 from sizing.search.region import Region
 
 NARROW_ENOUGH = 0.013
-"""Over a long span, the share of capex that narrowing aims to leave open."""
+"""Over a long span, the gap that bound tightening aims for, as a share of capex."""
 _ROUNDS = 6
 _FINAL = 0.25
-"""A side is final once its farthest design's bound exceeds `level` by less than this share of the rise from
-the centre's bound to `level`.
+"""The tolerance at which a side of the box stops being pushed inward.
+
+A side stops once the new cuts leave the lower bound of its farthest design at or below `level + _FINAL *
+(level - the centre's lower bound)`, since more cuts would move it little.
 """
 _MARGIN = 1e-3
 _MOST_BOXES = 3
 _CLOSING = 0.75
-"""Narrowing goes on while each box leaves less than this share of the bound's distance from `level`."""
+"""Another box is tried only if the last one shrank `level` minus the lower bound to below this share."""
 Side = tuple[int, int]
-"""A size's number, and 1 for its top or -1 for its bottom."""
+"""A side of the box: a size's index, and 1 for its upper limit or -1 for its lower limit."""
 
 
 def _farthest(
@@ -36,9 +38,9 @@ def _farthest(
     *,
     is_close: bool = False,
 ) -> dict[Side, Floats]:
-    """For each side, the farthest design whose bound is within `level`.
+    """For each side, the design farthest towards it whose lower bound on cost is at most `level`.
 
-    `is_close` branches a little, for a tighter answer.
+    With `is_close`, a few nodes are branched first, for a tighter answer.
     """
     optimiser = model.optimiser(region.limits, region.high, region.constraints)
     box = model.box(optimiser, region)
@@ -50,9 +52,9 @@ def _farthest(
 def _push_sides_in(
     model: CuttingPlaneModel, region: Region, centre: Floats, sides: Sequence[Side], level: float
 ) -> list[Floats]:
-    """Adds cuts at the farthest designs, which moves the sides inward.
+    """Adds cuts at the `_farthest` designs, which moves the sides of the box inward.
 
-    Returns each side's last such design.
+    Returns the last such design of each side.
     """
     limits, ends, open_sides = region.limits, dict[Side, Floats](), list(sides)
     near_level = level + _FINAL * (level - model.lower_bound(centre, limits))
@@ -79,9 +81,9 @@ def _sides(model: CuttingPlaneModel, region: Region) -> list[int]:
 
 
 def _box(model: CuttingPlaneModel, region: Region, centre: Floats, level: float, offset: float) -> Region:
-    """The box around the designs whose bound is within `level`.
+    """The smallest box around the designs whose lower bound on cost is at most `level`.
 
-    `offset` is the cost over the sample of days less that over the whole span.
+    `offset` is the centre's cost on the sample of days minus its cost on the whole span.
     """
     numbers = _sides(model, region)
     sides = list(product(numbers, (-1, 1)))
@@ -99,7 +101,10 @@ def _box(model: CuttingPlaneModel, region: Region, centre: Floats, level: float,
 
 
 def rise_needed(model: CuttingPlaneModel, region: Region, sizes: Floats) -> float:
-    """A guess at how far narrowing must raise the bound near a design."""
+    """Estimates, on the sample of days, how far bound tightening must raise the lower bound near a design.
+
+    That is the rise which a tiny box around the design gives, less the accepted gap `NARROW_ENOUGH`.
+    """
     if (coarse := model.coarse) is None:
         return 0.0
     box = region.around(sizes, _MARGIN * region.scale(sizes))

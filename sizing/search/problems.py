@@ -119,9 +119,9 @@ class ProblemBuilder:
         return not may_buy_more or all(site.signals[f"{name}.price"].min() >= level for name in supplies)
 
     def _is_electric(self, name: str, category: CashCategory) -> bool:
-        """Whether the LCOE counts all of a cost at any sizes.
+        """Whether the LCOE includes the whole of this cost, whatever the sizes.
 
-        Every grant counts, so that the bound stays valid.
+        Grants are always included: they lower the cost, so the lower bound stays valid.
         """
         site = self.study.site
         if (share := lcoe_share(site.components.get(name), category)) == "by_capex":

@@ -60,9 +60,9 @@ class RatioSearch:
         return float(np.sum((1 + rate) ** -np.arange(1.0, self.finance.years + 1)))
 
     def _true_cost(self, figures: Figures, level: float) -> float | None:
-        """A design's cost in the problem priced at `level`.
+        """An evaluated design's cost in the `ProblemBuilder.ratio` problem at `level`.
 
-        The sign is exact; the size assumes equal years.
+        Its sign is exact, and its magnitude assumes that all years are alike.
         """
         if (ratio := self._ratio(figures)) is None:
             return None

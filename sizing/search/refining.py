@@ -25,7 +25,7 @@ NEAR = 2.5
 SOLVES_A_STEP = 4
 MOST_STEPS = 60
 NOISE = 0.25
-"""A gain below this share of what the dispatch's gap leaves open is not worth a step."""
+"""A predicted gain below this share of the evaluation's NPV tolerance is not worth a step."""
 SCAN_REACHES = (0.4, 0.12, 0.8, 0.03)
 """Where a scan evaluates: shares of the way to the farthest design that the cuts do not exclude."""
 WORTH_SCANNING = 3
@@ -34,7 +34,7 @@ WORTH_SCANNING = 3
 
 @dataclass(frozen=True)
 class RefinedCost:
-    """A relaxed cost, and the true cost of an evaluated design in the same terms, if it has one."""
+    """The relaxed model, and a function for an evaluated design's true value of its objective, or None."""
 
     model: CuttingPlaneModel
     true_cost: Callable[[Figures], float | None]
@@ -120,7 +120,10 @@ class Refinement:
                 self._trust_region_steps(gap, is_proven)
 
     def _scan(self, reach: float, gap: float) -> bool:
-        """Looks along each size for jumps, such as a replacement saved. True if it finds a better design."""
+        """Tries distant designs along each size, to find jumps in cost such as one replacement fewer.
+
+        Returns whether it found a better design.
+        """
         if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
             return False
         model, designs = self.target.model, []

@@ -17,7 +17,7 @@ from sizing.space import Axis
 CO2: Quota = dict.fromkeys(EMITTED, 1.0)
 IMPORTS: Quota = {"imported": 1.0}
 TRACED = {"self_sufficiency": IMPORTS, "co2": CO2}
-"""The quota that a front tightens, by its measure."""
+"""By the measure of a Pareto front, the quota whose limit is lowered to trace it."""
 _MEASURES: dict[str, tuple[str, Quota]] = {
     "self_sufficiency": ("self_sufficiency", IMPORTS),
     "unserved": ("unserved_kwh", {"unserved": 1.0}),
@@ -75,7 +75,7 @@ class Region:
         return nearest
 
     def line(self, sizes: Floats, number: int, upward: bool) -> Floats:
-        """Designs, a row each, from these sizes to one end of one size's range."""
+        """Designs, one a row, in which size `number` runs from its value to one end of its range."""
         size, end = float(sizes[number]), float((self.high if upward else self.low)[number])
         if (options := self.options(number)) is None:
             values = size + (end - size) * np.linspace(0, 1, 2001 if end != size else 1) ** 2

@@ -159,7 +159,7 @@ class Trials:
         )
 
     def find_any(self, wanted: Floats, region: Region) -> None:
-        """Tries ever larger sizes than those wanted, then sizes all over, until a design has a score."""
+        """Tries ever larger sizes than `wanted`, then random ones, until a design's objective is defined."""
         room = region.high - wanted
         ladder = [wanted + np.minimum(share * region.scale(wanted), room) for share in (1e-3, 0.02, 0.2)]
         spread = np.random.default_rng(0).random((RANDOM_STARTS, len(wanted))) * (region.high - region.low)
@@ -171,7 +171,7 @@ class Trials:
 def enumerate_designs(
     trials: Trials, model: CuttingPlaneModel, region: Region, to_beat: Callable[[], float]
 ) -> float:
-    """Evaluates the designs that the cuts cannot exclude, lowest bound first, if all sizes are discrete.
+    """If all sizes are discrete, evaluates the designs that the cuts cannot exclude, lowest bound first.
 
     Returns a lower bound on the cost of the designs that are left unevaluated.
     """

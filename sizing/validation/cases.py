@@ -87,7 +87,10 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
 
 
 def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> StepSeries:
-    """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
+    """The signal at `path`, read from the series `name` instead of its own.
+
+    The signal's `times` and `plus` still apply if both series have the same dimension.
+    """
     if name not in study.series:
         raise ValueError(
             Message('"{name}" is not a series. {hint}', name=name, hint=suggest(name, study.series))

@@ -18,7 +18,7 @@ Losses = dict[LineKey, Floats]
 
 
 def _lines(accounts: Sequence[Account], counts_wear: bool) -> tuple[Losses, dict[LineKey, float]]:
-    """Each line's amounts, and the share of a year's billing that the periods stand for."""
+    """Each money line's amount by simulated day, and the share of a year's billing that the periods cover."""
     days, first = sum(len(account.day_hours) for account in accounts), 0
     amounts: Losses = defaultdict(lambda: np.zeros(days))
     shares: dict[LineKey, float] = defaultdict(float)
@@ -35,11 +35,12 @@ def _lines(accounts: Sequence[Account], counts_wear: bool) -> tuple[Losses, dict
 def scaled_losses(
     accounts: Sequence[Account], perfect: Sequence[Account], counts_wear: bool, share: float
 ) -> Losses:
-    """Each line's loss scaled to a year, of which the periods are this `share`.
+    """Each line's loss scaled to a year. The simulated periods are this `share` of a year.
 
-    Energy scales by hours, and a peak charge by billing periods. A higher peak can buy a saving on energy,
-    and scaling the two differently could turn a loss into a gain over perfect foresight. So the saving is
-    first set against the peak charge, and only the rest of that charge scales by billing periods.
+    Energy costs scale by hours, and a peak charge by billing periods. A controller may save on energy by
+    accepting a higher peak, and scaling the two differently could turn its loss into a gain over perfect
+    foresight. So the part of the extra peak charge that the saving offsets scales by hours too, and only the
+    rest by billing periods.
     """
     (own, shares), (least, least_shares) = _lines(accounts, counts_wear), _lines(perfect, counts_wear)
     shares = {**least_shares, **shares}
@@ -76,7 +77,7 @@ class Runs:
 
     @cached_property
     def gains(self) -> Losses:
-        """What the stores and units gain with perfect foresight, in the same form as the losses."""
+        """The perfect-foresight gain over the site without stores and units, in the form of `losses`."""
         return self._scaled(self.passive_accounts, self.as_planned)
 
     @cached_property
@@ -86,5 +87,5 @@ class Runs:
 
     @property
     def loss_by_day(self) -> Floats:
-        """In cash, wear and imbalance. It adds up to the loss in a year."""
+        """Each simulated day's loss in cash, wear and imbalance, scaled so that the sum is a year's loss."""
         return sum(self.losses.values(), self.imbalance_cost)

@@ -39,7 +39,7 @@ def plan_baseline(baseline: tuple[Site, Setup], _: int) -> IdealPlan:
 
 
 def has_no_choice(site: Site) -> bool:
-    """Whether it only buys what must be served from one seller, so that all controllers do the same."""
+    """Whether the site only buys its fixed demand, each carrier from one seller, so control is moot."""
     sellers = []
     for spec in site.components.values():
         if isinstance(spec, Counterparty) and not spec.leaves_a_choice:

@@ -47,7 +47,9 @@ class Outcome:
     """The signed sum: more exported, or less imported, than committed is positive."""
     imbalance_cost: float
     departure_kw: Mapping[str, float | None]
-    """By `1h`, `2h` and `4h`: the mean distance from the commitment that plans foresaw so far ahead."""
+    """By lead time (`1h`, `2h`, `4h`): the mean deviation from the committed grid profile that the plans
+    predicted that far ahead.
+    """
     unserved_kwh: float
     unserved_kg: float
     starts: int
@@ -64,9 +66,9 @@ class Outcome:
     """The site's loss in cash and wear against perfect foresight, plus imbalance, scaled to a year."""
     npv: float | None
     irr: float | None
-    """Validated; both None without a `finance` section."""
+    """The NPV and IRR under this controller; both None without a `finance` section."""
     traces: tuple[OperationTrace, ...] = ()
-    """One a period."""
+    """One trace for each simulated period."""
     baseline_yearly_loss: float | None = None
     """The baseline's `yearly_loss` in this case under this controller; None if none was simulated."""
     yearly_loss_error: float | None = None
@@ -88,10 +90,11 @@ class CaseOutcome:
 
     perfect_cost: float
     perfect_bound: float
-    """Proven: no operation in whole steps costs less."""
+    """A proven lower bound on the cost of any operation that is constant within each step."""
     perfect_unserved_kwh: float
     forecast_rmse: Mapping[str, float]
-    """Of the day-ahead forecast, by signal: in kW for PV, wind and loads, otherwise in the signal's unit."""
+    """The day-ahead forecast's RMSE by signal: in kW for PV, wind and loads, otherwise in the signal's unit.
+    """
     controllers: Mapping[str, Outcome]
 
 
@@ -109,9 +112,9 @@ class ValidatedDesign:
     ideal_irr: float | None
     validated_npv: float | None
     validated_irr: float | None
-    """Of the first controller, in the case where its NPV is lowest."""
+    """The NPV and IRR under the first controller, in the forecast case where that NPV is lowest."""
     worst_case: str
-    """That case."""
+    """The name of the forecast case with the lowest NPV."""
     stock_prices: Mapping[str, tuple[float, ...]]
     """By store, for each period: the price a kWh or kg that is put on the change in its level."""
     cases: Mapping[str, CaseOutcome]

@@ -12,13 +12,15 @@ LEAST_PERIODS = 3
 """With at least this many periods, the error comes from the spread between periods, not between days."""
 LEAST_DAYS = 4
 SEASON_H = 92 * 24
-"""If more hours than this are left out, neighbouring days say nothing about the other seasons."""
+"""If more hours than this are not simulated, the spread between days cannot give the sampling error, since it
+misses the other seasons.
+"""
 ERRORS_FOR_CONFIDENCE = 2
 """This many standard errors either way make a 95 % confidence interval."""
 
 
 def _student_factor(degrees_of_freedom: float) -> float:
-    """Student's t over the normal quantile, since a spread from few values may be small by chance."""
+    """The ratio of Student's t quantile to the normal one. It widens an error estimated from few values."""
     from scipy.special import ndtri, stdtrit
 
     return float(stdtrit(degrees_of_freedom, 0.975) / ndtri(0.975))

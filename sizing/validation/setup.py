@@ -100,7 +100,7 @@ class Setup:
     """One design, or the baseline, ready to simulate."""
 
     site: Site
-    """In control steps."""
+    """The site, resampled to the control step."""
     step_series: Mapping[str, StepSeries]
     """Its signals in the study's own steps."""
     settings: Validation

@@ -46,9 +46,10 @@ class PassiveSite:
     """A site without its stores and units. Comparing with it shows what those gain in each year."""
 
     without: tuple[str, ...] = ()
-    """Empty if there is nothing to steer, or if the site cannot operate without it."""
+    """The components that are removed. Empty if the site has none to remove, or cannot operate without them.
+    """
     years: SiteYears | None = None
-    """None also where no component is left."""
+    """The years of the remaining site; None if `without` is empty or no component remains."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Finalist:
 
     @property
     def axes(self) -> list[TimeAxis]:
-        """Of the periods."""
+        """The time axis of each simulated period."""
         return [self.setup.site.axis.window(*stretch) for stretch in self.setup.stretches]
 
     @cached_property
@@ -81,7 +82,7 @@ class Finalist:
         return {name: stock.price_at(end_s) for name, stock in self.ideal.stocks.items()}
 
     def control_task(self, case: str | None, period: int) -> ControlTask:
-        """Without a case, all happens as the study wrote it."""
+        """The closed-loop task for one period. With no `case`, the study's signals apply unperturbed."""
         setup, opening = self.setup, self.ideal.initial_states[period]
         perturbed = PerturbedCase() if case is None else setup.perturbed_cases[case]
         actuals = Actuals(setup.site, setup.step_series, perturbed.actual, setup.tick_s)
@@ -113,7 +114,7 @@ class Record:
     net_imbalance_kwh: float = 0.0
     imbalance_cost_by_day: ByDay = ()
     departures_kw: Mapping[int, tuple[float, int]] = field(default_factory=dict)
-    """By hours ahead: their sum and their number."""
+    """By lead time in hours: the sum of the predicted deviations from the commitment, and their count."""
     violated: Mapping[str, int] = field(default_factory=dict)
     fallbacks: int = 0
     traces: tuple[Columns, ...] = ()
@@ -131,7 +132,7 @@ def ideal_of(study: Study, setup: Setup, dispatch: Dispatch, operations: Operati
 
 
 def ideal_on(site: Site, setup: Setup, dispatch: Dispatch) -> IdealPlan:
-    """`site` is the one that `dispatch` operates."""
+    """The stock prices and each period's initial state, from the `dispatch` of this `site`."""
     stocks, step_s = stocks_of(site, dispatch), seconds(setup.site.axis.step)
     initial_states = tuple(
         initial_state_at(site, dispatch, stocks, first * step_s) for first, _ in setup.stretches

@@ -64,7 +64,7 @@ def _finalists(
 
 
 def _finalist(study: Study, setup: Setup, ideal: IdealPlan) -> Finalist:
-    """The controllers weigh wear as the yearly plan did."""
+    """A finalist whose controllers use the same prices of wear as its yearly plan."""
     prices = dispatched_site(study, ideal.operations.project if ideal.operations else None).wear_prices
     return Finalist(replace(setup, site=replace(setup.site, wear_prices=prices)), ideal)
 
@@ -72,7 +72,7 @@ def _finalist(study: Study, setup: Setup, ideal: IdealPlan) -> Finalist:
 def _with_references(
     studies: Sequence[Study], finalists: tuple[Finalist, ...], workers: Workers
 ) -> tuple[Finalist, ...]:
-    """Each with its passive site, and after them the baseline, if there is one with any component."""
+    """The finalists, followed by the baseline if it has any component, each with its passive site added."""
     if (study := studies[0]).spec.finance is None:
         return finalists
     known = (each.ideal.operations.baseline for each in finalists if each.ideal.operations)
@@ -231,7 +231,7 @@ def _ranking_warnings(objective: str, found: Sequence[_Appraised]) -> Iterator[s
 
 
 def _baseline_flags(baseline: SiteRuns) -> Iterator[str]:
-    """What the baseline sheds or breaks raises the design's NPV, so the reader must know of it."""
+    """Warnings on load shed or limits broken in the baseline, since those raise the design's NPV."""
     cases = {
         case: case_outcome(next(iter(runs.values())), {name: outcome_of(each) for name, each in runs.items()})
         for case, runs in baseline.items()

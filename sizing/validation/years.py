@@ -32,7 +32,11 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class ControlledYears:
-    """The years under a controller, and each simulated day's part in the amounts with a sampling error."""
+    """The years of operation under a controller.
+
+    `cost_by_day` and `use_by_day` hold each simulated day's contribution to the extra yearly cost and use.
+    They give the sampling error.
+    """
 
     years: SiteYears
     cost_by_day: Floats
@@ -49,7 +53,7 @@ def _by_line(years: SiteYears | None) -> dict[LineKey, ByYear]:
 
 
 def _lost_share(runs: Runs) -> float:
-    """The share that the controller loses of the cash that the stores and units gain over the periods."""
+    """The controller's cash loss as a share of the cash that stores and units gain with perfect foresight."""
     loss, gain = (sum(float(each.sum()) for each in _cash(of).values()) for of in (runs.losses, runs.gains))
     turnover = sum(abs(line.amount) for record in runs.as_planned for line in record.account.lines)
     if gain <= _ROUNDING * turnover / runs.finalist.share_of_year:
@@ -58,7 +62,11 @@ def _lost_share(runs: Runs) -> float:
 
 
 def _imbalance_growth(runs: Runs, finance: Finance) -> Floats:
-    """Each year's imbalance over the first's. A demand's part of it is its share of the forecast errors."""
+    """Each year's imbalance relative to the first year's.
+
+    The imbalance is split among the signals by their forecast errors, and a demand's part grows with that
+    demand.
+    """
     site = runs.finalist.setup.site
     steps = [count for _, count in runs.finalist.setup.stretches]
     built = [asset for asset in assets_of(site.components).values() if asset.size]
@@ -87,7 +95,10 @@ class _Extrapolation:
         self.activity = self._activity() if runs.as_planned else np.ones(finance.years)
 
     def _activity(self) -> Floats:
-        """How much of their first year's work the stores and units still do in each year."""
+        """How active the stores and units are in each year, relative to the first and at most 1.
+
+        It is measured by how much they change the money lines against the passive site.
+        """
         own, passive = _by_line(self.ideal), _by_line(self.passive)
         moved = np.zeros(self.finance.years)
         for key in own | passive:
@@ -112,7 +123,8 @@ class _Extrapolation:
         first_prices = market_conditions(self.runs.finalist.setup.site, self.finance)[0].prices
         for key in own | passive | losses | gains:
             if KINDS[key[2]].source == "dispatch":
-                # The lines are at the study's prices. Where the first year's is zero, so are the amounts.
+                # Convert from the first year's prices to the study's, in which the lines are kept. If the
+                # first year's price factor is zero, the amounts are zero too.
                 factor = first_prices.get(key[3]) or 1.0
                 loss, gain = (float(np.sum(each.get(key, 0.0))) / factor for each in (losses, gains))
                 cash = self._extrapolated(own.get(key, 0.0), passive.get(key, 0.0), loss, gain)
@@ -122,7 +134,11 @@ class _Extrapolation:
             yield OperatingLine("", "imbalance", "grid_charge", "", tuple(cash.tolist()))
 
     def _volume(self, ideal: ByYear, passive: ByYear, terms: Sequence[tuple[str, str, int]]) -> ByYear:
-        """`terms` say how it follows from the totals: a component, one of its totals, and a sign."""
+        """A yearly volume under the controller.
+
+        The volume is a signed sum of totals, and each of `terms` is a component, one of its totals, and the
+        sign.
+        """
 
         def yearly(accounts: Iterable[Account]) -> float:
             found = (
@@ -185,7 +201,10 @@ def _use(runs: Runs, name: str, ideal: ByYear) -> tuple[ByYear, Floats]:
 
 
 def under_control(runs: Runs, ideal: SiteYears, finance: Finance) -> ControlledYears:
-    """Wear is no cash here: it reaches the NPV through the use, which sets replacements and salvage."""
+    """Extrapolates the simulated periods to every year of operation.
+
+    Wear is not booked as cash: it reaches the NPV through the use, which sets replacements and salvage.
+    """
     extrapolation = _Extrapolation(runs, ideal, finance)
     uses = {name: _use(runs, name, by_year) for name, by_year in ideal.use.items()}
     years = replace(

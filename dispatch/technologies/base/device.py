@@ -23,7 +23,7 @@ class Device(Generic[Tech]):
         self.technology, self.name, self.spec = technology, technology.name, technology.spec
         self.weights, self.paths = weights, Paths(self.name)
         self.actuators: dict[str, Actuator] = {}
-        """By the name that `never_together` uses, where there is one."""
+        """The actuators by flow name. A flow that `never_together` can name has the same name here."""
         self.planned: Row = {}
         self.add_actuators()
 
@@ -46,7 +46,7 @@ class Device(Generic[Tech]):
         second.rivals.append(first)
 
     def named(self, flow: str) -> list[Actuator]:
-        """The actuators behind a flow name of `never_together`; "" is the component itself."""
+        """The actuators that a flow name in `never_together` refers to. An empty name means all of them."""
         return [self.actuators[flow]] if flow else list(self.actuators.values())
 
     def own(self, row: Row, key: str, missing: float = 0.0) -> float:
@@ -61,7 +61,7 @@ class Device(Generic[Tech]):
         """Sets each actuator's range for the next tick."""
 
     def feeds(self) -> Iterator[tuple[str, float]]:
-        """Its flow into each bus, at the actuators' present values."""
+        """The component's flow into each bus, at the actuators' present values."""
         for actuator in self.actuators.values():
             if actuator.value:
                 for bus, factor in (*actuator.ends.items(), *actuator.side_effects.items()):
@@ -72,18 +72,19 @@ class Device(Generic[Tech]):
             set_points[actuator.column] = actuator.value
 
     def lasts(self, reading: Reading) -> float:
-        """For how many ticks its present set points stay valid."""
+        """For how many ticks the component's present set points stay valid."""
         return math.inf
 
 
 class Sheddable(Device[Tech]):
-    """A given flow, such as a demand or renewable output, of which one actuator sheds or curtails a part.
+    """A device with an exogenous flow, such as a demand or renewable output.
 
-    There is no penalty on dropping less than was planned.
+    One actuator, `dropping`, sheds or curtails part of that flow. Dropping less than was planned has no
+    penalty.
     """
 
     kept: str
-    """The column of what is not dropped."""
+    """The name of the column for the remaining flow: the demand served, or the output not curtailed."""
     whole = 0.0
 
     def add_dropping(self, flow: str, column: str, bus: str, factor: float, weight: float) -> Actuator:
@@ -91,7 +92,11 @@ class Sheddable(Device[Tech]):
         return self.dropping
 
     def offer(self, whole: float) -> None:
-        """Sets the flow that is there now. If the plan drops some, aim to keep no more than it does."""
+        """Sets the present flow, before any shedding or curtailment.
+
+        If the plan drops part of the flow in this step, the target is to drop all that exceeds the planned
+        `kept` flow. Otherwise the target is to drop nothing.
+        """
         self.whole = self.dropping.high = whole
         is_capped = self.planned.get(self.dropping.column, 0.0) > 0
         self.dropping.target = max(whole - self.own(self.planned, self.kept), 0.0) if is_capped else 0.0

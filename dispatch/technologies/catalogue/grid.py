@@ -48,7 +48,10 @@ class GridTechnology(Technology[Grid]):
             self._formulate_request(block, request, lambda t: ways["export"](t) - ways["import"](t))
 
     def _formulate_direction(self, block: Block, inward: Variable, outward: Variable) -> None:
-        """Where selling pays more than buying costs, binaries for the direction give far tighter cuts."""
+        """Adds binaries for the direction of flow in the steps whose export price exceeds the import price.
+
+        There the relaxation would import and export at once, and the binaries allow far tighter cuts.
+        """
         buying, selling = self.signal("import_price"), self.signal("export_price")
         if (
             buying is None
@@ -65,7 +68,8 @@ class GridTechnology(Technology[Grid]):
         block.constraint("one_direction choice", lambda t: importing(t) + exporting(t) == chosen(t))
         block.exclude("one_direction in", (importing,), (outward,))
         block.exclude("one_direction out", (exporting,), (inward,))
-        # This holds only in steps that have the binaries, which suffices: cuts need a fractional binary.
+        # `governed` says that a flow is zero while its binary is zero. That is false in steps where both
+        # binaries are fixed at zero, but harmless: cuts are made only where a binary is fractional.
         block.model.governed |= {importing: [inward], exporting: [outward]}
 
     def _billing(self, peak: Peak) -> tuple[Ints, Floats]:
@@ -179,16 +183,17 @@ class GridTechnology(Technology[Grid]):
         return self.spec.peak is None or self.spec.peak.per != "step"
 
     def state_at(self, table: pd.DataFrame, moment_s: int) -> State:
-        """The peaks of the billing periods that have begun.
+        """The yearly plan's peak in each billing period that began before `moment_s`.
 
-        The yearly plan already pays for these, so a controller pays only for exceeding them. It pays in full
-        for a period that starts at this moment or later.
+        The yearly plan already pays for these peaks, so a controller pays only for exceeding them. It pays
+        the full peak charge of a period that starts at this moment or later.
         """
         if (peak := self.spec.peak) is None or peak.per == "step":
             return State()
         axis, periods = self.site.axis, self.site.billing_periods(peak.per)
         begun = periods[: math.ceil(moment_s / round(axis.step.total_seconds()))]
-        # A study that starts inside a period has begun it, unless the span's last days are billed with it.
+        # If the study starts in mid-period, its first billing period counts as begun even at time zero. The
+        # exception is a span whose last days wrap round into that same period (see `inputs.billing`).
         if (
             not moment_s
             and not axis.period_starts(peak.per)[0]
@@ -263,8 +268,8 @@ class GridDevice(Device[GridTechnology]):
     def measure(self, reading: Reading) -> None:
         is_requested = not math.isnan(self.own(reading.signals, "request", math.nan))
         for way, actuator in self.actuators.items():
-            # While a request applies, the weight rises above curtailment's, so output is curtailed to meet
-            # it.
+            # While an export request applies, moving the grid's flow is weighted above curtailment. So the
+            # real-time layer curtails output rather than miss the request.
             actuator.weight_up = actuator.weight_down = (
                 self._weight + 2 * self.weights.curtailment * is_requested
             )

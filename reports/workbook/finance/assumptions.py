@@ -17,7 +17,7 @@ _AS_RUN, _EDITED, _STALE, _KEY, _SOURCE = range(FIGURE + 1, FIGURE + 6)
 
 @dataclass(eq=False)
 class _SameRowCell(Formula):
-    """Another column of an input's row."""
+    """A reference to another column in an input's row. `formula` gives its value."""
 
     cell: Cell
     column: int
@@ -45,7 +45,7 @@ class _InputColumn(Stack):
 
 class Assumptions(Page):
     def __init__(self, sheet: Sheet, presets: Mapping[str, str], steering: Iterable[str]) -> None:
-        """Every input at or below one of the paths in `steering` steers the dispatch."""
+        """The dispatch depends on every input at or below one of the paths in `steering`."""
         super().__init__(sheet, 0)
         self._presets, self._steering = presets, tuple(f"{path}." for path in steering)
         self._inputs: list[tuple[Cell, str, bool]] = []
@@ -60,7 +60,11 @@ class Assumptions(Page):
         steers: bool = False,
         fixed: bool = False,
     ) -> Cell:
-        """`steers`: the dispatch depends on it. `fixed`: it is part of the design, and steers too."""
+        """Adds an input cell.
+
+        With `steers`, editing it calls for a new run, since the dispatch depends on it. `fixed` marks a value
+        of the design, such as a size, which calls for a new run too.
+        """
         cell = self.cell(label, cell_format, Constant(float(value)), FIXED_CELL if fixed else INPUT_CELL)
         self._inputs.append((cell, path, steers or fixed or f"{path}.".startswith(self._steering)))
         return cell
@@ -69,7 +73,7 @@ class Assumptions(Page):
         return _SameRowCell(cell, _AS_RUN, cell.formula)
 
     def close(self) -> tuple[Cell, Cell]:
-        """Whether any input was edited, and whether any of those steers the dispatch."""
+        """Writes the sheet. Returns two flag cells: an input was edited, and a new run is needed."""
         tr, cells, cell_format = (
             self.sheet.book.tr,
             [cell for cell, _, _ in self._inputs],

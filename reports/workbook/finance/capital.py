@@ -17,7 +17,7 @@ from reports.workbook.finance.pages import Cell, CellFormat, added
 from reports.workbook.styles import TOTAL
 
 Use = Mapping[str, tuple[Formula, Formula]]
-"""By component, its hours on or cycles in each year of operation, and in each year of its age."""
+"""By component, its hours on or cycles: in each year of operation, and per year before the project began."""
 _MONTHS = 12
 
 
@@ -41,7 +41,7 @@ class Capital:
     total: Formula = ZERO
     tied_up: Formula = ZERO
     years_of_costs: Formula = ZERO
-    """Working capital as an amount, and as a time of operating costs."""
+    """The working capital: `tied_up` as a fixed amount, or `years_of_costs` in years of operating costs."""
 
 
 class _Builder:

@@ -29,7 +29,7 @@ _CENT = 0.01
 
 @dataclass(frozen=True)
 class FinancingLines:
-    """Each as a positive amount; ZERO without a loan."""
+    """The rows of tax and debt, each as a positive amount. The loan's rows are ZERO without a loan."""
 
     tax: Formula
     tax_in_cover: Formula
@@ -215,14 +215,16 @@ class Lender:
         return FinancingLines(tax, tax_in_cover, *rows, *reserves)
 
     def _is_held(self) -> Cell:
-        """The run's loan is kept while the switch is on and none of its terms is edited."""
+        """A flag cell: 1 to keep the run's loan, while the switch is on and none of the loan's terms is
+        edited.
+        """
         inputs, tr = self.model.inputs, self.model.tr
         switch = inputs.input(tr("Hold the run's loan, unless its terms are edited"), SWITCH, 1)
         as_run = AND(switch > 0, *(cell.equals(inputs.as_run(cell)) for cell in self._terms))
         return self.page.cell(tr("The run's loan is held"), SWITCH, flag(as_run))
 
     def lend(self) -> tuple[Schedule, FinancingLines]:
-        """The project's loan, on the Debt and Tax sheets."""
+        """Adds the rows of the project's loan to the Debt and Tax sheets."""
         model, tr, page, project, run = (
             self.model,
             self.model.tr,

@@ -26,7 +26,10 @@ _TIGHTEST = 4
 
 
 class Formula:
-    """A part of a formula. `sheet` names the sheet that it is written on, and `year` is its column."""
+    """An expression in a spreadsheet formula.
+
+    In its methods, `sheet` names the sheet that the formula is written on, and `year` selects the column.
+    """
 
     binding = _TIGHTEST
 
@@ -167,7 +170,7 @@ class If(Call):
 
 
 def _numbers(given: tuple[Any, ...]) -> list[float]:
-    """As a spreadsheet reads a range: text is skipped."""
+    """The numbers among the arguments, flattened. Text is skipped, as a spreadsheet does in a range."""
     flat = (item for each in given for item in (each.tolist() if isinstance(each, np.ndarray) else [each]))
     return [item for item in flat if not isinstance(item, str)]
 
@@ -190,5 +193,5 @@ IFERROR = _function("IFERROR", lambda tried, otherwise: otherwise if tried is No
 
 
 def flag(condition: Formula) -> Formula:
-    """1 or 0."""
+    """1 where the condition holds, and otherwise 0."""
     return If(condition, 1, 0)

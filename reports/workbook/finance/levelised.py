@@ -15,7 +15,7 @@ from reports.workbook.finance.tax import TaxRules
 from reports.workbook.styles import TOTAL, figure
 
 _TRIALS = 6
-"""Secant steps towards a price that breaks even. The NPV is piecewise linear in it, so few are needed."""
+"""The number of secant steps to a break-even price. The NPV is piecewise linear in the price, so few do."""
 _SETTLED = 1e-9
 
 

@@ -9,13 +9,13 @@ from reports.workbook.finance.pages import Line
 
 @dataclass(frozen=True)
 class Usage:
-    """The inputs of a component's life clocks. Whatever it does not have is ZERO."""
+    """The inputs of a component's life clocks. An input that the component lacks is ZERO."""
 
     renewed: Formula
     age: Formula
     yearly: Formula
     past: Formula
-    """The hours on or cycles of each year of operation, and of each year of its age."""
+    """The hours on or cycles: `yearly` in each year of operation, and `past` per year before the project."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Renewals:
 
 @dataclass(frozen=True)
 class ClockLines(Renewals):
-    """Adds the times within each year that the clocks of its parts need."""
+    """`Renewals`, with the timing within each year, which the rows of the component's parts need."""
 
     in_service: Formula
     pace: Line

@@ -42,7 +42,7 @@ def amount(unit: str, value: float) -> CellFormat:
 
 
 class FinanceBook:
-    """The sheets are added here in the order in which they are read."""
+    """The finance sheets and their shared timeline. Sheets are added in the order of the workbook's tabs."""
 
     def __init__(self, book: Book, study: Study, economics: Economics, detail: Detail) -> None:
         self.book, self.study, self.economics, self.detail = book, study, economics, detail
@@ -88,7 +88,9 @@ class FinanceBook:
         return self.pages[-1]
 
     def cash_of(self, category: CashCategory, amount: Formula) -> Formula:
-        """With the category's sign and timing: the mirror of `economics.ledger.cash_of`."""
+        """An amount as a cash flow with its category's sign and timing. It mirrors
+        `economics.ledger.cash_of`.
+        """
         kind, time = KINDS[category], self.time
         match kind.timing:
             case "construction":

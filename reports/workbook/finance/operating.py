@@ -91,7 +91,11 @@ def volumes(model: FinanceBook, years: SiteYears, *, baseline: bool = False) -> 
 
 
 def _price_level(model: FinanceBook, line: OperatingLine, label: str) -> Formula:
-    """A price over the run's. The reader types a price if the study's is constant, and else a share."""
+    """Adds a price's input cell, and returns the ratio of the edited price to the run's.
+
+    The cell holds the price itself if the study's is constant and not zero, and otherwise a percentage of the
+    run's.
+    """
     path, signal = line.price_path, model.study.site.signals.get(line.price_path)
     if signal is None or not signal[0] or np.ptp(signal):
         return model.inputs.input(

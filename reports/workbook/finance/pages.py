@@ -16,7 +16,10 @@ from reports.workbook.styles import FIXED_CELL, HEADER, NOTE, PLAIN, TOTAL, Styl
 _YEARS_A_PAGE = 23
 FIGURE = 2
 YEAR_0 = 4
-"""Columns. The one before year 0 and the one after the last year stay empty, and so read as zero."""
+"""The columns of a row's single figure and of year 0.
+
+The columns just before year 0 and just after the last year stay empty, so references to them read as zero.
+"""
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ class _Shifted(Formula):
 
 @dataclass(eq=False)
 class _RowRange(Formula):
+    """An absolute reference to all the years of a line."""
+
     line: Line
 
     def text(self, sheet: str, year: int) -> str:
@@ -132,14 +137,18 @@ class Stack(Formula):
 
 
 class Column(Stack):
-    """A stack that is multiplied with a whole line, which gives a table."""
+    """A vertical range whose value is a column vector.
+
+    In a SUMPRODUCT, multiplying it by a `Line.whole` gives a matrix, with a row for each of its cells and a
+    column for each year.
+    """
 
     def value(self, year: int) -> Any:
         return super().value(year)[:, None]
 
 
 def added(rows: Sequence[Placed]) -> Formula:
-    """Their sum, with each run of neighbours as one range."""
+    """The sum of these rows. Adjacent rows are written as one SUM over a range."""
     runs: list[list[Placed]] = []
     for row in rows:
         if runs and (last := runs[-1][-1]).page is row.page and last.row + 1 == row.row:
@@ -187,7 +196,7 @@ class Page:
         return line
 
     def fixed(self, label: str, cell_format: CellFormat, values: Sequence[float]) -> Line:
-        """Constants, for the last years of the timeline; zero before."""
+        """Adds a row of constants, aligned to the end of the timeline. Earlier years are zero."""
         line = self.line(label, cell_format, style=FIXED_CELL)
         line.known = dict(enumerate([*[0.0] * (self.years - len(values)), *values]))
         return line

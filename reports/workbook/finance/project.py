@@ -26,13 +26,15 @@ class Project:
     unserved: Formula
     before_tax: Line
     funded: Formula
-    """What is paid before operation starts."""
+    """The sum to fund before operation starts: the investment less grants, plus the first working capital."""
     depreciation: Line
     profit: Line
     tax: Line
     profit_in_operation: Line
     tax_in_operation: Line
-    """These two leave out salvage, decommissioning and the final write-off."""
+    """`profit_in_operation` and `tax_in_operation` leave out salvage, decommissioning and the final
+    write-off.
+    """
     returned: Line
     """The cash flow for payback, which leaves out salvage and the final write-off."""
     flow: Line

@@ -31,7 +31,7 @@ def _discounted(model: FinanceBook, page: Page, label: str, flow: Line, rate: Fo
 
 
 def _irr(model: FinanceBook, label: str, flow: Line, as_run: float | None) -> Cell:
-    """The search starts from the run's IRR, so that it finds the same root where there are several."""
+    """Adds an IRR cell. It starts from the run's IRR, so that it finds the same root if there are several."""
     tr, page = model.tr, model.timing
     start = Constant(_OTHER_GUESSES[0] if as_run is None else as_run)
     guess = model.volumes.cell(tr("{name}: first guess", name=label), SHARE, start)

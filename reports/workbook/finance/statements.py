@@ -13,7 +13,7 @@ from reports.workbook.finance.project import Project
 @dataclass(frozen=True)
 class Waterfall:
     available: Line
-    """For debt service."""
+    """The cash available for debt service."""
     to_equity: Line
 
 
@@ -24,7 +24,7 @@ def _block(
     carried: Formula = ZERO,
     cell_format: CellFormat | None = None,
 ) -> Line:
-    """The rows that this study has, and their total."""
+    """Adds each of the rows that is not ZERO, and returns a row of their total plus `carried`."""
     page, cell_format = model.statements, cell_format or model.money
     lines = [page.line(label, cell_format, row) for label, row in rows.items() if row is not ZERO]
     return page.total(total, cell_format, carried + added(lines))

@@ -8,7 +8,7 @@ from reports.workbook.finance.model import COUNT, FACTOR, SHARE, FinanceBook
 from reports.workbook.finance.pages import CellFormat, Column, Line, Page, Stack
 
 _WriteOff = Callable[[Page, Line, CellFormat], Formula]
-"""What is written off to date, of a row of purchases."""
+"""A depreciation method: given a row of yearly purchases, it returns the cumulative depreciation."""
 
 
 class TaxRules:
@@ -112,9 +112,10 @@ class TaxRules:
         later: Formula = ZERO,
         cell_format: CellFormat | None = None,
     ) -> tuple[Line, Line]:
-        """The rows of all depreciation, and of the final write-off within it.
+        """Returns the row of total depreciation, and that of the last year's write-off, which the total
+        includes.
 
-        `upfront` is the sum spent before operation, and `later` what each year adds.
+        `upfront` is the sum spent before operation, and `later` the purchases in each year of operation.
         """
         model, tr = self.model, self.model.tr
         flow, balance = cell_format or model.money, cell_format or model.balance
