@@ -10,7 +10,7 @@ import numpy as np
 from dispatch.solving.memory import release
 from dispatch.solving.program import Affine
 from dispatch.solving.threads import SHORT_SPAN_STEPS, side_by_side
-from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_straight_ageing
+from dispatch.subproblem import PricedSum, Ranges, Subproblem, sample_of, with_linearised_clipping
 from economics.conditions import Conditions, site_under
 from economics.lifetime.problem import LifeProblem
 from inputs.axis import Floats
@@ -18,7 +18,9 @@ from inputs.axis import Floats
 SOLVERS = 2
 """Fixed, so that the number of cores cannot change a result."""
 NEARLY_ZERO = 1e-6
-"""At a size of zero the duals are arbitrary, so the slope is taken this share of the range above it."""
+"""At a size of zero the duals are arbitrary, so a size is solved at no less than this share of its upper
+limit.
+"""
 PENALTY_RAISE = 20.0
 
 
@@ -31,10 +33,11 @@ class YearPoint:
     """In the order of `CutGenerator.paths`."""
     loss_sizes: Floats
     losses: Floats
-    """Of each unit or link that ages: its size, and -log(health)."""
+    """For each component that loses efficiency with age: its size, and its loss, which is -log(health)."""
     prices: Floats
-    """On the problem's terms, and then on the use of each worn component."""
+    """The price of each of `LifeProblem.terms`, followed by the price of wear of each worn component."""
     limits: Floats
+    """The yearly limit on each quota; infinite for none."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,16 @@ class Cut:
     value: float
     slopes: Floats
     loss_slopes: Floats
-    """For each unit of size times loss. Cost is not convex in those, so here the cut is only a tangent."""
+    """The slope in each component's size times its loss. The cost is not convex in a loss, so in these
+    directions the cut is only a tangent, and may overstate.
+    """
     limit_slopes: Floats
     amounts: Floats
+    """The solved operation's total of each priced quantity, in the order of `YearPoint.prices`."""
     is_short: bool
     """Whether the solve paid the shortfall penalty, so that these sizes cannot operate or miss a limit."""
     totals: Floats
-    """Of each quota."""
+    """The solved operation's total of each quota."""
 
     def constant(self, limits: Floats) -> float:
         """The cut's intercept under these limits; minus infinity if a limit that it depends on is absent."""
@@ -73,7 +79,7 @@ class Cut:
         return sum(terms, Affine.of(0.0))
 
     def lower_bound(self, point: YearPoint) -> float:
-        """The cut's value at another point's parameters, but at its own prices."""
+        """The cut's value at another point's parameters, losses and limits, but at the cut's own prices."""
         lost = float(self.loss_slopes @ (point.loss_sizes * (point.losses - self.point.losses)))
         return self.constant(point.limits) + float(self.slopes @ point.parameters) + lost
 
@@ -107,35 +113,37 @@ def lower_bounds_at(cuts: Sequence[Cut], points: Sequence[YearPoint]) -> Floats:
 class CutGenerator:
     """Solves subproblems and keeps their cuts.
 
-    With `is_rough` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
+    With `is_coarse` it solves only a sample of days. Those cuts are no bound, and only give a starting point.
     """
 
     def __init__(
-        self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_rough: bool = False
+        self, problem: LifeProblem, solved: Callable[[], None] = lambda: None, *, is_coarse: bool = False
     ) -> None:
-        self.problem, self.solved, self._is_rough = problem, solved, is_rough
+        self.problem, self.solved, self._is_coarse = problem, solved, is_coarse
         low, high = np.array([(size.low, size.high) for size in problem.sizes]).reshape(-1, 2).T
         self.ranges: Ranges = problem.ranges(low, high)
         self.paths, self.cuts = list(self.ranges), list[Cut]()
         self._subproblems: dict[tuple[int, bool | None], Subproblem] = {}
         self._latest: dict[int, YearPoint] = {}
         self._boxed, self.raises = self.ranges, 0
-        self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_rough
+        self.is_long = problem.site.axis.steps > SHORT_SPAN_STEPS and not is_coarse
         self.solvers = SOLVERS if problem.site.axis.steps > SHORT_SPAN_STEPS else 1
         self.fresh_from = 0
         """The index of the first cut that was made with the current penalty."""
 
-    def rough(self) -> "CutGenerator | None":
+    def coarse(self) -> "CutGenerator | None":
         """A generator on a sample of days; None unless that is much quicker."""
         return (
-            CutGenerator(self.problem, is_rough=True)
+            CutGenerator(self.problem, is_coarse=True)
             if self.is_long and sample_of(self.problem.site)
             else None
         )
 
     def narrowed(self, low: Floats, high: Floats) -> "CutGenerator":
-        """A copy whose further cuts are tighter for units that switch, but hold only in this box."""
-        self.rest()
+        """A copy for a smaller box of sizes. Its new cuts relax on/off decisions more tightly, and are valid
+        only inside that box.
+        """
+        self.free_memory()
         boxed, inside = self.problem.ranges(low, high), copy(self)
         inside._boxed = {path: boxed.get(path, ends) for path, ends in self.ranges.items()}
         inside._subproblems, inside._latest = {}, {}
@@ -143,16 +151,16 @@ class CutGenerator:
         return inside
 
     def with_capex(self, name: str, key: str, capex: float) -> "CutGenerator":
-        """The same cuts, for a master in which a component costs something else."""
+        """A generator that shares these cuts, for a problem in which one component has another capex."""
         other = copy(self)
         other.problem = replace(self.problem, site=self.problem.site.with_component(name, **{key: capex}))
         return other
 
-    def rest(self) -> None:
-        """Frees most of the memory of a long span, before something else needs it."""
+    def free_memory(self) -> None:
+        """Frees the solvers' memory for other work, if the span is long. Warm starts are kept."""
         if self.is_long and self._subproblems:
             for subproblem in self._subproblems.values():
-                subproblem.rest()
+                subproblem.free_memory()
             release()
 
     def raise_penalty(self) -> None:
@@ -165,7 +173,7 @@ class CutGenerator:
             return known
         problem, middle = self.problem, self.problem.finance.years / 2
         site = site_under(problem.site, problem.finance, Conditions({}, {}, {}, is_hourly))
-        site = with_straight_ageing(
+        site = with_linearised_clipping(
             site,
             {name: asset.lifespan.health(middle + asset.age, 0.0) for name, asset in problem.assets.items()},
         )
@@ -180,7 +188,7 @@ class CutGenerator:
             *(term.amount for term in problem.terms),
             *(PricedSum(use_of=name) for name in problem.worn),
         ]
-        site = (self._is_rough and sample_of(site)) or site
+        site = (self._is_coarse and sample_of(site)) or site
         subproblem = Subproblem(site, self._boxed, problem.losses, amounts, problem.quotas)
         subproblem.raise_penalty(PENALTY_RAISE**self.raises)
         self._subproblems[solver, is_hourly] = subproblem
@@ -213,7 +221,7 @@ class CutGenerator:
         )
 
     def _queues(self, points: Sequence[YearPoint]) -> list[list[YearPoint]]:
-        """A list of points for each solver, each near the one before, since a warm start is then faster."""
+        """Shares the points among the solvers, ordered by nearest neighbour so that warm starts are fast."""
         queues, left = [list[YearPoint]() for _ in range(self.solvers)], list(points)
         while left:
             fewest = min(map(len, queues))
@@ -241,9 +249,10 @@ class CutGenerator:
             self.cuts += cuts
 
     def overstatements(self, near: Sequence[Cut]) -> Floats:
-        """By how much each cut exceeds the true cost at one of the solved points in `near`.
+        """The most by which each cut exceeds the true cost at any of the solved points in `near`.
 
-        Only a tangent in a loss of efficiency can do so, since the cost is not convex there.
+        A cut can overstate only through its `loss_slopes`, since the cost is not convex in a loss of
+        efficiency.
         """
         near = [each for each in near if np.array_equal(each.point.limits, near[-1].point.limits)]
         if not self.problem.losses or not near:

@@ -8,17 +8,19 @@ import numpy as np
 from dispatch.solving.program import Affine, Optimum, Program
 from economics.lifetime.cuts import CutGenerator, YearPoint
 from economics.lifetime.linear_finance import LinearFinance
-from economics.lifetime.problem import Outlay
-from economics.lifetime.renewals import Lives, count_limits, history, rows_for
+from economics.lifetime.problem import SizeFunction
+from economics.lifetime.renewals import WearModel, count_limits, history, rows_for
 from inputs.axis import Floats, Ints
 
 LEAST_BUILT = 1e-6
-"""A smaller share of its range than this is a size of zero."""
+"""A size below this share of its upper limit counts as not built."""
 _FAR_BEYOND = 1e3
 """Bounds each yearly amount at this multiple of the largest that the first solves found."""
 _NEAR_SOLVED = 1.1
 _TIE_BREAK = 1e-6
-"""Use costs this share of its rule-of-thumb price, so that a free use is as low as the cuts allow."""
+"""The objective charges use at this share of its rule-of-thumb price of wear. So where use costs nothing, the
+master plans the least that the cuts allow.
+"""
 
 
 @dataclass(frozen=True)
@@ -46,26 +48,28 @@ class MasterSolution:
 
 
 @dataclass(frozen=True)
-class Terms:
-    """What a caller adds to the problem."""
+class MasterOptions:
+    """The limits, constraints and extra costs that a caller adds to the master problem."""
 
     limits: Floats
-    """On each quota, in every year; infinite for none."""
-    constraints: Sequence[Outlay] = ()
-    """Each must be zero or less."""
-    tilt: Floats | float = 0.0
-    """An extra linear cost on each size."""
+    """The limit on each quota, the same in every year; infinite for none."""
+    constraints: Sequence[SizeFunction] = ()
+    """Functions of the sizes that must each be zero or less."""
+    extra_slopes: Floats | float = 0.0
+    """An extra cost per unit of each size."""
     use_factors: Floats | float = 1.0
-    """By worn component, its true use over that of the relaxation."""
+    """By worn component, the ratio of its use in a true dispatch to its use in the relaxed subproblem."""
     proves: bool = True
-    """Whether the bound must be valid. If not, each amount stays near those solved, which saves solves."""
+    """Whether the lower bound must be valid. If not, each cost term is confined to about the range seen in
+    the solves so far, which saves solves.
+    """
 
 
 class Master:
     """The master as a linear program. Some cuts must exist already, since they set its scaling."""
 
-    def __init__(self, cut_generator: CutGenerator, terms: Terms) -> None:
-        self.cut_generator, self.problem, self.terms = cut_generator, cut_generator.problem, terms
+    def __init__(self, cut_generator: CutGenerator, options: MasterOptions) -> None:
+        self.cut_generator, self.problem, self.options = cut_generator, cut_generator.problem, options
         problem, self.program = self.problem, Program()
         self.years, self._year_of = np.unique(problem.year_of, return_inverse=True)
         self.top = np.array([size.high for size in problem.sizes])
@@ -77,12 +81,14 @@ class Master:
         self._add_years(_FAR_BEYOND * max(yearly, self.yearly))
         finance = LinearFinance(problem, self.program, self._size, self._built)
         for name, asset in problem.assets.items():
-            finance.add_asset(name, asset, self.lives.get(name))
+            finance.add_asset(name, asset, self.wear_models.get(name))
         self.capex = finance.add_project(self._is_built)
         self._add_operating_costs(finance)
         self.operating = problem.timeline.discount[problem.timeline.first :] @ self._taxed
         self.cost = (
-            finance.tax(self.yearly) - finance.present + (terms.tilt * np.ones(len(self.top))) @ self.sizes
+            finance.tax(self.yearly)
+            - finance.present
+            + (options.extra_slopes * np.ones(len(self.top))) @ self.sizes
         )
         flags, priced = (
             self.flags.columns + 1,
@@ -92,10 +98,10 @@ class Master:
         self.has_fixed_cost = priced[:, flags].any(axis=0) | (
             priced[:, self._is_built.columns + 1].any() & np.array(is_builder, dtype=bool)
         )
-        """By size, whether it brings a fixed cost as soon as it is above zero."""
+        """For each size, whether a fixed cost is due as soon as that size is above zero."""
         self._add_limits()
         self._cut_rows: list[tuple[int, Ints, Ints]] = []
-        """A cut's number, its years and their rows."""
+        """For each cut in the LP: its index, the years to which it applies, and its row in each of them."""
         self._cuts_seen, self.lowered = 0, np.zeros(0)
 
     def _add_sizes(self) -> None:
@@ -118,20 +124,20 @@ class Master:
         problem, program, count = self.problem, self.program, len(self.years)
         self.amounts = [program.columns(count, self.yearly, -largest, largest) for _ in problem.terms]
         self.amounts[0] = program.columns(count, self.yearly, -np.inf)
-        self.lives, self._use_rows = dict[str, Lives](), []
+        self.wear_models, self._use_rows = dict[str, WearModel](), []
         for name, factor in zip(
-            problem.worn, self.terms.use_factors * np.ones(len(problem.worn)), strict=True
+            problem.worn, self.options.use_factors * np.ones(len(problem.worn)), strict=True
         ):
             unit = problem.assets[name].size * 1000
             relaxed, use = program.columns(count, unit, lower=-np.inf), program.columns(count, unit)
             self._use_rows.append(program.require(factor * relaxed - use, is_equality=True))
             self.amounts.append(relaxed)
-            self.lives[name] = Lives(problem, program, name, self._size[f"{name}.size"], use)
+            self.wear_models[name] = WearModel(problem, program, name, self._size[f"{name}.size"], use)
         self.parameters = [self._parameter(*problem.site.owner(path)) for path in self.cut_generator.paths]
         self.loss_sizes = [self._size[f"{name}.size"] for name in problem.losses]
         self.lost = [
-            self.lives[name].lost()
-            if name in self.lives
+            self.wear_models[name].lost()
+            if name in self.wear_models
             else size * -np.log(np.maximum(self._health(name), 0.01))
             for name, size in zip(problem.losses, self.loss_sizes, strict=True)
         ]
@@ -144,8 +150,8 @@ class Master:
             return Affine.of([self.problem.markets[year].demands[name] for year in self.years])
         if key != "capacity":
             return self._size[f"{name}.{key}"] * np.ones(len(self.years))
-        if name in self.lives and self.problem.assets[name].ages:
-            return self.lives[name].capacity()
+        if name in self.wear_models and self.problem.assets[name].ages:
+            return self.wear_models[name].capacity()
         return self._size[f"{name}.size"] * self._health(name)
 
     def _add_operating_costs(self, finance: LinearFinance) -> None:
@@ -162,18 +168,18 @@ class Master:
         weights = self.problem.timeline.discount[self.problem.timeline.first :]
         self._tie_break = sum(
             (
-                _TIE_BREAK * self.problem.usual_wear(name) * weights @ lives.use
-                for name, lives in self.lives.items()
+                _TIE_BREAK * self.problem.usual_wear(name) * weights @ wear.use
+                for name, wear in self.wear_models.items()
             ),
             Affine.of(0.0),
         )
 
     def _add_limits(self) -> None:
         program, count = self.program, len(self.top)
-        for constraint in self.terms.constraints:
+        for constraint in self.options.constraints:
             when_built = constraint.when_built @ self.flags + constraint.when_any * self._is_built
             program.require(constraint.per_unit @ self.sizes + when_built + constraint.constant)
-        fewest, highest = count_limits(self.lives.values(), self.problem.finance.years)
+        fewest, highest = count_limits(self.wear_models.values(), self.problem.finance.years)
         self.root = TreeNode(np.array([size.low for size in self.problem.sizes]), self.top, fewest, highest)
         self._distances, self._farthest = program.columns(count, 1.0), program.columns(1, 1.0)
         self._near_rows = program.require(self._nearness(self.top, self.top))
@@ -190,27 +196,27 @@ class Master:
         return min(each for each in options if each > 0) if options else LEAST_BUILT * float(self.top[number])
 
     def _rows_of(self, node: TreeNode) -> Affine:
-        """The rows that hold the master to a node. It also sets the bounds of the sizes."""
+        """The rows that restrict the master to a node. It also sets the column bounds of the sizes."""
         program, sizes, flags = self.program, self.sizes.columns, self.flags.columns
         program.lower[sizes], program.upper[sizes] = node.low, node.high
         program.lower[flags], program.upper[flags] = node.low > 0, node.high > 0
         least = [self.least_built(number) for number in range(len(sizes))]
         rows = [self.sizes - self.flags * node.high, self.flags * np.minimum(least, node.high) - self.sizes]
-        return Affine.stack([*rows, *rows_for(self.lives.values(), node.fewest, node.most)])
+        return Affine.stack([*rows, *rows_for(self.wear_models.values(), node.fewest, node.most)])
 
     def _add_cuts(self) -> None:
         for number, cut in enumerate(self.cut_generator.cuts[self._cuts_seen :], self._cuts_seen):
             years = np.flatnonzero(
                 [self.problem.markets[year].is_hourly == cut.point.is_hourly for year in self.years]
             )
-            if np.isfinite(constant := cut.constant(self.terms.limits)):
+            if np.isfinite(constant := cut.constant(self.options.limits)):
                 priced = sum(
                     (price * amount for price, amount in zip(cut.point.prices, self.amounts, strict=True)),
                     Affine.of(0.0),
                 )
                 rows = (cut.rise(self.parameters, self.loss_sizes, self.lost) + constant - priced)[years]
                 self._cut_rows.append((number, years, self.program.require(rows)))
-        if not self.terms.proves and self._cuts_seen < len(self.cut_generator.cuts):
+        if not self.options.proves and self._cuts_seen < len(self.cut_generator.cuts):
             solved = _NEAR_SOLVED * np.array([cut.amounts for cut in self.cut_generator.cuts]).T
             for amount, seen in list(zip(self.amounts, solved, strict=True))[1 : len(self.problem.terms)]:
                 self.program.lower[amount.columns] = seen.min(initial=0.0)
@@ -219,6 +225,7 @@ class Master:
         self.lowered = np.append(self.lowered, np.zeros(self._cuts_seen - len(self.lowered)))
 
     def lower_cuts(self, amounts: Floats) -> None:
+        """Shifts each cut down, so that it lies `amounts[number]` below where it was generated."""
         self._add_cuts()
         for number, _, rows in self._cut_rows:
             if change := amounts[number] - self.lowered[number]:
@@ -248,12 +255,17 @@ class Master:
         return self._solve(node, mean + self._farthest, 1e-2, level)
 
     def reach(self, node: TreeNode, number: int, sign: int, level: float) -> Floats | None:
-        """The sizes with the largest (`sign` 1) or the smallest of one that cost at most `level`."""
+        """The design with the largest (`sign` 1) or smallest (-1) size `number`, costing `level` or less."""
         found = self._solve(node, -sign * self.sizes[number], float(self.top[number]) / 100, level)
         return None if found is None else found.sizes
 
     def weights(self, found: MasterSolution) -> tuple[Floats, Floats]:
-        """By distinct year, the marginal present cost of each amount; and that of the first amount alone."""
+        """The marginal present cost of each yearly amount (the cost terms, then the uses), from the duals.
+
+        Returns a table by distinct year and amount, and separately its first column. That column is the
+        present cost of one unit of year-1 money spent in each year, so dividing by it turns the table into
+        prices.
+        """
         prices, discount = found.optimum.prices, self.problem.timeline.discount[self.problem.timeline.first :]
         by_year = [
             term.taxed * prices[self._taxed_rows] + term.untaxed * discount for term in self.problem.terms
@@ -278,7 +290,7 @@ class Master:
         prices[:, len(self.problem.terms) :] = np.maximum(prices[:, len(self.problem.terms) :], 0.0)
         hourly = [self.problem.markets[year].is_hourly for year in self.years]
         return [
-            YearPoint(*each, self.terms.limits)
+            YearPoint(*each, self.options.limits)
             for each in zip(hourly, parameters, sizes, losses, prices, strict=True)
         ]
 
@@ -292,10 +304,10 @@ class Master:
 
     def uses(self, found: MasterSolution) -> dict[str, Floats]:
         """By worn component, each year's hours on or cycles."""
-        sizes = {name: float(found.optimum.of(lives.size)[0]) for name, lives in self.lives.items()}
+        sizes = {name: float(found.optimum.of(wear.size)[0]) for name, wear in self.wear_models.items()}
         return {
-            name: found.optimum.of(lives.use) / sizes[name]
-            if sizes[name] > 1e-9 * lives.top
-            else np.zeros(len(lives.use))
-            for name, lives in self.lives.items()
+            name: found.optimum.of(wear.use) / sizes[name]
+            if sizes[name] > 1e-9 * wear.top
+            else np.zeros(len(wear.use))
+            for name, wear in self.wear_models.items()
         }

@@ -10,19 +10,19 @@ from dispatch.result import CannotOperateError
 from dispatch.solving.threads import side_by_side
 from economics.baseline import assets_of
 from economics.conditions import Conditions, ageing_assets, site_under
+from economics.finance_inputs import FinanceInputs, purchases_of
 from economics.ledger import Totals, ledger
 from economics.lifetime.problem import LifeProblem
 from economics.lives import Service
 from economics.result import Operations, SiteYears
 from economics.tax import operating_profit, tax_due
-from economics.venture import Venture, holdings_of
-from economics.years.sample import Operated, Sample, mixed, sample_of
+from economics.years.sample import DispatchOutcome, Sample, mixed, sample_of
 from inputs.axis import Flags, Floats
 from inputs.messages import Message
 from inputs.site import Site
 
 _APART = 5
-"""Dispatching one year says little about another that is this many years away."""
+"""In `two_of`, a year closer than this many years to the first choice has its urgency reduced."""
 ByComponent = Mapping[str, Floats]
 """A value for each year of operation."""
 
@@ -43,10 +43,16 @@ def two_of(urgencies: Floats) -> list[int]:
 
 
 class DispatchedYears:
-    """Years count from 0. `free_memory` is called before and after each batch of dispatches."""
+    """The dispatches made so far, as samples. Years count from 0.
+
+    `free_memory` is called before and after each batch of dispatches.
+    """
 
     def __init__(
-        self, problem: LifeProblem, operate: Callable[[Site], Operated], free_memory: Callable[[], None]
+        self,
+        problem: LifeProblem,
+        operate: Callable[[Site], DispatchOutcome],
+        free_memory: Callable[[], None],
     ) -> None:
         self.problem, self._operate, self._free_memory = problem, operate, free_memory
         self.samples: list[Sample] = []
@@ -90,7 +96,7 @@ class DispatchedYears:
     def uses(self, weights: Floats) -> dict[str, Floats]:
         return {name: weights @ [each.use[name] for each in self.samples] for name in self.samples[0].use}
 
-    def _operated(self, year: int, conditions: Conditions) -> Operated:
+    def _dispatch(self, year: int, conditions: Conditions) -> DispatchOutcome:
         try:
             return self._operate(site_under(self.problem.site, self.problem.finance, conditions))
         except CannotOperateError as error:
@@ -100,19 +106,19 @@ class DispatchedYears:
             raise CannotOperateError(message) from error
 
     def add(self, years: Mapping[int, Conditions]) -> None:
-        """Dispatches those that are new, side by side."""
+        """Dispatches in parallel those of these years whose conditions have no sample yet."""
         site, new = self.problem.site, dict[int, Conditions]()
         for year, conditions in years.items():
             if self.own(conditions) is None and conditions not in new.values():
                 new[year] = conditions
         if new:
             self._free_memory()
-        found = side_by_side([partial(self._operated, *each) for each in new.items()], site.axis.steps)
+        found = side_by_side([partial(self._dispatch, *each) for each in new.items()], site.axis.steps)
         if new:
             self._free_memory()
-        for (year, conditions), operated in zip(new.items(), found, strict=True):
-            self.samples.append(sample_of(site, year + 1, conditions, operated))
-            fresh = (warning for warning in operated.operation.warnings if warning not in self.warnings)
+        for (year, conditions), outcome in zip(new.items(), found, strict=True):
+            self.samples.append(sample_of(site, year + 1, conditions, outcome))
+            fresh = (warning for warning in outcome.operation.warnings if warning not in self.warnings)
             self.warnings |= {
                 Message("Year {year}: {warning}", year=year + 1, warning=each) if year else each: None
                 for each in fresh
@@ -126,7 +132,7 @@ class DispatchedYears:
         return self._walk(prices, use_in)
 
     def add_the_ends(self, years: Sequence[Conditions]) -> None:
-        """Dispatches the first year, the one least like it, and the last under any other matching rule."""
+        """Dispatches year 1, the year least like it, and the last year of any other matching rule."""
         ends = [0, least_like_the_first(years)]
         last = {year.is_hourly: number for number, year in enumerate(years)}
         ends += [
@@ -177,8 +183,10 @@ class Policy:
         if finance.tax and not problem.objective.carries_losses:
             immediate = finance.tax.model_copy(update={"losses": "immediate"})
             finance = finance.model_copy(update={"tax": immediate})
-        venture = Venture(finance, components, holdings_of(assets_of(components)), (), problem.always_builds)
-        rows = ledger(venture, timeline, Operations(self.site_years(), None))
+        finance_inputs = FinanceInputs(
+            finance, components, purchases_of(assets_of(components)), (), problem.always_builds
+        )
+        rows = ledger(finance_inputs, timeline, Operations(self.site_years(), None))
         totals = Totals.of([*rows, *problem.baseline], timeline)
         tax = tax_due(finance, timeline, operating_profit(finance, timeline, totals))
         return timeline.present(totals.before_tax - tax).item()

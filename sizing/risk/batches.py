@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from economics.venture import Place, Venture, may_be_drawn
+from economics.finance_inputs import FinanceInputs, Place, may_be_drawn
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError
 from inputs.study.study import Study
@@ -14,27 +14,27 @@ from sizing.risk.draws import Input, alike, changes_of
 from sizing.values import Changes
 
 _MOST_DRAWS = 2500
-"""More at once would only take more memory."""
+"""The largest batch. A larger one would take more memory and be no faster."""
 _FEW_DRAWS = 8
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Draws that differ only in numbers for which the finance model takes a column."""
+    """Draws that the finance model computes at once: they differ only in values that may be arrays."""
 
     draws: Ints
     study: Study
-    """Of the first draw."""
-    venture: Venture
+    """The study of the first draw."""
+    finance_inputs: FinanceInputs
 
     def repeated(self, times: int) -> "Batch":
-        """With each draw so many times in a row."""
-        values = self.venture.values().items()
+        """The batch with each draw repeated `times` times in a row."""
+        values = self.finance_inputs.values().items()
         columns = {place: each[:, 0].repeat(times) for place, each in values if isinstance(each, np.ndarray)}
-        return Batch(self.draws.repeat(times), self.study, self.venture.with_columns(columns))
+        return Batch(self.draws.repeat(times), self.study, self.finance_inputs.with_columns(columns))
 
 
-def changed_places(first: Venture, second: Venture) -> list[Place]:
+def changed_places(first: FinanceInputs, second: FinanceInputs) -> list[Place]:
     before, after = first.values(), second.values()
     return [place for place in before | after if before.get(place, ...) != after.get(place, ...)]
 
@@ -44,9 +44,9 @@ def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Pl
     numbers = drawn.numbers[draws]
     knots = np.unique(numbers)
     knots = knots[[0, len(knots) // 2, -1]]
-    ventures = [Venture.of(study.with_changes(first | drawn.changes(knot))) for knot in knots.tolist()]
-    values, columns = [venture.values() for venture in ventures], {}
-    for place in {*changed_places(*ventures[:2]), *changed_places(*ventures[1:])}:
+    at_knots = [FinanceInputs.of(study.with_changes(first | drawn.changes(knot))) for knot in knots.tolist()]
+    values, columns = [finance_inputs.values() for finance_inputs in at_knots], {}
+    for place in {*changed_places(*at_knots[:2]), *changed_places(*at_knots[1:])}:
         if not all(may_be_drawn(place, each.get(place)) for each in values):
             return None
         low, middle, high = (each[place] for each in values)
@@ -57,7 +57,7 @@ def _columns(study: Study, first: Changes, drawn: Input, draws: Ints) -> dict[Pl
 
 
 def _check_together(study: Study, first: Changes, inputs: Sequence[Input], draws: Ints) -> None:
-    """Keys of one section may not fit together at their extremes. Raises InputError then."""
+    """Raises InputError if two inputs of the same section are invalid together at their extreme values."""
     for pair in combinations(inputs, 2):
         if len({drawn.name.partition(".")[0] for drawn in pair}) == 1:
             ends = ([one.changes(float(end(one.numbers[draws]))) for end in (min, max)] for one in pair)
@@ -66,7 +66,7 @@ def _check_together(study: Study, first: Changes, inputs: Sequence[Input], draws
 
 
 def _stacked(study: Study, inputs: Sequence[Input], draws: Ints) -> tuple[dict[Place, Floats], list[Input]]:
-    """The columns, and the inputs that cannot be given as columns."""
+    """The arrays by draw for `FinanceInputs.with_columns`, and the inputs that cannot be given that way."""
     varying = [drawn for drawn in inputs if np.ptp(drawn.numbers[draws])]
     if choices := [drawn for drawn in varying if not drawn.ordered]:
         return {}, choices
@@ -87,7 +87,7 @@ def _stacked(study: Study, inputs: Sequence[Input], draws: Ints) -> tuple[dict[P
 
 
 def batches(study: Study, inputs: Sequence[Input], draws: Ints) -> Iterator[Batch]:
-    """A draw whose values do not fit together is in no batch."""
+    """Groups the draws into batches. A draw whose values make an invalid study is left out."""
     columns, apart = _stacked(study, inputs, draws)
     if apart:
         for group in alike(apart, draws):
@@ -97,9 +97,9 @@ def batches(study: Study, inputs: Sequence[Input], draws: Ints) -> Iterator[Batc
         first = study.with_changes(changes_of(inputs, draws[0]))
     except InputError:
         return
-    venture = Venture.of(first)
+    finance_inputs = FinanceInputs.of(first)
     for start in range(0, len(draws), _MOST_DRAWS):
         some = slice(start, start + _MOST_DRAWS)
         yield Batch(
-            draws[some], first, venture.with_columns({at: each[some] for at, each in columns.items()})
+            draws[some], first, finance_inputs.with_columns({at: each[some] for at, each in columns.items()})
         )

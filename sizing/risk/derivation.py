@@ -17,17 +17,18 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from economics.finance_inputs import FinanceInputs
 from economics.result import Operations
-from economics.venture import Venture
 from inputs.axis import Floats
 from sizing.risk.reference import BALANCE, Numbers, Output, Reference, left_open
 
 
 @dataclass(frozen=True)
 class BestAnchor:
-    """The volumes of the anchor that earns most at a point's prices, among the nearest in all but prices.
+    """An alternative to kriging: it copies the volumes of one anchor.
 
-    Where only prices move and a plant has few ways to run, this is exact.
+    Among the anchors nearest to a point in all coordinates but prices, it takes the one that earns most at
+    the point's prices. This is exact where only prices vary and the plant has few ways to run.
     """
 
     reference: Reference
@@ -54,13 +55,17 @@ class BestAnchor:
 
 @dataclass(frozen=True)
 class Derivation:
-    """At any coordinates, `volumes` gives the outputs at the reference's prices, and `worth` their sum."""
+    """Interpolates a year's operation.
+
+    At any coordinates, `volumes` gives the outputs at the reference case's prices, and `worth` the year's net
+    value at the prices of those coordinates.
+    """
 
     reference: Reference
     outputs: Sequence[Output]
     volumes: Callable[[Floats], Floats]
     worth: Callable[[Floats], Floats] | None
-    """None where the lines alone give it better."""
+    """None where summing the interpolated outputs gives the net value more accurately."""
 
     def _balanced(self, points: Floats) -> Floats:
         volumes, reference = self.volumes(points), self.reference
@@ -73,12 +78,15 @@ class Derivation:
     def _offsets(self) -> Floats:
         reference = self.reference
         table = reference.table(reference.operations, self.outputs)
-        if not reference.worn:
+        if not reference.wear_coordinates:
             return table - self._balanced(reference.own_points)
-        # The draws' prices of wear lie far from the reference's, so its errors would only add to theirs.
+        # The draws' prices of wear lie far from the reference case's, so correcting by the residuals there
+        # would only add error. Subtract just the MIP gap.
         return -np.outer(left_open(reference.operations), [output == BALANCE for output in self.outputs])
 
-    def walk(self, venture: Venture, numbers: Numbers, levels: Floats) -> tuple[Floats, Operations]:
+    def walk(
+        self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats
+    ) -> tuple[Floats, Operations]:
         """The coordinates of some draws, and their operations."""
         floor = np.array([-np.inf if output[1] == "lines" else 0.0 for output in self.outputs])
         latest: list[Floats] = []
@@ -88,5 +96,5 @@ class Derivation:
                 latest[:] = points, self._balanced(points), self.reference.levels(points, self.outputs)
             return np.asarray(np.maximum(self._offsets[year] + latest[1], floor) * latest[2])
 
-        points, found = self.reference.walk(venture, numbers, levels, self.outputs, operate)
+        points, found = self.reference.walk(finance_inputs, numbers, levels, self.outputs, operate)
         return points, self.reference.with_outputs(self.outputs, found)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from economics.conditions import market_conditions
+from economics.finance_inputs import ComponentPurchase, FinanceInputs, finance_of
 from economics.result import ByYear, OperatingLine, Operations, SiteYears
 from economics.timeline import growth, premium_index, price_index
-from economics.venture import Holding, Venture, finance_of
 from inputs.axis import Floats
 from inputs.prices import price_paths
 from inputs.schema.components.families import Demand
@@ -26,10 +26,13 @@ _BY_COMPONENT = ("use", "premium_volumes")
 Output = tuple[Any, ...]
 """The site, the field of its `SiteYears`, and then the component or the four names of a line."""
 STEERED: Output = ("", "steered")
-"""What the dispatch counts beyond the other outputs, such as wear at a price that the study sets."""
+"""The output for the part of the dispatch's objective that no other output holds, such as wear at a price
+that the study sets.
+"""
 BALANCE: Output = ("project", "lines", "", "interpolation", "upkeep", "")
+"""An artificial money line that makes the interpolated lines add up to the interpolated net value."""
 Numbers = Mapping[str, Floats]
-"""By input, its number in each of some draws."""
+"""By input name, its `Input.numbers` for some draws."""
 
 
 def outputs_of(operations: Operations) -> Iterator[tuple[Output, Sequence[float]]]:
@@ -82,9 +85,11 @@ def _prices(study: Study) -> dict[str, Floats]:
 
 
 def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str, tuple[Floats, Floats]]]:
-    """For each price that an input moves: some of its numbers, and the mean price at each over the study's.
+    """For each price that an input changes: its path, and a curve of the price against the input.
 
-    A mean of zero tells nothing of the volume. Such a price is left out, and its money is taken as it is.
+    The curve is some values of the input, and the mean price at each divided by the study's. Dividing by a
+    mean price near zero cannot recover a volume, so such a price is left out, and its cash is interpolated
+    directly.
     """
     knots, places = np.unique([own, *drawn.knots], return_index=True)
     probed = [_prices(study.with_changes(probe)) for probe in drawn.probes]
@@ -101,15 +106,15 @@ def _price_ratios(study: Study, drawn: Input, own: float) -> Iterator[tuple[str,
 
 
 @dataclass(frozen=True)
-class Worn:
-    """A component whose wear is priced. Its coordinate, or level, is that price over `unit`."""
+class WearCoordinate:
+    """The coordinate for a component's price of wear. Its value, or level, is that price over `unit`."""
 
     site: str
     name: str
     size: float
     unit: float
     levels: Floats
-    """The reference's, by year."""
+    """The reference case's level in each year."""
     usual: Floats
     """A typical level by year.
 
@@ -118,11 +123,11 @@ class Worn:
     """
 
     @classmethod
-    def of(cls, site: str, held: Holding, prices: ByYear, finance: Finance) -> "Worn":
+    def of(cls, site: str, bought: ComponentPurchase, prices: ByYear, finance: Finance) -> "WearCoordinate":
         rise = ((1 + finance.discount_rate) / (1 + finance.inflation)) ** np.arange(finance.years)
-        usual = held.asset.wear_cost * rise / rise.max()
-        unit = max(held.asset.wear_cost, *prices) or 1.0
-        return cls(site, held.name, held.asset.size, unit, np.array(prices) / unit, usual / unit)
+        usual = bought.asset.wear_cost * rise / rise.max()
+        unit = max(bought.asset.wear_cost, *prices) or 1.0
+        return cls(site, bought.name, bought.asset.size, unit, np.array(prices) / unit, usual / unit)
 
     def moved(self, levels: Floats, step: Floats | float) -> Floats:
         """The levels moved by a share `step` of themselves, or of the usual level if that is more."""
@@ -135,7 +140,7 @@ class Worn:
 
     @property
     def sign(self) -> int:
-        """The sign of the NPV change that this site seeks: a better baseline lowers the project's NPV."""
+        """1 for the project and -1 for the baseline, since a better-run baseline lowers the project's NPV."""
         return 1 if self.site == "project" else -1
 
     @property
@@ -150,10 +155,10 @@ class Reference:
     study: Study
     operations: Operations
     own: Mapping[str, float]
-    """Its number for each input that changes the first year."""
+    """The reference case's value of each input that changes the first year's dispatch."""
     scales: Mapping[str, float]
     prices: Mapping[str, Mapping[str, tuple[Floats, Floats]]]
-    """By price and input: some numbers of the input, and the price at each over the reference's."""
+    """By price path and input, the curve from `_price_ratios`."""
     escalated: Sequence[str]
     ageing: Sequence[tuple[str, str]]
     """The site and the name of each component whose health is a coordinate. These coordinates come first."""
@@ -172,15 +177,15 @@ class Reference:
         for one in inputs:
             for path, line in _price_ratios(study, one, own[one.name]):
                 prices.setdefault(path, {})[one.name] = line
-        ventures = Venture.of(study), Venture.of(drawn)
+        cases = FinanceInputs.of(study), FinanceInputs.of(drawn)
         ageing = dict.fromkeys(
-            (site, held.name)
-            for venture in ventures
+            (site, bought.name)
+            for finance_inputs in cases
             for site in SITES
-            for held in _holdings(venture, site).values()
-            if getattr(operations, site) and held.asset.size and held.asset.ages
+            for bought in _purchases(finance_inputs, site).values()
+            if getattr(operations, site) and bought.asset.size and bought.asset.ages
         )
-        finance = ventures[1].finance
+        finance = cases[1].finance
         scales = {one.name: max(abs(own[one.name]), float(np.ptp(one.numbers))) for one in inputs}
         return cls(
             study, operations, own, scales, prices, [*finance.escalation, *finance.price_factors], [*ageing]
@@ -220,7 +225,9 @@ class Reference:
         return level
 
     def levels(self, points: Floats, outputs: Sequence[Output]) -> Floats:
-        """A row for each point: the drawn price behind each output over the reference's, or 1."""
+        """By point and output, the factor on the output's price relative to the reference case; 1 if it has
+        none.
+        """
         return np.array([self._level(points, key[-1] if key[1] == "lines" else "") for key in outputs]).T
 
     def worths(self, points: Floats, outputs: Sequence[Output]) -> Floats:
@@ -234,39 +241,41 @@ class Reference:
                 if output[1:] == ("premium_volumes", name):
                     price = payment.per(self.study.spec.components[name].premium_volume)
                     worths[:, column] += price * self._level(points, path) * points[:, index]
-        for worn, level in zip(self.worn, self.wear_columns, strict=True):
-            worths[:, outputs.index(worn.output)] = -worn.unit * points[:, level]
+        for wear, level in zip(self.wear_coordinates, self.wear_columns, strict=True):
+            worths[:, outputs.index(wear.output)] = -wear.unit * points[:, level]
         return worths * [-1.0 if output[0] == "baseline" else 1.0 for output in outputs]
 
-    def demands(self, venture: Venture) -> list[Floats]:
-        components = venture.components.values()
+    def demands(self, finance_inputs: FinanceInputs) -> list[Floats]:
+        components = finance_inputs.components.values()
         return [
-            growth(component.growth, venture.finance.years)
+            growth(component.growth, finance_inputs.finance.years)
             for component in components
             if isinstance(component, Demand)
         ]
 
-    def _market(self, venture: Venture, numbers: Numbers, levels: Floats) -> list[Floats]:
+    def _market(self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats) -> list[Floats]:
         """The coordinates that do not depend on the operation, each as a row."""
-        finance = venture.finance
+        finance = finance_inputs.finance
         level = growth(finance.inflation, finance.years)
         return [
             *(numbers[name][:, None] / scale for name, scale in self.scales.items()),
             *(price_index(finance, path) / level for path in self.escalated),
             *(premium_index(finance, payment) / level for *_, payment in _payments(finance)),
-            *self.demands(venture),
+            *self.demands(finance_inputs),
             self._is_hourly,
             *levels.swapaxes(0, 1),
         ]
 
     @cached_property
-    def _venture(self) -> Venture:
-        return Venture.of(self.study)
+    def _finance_inputs(self) -> FinanceInputs:
+        return FinanceInputs.of(self.study)
 
     @cached_property
-    def worn(self) -> list[Worn]:
+    def wear_coordinates(self) -> list[WearCoordinate]:
         return [
-            Worn.of(site, _holdings(self._venture, site)[name], prices, self._venture.finance)
+            WearCoordinate.of(
+                site, _purchases(self._finance_inputs, site)[name], prices, self._finance_inputs.finance
+            )
             for site in SITES
             if (years := getattr(self.operations, site))
             for name, prices in years.wear_prices.items()
@@ -276,21 +285,22 @@ class Reference:
     def own_levels(self) -> Floats:
         """The reference's levels of wear, shaped as those of one draw."""
         return np.reshape(
-            [worn.levels for worn in self.worn], (1, len(self.worn), self._venture.finance.years)
+            [wear.levels for wear in self.wear_coordinates],
+            (1, len(self.wear_coordinates), self._finance_inputs.finance.years),
         )
 
     @property
     def wear_columns(self) -> list[int]:
         """The columns of the levels of wear, which come last."""
         count = self.own_points.shape[1]
-        return list(range(count - len(self.worn), count))
+        return list(range(count - len(self.wear_coordinates), count))
 
     def wear_prices(self, site: str, point: Floats) -> dict[str, float]:
         """The price of wear at a point by component, per unit of its size."""
         return {
-            worn.name: float(point[column]) * worn.unit / worn.size
-            for worn, column in zip(self.worn, self.wear_columns, strict=True)
-            if worn.site == site
+            wear.name: float(point[column]) * wear.unit / wear.size
+            for wear, column in zip(self.wear_coordinates, self.wear_columns, strict=True)
+            if wear.site == site
         }
 
     @cached_property
@@ -300,7 +310,7 @@ class Reference:
 
     def walk(
         self,
-        venture: Venture,
+        finance_inputs: FinanceInputs,
         numbers: Numbers,
         levels: Floats,
         outputs: Sequence[Output],
@@ -312,12 +322,16 @@ class Reference:
         `operate` gives the outputs of a year, counted from 0, at its coordinates.
         """
         ageing = [
-            _holdings(venture, site)[name].service(
-                venture.finance, getattr(self.operations, site).past_use.get(name, 0.0)
+            _purchases(finance_inputs, site)[name].service(
+                finance_inputs.finance, getattr(self.operations, site).past_use.get(name, 0.0)
             )
             for site, name in self.ageing
         ]
-        market, years, draws = self._market(venture, numbers, levels), venture.finance.years, len(levels)
+        market, years, draws = (
+            self._market(finance_inputs, numbers, levels),
+            finance_inputs.finance.years,
+            len(levels),
+        )
         points, found = (
             np.empty((draws, years, len(ageing) + len(market))),
             np.empty((draws, years, len(outputs))),
@@ -333,19 +347,21 @@ class Reference:
                 each.advance(found[:, year, outputs.index(output)] if is_used else np.zeros(draws))
         return points, found
 
-    def points(self, venture: Venture, numbers: Numbers, levels: Floats) -> Floats:
-        """The coordinates by draw and year, if each draw is used as the reference is."""
+    def points(self, finance_inputs: FinanceInputs, numbers: Numbers, levels: Floats) -> Floats:
+        """The coordinates by draw and year, assuming that each draw has the reference case's hours on and
+        cycles.
+        """
         outputs = list(dict(outputs_of(self.operations)))
         table = self.table(self.operations, outputs)
-        return self.walk(venture, numbers, levels, outputs, lambda year, _: table[year])[0]
+        return self.walk(finance_inputs, numbers, levels, outputs, lambda year, _: table[year])[0]
 
     @cached_property
     def own_points(self) -> Floats:
         """The reference's coordinates, by year."""
-        return np.asarray(self.points(self._venture, self.numbers, self.own_levels)[0])
+        return np.asarray(self.points(self._finance_inputs, self.numbers, self.own_levels)[0])
 
     def with_outputs(self, outputs: Sequence[Output], values: Floats) -> Operations:
-        """`values` are by draw, year and output."""
+        """The reference case's operations with new outputs. `values` are by draw, year and output."""
         sites: dict[str, Any] = {}
         for name in SITES:
             if (site := getattr(self.operations, name)) is not None:
@@ -354,7 +370,7 @@ class Reference:
         return replace(self.operations, **sites)
 
 
-def _holdings(venture: Venture, site: str) -> dict[str, Holding]:
+def _purchases(finance_inputs: FinanceInputs, site: str) -> dict[str, ComponentPurchase]:
     """By component, the purchase that sets its health."""
-    holdings = venture.holdings if site == "project" else venture.baseline_holdings
-    return {held.name: held for held in holdings if held.purchase.key == "size"}
+    purchases = finance_inputs.purchases if site == "project" else finance_inputs.baseline_purchases
+    return {bought.name: bought for bought in purchases if bought.purchase.key == "size"}

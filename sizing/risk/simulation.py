@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.result import CannotOperateError, SolveError
-from economics.appraisal import Accounts, DrawnFigures, appraise_draws
-from economics.debt import Lending
+from economics.appraisal import CashFlows, DrawnFigures, appraise_draws
+from economics.debt import LoanArrays
+from economics.finance_inputs import FinanceInputs
 from economics.result import Operations
-from economics.venture import Venture
 from inputs.axis import Floats, Ints
 from inputs.errors import InputError
 from sizing.cases import (
@@ -23,7 +23,7 @@ from sizing.cases import (
     run_groups,
 )
 from sizing.evaluation import operations_key
-from sizing.risk.anchors import PROGRESS_LABEL, Anchored, anchored, most_anchors, rms
+from sizing.risk.anchors import PROGRESS_LABEL, AnchorFit, fit_anchors, most_anchors, rms
 from sizing.risk.batches import Batch, batches
 from sizing.risk.draws import Input, alike, changes_of
 from sizing.risk.reference import Reference
@@ -45,7 +45,7 @@ class Simulation:
 
     figures: DrawnFigures
     noise: Floats
-    """What the solver's gap leaves open of the NPV, in the draws that need a dispatch of their own."""
+    """The NPV's tolerance from the solver's gap, in the draws that need a dispatch of their own."""
     lost: dict[int, CaseResult]
     """The draws that cannot operate, or could not be solved."""
     reuse: Reuse | None
@@ -69,9 +69,9 @@ def operate_case(context: CaseContext, changes: Changes) -> OperatedCase:
 
 
 def money_scale(base: BaseCase) -> float:
-    """What errors are measured against: the capex, or without one the present value of the annual cost."""
-    accounts = Accounts.of(Venture.of(base.study), base.dispatched.operations)
-    return base.figures.capex or abs(base.figures.annual_cost) * accounts.timeline.annuity
+    """The scale for NPV errors: the capex or, without any, the present value of the annual cost."""
+    cash_flows = CashFlows.of(FinanceInputs.of(base.study), base.dispatched.operations)
+    return base.figures.capex or abs(base.figures.annual_cost) * cash_flows.timeline.annuity
 
 
 class _Simulator:
@@ -100,7 +100,7 @@ class _Simulator:
         self.noise[draws] = outcome.figures.npv_tolerance if outcome.dispatched else np.nan
 
     def in_full(self) -> None:
-        """Each draw that is still open, with the dispatches of its own values."""
+        """Evaluates each draw that has no result yet, with its own dispatches."""
         if not (draws := np.flatnonzero(self.is_open)).size:
             return
         cases = [changes_of(self._inputs, draw) for draw in draws.tolist()]
@@ -115,25 +115,25 @@ class _Simulator:
             figures = [getattr(one.figures, name, None) for name in DrawnFigures._fields]
             self._record(np.array([draw]), figures, one)
 
-    def _loan(self, batch: Batch) -> Lending | None:
+    def _loan(self, batch: Batch) -> LoanArrays | None:
         """`CaseContext.loan_for` of each draw."""
-        context, held, debt = self._context, self._context.held, batch.venture.finance.debt
+        context, held, debt = self._context, self._context.held, batch.finance_inputs.finance.debt
         assert held is not None
         if debt is None or not (terms := held.terms_of(changes_of(self._inputs, batch.draws[0]))):
-            return Lending.of(held.loan) if held.loan else None
+            return LoanArrays.of(held.loan) if held.loan else None
         study = context.study.with_changes(terms)
-        lent_on = Venture.of(study)
+        lent_on = FinanceInputs.of(study)
         if lent_on.finance.debt is None:
             return None
         debt = debt.model_copy(update={"rate": lent_on.finance.debt.rate})
         lent_on = replace(lent_on, finance=lent_on.finance.model_copy(update={"debt": debt}))
-        return Accounts.of(lent_on, context.dispatch(study).operations).financing().loan
+        return CashFlows.of(lent_on, context.dispatch(study).operations).financing().loan
 
     def _appraise(self, batch: Batch, operations: Operations, outcome: CaseResult) -> None:
         try:
-            figures = appraise_draws(batch.venture, operations, len(batch.draws), self._loan(batch))
+            figures = appraise_draws(batch.finance_inputs, operations, len(batch.draws), self._loan(batch))
         except (CannotOperateError, SolveError, InputError):
-            return  # These draws stay open, so each comes to report its own fault.
+            return  # These draws are evaluated in full later, where each reports its own error.
         self._record(batch.draws, figures, outcome)
 
     def _own_numbers(self, roles: Roles, setting: Changes) -> tuple[dict[str, float], Changes]:
@@ -153,11 +153,12 @@ class _Simulator:
             return
         key = held_key(self._context.study.with_changes(changes))
         for batch in batches(self._context.study, self._inputs, draws):
-            # An input may move the dispatch only under several choices at once, which no probe has seen.
+            # An input may affect the dispatch only under a combination of choices that was not probed, so
+            # check again.
             if held_key(batch.study) == key:
                 self._appraise(batch, case.operations, case.outcome)
 
-    def _derive(self, roles: Roles, setting: Changes, draws: Ints, case: OperatedCase) -> Anchored | None:
+    def _derive(self, roles: Roles, setting: Changes, draws: Ints, case: OperatedCase) -> AnchorFit | None:
         if case.operations is None:
             if case.outcome.status == "infeasible" and case.outcome.dispatched and not roles.physical:
                 self._record(draws, (), case.outcome)
@@ -168,8 +169,8 @@ class _Simulator:
             drawn = study.with_changes(changes_of(roles.derived, draws[0]))
             reference = Reference.of(study, case.operations, roles.in_first_year, own, drawn)
         except InputError:
-            return None  # Some values do not fit these choices. The draws stay open, and each tells which.
-        found = anchored(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
+            return None  # Some values are invalid with these choices. `in_full` reports them by draw.
+        found = fit_anchors(context, reference, changes, roles, draws, money_scale(self._base), self._workers)
         if found is None:
             return None
         influential = [*roles.derived, *roles.held]
@@ -177,11 +178,11 @@ class _Simulator:
         for batch in batches(context.study, self._inputs, found.draws):
             self._appraise(batch, wear_prices.walk(batch)[1], replace(case.outcome, dispatched=True))
         self.wear_errors += wear_prices.errors().tolist()
-        if reference.worn and case.outcome.figures:
+        if reference.wear_coordinates and case.outcome.figures:
             self.margin = max(self.margin, case.outcome.figures.npv_tolerance)
         return found
 
-    def _by_reuse(self, roles: Roles) -> Iterator[Anchored]:
+    def _by_reuse(self, roles: Roles) -> Iterator[AnchorFit]:
         """Operates one case for each combination of the exact inputs that several draws have."""
         context, fewest = self._context, _WORTH_ANCHORS if roles.derived else 2
         groups = [group for group in alike(roles.exact, np.flatnonzero(self.is_open)) if len(group) >= fewest]
@@ -201,17 +202,17 @@ class _Simulator:
         )
         for setting, group, case in zip(settings, groups, cases, strict=True):
             if case.operations is None and not case.outcome.dispatched:
-                continue  # Its values do not fit together, but with a draw's other inputs they may.
+                continue  # This case is invalid, but with a draw's other inputs it may be valid.
             if not roles.derived:
                 self._share(setting, group, case)
             elif found := self._derive(roles, setting, group, case):
                 yield found
 
     def _misses(self, draws: Ints) -> Floats:
-        """The errors at the lowest, median and highest NPV against full evaluations, where those are cheap.
+        """The errors of the draws with the lowest, median and highest NPV, where a full evaluation is cheap.
 
         Over a short span, use jumps with the price of wear. A full evaluation mixes the operations on both
-        sides of a jump, which a derived draw cannot.
+        sides of a jump, which an interpolated draw cannot.
         """
         draws = draws[~self.is_open[draws] & ~np.isnan(self.figures.npv[draws])]
         if not (self.wear_errors and draws.size) or self._context.study.site.axis.steps > _CHEAP_STEPS:

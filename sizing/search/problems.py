@@ -10,7 +10,8 @@ from dispatch.subproblem import Quota
 from dispatch.technologies import plant_of
 from dispatch.technologies.converter.unit import UnitTechnology
 from economics.baseline import assets_of, builds_something, sized_investments
-from economics.ledger import baseline_rows, finance_of
+from economics.finance_inputs import finance_of
+from economics.ledger import baseline_rows
 from economics.levelised import at_hydrogen_price, displaces_hydrogen, lcoe_share, values_hydrogen
 from economics.lifetime.problem import LifeProblem, Objective, Size
 from economics.lines import CashCategory
@@ -118,9 +119,9 @@ class ProblemBuilder:
         return not may_buy_more or all(site.signals[f"{name}.price"].min() >= level for name in supplies)
 
     def _is_electric(self, name: str, category: CashCategory) -> bool:
-        """Whether the LCOE counts all of a cost at any sizes.
+        """Whether the LCOE includes the whole of this cost, whatever the sizes.
 
-        Every grant counts, so that the bound stays valid.
+        Grants are always included: they lower the cost, so the lower bound stays valid.
         """
         site = self.study.site
         if (share := lcoe_share(site.components.get(name), category)) == "by_capex":

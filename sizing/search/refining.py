@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from economics.lifetime.problem import Outlay
+from economics.lifetime.problem import SizeFunction
 from inputs.axis import Floats
 from sizing.results import Figures
 from sizing.search.cutting_planes import CuttingPlaneModel
@@ -25,7 +25,7 @@ NEAR = 2.5
 SOLVES_A_STEP = 4
 MOST_STEPS = 60
 NOISE = 0.25
-"""A gain below this share of what the dispatch's gap leaves open is not worth a step."""
+"""A predicted gain below this share of the evaluation's NPV tolerance is not worth a step."""
 SCAN_REACHES = (0.4, 0.12, 0.8, 0.03)
 """Where a scan evaluates: shares of the way to the farthest design that the cuts do not exclude."""
 WORTH_SCANNING = 3
@@ -34,7 +34,7 @@ WORTH_SCANNING = 3
 
 @dataclass(frozen=True)
 class RefinedCost:
-    """A relaxed cost, and the true cost of an evaluated design in the same terms, if it has one."""
+    """The relaxed model, and a function for an evaluated design's true value of its objective, or None."""
 
     model: CuttingPlaneModel
     true_cost: Callable[[Figures], float | None]
@@ -120,7 +120,10 @@ class Refinement:
                 self._trust_region_steps(gap, is_proven)
 
     def _scan(self, reach: float, gap: float) -> bool:
-        """Looks along each size for jumps, such as a replacement saved. True if it finds a better design."""
+        """Tries distant designs along each size, to find jumps in cost such as one replacement fewer.
+
+        Returns whether it found a better design.
+        """
         if (best := self.trials.best) is None or (cost := self.target.true_cost(best.figures)) is None:
             return False
         model, designs = self.target.model, []
@@ -155,21 +158,22 @@ class Refinement:
                 return
             radius = _radius(self.region, centre.sizes, share)
             self._try_neighbours(centre, radius)
-            tilt, *slopes = self._slopes(centre, radius)
+            error_slopes, *slopes = self._slopes(centre, radius)
             excess = np.nan_to_num(self._measures(centre)[1:])
             # A design that just misses a requirement is useless, so after a miss aim a little inside.
             wanted = np.where(excess > 0, 1.1 * excess + margins, np.minimum(excess + margins, 0.0))
             constraints = [
-                Outlay.through(centre.sizes, *constraint) for constraint in zip(wanted, slopes, strict=True)
+                SizeFunction.through(centre.sizes, *constraint)
+                for constraint in zip(wanted, slopes, strict=True)
             ]
             region = self.region.around(centre.sizes, 2 * radius).with_constraints(*constraints)
-            found = model.descend(region, gap / 2, centre.sizes, tilt, SOLVES_A_STEP)
+            found = model.descend(region, gap / 2, centre.sizes, error_slopes, SOLVES_A_STEP)
             is_ok = centre.design.status == "ok"
             if found is None:
                 share *= 0.5 if is_ok else 3
                 continue
             here = model.sample(centre.sizes, self.region)
-            gain = model.cost(here) + float(tilt @ centre.sizes) - found.cost
+            gain = model.cost(here) + float(error_slopes @ centre.sizes) - found.cost
             if is_ok and gain <= max(gap / 2 * model.scale(here), NOISE * centre.figures.npv_tolerance):
                 if trials.most_promising is centre:
                     return

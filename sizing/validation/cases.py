@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dispatch.control.forecasts import PerturbedSignal
-from dispatch.timing import Track, seconds
+from dispatch.timing import StepSeries, seconds
 from inputs import signals, units
 from inputs.axis import TimeAxis
 from inputs.errors import suggest
@@ -86,8 +86,11 @@ def _finest_reading(study: Study, name: str, tick_s: int) -> tuple[Series, TimeA
     ), fine
 
 
-def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> Track:
-    """The signal with another series. Its `times` and `plus` stay if that is of the same kind as its own."""
+def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | None) -> StepSeries:
+    """The signal at `path`, read from the series `name` instead of its own.
+
+    The signal's `times` and `plus` still apply if both series have the same dimension.
+    """
     if name not in study.series:
         raise ValueError(
             Message('"{name}" is not a series. {hint}', name=name, hint=suggest(name, study.series))
@@ -103,7 +106,7 @@ def _substitute(study: Study, site: Site, path: str, name: str, tick_s: int | No
     values, dimension = signals.resolve(signal, kind, axis, {name: series}, study.spec.currency)
     if key == "profile" and (clipping := signals.clipping_of(signal, {name: series})):
         values = values + clipping.regained(site.health.get(owner, 1.0), axis.steps)
-    return Track(values * component.signal_factor(key, dimension), seconds(axis.step))
+    return StepSeries(values * component.signal_factor(key, dimension), seconds(axis.step))
 
 
 def perturbed_signal(
@@ -112,7 +115,7 @@ def perturbed_signal(
     """With `tick_s`, a series that is finer than the study is read again at its own step."""
     step_s = seconds(site.axis.step)
     source = (
-        Track(site.signals[path], step_s)
+        StepSeries(site.signals[path], step_s)
         if perturbation.series is None
         else _substitute(study, site, path, perturbation.series, tick_s)
     )
