@@ -14,7 +14,7 @@ from economics.lives import lives_of
 from economics.result import Detail, Economics, Operations, SiteYears
 from economics.timeline import Timeline, premium_index, price_index
 from inputs.axis import Floats
-from inputs.carriers import ELECTRICITY
+from inputs.carriers import ELECTRICITY, FURTHER_CARRIERS
 from inputs.messages import Message, joined
 from inputs.schema.components.converter import Converter
 from inputs.schema.components.families import Connection, Counterparty, Renewable, Store
@@ -44,6 +44,7 @@ def warnings_of(
         )
     if found.lcoe_per_kwh is not None:
         yield from _of_by_products(study)
+        yield from _of_shared_restocking(study, detail.operations.project)
     if (debt := finance_of(study).debt) and builds_something(study):
         yield from _of_loan(debt, found, timeline, totals, financing)
         yield from _of_fixed_loan(debt, timeline, totals, financing)
@@ -112,15 +113,25 @@ def _of_customers(study: Study, detail: Detail) -> Iterator[str]:
 def _of_by_products(study: Study) -> Iterator[str]:
     """The LCOE counts costs only, so it overstates the cost of power that comes with a by-product."""
     for name, asset in assets_of(study.spec.components).items():
-        if asset.size and asset.traits.cost_of == ELECTRICITY:
-            for port in asset.ports():
-                if port.feeds and port.carrier != ELECTRICITY:
+        if isinstance(asset, Converter) and asset.size and asset.traits.cost_of == ELECTRICITY:
+            for side in asset.converter_ports()[2:]:
+                if side.port and side.port.feeds and side.flow(1.0, 1.0):
                     yield Message(
                         "The LCOE charges all costs of {name} to electricity, with no credit for its "
                         "{carrier}. Rely on the NPV.",
                         name=name,
-                        carrier=port.carrier.noun,
+                        carrier=side.port.carrier.noun,
                     )
+
+
+def _of_shared_restocking(study: Study, site: SiteYears) -> Iterator[str]:
+    """Several stores are restocked in one solve, so the LCOE cannot leave out those of other carriers."""
+    if any(line.category == "restocking" and not line.component for line in site.lines):
+        for name, store in study.spec.components.items():
+            if isinstance(store, Store) and store.carrier in FURTHER_CARRIERS and store.end_level is not None:
+                yield Message(
+                    "The LCOE includes the cost of restocking {name}. Leave out its end_level.", name=name
+                )
 
 
 def _why_no_loan(debt: Debt, timeline: Timeline, totals: Totals, financing: Financing) -> str:

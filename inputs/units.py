@@ -101,8 +101,7 @@ _WATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6, "TW": 1e9}
 _UNITS = {
     **_units(POWER, **_WATTS, **{f"{name}p": factor for name, factor in _WATTS.items()}),
     **_units(ENERGY, **{f"{name}h": factor for name, factor in _WATTS.items()}, MJ=1 / 3.6, GJ=1e3 / 3.6),
-    **_units(POWER, kWth=1, MWth=1e3),
-    **_units(ENERGY, kWhth=1, MWhth=1e3, therm=29.30711, MMBtu=293.0711),
+    **_units(ENERGY, therm=29.30711, MMBtu=293.0711),
     **_units(TIME, s=1 / 3600, sec=1 / 3600, second=1 / 3600, min=1 / 60, minute=1 / 60, h=1, hr=1, hour=1),
     **_units(TIME, d=24, day=24, week=168, month=HOURS_A_YEAR / 12),
     **_units(TIME, y=HOURS_A_YEAR, yr=HOURS_A_YEAR, year=HOURS_A_YEAR),
@@ -113,6 +112,8 @@ _UNITS = {
     **_units(ANGLE, deg=1, degree=1, **{"°": 1}),
     **_units(NUMBER, pu=1, cycle=1, **{"%": 0.01, "1": 1}),
 }
+_SUGGESTED = tuple(_UNITS)
+_UNITS |= {f"{name}th": _UNITS[name] for name in ("kW", "MW", "kWh", "MWh")}  # Thermal.
 _ANY_CASE = {name.lower(): unit for name, unit in _UNITS.items()}
 _REMEDIES = {
     "C": Message("Write a C-rate as a rate: 0.5 C is 0.5 /h."),
@@ -170,7 +171,7 @@ def _one_unit(word: str, currency: str) -> Quantity:
                 currency=currency,
             )
         )
-    hint = _REMEDIES.get(word) or suggest(word, [*_UNITS, currency])
+    hint = _REMEDIES.get(word) or suggest(word, [*_SUGGESTED, currency])
     raise UnitError(Message('"{word}" is not a known unit. {hint}', word=word, hint=hint))
 
 

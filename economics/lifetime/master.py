@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.solving.program import Affine, Optimum, Program
-from economics.lifetime.cuts import CutGenerator, YearPoint
+from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
 from economics.lifetime.linear_finance import LinearFinance
 from economics.lifetime.problem import SizeFunction
 from economics.lifetime.renewals import WearModel, count_limits, history, rows_for
@@ -141,6 +141,17 @@ class Master:
             else size * -np.log(np.maximum(self._health(name), 0.01))
             for name, size in zip(problem.losses, self.loss_sizes, strict=True)
         ]
+        self.own_losses: Floats | None = None
+        """Each year's losses, if a cut holds only for the years that have its own."""
+        if self.options.proves and problem.losses and not problem.needs_tangents:
+            self.own_losses = -np.log(np.maximum([self._health(name) for name in problem.losses], 0.01)).T
+
+    def years_of(self, cut: Cut) -> Ints:
+        """The distinct years for which a cut is used."""
+        fits = np.array([self.problem.markets[year].is_hourly == cut.point.is_hourly for year in self.years])
+        if self.own_losses is not None:
+            fits &= (self.own_losses == cut.point.losses).all(axis=1)
+        return np.flatnonzero(fits)
 
     def _health(self, name: str) -> Floats:
         return history(self.problem, name, np.zeros(self.problem.finance.years))[1][self.years]
@@ -206,10 +217,8 @@ class Master:
 
     def _add_cuts(self) -> None:
         for number, cut in enumerate(self.cut_generator.cuts[self._cuts_seen :], self._cuts_seen):
-            years = np.flatnonzero(
-                [self.problem.markets[year].is_hourly == cut.point.is_hourly for year in self.years]
-            )
-            if np.isfinite(constant := cut.constant(self.options.limits)):
+            years = self.years_of(cut)
+            if len(years) and np.isfinite(constant := cut.constant(self.options.limits)):
                 priced = sum(
                     (price * amount for price, amount in zip(cut.point.prices, self.amounts, strict=True)),
                     Affine.of(0.0),
@@ -287,6 +296,7 @@ class Master:
 
         parameters, sizes, prices = table(self.parameters), table(self.loss_sizes), weights / first[:, None]
         losses = np.clip(table(self.lost) / np.maximum(sizes, 1e-12), 0.0, list(self.problem.losses.values()))
+        losses = losses if self.own_losses is None else self.own_losses
         prices[:, len(self.problem.terms) :] = np.maximum(prices[:, len(self.problem.terms) :], 0.0)
         hourly = [self.problem.markets[year].is_hourly for year in self.years]
         return [

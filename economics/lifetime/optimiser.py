@@ -10,7 +10,13 @@ from economics.lifetime.branching import MOST_NODES, Tree, allowed, better_plan,
 from economics.lifetime.cuts import Cut, CutGenerator, YearPoint
 from economics.lifetime.master import Master, MasterOptions, MasterSolution, TreeNode
 from economics.lifetime.problem import size_scales
-from economics.lifetime.sampling import ends_of, first_points, points_to_solve, use_error_estimate
+from economics.lifetime.sampling import (
+    ends_of,
+    first_points,
+    first_points_by_year,
+    points_to_solve,
+    use_error_estimate,
+)
 from inputs.axis import Floats
 
 MOST_ROUNDS = 150
@@ -63,6 +69,8 @@ class Optimiser:
             # A solver's first solve is its slowest, so all solvers make theirs in parallel.
             cut_generator.solve(points * cut_generator.solvers if len(points) == 1 else points)
         self.master = Master(cut_generator, options)
+        self._has_tangents = bool(self.problem.losses) and self.master.own_losses is None
+        cut_generator.solve(first_points_by_year(self.master, start))
         self.should_stop: Callable[[], bool] = lambda: False
         self.on_incumbent: Callable[[MasterSolution, float], None] = lambda best, bound: None
         self.most_nodes, self.most_use_error = MOST_NODES, math.inf
@@ -114,7 +122,7 @@ class Optimiser:
             [point for found in designs for point in points_to_solve(self.master, found, count, self._rounds)]
         )
         self._rounds += 1
-        if self.problem.losses:
+        if self._has_tangents:
             # Check new cuts now. Otherwise each round could add one that overstates, and the next lower it.
             known = self.master.lowered
             over = self.cut_generator.overstatements(self.near_cuts(designs[0]))
@@ -171,7 +179,7 @@ class Optimiser:
 
         Returns the largest further lowering, as a present value over all years.
         """
-        if not self.problem.losses:
+        if not self._has_tangents:
             return 0.0
         amounts, before = self.cut_generator.overstatements(self.near_cuts(best)), self.master.lowered
         self.master.lower_cuts(amounts)

@@ -24,6 +24,7 @@ from inputs.schema.sections.finance import Finance
 from inputs.site import Site
 
 MOST_HOURS = 8784.0
+MOST_STEPS_WITH_OWN_CUTS = 400
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,14 @@ class LifeProblem:
             for name, asset in self.assets.items()
             if asset.ages and asset.ageing != "capacity"
         }
+
+    @cached_property
+    def needs_tangents(self) -> bool:
+        """Whether a cut must serve years of another efficiency, for which it may overstate the cost.
+
+        Over a short span in which nothing wears, each year's efficiency is known and can have its own cuts.
+        """
+        return bool(self.losses) and (bool(self.worn) or self.site.axis.steps > MOST_STEPS_WITH_OWN_CUTS)
 
     @cached_property
     def capex(self) -> SizeFunction:

@@ -48,6 +48,21 @@ def first_points(cut_generator: CutGenerator, sizes: Floats, limits: Floats) -> 
     return points
 
 
+def first_points_by_year(master: Master, sizes: Floats) -> list[YearPoint]:
+    """Where years do not share cuts: a point for each that has none yet, or the master would be unbounded."""
+    if master.own_losses is None:
+        return []
+    generator, limits = master.cut_generator, master.options.limits
+    usable = (cut for cut in generator.cuts if np.isfinite(cut.constant(limits)))
+    covered = {number for cut in usable for number in master.years_of(cut)}
+    first = first_points(generator, sizes, limits)[0]
+    return [
+        replace(first, is_hourly=master.problem.markets[year].is_hourly, losses=losses)
+        for number, (year, losses) in enumerate(zip(master.years, master.own_losses, strict=True))
+        if number not in covered
+    ]
+
+
 def ends_of(points: Sequence[YearPoint]) -> list[YearPoint]:
     """The first and the last point under each matching rule."""
     matchings = [point.is_hourly for point in points]
@@ -144,7 +159,7 @@ def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int
     """The points of up to `count` of a design's years, where the master's error is likely to be largest.
 
     Their prices of wear alternate between the master's duals and those of `_with_other_wear`. If `count` is
-    1, the round number `turn` decides between the two.
+    1, the round number `turn` decides between the two. Where years do not share cuts, all are given.
     """
     cut_generator, at_duals, weights = (
         master.cut_generator,
@@ -157,12 +172,17 @@ def points_to_solve(master: Master, found: MasterSolution, count: int, turn: int
         if np.array_equal(cut.point.limits, master.options.limits)
     ]
     if not cuts:
-        return ends_of(at_duals)[:count]
+        return ends_of(at_duals)[:count] if master.own_losses is None else at_duals
     planned = np.array([found.optimum.of(each) for each in master.amounts]).T
     choices = (
         (at_duals, _with_other_wear(master, found, at_duals, planned)) if master.problem.worn else (at_duals,)
     )
     known, chosen = _places(master, [cut.point for cut in cuts], at_duals), list[YearPoint]()
+    if master.own_losses is not None:
+        distances = ((_places(master, at_duals, at_duals)[:, None] - known) ** 2).sum(axis=2)
+        return [
+            point for point, nearest in zip(at_duals, distances.min(axis=1), strict=True) if nearest > 1e-14
+        ]
     for number in range(count):
         points = choices[(number + turn * (count == 1)) % len(choices)]
         places = _places(master, points, at_duals)

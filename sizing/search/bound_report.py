@@ -21,6 +21,9 @@ LOOSE_RATIO = 0.01
 """A wider gap on an IRR or a levelised cost brings a warning."""
 LEAST_SHARE_DELIVERED = 0.5
 """A bound on a levelised cost covers designs that deliver at least this share of what the best one does."""
+_ON_TANGENTS = Message(
+    "Since an efficiency ages, this is checked near the best design, but not proved for designs far from it."
+)
 _TO_PROVE_MORE = Message("To prove more, give each range a step and raise sizing.most_designs.")
 
 
@@ -82,7 +85,8 @@ def with_cost_bound(
         else "No design in these ranges has an annual cost below {cost}.",
         cost=cost,
     )
-    result = replace(result, annual_cost_bound=least_cost, bound_covers=covers)
+    caveat = [_ON_TANGENTS] * problem.needs_tangents
+    result = replace(result, annual_cost_bound=least_cost, bound_covers=joined(" ", (covers, *caveat)))
     if sizing.objective != "npv":
         return result
     most_npv, share = figures.npv + left_open, left_open / (figures.capex or scale)
@@ -95,6 +99,7 @@ def with_cost_bound(
         cost=cost,
         npv=in_currency(most_npv, currency),
     )
+    covers = joined(" ", (covers, *caveat))
     result = replace(
         result,
         gap=left_open / scale,

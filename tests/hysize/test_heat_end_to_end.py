@@ -7,6 +7,7 @@ from pytest import approx
 
 import hysize
 from tests.dispatch.tiny import (
+    battery,
     boiler,
     burner,
     diesel,
@@ -14,6 +15,7 @@ from tests.dispatch.tiny import (
     grid,
     heat_pump,
     heat_sale,
+    heat_store,
     load,
     rooms,
     stack,
@@ -94,3 +96,19 @@ def test_the_terminal_shows_unserved_heat_and_a_limit_says_that_it_ignores_it():
     found = hysize.compare(study, changes={"rooms.unserved_cost": eur(1)}, jobs=1)
     assert "6 kWh heat" in str(found)
     assert any("limits only electricity" in warning for warning in found.warnings)
+
+
+def test_an_lcoe_that_includes_restocked_heat_says_so():
+    full = {"start_level": 1, "size": "4 kWh"}
+    plant = {
+        "grid": grid(0.1),
+        "shop": load(10),
+        "rooms": rooms(8),
+        "gas": boiler(),
+        "water": heat_store(**full),
+    }
+    finance = {"finance": ONE_YEAR | {"baseline": "none"}}
+    alone = hysize.evaluate(study_of(2, **plant) | finance, jobs=1)
+    assert alone["economics"]["lcoe_per_kwh"] == approx(0.1)
+    both = hysize.evaluate(study_of(2, **plant, cells=battery(**full)) | finance, jobs=1)
+    assert ["restocking water" in " ".join(each.warnings) for each in (alone, both)] == [False, True]

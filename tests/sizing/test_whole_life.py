@@ -11,6 +11,7 @@ from sizing.evaluation import Dispatcher, evaluate
 from sizing.size import best_sizes, size
 from sizing.stopping import FINISHING
 from sizing.workers import Workers
+from tests.dispatch.tiny import grid, pv, sale, stack, study_of
 from tests.economics.worn import age_binds, trader
 from tests.sizing.shop import FIRST_KW, NEXT_KW, npv_at, shop
 from tests.sizing.whole_lives import TOLERANCE, UNITS, npv_at_wear, random_study, verdict_on
@@ -257,3 +258,34 @@ def test_a_sweep_that_dispatches_two_years_side_by_side_ends():
     }
     with Workers(jobs=2) as workers:
         assert best_sizes(load_study(study), workers).best.figures.npv == approx(90 * 8760 - 100_000)
+
+
+def ageing_stack(seed, **keys):
+    random = np.random.default_rng(seed)
+    prices, sun = random.uniform(0.04, 0.14, 6).round(3).tolist(), random.uniform(0, 0.7, 6).round(2).tolist()
+    ageing = stack(min_load=0.3, capex="300 EUR/kW", degradation="6 %/year", **keys)
+    plant = {
+        "grid": grid(prices),
+        "pv": pv(10, sun, capex="1500 EUR/kW"),
+        "stack": ageing,
+        "buyer": sale(4.5),
+    }
+    vary = {f"{name}.size": {"min": "0 kW", "max": "80 kW", "step": "20 kW"} for name in ("pv", "stack")}
+    sizing = {"method": "search", "explain": False, "vary": vary}
+    return load_study(
+        study_of(6, **plant) | {"finance": {"years": 5, "discount_rate": 0.06}, "sizing": sizing}
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 2, 17, 19, 22])
+def test_a_short_span_s_bound_holds_where_an_efficiency_ages(seed):
+    study = ageing_stack(seed)
+    found = best_sizes(study, Workers(jobs=1))
+    swept = best_sizes(study.with_changes({"sizing.method": "sweep"}), Workers(jobs=1))
+    assert found.objective_bound >= swept.best.figures.npv - 0.01
+    assert "not proved" not in found.bound_covers
+
+
+def test_a_bound_that_rests_on_tangents_says_so():
+    found = best_sizes(ageing_stack(0, running_life="20000 h"), Workers(jobs=1))
+    assert "not proved for designs far from it" in found.bound_covers
