@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from inputs.carriers import ELECTRICITY
 from inputs.errors import Fault, suggest
 from inputs.messages import Message
+from inputs.schema.components.families import Connection
 from inputs.schema.fields import Section, Sized
 from inputs.schema.study import StudySpec
 from inputs.site import Site
@@ -74,7 +76,7 @@ def price_faults(spec: StudySpec) -> Iterator[Fault]:
                 hint=suggest(name, eligible),
             )
             yield Fault(place, message)
-        elif getattr(eligible[name], "export_price", 0) is None:
+        elif isinstance(eligible[name], Connection) and not eligible[name].draws(ELECTRICITY):
             message = Message(
                 "it is paid on export, which is closed. Give {name}.export_price, if only as 0.", name=name
             )

@@ -144,6 +144,8 @@ class SizingResult:
     """The most by which any design, operated in any way, could beat the best one's NPV."""
     npv_left_open_share: float | None = None
     """`npv_left_open` over the capex or, with no capex, over the present value of the annual cost."""
+    bound_rests_on_tangents: bool | None = None
+    """Whether an ageing efficiency makes the bound a check near the best design, and no proof."""
     insights: tuple[SizeInsight, ...] = ()
     probes: tuple[Probe, ...] = ()
 

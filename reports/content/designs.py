@@ -39,7 +39,9 @@ def left_open_in_words(tr: Translator, sizing: SizingResult, say: Say) -> str:
     if sizing.npv_left_open is None or sizing.npv_left_open_share is None or sizing.best.figures is None:
         return ""
     return tr(
-        "At most {amount} of NPV is left open, {share}.",
+        "By checks near this design, at most {amount} of NPV is left open, {share}."
+        if sizing.bound_rests_on_tangents
+        else "At most {amount} of NPV is left open, {share}.",
         amount=say(sizing.npv_left_open, "money"),
         share=share_in_words(tr, say(sizing.npv_left_open_share, "share"), sizing.best.figures.capex),
     )

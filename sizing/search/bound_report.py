@@ -86,7 +86,12 @@ def with_cost_bound(
         cost=cost,
     )
     caveat = [_ON_TANGENTS] * problem.needs_tangents
-    result = replace(result, annual_cost_bound=least_cost, bound_covers=joined(" ", (covers, *caveat)))
+    result = replace(
+        result,
+        annual_cost_bound=least_cost,
+        bound_rests_on_tangents=problem.needs_tangents,
+        bound_covers=joined(" ", (covers, *caveat)),
+    )
     if sizing.objective != "npv":
         return result
     most_npv, share = figures.npv + left_open, left_open / (figures.capex or scale)

@@ -283,9 +283,10 @@ def test_a_short_span_s_bound_holds_where_an_efficiency_ages(seed):
     found = best_sizes(study, Workers(jobs=1))
     swept = best_sizes(study.with_changes({"sizing.method": "sweep"}), Workers(jobs=1))
     assert found.objective_bound >= swept.best.figures.npv - 0.01
-    assert "not proved" not in found.bound_covers
+    assert "not proved" not in found.bound_covers and not found.bound_rests_on_tangents
 
 
 def test_a_bound_that_rests_on_tangents_says_so():
     found = best_sizes(ageing_stack(0, running_life="20000 h"), Workers(jobs=1))
     assert "not proved for designs far from it" in found.bound_covers
+    assert found.bound_rests_on_tangents
