@@ -1,7 +1,6 @@
 """The steps of a search: relax, evaluate, tighten, refine, exclude, and report the bound."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from dispatch.result import CannotOperateError
 from economics.lifetime.cuts import CutGenerator
 from economics.lifetime.plan import LifePlanner
-from economics.lifetime.problem import SizeFunction
 from inputs.axis import Floats
 from inputs.errors import InputError
 from inputs.messages import Message, in_currency, joined
@@ -20,6 +18,7 @@ from sizing.results import Figures, Probe, SizeInsight, SizingResult
 from sizing.search import bound_report
 from sizing.search.cutting_planes import Callbacks, Convergence, CuttingPlaneModel, Minimum, gap_scale
 from sizing.search.explaining import Explainer
+from sizing.search.front import front_by_capex, front_by_last_quota
 from sizing.search.narrowing import NARROW_ENOUGH, narrow, rise_needed
 from sizing.search.problems import ProblemBuilder, is_operation_open, is_steered, is_switched
 from sizing.search.ratios import RatioSearch
@@ -57,13 +56,6 @@ _CLOSE_IF_SWITCHED = 0.0007
 
 Over a long span, the integrality gap of those decisions is ten times as large anyway.
 """
-FRONT_SHARES = (0.85, 0.7, 0.55, 0.4, 0.25, 0.1)
-"""The limits at which a Pareto front is traced.
-
-Each is a share of the way from the lowest reachable capex, imports or CO2 to that of the design with the best
-NPV.
-"""
-SOLVES_A_POINT = 12
 
 
 def _refuse_other_paths(study: Study, space: Space) -> None:
@@ -78,41 +70,6 @@ def _refuse_other_paths(study: Study, space: Space) -> None:
 
 def _cost(figures: Figures) -> float:
     return -figures.npv
-
-
-def _best_in_each(
-    model: CuttingPlaneModel, regions: list[Region], gap: float, start: Floats
-) -> Iterator[Floats]:
-    for region in regions:
-        found = model.descend(region, gap, start, rounds=SOLVES_A_POINT)
-        if found is None:
-            return
-        yield (start := round_sizes(found.sizes, region))
-        if found.is_short:
-            return
-
-
-def _front_by_capex(
-    model: CuttingPlaneModel, region: Region, gap: float, top: Floats, capex: SizeFunction
-) -> list[Floats]:
-    """Designs for falling limits on capex. `top` is the best design with no such limit."""
-    least, most = capex.at(region.low), capex.at(top)
-    regions = [
-        region.with_constraints(capex.times(1.0, -least - share * (most - least))) for share in FRONT_SHARES
-    ]
-    return [top, *_best_in_each(model, regions, gap, top)]
-
-
-def _front_by_last_quota(model: CuttingPlaneModel, region: Region, gap: float, top: Floats) -> list[Floats]:
-    """Designs for falling limits on the last quota, which is the imports or the CO2."""
-    most = model.sample(top, region).totals[-1]
-
-    def limited(limit: float) -> Region:
-        return replace(region, limits=np.append(region.limits[:-1], limit))
-
-    least = model.sample(region.high, limited(0.0)).totals[-1]
-    regions = [limited(least + share * (most - least)) for share in FRONT_SHARES]
-    return [top, *_best_in_each(model, regions, gap, top)]
 
 
 class _Search:
@@ -319,9 +276,9 @@ class _Search:
             return
         top = round_sizes(found.sizes, region)
         if measure == "capex":
-            self.trials.run(_front_by_capex(self.model, region, gap, top, self.capex), _FRONT)
+            self.trials.run(front_by_capex(self.model, region, gap, top, self.capex), _FRONT)
         else:
-            self.trials.run(_front_by_last_quota(self.model, region, gap, top), _FRONT)
+            self.trials.run(front_by_last_quota(self.model, region, gap, top), _FRONT)
 
     def probes(self) -> tuple[Probe, ...]:
         paths, model = [axis.path for axis in self.region.axes], self.model
