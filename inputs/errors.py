@@ -1,6 +1,6 @@
 """Faults in what the user wrote, each with its place and its remedy."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -47,13 +47,6 @@ def suggest(word: object, known: Iterable[str], otherwise: str = "") -> str:
     if not choices:
         return Message("None is defined.")
     return Message("Choose from: {words}.", words=", ".join(choices.values()))
-
-
-def alternatives(texts: Sequence[str]) -> str:
-    """Such as "a, b or c"."""
-    if len(texts) < 2:
-        return joined("", texts)
-    return Message("{others} or {last}", others=joined(", ", texts[:-1]), last=texts[-1])
 
 
 class FetchError(Exception):

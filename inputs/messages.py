@@ -99,6 +99,13 @@ def listed(texts: Sequence[object]) -> Message:
     return Message("{others} and {last}", others=joined(", ", texts[:-1]), last=texts[-1])
 
 
+def alternatives(texts: Sequence[str]) -> str:
+    """Such as "a, b or c"."""
+    if len(texts) < 2:
+        return joined("", texts)
+    return Message("{others} or {last}", others=joined(", ", texts[:-1]), last=texts[-1])
+
+
 def rounded(value: float) -> Message:
     """To four digits, or whole from a thousand on."""
     return Message("{value:,.0f}" if abs(value) >= 1000 else "{value:.4g}", value=value)

@@ -5,8 +5,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from inputs import units
-from inputs.errors import alternatives
-from inputs.messages import Message
+from inputs.messages import Message, alternatives
 
 Keys = Mapping[str, Any]
 """Keys and values as a study writes them."""

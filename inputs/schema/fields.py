@@ -19,8 +19,8 @@ from pydantic import (
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError, core_schema
 
 from inputs import units
-from inputs.errors import alternatives, suggest
-from inputs.messages import Message, counted
+from inputs.errors import suggest
+from inputs.messages import Message, alternatives, counted
 from inputs.units import ENERGY, MASS, MONEY, NUMBER, POWER, RATE, TIME, Dimension, Quantity
 
 Location = tuple[str | int, ...]
