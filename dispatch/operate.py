@@ -130,6 +130,7 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
                 asked=site.settings.gap * 100,
             )
         )
+    totals = {each.name: accounts.totals_of(each, flows[each.name]) for each in plant}
     operation = Operation(
         objective=objective,
         bound=bound,
@@ -138,9 +139,9 @@ def _audited(compiled: Compiled, problem: Problem, solution: Solution, is_relaxe
         steps=axis.steps,
         hours=axis.hours,
         year_factor=axis.year_factor,
-        totals={each.name: accounts.totals_of(each, flows[each.name]) for each in plant},
+        totals=totals,
         lines=lines,
-        indicators=indicators_of(site, plant, flows, lines, tolerance),
+        indicators=indicators_of(site, plant, flows, totals, lines, tolerance),
         warnings=tuple(warnings),
     )
     return Dispatch(

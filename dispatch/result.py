@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from inputs.carriers import ELECTRICITY, HYDROGEN, Carrier, further_amounts
+from inputs.carriers import Carrier, unserved_by_carrier
 
 Category = Literal[
     "power_sale",
@@ -103,13 +103,9 @@ class Indicators:
     other_carriers: Mapping[str, float] = field(default_factory=dict)
     """The amounts delivered, unserved and vented of each further carrier, by its `total_key`."""
 
-    def amounts(self, what: Literal["delivered", "unserved"]) -> dict[Carrier, float]:
-        """By carrier, in its unit: electricity, hydrogen, and any other that the site has."""
-        own = {
-            "delivered": {ELECTRICITY: self.electricity_delivered_kwh, HYDROGEN: self.hydrogen_delivered_kg},
-            "unserved": {ELECTRICITY: self.unserved_kwh, HYDROGEN: self.unserved_kg},
-        }
-        return own[what] | further_amounts(self.other_carriers, what)
+    @property
+    def unserved(self) -> dict[Carrier, float]:
+        return unserved_by_carrier(self.unserved_kwh, self.unserved_kg, self.other_carriers)
 
 
 @dataclass(frozen=True)

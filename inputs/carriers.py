@@ -71,3 +71,8 @@ FURTHER_CARRIERS = tuple(carrier for carrier in CARRIERS.values() if carrier not
 def further_amounts(totals: Mapping[str, float], what: str) -> dict[Carrier, float]:
     """Those of some totals, by `total_key`, that are of one kind, such as `unserved`."""
     return {each: totals[key] for each in FURTHER_CARRIERS if (key := each.total_key(what)) in totals}
+
+
+def unserved_by_carrier(kwh: float, kg: float, other_carriers: Mapping[str, float]) -> dict[Carrier, float]:
+    """From a result's fields for electricity, for hydrogen and for the rest."""
+    return {ELECTRICITY: kwh, HYDROGEN: kg} | further_amounts(other_carriers, "unserved")

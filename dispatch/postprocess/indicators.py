@@ -10,10 +10,9 @@ from dispatch.result import Indicators, MoneyLine
 from dispatch.technologies import plant_of
 from dispatch.technologies.base.technology import AnyTechnology, Flows, Role, total_key
 from dispatch.technologies.carbon import co2_kg_per_kwh, flows_by_role
-from dispatch.technologies.converter.converter import ConverterTechnology
 from dispatch.technologies.demand import DemandTechnology
 from dispatch.technologies.trade import TradeTechnology
-from inputs.carriers import FURTHER_CARRIERS
+from inputs.carriers import FURTHER_CARRIERS, further_amounts
 from inputs.messages import Message
 from inputs.schema.components.component import Component
 from inputs.schema.components.families import Connection
@@ -57,23 +56,24 @@ def _mode_hours(
     }
 
 
-def _other_carriers(plant: Sequence[AnyTechnology], flows: Mapping[str, Flows]) -> dict[str, float]:
+def _other_carriers(
+    plant: Sequence[AnyTechnology], totals: Mapping[str, Mapping[str, float]]
+) -> dict[str, float]:
     """The amounts delivered, unserved and vented of each carrier other than electricity and hydrogen."""
     amounts = defaultdict[str, float](float)
     for each in plant:
-        if isinstance(each, ConverterTechnology):
-            for key, amount in each.vented(flows[each.name]).items():
-                amounts[key] += amount
+        own = totals[each.name]
+        for carrier, amount in further_amounts(own, "vented").items():
+            amounts[carrier.total_key("vented")] += amount
         if isinstance(each, DemandTechnology):
-            columns = {"delivered": each.served, "unserved": each.unserved}
+            delivered, unserved = own[total_key(each.served)], own[total_key(each.unserved)]
         elif isinstance(each, TradeTechnology) and each.port.draws:
-            columns = {"delivered": each.column}
+            delivered, unserved = own[total_key(each.column)], 0.0
         else:
             continue
         if (carrier := each.port.carrier) in FURTHER_CARRIERS:
-            for what in ("delivered", "unserved"):
-                flow = float(flows[each.name][columns[what]].sum()) if what in columns else 0.0
-                amounts[carrier.total_key(what)] += flow * each.step_h
+            amounts[carrier.total_key("delivered")] += delivered
+            amounts[carrier.total_key("unserved")] += unserved
     return dict(amounts)
 
 
@@ -96,21 +96,20 @@ def uncounted_emissions(
             )
 
 
-def totals_in_role(site: Site, role: Role) -> list[tuple[str, str]]:
-    """The component and the key in a dispatch's totals, for each indicator term that has this role."""
-    plant = plant_of(replace(site, renewable_hydrogen=None))
-    return [
-        (each.name, total_key(term.column))
-        for each in plant
-        for term in each.indicator_terms()
-        if term.role == role
-    ]
+def totals_by_role(site: Site) -> Mapping[Role, list[tuple[str, str]]]:
+    """The component and the key in a dispatch's totals of each indicator term. An unused role has none."""
+    found = defaultdict[Role, list[tuple[str, str]]](list)
+    for each in plant_of(replace(site, renewable_hydrogen=None)):
+        for term in each.indicator_terms():
+            found[term.role].append((each.name, total_key(term.column)))
+    return found
 
 
 def indicators_of(
     site: Site,
     plant: Sequence[AnyTechnology],
     flows: Mapping[str, Flows],
+    totals: Mapping[str, Mapping[str, float]],
     lines: Sequence[MoneyLine],
     tolerance: float,
 ) -> Indicators:
@@ -142,5 +141,5 @@ def indicators_of(
         co2_kg_per_year=None if co2_kg is None else co2_kg * site.axis.year_factor,
         co2_kg_per_kg_hydrogen=None if co2_of_made_kg is None else _share(co2_of_made_kg, made_kg),
         mode_hours=_mode_hours(site, plant, flows, tolerance),
-        other_carriers=_other_carriers(plant, flows),
+        other_carriers=_other_carriers(plant, totals),
     )

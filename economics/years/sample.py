@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dispatch.postprocess.indicators import totals_in_role
+from dispatch.postprocess.indicators import totals_by_role
 from dispatch.result import Operation
 from dispatch.technologies.base.technology import Role
 from economics.baseline import assets_of
@@ -106,13 +106,13 @@ def _restocked_store(operation: Operation) -> str:
 
 
 def sample_of(site: Site, year: int, conditions: Conditions, found: DispatchOutcome) -> Sample:
-    operation = found.operation
+    operation, by_role = found.operation, totals_by_role(site)
 
     def yearly(name: str, total: str) -> float:
         return operation.totals[name][total] * operation.year_factor
 
     def of_all(role: Role) -> float:
-        return sum(yearly(name, total) for name, total in totals_in_role(site, role))
+        return sum(yearly(name, total) for name, total in by_role[role])
 
     volumes = {
         name: yearly(name, site.components[name].premium_volume)

@@ -144,7 +144,7 @@ def scenarios(comparison: Comparison, fmt: Formats) -> str:
         row = [one.name]
         if one.dispatch:
             operation = one.dispatch.operation
-            row += [fmt.money(operation.cash_cost), _unserved(operation.indicators.amounts("unserved"), fmt)]
+            row += [fmt.money(operation.cash_cost), _unserved(operation.indicators.unserved, fmt)]
         if found := one.economics:
             row += [fmt.money(found.capex), fmt.money(found.npv), fmt.percent(found.irr)]
         rows.append(row + [UNDEFINED] * (len(rows[0]) - len(row)))

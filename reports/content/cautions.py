@@ -67,7 +67,7 @@ def _of_the_data(context: Context) -> Iterator[str]:
 
 def _unserved(context: Context) -> Iterator[str]:
     if dispatch := context.results.dispatch:
-        for carrier, amount in dispatch.operation.indicators.amounts("unserved").items():
+        for carrier, amount in dispatch.operation.indicators.unserved.items():
             if round(amount, 3):
                 yield context.tr(
                     "Over the span, {amount} of demand is not served."

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from inputs.carriers import ELECTRICITY, HYDROGEN, Carrier, further_amounts
+from inputs.carriers import Carrier, unserved_by_carrier
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,7 @@ class Outcome:
 
     @property
     def unserved(self) -> dict[Carrier, float]:
-        return {ELECTRICITY: self.unserved_kwh, HYDROGEN: self.unserved_kg} | further_amounts(
-            self.other_carriers, "unserved"
-        )
+        return unserved_by_carrier(self.unserved_kwh, self.unserved_kg, self.other_carriers)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dispatch.control.accounts import Account
-from dispatch.postprocess.indicators import totals_in_role
+from dispatch.postprocess.indicators import totals_by_role
 from economics.baseline import assets_of
 from economics.conditions import market_conditions
 from economics.lines import KINDS
@@ -162,8 +162,9 @@ class _Extrapolation:
     def with_volumes(self, years: SiteYears) -> SiteYears:
         ideal, passive = self.ideal, self.passive
         site = self.runs.finalist.setup.site
-        bought = [(name, total, 1) for name, total in totals_in_role(site, "hydrogen_bought")]
-        own = [(name, total, 1) for name, total in totals_in_role(site, "hydrogen_delivered")]
+        by_role = totals_by_role(site)
+        bought = [(name, total, 1) for name, total in by_role["hydrogen_bought"]]
+        own = [(name, total, 1) for name, total in by_role["hydrogen_delivered"]]
         own += [(name, total, -1) for name, total, _ in bought]
         return replace(
             years,

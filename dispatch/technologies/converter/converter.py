@@ -71,9 +71,9 @@ class ConverterTechnology(Technology[ConverterSpec]):
             yield (f"by_product {side.column}", -unused) if side.sign > 0 else (side.column, np.abs(unused))
 
     def totals(self, flows: Flows) -> dict[str, float]:
-        return self.full_load_hours(flows[self.power]) | self.vented(flows)
+        return self.full_load_hours(flows[self.power]) | self._vented(flows)
 
-    def vented(self, flows: Flows) -> dict[str, float]:
+    def _vented(self, flows: Flows) -> dict[str, float]:
         """The amount of each by-product that found no use."""
         return {
             side.port.carrier.total_key("vented"): self.step_h
